@@ -1,0 +1,1 @@
+"""Trees, and the tensor coefficients of one- and two-loop corrections, for any process."""

@@ -1,0 +1,1 @@
+"""The `ol2loop` command."""

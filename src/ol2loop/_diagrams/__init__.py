@@ -1,0 +1,1 @@
+"""Which diagrams a process has: subtrees, loops, symmetry factors, signs and colour."""

@@ -1,0 +1,1 @@
+"""Users' files: momenta in, coefficients out and in again."""

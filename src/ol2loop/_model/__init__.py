@@ -1,0 +1,1 @@
+"""The Standard Model: particles, parameters, processes and Feynman rules."""

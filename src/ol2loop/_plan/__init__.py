@@ -1,0 +1,1 @@
+"""Diagrams become flat tables of steps, once a process; the tables are cached."""
