@@ -1,0 +1,10 @@
+"""A slow and plain evaluation of QED and QCD, one diagram at a time, to test ol2loop against.
+
+It shares no code and no method with ol2loop, and must stay that way.
+"""
+
+from .evaluate import checksum, count, tree
+from .probes import checksum_of
+from .process import Setup
+
+__all__ = ["Setup", "checksum", "checksum_of", "count", "tree"]
