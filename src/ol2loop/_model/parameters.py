@@ -1,0 +1,121 @@
+"""Couplings, masses and widths."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from types import MappingProxyType
+from typing import Any, Self
+
+from .._errors import InputError
+from .particles import CHARGED_LEPTONS, HIGGS, QUARKS, W, Z, name_of, species_of
+
+_MASSES = dict.fromkeys(QUARKS + CHARGED_LEPTONS, 0.0) | {6: 172.0, Z: 91.1876, W: 80.399, HIGGS: 125.0}
+_FERMI_CONSTANT = 1.16637e-5
+_FIXED_ALPHAS = {"alpha0": 1 / 137.035999074, "alphaMZ": 1 / 128}
+EW_SCHEMES = ("Gmu", *_FIXED_ALPHAS)
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Parameters:
+    """The inputs of the model, immutable, with OpenLoops' defaults.
+
+    `masses` and `widths`, in GeV, override single entries by PDG code. A given `alpha` is used as it is; without one
+    it follows from `ew_scheme`: "Gmu", "alpha0" or "alphaMZ". `mu` is the renormalisation scale.
+    """
+
+    alpha_s: float
+    alpha: float
+    mu: float
+    masses: Mapping[int, float]
+    widths: Mapping[int, float]
+    ew_scheme: str
+
+    def __init__(
+        self,
+        *,
+        alpha_s: float = 0.1258086856923967,
+        alpha: float | None = None,
+        mu: float = 100.0,
+        masses: Mapping[int, float] | None = None,
+        widths: Mapping[int, float] | None = None,
+        ew_scheme: str = "Gmu",
+    ) -> None:
+        if ew_scheme not in EW_SCHEMES:
+            raise InputError(f"unknown ew_scheme {ew_scheme!r}: use one of {', '.join(EW_SCHEMES)}")
+        vars(self).update(
+            alpha_s=positive_number("alpha_s", alpha_s),
+            mu=positive_number("mu", mu),
+            masses=_overridden("mass", _MASSES, masses),
+            widths=_overridden("width", dict.fromkeys(_MASSES, 0.0), widths),
+            ew_scheme=ew_scheme,
+        )
+        self._check_spectrum()
+        vars(self)["alpha"] = self._alpha_of_scheme() if alpha is None else positive_number("alpha", alpha)
+
+    def _check_spectrum(self) -> None:
+        if not 0 < self.masses[W] < self.masses[Z]:
+            raise InputError(f"the W mass, {self.masses[W]} GeV, must lie between 0 and the Z mass, {self.masses[Z]}")
+        if self.masses[HIGGS] == 0:
+            raise InputError("the H mass must be positive")
+        for code, width in self.widths.items():
+            if width and not self.masses[code]:
+                raise InputError(f"{name_of(code)} has a width but no mass")
+
+    def _alpha_of_scheme(self) -> float:
+        if self.ew_scheme in _FIXED_ALPHAS:
+            return _FIXED_ALPHAS[self.ew_scheme]
+        w2, z2 = complex_mass2(self, W), complex_mass2(self, Z)
+        return math.sqrt(2) * _FERMI_CONSTANT * abs(w2 * (1 - w2 / z2)) / math.pi
+
+    def as_dict(self) -> dict[str, Any]:
+        """Keyword arguments, fit for JSON, that give equal parameters. `alpha` is the value in use."""
+        return vars(self) | {"masses": dict(self.masses), "widths": dict(self.widths)}
+
+    @classmethod
+    def from_dict(cls, arguments: Mapping[str, Any]) -> Self:
+        """The inverse of `as_dict`, also after a trip through JSON."""
+        return cls(**arguments)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self).from_dict, (self.as_dict(),)
+
+    def __hash__(self) -> int:
+        return hash((self.alpha_s, self.alpha, self.mu, *self.masses.values(), *self.widths.values()))
+
+    def __repr__(self) -> str:
+        masses = {code: mass for code, mass in self.masses.items() if mass or _MASSES[code]}
+        widths = {code: width for code, width in self.widths.items() if width}
+        arguments = self.as_dict() | {"masses": masses, "widths": widths}
+        return f"Parameters({', '.join(f'{name}={value!r}' for name, value in sorted(arguments.items()))})"
+
+
+def complex_mass2(parameters: Parameters, code: int) -> complex:
+    """M² - iMΓ."""
+    mass = parameters.masses.get(abs(code), 0.0)
+    return complex(mass * mass, 0.0 - mass * parameters.widths.get(abs(code), 0.0))
+
+
+def positive_number(name: str, value: object, *, or_zero: bool = False) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a finite real number, not {value!r}")
+    number = float(value)
+    if number < 0:
+        raise InputError(f"{name} is negative: {number}")
+    if number == 0 and not or_zero:
+        raise InputError(f"{name} must be positive, not 0")
+    return number
+
+
+def _overridden(kind: str, defaults: dict[int, float], given: Mapping[int, float] | None) -> Mapping[int, float]:
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError(f"each {kind} is given by PDG code, as in {{6: 172.0}}, not as {given!r}")
+    values: dict[int, float] = {}
+    for word, value in (given or {}).items():
+        code = species_of(word)
+        number = positive_number(f"the {kind} of {name_of(code)}", value, or_zero=True)
+        if code not in defaults and number:
+            raise InputError(f"{name_of(code)} cannot have a {kind}")
+        if values.setdefault(code, number) != number:
+            raise InputError(f"the {kind} of {name_of(code)} is given twice, as {values[code]} and {number}")
+    return MappingProxyType({code: values.get(code, default) for code, default in defaults.items()})

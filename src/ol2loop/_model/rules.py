@@ -1,0 +1,75 @@
+"""The form in which Feynman rules are stated.
+
+A rule has one port for each field, named by the code of the particle that flows in there; so a fermion vertex
+ψ̄ Γ ψ has the ports (-f, f, ...). Momenta flow in too. Vertices carry lower Lorentz indices, and propagators, wave
+functions and momenta upper ones, so that joining two ports is a plain sum. A scalar port has an axis of length one.
+
+Colour is written with t = √2 T, for which Tr(t^a t^b) = δ^ab, and g/√2 is factored out of each strong vertex. With
+F^abc = Tr([t^a, t^b] t^c) that turns g T^a into t^a and g f^abc into -i F^abc.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .particles import WEAK_BOSONS, Spin, particle
+from .spectrum import Coupling, parse_coupling
+
+Word = tuple[tuple[int, int], ...]
+"""A trace or an open string of generators, as pairs (port, the port that follows it)."""
+Colour = tuple[tuple[int, Word], ...]
+"""A sum of words with integer coefficients."""
+
+COLOURLESS: Colour = ((1, ()),)
+
+
+def string(*ports: int) -> Colour:
+    """(t ... t)_ij: from the port of ψ̄, over those of the gluons, to the port of ψ."""
+    return ((1, tuple(pairwise(ports))),)
+
+
+def traces(*signed_orders: tuple[int, tuple[int, ...]]) -> Colour:
+    """Σ sign Tr(t ... t)."""
+    return tuple((sign, tuple(pairwise(ports + ports[:1]))) for sign, ports in signed_orders)
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """One summand of a rule: factor × coupling × colour × tensor."""
+
+    factor: Fraction
+    coupling: Coupling
+    colour: Colour
+    tensor: NDArray[np.complex128]  # an axis for each port, then one for each momentum; the entries are exact
+    momenta: tuple[int, ...]  # the ports whose momenta the last axes are contracted with
+
+
+def structure(
+    tensor: ArrayLike,
+    factor: Fraction | int = 1,
+    coupling: str = "",
+    colour: Colour = COLOURLESS,
+    momenta: tuple[int, ...] = (),
+) -> Structure:
+    return Structure(Fraction(factor), parse_coupling(coupling), colour, np.asarray(tensor, complex), momenta)
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A vertex, or the numerator of a propagator."""
+
+    ports: tuple[int, ...]
+    order: int  # the power of e
+    structures: tuple[Structure, ...]
+
+    @property
+    def is_weak(self) -> bool:
+        return any(abs(port) in WEAK_BOSONS for port in self.ports)
+
+    def tensor_of(self, summand: Structure) -> NDArray[np.complex128]:
+        """The summand's tensor, with the axes of scalar ports put in."""
+        shape = [1 if particle(port).spin is Spin.SCALAR else 4 for port in self.ports]
+        return summand.tensor.reshape(shape + [4] * len(summand.momenta))
