@@ -6,6 +6,37 @@ project(
   default_options: ['buildtype=release', 'cpp_std=c++17'],
 )
 
+fs = import('fs')
 python = import('python').find_installation(pure: false)
 
-install_subdir('src/ol2loop', install_dir: python.get_install_dir(), install_tag: 'python-runtime')
+kernels = 'src/ol2loop/_kernels'
+kernel_sources = ['machine.pyx', 'numbers.pxi', 'kinematics.pxi', 'blocks.pxi', 'openloops.pxi', 'lanes.h']
+
+# One source, one module for each kind of processor. `processor_level` in lanes.h asks for the same features.
+builds = {'baseline': []}
+if host_machine.cpu_family() == 'x86_64'
+  builds += {'avx2': ['-mavx2', '-mfma'], 'avx512': ['-mavx2', '-mfma', '-mavx512f', '-mavx512vl']}
+endif
+foreach name, flags : builds
+  python.extension_module(
+    name,
+    fs.copyfile(kernels / 'machine.pyx', name + '.pyx'),
+    cython_args: ['-I', meson.current_source_dir() / kernels, '--module-name', 'ol2loop._kernels.' + name],
+    cpp_args: flags + ['-ffp-contract=fast'],
+    include_directories: kernels,
+    override_options: ['cython_language=cpp'],
+    subdir: 'ol2loop/_kernels',
+    install: true,
+  )
+endforeach
+
+not_installed = []
+foreach source : kernel_sources
+  not_installed += '_kernels' / source
+endforeach
+install_subdir(
+  'src/ol2loop',
+  install_dir: python.get_install_dir(),
+  install_tag: 'python-runtime',
+  exclude_files: not_installed,
+)

@@ -27,7 +27,7 @@ def vertices(spectrum: Spectrum) -> list[Rule]:
 
 def propagator(field: int, spectrum: Spectrum) -> Rule:
     """The numerator over p² - M², for a positive code."""
-    ports, colour = (anti(field), field), _colour_delta(field)
+    ports, colour = (anti(field), field), colour_delta(field)
     if particle(field).spin is Spin.VECTOR:
         return Rule(ports, 0, (structure(-1j * METRIC, colour=colour),))
     if particle(field).spin is Spin.SCALAR:
@@ -36,7 +36,7 @@ def propagator(field: int, spectrum: Spectrum) -> Rule:
     return Rule(ports, 0, (slash, *_times_mass(field, spectrum, 1j * IDENTITY, 1, "")))
 
 
-def _colour_delta(field: int) -> Colour:
+def colour_delta(field: int) -> Colour:
     return {1: COLOURLESS, 3: string(0, 1), 8: traces((1, (0, 1)))}[particle(field).colours]
 
 
@@ -44,7 +44,7 @@ def _times_mass(
     fermion: int, spectrum: Spectrum, tensor: np.ndarray, factor: Fraction | int, coupling: str
 ) -> list[Structure]:
     mass = spectrum.mass_of(fermion)
-    return [structure(tensor, factor, f"m{mass} {coupling}", _colour_delta(fermion))] if mass else []
+    return [structure(tensor, factor, f"m{mass} {coupling}", colour_delta(fermion))] if mass else []
 
 
 def _metrics(indices: str) -> np.ndarray:
@@ -80,7 +80,7 @@ def _strong() -> Iterator[Rule]:
 
 def _neutral_currents(spectrum: Spectrum) -> Iterator[Rule]:
     for f in FERMIONS:
-        charge, isospin, delta = particle(f).charge, -HALF if f % 2 else HALF, _colour_delta(f)
+        charge, isospin, delta = particle(f).charge, -HALF if f % 2 else HALF, colour_delta(f)
         to_z = [structure(1j * GAMMA_LEFT, isospin, "/ s c", delta)]
         if charge:
             yield Rule((-f, f, PHOTON), 1, (structure(1j * GAMMA, -charge, "", delta),))
@@ -94,7 +94,7 @@ def _charged_currents(spectrum: Spectrum) -> Iterator[Rule]:
     for down in (f for f in FERMIONS if f % 2):
         up = down + 1
         for leaving, entering, sign in ((up, down, 1), (down, up, -1)):
-            current = structure(1j * GAMMA_LEFT, 1, "/ sqrt2 s", _colour_delta(up))
+            current = structure(1j * GAMMA_LEFT, 1, "/ sqrt2 s", colour_delta(up))
             yield Rule((-leaving, entering, sign * W), 1, (current,))
             left = _times_mass(leaving, spectrum, 1j * LEFT, sign, "/ sqrt2 s m24")
             right = _times_mass(entering, spectrum, 1j * RIGHT, -sign, "/ sqrt2 s m24")

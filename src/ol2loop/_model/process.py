@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from .._errors import InputError
+from .parameters import Parameters
 from .particles import CHARGED_LEPTONS, QUARKS, anti, charge_of, code_of, name_of
 
 
@@ -49,6 +50,9 @@ class Process:
     @property
     def identical_permutations(self) -> int:
         return math.prod(map(math.factorial, Counter(self.outgoing).values()))
+
+    def masses(self, parameters: Parameters) -> list[float]:
+        return [parameters.masses.get(abs(field), 0.0) for field in self.fields]
 
     def __str__(self) -> str:
         return " ".join([*map(name_of, self.incoming), "->", *map(name_of, self.outgoing)])

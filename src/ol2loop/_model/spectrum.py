@@ -9,8 +9,8 @@ from .parameters import Parameters, complex_mass2
 from .particles import CHI, PHI, W, Z
 
 Coupling = tuple[tuple[str, int], ...]
-"""A product of symbols with their powers. The symbols: s and c, the sine and cosine of the mixing angle; sqrt2; and
-m6, m24 and so on, the complex masses. The gauge couplings are not among them: at a fixed order they factor out."""
+"""A product of symbols with their powers. The symbols: s and c, the sine and cosine of the mixing angle; sqrt2;
+m6, m24 and so on, the complex masses; and e and g, which no rule holds, because at a fixed order they factor out."""
 
 
 def parse_coupling(text: str) -> Coupling:
@@ -22,6 +22,7 @@ def parse_coupling(text: str) -> Coupling:
 def coupling_value(coupling: Coupling, parameters: Parameters) -> complex:
     cosine2 = complex_mass2(parameters, W) / complex_mass2(parameters, Z)
     squares = {"s": 1 - cosine2, "c": cosine2, "sqrt2": 2}
+    squares |= {"e": 4 * math.pi * parameters.alpha, "g": 4 * math.pi * parameters.alpha_s}
 
     def value(symbol: str, power: int) -> complex:
         square = squares[symbol] if symbol in squares else complex_mass2(parameters, int(symbol[1:]))

@@ -1,0 +1,145 @@
+"""Loop diagrams: skeletons with a field on each propagator, and their symmetry factors."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations, product
+from math import prod
+from typing import NamedTuple
+
+from .._memo import memoised
+from .._model.particles import FERMIONS, FIELDS, GHOST, GLUON, PHOTON, anti, particle
+from .._model.spectrum import Spectrum
+from .skeletons import Skeleton, Symmetry
+from .trees import Forest, Junction
+
+
+class Chain(NamedTuple):
+    """Propagators, each named by the field that flows along the chain, and the segments between them."""
+
+    fields: tuple[int, ...]
+    segments: tuple[Junction, ...]
+    order: int
+
+
+@dataclass(frozen=True)
+class LoopDiagram:
+    """The sum of all Feynman diagrams with these loop propagators and this order in e at each vertex.
+
+    At one loop the ports of the end are (the chain's start, its end); at two loops each end has one for each chain.
+    """
+
+    chains: tuple[Chain, ...]
+    ends: tuple[Junction, ...]
+    flavours: int  # how many flavours its closed loop stands for
+    symmetry: int
+
+    @property
+    def order(self) -> int:
+        return sum(part.order for parts in (self.chains, self.ends) for part in parts)
+
+    @property
+    def weight(self) -> Fraction:
+        return Fraction(self.flavours, self.symmetry)
+
+    @property
+    def count(self) -> int:
+        junctions = (*self.ends, *(segment for chain in self.chains for segment in chain.segments))
+        return self.flavours * prod(junction.count for junction in junctions)
+
+
+class LoopDiagrams:
+    """Puts fields on skeletons.
+
+    With `photonic`, a loop counts only if it holds a photon, gluon or ghost, or is a closed fermion loop without weak
+    bosons attached. That tells QED corrections from the weak ones of the same order.
+    """
+
+    def __init__(
+        self, forest: Forest, spectrum: Spectrum, orders: Collection[int], fermions: Collection[int], *, photonic: bool
+    ) -> None:
+        self._forest = forest
+        self._orders = orders
+        self._fermions = fermions
+        self._photonic = photonic
+        self._fields = [field for field in FIELDS if abs(field) not in forest.excluded]
+        self._masses = {field: spectrum.mass_of(field) for field in FIELDS}
+
+        def kind(code: int) -> tuple[object, ...]:
+            return self._masses[code], particle(code).colours, particle(code).charge if forest.max_order else None
+
+        # Of the flavours that give equal closed loops, the first stands for all.
+        first: dict[object, int] = {}
+        allowed = [code for code in fermions if code not in forest.excluded]
+        self._multiplicity = Counter(first.setdefault(kind(code), code) for code in allowed)
+
+    def on(self, skeleton: Skeleton) -> Iterator[LoopDiagram]:
+        symmetries = skeleton.symmetries()
+        for chains, ends in self._one_loop(skeleton) if len(skeleton.chains) == 1 else self._two_loops(skeleton):
+            if sum(part.order for parts in (chains, ends) for part in parts) not in self._orders:
+                continue
+            cycles = [chains] if len(chains) == 1 else combinations(chains, 2)
+            if not (flavours := prod(self._flavours(cycle, ends) for cycle in cycles)):
+                continue
+            # Of the drawings of one diagram keep the first; those equal to it make up its symmetry factor.
+            labels = [self._label(chains, ends, symmetry) for symmetry in symmetries]
+            if labels[0] == max(labels):
+                yield LoopDiagram(chains, ends, flavours, labels.count(labels[0]))
+
+    def masses(self, diagram: LoopDiagram) -> tuple[int, ...]:
+        return tuple(self._masses[field] for chain in diagram.chains for field in chain.fields)
+
+    def _one_loop(self, skeleton: Skeleton) -> Iterator[tuple[tuple[Chain, ...], tuple[Junction, ...]]]:
+        for end in self._forest.loop_junctions(skeleton.ends[0], 2):
+            for chain in self._chains(skeleton.chains[0]).get(anti(end.ports[0]), ()):
+                if chain.fields[-1] == end.ports[1]:
+                    yield (chain,), (end,)
+
+    def _two_loops(self, skeleton: Skeleton) -> Iterator[tuple[tuple[Chain, ...], tuple[Junction, ...]]]:
+        by_first_field = [self._chains(legs) for legs in skeleton.chains]
+        ends = self._by_ports(skeleton.ends[1])
+        for start in self._forest.loop_junctions(skeleton.ends[0], 3):
+            choices = [found.get(anti(port), ()) for found, port in zip(by_first_field, start.ports, strict=True)]
+            for chains in product(*choices):
+                for end in ends.get(tuple(chain.fields[-1] for chain in chains), ()):
+                    yield chains, (start, end)
+
+    @memoised
+    def _by_ports(self, legs: int) -> dict[tuple[int, ...], list[Junction]]:
+        junctions = defaultdict(list)
+        for junction in self._forest.loop_junctions(legs, 3):
+            junctions[junction.ports].append(junction)
+        return junctions
+
+    @memoised
+    def _chains(self, legs: tuple[int, ...]) -> dict[int, list[Chain]]:
+        """The chains whose segments hold these legs, by their first field."""
+        if not legs:
+            return {field: [Chain((field,), (), 0)] for field in self._fields}
+        chains = defaultdict(list)
+        for segment in self._forest.loop_junctions(legs[0], 2):
+            field = segment.ports[0]
+            for rest in self._chains(legs[1:]).get(anti(segment.ports[1]), ()):
+                order = segment.order + rest.order
+                if field in self._fields and order <= self._forest.max_order:
+                    chains[field].append(Chain((field, *rest.fields), (segment, *rest.segments), order))
+        return chains
+
+    def _flavours(self, cycle: Sequence[Chain], ends: tuple[Junction, ...]) -> int:
+        """How often a closed path counts: 0 if it is not wanted."""
+        species = {abs(field) for chain in cycle for field in chain.fields}
+        if not species.issubset(FERMIONS):
+            return int(not (self._photonic and species.isdisjoint((PHOTON, GLUON, GHOST))))
+        junctions = (*ends, *(segment for chain in cycle for segment in chain.segments))
+        if self._photonic and any(junction.is_weak for junction in junctions):
+            return 0
+        return self._multiplicity[species.pop()] if len(species) == 1 else int(species.issubset(self._fermions))
+
+    def _label(self, chains: tuple[Chain, ...], ends: tuple[Junction, ...], symmetry: Symmetry) -> tuple[object, ...]:
+        """Tells drawings of one skeleton apart. Masses come first, so that equal denominators are drawn alike."""
+        step = -1 if symmetry.reverses else 1
+        ordered = [chains[index] for index in symmetry.order]
+        fields = [anti(field) if symmetry.reverses else field for chain in ordered for field in chain.fields[::step]]
+        junctions = [*ends[::step], *(segment for chain in ordered for segment in chain.segments[::step])]
+        return [self._masses[field] for field in fields], fields, [(each.order, each.is_weak) for each in junctions]

@@ -1,0 +1,131 @@
+"""Colour structures of whole amplitudes, projected on those that the weights of a recursion refer to."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import permutations
+from math import gcd
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import Error
+from .._memo import memoised
+from .._model.particles import particle
+from .colour import NONE, Basis, Flow, N, Tensor
+
+Matrix = NDArray[np.float64]  # of integers, which doubles hold and multiply exactly below this bound:
+_EXACT = 2.0**53
+
+
+class Projection(ABC):
+    """A list of linear maps from colour structures of the external legs to numbers."""
+
+    scale = Fraction(1)
+
+    def __init__(self) -> None:
+        self._rows: dict[Flow, Matrix] = {}
+
+    @abstractmethod
+    def _of_flows(self, flows: list[Flow]) -> Matrix:
+        """[flow, map], in units of `scale`."""
+
+    def __call__(self, basis: Basis, legs: tuple[int, ...]) -> tuple[NDArray[np.int64], Fraction]:
+        """[structure, map] as coprime integers, and their unit. The slots of the basis are these legs."""
+        local_flows, matrix, scale = self._as_matrix(basis)
+        if not local_flows:
+            return np.zeros((len(basis), 0), np.int64), Fraction(0)
+        leg_of, slots = (*legs, NONE), sorted(range(len(legs)), key=legs.__getitem__)
+        flows = [tuple([leg_of[flow[slot]] for slot in slots]) for flow in local_flows]
+        if missing := [flow for flow in flows if flow not in self._rows]:
+            self._rows.update(zip(missing, self._of_flows(missing), strict=True))
+        values = _exact_product(matrix, np.array([self._rows[flow] for flow in flows])).astype(np.int64)
+        unit = int(np.gcd.reduce(values, axis=None))
+        return values // max(unit, 1), unit * scale * self.scale
+
+    @memoised
+    def _as_matrix(self, basis: Basis) -> tuple[list[Flow], Matrix, Fraction]:
+        flows, matrix, unit = _dense(basis.tensors)
+        return flows, matrix, unit * basis.scale
+
+
+class ScalarProducts(Projection):
+    """The colour sum with the conjugate of each structure of a basis."""
+
+    def __init__(self, basis: Basis) -> None:
+        super().__init__()
+        flows, self._matrix, unit = _dense([_traceless(tensor) for tensor in basis.tensors])
+        self._starts = [slot for slot, after in enumerate(flows[0]) if after != NONE]
+        gluons = [slot for slot in self._starts if slot in flows[0]]
+        self.scale = basis.scale * unit / N ** len(gluons)
+        self._preceding = np.zeros((len(flows), len(flows[0])), np.int8)  # as an index into the starts
+        for row, flow in zip(self._preceding, flows, strict=True):
+            row[[flow[slot] for slot in self._starts]] = range(len(self._starts))
+
+    def _of_flows(self, flows: list[Flow]) -> Matrix:
+        # Two U(N) flows give N for each closed line: forwards along one, backwards along the other.
+        lines = [_count_cycles(self._preceding[:, [flow[slot] for slot in self._starts]]) for flow in flows]
+        return _exact_product(float(N) ** np.array(lines), self._matrix.T)
+
+
+class Coefficients(Projection):
+    """The coefficient of each flow of the trace basis."""
+
+    def __init__(self, fields: tuple[int, ...]) -> None:
+        super().__init__()
+        self.flows = trace_basis(fields)
+
+    def _of_flows(self, flows: list[Flow]) -> Matrix:
+        return np.array([[flow == other for other in self.flows] for flow in flows], float)
+
+
+def trace_basis(fields: tuple[int, ...]) -> list[Flow]:
+    """All products of traces and strings for these incoming fields. A string starts at an incoming antiquark."""
+    gluons = [leg for leg, field in enumerate(fields) if particle(field).colours == 8]
+    quarks = [leg for leg, field in enumerate(fields) if particle(field).colours == 3]
+    starts, ends = gluons + [leg for leg in quarks if fields[leg] < 0], gluons + [q for q in quarks if fields[q] > 0]
+    pairings = (dict(zip(starts, order, strict=True)) for order in permutations(ends))
+    flows = (tuple(pairing.get(leg, NONE) for leg in range(len(fields))) for pairing in pairings)
+    return [flow for flow in flows if all(flow[gluon] != gluon for gluon in gluons)]
+
+
+def _traceless(tensor: Tensor) -> Tensor:
+    """An SU(N) tensor in U(N) flows, times N for each gluon: the U(1) part of each gluon is taken off."""
+    sample = next(iter(tensor))
+    for gluon in (slot for slot, after in enumerate(sample) if after != NONE and slot in sample):
+        projected: Tensor = defaultdict(int)
+        for flow, c in tensor.items():
+            if flow[gluon] != gluon:
+                detached = [flow[gluon] if after == gluon else after for after in flow]
+                detached[gluon] = gluon
+                projected[flow] += N * c
+                projected[tuple(detached)] -= c
+        tensor = {flow: c for flow, c in projected.items() if c}
+    return tensor
+
+
+def _dense(tensors: Sequence[Tensor]) -> tuple[list[Flow], Matrix, int]:
+    """The flows, the matrix [tensor, flow] of coprime coefficients, and their unit."""
+    columns = {flow: index for index, flow in enumerate(dict.fromkeys(flow for tensor in tensors for flow in tensor))}
+    unit = gcd(*(c for tensor in tensors for c in tensor.values()))
+    matrix = np.zeros((len(tensors), len(columns)))
+    for row, tensor in zip(matrix, tensors, strict=True):
+        row[[columns[flow] for flow in tensor]] = [c // unit for c in tensor.values()]
+    return list(columns), matrix, unit
+
+
+def _exact_product(left: Matrix, right: Matrix) -> Matrix:
+    if np.abs(left).sum(axis=1).max() * np.abs(right).max() >= _EXACT:
+        raise Error("the colour factors of this process are too large to be held exactly")
+    return left @ right
+
+
+def _count_cycles(maps: NDArray[np.int8]) -> NDArray[np.int64]:
+    """For each row, a permutation: a cycle is counted at its lowest member."""
+    rows, members = np.arange(len(maps))[:, None], np.arange(maps.shape[1])
+    lowest, image = np.minimum(members, maps), maps
+    for _ in range(maps.shape[1] - 2):
+        image = maps[rows, image]
+        lowest = np.minimum(lowest, image)
+    return np.asarray(np.count_nonzero(lowest == members, axis=1))

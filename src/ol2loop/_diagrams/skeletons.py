@@ -1,0 +1,72 @@
+"""The ways to hang the external legs on one loop, or on the three chains of an irreducible two-loop diagram."""
+
+from collections.abc import Iterator
+from itertools import permutations
+from typing import NamedTuple
+
+from .trees import by_size, subsets
+
+
+class Symmetry(NamedTuple):
+    """Redraws a diagram: puts its chains in another order, and perhaps reads them from the other end."""
+
+    order: tuple[int, ...]
+    reverses: bool
+
+
+class Skeleton(NamedTuple):
+    """Which legs hang where. With the masses, it fixes the denominators."""
+
+    chains: tuple[tuple[int, ...], ...]  # the legs of each segment; all chains run from the first end to the last
+    ends: tuple[int, ...]  # the legs of the vertices between which the chains run: one at one loop, two at two
+
+    def redrawn(self, symmetry: Symmetry) -> "Skeleton":
+        step = -1 if symmetry.reverses else 1
+        return Skeleton(tuple(self.chains[index][::step] for index in symmetry.order), self.ends[::step])
+
+    def symmetries(self) -> list[Symmetry]:
+        """The redrawings that change nothing."""
+        return [symmetry for symmetry in _redrawings(len(self.chains)) if self.redrawn(symmetry) == self]
+
+
+def skeletons(all_legs: int, loops: int) -> list[Skeleton]:
+    """Each skeleton once, with the longest chain first (step 0 of the algorithm)."""
+    drawings = _one_loop(all_legs) if loops == 1 else _two_loops(all_legs)
+    redrawings = _redrawings(1 if loops == 1 else 3)
+    return [drawing for drawing in drawings if drawing == max(map(drawing.redrawn, redrawings), key=_preference)]
+
+
+def _preference(skeleton: Skeleton) -> tuple[object, ...]:
+    """Many legs early: their helicities are then summed while the rank is still low."""
+    chains = [(len(chain), by_size(sum(chain)), [*map(by_size, chain)]) for chain in skeleton.chains]
+    return chains, skeleton.ends
+
+
+def _redrawings(n_chains: int) -> list[Symmetry]:
+    return [Symmetry(order, reverses) for order in permutations(range(n_chains)) for reverses in (False, True)]
+
+
+def _sequences(legs: int) -> Iterator[tuple[int, ...]]:
+    """The ordered partitions of a set of legs."""
+    if not legs:
+        yield ()
+    for first in subsets(legs):
+        for rest in _sequences(legs ^ first):
+            yield first, *rest
+
+
+def _one_loop(all_legs: int) -> Iterator[Skeleton]:
+    # A loop with a single vertex is left out: its propagator starts and ends there.
+    for end, *chain in _sequences(all_legs):
+        if chain and by_size(end) < min(map(by_size, chain)):
+            yield Skeleton((tuple(chain),), (end,))
+
+
+def _two_loops(all_legs: int) -> Iterator[Skeleton]:
+    for start in (0, *subsets(all_legs)):
+        for end in (0, *subsets(all_legs ^ start)):
+            for row in _sequences(all_legs ^ start ^ end):
+                for first in range(len(row) + 1):
+                    for second in range(first, len(row) + 1):
+                        if first >= second - first >= len(row) - second:
+                            yield Skeleton((row[:first], row[first:second], row[second:]), (start, end))

@@ -1,0 +1,125 @@
+"""Tree-like parts of diagrams, summed as far as they can be. A set of legs is a bit mask."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import permutations
+
+from .._memo import memoised
+from .._model.particles import anti
+from .._model.rules import Rule
+
+
+@dataclass(frozen=True, eq=False)
+class Subtree:
+    """All trees that join these legs into one field at one order in e, with the field's propagator."""
+
+    legs: int
+    field: int  # flows out of the subtree, into the vertex that it hangs on
+    order: int
+    roots: tuple["Junction", ...]  # empty for an external leg
+    count: int  # of Feynman diagrams
+
+
+@dataclass(frozen=True, eq=False)
+class Junction:
+    """All vertices that have these ports open, and subtrees that hold these legs on their other ports.
+
+    With one port it is the root of a subtree, with two a loop segment, with three a vertex between two-loop chains,
+    and with none a tree amplitude.
+    """
+
+    legs: int
+    ports: tuple[int, ...]
+    order: int
+    is_weak: bool  # whether the vertex has a Z, W, H or Goldstone boson; False unless the forest keeps those apart
+    vertex: Rule | None  # if there are no legs
+    branches: tuple[tuple["Junction", Subtree], ...]  # otherwise: the largest subtree, on the last port of the rest
+    count: int
+
+
+def legs_in(mask: int) -> tuple[int, ...]:
+    return tuple(leg for leg in range(mask.bit_length()) if mask >> leg & 1)
+
+
+def subsets(mask: int) -> Iterator[int]:
+    """The subsets that are not empty."""
+    subset = mask
+    while subset:
+        yield subset
+        subset = (subset - 1) & mask
+
+
+def by_size(mask: int) -> tuple[int, int]:
+    return mask.bit_count(), mask
+
+
+class Forest:
+    """The subtrees and junctions of one process, up to an order in e."""
+
+    def __init__(
+        self,
+        fields: tuple[int, ...],
+        vertices: Iterable[Rule],
+        excluded: Collection[int],
+        max_order: int,
+        *,
+        keep_weak_apart: bool = False,
+    ) -> None:
+        self.fields = fields
+        self.all_legs = (1 << len(fields)) - 1
+        self.excluded = excluded
+        self.max_order = max_order
+        self._vertices = [vertex for vertex in vertices if vertex.order <= max_order]
+        self._keep_weak_apart = keep_weak_apart
+
+    def amplitudes(self) -> list[Junction]:
+        """The tree amplitudes. Each diagram is counted at the one vertex whose subtrees are all the smaller side."""
+        return self._below(self.all_legs, 0, max(map(by_size, filter(self.is_smaller_side, subsets(self.all_legs)))))
+
+    def is_smaller_side(self, legs: int) -> bool:
+        return by_size(legs) < by_size(self.all_legs ^ legs)
+
+    def loop_junctions(self, legs: int, n_ports: int) -> list[Junction]:
+        """Those that can sit on a loop. A subtree with all legs but one would put the loop on an external leg."""
+        return self._below(legs, n_ports, (len(self.fields) - 2, self.all_legs))
+
+    @memoised
+    def _subtrees(self, legs: int) -> list[Subtree]:
+        if legs.bit_count() == 1:
+            return [Subtree(legs, self.fields[legs.bit_length() - 1], 0, (), 1)]
+        roots = defaultdict(list)
+        for junction in self._below(legs, 1, by_size(legs)):
+            if abs(junction.ports[0]) not in self.excluded:
+                roots[anti(junction.ports[0]), junction.order].append(junction)
+        return [Subtree(legs, *key, tuple(found), sum(root.count for root in found)) for key, found in roots.items()]
+
+    def _below(self, legs: int, n_ports: int, largest: tuple[int, int]) -> list[Junction]:
+        """The junctions whose subtrees are no larger than `largest`."""
+        if n_ports + bool(legs) > 4:
+            return []
+        if not legs:
+            return self._bare(n_ports)
+        return self._junctions(legs, n_ports, tuple(part for part in subsets(legs) if by_size(part) <= largest))
+
+    @memoised
+    def _junctions(self, legs: int, n_ports: int, parts: tuple[int, ...]) -> list[Junction]:
+        branches = defaultdict(list)
+        for part in parts:
+            for rest in self._below(legs ^ part, n_ports + 1, by_size(part)):
+                for subtree in self._subtrees(part):
+                    if subtree.field == rest.ports[-1] and rest.order + subtree.order <= self.max_order:
+                        branches[rest.ports[:-1], rest.order + subtree.order, rest.is_weak].append((rest, subtree))
+        return [
+            Junction(legs, *key, None, tuple(found), sum(rest.count * subtree.count for rest, subtree in found))
+            for key, found in branches.items()
+        ]
+
+    @memoised
+    def _bare(self, n_ports: int) -> list[Junction]:
+        return [
+            Junction(0, ports, vertex.order, self._keep_weak_apart and vertex.is_weak, vertex, (), 1)
+            for vertex in self._vertices
+            if len(vertex.ports) == n_ports
+            for ports in dict.fromkeys(permutations(vertex.ports))
+        ]

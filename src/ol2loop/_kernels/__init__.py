@@ -1,0 +1,1 @@
+"""The compiled kernels, and the Python that runs a plan on them."""

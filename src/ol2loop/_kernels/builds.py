@@ -1,0 +1,20 @@
+"""Picks, at import, the build of the kernels for this processor. OL2LOOP_KERNELS forces one."""
+
+import os
+from importlib import import_module
+from types import ModuleType
+
+from .._errors import InputError
+from . import baseline
+
+_LEVELS = {"baseline": 1, "avx2": 3, "avx512": 4}
+RUNNABLE = tuple(name for name, level in _LEVELS.items() if level <= baseline.PROCESSOR_LEVEL)
+CHOSEN = os.environ.get("OL2LOOP_KERNELS") or RUNNABLE[-1]
+
+
+def load(name: str) -> ModuleType:
+    """Checks first: importing a build that the processor cannot run would kill the program."""
+    if name not in RUNNABLE:
+        problem = "this processor cannot run that build" if name in _LEVELS else "there is no such build"
+        raise InputError(f"OL2LOOP_KERNELS is {name!r}, but {problem}: use {' or '.join(RUNNABLE)}")
+    return import_module(f"{__package__}.{name}")

@@ -1,0 +1,20 @@
+"""Memoisation that lives and dies with one object, so that nothing is kept between plans."""
+
+from collections.abc import Callable
+from functools import cache
+from types import MethodType
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, cast
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+class memoised(Generic[Arguments, Result]):
+    """Decorates a method whose arguments are hashable."""
+
+    def __init__(self, method: Callable[Concatenate[Any, Arguments], Result]) -> None:
+        self._method = method
+
+    def __get__(self, instance: object, owner: type) -> Callable[Arguments, Result]:
+        bound = vars(instance)[self._method.__name__] = cache(MethodType(self._method, instance))
+        return cast(Callable[Arguments, Result], bound)

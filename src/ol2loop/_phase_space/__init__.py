@@ -1,0 +1,1 @@
+"""Points: random ones, and the checks on those that users give."""

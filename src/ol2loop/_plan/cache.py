@@ -1,0 +1,68 @@
+"""Plans on disk. An entry is a NumPy .npz archive of plain arrays, with its other fields as JSON.
+
+The cache only saves time. An entry that is damaged, or was made for another request, format or planner, is rebuilt,
+and a folder that cannot be written is left alone. Entries appear by renaming, so programs can share the folder.
+"""
+
+import json
+import os
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import platformdirs
+
+from .._atomic import replacing
+from .planner import Progress, build_plan
+from .program import Plan
+from .request import Request
+
+FORMAT_VERSION = 1
+
+
+def _planner_digest() -> str:
+    """Any change to the code that plans makes the entries outdated."""
+    package = Path(__file__).parent.parent
+    sources = [source for folder in ("_model", "_diagrams", "_plan") for source in (package / folder).glob("*.py")]
+    return sha256(b"".join(source.read_bytes() for source in sorted(sources))).hexdigest()
+
+
+_PLANNER = _planner_digest()
+
+
+def plan_for(request: Request, progress: Progress = lambda _: None) -> Plan:
+    stamp = {"format_version": FORMAT_VERSION, "planner": _PLANNER, "request": repr(request)}
+    folder = Path(os.environ.get("OL2LOOP_CACHE") or platformdirs.user_cache_dir("ol2loop"))
+    path = folder / f"{sha256(repr(request).encode()).hexdigest()[:32]}.npz"
+    with suppress(Exception):  # damage shows as one of many errors, and each has the same cure
+        return _load(path, stamp)
+    plan = build_plan(request, progress)
+    with suppress(OSError):
+        _store(path, stamp, plan)
+    return plan
+
+
+def _store(path: Path, stamp: dict[str, Any], plan: Plan) -> None:
+    arrays: dict[str, Any] = {name: value for name, value in vars(plan).items() if isinstance(value, np.ndarray)}
+    others = {name: value for name, value in vars(plan).items() if name not in arrays}
+    header = json.dumps({"stamp": stamp, "fields": others}).encode()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        np.savez(file, header=np.frombuffer(header, np.uint8), **arrays)
+
+
+def _load(path: Path, stamp: dict[str, Any]) -> Plan:
+    with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+        if archive.zip.testzip():
+            raise ValueError("a checksum fails")
+        header = json.loads(archive["header"].tobytes())
+        if header["stamp"] != stamp:
+            raise ValueError("the entry is outdated")
+        arrays = {name: archive[name] for name in archive.files if name != "header"}
+    return Plan(**arrays, **{name: _as_tuples(value) for name, value in header["fields"].items()})
+
+
+def _as_tuples(value: Any) -> Any:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value

@@ -1,0 +1,206 @@
+"""Turns wave functions, Feynman rules, subtrees, junctions and chains into blocks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._diagrams.colour import tensor_of
+from .._diagrams.loops import Chain
+from .._diagrams.trees import Junction, Subtree, by_size
+from .._diagrams.wiring import reordering_sign
+from .._memo import memoised
+from .._model.feynman import colour_delta, propagator
+from .._model.particles import PHOTON, anti
+from .._model.rules import COLOURLESS, Colour, Rule, Structure
+from .._model.spectrum import Coupling
+from .blocks import Block, BlockAlgebra, Constants, Kinematic, Product, Symbol, Weights
+from .legs import legs_of
+from .monomials import component
+from .patterns import IMAGINARY, REAL, entry
+from .program import Op
+from .request import Request
+
+_VECTOR_PORT = (PHOTON,)  # a Lorentz index without colour
+
+
+class Momentum(NamedTuple):
+    """q1, q2 and the incoming momentum of a set of legs, each with its sign."""
+
+    q1: int
+    q2: int
+    legs: int
+
+    def __neg__(self) -> "Momentum":
+        return Momentum(-self.q1, -self.q2, -self.legs)
+
+
+class Line(NamedTuple):
+    """Where a chain starts: with this much of q1 and q2, and with the momentum of these legs."""
+
+    q1: int
+    q2: int
+    legs: int = 0
+
+
+class Library:
+    """Each block is made once. Port momenta flow in."""
+
+    def __init__(self, request: Request) -> None:
+        self._spectrum = request.spectrum
+        self._all_legs = (1 << len(request.process.fields)) - 1
+        self.legs = legs_of(request)
+        self.algebra = BlockAlgebra(request.process.fields, tuple(leg.states for leg in self.legs))
+        self.is_real_theory = True  # until a block holds a weak vertex or a complex mass
+        self.one = self._leaf((), [entry()], Constants((1.0,)))
+
+    def momentum(self, q1: int, q2: int, legs: int) -> Momentum:
+        """By momentum conservation the fewer legs serve, which makes equal momenta equal and keeps rounding low."""
+        others = self._all_legs ^ legs
+        return Momentum(q1, q2, legs if by_size(legs) < by_size(others) else -others)
+
+    def along(self, chain: Chain, line: Line) -> list[Momentum]:
+        """The momentum of each propagator."""
+        passed = [line.legs]
+        for segment in chain.segments:
+            passed.append(passed[-1] | segment.legs)
+        return [self.momentum(line.q1, line.q2, legs) for legs in passed]
+
+    def chain(self, chain: Chain, line: Line, n_segments: int) -> Block:
+        """The first propagator, and so many segments with theirs (step 1). The ports: its start and its end."""
+        if not n_segments:
+            return self._propagator(chain.fields[0], self.momentum(*line))
+        start = self.chain(chain, line, n_segments - 1)
+        return self.algebra.join(start, self.segment(chain, line, n_segments - 1), (1, 0))
+
+    def segment(self, chain: Chain, line: Line, index: int) -> Block:
+        """A vertex of the chain with its subtrees, and the numerator of the propagator after it."""
+        before, after = self.along(chain, line)[index : index + 2]
+        vertex = self.junction(chain.segments[index], (before, -after))
+        return self.algebra.join(vertex, self._propagator(chain.fields[index + 1], after), (1, 0))
+
+    def junction(self, junction: Junction, momenta: tuple[Momentum, ...]) -> Block:
+        return self._junction(junction, momenta if self._has_derivatives(junction) else ())
+
+    @memoised
+    def _has_derivatives(self, junction: Junction) -> bool:
+        if junction.vertex:
+            return any(structure.momenta for structure in junction.vertex.structures)
+        return any(self._has_derivatives(rest) for rest, _ in junction.branches)
+
+    @memoised
+    def _junction(self, junction: Junction, momenta: tuple[Momentum, ...]) -> Block:
+        if junction.vertex:
+            return self._rule(junction.vertex, junction.ports, momenta)
+        link = ((len(junction.ports), 0),)
+        return self.algebra.sum(
+            Product(self.junction(rest, (*momenta, self.momentum(0, 0, subtree.legs))), self._subtree(subtree), link)
+            for rest, subtree in junction.branches
+        )
+
+    @memoised
+    def _subtree(self, subtree: Subtree) -> Block:
+        if not subtree.roots:
+            return self._wave_function(subtree.legs.bit_length() - 1)
+        momentum = self.momentum(0, 0, subtree.legs)
+        denominator = self._denominator(abs(momentum.legs), self._spectrum.mass_of(subtree.field))
+        line = self.algebra.join(self._propagator(subtree.field, momentum), denominator)
+        return self.algebra.sum(Product(self.junction(root, (-momentum,)), line, ((0, 0),)) for root in subtree.roots)
+
+    def _wave_function(self, index: int) -> Block:
+        leg, field = self.legs[index], self.algebra.fields[index]
+        source = Kinematic(Op.WAVE, (index, leg.wave, leg.basis, leg.states))
+        # The leg's slot is to a string of generators what the port that the leg hangs on was.
+        delta = colour_delta(field) if field < 0 else _relabelled(colour_delta(field), (1, 0))
+        colour = self.algebra.colour.basis([tensor_of(delta, 2)])
+        return Block((index,), (anti(field),), colour, leg.states, self.algebra.patterns.of(1, leg.entries), source)
+
+    def _propagator(self, field: int, momentum: Momentum) -> Block:
+        """The numerator, for a field that flows from the first port to the second."""
+        rule = self._propagator_rule(abs(field))
+        has_momentum = any(structure.momenta for structure in rule.structures)
+        return self._rule(rule, (field, anti(field)), (momentum, -momentum) if has_momentum else ())
+
+    @memoised
+    def _propagator_rule(self, field: int) -> Rule:
+        return propagator(field, self._spectrum)
+
+    @memoised
+    def _rule(self, rule: Rule, ports: tuple[int, ...], momenta: tuple[Momentum, ...]) -> Block:
+        order: list[int] = []  # the rule's port for each of ours
+        for port in ports:
+            order.append(next(at for at, field in enumerate(rule.ports) if field == port and at not in order))
+        self.is_real_theory &= not rule.is_weak
+        products = []
+        for structure in rule.structures:
+            product = Product(self._tensor(rule, structure, tuple(order)), self.one)
+            for count, port in enumerate(structure.momenta):
+                tensor = self.algebra.sum([product]) if count else product.first
+                product = Product(tensor, self._vector(momenta[order.index(port)]), ((len(ports), 0),))
+            products.append(product._replace(factor=structure.factor * reordering_sign(rule.ports, order)))
+        return self.algebra.sum(products)
+
+    @memoised
+    def _tensor(self, rule: Rule, structure: Structure, order: tuple[int, ...]) -> Block:
+        """A structure with its coupling, and with a port for each momentum that it is to be contracted with."""
+        tensor = rule.tensor_of(structure)
+        tensor = tensor.transpose(*order, *range(len(order), tensor.ndim))
+        values = {
+            entry(indices, part): float(numbers[tuple(indices)])
+            for part, numbers in ((REAL, tensor.real), (IMAGINARY, tensor.imag))
+            for indices in np.argwhere(numbers).tolist()
+        }
+        ports = tuple(rule.ports[port] for port in order) + _VECTOR_PORT * len(structure.momenta)
+        block = self._constants(ports, values, _relabelled(structure.colour, order))
+        return self.algebra.join(block, self.symbol(structure.coupling)) if structure.coupling else block
+
+    @memoised
+    def _vector(self, momentum: Momentum) -> Block:
+        loop_part = {
+            entry([mu], REAL, component(loop, mu)): float(sign)
+            for loop, sign in enumerate(momentum[:2])
+            for mu in range(4)
+            if sign
+        }
+        if not momentum.legs:
+            return self._constants(_VECTOR_PORT, loop_part)
+        if not loop_part:
+            source = Kinematic(Op.MOMENTUM, (abs(momentum.legs), 1 if momentum.legs > 0 else -1))
+            return self._leaf(_VECTOR_PORT, [entry([mu]) for mu in range(4)], source)
+        parts = momentum._replace(legs=0), Momentum(0, 0, momentum.legs)
+        return self.algebra.sum(Product(self._vector(part), self.one) for part in parts)
+
+    @memoised
+    def _denominator(self, legs: int, mass: int) -> Block:
+        mass2 = self.symbol(((f"m{mass}", 2),)) if mass else -1
+        pattern = mass2.pattern if isinstance(mass2, Block) else self.one.pattern
+        return self._leaf((), pattern.entries.tolist(), Kinematic(Op.DENOMINATOR, (legs, mass2)))
+
+    @memoised
+    def symbol(self, coupling: Coupling) -> Block:
+        parts = (REAL,) if self._spectrum.is_real(coupling) else (REAL, IMAGINARY)
+        self.is_real_theory &= IMAGINARY not in parts
+        return self._leaf((), [entry((), part) for part in parts], Symbol(coupling))
+
+    def weights(self, n_colours: int) -> Block:
+        """Only their number counts of the colour structures here."""
+        legs = tuple(range(len(self.legs)))
+        pattern = self.algebra.patterns.of(0, [entry((), REAL), entry((), IMAGINARY)])
+        colour = self.algebra.colour.basis([{}] * n_colours)
+        return Block(legs, (), colour, self.algebra.helicities(legs), pattern, Weights())
+
+    def _constants(self, ports: tuple[int, ...], values: dict[int, float], colour: Colour = COLOURLESS) -> Block:
+        return self._leaf(ports, list(values), Constants(tuple(values[key] for key in sorted(values))), colour)
+
+    def _leaf(
+        self,
+        ports: tuple[int, ...],
+        entries: list[int],
+        source: Constants | Symbol | Kinematic,
+        colour: Colour = COLOURLESS,
+    ) -> Block:
+        basis = self.algebra.colour.basis([tensor_of(colour, len(ports))])
+        return Block((), ports, basis, 1, self.algebra.patterns.of(len(ports), entries), source)
+
+
+def _relabelled(colour: Colour, order: tuple[int, ...]) -> Colour:
+    return tuple((sign, tuple((order.index(a), order.index(b)) for a, b in word)) for sign, word in colour)

@@ -1,0 +1,75 @@
+"""A plan: instructions and tables for the kernels, and a description of the terms that they give.
+
+All arithmetic is real and takes place in one array, the arena. An instruction is a row of integers: its operation,
+then the fields listed below. Fields that name a value are addresses in the arena, a "table" is a position in
+`Plan.tables`, and a "factor" one in `Plan.factors`.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._model.spectrum import Coupling
+from .monomials import Degrees
+
+INSTRUCTION_WIDTH = 15
+
+
+class Op(IntEnum):
+    ZERO = 0
+    """out, size"""
+    WAVE = 1
+    """out, leg, Wave, States, how many states"""
+    MOMENTUM = 2
+    """out, legs, sign: the sum of the incoming momenta of a set of legs"""
+    DENOMINATOR = 3
+    """out, legs, M²: the real and imaginary part of 1 / (p² - M²); M² is -1 if it vanishes"""
+    MULTIPLY = 4
+    """out, a, b, factor, entry table, colour table, helicity tables of a and b, entries of out, a and b, helicities of
+    out, a and b: adds the product of two blocks"""
+    WEIGH = 5
+    """out, source, its stride, normalisation, factor, colour matrix, its rows and columns, colour offsets, helicity
+    offsets, helicities: adds one real part of the weights of a diagram"""
+    ADVANCE = 6
+    """out, in, block, step table, shift table, states and entries of the block, states still to come, monomials of in
+    and out: adds one step of the open-loop recursion"""
+    EMIT = 7
+    """position, in, size, stride: writes coefficients to the term that is being built"""
+
+
+class Wave(IntEnum):
+    SCALAR = 0
+    SPINOR = 1  # u or v
+    BARRED_SPINOR = 2
+    VECTOR = 3
+    GAUGE = 4  # p / E
+
+
+class States(IntEnum):
+    HELICITY = 0
+    REAL = 1  # for massless legs √2 Re and √2 Im of the state +; then the longitudinal state of a massive vector
+
+
+@dataclass(frozen=True)
+class Plan:
+    code: NDArray[np.int32]  # [instructions, INSTRUCTION_WIDTH]
+    tables: NDArray[np.int32]
+    factors: NDArray[np.int64]  # [n, 2]: exact numerators and denominators
+    constants: NDArray[np.float64]  # the start of the arena, with gaps for the symbols
+    symbols: tuple[tuple[int, Coupling], ...]  # where the real and imaginary part of each coupling go
+    weights: int  # how many complex weights follow the constants
+    arena_size: int
+
+    term_ends: NDArray[np.int64]  # [terms]: after which instruction each term is complete
+    term_degrees: NDArray[np.int64]  # [terms]: an index into `degrees`
+    term_propagators: NDArray[np.int64]  # [terms]: how many rows of the next three tables it has
+    routing: NDArray[np.int64]  # [propagators, loops]
+    offsets: NDArray[np.int64]  # [propagators]: ± a set of legs
+    masses: NDArray[np.int64]  # [propagators]: the code of a particle, or 0
+    degrees: tuple[Degrees, ...]
+    is_real: bool
+
+    diagrams: int
+    operations: int  # real multiply-adds a point

@@ -1,0 +1,87 @@
+"""The order in which the open-loop recursion attaches the parts of a diagram.
+
+The recursion starts from the weights, and keeps two open ports: first the two ends of the longest chain, later the
+two ends of the gap that the last chain will close. Each step sums the states of the block that it attaches. The step
+numbers are those of Pozzorini, Schär and Zoller, "Towards two-loop automation in OpenLoops".
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from .._diagrams.loops import Chain, LoopDiagram
+from .._diagrams.wiring import Links
+from .blocks import Block, Product
+from .library import Library, Line, Momentum
+
+_BOTH_PORTS = ((0, 0), (1, 1))
+# A chain's first segments are multiplied beforehand, for all diagrams at once, while their product stays this small.
+_SHARED_SEGMENTS, _SHARED_STATES = 2, 16
+
+
+class Step(NamedTuple):
+    block: Block
+    links: Links  # pairs (open port, port of the block)
+
+
+class Route(NamedTuple):
+    order: int  # in e
+    steps: tuple[Step, ...]
+
+
+def lines_of(diagram: LoopDiagram) -> list[Line]:
+    """The first propagators of the first two chains carry q1 and q2."""
+    return [Line(1, 0), Line(0, 1), Line(-1, -1, diagram.ends[0].legs)][: len(diagram.chains)]
+
+
+def momenta_of(diagram: LoopDiagram, library: Library) -> list[list[Momentum]]:
+    return [library.along(chain, line) for chain, line in zip(diagram.chains, lines_of(diagram), strict=True)]
+
+
+def routes(diagrams: Iterable[LoopDiagram], library: Library) -> list[Route]:
+    """Diagrams that differ only between the chains' ends, such as self-energy insertions, become one route."""
+    bridges = defaultdict(list)
+    for diagram in diagrams:
+        lines = lines_of(diagram)
+        start, segments = _split(diagram.chains[0], lines[0], library)
+        before = Step(start, ()), *(Step(segment, ((1, 0),)) for segment in segments)  # step 2.1
+        after: tuple[Step, ...] = ()
+        if len(diagram.chains) > 1 and diagram.chains[1].segments:  # step 2.4, from the far end of the chain
+            start, segments = _split(diagram.chains[1], lines[1], library)
+            after = *(Step(segment, ((1, 1),)) for segment in reversed(segments)), Step(start, _BOTH_PORTS)
+        bridges[diagram.order, before, after].append(_bridge(diagram, library)._replace(factor=diagram.weight))
+    return [
+        Route(order, (*before, Step(bridge, ((0, 0), (1, 2)) if after else _BOTH_PORTS), *after))
+        for (order, before, after), products in bridges.items()
+        if (bridge := library.algebra.sum(products)).size
+    ]
+
+
+def _split(chain: Chain, line: Line, library: Library) -> tuple[Block, list[Block]]:
+    """The shared start of a chain, and the segments that are attached one by one."""
+    segments = [library.segment(chain, line, index) for index in range(len(chain.segments))]
+    shared = min(len(segments), 1)
+    while shared < min(len(segments), _SHARED_SEGMENTS):
+        if library.chain(chain, line, shared).states * segments[shared].states > _SHARED_STATES:
+            break
+        shared += 1
+    return library.chain(chain, line, shared), segments[shared:]
+
+
+def _bridge(diagram: LoopDiagram, library: Library) -> Product:
+    """What lies between the ends of the first chain: steps 2.2 and 2.3 in one block, which needs no weights.
+
+    At two loops that is both vertices and the shortest chain, with the ports (chain 1, chain 2) of the first vertex,
+    then of the second. A second chain without segments is closed here already.
+    """
+    momenta = momenta_of(diagram, library)
+    leaving, arriving = tuple(-along[0] for along in momenta), tuple(along[-1] for along in momenta)
+    if len(diagram.chains) == 1:
+        return Product(library.junction(diagram.ends[0], leaving + arriving), library.one)
+    (_, second, third), (_, line2, line3) = diagram.chains, lines_of(diagram)
+    first_vertex, last_vertex = library.junction(diagram.ends[0], leaving), library.junction(diagram.ends[1], arriving)
+    join = library.algebra.join
+    crossed = join(first_vertex, library.chain(third, line3, len(third.segments)), (2, 0))
+    if second.segments:
+        return Product(crossed, last_vertex, ((2, 2),))
+    return Product(join(crossed, library.chain(second, line2, 0), (1, 0)), last_vertex, ((2, 1), (1, 2)))
