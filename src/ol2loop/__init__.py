@@ -2,7 +2,7 @@
 
 from ._amplitude import Amplitude
 from ._errors import Error, InputError
-from ._formats.coefficients import CoefficientFile, read_coefficients
+from ._formats.coefficient_reader import CoefficientFile, read_coefficients
 from ._model.parameters import Parameters
 from ._term import Term
 

@@ -110,13 +110,7 @@ class Amplitude:
         They are built as they are asked for, so memory stays bounded; a term that is kept stays valid. At two loops
         only the irreducible part exists yet. At one loop `part` may be "irreducible" or "all", which are the same.
         """
-        if _whole_number("loops", loops) not in (1, 2):
-            raise InputError(f"loops must be 1 or 2, not {loops}")
-        if part not in ("irreducible", "reducible", "all"):
-            raise InputError(f'part must be "irreducible", "reducible" or "all", not {part!r}')
-        if part == "reducible" or (part == "all" and loops == 2):
-            raise InputError(f'part="{part}" needs the reducible two-loop diagrams, which ol2loop does not have')
-        self._check_size(loops)
+        self._check_integrands(loops, part)
         given = as_points(point, self._process)
         if given.ndim == 3:
             raise InputError(f"integrands takes one point of shape {list(given.shape[1:])}, not {list(given.shape)}")
@@ -157,6 +151,15 @@ class Amplitude:
 
     def _sides(self) -> tuple[list[float], list[float]]:
         return self._masses[: len(self._process.incoming)], self._masses[len(self._process.incoming) :]
+
+    def _check_integrands(self, loops: int, part: str) -> None:
+        if _whole_number("loops", loops) not in (1, 2):
+            raise InputError(f"loops must be 1 or 2, not {loops}")
+        if part not in ("irreducible", "reducible", "all"):
+            raise InputError(f'part must be "irreducible", "reducible" or "all", not {part!r}')
+        if part == "reducible" or (part == "all" and loops == 2):
+            raise InputError(f'part="{part}" needs the reducible two-loop diagrams, which ol2loop does not have')
+        self._check_size(loops)
 
     def _check_size(self, loops: int) -> None:
         if len(self._masses) > MAX_LEGS[loops]:

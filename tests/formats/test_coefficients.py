@@ -12,7 +12,9 @@ import numpy as np
 import pytest
 
 from ol2loop._errors import Error, InputError
-from ol2loop._formats.coefficients import Header, PointResult, read_coefficients, write_coefficients
+from ol2loop._formats.coefficient_layout import Header
+from ol2loop._formats.coefficient_reader import read_coefficients
+from ol2loop._formats.coefficient_writer import PointResult, write_coefficients
 from ol2loop._model.parameters import Parameters
 from ol2loop._term import Term
 

@@ -66,7 +66,7 @@ class ScalarProducts(Projection):
     def _of_flows(self, flows: list[Flow]) -> Matrix:
         # Two U(N) flows give N for each closed line: forwards along one, backwards along the other.
         lines = [_count_cycles(self._preceding[:, [flow[slot] for slot in self._starts]]) for flow in flows]
-        return _exact_product(float(N) ** np.array(lines), self._matrix.T)
+        return _exact_product(np.power(N, lines, dtype=np.float64), self._matrix.T)
 
 
 class Coefficients(Projection):

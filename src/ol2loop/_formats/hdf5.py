@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ol2loop._errors import Error, InputError
+from .._errors import Error, InputError
 
 if TYPE_CHECKING:
     import h5py

@@ -11,8 +11,8 @@ from tokenize import TokenError
 import numpy as np
 from numpy.typing import NDArray
 
-from ol2loop._errors import InputError
-from ol2loop._formats.momenta_table import parse_momenta
+from .._errors import InputError
+from .momenta_table import parse_momenta
 
 MAX_BYTES = 64 * 2**20
 

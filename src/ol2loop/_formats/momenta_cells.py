@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ol2loop._errors import InputError
+from .._errors import InputError
 
 _PLAIN_CHARACTERS = str.maketrans("−–‐‑“”‘’'", '----"""""', "\ufeff\u200b\u200e\u200f\x1a")
 _COMMENT = re.compile(r"#|!|//|^\s*%")

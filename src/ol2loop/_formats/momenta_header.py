@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ol2loop._formats.momenta_cells import error_at, quoted
+from .momenta_cells import error_at, quoted
 
 _COMPONENT = re.compile(r"(?:p_?\d+[_.]?)?(?:(e|energy)|p?[_-]?([xyz]))(?:[_.]?\d+)?")
 _OTHER_COLUMN = re.compile(r"n|no|i|index|leg|label|name|particle|p?id|pdg|point|event|weight|m\d*|mass|pt|eta|phi")

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ol2loop._errors import InputError
-from ol2loop._formats.momenta_cells import (
+from .._errors import InputError
+from .momenta_cells import (
     Line,
     check_decimal_commas,
     error_at,
@@ -19,7 +19,7 @@ from ol2loop._formats.momenta_cells import (
     split_lines,
     to_number,
 )
-from ol2loop._formats.momenta_header import Columns, check_unit, parse_header
+from .momenta_header import Columns, check_unit, parse_header
 
 _INDEX = re.compile(r"\(?-?\d+\)?")
 _CLOSES_POINT = re.compile(r"\][\s,]*\]|\}[\s,]*\}|^\s*\]")

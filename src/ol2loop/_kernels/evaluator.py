@@ -72,7 +72,9 @@ class Evaluator:
             starts = self._starts[first : last + 1] - self._starts[first]
             values = np.zeros(starts[-1], dtype)
             code = self._code_bounds[first : last + 1]
-            self._kernels.run_terms(*self._program, arena, point, *self._legs, code, reals * starts[:-1], values.view(float))
+            self._kernels.run_terms(
+                *self._program, arena, point, *self._legs, code, reals * starts[:-1], values.view(float)
+            )
             if not np.isfinite(values).all():
                 raise FloatingPointError
             spans = pairwise(starts.tolist())

@@ -37,12 +37,12 @@ def checked(points: Floats, process: Process, masses: Sequence[float]) -> Floats
     masses2 = np.square(masses)
 
     def refuse(bad: NDArray[np.bool_]) -> tuple[str, int, Floats]:
-        index, leg = np.argwhere(bad)[0]
+        index, leg = np.argwhere(bad)[0, :2]
         name = name_of((process.incoming + process.outgoing)[leg])
         return f"{place(index, points)}leg {leg + 1} ({name})", leg, points[index, leg]
 
-    if not np.isfinite(points).all():
-        where, _, p = refuse(~np.isfinite(points).all(axis=-1))
+    if (bad := ~np.isfinite(points)).any():
+        where, _, p = refuse(bad)
         raise InputError(f"{where} is not finite: {p.tolist()}")
     if (bad := points[..., 0] <= 0).any():
         where, _, p = refuse(bad)

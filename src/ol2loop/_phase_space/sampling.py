@@ -20,7 +20,9 @@ Floats = NDArray[np.float64]
 _DRAWS = 1024  # at a time, however many points are wanted: so a longer list starts with the shorter one
 
 
-def uniform_points(count: int, sqrt_s: float, incoming: Sequence[float], outgoing: Sequence[float], generator: np.random.Generator) -> Floats:
+def uniform_points(
+    count: int, sqrt_s: float, incoming: Sequence[float], outgoing: Sequence[float], generator: np.random.Generator
+) -> Floats:
     """[count, legs, 4] in the centre-of-mass frame, for legs of these masses. The first beam runs along +z."""
     points = np.zeros((count, len(incoming) + len(outgoing), 4))
     if len(incoming) == 2:

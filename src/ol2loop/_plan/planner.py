@@ -124,6 +124,8 @@ def _averaging(request: Request, library: Library) -> Fraction:
     if request.weighted:
         return Fraction(1)
     process = request.process
-    incoming = prod(particle(code).colours * leg.spins for code, leg in zip(process.incoming, library.legs, strict=False))
+    incoming = prod(
+        particle(code).colours * leg.spins for code, leg in zip(process.incoming, library.legs, strict=False)
+    )
     left_out = prod(leg.spins // leg.states for leg in library.legs if leg.wave is not Wave.GAUGE)
     return Fraction((2 if request.loops else 1) * left_out, incoming * process.identical_permutations)

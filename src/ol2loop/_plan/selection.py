@@ -44,8 +44,8 @@ def _borns(request: Request, e_power: int) -> list[Junction]:
     borns = _forest(process, request.spectrum, request.excluded, e_power - lowest).amplitudes()
     orders = {born.order for born in borns}
     if not any(2 * request.order_ew - order in orders for order in orders):
-        every = {born.order for born in _forest(process, request.spectrum, request.excluded, len(process.fields)).amplitudes()}
-        choices = ", ".join(map(str, sorted({(a + b) // 2 for a in every for b in every})))
+        every = _forest(process, request.spectrum, request.excluded, len(process.fields)).amplitudes()
+        choices = ", ".join(map(str, sorted({(a.order + b.order) // 2 for a in every for b in every})))
         raise InputError(f"{process} has no Born with order_ew={request.order_ew}: its orders are {choices}")
     if request.correction == "QCD" and request.order_ew > lowest and not {Z, W, HIGGS} <= {*request.excluded}:
         raise InputError(

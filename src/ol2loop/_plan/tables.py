@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._diagrams.colour import Basis, ColourAlgebra
 from .._diagrams.wiring import Links
+from .._errors import Error
 from .._memo import memoised
 from .monomials import Degrees, monomials_of
 from .patterns import Integers, Pattern, contraction, monomial_of, row_of
@@ -37,7 +38,9 @@ class Tables:
         return self._factors.setdefault(value, len(self._factors))
 
     def add(self, values: ArrayLike) -> int:
-        content = np.asarray(values).astype(np.int32, casting="same_value").tobytes()
+        if np.abs(values).max() > np.iinfo(np.int32).max:
+            raise Error("the process is too large: a table of its plan overflows")
+        content = np.asarray(values, np.int32).tobytes()
         if content not in self._positions:
             self._positions[content] = self._size
             self._size += len(content) // 4

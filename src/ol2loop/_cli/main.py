@@ -1,0 +1,56 @@
+"""Parses the command line, runs a command, and turns its failures into one line and an exit status."""
+
+import argparse
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import NoReturn
+
+from .._errors import Error, InputError
+from . import info, two_loop
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _Parser(prog="ol2loop", description="Trees and loop integrands of Standard Model processes.")
+    parser.add_argument("--version", action="version", version=f"ol2loop {version('ol2loop')}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, command in (("info", info), ("two-loop", two_loop)):
+        subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
+        subparser.set_defaults(run=command.run)
+        command.add_options(subparser)
+
+    # A batch system's kill then tidies up as Ctrl-C does.
+    earlier_handler = signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            options = parser.parse_args(arguments)
+            options.run(options)
+        sys.stdout.flush()
+    except Error as error:
+        _say(f"error: {error}")
+        return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        _say("error: out of memory")
+        return 1
+    except KeyboardInterrupt:
+        _say("interrupted")
+        return 128 + signal.SIGINT
+    except BrokenPipeError:  # the reader has gone, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    finally:
+        signal.signal(signal.SIGTERM, earlier_handler)
+    return 0
+
+
+def _say(message: str) -> None:
+    print("ol2loop:", " ".join(message.splitlines()), file=sys.stderr)

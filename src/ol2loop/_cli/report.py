@@ -1,0 +1,53 @@
+"""What the commands say about an amplitude and its plans, and their progress bars."""
+
+import sys
+from typing import Any, NoReturn
+
+from tqdm import tqdm
+
+from .._amplitude import Amplitude
+from .._model.particles import name_of
+
+
+def progress_bar(what: str, total: float) -> "tqdm[NoReturn]":
+    """It appears once the work takes a while, on standard error. A log file gets it only now and then."""
+    delay, interval = (0.7, 0.1) if sys.stderr.isatty() else (3, 3)
+    layout = "{desc} {percentage:3.0f}% |{bar:24}| {elapsed}, {remaining} left"
+    return tqdm(desc=what, total=total, delay=delay, mininterval=interval, miniters=0, leave=False, bar_format=layout)
+
+
+def plan_figures(amplitude: Amplitude, loops: int) -> dict[str, Any]:
+    """Plans the process, if that is not done yet."""
+    with progress_bar(f"planning {loops} loops" if loops > 1 else "planning", 1) as bar:
+        evaluator = amplitude._evaluator(loops, lambda done: bar.update(done - bar.n))
+    plan = evaluator.plan
+    ranks = [pair for degrees in plan.degrees for pair in degrees]
+    return {
+        "process": amplitude.process,
+        "loops": loops,
+        "diagrams": plan.diagrams,
+        "terms": len(plan.term_ends),
+        "coefficients": evaluator.coefficients,
+        "rank": max(map(sum, ranks), default=0),
+        "ranks": [max((pair[loop] for pair in ranks), default=0) for loop in range(loops)],
+        "multiply_adds": plan.operations,
+        "memory_bytes": 8 * plan.arena_size + plan.code.nbytes + plan.tables.nbytes,
+        "output_bytes": evaluator.coefficients * (8 if plan.is_real else 16),
+    }
+
+
+def heading(amplitude: Amplitude) -> str:
+    def names(codes: tuple[int, ...]) -> str:
+        return " ".join(map(name_of, codes)) or "none"
+
+    parameters = amplitude.parameters
+    excluded = f"; without {names(amplitude._exclude)}" if amplitude._exclude else ""
+    return (
+        f"{amplitude.process}: {amplitude._correction} corrections at order_ew = {amplitude._order_ew}\n"
+        f"closed loops: {names(amplitude._loop_fermions)}{excluded}\n"
+        f"alpha_s = {parameters.alpha_s:.6g}, alpha = 1/{1 / parameters.alpha:.6g}"
+    )
+
+
+def size(n_bytes: int) -> str:
+    return f"{n_bytes / 1e6:.1f} MB" if n_bytes >= 1e6 else f"{n_bytes / 1e3:.0f} kB" if n_bytes >= 1e3 else "<1 kB"

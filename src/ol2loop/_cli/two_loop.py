@@ -1,0 +1,98 @@
+"""Build the tensor coefficients of the interference of the Born with the irreducible two-loop diagrams."""
+
+import argparse
+import json
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._amplitude import Amplitude
+from .._errors import InputError
+from .._formats.coefficient_layout import Header
+from .._formats.coefficient_writer import PointResult, write_coefficients
+from .._term import Term
+from .options import add_amplitude_options, add_point_options, amplitude_of, points_of
+from .report import heading, plan_figures, progress_bar, size
+
+_POINTS_SHOWN = 5
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add_amplitude_options(parser)
+    add_point_options(parser)
+    parser.add_argument("--part", default="irreducible", help="which diagrams; there is only irreducible so far")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write the coefficients to this HDF5 file")
+
+
+def run(options: argparse.Namespace) -> None:
+    amplitude = amplitude_of(options)
+    amplitude._check_integrands(2, options.part)
+    points = points_of(options, amplitude)
+    results = _results(amplitude, points, amplitude.tree(points), options)
+    if options.output is None:
+        for result in results:
+            deque(result.terms, maxlen=0)
+    else:
+        with suppress(OSError):
+            if options.momenta and Path(options.output).samefile(options.momenta):
+                raise InputError(f"--output would overwrite the momenta in {options.momenta}")
+        write_coefficients(options.output, _header(amplitude, options.part), results)
+    if not options.json:
+        print("To keep the coefficients, add --output FILE." if options.output is None else f"Wrote {options.output}")
+
+
+def _results(
+    amplitude: Amplitude, points: NDArray[np.float64], trees: NDArray[np.float64], options: argparse.Namespace
+) -> Iterator[PointResult]:
+    """All the long work happens as this is read, and so after the output has proved writable."""
+    figures = plan_figures(amplitude, 2)
+    if not options.json:
+        print(heading(amplitude))
+        print(
+            f"{figures['diagrams']:,} irreducible two-loop diagrams in {figures['terms']:,} terms, of rank up to "
+            f"{figures['rank']}: {figures['coefficients']:,} coefficients ({size(figures['output_bytes'])}) a point\n",
+            flush=True,
+        )
+    start = time.perf_counter()
+    with progress_bar("computing", len(points) * figures["terms"]) as bar:
+
+        def terms(point: NDArray[np.float64]) -> Iterator[Term]:
+            for term in amplitude.integrands(point, loops=2, part=options.part):
+                yield term
+                bar.update()
+
+        for index, (point, tree) in enumerate(zip(points, trees.tolist(), strict=True)):
+            yield PointResult(point, tree, terms(point))
+            if options.json:
+                counts = {name: figures[name] for name in ("process", "diagrams", "terms", "coefficients", "rank")}
+                print(json.dumps({"point": index, **counts, "tree": tree, "momenta": point.tolist()}), flush=True)
+    if not options.json:
+        _summarise(trees, time.perf_counter() - start)
+
+
+def _summarise(trees: NDArray[np.float64], seconds: float) -> None:
+    for index, tree in enumerate(trees[:_POINTS_SHOWN]):
+        print(f"point {index}: tree = {tree:.15g}")
+    if len(trees) > _POINTS_SHOWN:
+        print(f"and {len(trees) - _POINTS_SHOWN:,} more")
+    print(f"\nBuilt in {seconds / len(trees):.2g} s a point.", end=" ")
+
+
+def _header(amplitude: Amplitude, part: str) -> Header:
+    return Header(
+        process=amplitude.process,
+        incoming=amplitude._process.incoming,
+        outgoing=amplitude._process.outgoing,
+        parameters=amplitude.parameters,
+        order_ew=amplitude._order_ew,
+        correction=amplitude._correction,
+        loop_fermions=amplitude._loop_fermions,
+        exclude=amplitude._exclude,
+        loops=2,
+        part=part,
+    )

@@ -1,0 +1,105 @@
+import json
+import shlex
+import signal
+import subprocess
+
+import numpy as np
+import plain
+import pytest
+from helpers import DATA, coefficients
+
+from ol2loop import Amplitude, Parameters, read_coefficients
+from ol2loop._cli.main import main
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda line: (main(shlex.split(line)), *capsys.readouterr())
+
+
+def test_the_file_holds_what_the_api_gives(run):
+    options = "--points 2 --seed 7 --sqrt-s 500 --mass t=100 --alpha-s 1/10 --loop-fermions d,u 6 --exclude H"
+    status, printed, _ = run(f"two-loop 'u u~ -> t t~' {options} --output out.h5 --json")
+    amplitude = Amplitude("u u~ -> t t~", Parameters(alpha_s=0.1, masses={6: 100}), loop_fermions=[1, 2, 6])
+    points = amplitude.random_points(2, 500, seed=7)
+    assert status == 0
+    assert [json.loads(line)["tree"] for line in printed.splitlines()] == amplitude.tree(points).tolist()
+    with read_coefficients("out.h5") as file:
+        assert (file.parameters, file.loop_fermions, file.exclude) == (amplitude.parameters, (1, 2, 6), (25,))
+        for index, point in enumerate(points):
+            assert np.array_equal(coefficients(file.integrands(index)), coefficients(amplitude.integrands(point)))
+
+
+def test_a_stored_file_of_format_version_1_opens_whole():
+    with read_coefficients(DATA / "coefficients-v1.h5") as file:
+        options = {name: getattr(file, name) for name in ("order_ew", "correction", "loop_fermions", "exclude")}
+        amplitude = Amplitude(file.process, file.parameters, **options)
+        assert (file.format_version, len(file)) == (1, 2)
+        np.testing.assert_allclose(file.tree, amplitude.tree(file.points), rtol=1e-13)
+        for index, point in enumerate(file.points):
+            stored, computed = map(plain.checksum_of, (file.integrands(index), amplitude.integrands(point)))
+            assert stored == pytest.approx(computed, rel=1e-11, abs=0)
+
+
+def test_typed_momenta_give_a_short_summary(run, tmp_path):
+    (tmp_path / "p.txt").write_text("E px py pz\n500 0 0 500\n500 0 0 -500\n500, 300, 0, 400\n500, -300, 0, -400\n")
+    status, printed, errors = run("two-loop 'u u~ -> d d~' --momenta p.txt --alpha-s 0.1")
+    expected = (4 * np.pi * 0.1) ** 2 * 4 / 9 * (0.1**2 + 0.9**2)
+    assert (status, errors) == (0, "")
+    assert f"tree = {expected:.12f}"[:-1] in printed
+    assert len(printed.splitlines()) < 12
+
+
+def test_info_counts_diagrams_and_ranks(run):
+    status, printed, _ = run("info 'g g -> g g' --loop-fermions --json")
+    rows = [json.loads(line) for line in printed.splitlines()]
+    assert (status, [(row["diagrams"], row["rank"]) for row in rows]) == (0, [(4, 0), (60, 4), (862, 6)])
+
+
+def test_info_shows_the_orders_within_the_size_limit(run):
+    status, printed, _ = run("info 'g g -> g g g g g'")
+    assert status == 0
+    assert "2,485" in printed
+    assert "limit for two loops" in printed
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("", "required"),
+        ("two-loop 'g g -> q q~'", "unknown particle"),
+        ("two-loop 'g g -> u d'", "charge"),
+        ("two-loop 'g g -> H H'", "no Born"),
+        ("info 'g g -> H H'", "no Born"),
+        ("two-loop 'g g -> g g g g'", "limit"),
+        ("two-loop 'g g -> t t~' --mass t=-172", "negative"),
+        ("two-loop 'g g -> t t~' --mass 172", "PARTICLE=GEV"),
+        ("two-loop 'g g -> t t~' --sqrt-s 100", "threshold"),
+        ("two-loop 'g g -> t t~' --alpha 1/0", "finite number"),
+        ("two-loop 'g g -> g g' --points 0", "--points"),
+        ("two-loop 'g g -> g g' --momenta missing.txt", "missing.txt"),
+        ("two-loop 'g g -> g g' --momenta p.txt --points 3", "cannot go with"),
+        ("two-loop 'g g -> g g' --momenta p.txt --output p.txt", "overwrite"),
+        ("two-loop 'g g -> t t~' --momenta p.txt", "off shell"),
+        ("two-loop 'g g -> g g' --output nowhere/out.h5", "cannot write"),
+    ],
+)
+def test_bad_input_gives_one_line_and_status_2(run, tmp_path, line, cause):
+    (tmp_path / "p.txt").write_text("500 0 0 500\n500 0 0 -500\n500 300 0 400\n500 -300 0 -400\n")
+    status, printed, errors = run(line)
+    assert (status, printed, errors.count("\n")) == (2, "", 1)
+    assert cause in errors
+    assert [path.name for path in tmp_path.iterdir()] == ["p.txt"]
+
+
+@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_run_leaves_the_earlier_file(tmp_path, sign):
+    (tmp_path / "out.h5").write_text("earlier")
+    command = ["ol2loop", "two-loop", "u u~ -> d d~", "--points", "100000", "--output", "out.h5", "--json"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as child:
+        child.stdout.readline()
+        child.send_signal(sign)
+        assert "Traceback" not in child.communicate()[1]
+    assert child.returncode == 130
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.h5", "earlier")]

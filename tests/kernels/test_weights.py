@@ -1,0 +1,65 @@
+"""Recursions that start from given weights rather than from the Born."""
+
+from itertools import product
+
+import numpy as np
+import plain
+import pytest
+from helpers import WEAK, evaluator_of, point_of
+
+from ol2loop import Amplitude, Parameters
+from ol2loop._diagrams.colour import Basis
+from ol2loop._diagrams.projections import ScalarProducts, trace_basis
+
+
+def colour_products(fields):
+    """Between the flows of the trace basis, with generators T."""
+    basis = Basis(tuple({flow: 1} for flow in trace_basis(fields)))
+    matrix, unit = ScalarProducts(basis)(basis, tuple(range(len(fields))))
+    return matrix * float(unit) / 2 ** fields.count(21)
+
+
+def amplitudes(amplitude, point, loops):
+    """iM [colour, helicity], each from a unit weight; a loop amplitude is represented by its checksum."""
+    evaluator = evaluator_of(amplitude, loops, weighted=True)
+    value = plain.checksum_of if loops else lambda terms: next(terms).coefficients[0]
+    values = [value(evaluator.terms(point, weights)) for weights in np.eye(evaluator.plan.weights)]
+    return np.reshape(values, (len(trace_basis(amplitude._process.fields)), -1))
+
+
+@pytest.mark.parametrize(
+    ("process", "averaging"),
+    [("u u~ -> t t~", 36), ("u g -> u g", 96), ("e- e+ -> e- e+", 4), ("t -> b W+", 6)],
+)
+@pytest.mark.parametrize("loops", [1, 2])
+def test_interference_is_the_sum_of_its_helicity_and_colour_amplitudes(process, averaging, loops):
+    amplitude = Amplitude(process, loop_fermions=[1, 11], exclude=WEAK)
+    point = point_of(amplitude)
+    born = amplitudes(amplitude, point, 0)
+    weights = colour_products(amplitude._process.fields) @ born.conj() / averaging
+    assert np.sum(weights * born) == pytest.approx(amplitude.tree(point), rel=1e-12, abs=0)
+
+    expected = pytest.approx(plain.checksum_of(amplitude.integrands(point, loops)), rel=1e-11, abs=0)
+    assert np.sum(2 * weights * amplitudes(amplitude, point, loops)) == expected
+    assert plain.checksum_of(evaluator_of(amplitude, loops, weighted=True).terms(point, 2 * weights)) == expected
+
+
+def test_only_mhv_amplitudes_of_four_gluons_survive():
+    amplitude = Amplitude("g g -> g g")
+    sizes = np.abs(amplitudes(amplitude, point_of(amplitude), 0)).sum(axis=0)
+    conserved = [a + b == c + d for a, b, c, d in product((1, -1), repeat=4)]
+    assert (sizes > 1e-12 * sizes.max()).tolist() == conserved
+
+
+def test_the_w_couples_to_left_handed_particles_and_right_handed_antiparticles():
+    amplitude = Amplitude("u d~ -> ve e+")
+    sizes = np.abs(amplitudes(amplitude, point_of(amplitude), 0))[0]
+    states = list(product("+-", repeat=4))
+    assert [states[index] for index in np.flatnonzero(sizes > 1e-12 * sizes.max())] == [("-", "+", "-", "+")]
+
+
+def test_a_loop_induced_amplitude_needs_no_born():
+    amplitude = Amplitude("g g -> H", Parameters(), order_ew=1)
+    values = amplitudes(amplitude, point_of(amplitude), 1)
+    assert values.shape == (1, 4)
+    assert np.all(np.abs(values[0, [0, 3]]) > 0)
