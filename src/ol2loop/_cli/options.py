@@ -2,7 +2,6 @@
 
 import argparse
 import re
-from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,8 +42,9 @@ def add_point_options(parser: argparse.ArgumentParser) -> None:
 
 
 def number(text: str) -> float:
+    numerator, _, denominator = text.partition("/")
     try:
-        return float(Fraction(text.strip()))
+        return float(numerator) / float(denominator or 1)
     except (ValueError, ArithmeticError):
         raise argparse.ArgumentTypeError(f"{text!r} is not a finite number") from None
 
