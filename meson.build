@@ -30,6 +30,13 @@ foreach name, flags : builds
   )
 endforeach
 
+# Only loop integrals need Fortran. The guard around Collier and OneLOop is written for 64-bit Linux.
+if host_machine.system() == 'linux' and meson.get_compiler('c').sizeof('void*') == 8
+  if add_languages('fortran', required: false, native: false)
+    subdir('fortran')
+  endif
+endif
+
 not_installed = []
 foreach source : kernel_sources
   not_installed += '_kernels' / source

@@ -1,0 +1,61 @@
+!> The limits, layouts and status codes of ol2loop_integrals.h.
+module ol2loop_conventions
+   use, intrinsic :: iso_fortran_env, only: dp => real64, int64
+   implicit none(type, external)
+   private
+   public :: dp, count_monomials, is_finite, is_valid_loop, is_valid_scale, is_valid_size
+
+   integer, parameter, public :: max_denominators = 6
+   integer, parameter, public :: library_collier = 0, library_oneloop = 1
+
+   !> Places in a Laurent series.
+   integer, parameter, public :: finite_part = 1, single_pole = 2, double_pole = 3, uv_pole = 4
+
+   integer, parameter, public :: success = 0, bad_input = 1, not_loaded = 2, library_failed = 3, inaccurate = 4, &
+                                 reduction_failed = 5
+
+   real(dp), parameter, public :: pi = acos(-1.0_dp)
+   real(dp), parameter, public :: nan = transfer(-1_int64, 1.0_dp)
+   complex(dp), parameter, public :: complex_nan = (nan, nan)
+
+   interface is_finite
+      module procedure is_finite_real, is_finite_complex
+   end interface is_finite
+
+contains
+
+   !> The number of monomials in four variables up to a degree.
+   pure integer function count_monomials(rank)
+      integer, intent(in) :: rank
+      count_monomials = (rank + 1)*(rank + 2)*(rank + 3)*(rank + 4)/24
+   end function count_monomials
+
+   pure logical function is_valid_size(n, rank)
+      integer, intent(in) :: n, rank
+      is_valid_size = 1 <= n .and. n <= max_denominators .and. 0 <= rank .and. rank <= n
+   end function is_valid_size
+
+   pure logical function is_valid_scale(mu2)
+      real(dp), intent(in) :: mu2
+      is_valid_scale = is_finite(mu2) .and. mu2 > 0
+   end function is_valid_scale
+
+   pure logical function is_valid_loop(offsets, invariants, masses2)
+      real(dp), intent(in) :: offsets(:, :), invariants(:, :)
+      complex(dp), intent(in) :: masses2(:)
+      is_valid_loop = all(is_finite(offsets)) .and. all(is_finite(invariants)) .and. all(is_finite(masses2)) &
+                      .and. all(aimag(masses2) <= 0)
+   end function is_valid_loop
+
+   ! Not ieee_is_finite: gfortran saves the floating-point state around the procedures that use its module.
+   elemental logical function is_finite_real(x)
+      real(dp), intent(in) :: x
+      is_finite_real = abs(x) <= huge(x)
+   end function is_finite_real
+
+   elemental logical function is_finite_complex(z)
+      complex(dp), intent(in) :: z
+      is_finite_complex = is_finite_real(z%re) .and. is_finite_real(z%im)
+   end function is_finite_complex
+
+end module ol2loop_conventions

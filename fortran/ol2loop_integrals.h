@@ -1,0 +1,62 @@
+/* One-loop integrals mu^(2 eps) Int d^Dq/(i pi^(D/2)) N(q) / (D_0 ... D_(n-1)), normalised as in OneLOop.
+ *
+ * D_i = (q + p_i)^2 - m_i^2 in the metric (+,-,-,-), with 1 <= n <= 6 and 0 <= rank <= n.
+ *   offsets[n][4]     the p_i; none of them need be zero
+ *   invariants[n][n]  (p_i - p_j)^2, exact on mass shells
+ *   masses2[n]        complex, with imaginary parts <= 0
+ * A complex number is a pair of doubles. A Laurent series is four of them: the finite part and the coefficients
+ * of 1/eps_IR, 1/eps_IR^2 and 1/eps_UV. Monomials in the upper components q^0..q^3 are ordered by degree, then
+ * lexically: 1, q0, q1, q2, q3, q0 q0, q0 q1, ...
+ *
+ * Any thread may call any function. A failure returns a status and leaves NaN in the result, if its size is known.
+ */
+#ifndef OL2LOOP_INTEGRALS_H
+#define OL2LOOP_INTEGRALS_H
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum ol2loop_library { OL2LOOP_COLLIER = 0, OL2LOOP_ONELOOP = 1 };
+
+enum ol2loop_status {
+    OL2LOOP_SUCCESS = 0,
+    OL2LOOP_BAD_INPUT = 1,       /* out of range, or not finite */
+    OL2LOOP_NOT_LOADED = 2,      /* the library is missing */
+    OL2LOOP_LIBRARY_FAILED = 3,  /* it reported an error, tried to stop, or gave a number that is not finite */
+    OL2LOOP_INACCURATE = 4,      /* Collier trusts less than one digit */
+    OL2LOOP_REDUCTION_FAILED = 5 /* the kinematics are degenerate */
+};
+
+/* Loads a library from a path, or by name from the loader's path. Does nothing once it has succeeded. */
+int ol2loop_load_library(int library, const char* path);
+
+/* Collier's integrals of all monomials up to the rank: values[monomial][Laurent], and the estimated absolute
+ * errors[monomial] of the finite parts. */
+int ol2loop_tensor_integrals(int n, int rank, const double* offsets, const double* invariants, const double* masses2,
+                             double mu2, double* values, double* errors);
+
+/* A memo of scalar integrals, for one thread at a time. NULL if memory is short, which ol2loop_integrate refuses. */
+void* ol2loop_new_scalars(int library, double mu2);
+void ol2loop_free_scalars(void* scalars);
+
+/* The Laurent series for the complex numerator[monomial] times (q~^2)^qtilde2_power, by reduction to scalars. */
+int ol2loop_integrate(void* scalars, int n, int rank, int qtilde2_power, const double* offsets,
+                      const double* invariants, const double* masses2, const double* numerator, double* result);
+
+/* Rewrites the real rank-2 polynomials open_loop[rows][spectators][15] over four denominators as linear ones, and
+ * adds these to the leading entries of targets[k][rows][spectators][widths[k]]:
+ *   k = 0     the part that keeps all denominators
+ *   k = 1..4  the part in which that denominator is cancelled
+ *   k = 5     the constant coefficient of q~^2, dropped if targets[5] is NULL
+ * With is_complex, rows 2j and 2j+1 are the real and imaginary parts of one polynomial; without, the masses must be
+ * real. A failure leaves the targets as they were. */
+int ol2loop_lower_rank(const double* offsets, const double* invariants, const double* masses2, int rows,
+                       int spectators, int is_complex, const double* open_loop, double* const* targets,
+                       const int* widths);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

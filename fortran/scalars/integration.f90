@@ -1,0 +1,55 @@
+!> The integral of a polynomial numerator, by reduction to scalar integrals.
+module ol2loop_integration
+   use ol2loop_conventions, only: bad_input, complex_nan, dp, finite_part, is_finite, is_valid_loop, reduction_failed, &
+                                  success
+   use ol2loop_memo, only: look_up, memo_type
+   use ol2loop_reduction_real64, only: reduce
+   implicit none(type, external)
+   private
+   public :: integrate
+
+contains
+
+   !> The caller has checked the number of denominators and the rank.
+   subroutine integrate(memo, offsets, invariants, masses2, rank, qtilde2_power, numerator, series, status)
+      type(memo_type), intent(inout) :: memo
+      real(dp), intent(in) :: offsets(0:, :), invariants(:, :)
+      complex(dp), intent(in) :: masses2(:), numerator(:)
+      integer, intent(in) :: rank, qtilde2_power
+      complex(dp), intent(out) :: series(4)
+      integer, intent(out) :: status
+      complex(dp) :: coefficients(2**size(masses2) - 1), total(4), scalar(4)
+      integer :: members(size(masses2)), n_members, subset, i
+
+      series = complex_nan
+      status = bad_input
+      if (qtilde2_power < 0) return
+      if (.not. (is_valid_loop(offsets, invariants, masses2) .and. all(is_finite(numerator)))) return
+
+      total = 0
+      call reduce(offsets, invariants, masses2, rank, qtilde2_power, numerator, coefficients, total(finite_part), status)
+      if (status /= success) then
+         status = reduction_failed
+         return
+      end if
+      do subset = 1, size(coefficients)
+         if (coefficients(subset) == 0) cycle
+         n_members = 0
+         do i = 1, size(masses2)
+            if (.not. btest(subset, i - 1)) cycle
+            n_members = n_members + 1
+            members(n_members) = i
+         end do
+         if (n_members > 4) cycle
+         call look_up(memo, invariants, masses2, members(:n_members), scalar, status)
+         if (status /= success) return
+         total = total + coefficients(subset)*scalar
+      end do
+      if (all(is_finite(total))) then
+         series = total
+      else
+         status = reduction_failed
+      end if
+   end subroutine integrate
+
+end module ol2loop_integration

@@ -1,0 +1,5 @@
+"""One-loop integrals: the Fortran layer in `fortran/`, and the libraries that it loads when asked to."""
+
+from ol2loop._integrals.loading import EntryPoints, entry_points
+
+__all__ = ["EntryPoints", "entry_points"]
