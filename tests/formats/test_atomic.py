@@ -1,6 +1,7 @@
 import os
 import stat
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -82,9 +83,14 @@ def test_a_bad_path_fails_on_entry(tmp_path, name):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.skipif(os.geteuid() == 0, reason="root may write anything")
-def test_a_write_protected_file_is_refused(tmp_path):
+def test_a_write_protected_file_is_refused(tmp_path, monkeypatch):
+    if os.geteuid() == 0:  # root may write anything, so answer as for an ordinary owner
+        monkeypatch.setattr(os, "access", lambda path, mode: Path(path).stat().st_mode >> 6 & mode == mode)
     path = tmp_path / "file"
-    path.touch(0o444)
+    path.touch()
+    write(path, "old")
+    path.chmod(0o444)
     with pytest.raises(PermissionError):
         write(path, "new")
+    assert path.read_text() == "old"
+    assert list(tmp_path.iterdir()) == [path]

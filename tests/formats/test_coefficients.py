@@ -160,17 +160,48 @@ def test_a_failure_of_the_work_passes_through_and_leaves_the_earlier_file(path, 
     assert list(path.parent.iterdir()) == [path]
 
 
-def test_ctrl_c_inside_a_finaliser_of_h5py_is_not_lost(path, monkeypatch):
-    def interrupted(*arguments, original=h5py.Group.create_dataset, **options):
-        weakref.finalize(set(), signal.raise_signal, signal.SIGINT)
+@pytest.fixture(params=[signal.SIGINT, signal.SIGTERM], ids=["SIGINT", "SIGTERM"])
+def stop(request):
+    """A signal that raises KeyboardInterrupt."""
+    earlier = signal.signal(request.param, signal.default_int_handler)
+    yield request.param
+    signal.signal(request.param, earlier)
+
+
+def call_in_a_finaliser(monkeypatch, owner, method, action):
+    original = getattr(owner, method)
+
+    def patched(*arguments, **options):
+        weakref.finalize(set(), action)
         return original(*arguments, **options)
 
-    monkeypatch.setattr(h5py.Group, "create_dataset", interrupted)
-    earlier, handler = path.read_bytes(), signal.signal(signal.SIGINT, signal.default_int_handler)
+    monkeypatch.setattr(owner, method, patched)
+
+
+def test_a_signal_inside_a_finaliser_of_h5py_stops_the_writer(path, monkeypatch, stop):
+    earlier = path.read_bytes()
+    call_in_a_finaliser(monkeypatch, h5py.Group, "create_dataset", lambda: signal.raise_signal(stop))
     with pytest.raises(KeyboardInterrupt):
         write_coefficients(path, HEADER, results(1))
-    assert signal.signal(signal.SIGINT, handler) is signal.default_int_handler
+    assert signal.getsignal(stop) is signal.default_int_handler
     assert path.read_bytes() == earlier
+
+
+def test_a_signal_inside_a_finaliser_of_h5py_stops_the_reader(path, monkeypatch, stop):
+    with read_coefficients(path) as file:
+        call_in_a_finaliser(monkeypatch, h5py.Dataset, "__getitem__", lambda: signal.raise_signal(stop))
+        with pytest.raises(KeyboardInterrupt):
+            next(file.integrands(0))
+    assert signal.getsignal(stop) is signal.default_int_handler
+
+
+@pytest.mark.parametrize("action", [signal.SIG_IGN, signal.SIG_DFL])
+def test_an_ignored_or_default_signal_stays_as_it_is(path, monkeypatch, stop, action):
+    signal.signal(stop, action)
+    seen = set()
+    call_in_a_finaliser(monkeypatch, h5py.Group, "create_dataset", lambda: seen.add(signal.getsignal(stop)))
+    write_coefficients(path, HEADER, results(1))
+    assert seen == {action}
 
 
 def test_any_thread_may_write(path):

@@ -18,14 +18,16 @@ POINTS = np.array(
 )
 MASSES = [0, 0, 0, 0, 0, 0, 1000, 1000]
 NAMES = ["e-", "e+", "t", "t~"]
+PARTICLES = [11, -11, 6, -6]
 POINT = "5 0 0 5\n5 0 0 -5\n5 3 0 4\n5 -3 0 -4\n"
 
 
 def lines(form="{E} {x} {y} {z}", between=""):
     """POINTS with one leg a line."""
+    legs = zip(POINTS.reshape(-1, 4).tolist(), NAMES * 2, PARTICLES * 2, strict=True)
     rows = [
-        form.format(E=E, x=x, y=y, z=z, m=MASSES[row], n=row % 4 + 1, row=row, name=NAMES[row % 4]) + "\n"
-        for row, (E, x, y, z) in enumerate(POINTS.reshape(-1, 4).tolist())
+        form.format(E=E, x=x, y=y, z=z, m=MASSES[row], n=row % 4 + 1, row=row, name=name, pdg=pdg) + "\n"
+        for row, ((E, x, y, z), name, pdg) in enumerate(legs)
     ]
     return "".join(rows[:4]) + between + "".join(rows[4:])
 
@@ -46,9 +48,9 @@ def npy(array):
 def read(tmp_path_factory):
     path = tmp_path_factory.mktemp("momenta") / "momenta.txt"
 
-    def read(content, legs=4):
+    def read(content, particles=PARTICLES):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_momenta(path, legs)
+        return read_momenta(path, particles)
 
     return read
 
@@ -76,20 +78,20 @@ GOOD = {
     "comments": "# 1 2 3 4\n" + lines("{E} {x} {y} {z} ! leg {n}\n// (next"),
     "a remark that names the axes": "# the energy flows along z, so x and y vanish\n" + lines(),
     "titles": "2 -> 2 scattering at 13 TeV, seed 1\n\nPoint 1\n" + lines(between="Point 2\n"),
-    "timestamp": "Saved 2025-03-01 14:05:09\n" + lines(),
+    "date": "Saved 2025-03-01\n" + lines(),
+    "timestamp in a comment": "# 2025-03-01 14:05:09\n" + lines(),
     "header": "E [GeV],px [GeV],py [GeV],pz [GeV]\n" + lines("{E},{x},{y},{z}"),
     "header with the energy last": "p_x p_y p_z Energy\n" + lines("{x} {y} {z} {E}"),
     "header with indices": "p1 p2 p3 p0\n" + lines("{x} {y} {z} {E}"),
     "header in a comment": "# px py pz E\n" + lines("{x} {y} {z} {E}"),
     "header in a sentence": "Momenta (px, py, pz, E) in GeV\n" + lines("{x} {y} {z} {E} {m}"),
-    "header with other columns": "pdg m E px py pz\n" + lines("21 {m} {E} {x} {y} {z}"),
+    "header with other columns": "pdg m E px py pz\n" + lines("{pdg} {m} {E} {x} {y} {z}"),
     "header with unknown columns": "run,E,px,py,pz,spin\n" + lines("7,{E},{x},{y},{z},-1"),
     "header of a point": "".join(f"px{n} py{n} pz{n} E{n} " for n in "1234") + "\n" + points("{x} {y} {z} {E} "),
     "pandas": ",px,py,pz,E\n" + lines("{row},{x},{y},{z},{E}"),
     "units": lines("{E} GeV {x} GeV {y} GeV {z} GeV"),
     "Windows": "\ufeff" + lines(between="\n").replace("\n", "\r\n"),
     "UTF-16": lines().encode("utf-16"),
-    "UTF-16 with no mark": lines().encode("utf-16-be"),
     "Latin-1": ("# Impulse für µ\n" + lines().replace(" ", "\xa0")).encode("latin-1"),
     "typeset": lines().replace(" ", "\xa0").replace("-", "−"),
     "Fortran exponents": lines("{E:E} {x:E} {y:E} {z:E}").replace("E", "D"),
@@ -110,6 +112,12 @@ GOOD = {
     "(1)": lines("({n}) {E} {x} {y} {z}"),
     "particle names": lines("{name} {E} {x} {y} {z}"),
     "numbers and names": lines("{n} {name} {E} {x} {y} {z}"),
+    "labels that name no particle": lines("beam_{name} {E} {x} {y} {z}"),
+    "an id that counts the rows": "id E px py pz\n" + lines("{row} {E} {x} {y} {z}"),
+    "an id that is the same for all legs": "id E px py pz\n" + lines("1 {E} {x} {y} {z}"),
+    "a status that looks like a code": "status,E,px,py,pz\n" + lines("-{n}{n},{E},{x},{y},{z}"),
+    "JSON with the process": json.dumps({"process": "e- e+ -> t t~", "momenta": POINTS.tolist()}),
+    "arrows after leg numbers": lines("{n} -> {E:g} {x:g} {y:g} {z:g}"),
     "leg numbers": lines("{n} {E} {x} {y} {z}"),
     "masses": lines("{E} {x} {y} {z} {m}"),
     "OpenLoops": lines(" P[   {n} ] =  {E} {x} {y} {z} {m}"),
@@ -132,6 +140,7 @@ BAD = {
     "empty": ("", "no momenta"),
     "only words": ("E px py pz\n", "no momenta"),
     "binary": (bytes(range(256)), "neither text"),
+    "UTF-32": (POINT.encode("utf-32"), "as UTF-8"),
     "typo": (POINT.replace("5 3 0 4", "5 3 O 4"), "line 3: 'O' is not"),
     "typo in the first line": ("5 O O 5\n" + POINT, "line 1: 'O' is not"),
     "typo in the first point": (points().replace("0.0", "o", 1), "line 1: 'o' is not"),
@@ -143,6 +152,7 @@ BAD = {
     "overflow": (POINT.replace("-5", "1e999"), "line 2: '1e999' is not a finite"),
     "failed cell": (points(starts=("", "#N/A ")), "line 2: '#N/A' is not"),
     "empty cell": ("5,,0,5,0\n" * 4, "line 1: an empty cell"),
+    "empty last column": ("pdg,E,px,py,pz\n" + "21,5,3,4,\n" * 4, "line 2: 4 cells, but the header names 5"),
     "three components": ("p = 0 0 5\n" * 4, "line 1: 3 numbers"),
     "ragged": (POINT.replace("5 3 0 4", "5 3 4"), "line 3: 3 numbers"),
     "a leg too many": (POINT + "5 0 0 5\n", "line 1: .* 4 legs, .* has 5"),
@@ -163,7 +173,7 @@ BAD = {
     "cut off": (json.dumps(POINTS.tolist())[:-1], "bracket is still open"),
     ".npy of another shape": (npy(np.ones((4, 5, 4))), r"shape \(4, 5, 4\)"),
     ".npy of nothing": (npy(np.ones((0, 4, 4))), "shape"),
-    ".npy with NaN": (npy(np.where(POINTS == 450, np.nan, POINTS)), "point 2, leg 3: nan"),
+    ".npy with NaN": (npy(np.where(POINTS == 450, np.nan, POINTS)), r"point 1 \(counted from 0\), leg 3: nan"),
     ".npy of complex numbers": (npy(POINTS + 0j), "complex128"),
     ".npy with a pickle": (npy(POINTS.astype(object)), "Python objects"),
     ".npy cut off": (npy(POINTS)[:-8], "damaged"),
@@ -178,13 +188,84 @@ def test_a_fault_is_named_in_one_line(read, fault):
     assert "\n" not in str(caught.value)
 
 
+@pytest.mark.parametrize("mark", ["", "# "])
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "all momenta in MeV",
+        "units: MeV",
+        "[MeV]",
+        "MOMENTA IN MEV",
+        "momenta in MeV/c, masses in GeV",
+        "in units of 1 MeV",
+        "unit = 1 MeV",
+        "13 TeV run with all momenta in MeV",
+        "converted from GeV to MeV",
+        "E_MeV px_MeV py_MeV pz_MeV",
+    ],
+)
+def test_another_unit_in_a_title_or_comment_is_refused_by_name(read, mark, remark):
+    with pytest.raises(InputError, match=r"line 1: momenta in M[eE]V"):
+        read(f"{mark}{remark}\n{POINT}")
+    with pytest.raises(InputError, match="line 5: momenta in TeV"):
+        read(f"{POINT}{mark}{remark.replace('MeV', 'TeV').replace('MEV', 'TeV')}\n")
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "13 TeV run",
+        "LHC_13TeV",
+        "m_e = 0.511 MeV",
+        "m_e = 5.11e-1 MeV, momenta in GeV",
+        "sqrt(s) [TeV] = 13",
+        "TeV-scale test for the Tevatron, ev 1",
+        "converted from MeV to GeV",
+    ],
+)
+def test_the_unit_of_something_else_is_harmless(read, remark):
+    np.testing.assert_array_equal(read(f"# {remark}\n{lines()}"), POINTS)
+
+
+LABELLED = {
+    "names before": lines("{name} {E} {x} {y} {z}"),
+    "names after": lines("{E} {x} {y} {z} {name}"),
+    "names in comments": lines("{E} {x} {y} {z} # {name}"),
+    "names of vectors": points("p({name}) = ({E}, {x}, {y}, {z}), "),
+    "name column": "E,px,py,pz,particle\n" + lines("{E},{x},{y},{z},{name}"),
+    "pdg column": "pdg E px py pz\n" + lines("{pdg} {E} {x} {y} {z}"),
+    "pdg column of floats": "# E px py pz PDG_ID\n" + lines("{E} {x} {y} {z} {pdg:e}"),
+    "pdg columns of a point": "".join(f"pdg{n} E{n} px{n} py{n} pz{n} " for n in "1234")
+    + "\n"
+    + points("{pdg} {E} {x} {y} {z} "),
+    "id column": "id E px py pz\n" + lines("{pdg} {E} {x} {y} {z}"),
+    "codes before": lines("{pdg}: {E} {x} {y} {z}"),
+    "pdg =": lines("pdg={pdg} p=({E}, {x}, {y}, {z})"),
+}
+
+
+@pytest.mark.parametrize("form", LABELLED)
+def test_labels_must_name_the_particles_of_the_process(read, form):
+    np.testing.assert_array_equal(read(LABELLED[form]), POINTS)
+    with pytest.raises(InputError, match=r"line \d: .* names the particle t, but leg 3 of the process is t~"):
+        read(LABELLED[form], [11, -11, -6, 6])
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["2 -2 -> 1 -1", "21 21 > 21 21 21 21", "25 → 11 -11 13 -13", "Process 1: 11 -11 --> 6 -6 at 13 TeV"],
+)
+def test_a_process_in_codes_is_a_title(read, title):
+    np.testing.assert_array_equal(read(f"{title}\n" + lines(between=f"{title}\n")), POINTS)
+
+
 @pytest.mark.parametrize("legs", [3, 5, 6])
 def test_all_digits_survive_for_any_number_of_legs(read, legs):
     momenta = np.random.default_rng(1).normal(size=(3, legs, 4))
     for table in momenta.reshape(-1, 4), momenta.reshape(3, -1):
         text = io.StringIO()
         np.savetxt(text, table)
-        np.testing.assert_array_equal(read(text.getvalue(), legs), momenta)
+        np.testing.assert_array_equal(read(text.getvalue(), [21] * legs), momenta)
 
 
 @settings(deadline=None, derandomize=True, database=None, max_examples=300)
@@ -201,9 +282,9 @@ def test_a_garbled_file_gives_momenta_or_an_input_error(read, form, start, lengt
 
 def test_a_dash_is_standard_input(monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(lines().encode())))
-    np.testing.assert_array_equal(read_momenta("-", 4), POINTS)
+    np.testing.assert_array_equal(read_momenta("-", PARTICLES), POINTS)
     with pytest.raises(InputError, match="standard input: no momenta"):
-        read_momenta("-", 4)
+        read_momenta("-", PARTICLES)
 
 
 def test_a_missing_file_a_folder_and_a_huge_file_are_refused(tmp_path):
@@ -211,4 +292,4 @@ def test_a_missing_file_a_folder_and_a_huge_file_are_refused(tmp_path):
         file.truncate(MAX_BYTES + 1)
     for name, message in [("missing", "No such file"), (".", "Is a directory"), ("huge", "limit of 64 MiB")]:
         with pytest.raises(InputError, match=message):
-            read_momenta(tmp_path / name, 4)
+            read_momenta(tmp_path / name, PARTICLES)

@@ -29,6 +29,7 @@ class CoefficientFile:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._name = os.fspath(path)
+        _check_readable(self._name)  # before signals are held back, as opening a pipe can block
         with reading(self._name), ExitStack() as on_failure:
             self._file = on_failure.enter_context(_open(self._name))
             self._format_version = _format_version(self._file, self._name)
@@ -43,7 +44,8 @@ class CoefficientFile:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._file.close()
+        with reading(self._name):
+            self._file.close()
 
     def __len__(self) -> int:
         return len(self._points)
@@ -122,6 +124,8 @@ class CoefficientFile:
                     qtilde2_power=row.qtilde2_power,
                 )
             yield term
+        with reading(self._name):  # h5py's finalisers run here
+            del terms, routing, masses2, offsets, coefficients
 
     def _shared_powers(self, first: int, count: int) -> NDArray[np.int64]:
         if (first, count) not in self._powers:
@@ -136,11 +140,14 @@ class CoefficientFile:
             yield
 
 
-def _open(name: str) -> h5py.File:
+def _check_readable(name: str) -> None:
     try:
         Path(name).open("rb").close()
     except OSError as error:
         raise InputError(f"cannot read {name}: {cause_of(error)}") from None
+
+
+def _open(name: str) -> h5py.File:
     if not h5py.is_hdf5(name):
         raise InputError(
             f"{name} is not a coefficient file: it is {'not HDF5' if Path(name).stat().st_size else 'empty'}"

@@ -6,8 +6,9 @@ import os
 import re
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from types import FrameType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -73,7 +74,8 @@ class Cursor:
 @contextmanager
 def reading(name: str) -> Iterator[None]:
     try:
-        yield
+        with _signals_deferred():
+            yield
     except Error:
         raise
     except (OSError, RuntimeError, LookupError, ValueError, TypeError) as error:
@@ -83,27 +85,29 @@ def reading(name: str) -> Iterator[None]:
 @contextmanager
 def writing(name: str) -> Iterator[None]:
     try:
-        with _interrupt_deferred():
+        with _signals_deferred():
             yield
     except (OSError, RuntimeError) as error:
         raise Error(f"cannot write {name}: {cause_of(error)}") from error
 
 
 @contextmanager
-def _interrupt_deferred() -> Iterator[None]:
-    """Hold Ctrl-C back until the block ends: h5py's finalisers would swallow about every second one."""
-    handler = signal.getsignal(signal.SIGINT)
-    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+def _signals_deferred() -> Iterator[None]:
+    """Hold Python's handlers of Ctrl-C and SIGTERM back until the block ends: h5py's finalisers swallow exceptions."""
+    received: dict[int, FrameType | None] = {}
+
+    def release(number: int, handler: Callable[[int, FrameType | None], object]) -> None:
+        signal.signal(number, handler)
+        if number in received:
+            handler(number, received[number])
+
+    with ExitStack() as held:
+        if threading.current_thread() is threading.main_thread():
+            for number in signal.SIGINT, signal.SIGTERM:
+                if callable(handler := signal.getsignal(number)):
+                    held.callback(release, number, handler)
+                    signal.signal(number, received.__setitem__)
         yield
-        return
-    received = []
-    signal.signal(signal.SIGINT, lambda *arguments: received.append(arguments))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-        if received:
-            handler(*received[0])
 
 
 def cause_of(error: Exception) -> str:

@@ -3,8 +3,9 @@
 import codecs
 import io
 import os
-import re
 import sys
+from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from tokenize import TokenError
 
@@ -17,53 +18,41 @@ from .momenta_table import parse_momenta
 MAX_BYTES = 64 * 2**20
 
 
-def read_momenta(path: str | os.PathLike[str], legs: int) -> NDArray[np.float64]:
+def read_momenta(path: str | os.PathLike[str], particles: Sequence[int]) -> NDArray[np.float64]:
     """The [points, legs, 4] momenta (E, px, py, pz) in a text or .npy file; "-" is standard input.
 
+    `particles` are the PDG codes of the legs as the process is written, incoming first.
     Mass shells and momentum balance are left to the caller.
     """
     name = os.fspath(path)
     try:
         content = _read_bytes(name)
         if content.startswith(np.lib.format.MAGIC_PREFIX):
-            return _load_array(content, legs)
-        return parse_momenta(_decode(content), legs)
+            return _load_array(content, len(particles))
+        return parse_momenta(_decode(content), particles)
     except InputError as error:
         raise InputError(f"{'standard input' if name == '-' else name}: {error}") from None
 
 
 def _read_bytes(name: str) -> bytes:
-    too_large = InputError(f"larger than the limit of {MAX_BYTES // 2**20} MiB; split the points over several files")
     try:
-        if name == "-":
-            content = sys.stdin.buffer.read(MAX_BYTES + 1)
-        elif Path(name).stat().st_size > MAX_BYTES:
-            raise too_large
-        else:
-            with Path(name).open("rb") as file:
-                content = file.read(MAX_BYTES + 1)  # a pipe has no size to ask for
+        with nullcontext(sys.stdin.buffer) if name == "-" else Path(name).open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{error.strerror}; give the path of a readable file of momenta") from None
     if len(content) > MAX_BYTES:
-        raise too_large
+        raise InputError(f"larger than the limit of {MAX_BYTES // 2**20} MiB; split the points over several files")
     return content
 
 
 def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif 0 in content[:2]:
-        encoding = "utf-16-le" if content[0] else "utf-16-be"
-    else:
-        encoding = "utf-8"
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        text = content.decode(encoding)
+        text = content.decode("utf-16" if is_utf16 else "utf-8")
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
-    if re.search(r"[\x00-\x08]", text):
-        raise InputError("neither text nor a .npy array; save the momenta as plain text, CSV or .npy")
+    if any(chr(control) in text for control in range(9)):
+        raise InputError("neither text nor a .npy array; save the momenta as UTF-8 text, CSV or .npy")
     return text
 
 
@@ -79,5 +68,6 @@ def _load_array(content: bytes, legs: int) -> NDArray[np.float64]:
     with np.errstate(all="ignore"):
         momenta = np.ascontiguousarray(array, dtype=np.float64).reshape(-1, legs, 4)
     for point, leg, component in np.argwhere(~np.isfinite(momenta))[:1]:
-        raise InputError(f"point {point + 1}, leg {leg + 1}: {momenta[point, leg, component]}; give a finite number")
+        value = momenta[point, leg, component]
+        raise InputError(f"point {point} (counted from 0), leg {leg + 1}: {value}; give a finite number")
     return momenta

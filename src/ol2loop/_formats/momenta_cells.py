@@ -1,5 +1,6 @@
 """The spelling of a text of momenta: comments, brackets, separators and numbers."""
 
+import io
 import math
 import re
 from collections.abc import Iterator
@@ -11,7 +12,6 @@ _PLAIN_CHARACTERS = str.maketrans("−–‐‑“”‘’'", '----"""""', "\uf
 _COMMENT = re.compile(r"#|!|//|^\s*%")
 _FAILED_CELL = re.compile(r"[^#!]*(#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?))")  # a spreadsheet's, and no comment
 _DECORATION = re.compile(r"(?:np|numpy)\.float\d+\(([^()]*)\)|(?<=\()/|/(?=\))|(?<=[\d.])\s*GeV\b(?!\^)")
-_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:[\d:.]+)?|\d\d:\d\d:\d\d")
 _OPEN_BRACKET = re.compile(r"[\[{(][^\[\]{}()]*$")
 _BRACKETED = re.compile(r"[\[{(]([^\[\]{}()]*)[\]})][\s,\]})]*")
 # "(5)" keeps its brackets: it may be a spreadsheet's -5.
@@ -50,21 +50,20 @@ def quoted(cell: str) -> str:
 def split_lines(text: str) -> Iterator[Line]:
     unfinished: list[tuple[int, str]] = []
     depth = 0
-    text = _TIMESTAMP.sub("date", text.translate(_PLAIN_CHARACTERS))  # or a title's digits would pass for momenta
-    for number, line in enumerate(re.split(r"\r\n?|\n", text), start=1):
+    for number, line in enumerate(io.StringIO(text.translate(_PLAIN_CHARACTERS), newline=None), start=1):
         if failed := _FAILED_CELL.match(line):
             raise not_a_number(failed[1], number)
-        content, *comment = _COMMENT.split(line, maxsplit=1)
+        content, *comment = _COMMENT.split(line.rstrip("\n"), maxsplit=1)
         content = _DECORATION.sub(r"\1", content)
         depth += content.count("[") + content.count("{") - content.count("]") - content.count("}")
         if comment:
             yield Line(number, "", comment[0] or " ")
             if not content.strip(' \t"'):
                 continue
-        continues = _OPEN_BRACKET.search(content) or (bool(unfinished) and not re.search(r"[\]})]", content))
+        continues = _OPEN_BRACKET.search(content) or (bool(unfinished) and set(content).isdisjoint("]})"))
         unfinished.append((number, content))
         if not continues:
-            first = next((start for start, part in unfinished if re.search(r"\d", part)), number)
+            first = next((start for start, part in unfinished if _has_digit(part)), number)
             for vector in _split_vectors(" ".join(part for _, part in unfinished)):
                 yield Line(first, vector, "")
             unfinished.clear()
@@ -72,9 +71,14 @@ def split_lines(text: str) -> Iterator[Line]:
         raise error_at(unfinished[0][0] if unfinished else number, "a bracket is still open; is the file cut off?")
 
 
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
+
+
 def _split_vectors(text: str) -> list[str]:
+    """Cut the text after each bracket of four cells or more, so that each vector keeps the label before it."""
     ends = [group.end() for group in _BRACKETED.finditer(text) if len(re.findall(r"[^\s,;]+", group[1])) >= 4]
-    if len(ends) < 2 or not re.search(r"\d", text[ends[0] : ends[1]]):
+    if len(ends) < 2 or not _has_digit(text[ends[0] : ends[1]]):
         return [text]
     return [text[start:end] for start, end in zip([0, *ends[:-1]], [*ends[:-1], None], strict=True)]
 

@@ -1,6 +1,7 @@
 """The layout of a text of momenta: which lines are legs or points, and which numbers are components."""
 
 import re
+from collections.abc import Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
+from .._model.process import Process
 from .momenta_cells import (
     Line,
     check_decimal_commas,
@@ -20,23 +22,27 @@ from .momenta_cells import (
     to_number,
 )
 from .momenta_header import Columns, check_unit, parse_header
+from .momenta_labels import Label, check_point, read_label
 
 _INDEX = re.compile(r"\(?-?\d+\)?")
 _CLOSES_POINT = re.compile(r"\][\s,]*\]|\}[\s,]*\}|^\s*\]")
+_ELLIPSIS = re.compile(r"(?<!\S)(?:\.\.\.|…)(?![^\s,])")
+_PROCESS_IN_CODES = re.compile(r"(?<![\w.-])(?:-?\d+\s+)?-?\d+\s*(?:-*>|→)\s*-?\d+(?:\s+-?\d+)+")
 # Wide enough for masses printed to a few digits: it only has to tell a mass from a component.
 _MASS_TOLERANCE = 1e-3
 
 
 class _Row(NamedTuple):
     line: int
-    label: str
+    label: Label
     numbers: list[str]
     order: tuple[int, ...]
     """Sorts the components into E, px, py, pz."""
 
 
-def parse_momenta(text: str, legs: int) -> NDArray[np.float64]:
+def parse_momenta(text: str, particles: Sequence[int]) -> NDArray[np.float64]:
     """The [points, legs, 4] momenta in a text with one leg or one point a line."""
+    legs = len(particles)
     rows, gaps, point_ends = _collect_rows(text, legs)
     if not rows:
         raise InputError(f"no momenta found; write one leg a line as E px py pz, {legs} lines a point")
@@ -49,7 +55,9 @@ def parse_momenta(text: str, legs: int) -> NDArray[np.float64]:
             raise error_at(row.line, f"{len(row.numbers)} numbers, but line {rows[0].line} has {width}; write as many")
     if width <= 6:
         _check_leg_counts(rows, gaps, point_ends, legs)
-        _check_leg_order(rows, legs)
+    rows_per_point = legs if width <= 6 else 1
+    for start in range(0, len(rows), rows_per_point):
+        check_point([row.label for row in rows[start : start + rows_per_point]], particles)
     sections = [_components(list(section), legs) for _, section in groupby(rows, key=lambda row: row.order)]
     return np.concatenate(sections).reshape(-1, legs, 4)
 
@@ -59,17 +67,19 @@ def _collect_rows(text: str, legs: int) -> tuple[list[_Row], set[int], set[int]]
     rows: list[_Row] = []
     gaps, point_ends = set(), set()
     columns = Columns()
+    comments: dict[int, str] = {}
     for line in split_lines(text):
-        cells = split_cells(line)
+        cells = split_cells(line._replace(text=_PROCESS_IN_CODES.sub(_word_if_process, line.text)))
         if line.comment:
+            comments[line.number] = line.comment.strip()
             columns = parse_header(line.comment, line.number, legs) or columns
         elif not line.text.replace(",", "").replace(";", "").strip():
             gaps.add(len(rows))
-        elif rows and re.search(r"(?<!\S)(?:\.\.\.|…)(?![^\s,])", line.text):
+        elif rows and _ELLIPSIS.search(line.text):
             raise error_at(line.number, "'...' stands for momenta that were left out; save them all")
         elif _holds_momenta(cells, after_first=bool(rows)):
-            rows.append(_row(line, cells, columns))
-        elif re.search(r"[^\W_]", line.text):
+            rows.append(_row(line, cells, columns, comments.pop(line.number, "")))
+        elif any(map(str.isalnum, line.text)):
             columns = parse_header(line.text, line.number, legs) or columns
             point_ends.add(len(rows))
         if _CLOSES_POINT.search(line.text):
@@ -77,9 +87,18 @@ def _collect_rows(text: str, legs: int) -> tuple[list[_Row], set[int], set[int]]
     return rows, gaps, point_ends
 
 
+def _word_if_process(match: re.Match[str]) -> str:
+    """`2 -2 -> 1 -1` holds no momenta, but `1 -> 5 0 0 5` does."""
+    try:
+        Process.parse(match[0])
+    except InputError:
+        return match[0]
+    return "process"
+
+
 def _holds_momenta(cells: list[str], after_first: bool) -> bool:
     """Tell data, faulty data included, from a title such as `Point 2` or `g g -> t t~ at 1000 GeV`."""
-    kinds = _kinds([cell for cell in cells if cell not in ("=", ":")])
+    kinds = _kinds(_unpunctuated(cells))
     numbers, words = kinds.count("n"), kinds.count("w")
     if "nnnn" in kinds or numbers > max(words, 2):
         return True
@@ -93,15 +112,26 @@ def _kinds(cells: list[str]) -> str:
     return "".join("n" if looks_numeric(cell) else "w" for cell in cells)
 
 
-def _row(line: Line, cells: list[str], columns: Columns) -> _Row:
+def _unpunctuated(cells: list[str]) -> list[str]:
+    return [cell for cell in cells if cell not in ("=", ":")]
+
+
+def _row(line: Line, cells: list[str], columns: Columns, comment: str) -> _Row:
     check_unit(line.text, line.number)
-    named = [cell for cell in cells if cell not in ("=", ":")]
-    if len(named) == columns.width:
-        label = " ".join(named[: min(columns.components)])
+    named = _unpunctuated(cells)
+    if len(named) == len(columns.names):
+        first = min(columns.components)
+        by_column = zip(columns.names, named, strict=True)
+        label = read_label(line.number, named[:first], [*named[first:], comment], by_column)
         return _Row(line.number, label, [named[at] for at in columns.components], Columns().components)
+    if columns.names and len(named) <= max(columns.components):
+        raise error_at(line.number, f"{len(named)} cells, but the header names {len(columns.names)}; fill them all")
     start, end = _find_numbers(cells, line.number)
+    before = _unpunctuated(cells[:start])
+    # With no header, a word names the cell after it, as in `pdg = 21`.
+    label = read_label(line.number, before, [*cells[end:], comment], pairwise(["label", *before]))
     ranked = sorted(columns.components)
-    return _Row(line.number, " ".join(cells[:start]), cells[start:end], tuple(map(ranked.index, columns.components)))
+    return _Row(line.number, label, cells[start:end], tuple(map(ranked.index, columns.components)))
 
 
 def _find_numbers(cells: list[str], line: int) -> tuple[int, int]:
@@ -131,14 +161,6 @@ def _check_leg_counts(rows: list[_Row], gaps: set[int], point_ends: set[int], le
             f"the process has {legs} legs, but the block from here to line {rows[end - 1].line} has {end - start};"
             f" give {legs} for each point, with blank lines only between points",
         )
-
-
-def _check_leg_order(rows: list[_Row], legs: int) -> None:
-    for start in range(0, len(rows), legs):
-        point = rows[start : start + legs]
-        indices = [int(index) for row in point for index in re.findall(r"-?\d{1,9}", row.label)[-1:]]
-        if indices != sorted(indices) == list(range(1, legs + 1)):
-            raise error_at(point[0].line, f"the legs are numbered {indices}; list them in the order of the process")
 
 
 def _components(rows: list[_Row], legs: int) -> NDArray[np.float64]:
