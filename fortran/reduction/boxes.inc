@@ -35,7 +35,7 @@ pure subroutine add_quadruple_cuts(loop, mask, rank, numerator, expansion)
    complex(wp) :: linear(0:3), quadratic(0:3, 0:3), centre(0:3), q(0:3), along_normal(0:3), tau2
    complex(wp) :: even, odd, divisor, d_even, previous
    real(wp) :: r(0:3), d_odd
-   integer :: box, members(0:3), j, mu
+   integer :: box, members(0:3), i, j, mu
 
    linear = 0
    if (rank > 0) linear = numerator(2:5)
@@ -61,12 +61,13 @@ pure subroutine add_quadruple_cuts(loop, mask, rank, numerator, expansion)
          end do
       end if
 
-      ! 1 / D_j = (d_even ∓ τ d_odd) / (d_even² - τ² d_odd²)
+      ! D_j = D_j - D_i = d_even ± τ d_odd, so 1 / D_j = (d_even ∓ τ d_odd) / (d_even² - τ² d_odd²)
       divisor = 1
       do j = 1, max_denominators
          if (iand(mask - box, bit(j)) == 0) cycle
-         r = 2*metric*(loop%offsets(:, j) - frame%origin)
-         d_even = sum(centre*r) - f_term(loop, members(0), j)
+         i = nearest_member(loop, members, j)
+         r = 2*metric*(loop%offsets(:, j) - loop%offsets(:, i))
+         d_even = sum((q + loop%offsets(:, i))*r) - f_term(loop, i, j)
          d_odd = sum(frame%normal*r)
          previous = even
          even = even*d_even - odd*tau2*d_odd
@@ -80,3 +81,21 @@ pure subroutine add_quadruple_cuts(loop, mask, rank, numerator, expansion)
       expansion%coefficients(box) = expansion%coefficients(box) + even/divisor
    end do
 end subroutine add_quadruple_cuts
+
+!> The member i with the smallest p_j - p_i. Across a soft leg D_j - D_i is then small term by term.
+pure integer function nearest_member(loop, members, j)
+   type(loop_type), intent(in) :: loop
+   integer, intent(in) :: members(0:3), j
+   real(wp) :: distance, least
+   integer :: i
+
+   nearest_member = members(0)
+   least = huge(least)
+   do i = 0, 3
+      distance = sum(abs(loop%offsets(:, j) - loop%offsets(:, members(i))))
+      if (distance < least) then
+         least = distance
+         nearest_member = members(i)
+      end if
+   end do
+end function nearest_member

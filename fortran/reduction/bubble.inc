@@ -1,4 +1,5 @@
-! Bubbles: with k = q + p_i and p = p_j - p_i, ∫ k^μ / D_i D_j = p^μ B1 and ∫ k^μ k^ν / D_i D_j = g^μν B00 + p^μ p^ν B11.
+! Bubbles. With k = q + p_i and p = p_j - p_i,
+! ∫ k^μ / D_i D_j = p^μ B1 and ∫ k^μ k^ν / D_i D_j = g^μν B00 + p^μ p^ν B11.
 
 !> A bubble of rank 1 or 2
 pure subroutine add_bubble(loop, mask, rank, numerator, expansion)

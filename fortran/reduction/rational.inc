@@ -1,7 +1,7 @@
 ! Integrals with q̃² in the numerator, which are ε times an ultraviolet pole.
 
-!> ∫ q̃² N / Π D_i = -Σ_k ∫ d^{n-1}x (□/4)^k N(-Σ x_i p_i) Δ^j / (k! j!), with j = k + 3 - n ≥ 0, Feynman parameters x_i
-!> and Δ = Σ x_i m_i² - Σ_{i<j} x_i x_j (p_i - p_j)²
+!> ∫ q̃² N / Π D_i = -Σ_k ∫ d^{n-1}x (□/4)^k N(-Σ x_i p_i) Δ^j / (k! j!), with j = k + 3 - n ≥ 0,
+!> Feynman parameters x_i and Δ = Σ x_i m_i² - Σ_{i<j} x_i x_j (p_i - p_j)²
 pure complex(wp) function qtilde2_integral(loop, mask, rank, numerator) result(integral)
    type(loop_type), intent(in) :: loop
    integer, intent(in) :: mask, rank

@@ -29,9 +29,11 @@ pure subroutine reduce(offsets, invariants, masses2, rank, qtilde2_power, numera
    rational = 0
    status = reduction_bad_input
    n = size(masses2)
-   if (n < 1 .or. n > max_denominators .or. rank < 0 .or. rank > n .or. qtilde2_power < 0 .or. qtilde2_power > 1) return
+   if (n < 1 .or. n > max_denominators .or. rank < 0 .or. rank > n) return
+   if (qtilde2_power < 0 .or. qtilde2_power > 1) return
    mask = 2**n - 1
-   if (size(offsets, 1) /= 4 .or. size(offsets, 2) /= n .or. size(invariants, 1) /= n .or. size(invariants, 2) /= n) return
+   if (size(offsets, 1) /= 4 .or. size(offsets, 2) /= n) return
+   if (size(invariants, 1) /= n .or. size(invariants, 2) /= n) return
    if (size(numerator) < n_monomials(rank) .or. size(coefficients) < mask) return
 
    loop%offsets(:, :n) = offsets

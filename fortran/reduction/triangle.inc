@@ -39,7 +39,8 @@ pure subroutine add_triangle(loop, mask, rank, numerator, expansion)
       expansion%rational = expansion%rational &
                            + (3*transverse(0, 0) - (1 + slope)*transverse(1, 0) - transverse(0, 1))*(1.0_wp/6)
 
-      ! Divide by y - y_cut = (D_2 - D_0 - slope (D_1 - D_0)) / 2 e_2², and the rest by x - x_cut = (D_1 - D_0) / 2 e_1².
+      ! Divide by y - y_cut = (D_2 - D_0 - slope (D_1 - D_0)) / 2 e_2²,
+      ! and the rest by x - x_cut = (D_1 - D_0) / 2 e_1².
       x_cut = f_term(loop, i0, i1)*(inverse_norms(1)/2)
       y_cut = (f_term(loop, i0, i2) - slope*f_term(loop, i0, i1))*(inverse_norms(2)/2)
       over_x = 0
