@@ -10,7 +10,10 @@ fs = import('fs')
 python = import('python').find_installation(pure: false)
 
 kernels = 'src/ol2loop/_kernels'
-kernel_sources = ['machine.pyx', 'numbers.pxi', 'kinematics.pxi', 'blocks.pxi', 'openloops.pxi', 'lanes.h']
+kernel_sources = ['kernels.pyx', 'lanes.h']
+foreach part : ['numbers', 'kinematics', 'points', 'blocks', 'openloops', 'machine', 'trees', 'dipoles', 'oneloop']
+  kernel_sources += part + '.pxi'
+endforeach
 
 # One source, one module for each kind of processor. `processor_level` in lanes.h asks for the same features.
 builds = {'baseline': []}
@@ -20,7 +23,7 @@ endif
 foreach name, flags : builds
   python.extension_module(
     name,
-    fs.copyfile(kernels / 'machine.pyx', name + '.pyx'),
+    fs.copyfile(kernels / 'kernels.pyx', name + '.pyx'),
     cython_args: ['-I', meson.current_source_dir() / kernels, '--module-name', 'ol2loop._kernels.' + name],
     cpp_args: flags + ['-ffp-contract=fast'],
     include_directories: kernels,

@@ -45,7 +45,7 @@ def measure(process: str) -> tuple[str, float]:
     sizes = [term.coefficients.size for term in ready.integrands(points[0])]
     seconds = statistics.median(cpu_seconds(sum, (1 for _ in ready.integrands(point))) for point in points)
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    counts = f"{ready._evaluator(2).plan.diagrams:,} | {len(sizes):,} | {sum(sizes):,}"
+    counts = f"{ready._engine.evaluator(ready._engine.request(2)).plan.diagrams:,} | {len(sizes):,} | {sum(sizes):,}"
     return f"| {process} | {counts} | {planning:.1f} | {loading:.2f} | {1e3 * seconds:.1f} | {memory:.0f} |", seconds
 
 

@@ -4,6 +4,21 @@ from ._amplitude import Amplitude
 from ._errors import Error, InputError
 from ._formats.coefficient_reader import CoefficientFile, read_coefficients
 from ._model.parameters import Parameters
+from ._results import IOperator, LoopSquared, Virtual
 from ._term import Term
 
-__all__ = ["Amplitude", "CoefficientFile", "Error", "InputError", "Parameters", "Term", "read_coefficients"]
+__all__ = [
+    "Amplitude",
+    "CoefficientFile",
+    "Error",
+    "IOperator",
+    "InputError",
+    "LoopSquared",
+    "Parameters",
+    "Term",
+    "Virtual",
+    "read_coefficients",
+]
+
+for _name in __all__:  # so that tracebacks and pickles use the public names
+    globals()[_name].__module__ = __name__

@@ -1,31 +1,32 @@
 """The front door: a process with its parameters."""
 
-import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import fields
 from functools import cached_property
-from numbers import Integral
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _arguments as arguments
+from ._engine import SQUARED_FIELDS, VIRTUAL_FIELDS, Engine
 from ._errors import InputError
-from ._kernels.evaluator import Evaluator
+from ._kernels.baseline import clean_points
+from ._kernels.status import Status
 from ._model.parameters import Parameters, positive_number
-from ._model.particles import CHARGED_LEPTONS, FERMIONS, QUARKS, name_of, particle, species_of
+from ._model.particles import CHARGED_LEPTONS, QUARKS
 from ._model.process import Process
 from ._model.spectrum import Spectrum
-from ._phase_space.checks import as_points, checked, place
+from ._phase_space.problems import Floats, as_points, describe
 from ._phase_space.sampling import uniform_points
-from ._plan.cache import plan_for
-from ._plan.planner import Progress
-from ._plan.request import Request
-from ._plan.selection import lowest_order
+from ._plan.request import Request, Weighting
+from ._plan.selection import Orders
+from ._results import IOperator, LoopSquared, Virtual
 from ._term import Term
 
-MAX_LEGS = {0: 8, 1: 6, 2: 5}  # by the number of loops
 MAX_POINTS = 10**8
-_ON_A_POLE = "the result is not finite: the point lies on the pole of a propagator, such as a soft or collinear limit"
+Codes = NDArray[np.int32]
+Result = TypeVar("Result", Virtual, LoopSquared)
 
 
 class Amplitude:
@@ -34,10 +35,14 @@ class Amplitude:
     `order_ew` is the power of α in the squared lowest order, interferences included; by default the lowest there is.
     `correction` is "QCD" or "QED"; by default QCD if a leg has colour. `loop_fermions` are the flavours on closed
     loops: by default the six quarks, and for QED the charged leptons too. `exclude` bans particles from all internal
-    lines. Particles are given by PDG code or by name.
+    lines. Particles are given by PDG code or by name. One-loop tensor integrals come from `reduction`, "collier" or
+    "on-the-fly", and the latter takes its `scalars` from "collier" or "oneloop".
 
-    Momenta are (E, px, py, pz) in GeV, incoming legs first, all energies positive. A process is planned when it is
-    first evaluated. An amplitude never changes, and threads may share it.
+    Momenta are (E, px, py, pz) in GeV, incoming legs first, all energies positive. Methods take one point [legs, 4] or
+    a batch [points, legs, 4], which adds a first axis to their results. A bad point raises an error that names it; with
+    `on_error="mark"` it gives NaN, and the others are computed.
+
+    A process is planned when it is first evaluated. An amplitude never changes, and threads may share it.
     """
 
     def __init__(
@@ -49,21 +54,22 @@ class Amplitude:
         correction: str | None = None,
         loop_fermions: Iterable[int | str] | None = None,
         exclude: Iterable[int | str] | None = (),
+        reduction: str | None = None,
+        scalars: str | None = None,
     ) -> None:
         if not isinstance(parameters, Parameters | None):
             raise InputError(f"parameters must be an ol2loop.Parameters, not a {type(parameters).__name__}")
         self._process = Process.parse(process)
         self._parameters = parameters or Parameters()
         self._masses = self._process.masses(self._parameters)
-        self._given_order = None if order_ew is None else _whole_number("order_ew", order_ew)
-        self._correction = _correction(correction, self._process)
-        self._exclude = _species("exclude", () if exclude is None else exclude)
-        self._given_fermions = None if loop_fermions is None else _species("loop_fermions", loop_fermions)
-        self._evaluators: dict[int, Evaluator] = {}
-        if bosons := [name_of(code) for code in self._given_fermions or () if code not in FERMIONS]:
-            raise InputError(f"loop_fermions holds {bosons[0]}, which is no fermion")
-        self._check_size(0)
-        self._check_legs()
+        self._given_order = None if order_ew is None else arguments.whole_number("order_ew", order_ew)
+        self._correction = arguments.correction_of(correction, self._process)
+        self._exclude = arguments.species("exclude", () if exclude is None else exclude)
+        default = QUARKS + CHARGED_LEPTONS * (self._correction == "QED")
+        self._loop_fermions = arguments.fermions("loop_fermions", default if loop_fermions is None else loop_fermions)
+        self._reduction, self._scalars = arguments.integrals_of(reduction, scalars)
+        arguments.check_size(self._process, 0)
+        arguments.check_legs(self._process, self._parameters)
 
     @property
     def process(self) -> str:
@@ -74,33 +80,72 @@ class Amplitude:
     def parameters(self) -> Parameters:
         return self._parameters
 
-    def random_points(self, count: int, sqrt_s: float = 1000.0, seed: int | None = None) -> NDArray[np.float64]:
+    @property
+    def order_ew(self) -> int:
+        return self._engine.request(0).order_ew
+
+    @property
+    def correction(self) -> str:
+        return self._correction
+
+    @property
+    def loop_fermions(self) -> tuple[int, ...]:
+        return self._loop_fermions
+
+    @property
+    def exclude(self) -> tuple[int, ...]:
+        return self._exclude
+
+    def random_points(self, count: int, sqrt_s: float = 1000.0, seed: int | None = None) -> Floats:
         """[count, legs, 4], uniform in phase space, in the centre-of-mass frame with the beams along z.
 
         A seed gives the same first points for every count; without one the points are new each time. With a single
         incoming or outgoing leg, √s is its mass, whatever `sqrt_s` says.
         """
-        if _whole_number("the number of points", count) > MAX_POINTS:
+        if arguments.whole_number("the number of points", count) > MAX_POINTS:
             raise InputError(f"{count} points are past the limit of {MAX_POINTS:,} a call")
-        energy = positive_number("sqrt_s", sqrt_s)
-        sides = self._sides()
-        energy = next((side[0] for side in sides if len(side) == 1), energy)
+        sides = self._masses[: len(self._process.incoming)], self._masses[len(self._process.incoming) :]
+        energy = next((side[0] for side in sides if len(side) == 1), positive_number("sqrt_s", sqrt_s))
         if energy <= (threshold := max(sum(side) for side in sides if len(side) > 1)):
             raise InputError(f"sqrt_s = {energy:g} GeV is not above the threshold of {self.process}, {threshold:g} GeV")
-        generator = np.random.default_rng(None if seed is None else _whole_number("the seed", seed))
+        generator = np.random.default_rng(None if seed is None else arguments.whole_number("the seed", seed))
         return uniform_points(count, energy, *sides, generator)
 
-    def tree(self, points: ArrayLike) -> Any:
-        """Σ|M0|², averaged over incoming helicities and colours, and divided by k! for k identical outgoing particles.
+    def tree(self, points: ArrayLike, *, on_error: str = "raise") -> Any:
+        """Σ|M0|², averaged over incoming helicities and colours, and over the order of identical outgoing particles."""
+        return self._tree_level(lambda clean: self._engine.born().trees(clean)[:, 0], points, on_error)
 
-        Gives a float for one point [legs, 4], and an array for a batch [points, legs, 4].
-        """
-        given = as_points(points, self._process)
-        batch = self._checked(given)
-        values = self._evaluator(0).trees(batch)
-        if not np.isfinite(values).all():
-            raise InputError(place(int(np.argmin(np.isfinite(values))), batch) + _ON_A_POLE)
-        return values if given.ndim == 3 else float(values[0])
+    def virtual(self, points: ArrayLike, *, on_error: str = "raise") -> Virtual:
+        """The renormalised one-loop correction. A point whose integrals fail is flagged, whatever `on_error` says."""
+        return self._one_loop(Virtual, VIRTUAL_FIELDS, Weighting.BORN, points, on_error)
+
+    def loop_squared(self, points: ArrayLike, *, on_error: str = "raise") -> LoopSquared:
+        """The square of the renormalised one-loop amplitude. `LoopSquared` says what that is if it has poles."""
+        return self._one_loop(LoopSquared, SQUARED_FIELDS, Weighting.REAL, points, on_error)
+
+    def i_operator(self, points: ArrayLike, *, on_error: str = "raise") -> IOperator:
+        """The integrated dipoles of Catani, Dittmaier, Seymour and Trócsányi, for the amplitude's correction."""
+        finite, ir1, ir2 = self._tree_level(lambda clean: self._engine.i_operator(clean), points, on_error).T
+        return IOperator(finite=_plain(finite), ir1=_plain(ir1), ir2=_plain(ir2))
+
+    def colour_correlations(self, points: ArrayLike, *, on_error: str = "raise") -> Floats:
+        """[legs, legs]: <M0| T_i·T_j |M0>, averaged as `tree` is."""
+        return np.asarray(self._tree_level(lambda clean: self._engine.colour_correlations(clean), points, on_error))
+
+    def charge_correlations(self, points: ArrayLike, *, on_error: str = "raise") -> Floats:
+        """[legs, legs]: Q_i Q_j × `tree`, with all legs taken as incoming."""
+        return np.asarray(self._tree_level(lambda clean: self._engine.charge_correlations(clean), points, on_error))
+
+    def spin_correlations(self, points: ArrayLike, emitter: int, *, on_error: str = "raise") -> Floats:
+        """[4, 4]: B^μν for a gluon or photon, counted from 0. -g_μν B^μν is `tree`, and B^0ν = 0."""
+        leg = self._emitter(emitter)
+        return np.asarray(self._tree_level(lambda clean: self._engine.spin_correlations(clean, leg), points, on_error))
+
+    def spin_colour_correlations(self, points: ArrayLike, emitter: int, *, on_error: str = "raise") -> Floats:
+        """[legs, 4, 4]: B^μν with T_emitter·T_j, for each leg j."""
+        leg = self._emitter(emitter)
+        values = self._tree_level(lambda clean: self._engine.spin_colour_correlations(clean, leg), points, on_error)
+        return np.asarray(values)
 
     def integrands(self, point: ArrayLike, loops: int = 2, part: str = "irreducible") -> Iterator[Term]:
         """The terms of the Born-loop interference at one point, in the same order for every point.
@@ -110,98 +155,97 @@ class Amplitude:
         They are built as they are asked for, so memory stays bounded; a term that is kept stays valid. At two loops
         only the irreducible part exists yet. At one loop `part` may be "irreducible" or "all", which are the same.
         """
-        self._check_integrands(loops, part)
+        arguments.check_part(loops, part)
+        arguments.check_size(self._process, loops)
         given = as_points(point, self._process)
         if given.ndim == 3:
             raise InputError(f"integrands takes one point of shape {list(given.shape[1:])}, not {list(given.shape)}")
-        momenta = self._checked(given)[0]
-        return _finite(self._evaluator(loops).terms(momenta))
+        (momenta,), _ = self._cleaned(given, "raise")
+        terms = self._engine.evaluator(self._engine.request(loops)).terms(momenta)
+
+        def finite_terms() -> Iterator[Term]:
+            try:
+                yield from terms
+            except FloatingPointError:
+                raise InputError(describe(Status.ON_A_POLE, momenta, self._process, self._masses)) from None
+
+        return finite_terms()
 
     def __repr__(self) -> str:
         return f"<Amplitude {self.process}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_evaluators": {}}
+        return {name: value for name, value in vars(self).items() if name != "_engine"}
 
     @cached_property
-    def _order_ew(self) -> int:
-        if self._given_order is not None:
-            return self._given_order
-        return lowest_order(self._process, Spectrum.of(self._parameters), self._exclude)
+    def _engine(self) -> Engine:
+        fermions = tuple(code for code in self._loop_fermions if code not in self._exclude)
 
-    @property
-    def _loop_fermions(self) -> tuple[int, ...]:
-        if self._given_fermions is not None:
-            return self._given_fermions
-        return QUARKS + CHARGED_LEPTONS if self._correction == "QED" else QUARKS
+        def request(order: int) -> Request:
+            spectrum = Spectrum.of(self._parameters)
+            return Request(self._process, spectrum, self._exclude, order, 1, self._correction, fermions)
 
-    def _request(self, loops: int) -> Request:
-        corrections = (loops, self._correction, self._loop_fermions) if loops else ()
-        return Request(self._process, Spectrum.of(self._parameters), self._exclude, self._order_ew, *corrections)
+        order = Orders(request(0)).default() if self._given_order is None else self._given_order
+        return Engine(request(order), self._parameters, on_the_fly=self._reduction != "collier", scalars=self._scalars)
 
-    def _evaluator(self, loops: int, progress: Progress = lambda _: None) -> Evaluator:
-        if loops not in self._evaluators:
-            self._check_size(loops)
-            plan = plan_for(self._request(loops), progress)
-            self._evaluators[loops] = Evaluator(plan, self._process, self._parameters)
-        return self._evaluators[loops]
+    def _emitter(self, emitter: int) -> int:
+        if arguments.whole_number("emitter", emitter) not in (legs := self._process.emitters):
+            raise InputError(f"an emitter is an unpolarised gluon or photon, counted from 0: {self.process} has {legs}")
+        return int(emitter)
 
-    def _checked(self, given: NDArray[np.float64]) -> NDArray[np.float64]:
-        return checked(given.reshape(-1, *given.shape[-2:]), self._process, self._masses)
+    def _tree_level(self, compute: Callable[[Floats], Floats], points: ArrayLike, on_error: str) -> Any:
+        def with_codes(clean: Floats) -> tuple[Floats, Codes]:
+            values = compute(clean)
+            is_finite = np.isfinite(values).all(axis=tuple(range(1, values.ndim)))
+            return values, np.where(is_finite, Status.GOOD, Status.ON_A_POLE).astype(np.int32)
 
-    def _sides(self) -> tuple[list[float], list[float]]:
-        return self._masses[: len(self._process.incoming)], self._masses[len(self._process.incoming) :]
+        given = as_points(points, self._process)
+        values, _ = self._evaluated(with_codes, given, on_error)
+        return values if given.ndim == 3 else _plain(values[0])
 
-    def _check_integrands(self, loops: int, part: str) -> None:
-        if _whole_number("loops", loops) not in (1, 2):
-            raise InputError(f"loops must be 1 or 2, not {loops}")
-        if part not in ("irreducible", "reducible", "all"):
-            raise InputError(f'part must be "irreducible", "reducible" or "all", not {part!r}')
-        if part == "reducible" or (part == "all" and loops == 2):
-            raise InputError(f'part="{part}" needs the reducible two-loop diagrams, which ol2loop does not have')
-        self._check_size(loops)
+    def _one_loop(
+        self, kind: type[Result], names: tuple[str, ...], weighting: Weighting, points: ArrayLike, on_error: str
+    ) -> Result:
+        arguments.check_size(self._process, 1)
+        given = as_points(points, self._process)
+        values, codes = self._evaluated(lambda clean: self._engine.one_loop(clean, weighting), given, on_error)
+        columns = dict(zip(names, values.T.copy(), strict=True), problem=np.full(len(codes), "", object))
+        for index in np.flatnonzero(codes):
+            columns["accuracy"][index], columns["problem"][index] = np.inf, self._problem(codes, index, given)
+        wanted = {field.name: columns[field.name] for field in fields(kind)}
+        return kind(**wanted if given.ndim == 3 else {name: column.item() for name, column in wanted.items()})
 
-    def _check_size(self, loops: int) -> None:
-        if len(self._masses) > MAX_LEGS[loops]:
-            what = ("trees", "one loop", "two loops")[loops]
-            raise InputError(f"{self.process} has {len(self._masses)} legs: the limit for {what} is {MAX_LEGS[loops]}")
+    def _evaluated(
+        self, compute: Callable[[Floats], tuple[Floats, Codes]], given: Floats, on_error: str
+    ) -> tuple[Floats, Codes]:
+        """The values of a batch, with NaN where the status code is not 0."""
+        clean, codes = self._cleaned(given, on_error)
+        is_good = codes == Status.GOOD
+        found, codes[is_good] = compute(clean if is_good.all() else clean[is_good])
+        if not codes.any():
+            return found, codes
+        self._refuse(codes * (codes != Status.INTEGRAL_FAILED), given, on_error)
+        values = np.empty((len(codes), *found.shape[1:]))
+        values[is_good] = found
+        values[codes != Status.GOOD] = np.nan
+        return values, codes
 
-    def _check_legs(self) -> None:
-        for single, others in (self._sides(), self._sides()[::-1]):
-            if len(single) == 1 and single[0] <= sum(others):
-                raise InputError(
-                    f"{self.process} has no phase space: the mass {single[0]:g} GeV is not above {sum(others):g} GeV"
-                )
-        for code in sorted({abs(field) for field in self._process.fields if self._parameters.widths.get(abs(field))}):
-            warnings.warn(
-                f"{name_of(code)} is external and has a width, which breaks gauge invariance: set its width to 0",
-                stacklevel=3,
-            )
+    def _cleaned(self, given: Floats, on_error: str) -> tuple[Floats, Codes]:
+        clean = given.reshape(-1, *given.shape[-2:]).copy()
+        codes = np.zeros(len(clean), np.int32)
+        clean_points(self._masses, len(self._process.incoming), clean, codes)
+        self._refuse(codes, given, on_error)
+        return clean, codes
 
+    def _refuse(self, codes: Codes, given: Floats, on_error: str) -> None:
+        if arguments.one_of("on_error", on_error, "raise", "mark") == "raise" and codes.any():
+            index = np.flatnonzero(codes)[0]
+            raise InputError(f"point {index} (counted from 0): " * (len(codes) > 1) + self._problem(codes, index, given))
 
-def _finite(terms: Iterator[Term]) -> Iterator[Term]:
-    try:
-        yield from terms
-    except FloatingPointError:
-        raise InputError(_ON_A_POLE) from None
-
-
-def _whole_number(name: str, value: object) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or value < 0:
-        raise InputError(f"{name} must be a whole number that is not negative, not {value!r}")
-    return int(value)
-
-
-def _correction(given: str | None, process: Process) -> str:
-    if given is None:
-        return "QCD" if any(particle(field).colours > 1 for field in process.fields) else "QED"
-    if (name := str(given).upper()) not in ("QCD", "QED"):
-        problem = "ol2loop has no electroweak loops" if name == "EW" else f"unknown correction {given!r}"
-        raise InputError(f'{problem}: correction is "QCD" or "QED"')
-    return name
+    def _problem(self, codes: Codes, index: int, given: Floats) -> str:
+        return describe(codes[index], given.reshape(-1, *given.shape[-2:])[index], self._process, self._masses)
 
 
-def _species(name: str, particles: Iterable[int | str]) -> tuple[int, ...]:
-    if isinstance(particles, str | bytes) or not isinstance(particles, Iterable):
-        raise InputError(f"{name} must be a list of PDG codes or names, not {particles!r}")
-    return tuple(sorted(set(map(species_of, particles))))
+def _plain(value: Any) -> Any:
+    """A Python float in place of a NumPy scalar."""
+    return value if np.ndim(value) else float(value)

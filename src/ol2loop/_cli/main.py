@@ -10,25 +10,27 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from .._errors import Error, InputError
-from . import info, two_loop
+from . import evaluate, info, two_loop
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        if message.startswith("unrecognized") or message.endswith("required: process"):
+            message += "; the process goes first, in quotes"
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = _Parser(prog="ol2loop", description="Trees and loop integrands of Standard Model processes.")
+    parser = _Parser(prog="ol2loop", description="Trees, one-loop amplitudes and two-loop integrands of Standard Model processes.")
     parser.add_argument("--version", action="version", version=f"ol2loop {version('ol2loop')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, command in (("info", info), ("two-loop", two_loop)):
+    for name, command in (("info", info), ("eval", evaluate), ("two-loop", two_loop)):
         subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
         subparser.set_defaults(run=command.run)
         command.add_options(subparser)
 
     # A batch system's kill then tidies up as Ctrl-C does.
-    earlier_handler = signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    earlier_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
@@ -44,9 +46,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _say("interrupted")
         return 128 + signal.SIGINT
-    except BrokenPipeError:  # the reader has gone, as `head` does
+    except OSError as error:  # standard output is full, or its reader has gone, as `head` does
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + signal.SIGPIPE
+        if isinstance(error, BrokenPipeError):
+            return 128 + signal.SIGPIPE
+        _say(f"error: {error}")
+        return 1
     finally:
         signal.signal(signal.SIGTERM, earlier_handler)
     return 0

@@ -1,7 +1,11 @@
 """The options that the commands share."""
 
 import argparse
+import math
 import re
+import warnings
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +33,7 @@ def add_amplitude_options(parser: argparse.ArgumentParser) -> None:
     add("--alpha", type=number, metavar="X", help="such as 1/128 (default: from the scheme)")
     add("--ew-scheme", choices=EW_SCHEMES)
     add("--mu", type=number, metavar="GEV", help="the renormalisation scale")
+    add("--ckm", type=complex, nargs=9, metavar="V", help="Vud Vus Vub Vcd ... Vtb; put a negative complex one in ( )")
     for kind, plural in (("mass", "masses"), ("width", "widths")):
         add(f"--{kind}", f"--{plural}", dest=plural, nargs="+", action="extend", metavar="PARTICLE=GEV")
 
@@ -49,8 +54,8 @@ def number(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r} is not a finite number") from None
 
 
-def amplitude_of(options: argparse.Namespace) -> Amplitude:
-    given = {name: getattr(options, name) for name in ("alpha_s", "alpha", "mu", "ew_scheme")}
+def amplitude_of(options: argparse.Namespace, **others: str | None) -> Amplitude:
+    given = {name: getattr(options, name) for name in ("alpha_s", "alpha", "mu", "ew_scheme", "ckm")}
     given |= {"masses": _by_particle(options.masses, "--mass"), "widths": _by_particle(options.widths, "--width")}
     return Amplitude(
         options.process,
@@ -59,6 +64,7 @@ def amplitude_of(options: argparse.Namespace) -> Amplitude:
         correction=options.correction,
         loop_fermions=None if options.loop_fermions is None else _items(options.loop_fermions),
         exclude=_items(options.exclude),
+        **others,
     )
 
 
@@ -68,10 +74,20 @@ def points_of(options: argparse.Namespace, amplitude: Amplitude) -> NDArray[np.f
     if options.momenta is None:
         if options.points is not None and options.points < 1:
             raise InputError(f"--points must be 1 or more, not {options.points}")
-        return amplitude.random_points(**{"count": 1, "seed": 1} | given)
+        points = amplitude.random_points(**{"count": 1, "seed": 1} | given)
+        sqrt_s = points[0, : len(amplitude._process.incoming), 0].sum()
+        if options.sqrt_s and not math.isclose(sqrt_s, options.sqrt_s):
+            warnings.warn(f"--sqrt-s is not used: the masses of {amplitude.process} fix it at {sqrt_s:g} GeV", stacklevel=1)
+        return points
     if given:
         raise InputError("--momenta gives the points, so it cannot go with --points, --seed or --sqrt-s")
-    return amplitude._checked(read_momenta(options.momenta, len(amplitude._process.fields)))
+    return read_momenta(options.momenta, amplitude._process.incoming + amplitude._process.outgoing)
+
+
+def check_output(options: argparse.Namespace) -> None:
+    with suppress(OSError):
+        if options.output and options.momenta and Path(options.output).samefile(options.momenta):
+            raise InputError(f"--output would overwrite the momenta in {options.momenta}")
 
 
 def _items(words: list[str] | None) -> list[str]:
@@ -79,11 +95,13 @@ def _items(words: list[str] | None) -> list[str]:
 
 
 def _by_particle(words: list[str] | None, option: str) -> dict[str, float]:
-    values = {}
+    values: dict[str, float] = {}
     for item in _items(words):
         try:
-            particle, value = re.split("[=:]", item)
-            values[particle] = number(value)
+            particle, text = re.split("[=:]", item)
+            value = number(text)
         except (ValueError, argparse.ArgumentTypeError):
             raise InputError(f"{option} takes PARTICLE=GEV, such as t=172.5 or 6=172.5, not {item!r}") from None
+        if values.setdefault(particle, value) != value:
+            raise InputError(f"{option} gives {particle} twice, as {values[particle]} and {value}")
     return values

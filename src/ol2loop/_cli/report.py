@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 from tqdm import tqdm
 
 from .._amplitude import Amplitude
+from .._arguments import check_size
 from .._model.particles import name_of
 
 
@@ -18,8 +19,9 @@ def progress_bar(what: str, total: float) -> "tqdm[NoReturn]":
 
 def plan_figures(amplitude: Amplitude, loops: int) -> dict[str, Any]:
     """Plans the process, if that is not done yet."""
+    check_size(amplitude._process, loops)
     with progress_bar(f"planning {loops} loops" if loops > 1 else "planning", 1) as bar:
-        evaluator = amplitude._evaluator(loops, lambda done: bar.update(done - bar.n))
+        evaluator = amplitude._engine.evaluator(amplitude._engine.request(loops), lambda done: bar.update(done - bar.n))
     plan = evaluator.plan
     ranks = [pair for degrees in plan.degrees for pair in degrees]
     return {
@@ -41,11 +43,12 @@ def heading(amplitude: Amplitude) -> str:
         return " ".join(map(name_of, codes)) or "none"
 
     parameters = amplitude.parameters
-    excluded = f"; without {names(amplitude._exclude)}" if amplitude._exclude else ""
+    masses = ", ".join(f"{name_of(code)} {mass:g}" for code, mass in parameters.masses.items() if mass)
+    excluded = f"; without {names(amplitude.exclude)}" if amplitude.exclude else ""
     return (
-        f"{amplitude.process}: {amplitude._correction} corrections at order_ew = {amplitude._order_ew}\n"
-        f"closed loops: {names(amplitude._loop_fermions)}{excluded}\n"
-        f"alpha_s = {parameters.alpha_s:.6g}, alpha = 1/{1 / parameters.alpha:.6g}"
+        f"{amplitude.process}: {amplitude.correction} corrections at order_ew = {amplitude.order_ew}\n"
+        f"closed loops: {names(amplitude.loop_fermions)}{excluded}\n"
+        f"alpha_s = {parameters.alpha_s:.6g}, alpha = 1/{1 / parameters.alpha:.6g}; masses in GeV: {masses}"
     )
 
 

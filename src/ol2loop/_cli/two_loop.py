@@ -5,18 +5,16 @@ import json
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._amplitude import Amplitude
-from .._errors import InputError
+from .._arguments import check_part, check_size
 from .._formats.coefficient_layout import Header
 from .._formats.coefficient_writer import PointResult, write_coefficients
 from .._term import Term
-from .options import add_amplitude_options, add_point_options, amplitude_of, points_of
+from .options import add_amplitude_options, add_point_options, amplitude_of, check_output, points_of
 from .report import heading, plan_figures, progress_bar, size
 
 _POINTS_SHOWN = 5
@@ -31,16 +29,15 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     amplitude = amplitude_of(options)
-    amplitude._check_integrands(2, options.part)
-    points = points_of(options, amplitude)
+    check_part(2, options.part)
+    check_size(amplitude._process, 2)
+    points, _ = amplitude._cleaned(points_of(options, amplitude), "raise")
     results = _results(amplitude, points, amplitude.tree(points), options)
     if options.output is None:
         for result in results:
             deque(result.terms, maxlen=0)
     else:
-        with suppress(OSError):
-            if options.momenta and Path(options.output).samefile(options.momenta):
-                raise InputError(f"--output would overwrite the momenta in {options.momenta}")
+        check_output(options)
         write_coefficients(options.output, _header(amplitude, options.part), results)
     if not options.json:
         print("To keep the coefficients, add --output FILE." if options.output is None else f"Wrote {options.output}")
@@ -89,10 +86,10 @@ def _header(amplitude: Amplitude, part: str) -> Header:
         incoming=amplitude._process.incoming,
         outgoing=amplitude._process.outgoing,
         parameters=amplitude.parameters,
-        order_ew=amplitude._order_ew,
-        correction=amplitude._correction,
-        loop_fermions=amplitude._loop_fermions,
-        exclude=amplitude._exclude,
+        order_ew=amplitude.order_ew,
+        correction=amplitude.correction,
+        loop_fermions=amplitude.loop_fermions,
+        exclude=amplitude.exclude,
         loops=2,
         part=part,
     )

@@ -76,6 +76,13 @@ class ColourAlgebra:
                 terms.append((flow, coefficient * N**closed_lines))
         return terms
 
+    def correlated(self, basis: Basis, first: int, second: int) -> Basis:
+        """T_first · T_second on each structure, for two slots: a gluon is emitted from both, and joined."""
+        tensors = tuple(_emitted(_emitted(tensor, first), second) for tensor in basis.tensors)
+        slots = max((len(flow) for tensor in basis.tensors for flow in tensor), default=0)
+        wiring = Wiring(((slots, slots + 1),), tuple(range(slots)))
+        return self.joined(Basis(tensors, basis.scale / 2), self.basis([{(): 1}]), wiring)
+
     @memoised
     def span(self, parts: tuple[Basis, ...]) -> Basis:
         """A minimal basis for all these structures, in reduced echelon form. This finds the Jacobi identities."""
@@ -97,6 +104,16 @@ class ColourAlgebra:
             [(pivots[flow][0], part.scale * c / pivots[flow][1]) for flow, c in tensor.items() if flow in pivots]
             for tensor in part.tensors
         ]
+
+
+def _emitted(tensor: Tensor, slot: int) -> Tensor:
+    """A new last slot, for a generator that stands after the given slot, minus one that stands before it."""
+    total: Tensor = defaultdict(int)
+    for flow, c in tensor.items():
+        for place, after in enumerate(flow):
+            if after != NONE and slot in (place, after):
+                total[*flow[:place], len(flow), *flow[place + 1 :], after] += c if place == slot else -c
+    return total
 
 
 def _shortcut(following: list[int], kept: Sequence[int]) -> tuple[Flow, int]:

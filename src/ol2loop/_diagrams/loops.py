@@ -8,8 +8,9 @@ from itertools import combinations, product
 from math import prod
 from typing import NamedTuple
 
+from .._errors import InputError
 from .._memo import memoised
-from .._model.particles import FERMIONS, FIELDS, GHOST, GLUON, PHOTON, anti, particle
+from .._model.particles import FERMIONS, FIELDS, GHOST, GLUON, PHOTON, WEAK_BOSONS, anti, particle
 from .._model.spectrum import Spectrum
 from .skeletons import Skeleton, Symmetry
 from .trees import Forest, Junction
@@ -53,7 +54,8 @@ class LoopDiagrams:
     """Puts fields on skeletons.
 
     With `photonic`, a loop counts only if it holds a photon, gluon or ghost, or is a closed fermion loop without weak
-    bosons attached. That tells QED corrections from the weak ones of the same order.
+    bosons attached. That tells QED corrections from the weak ones of the same order. Without it all loops count, and one
+    that would need the electroweak ghosts and counterterms is refused.
     """
 
     def __init__(
@@ -130,7 +132,11 @@ class LoopDiagrams:
         """How often a closed path counts: 0 if it is not wanted."""
         species = {abs(field) for chain in cycle for field in chain.fields}
         if not species.issubset(FERMIONS):
-            return int(not (self._photonic and species.isdisjoint((PHOTON, GLUON, GHOST))))
+            if self._photonic:
+                return int(not species.isdisjoint((PHOTON, GLUON, GHOST)))
+            if not species.isdisjoint(WEAK_BOSONS) and all(particle(code).colours == 1 for code in species):
+                raise InputError("the correction includes electroweak loops, which ol2loop does not have")
+            return 1
         junctions = (*ends, *(segment for chain in cycle for segment in chain.segments))
         if self._photonic and any(junction.is_weak for junction in junctions):
             return 0

@@ -90,6 +90,13 @@ def trace_basis(fields: tuple[int, ...]) -> list[Flow]:
     return [flow for flow in flows if all(flow[gluon] != gluon for gluon in gluons)]
 
 
+def trace_products(fields: tuple[int, ...]) -> Matrix:
+    """The colour sums between the flows of the trace basis, with the generators T."""
+    basis = Basis(tuple({flow: 1} for flow in trace_basis(fields)))
+    matrix, unit = ScalarProducts(basis)(basis, tuple(range(len(fields))))
+    return matrix * float(unit) / 2.0 ** sum(particle(field).colours == 8 for field in fields)
+
+
 def _traceless(tensor: Tensor) -> Tensor:
     """An SU(N) tensor in U(N) flows, times N for each gluon: the U(1) part of each gluon is taken off."""
     sample = next(iter(tensor))

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import permutations, product
 
 from .._memo import memoised
 from .._model.particles import anti
@@ -73,41 +73,46 @@ class Forest:
         self._vertices = [vertex for vertex in vertices if vertex.order <= max_order]
         self._keep_weak_apart = keep_weak_apart
 
-    def amplitudes(self) -> list[Junction]:
-        """The tree amplitudes. Each diagram is counted at the one vertex whose subtrees are all the smaller side."""
-        return self._below(self.all_legs, 0, max(map(by_size, filter(self.is_smaller_side, subsets(self.all_legs)))))
+    def amplitudes(self, insertions: int = 0) -> list[Junction]:
+        """The tree amplitudes with so many counterterms.
+
+        Each diagram is counted at the one vertex whose subtrees are all the smaller side.
+        """
+        largest = max(map(by_size, filter(self.is_smaller_side, subsets(self.all_legs))))
+        return self._below(self.all_legs, 0, largest, insertions)
 
     def is_smaller_side(self, legs: int) -> bool:
         return by_size(legs) < by_size(self.all_legs ^ legs)
 
     def loop_junctions(self, legs: int, n_ports: int) -> list[Junction]:
         """Those that can sit on a loop. A subtree with all legs but one would put the loop on an external leg."""
-        return self._below(legs, n_ports, (len(self.fields) - 2, self.all_legs))
+        return self._below(legs, n_ports, (len(self.fields) - 2, self.all_legs), 0)
 
     @memoised
-    def _subtrees(self, legs: int) -> list[Subtree]:
-        if legs.bit_count() == 1:
-            return [Subtree(legs, self.fields[legs.bit_length() - 1], 0, (), 1)]
+    def _subtrees(self, legs: int, insertions: int) -> list[Subtree]:
+        if legs.bit_count() == 1:  # amplitudes are amputated
+            return [] if insertions else [Subtree(legs, self.fields[legs.bit_length() - 1], 0, (), 1)]
         roots = defaultdict(list)
-        for junction in self._below(legs, 1, by_size(legs)):
+        for junction in self._below(legs, 1, by_size(legs), insertions):
             if abs(junction.ports[0]) not in self.excluded:
                 roots[anti(junction.ports[0]), junction.order].append(junction)
         return [Subtree(legs, *key, tuple(found), sum(root.count for root in found)) for key, found in roots.items()]
 
-    def _below(self, legs: int, n_ports: int, largest: tuple[int, int]) -> list[Junction]:
+    def _below(self, legs: int, n_ports: int, largest: tuple[int, int], insertions: int) -> list[Junction]:
         """The junctions whose subtrees are no larger than `largest`."""
         if n_ports + bool(legs) > 4:
             return []
         if not legs:
-            return self._bare(n_ports)
-        return self._junctions(legs, n_ports, tuple(part for part in subsets(legs) if by_size(part) <= largest))
+            return self._bare(n_ports, insertions)
+        parts = tuple(part for part in subsets(legs) if by_size(part) <= largest)
+        return self._junctions(legs, n_ports, parts, insertions)
 
     @memoised
-    def _junctions(self, legs: int, n_ports: int, parts: tuple[int, ...]) -> list[Junction]:
+    def _junctions(self, legs: int, n_ports: int, parts: tuple[int, ...], insertions: int) -> list[Junction]:
         branches = defaultdict(list)
-        for part in parts:
-            for rest in self._below(legs ^ part, n_ports + 1, by_size(part)):
-                for subtree in self._subtrees(part):
+        for part, inside in product(parts, range(insertions + 1)):
+            for rest in self._below(legs ^ part, n_ports + 1, by_size(part), insertions - inside):
+                for subtree in self._subtrees(part, inside):
                     if subtree.field == rest.ports[-1] and rest.order + subtree.order <= self.max_order:
                         branches[rest.ports[:-1], rest.order + subtree.order, rest.is_weak].append((rest, subtree))
         return [
@@ -116,10 +121,10 @@ class Forest:
         ]
 
     @memoised
-    def _bare(self, n_ports: int) -> list[Junction]:
+    def _bare(self, n_ports: int, insertions: int) -> list[Junction]:
         return [
             Junction(0, ports, vertex.order, self._keep_weak_apart and vertex.is_weak, vertex, (), 1)
             for vertex in self._vertices
-            if len(vertex.ports) == n_ports
+            if (len(vertex.ports), vertex.insertions) == (n_ports, insertions)
             for ports in dict.fromkeys(permutations(vertex.ports))
         ]

@@ -1,30 +1,67 @@
-"""Every build of machine.pyx has this interface."""
+"""Every build of kernels.pyx has this interface. Points are [points, legs, 4]; `out` has a row for each."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._integrals import EntryPoints
+from .._plan.program import Plan
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int32]
+Couplings: TypeAlias = dict[str, float]  # alpha_s, alpha and mu
+
 POINTS_AT_ONCE: int
 PROCESSOR_LEVEL: int
+LIMITS: dict[str, int]
 
-def run_terms(
-    code: NDArray[np.int32],
-    tables: NDArray[np.int32],
-    factors: NDArray[np.float64],
-    arena: NDArray[np.float64],
-    momenta: NDArray[np.float64],
-    masses: NDArray[np.float64],
-    incoming: int,
-    code_bounds: NDArray[np.int64],
-    positions: NDArray[np.int64],
-    out: NDArray[np.float64],
-) -> None: ...
-def run_trees(
-    code: NDArray[np.int32],
-    tables: NDArray[np.int32],
-    factors: NDArray[np.float64],
-    arena: NDArray[np.float64],
-    momenta: NDArray[np.float64],
-    masses: NDArray[np.float64],
-    incoming: int,
-    out: NDArray[np.float64],
-) -> None: ...
+def clean_points(masses: Sequence[float], incoming: int, points: Floats, codes: Ints) -> None: ...
+
+class Machine:
+    address: int
+    def __init__(
+        self,
+        plan: Plan,
+        factors: Floats,
+        constants: Floats,
+        logarithms: Floats | None,
+        masses2: Floats,
+        terms: Ints,
+        propagators: Ints,
+        masses: Sequence[float],
+        incoming: int,
+    ) -> None: ...
+    def trees(
+        self, couplings: Couplings, points: Floats, polarisations: Floats | None, arena: Floats, out: Floats
+    ) -> None: ...
+    def spin_tensors(self, couplings: Couplings, emitter: int, points: Floats, arena: Floats, out: Floats) -> None: ...
+    def terms(
+        self, couplings: Couplings, momenta: Floats, arena: Floats, first: int, positions: NDArray[np.int64], out: Floats
+    ) -> None: ...
+
+class Correlations:
+    def __init__(self, machine: Machine, columns: Ints, weights: Floats) -> None: ...
+    def evaluate(self, couplings: Couplings, points: Floats, arena: Floats, out: Floats) -> None: ...
+
+class IOperator:
+    def __init__(self, parts: Sequence[tuple[Correlations, Floats, bool]]) -> None: ...
+    def evaluate(self, couplings: Couplings, points: Floats, arena: Floats, out: Floats) -> None: ...
+
+class Renormalised:
+    address: int
+    workspace: int
+    def __init__(
+        self,
+        loops: Machine,
+        rescaled: Machine | None,
+        scale: float,
+        counterterms: Machine,
+        born: Machine | None,
+        dipoles: IOperator | None,
+        colour_sums: Floats,
+        integrals: EntryPoints,
+        arena_size: int,
+    ) -> None: ...
+    def evaluate(self, couplings: Couplings, points: Floats, work: Floats, out: Floats, codes: Ints) -> None: ...

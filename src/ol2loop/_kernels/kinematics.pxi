@@ -1,20 +1,54 @@
 # All that is computed from the momenta themselves: wave functions, momentum sums and denominators.
 # Each routine serves one point, and writes every `stride`-th double, which is one lane of a batch.
 
-from libc.math cimport M_SQRT1_2, hypot, sqrt
-
-cdef int SCALAR = Wave.SCALAR, BARRED_SPINOR = Wave.BARRED_SPINOR, VECTOR = Wave.VECTOR, GAUGE = Wave.GAUGE
+cdef int SCALAR = Wave.SCALAR, BARRED_SPINOR = Wave.BARRED_SPINOR, VECTOR = Wave.VECTOR, GIVEN = Wave.GIVEN
 cdef int REAL_STATES = States.REAL
 
 
+cdef struct Legs:
+    int count, incoming
+    double masses[MAX_LEGS]
+
+
 cdef struct Point:
+    const Legs* legs
     const double* momenta  # [leg, 4], with positive energies
-    const double* masses
-    int incoming
+    const double* polarisation  # of the leg that is given one
+    double products[MAX_LEGS][MAX_LEGS]  # [i, j < i]: 2 p_i·p_j, with both momenta flowing in
+    double noise[MAX_LEGS][MAX_LEGS]  # how much rounding in the momenta can change that, in units of the rounding
 
 
 cdef struct Direction:
     double size, cos_theta, sin_theta, cos_phi, sin_phi
+
+
+cdef inline double inflow(const Legs* legs, int leg) noexcept nogil:
+    return 1 if leg < legs.incoming else -1
+
+
+cdef void set_point(Point* point, const Legs* legs, const double* momenta, const double* polarisation) noexcept nogil:
+    # p·k = (E_p E_k - |p||k|) + |p||k| |n_p - n_k|² / 2, with the first part written by the masses. Nothing cancels, so
+    # small angles and boosted frames keep their digits.
+    cdef double sizes[MAX_LEGS]
+    cdef double units[MAX_LEGS][3]
+    cdef const double* p
+    cdef double apart, both, by_mass
+    cdef int i, j, axis
+    point.legs, point.momenta, point.polarisation = legs, momenta, polarisation
+    for i in range(legs.count):
+        p = momenta + 4 * i
+        sizes[i] = sqrt(p[1] * p[1] + p[2] * p[2] + p[3] * p[3])
+        for axis in range(3):
+            units[i][axis] = p[axis + 1] / sizes[i] if sizes[i] > 0 else 0
+        for j in range(i):
+            apart, both, by_mass = 0, sizes[i] * sizes[j], 0
+            for axis in range(3):
+                apart += square(units[i][axis] - units[j][axis])
+            if legs.masses[i] > 0 or legs.masses[j] > 0:
+                by_mass = square(legs.masses[i] * momenta[4 * j]) + square(legs.masses[j] * sizes[i])
+                by_mass /= p[0] * momenta[4 * j] + both
+            point.products[i][j] = inflow(legs, i) * inflow(legs, j) * (2 * by_mass + both * apart)
+            point.noise[i][j] = 2 * by_mass + both * (sqrt(apart) + DBL_EPSILON)
 
 
 cdef inline Direction direction_of(const double* p) noexcept nogil:
@@ -66,21 +100,21 @@ cdef void polarisation(const double* p, double mass, int state, double* re, doub
         im[0], im[1], im[2], im[3] = 0, M_SQRT1_2 * d.sin_phi, -M_SQRT1_2 * d.cos_phi, 0
 
 
-cdef void wave_function(const int* fields, Point point, double* out, int stride) noexcept nogil:
+cdef void wave_function(const int* fields, const Point* point, double* out, int stride) noexcept nogil:
     cdef int leg = fields[0], wave = fields[1], state, helicity, mu
     cdef bint is_real = fields[2] == REAL_STATES
     cdef const double* p = point.momenta + 4 * leg
-    cdef double mass = point.masses[leg]
+    cdef double mass = point.legs.masses[leg]
     cdef double re[4]
     cdef double im[4]
     if wave == SCALAR:
         out[0] = 1
         return
-    if wave == GAUGE:
+    if wave == GIVEN:
         for mu in range(4):
-            out[mu * stride] = p[mu] / p[0]
+            out[mu * stride] = point.polarisation[mu]
         return
-    for state in range(fields[3]):
+    for state in range(fields[3], fields[4]):
         helicity = 0 if is_real and state == 1 else state
         if wave == VECTOR:
             polarisation(p, mass, helicity, re, im)
@@ -91,42 +125,45 @@ cdef void wave_function(const int* fields, Point point, double* out, int stride)
                 out[0] = re[mu] if state == 2 else (im[mu] if state else re[mu]) / M_SQRT1_2
                 out += stride
             else:
-                out[0], out[stride] = re[mu], im[mu] if leg < point.incoming else -im[mu]
+                out[0], out[stride] = re[mu], im[mu] if leg < point.legs.incoming else -im[mu]
                 out += 2 * stride
 
 
-cdef inline double inflow(Point point, int leg) noexcept nogil:
-    return 1 if leg < point.incoming else -1
-
-
-cdef void momentum(const int* fields, Point point, double* out, int stride) noexcept nogil:
-    cdef int legs = fields[0], leg, mu
+cdef void momentum(int legs, const Point* point, double* out, int stride) noexcept nogil:
+    # The sum of a set of incoming momenta; a negative set stands for its negative.
+    cdef int leg, mu
     cdef double total
     for mu in range(4):
-        total, leg = 0, 0
-        while legs >> leg:
-            if legs >> leg & 1:
-                total += inflow(point, leg) * point.momenta[4 * leg + mu]
-            leg += 1
-        out[mu * stride] = fields[1] * total
+        total = 0
+        for leg in range(point.legs.count):
+            if abs(legs) >> leg & 1:
+                total += inflow(point.legs, leg) * point.momenta[4 * leg + mu]
+        out[mu * stride] = total if legs > 0 else -total
 
 
-cdef void denominator(int legs, double re_mass2, double im_mass2, Point point, double* out, int stride) noexcept nogil:
-    # (Σ m_i² - M²) + 2 Σ p_i·p_j, so that the masses cancel exactly beside a soft leg.
-    cdef double masses = -re_mass2, products = 0
-    cdef const double* p
-    cdef const double* k
-    cdef int i = 0, j
-    while legs >> i:
+cdef double virtuality(int legs, double mass2, const Point* point, double* noise) noexcept nogil:
+    # p² - M² = (Σ m_i² - M²) + 2 Σ p_i·p_j over the fewer legs. Masses cancel exactly, on shell and beside a soft leg.
+    cdef double masses = -mass2, products = 0
+    cdef int i, j, count = 0
+    for i in range(point.legs.count):
+        count += legs >> i & 1
+    if 2 * count > point.legs.count or 2 * count == point.legs.count and legs >> (point.legs.count - 1):
+        legs = ~legs
+    noise[0] = 0
+    for i in range(point.legs.count):
         if legs >> i & 1:
-            p = point.momenta + 4 * i
-            masses += point.masses[i] * point.masses[i]
+            masses += square(point.legs.masses[i])
             for j in range(i):
                 if legs >> j & 1:
-                    k = point.momenta + 4 * j
-                    products += inflow(point, i) * inflow(point, j) * (
-                        p[0] * k[0] - p[1] * k[1] - p[2] * k[2] - p[3] * k[3]
-                    )
-        i += 1
-    cdef double real = masses + 2 * products, modulus2 = real * real + im_mass2 * im_mass2
-    out[0], out[stride] = real / modulus2, im_mass2 / modulus2
+                    products += point.products[i][j]
+                    noise[0] += point.noise[i][j]
+    return masses + products
+
+
+cdef void denominator(int legs, const double* mass2, const Point* point, double* out, int stride) noexcept nogil:
+    # On a pole, where the denominator is no more than rounding, the result is NaN.
+    cdef double noise, real = virtuality(legs, mass2[0], point, &noise)
+    cdef double modulus2 = square(real) + square(mass2[1])
+    if modulus2 <= square(16 * DBL_EPSILON * noise):
+        modulus2 = NAN
+    out[0], out[stride] = real / modulus2, mass2[1] / modulus2

@@ -34,6 +34,10 @@ cdef extern from "lanes.h" nogil:
 cdef enum:
     BATCH = 4  # points that a tree is computed for at once
     TILE = 32  # the longest stretch of an open loop that is held in registers
+    MAX_LEGS = 8
+    MAX_PROPAGATORS = 6  # of a one-loop integral
+    MAX_MONOMIALS = 210  # of its numerator
+    MAX_TREE_TERMS = 37  # the Born, and a colour correlation for each pair of legs
 
 # A value for one point, or for a batch of points.
 ctypedef fused number:
@@ -46,6 +50,10 @@ ctypedef fused tile:
     Lanes8
     Lanes16
     Lanes32
+
+
+cdef inline double square(double x) noexcept nogil:
+    return x * x
 
 
 cdef inline void clear(number* value) noexcept nogil:

@@ -1,4 +1,4 @@
-"""The Feynman rules of the Standard Model in Feynman gauge, with a unit CKM matrix. `rules` gives the notation.
+"""The Feynman rules of the Standard Model in Feynman gauge. `rules` gives the notation.
 
 QCD has the signs of D = ∂ - i g T A. The electroweak rules are those of Denner, Fortschr. Phys. 41 (1993) 307,
 appendix A, without ghosts: only electroweak loops need those.
@@ -10,7 +10,22 @@ from fractions import Fraction
 import numpy as np
 
 from .dirac import GAMMA5, GAMMA_LOWER, IDENTITY, LEFT, METRIC, RIGHT
-from .particles import CHI, FERMIONS, GHOST, GLUON, HIGGS, PHI, PHOTON, QUARKS, Spin, W, Z, anti, particle
+from .particles import (
+    CHARGED_LEPTONS,
+    CHI,
+    FERMIONS,
+    GHOST,
+    GLUON,
+    HIGGS,
+    PHI,
+    PHOTON,
+    QUARKS,
+    Spin,
+    W,
+    Z,
+    anti,
+    particle,
+)
 from .rules import COLOURLESS, Colour, Rule, Structure, string, structure, traces
 from .spectrum import Spectrum
 
@@ -47,14 +62,14 @@ def _times_mass(
     return [structure(tensor, factor, f"m{mass} {coupling}", colour_delta(fermion))] if mass else []
 
 
-def _metrics(indices: str) -> np.ndarray:
+def metrics(indices: str) -> np.ndarray:
     """The product of two metrics, such as "ac,bd" for g_ac g_bd, with the axes a, b, c, d."""
     return np.asarray(np.einsum(f"{indices}->abcd", METRIC, METRIC))
 
 
 def _three_vectors(phase: complex, coupling: str, colour: Colour) -> tuple[Structure, ...]:
     """phase × [g_ab (k0 - k1)_c + g_bc (k1 - k2)_a + g_ca (k2 - k0)_b]; the axis d takes the momentum."""
-    ab, bc, ca = _metrics("ab,cd"), _metrics("bc,ad"), _metrics("ca,bd")
+    ab, bc, ca = metrics("ab,cd"), metrics("bc,ad"), metrics("ca,bd")
     tensors = ab - ca, bc - ab, ca - bc
     return tuple(structure(phase * tensor, 1, coupling, colour, (port,)) for port, tensor in enumerate(tensors))
 
@@ -71,9 +86,9 @@ def _strong() -> Iterator[Rule]:
     yield Rule((-GHOST, GHOST, GLUON), 0, (structure(-1j * METRIC, colour=f(0, 2, 1), momenta=(0,)),))
     yield Rule((GLUON,) * 3, 0, _three_vectors(-1j, "", f(0, 1, 2)))
     channels = (
-        structure(1j * (_metrics("ac,bd") - _metrics("ad,bc")), colour=ff(0, 1, 2, 3)),
-        structure(1j * (_metrics("ab,cd") - _metrics("ad,bc")), colour=ff(0, 2, 1, 3)),
-        structure(1j * (_metrics("ab,cd") - _metrics("ac,bd")), colour=ff(0, 3, 1, 2)),
+        structure(1j * (metrics("ac,bd") - metrics("ad,bc")), colour=ff(0, 1, 2, 3)),
+        structure(1j * (metrics("ab,cd") - metrics("ad,bc")), colour=ff(0, 2, 1, 3)),
+        structure(1j * (metrics("ab,cd") - metrics("ac,bd")), colour=ff(0, 3, 1, 2)),
     )
     yield Rule((GLUON,) * 4, 0, channels)
 
@@ -91,13 +106,13 @@ def _neutral_currents(spectrum: Spectrum) -> Iterator[Rule]:
 
 
 def _charged_currents(spectrum: Spectrum) -> Iterator[Rule]:
-    for down in (f for f in FERMIONS if f % 2):
-        up = down + 1
-        for leaving, entering, sign in ((up, down, 1), (down, up, -1)):
-            current = structure(1j * GAMMA_LEFT, 1, "/ sqrt2 s", colour_delta(up))
+    quarks = [(2 * i, 2 * j - 1, (f"V{i}{j}", f"V{i}{j}*")) for i, j, _ in spectrum.mixing]
+    for up, down, mixing in (*quarks, *((lepton + 1, lepton, ("", "")) for lepton in CHARGED_LEPTONS)):
+        for leaving, entering, sign, entry in ((up, down, 1, mixing[0]), (down, up, -1, mixing[1])):
+            current = structure(1j * GAMMA_LEFT, 1, f"{entry} / sqrt2 s", colour_delta(up))
             yield Rule((-leaving, entering, sign * W), 1, (current,))
-            left = _times_mass(leaving, spectrum, 1j * LEFT, sign, "/ sqrt2 s m24")
-            right = _times_mass(entering, spectrum, 1j * RIGHT, -sign, "/ sqrt2 s m24")
+            left = _times_mass(leaving, spectrum, 1j * LEFT, sign, f"{entry} / sqrt2 s m24")
+            right = _times_mass(entering, spectrum, 1j * RIGHT, -sign, f"{entry} / sqrt2 s m24")
             yield Rule((-leaving, entering, sign * PHI), 1, (*left, *right))
 
 
@@ -109,7 +124,7 @@ def _rule(ports: tuple[int, ...], tensor: np.ndarray | complex, *couplings: tupl
 def _gauge() -> Iterator[Rule]:
     yield Rule((PHOTON, W, -W), 1, _three_vectors(1j, "", COLOURLESS))
     yield Rule((Z, W, -W), 1, _three_vectors(-1j, "c / s", COLOURLESS))
-    tensor = 1j * (2 * _metrics("ab,cd") - _metrics("bc,ad") - _metrics("ca,bd"))
+    tensor = 1j * (2 * metrics("ab,cd") - metrics("bc,ad") - metrics("ca,bd"))
     yield _rule((W, W, -W, -W), tensor, (1, "/ s s"))
     yield _rule((W, -W, Z, Z), tensor, (-1, "c c / s s"))
     yield _rule((W, -W, PHOTON, Z), tensor, (1, "c / s"))

@@ -7,6 +7,9 @@ from numbers import Real
 from types import MappingProxyType
 from typing import Any, Self
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from .._errors import InputError
 from .particles import CHARGED_LEPTONS, HIGGS, QUARKS, W, Z, name_of, species_of
 
@@ -14,6 +17,10 @@ _MASSES = dict.fromkeys(QUARKS + CHARGED_LEPTONS, 0.0) | {6: 172.0, Z: 91.1876, 
 _FERMI_CONSTANT = 1.16637e-5
 _FIXED_ALPHAS = {"alpha0": 1 / 137.035999074, "alphaMZ": 1 / 128}
 EW_SCHEMES = ("Gmu", *_FIXED_ALPHAS)
+Matrix = tuple[tuple[complex, ...], ...]
+_NO_MIXING: Matrix = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
+_RANGE = 1e-12, 1e12  # of every input; far outside, high powers leave the range of a double
+_UNITARITY = 1e-2  # wide enough for a Wolfenstein matrix that is cut at λ³
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -21,7 +28,8 @@ class Parameters:
     """The inputs of the model, immutable, with OpenLoops' defaults.
 
     `masses` and `widths`, in GeV, override single entries by PDG code. A given `alpha` is used as it is; without one
-    it follows from `ew_scheme`: "Gmu", "alpha0" or "alphaMZ". `mu` is the renormalisation scale.
+    it follows from `ew_scheme`: "Gmu", "alpha0" or "alphaMZ". `mu` is the renormalisation scale. `ckm` is the quark
+    mixing matrix, with rows u, c, t and columns d, s, b; by default the unit matrix.
     """
 
     alpha_s: float
@@ -30,6 +38,7 @@ class Parameters:
     masses: Mapping[int, float]
     widths: Mapping[int, float]
     ew_scheme: str
+    ckm: Matrix
 
     def __init__(
         self,
@@ -40,6 +49,7 @@ class Parameters:
         masses: Mapping[int, float] | None = None,
         widths: Mapping[int, float] | None = None,
         ew_scheme: str = "Gmu",
+        ckm: ArrayLike | None = None,
     ) -> None:
         if ew_scheme not in EW_SCHEMES:
             raise InputError(f"unknown ew_scheme {ew_scheme!r}: use one of {', '.join(EW_SCHEMES)}")
@@ -49,6 +59,7 @@ class Parameters:
             masses=_overridden("mass", _MASSES, masses),
             widths=_overridden("width", dict.fromkeys(_MASSES, 0.0), widths),
             ew_scheme=ew_scheme,
+            ckm=_NO_MIXING if ckm is None else _mixing_matrix(ckm),
         )
         self._check_spectrum()
         vars(self)["alpha"] = self._alpha_of_scheme() if alpha is None else positive_number("alpha", alpha)
@@ -70,7 +81,10 @@ class Parameters:
 
     def as_dict(self) -> dict[str, Any]:
         """Keyword arguments, fit for JSON, that give equal parameters. `alpha` is the value in use."""
-        return vars(self) | {"masses": dict(self.masses), "widths": dict(self.widths)}
+        arguments = vars(self) | {"masses": dict(self.masses), "widths": dict(self.widths)}
+        if arguments.pop("ckm") != _NO_MIXING:
+            arguments["ckm"] = [[[entry.real, entry.imag] for entry in row] for row in self.ckm]
+        return arguments
 
     @classmethod
     def from_dict(cls, arguments: Mapping[str, Any]) -> Self:
@@ -104,7 +118,20 @@ def positive_number(name: str, value: object, *, or_zero: bool = False) -> float
         raise InputError(f"{name} is negative: {number}")
     if number == 0 and not or_zero:
         raise InputError(f"{name} must be positive, not 0")
+    if number and not _RANGE[0] <= number <= _RANGE[1]:
+        raise InputError(f"{name} = {number:g} is outside the range from {_RANGE[0]:g} to {_RANGE[1]:g}")
     return number
+
+
+def _mixing_matrix(given: ArrayLike) -> Matrix:
+    try:
+        matrix = np.array(given, complex)
+        matrix = (matrix @ [1, 1j] if matrix.ndim == 3 else matrix).reshape(3, 3)
+    except (TypeError, ValueError):
+        raise InputError("ckm must have 3 rows of 3 numbers, each real, complex or a pair [re, im]") from None
+    if not np.isfinite(matrix).all() or np.abs(matrix @ matrix.conj().T - np.eye(3)).max() > _UNITARITY:
+        raise InputError(f"ckm is not unitary to within {_UNITARITY}")
+    return tuple(map(tuple, matrix.tolist()))
 
 
 def _overridden(kind: str, defaults: dict[int, float], given: Mapping[int, float] | None) -> Mapping[int, float]:

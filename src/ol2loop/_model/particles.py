@@ -92,7 +92,8 @@ def code_of(word: str | int) -> int:
     except TypeError:
         raise InputError(f"a particle is a name or a PDG code, not {word!r}") from None
     if key not in _CODES:
-        raise InputError(f"unknown particle {word!r}: use a PDG code or one of {' '.join(map(name_of, _PHYSICAL))}")
+        names = " ".join(map(name_of, _PHYSICAL))
+        raise InputError(f"unknown particle {word!r}: use PDG codes or these names, with spaces between them: {names}")
     return _CODES[key]
 
 

@@ -8,24 +8,28 @@ from typing import Self
 
 from .._errors import InputError
 from .parameters import Parameters
-from .particles import CHARGED_LEPTONS, QUARKS, anti, charge_of, code_of, name_of
+from .particles import CHARGED_LEPTONS, GLUON, PHOTON, QUARKS, Spin, W, Z, anti, charge_of, code_of, name_of, particle
+
+LONGITUDINAL = 2
 
 
 @dataclass(frozen=True)
 class Process:
     incoming: tuple[int, ...]
     outgoing: tuple[int, ...]
+    helicities: tuple[tuple[int, int], ...] = ()  # (leg, 1, -1 or LONGITUDINAL) for those that are not summed
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """Reads "g g -> t t~" or "21 21 > 6 -6"."""
+        """Reads "g g -> t t~", "21 21 > 6 -6" or "e-(-1) e+ -> Z(2) H"."""
         if not isinstance(text, str):
             raise InputError(f'a process is text such as "g g -> t t~", not {text!r}')
         sides = re.split("-+>|>|→", _spaced(text))
         if len(sides) != 2:
             raise InputError(f'a process has one arrow, as in "g g -> t t~"; {text!r} has {len(sides) - 1}')
-        incoming, outgoing = (tuple(map(code_of, re.findall(r"[^\s,/]+", side))) for side in sides)
-        process = cls(incoming, outgoing)
+        before, after = ([_leg(word) for word in re.findall(r"[^\s,/]+", side)] for side in sides)
+        helicities = tuple((leg, helicity) for leg, (_, helicity) in enumerate(before + after) if helicity)
+        process = cls(tuple(code for code, _ in before), tuple(code for code, _ in after), helicities)
         process._check()
         return process
 
@@ -51,11 +55,32 @@ class Process:
     def identical_permutations(self) -> int:
         return math.prod(map(math.factorial, Counter(self.outgoing).values()))
 
+    @property
+    def emitters(self) -> list[int]:
+        """The legs that have spin correlations: unpolarised gluons and photons."""
+        polarised = dict(self.helicities)
+        return [leg for leg, code in enumerate(self.fields) if code in (GLUON, PHOTON) and leg not in polarised]
+
     def masses(self, parameters: Parameters) -> list[float]:
         return [parameters.masses.get(abs(field), 0.0) for field in self.fields]
 
     def __str__(self) -> str:
-        return " ".join([*map(name_of, self.incoming), "->", *map(name_of, self.outgoing)])
+        words = list(map(name_of, self.incoming + self.outgoing))
+        for leg, helicity in self.helicities:
+            words[leg] += f"({helicity})"
+        return " ".join([*words[: len(self.incoming)], "->", *words[len(self.incoming) :]])
+
+
+def _leg(word: str) -> tuple[int, int]:
+    """The code and the helicity, which is 0 for the sum over all, as in OpenLoops."""
+    name, bracket, suffix = word.partition("(")
+    code = code_of(name)
+    allowed = [0] if particle(code).spin is Spin.SCALAR else [0, 1, -1] + [LONGITUDINAL] * (abs(code) in (Z, W))
+    spellings = {f"{helicity:{sign}})": helicity for helicity in allowed for sign in "+-"}
+    if bracket and suffix not in spellings:
+        choices = ", ".join(f"({helicity})" for helicity in allowed)
+        raise InputError(f"{name_of(code)} has no helicity ({suffix}: use {choices}; (0) is the sum, (2) longitudinal")
+    return code, spellings.get(suffix, 0)
 
 
 def _spaced(text: str) -> str:

@@ -64,6 +64,7 @@ class Rule:
     ports: tuple[int, ...]
     order: int  # the power of e
     structures: tuple[Structure, ...]
+    insertions: int = 0  # 1 for a one-loop counterterm
 
     @property
     def is_weak(self) -> bool:

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections import Counter
 from dataclasses import dataclass
 from typing import Self
 
@@ -10,7 +11,8 @@ from .particles import CHI, PHI, W, Z
 
 Coupling = tuple[tuple[str, int], ...]
 """A product of symbols with their powers. The symbols: s and c, the sine and cosine of the mixing angle; sqrt2;
-m6, m24 and so on, the complex masses; and e and g, which no rule holds, because at a fixed order they factor out."""
+m6, m24 and so on, the complex masses; V12 and V12*, the CKM entry of row 1 and column 2 and its conjugate; and those
+of `renormalisation`. The gauge couplings are not among them: at a fixed order they factor out."""
 
 
 def parse_coupling(text: str) -> Coupling:
@@ -19,12 +21,21 @@ def parse_coupling(text: str) -> Coupling:
     return tuple((symbol, above.count(symbol) - below.count(symbol)) for symbol in sorted({*above, *below}))
 
 
+def product_of(*couplings: Coupling) -> Coupling:
+    powers: Counter[str] = Counter()
+    for coupling in couplings:
+        powers.update(dict(coupling))
+    return tuple(sorted((symbol, power) for symbol, power in powers.items() if power))
+
+
 def coupling_value(coupling: Coupling, parameters: Parameters) -> complex:
     cosine2 = complex_mass2(parameters, W) / complex_mass2(parameters, Z)
     squares = {"s": 1 - cosine2, "c": cosine2, "sqrt2": 2}
-    squares |= {"e": 4 * math.pi * parameters.alpha, "g": 4 * math.pi * parameters.alpha_s}
 
     def value(symbol: str, power: int) -> complex:
+        if symbol.startswith("V"):
+            entry = parameters.ckm[int(symbol[1]) - 1][int(symbol[2]) - 1]
+            return (entry.conjugate() if symbol.endswith("*") else entry) ** power
         square = squares[symbol] if symbol in squares else complex_mass2(parameters, int(symbol[1:]))
         return square ** (power // 2) * cmath.sqrt(square) ** (power % 2)
 
@@ -33,17 +44,20 @@ def coupling_value(coupling: Coupling, parameters: Parameters) -> complex:
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Which masses vanish, which coincide and which are complex."""
+    """Which masses vanish, coincide or are complex, and the same for the entries of the CKM matrix."""
 
     twins: tuple[tuple[int, int], ...]  # each massive particle, with the first one that has the same complex mass
     unstable: tuple[int, ...]
+    mixing: tuple[tuple[int, int, bool], ...]  # row, column and whether it is complex, for each entry that is not 0
 
     @classmethod
     def of(cls, parameters: Parameters) -> Self:
         first: dict[complex, int] = {}
         massive = [code for code, mass in parameters.masses.items() if mass]
         twins = tuple((code, first.setdefault(complex_mass2(parameters, code), code)) for code in massive)
-        return cls(twins, tuple(code for code in massive if parameters.widths[code]))
+        entries = ((i, j, entry) for i, row in enumerate(parameters.ckm, 1) for j, entry in enumerate(row, 1))
+        mixing = tuple((i, j, bool(entry.imag)) for i, j, entry in entries if entry)
+        return cls(twins, tuple(code for code in massive if parameters.widths[code]), mixing)
 
     def mass_of(self, field: int) -> int:
         """The code of the particle whose mass this field has, or 0 if it has none."""
@@ -52,6 +66,7 @@ class Spectrum:
 
     def is_real(self, coupling: Coupling) -> bool:
         complex_symbols = {f"m{code}" for code in self.unstable}
+        complex_symbols |= {f"V{i}{j}{star}" for i, j, is_complex in self.mixing if is_complex for star in ("", "*")}
         if W in self.unstable or Z in self.unstable:
             complex_symbols |= {"s", "c"}
         return complex_symbols.isdisjoint(symbol for symbol, _ in coupling)

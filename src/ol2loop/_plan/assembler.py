@@ -7,21 +7,28 @@ the blocks of the present batch; and a stack of open loops, which are walked dep
 from array import array
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import accumulate
 from math import prod
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._model.spectrum import Coupling
 from .blocks import Block, BlockAlgebra, Constants, Kinematic, Sum, Summand, Symbol, Weights
+from .monomials import QUADRATIC, Degrees
 from .openloops import OpenLoop, Start
 from .patterns import IMAGINARY
-from .program import INSTRUCTION_WIDTH, Op
-from .routes import Step
+from .program import INSTRUCTION_WIDTH, TILE, Op
+from .routes import Denominators, Step
 from .tables import Tables
 
 _SHARED = -1
-_SLACK = 32  # the kernels read whole vectors, and so up to this far past an open loop
+
+
+class _Stored(NamedTuple):
+    address: int
+    degrees: Degrees
 
 
 class Assembler:
@@ -45,11 +52,12 @@ class Assembler:
         self._top = self._peak = len(self.constants)
         for block in users:
             if isinstance(block.source, Weights):
-                self._addresses[block], self.weights = self._allocate(block.size), block.states
+                self._addresses[block], self.weights = self._allocate(block.size), block.size
         for block, user in users.items():
-            if user == _SHARED:
+            if user == _SHARED or self.weights:  # so that other weights need no block to be built again
                 self._build(block)
-        self._batch_start = self._top
+        self._batch_start, self.prologue = self._top, self.instructions
+        self.term_ends: list[int] = []
 
     @property
     def code(self) -> NDArray[np.int32]:
@@ -61,19 +69,29 @@ class Assembler:
 
     @property
     def arena_size(self) -> int:
-        return self._peak + _SLACK
+        return self._peak + TILE
+
+    @property
+    def normalisation(self) -> int:
+        return self._addresses[self._normalisation]
 
     def start_batch(self) -> None:
         self._top = self._batch_start
 
-    def term(self, closed: OpenLoop, *, is_real: bool) -> None:
+    def terms(self, closed: OpenLoop, *, is_real: bool) -> None:
+        """One for each set of denominators of a closed loop."""
         for block in closed.blocks():
             self._build(block)
         bottom = self._top
-        address, size = self._evaluate(closed, ()), len(self.tables.monomials(closed.degrees))
-        for row, part in enumerate(closed.rows.entries.tolist()):
-            self._emit(Op.EMIT, part, address + row * size, size, 1 if is_real else 2)
+        for address, degrees in self._evaluate(closed, ()).values():
+            size = self._monomials(degrees)
+            for row, part in enumerate(closed.rows.entries.tolist()):
+                self._emit(Op.EMIT, part, address + row * size, size, 1 if is_real else 2)
+            self.term_ends.append(self.instructions)
         self._top = bottom
+
+    def _monomials(self, degrees: Degrees) -> int:
+        return len(self.tables.monomials(degrees))
 
     def _emit(self, *fields: int) -> None:
         self._code.extend((*fields, *(0,) * (INSTRUCTION_WIDTH - len(fields))))
@@ -100,8 +118,7 @@ class Assembler:
                 self._build(needed)
             if isinstance(block.source, Kinematic):
                 self._addresses[block] = self._allocate(max(block.size, 2))  # a denominator is written as complex
-                arguments = (self._addresses[x] if isinstance(x, Block) else x for x in block.source.arguments)
-                self._emit(block.source.op, self._addresses[block], *arguments)
+                self._emit(block.source.op, self._addresses[block], *block.source.arguments)
             elif isinstance(block.source, Sum):
                 self._addresses[block] = self._zeros(block.size)
                 for summand in block.source.summands:
@@ -126,18 +143,36 @@ class Assembler:
         )
         self.operations += entries.operations * colours.operations * result.helicities
 
-    def _evaluate(self, loop: OpenLoop, remaining: tuple[Block, ...]) -> int:
-        """Leaves the open loop on top of the stack."""
-        states, monomials = prod(block.states for block in remaining), len(self.tables.monomials(loop.degrees))
-        address = self._zeros(len(loop.rows) * states * monomials)
+    def _evaluate(self, loop: OpenLoop, remaining: tuple[Block, ...]) -> dict[Denominators, _Stored]:
+        """Leaves the open loops on top of the stack."""
+        states = prod(block.states for block in remaining)
+        results = self._store(loop.degrees, len(loop.rows) * states)
+        bottom = self._top
+        sums = results | self._store(dict.fromkeys(loop.lowered, QUADRATIC), len(loop.rows) * states)
         top = self._top
         for start in loop.starts:
-            self._weigh(loop, address, start, remaining)
+            self._weigh(loop, sums[start.denominators].address, start, remaining)
         for step, earlier in loop.earlier.items():
-            source = self._evaluate(earlier, (step.block, *remaining))
-            self._advance(loop, address, earlier, source, step, states)
+            for key, source in self._evaluate(earlier, (step.block, *remaining)).items():
+                self._advance(loop, sums[key], earlier, source, step, states)
             self._top = top
-        return address
+        for key, parts in loop.lowered.items():
+            self._lower(loop, sums[key].address, key, [results[part] for part in parts], states)
+        self._top = bottom
+        return results
+
+    def _store(self, degrees: dict[Denominators, Degrees], polynomials: int) -> dict[Denominators, _Stored]:
+        sizes = [polynomials * self._monomials(each) for each in degrees.values()]
+        addresses = accumulate(sizes, initial=self._zeros(sum(sizes)) if sizes else 0)
+        return {key: _Stored(address, each) for (key, each), address in zip(degrees.items(), addresses, strict=False)}
+
+    def _lower(self, loop: OpenLoop, source: int, key: Denominators, parts: list[_Stored], states: int) -> None:
+        offsets, masses = zip(*((momentum.legs, mass) for momentum, mass in key.propagators[:4]), strict=True)
+        dropped = [-1] * (6 - len(parts))
+        addresses, widths = [part.address for part in parts], [self._monomials(part.degrees) for part in parts]
+        table = self.tables.add([*offsets, *masses, *addresses, *dropped, *widths, *dropped])
+        self._emit(Op.LOWER, source, len(loop.rows), states, loop.is_complex, table)
+        self.operations += len(loop.rows) * states * 10 * 26  # each quadratic monomial has 26 coefficients
 
     def _weigh(self, loop: OpenLoop, address: int, start: Start, blocks: tuple[Block, ...]) -> None:
         colour_axes: list[tuple[int, int]] = []
@@ -154,7 +189,7 @@ class Assembler:
                 address + rows.index(part) * states,
                 self._addresses[start.block] + parts.index(part),
                 len(parts),
-                self._addresses[self._normalisation],
+                self.normalisation,
                 self.tables.factor(start.factor * self._factor * (-1 if part == IMAGINARY else 1)),
                 self.tables.add(start.matrix),
                 *start.matrix.shape,
@@ -164,16 +199,16 @@ class Assembler:
             )
             self.operations += int(np.count_nonzero(start.matrix)) * start.block.helicities
 
-    def _advance(self, loop: OpenLoop, address: int, earlier: OpenLoop, source: int, step: Step, states: int) -> None:
+    def _advance(self, loop: OpenLoop, out: _Stored, earlier: OpenLoop, source: _Stored, step: Step, states: int) -> None:
         table, monomials = self.tables.step(earlier.rows, step.block.pattern, step.links, loop.rows)
-        n_in, n_out = (len(self.tables.monomials(each.degrees)) for each in (earlier, loop))
+        n_in, n_out = self._monomials(source.degrees), self._monomials(out.degrees)
         self._emit(
             Op.ADVANCE,
-            address,
-            source,
+            out.address,
+            source.address,
             self._addresses[step.block],
             table.position,
-            self.tables.shifts(monomials, earlier.degrees, loop.degrees),
+            self.tables.shifts(monomials, source.degrees, out.degrees),
             step.block.states,
             len(step.block.pattern),
             states,

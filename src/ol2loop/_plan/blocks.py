@@ -33,7 +33,7 @@ class Kinematic(NamedTuple):
     """Computed from the momenta by one instruction."""
 
     op: Op
-    arguments: tuple["int | Block", ...]
+    arguments: tuple[int, ...]
 
 
 class Product(NamedTuple):
@@ -60,6 +60,7 @@ class Block:
     helicities: int  # the legs' states, the last leg fastest
     pattern: Pattern
     source: Constants | Symbol | Weights | Kinematic | Sum
+    is_even: bool = True  # holds no weak vertex, width or single helicity: nothing that makes a spin sum complex
 
     @property
     def states(self) -> int:
@@ -73,8 +74,6 @@ class Block:
     def inputs(self) -> list["Block"]:
         if isinstance(self.source, Sum):
             return [block for product, _ in self.source.summands for block in (product.first, product.second)]
-        if isinstance(self.source, Kinematic):
-            return [argument for argument in self.source.arguments if isinstance(argument, Block)]
         return []
 
 
@@ -115,7 +114,8 @@ class BlockAlgebra:
                 patterns.append(pattern)
         colour = self.colour.span(tuple(summand.colour for summand in summands))
         pattern = self.patterns.union(*patterns) if patterns else self.patterns.of(len(ports), [])
-        return Block(legs, ports, colour, self.helicities(legs), pattern, Sum(tuple(summands)))
+        is_even = all(product.first.is_even and product.second.is_even for product, _ in summands)
+        return Block(legs, ports, colour, self.helicities(legs), pattern, Sum(tuple(summands)), is_even)
 
     def helicities(self, legs: Sequence[int]) -> int:
         return prod(self.states[leg] for leg in legs)

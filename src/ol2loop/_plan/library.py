@@ -1,5 +1,6 @@
 """Turns wave functions, Feynman rules, subtrees, junctions and chains into blocks."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._diagrams.wiring import reordering_sign
 from .._memo import memoised
 from .._model.feynman import colour_delta, propagator
 from .._model.particles import PHOTON, anti
+from .._model.renormalisation import is_counterterm
 from .._model.rules import COLOURLESS, Colour, Rule, Structure
 from .._model.spectrum import Coupling
 from .blocks import Block, BlockAlgebra, Constants, Kinematic, Product, Symbol, Weights
@@ -48,9 +50,9 @@ class Library:
     def __init__(self, request: Request) -> None:
         self._spectrum = request.spectrum
         self._all_legs = (1 << len(request.process.fields)) - 1
-        self.legs = legs_of(request)
-        self.algebra = BlockAlgebra(request.process.fields, tuple(leg.states for leg in self.legs))
-        self.is_real_theory = True  # until a block holds a weak vertex or a complex mass
+        self.legs = list(legs_of(request))
+        self._polarised = dict(request.process.helicities)
+        self.algebra = BlockAlgebra(request.process.fields, tuple(len(leg.states) for leg in self.legs))
         self.one = self._leaf((), [entry()], Constants((1.0,)))
 
     def momentum(self, q1: int, q2: int, legs: int) -> Momentum:
@@ -108,11 +110,12 @@ class Library:
 
     def _wave_function(self, index: int) -> Block:
         leg, field = self.legs[index], self.algebra.fields[index]
-        source = Kinematic(Op.WAVE, (index, leg.wave, leg.basis, leg.states))
+        source = Kinematic(Op.WAVE, (index, leg.wave, leg.basis, leg.states.start, leg.states.stop))
         # The leg's slot is to a string of generators what the port that the leg hangs on was.
         delta = colour_delta(field) if field < 0 else _relabelled(colour_delta(field), (1, 0))
         colour = self.algebra.colour.basis([tensor_of(delta, 2)])
-        return Block((index,), (anti(field),), colour, leg.states, self.algebra.patterns.of(1, leg.entries), source)
+        pattern = self.algebra.patterns.of(1, leg.entries)
+        return Block((index,), (anti(field),), colour, len(leg.states), pattern, source, index not in self._polarised)
 
     def _propagator(self, field: int, momentum: Momentum) -> Block:
         """The numerator, for a field that flows from the first port to the second."""
@@ -129,7 +132,6 @@ class Library:
         order: list[int] = []  # the rule's port for each of ours
         for port in ports:
             order.append(next(at for at, field in enumerate(rule.ports) if field == port and at not in order))
-        self.is_real_theory &= not rule.is_weak
         products = []
         for structure in rule.structures:
             product = Product(self._tensor(rule, structure, tuple(order)), self.one)
@@ -150,7 +152,7 @@ class Library:
             for indices in np.argwhere(numbers).tolist()
         }
         ports = tuple(rule.ports[port] for port in order) + _VECTOR_PORT * len(structure.momenta)
-        block = self._constants(ports, values, _relabelled(structure.colour, order))
+        block = replace(self._constants(ports, values, _relabelled(structure.colour, order)), is_even=not rule.is_weak)
         return self.algebra.join(block, self.symbol(structure.coupling)) if structure.coupling else block
 
     @memoised
@@ -164,29 +166,30 @@ class Library:
         if not momentum.legs:
             return self._constants(_VECTOR_PORT, loop_part)
         if not loop_part:
-            source = Kinematic(Op.MOMENTUM, (abs(momentum.legs), 1 if momentum.legs > 0 else -1))
+            source = Kinematic(Op.MOMENTUM, (momentum.legs,))
             return self._leaf(_VECTOR_PORT, [entry([mu]) for mu in range(4)], source)
         parts = momentum._replace(legs=0), Momentum(0, 0, momentum.legs)
         return self.algebra.sum(Product(self._vector(part), self.one) for part in parts)
 
     @memoised
     def _denominator(self, legs: int, mass: int) -> Block:
-        mass2 = self.symbol(((f"m{mass}", 2),)) if mass else -1
-        pattern = mass2.pattern if isinstance(mass2, Block) else self.one.pattern
-        return self._leaf((), pattern.entries.tolist(), Kinematic(Op.DENOMINATOR, (legs, mass2)))
+        mass2 = self.symbol(((f"m{mass}", 2),)) if mass else self.one
+        return replace(mass2, source=Kinematic(Op.DENOMINATOR, (legs, mass)))
 
     @memoised
     def symbol(self, coupling: Coupling) -> Block:
-        parts = (REAL,) if self._spectrum.is_real(coupling) else (REAL, IMAGINARY)
-        self.is_real_theory &= IMAGINARY not in parts
-        return self._leaf((), [entry((), part) for part in parts], Symbol(coupling))
+        is_real = self._spectrum.is_real(coupling) and not (is_counterterm(coupling) and self._spectrum.unstable)
+        return replace(self._leaf((), self._parts(is_real), Symbol(coupling)), is_even=is_real)
 
-    def weights(self, n_colours: int) -> Block:
+    def weights(self, n_colours: int, *, is_real: bool) -> Block:
         """Only their number counts of the colour structures here."""
-        legs = tuple(range(len(self.legs)))
-        pattern = self.algebra.patterns.of(0, [entry((), REAL), entry((), IMAGINARY)])
+        legs, pattern = tuple(range(len(self.legs))), self.algebra.patterns.of(0, self._parts(is_real))
         colour = self.algebra.colour.basis([{}] * n_colours)
-        return Block(legs, (), colour, self.algebra.helicities(legs), pattern, Weights())
+        return Block(legs, (), colour, self.algebra.helicities(legs), pattern, Weights(), is_even=False)
+
+    @staticmethod
+    def _parts(is_real: bool) -> list[int]:
+        return [entry((), part) for part in ((REAL,) if is_real else (REAL, IMAGINARY))]
 
     def _constants(self, ports: tuple[int, ...], values: dict[int, float], colour: Colour = COLOURLESS) -> Block:
         return self._leaf(ports, list(values), Constants(tuple(values[key] for key in sorted(values))), colour)

@@ -13,6 +13,8 @@ Degrees = tuple[tuple[int, int], ...]
 """The pairs (rank in q1, rank in q2) that a polynomial has, sorted, with every lower pair."""
 
 CONSTANT: Degrees = ((0, 0),)
+LINEAR: Degrees = ((0, 0), (1, 0))
+QUADRATIC: Degrees = ((0, 0), (1, 0), (2, 0))
 _BITS = 4
 
 
@@ -27,6 +29,10 @@ def exponents(monomials: NDArray[np.int64], loops: int = 2) -> NDArray[np.int64]
 def degrees_of(monomials: NDArray[np.int64]) -> Degrees:
     ranks = {(r1, r2) for r1, r2 in exponents(np.unique(monomials)).reshape(-1, 2, 4).sum(axis=2).tolist()}
     return union(product(range(r1 + 1), range(r2 + 1)) for r1, r2 in ranks)
+
+
+def rank_of(degrees: Degrees) -> int:
+    return max(map(sum, degrees), default=0)
 
 
 def union(parts: Iterable[Iterable[tuple[int, int]]]) -> Degrees:

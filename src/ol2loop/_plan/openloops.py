@@ -2,6 +2,10 @@
 
 An open loop holds real numbers [row, states of the next step, ..., states of the last step, monomial]. A row is a
 component of its open ports, real or imaginary part.
+
+With on-the-fly reduction (Buccioni, Pozzorini and Zoller, arXiv:1710.11452), one that has reached rank two is lowered
+to rank one before its next step. That cancels a denominator in four of the parts, and each part is added to the open
+loop of any diagram that has its denominators and its remaining steps.
 """
 
 from collections.abc import Iterable, Mapping
@@ -16,9 +20,10 @@ from .._diagrams.projections import Projection
 from .._diagrams.wiring import Links, reordering_sign
 from .._memo import memoised
 from .blocks import Block, BlockAlgebra, Outline
-from .monomials import CONSTANT, Degrees, multiplied, union
-from .patterns import Pattern, contraction, row_of
-from .routes import Route, Step
+from .monomials import CONSTANT, LINEAR, Degrees, multiplied, rank_of, union
+from .patterns import IMAGINARY, Pattern, contraction, row_of
+from .request import Request
+from .routes import Denominators, Route, Step
 
 
 class Partner(NamedTuple):
@@ -34,12 +39,17 @@ class Start(NamedTuple):
     block: Block
     matrix: NDArray[np.int64]
     factor: Fraction
+    denominators: Denominators
 
 
 @dataclass(eq=False)
 class OpenLoop:
+    """All open loops with the same remaining steps: one for each set of denominators."""
+
     rows: Pattern
-    degrees: Degrees = CONSTANT
+    degrees: dict[Denominators, Degrees] = field(default_factory=dict)  # as they go on to the next step
+    lowered: dict[Denominators, list[Denominators]] = field(default_factory=dict)  # those of rank two, and their parts
+    is_complex: bool = False  # whether lowering mixes real and imaginary parts
     starts: list[Start] = field(default_factory=list)
     earlier: dict[Step, "OpenLoop"] = field(default_factory=dict)  # with the step that leads from there to here
 
@@ -51,10 +61,11 @@ class OpenLoop:
 
 
 class OpenLoops:
-    def __init__(self, algebra: BlockAlgebra, partners: Mapping[int, Partner]) -> None:
+    def __init__(self, algebra: BlockAlgebra, partners: Mapping[int, Partner], request: Request) -> None:
         """`partners` has one for each order in e that a route may have."""
         self._algebra = algebra
         self._partners = partners
+        self._on_the_fly, self._unstable = request.on_the_fly, request.spectrum.unstable
         self._no_rows = algebra.patterns.of(0, [])
         self._no_colour = algebra.colour.basis([{(): 1}])
 
@@ -67,12 +78,12 @@ class OpenLoops:
                 for step in reversed(route.steps):
                     loop = loop.earlier.setdefault(step, OpenLoop(self._no_rows))
                 loop.starts.append(start)
-        self._propagate(closed)
+        self._propagate(closed, None)
         return closed
 
     def keep(self, loop: OpenLoop, rows: Pattern) -> None:
         """Drops all that does not lead to these rows."""
-        loop.rows = self._common(loop.rows, rows)
+        loop.rows = self._common(loop.rows, self._paired(rows) if loop.is_complex else rows)
         for step, earlier in loop.earlier.items():
             self.keep(earlier, self._needed(earlier.rows, step.block.pattern, step.links, loop.rows))
         loop.earlier = {step: earlier for step, earlier in loop.earlier.items() if len(earlier.rows)}
@@ -84,18 +95,51 @@ class OpenLoops:
             ports, wiring, step_sign = self._algebra.wiring(outline, Outline(block.legs, block.ports), links, legs)
             outline, sign = Outline(legs, ports), sign * step_sign
             colour = self._algebra.colour.joined(colour, block.colour, wiring)
+        if route.correlated:
+            colour = self._algebra.colour.correlated(colour, *map(outline.legs.index, route.correlated))
         partner = self._partners[route.order]
         matrix, unit = partner.projection(colour, outline.legs)
-        return Start(partner.block, matrix, unit * sign * reordering_sign(self._algebra.fields, outline.legs))
+        sign *= reordering_sign(self._algebra.fields, outline.legs)
+        return Start(partner.block, matrix, unit * sign, route.denominators)
 
-    def _propagate(self, loop: OpenLoop) -> None:
-        rows, degrees = [start.block.pattern for start in loop.starts], [CONSTANT]
+    def _propagate(self, loop: OpenLoop, rank_to_come: int | None) -> None:
+        """Finds the rows and the degrees. The closed loop has no rank to come."""
+        rows = [start.block.pattern for start in loop.starts]
+        arriving = [(start.denominators, CONSTANT) for start in loop.starts]
         for (block, links), earlier in loop.earlier.items():
-            self._propagate(earlier)
+            self._propagate(earlier, (rank_to_come or 0) + rank_of(block.pattern.degrees))
             rows.append(self._reached(earlier.rows, block.pattern, links))
-            degrees.append(self._multiplied(earlier.degrees, block.pattern))
+            arriving += [(key, self._multiplied(degrees, block.pattern)) for key, degrees in earlier.degrees.items()]
+        self._add(loop, arriving)
+        if self._on_the_fly and rank_to_come is not None:
+            self._lower(loop, rank_to_come)
         if rows:
-            loop.rows, loop.degrees = self._algebra.patterns.union(*rows), union(degrees)
+            loop.rows = self._algebra.patterns.union(*rows)
+            loop.rows = self._paired(loop.rows) if loop.is_complex else loop.rows
+
+    def _lower(self, loop: OpenLoop, rank_to_come: int) -> None:
+        for key, degrees in list(loop.degrees.items()):
+            lines = key.propagators
+            if len(lines) >= 4 and rank_of(degrees) == 2 and not key.qtilde2:
+                parts = [key, *(Denominators(lines[:index] + lines[index + 1 :]) for index in range(4))]
+                # q̃² leaves a rational term only where the integral diverges: in a box that gains two more ranks.
+                loop.lowered[key] = parts + [Denominators(lines, 1)] * (len(lines) == 4 and rank_to_come >= 2)
+                loop.is_complex |= any(mass in self._unstable for _, mass in lines[:4])
+                del loop.degrees[key]
+        parts = [part for parts in loop.lowered.values() for part in parts]
+        self._add(loop, [(part, CONSTANT if part.qtilde2 else LINEAR) for part in parts])
+
+    def _add(self, loop: OpenLoop, arriving: Iterable[tuple[Denominators, Degrees]]) -> None:
+        for key, degrees in arriving:
+            loop.degrees[key] = self._union(loop.degrees.get(key, CONSTANT), degrees)
+
+    @memoised
+    def _union(self, first: Degrees, second: Degrees) -> Degrees:
+        return union((first, second))
+
+    @memoised
+    def _paired(self, rows: Pattern) -> Pattern:
+        return self._algebra.patterns.of(rows.n_ports, np.append(rows.entries, rows.entries ^ IMAGINARY))
 
     @memoised
     def _multiplied(self, degrees: Degrees, pattern: Pattern) -> Degrees:

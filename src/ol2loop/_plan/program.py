@@ -15,17 +15,18 @@ from .._model.spectrum import Coupling
 from .monomials import Degrees
 
 INSTRUCTION_WIDTH = 15
+TILE = 32  # the kernels read whole vectors, and so up to this far past an open loop
 
 
 class Op(IntEnum):
     ZERO = 0
     """out, size"""
     WAVE = 1
-    """out, leg, Wave, States, how many states"""
+    """out, leg, Wave, States, the first state and the one after the last"""
     MOMENTUM = 2
-    """out, legs, sign: the sum of the incoming momenta of a set of legs"""
+    """out, ± legs: the sum of the incoming momenta of a set of legs"""
     DENOMINATOR = 3
-    """out, legs, M²: the real and imaginary part of 1 / (p² - M²); M² is -1 if it vanishes"""
+    """out, legs, the particle whose mass it has or 0: the real and imaginary part of 1 / (p² - M²)"""
     MULTIPLY = 4
     """out, a, b, factor, entry table, colour table, helicity tables of a and b, entries of out, a and b, helicities of
     out, a and b: adds the product of two blocks"""
@@ -37,6 +38,9 @@ class Op(IntEnum):
     and out: adds one step of the open-loop recursion"""
     EMIT = 7
     """position, in, size, stride: writes coefficients to the term that is being built"""
+    LOWER = 8
+    """in, rows, states, whether rows pair up to complex numbers, table: adds an open loop of rank two to six of lower
+    rank. The table has the offsets and masses of four denominators, then the six addresses, then their monomials"""
 
 
 class Wave(IntEnum):
@@ -44,7 +48,7 @@ class Wave(IntEnum):
     SPINOR = 1  # u or v
     BARRED_SPINOR = 2
     VECTOR = 3
-    GAUGE = 4  # p / E
+    GIVEN = 4  # a polarisation vector that comes with the point
 
 
 class States(IntEnum):
@@ -59,11 +63,17 @@ class Plan:
     factors: NDArray[np.int64]  # [n, 2]: exact numerators and denominators
     constants: NDArray[np.float64]  # the start of the arena, with gaps for the symbols
     symbols: tuple[tuple[int, Coupling], ...]  # where the real and imaginary part of each coupling go
-    weights: int  # how many complex weights follow the constants
+    normalisation: int  # the address of a constant that is to be multiplied by e^e_power (g/√2)^g_power
+    e_power: int
+    g_power: int
+    weights: int  # how many real numbers of given weights follow the constants
+    colour_sums: NDArray[np.float64]  # [colour, colour] / N, to square amplitudes that start from given weights
     arena_size: int
 
+    prologue: int  # the instructions before this one build shared blocks, and do not depend on given weights
     term_ends: NDArray[np.int64]  # [terms]: after which instruction each term is complete
     term_degrees: NDArray[np.int64]  # [terms]: an index into `degrees`
+    term_qtilde2: NDArray[np.int64]  # [terms]: the power of q̃²
     term_propagators: NDArray[np.int64]  # [terms]: how many rows of the next three tables it has
     routing: NDArray[np.int64]  # [propagators, loops]
     offsets: NDArray[np.int64]  # [propagators]: ± a set of legs

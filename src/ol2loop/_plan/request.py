@@ -1,9 +1,22 @@
 """All that a plan depends on."""
 
 from dataclasses import dataclass
+from enum import Enum
 
 from .._model.process import Process
 from .._model.spectrum import Spectrum
+
+
+class Weighting(Enum):
+    """What the recursion starts from.
+
+    Given weights w[colour, helicity] yield Σ w iM. The colours are `trace_basis`, in T^a, and the helicities run over
+    the legs, the last fastest.
+    """
+
+    BORN = "born"
+    HELICITY = "helicity"  # complex weights, for the states (+, -, 0) of each leg
+    REAL = "real"  # real weights, for the cheapest states that give the right sum of squares
 
 
 @dataclass(frozen=True)
@@ -15,9 +28,16 @@ class Request:
     loops: int = 0
     correction: str = ""
     loop_fermions: tuple[int, ...] = ()
-    weighted: bool = False
-    """Start from weights w[colour, helicity] that come with each point, and give Σ w iM, instead of the interference
-    with the Born. The colours are `trace_basis`, in T^a. Helicities run over the legs, the last fastest, each in the
-    order (+, -, 0). The amplitude has the order e^order_ew, plus e² a loop for QED."""
-    gauge_leg: int | None = None
-    """A massless vector leg whose polarisation is replaced by p/E, to check Ward identities."""
+    weighting: Weighting = Weighting.BORN
+    counterterms: bool = False
+    """In place of the loop, the trees with one counterterm."""
+    on_the_fly: bool = False
+    """Lower the rank of a one-loop numerator while it is built."""
+    correlated: bool = False
+    """Follow the tree's term by those with T_i·T_j, for each leg j and each i ≤ j."""
+    given_leg: int | None = None
+    """A vector leg whose one polarisation vector comes with each point."""
+
+    @property
+    def has_propagators(self) -> bool:
+        return self.loops > 0 and not self.counterterms

@@ -16,7 +16,8 @@ from .library import Library, Line, Momentum
 
 _BOTH_PORTS = ((0, 0), (1, 1))
 # A chain's first segments are multiplied beforehand, for all diagrams at once, while their product stays this small.
-_SHARED_SEGMENTS, _SHARED_STATES = 2, 16
+# At one loop few diagrams share a chain, and on-the-fly reduction needs the rank to stay at two.
+_SHARED_SEGMENTS, _SHARED_STATES = {1: 1, 2: 2}, 16
 
 
 class Step(NamedTuple):
@@ -24,9 +25,16 @@ class Step(NamedTuple):
     links: Links  # pairs (open port, port of the block)
 
 
+class Denominators(NamedTuple):
+    propagators: tuple[tuple[Momentum, int], ...] = ()  # each with the code of its mass
+    qtilde2: int = 0  # the power of q̃² in the numerator
+
+
 class Route(NamedTuple):
     order: int  # in e
     steps: tuple[Step, ...]
+    denominators: Denominators = Denominators()
+    correlated: tuple[int, int] | None = None  # two legs, for a factor T_i·T_j
 
 
 def lines_of(diagram: LoopDiagram) -> list[Line]:
@@ -38,30 +46,30 @@ def momenta_of(diagram: LoopDiagram, library: Library) -> list[list[Momentum]]:
     return [library.along(chain, line) for chain, line in zip(diagram.chains, lines_of(diagram), strict=True)]
 
 
-def routes(diagrams: Iterable[LoopDiagram], library: Library) -> list[Route]:
+def routes(diagrams: Iterable[LoopDiagram], denominators: Denominators, library: Library) -> list[Route]:
     """Diagrams that differ only between the chains' ends, such as self-energy insertions, become one route."""
     bridges = defaultdict(list)
     for diagram in diagrams:
         lines = lines_of(diagram)
-        start, segments = _split(diagram.chains[0], lines[0], library)
+        start, segments = _split(diagram.chains[0], lines[0], library, _SHARED_SEGMENTS[len(diagram.ends)])
         before = Step(start, ()), *(Step(segment, ((1, 0),)) for segment in segments)  # step 2.1
         after: tuple[Step, ...] = ()
         if len(diagram.chains) > 1 and diagram.chains[1].segments:  # step 2.4, from the far end of the chain
-            start, segments = _split(diagram.chains[1], lines[1], library)
+            start, segments = _split(diagram.chains[1], lines[1], library, _SHARED_SEGMENTS[2])
             after = *(Step(segment, ((1, 1),)) for segment in reversed(segments)), Step(start, _BOTH_PORTS)
         bridges[diagram.order, before, after].append(_bridge(diagram, library)._replace(factor=diagram.weight))
     return [
-        Route(order, (*before, Step(bridge, ((0, 0), (1, 2)) if after else _BOTH_PORTS), *after))
+        Route(order, (*before, Step(bridge, ((0, 0), (1, 2)) if after else _BOTH_PORTS), *after), denominators)
         for (order, before, after), products in bridges.items()
         if (bridge := library.algebra.sum(products)).size
     ]
 
 
-def _split(chain: Chain, line: Line, library: Library) -> tuple[Block, list[Block]]:
+def _split(chain: Chain, line: Line, library: Library, most: int) -> tuple[Block, list[Block]]:
     """The shared start of a chain, and the segments that are attached one by one."""
     segments = [library.segment(chain, line, index) for index in range(len(chain.segments))]
     shared = min(len(segments), 1)
-    while shared < min(len(segments), _SHARED_SEGMENTS):
+    while shared < min(len(segments), most):
         if library.chain(chain, line, shared).states * segments[shared].states > _SHARED_STATES:
             break
         shared += 1

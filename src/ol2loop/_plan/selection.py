@@ -1,62 +1,138 @@
 """Which diagrams a request asks for."""
 
+from dataclasses import replace
+
 from .._diagrams.loops import LoopDiagrams
+from .._diagrams.skeletons import skeletons
 from .._diagrams.trees import Forest, Junction
 from .._errors import InputError
+from .._model.counterterms import counterterms
+from .._model.fermion_loops import closed_loops
 from .._model.feynman import vertices
-from .._model.particles import COMPANIONS, HIGGS, W, Z, name_of
-from .._model.process import Process
-from .._model.spectrum import Spectrum
-from .request import Request
+from .._model.particles import COMPANIONS, FERMIONS, HIGGS, W, Z, name_of
+from .._model.renormalisation import GROUPS
+from .request import Request, Weighting
+
+MAX_LOOP_LEGS = 6
 
 
-def lowest_order(process: Process, spectrum: Spectrum, excluded: tuple[int, ...]) -> int:
-    """The lowest power of e that a tree diagram has."""
-    for order in range(len(process.fields) - 1):
-        if _forest(process, spectrum, excluded, order).amplitudes():
-            return order
-    reason = f"no tree diagram without {', '.join(map(name_of, excluded))}" if excluded else "no tree diagram"
-    raise InputError(f"{process} has no Born: there is {reason}")
+class Orders:
+    """The powers of e that the trees of a process have."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = replace(request, counterterms=False)
+        self._highest = len(request.process.fields) - 2
+
+    def trees(self, max_order: int) -> list[Junction]:
+        return _forest(replace(self._request, correction=""), max_order).amplitudes()
+
+    def lowest(self) -> int | None:
+        return next((order for order in range(self._highest + 1) if self.trees(order)), None)
+
+    def default(self) -> int:
+        """The lowest order of a tree, or else of a loop."""
+        lowest = self.lowest()
+        return self.lowest_of_loop() if lowest is None else lowest
+
+    def of_born(self) -> int:
+        if (lowest := self.lowest()) is None:
+            raise InputError(self._no_born())
+        return lowest
+
+    def has_square(self, order_ew: int) -> bool:
+        trees = self.trees(2 * order_ew - self.of_born())
+        return any(a.order + b.order == 2 * order_ew for a in trees for b in trees)
+
+    def of_square(self) -> set[int]:
+        """The powers of α in the squared Born."""
+        orders = {tree.order for tree in self.trees(self._highest)}
+        return {(a + b) // 2 for a in orders for b in orders}
+
+    def lowest_of_loop(self) -> int:
+        request = self._request
+        for order in range(self._highest + 3) if len(request.process.fields) <= MAX_LOOP_LEGS else ():
+            forest = _forest(request, order)
+            diagrams = _loop_diagrams(request, forest, [order])
+            if any(any(diagrams.on(skeleton)) for skeleton in skeletons(forest.all_legs, 1)):
+                return order
+        raise InputError(f"{self._no_born()}; nor is it induced by a {request.correction} loop")
+
+    def check_counterterms(self) -> None:
+        """Refuses what they would not renormalise."""
+        request = self._request
+        process, boson = request.process, GROUPS[request.correction].boson
+        for code in {boson, *(abs(field) for field in process.fields if abs(field) in FERMIONS)} & {*request.excluded}:
+            raise InputError(f"the {request.correction} correction to {process} needs {name_of(code)}, which is excluded")
+        if request.correction == "QED" and (lowest := self.lowest()) is not None:
+            without_w = Orders(replace(request, excluded=(*request.excluded, W)))
+            counts = {sum(tree.count for tree in each.trees(2 * request.order_ew + 2 - lowest)) for each in (self, without_w)}
+            if len(counts) > 1 or W in map(abs, process.fields):
+                raise InputError(
+                    f"the Born of {process} has a W, so QED corrections cannot be split from the weak ones: that "
+                    f'needs correction="EW", which ol2loop does not have yet'
+                )
+
+    def _no_born(self) -> str:
+        process, excluded = self._request.process, self._request.excluded
+        without = f" without {', '.join(map(name_of, excluded))}" if excluded else ""
+        massless = [f for f in process.fields if abs(f) in FERMIONS and not self._request.spectrum.mass_of(f)]
+        hint = f" (the Higgs boson does not couple to {name_of(abs(massless[0]))} while its mass is 0)" if massless and HIGGS in process.fields else ""
+        return f"{process} has no Born: there is no tree diagram{without}{hint}"
+
+
 
 
 class Selection:
-    """Pairs each order in e of the amplitude with the Born that completes the order asked for."""
+    """Pairs each order in e of the amplitude with the Born that completes the order asked for, if one is wanted."""
 
     def __init__(self, request: Request) -> None:
-        process, is_qed = request.process, request.correction == "QED"
-        added = 2 * request.loops if is_qed else 0
+        added = GROUPS[request.correction].order * request.loops if request.loops else 0
         self.partners: dict[int, Junction | None]
-        if request.weighted:
-            self.e_power, self.partners = request.order_ew + added, {request.order_ew + added: None}
-        else:
-            self.e_power = 2 * request.order_ew + added
+        if request.weighting is Weighting.BORN:
+            self.e_power, amplitudes = 2 * request.order_ew + added, 2
             self.partners = {self.e_power - born.order: born for born in _borns(request, self.e_power)}
-        self.g_power = (len(process.fields) - 2) * (1 if request.weighted else 2) + 2 * request.loops - self.e_power
-        self.forest = _forest(process, request.spectrum, request.excluded, max(self.partners), keep_weak_apart=is_qed)
-        self.loop_diagrams = LoopDiagrams(
-            self.forest, request.spectrum, self.partners, request.loop_fermions, photonic=is_qed
-        )
+        else:
+            self.e_power, amplitudes = _single_order(request, added), 1
+            self.partners = {self.e_power: None}
+        self.g_power = amplitudes * (len(request.process.fields) - 2) + 2 * request.loops - self.e_power
+        self.forest = _forest(request, max(self.partners))
+        self.loop_diagrams = _loop_diagrams(request, self.forest, list(self.partners))
 
 
 def _borns(request: Request, e_power: int) -> list[Junction]:
-    process = request.process
-    lowest = lowest_order(process, request.spectrum, request.excluded)
-    borns = _forest(process, request.spectrum, request.excluded, e_power - lowest).amplitudes()
-    orders = {born.order for born in borns}
-    if not any(2 * request.order_ew - order in orders for order in orders):
-        every = _forest(process, request.spectrum, request.excluded, len(process.fields)).amplitudes()
-        choices = ", ".join(map(str, sorted({(a.order + b.order) // 2 for a in every for b in every})))
+    process, orders = request.process, Orders(request)
+    lowest = orders.of_born()
+    if not orders.has_square(request.order_ew):
+        choices = ", ".join(map(str, sorted(orders.of_square())))
         raise InputError(f"{process} has no Born with order_ew={request.order_ew}: its orders are {choices}")
     if request.correction == "QCD" and request.order_ew > lowest and not {Z, W, HIGGS} <= {*request.excluded}:
         raise InputError(
             f"the QCD correction to {process} at order_ew={request.order_ew} includes electroweak loops, which "
             f"ol2loop does not have: use order_ew={lowest}, or exclude Z, W and H"
         )
-    return borns
+    return orders.trees(e_power - lowest)
 
 
-def _forest(
-    process: Process, spectrum: Spectrum, excluded: tuple[int, ...], max_order: int, *, keep_weak_apart: bool = False
-) -> Forest:
-    banned = {field for code in excluded for field in (code, COMPANIONS.get(code, code))}
-    return Forest(process.fields, vertices(spectrum), banned, max_order, keep_weak_apart=keep_weak_apart)
+def _single_order(request: Request, added: int) -> int:
+    """The power of e in an amplitude that is not interfered: a correction to the Born, or else loop-induced."""
+    orders = Orders(request)
+    lowest = orders.lowest()
+    if request.loops and (lowest is None or request.order_ew < lowest):
+        lowest, added = orders.lowest_of_loop(), 0
+    if request.loops and request.order_ew != lowest:
+        raise InputError(f"the squared loop of {request.process} is available at order_ew={lowest} only")
+    return request.order_ew + added
+
+
+def _forest(request: Request, max_order: int) -> Forest:
+    banned = {field for code in request.excluded for field in (code, COMPANIONS.get(code, code))}
+    rules, is_qed = vertices(request.spectrum), request.correction == "QED"
+    if request.counterterms:
+        groups = [name for name, group in GROUPS.items() if group.boson not in banned]
+        extra = [rule for name in groups for rule in counterterms(name, rules, request.spectrum)]
+        rules += [*extra, *closed_loops(rules, request.spectrum, request.loop_fermions, max_order, with_weak=not is_qed)]
+    return Forest(request.process.fields, rules, banned, max_order, keep_weak_apart=is_qed and request.has_propagators)
+
+
+def _loop_diagrams(request: Request, forest: Forest, orders: list[int]) -> LoopDiagrams:
+    return LoopDiagrams(forest, request.spectrum, orders, request.loop_fermions, photonic=request.correction == "QED")

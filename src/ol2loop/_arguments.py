@@ -1,0 +1,86 @@
+"""Checks on the arguments of `Amplitude` and its methods."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from numbers import Integral
+
+from ._errors import InputError
+from ._model.parameters import Parameters
+from ._model.particles import FERMIONS, name_of, particle, species_of
+from ._model.process import Process
+from ._plan.selection import MAX_LOOP_LEGS
+
+MAX_LEGS = {0: 8, 1: MAX_LOOP_LEGS, 2: 5}  # by the number of loops
+
+
+def whole_number(name: str, value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or value < 0:
+        raise InputError(f"{name} must be a whole number that is not negative, not {value!r}")
+    return int(value)
+
+
+def one_of(name: str, value: object, *choices: str) -> str:
+    """In any case."""
+    for choice in choices:
+        if str(value).lower() == choice.lower():
+            return choice
+    raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}")
+
+
+def correction_of(given: str | None, process: Process) -> str:
+    if given is None:
+        return "QCD" if any(particle(field).colours > 1 for field in process.fields) else "QED"
+    if str(given).upper() == "EW":
+        raise InputError('ol2loop has no electroweak loops yet: correction is "QCD" or "QED"')
+    return one_of("correction", given, "QCD", "QED")
+
+
+def integrals_of(reduction: str | None, scalars: str | None) -> tuple[str, str]:
+    """What is not given comes from the environment. OneLOop has scalar integrals only, so it implies our reduction."""
+    library = one_of("scalars", scalars or os.environ.get("OL2LOOP_SCALARS") or "collier", "collier", "oneloop")
+    default = os.environ.get("OL2LOOP_REDUCTION") or ("collier" if library == "collier" else "on-the-fly")
+    method = one_of("reduction", reduction or default, "collier", "on-the-fly")
+    if (method, scalars and library) == ("collier", "oneloop"):
+        raise InputError('scalars="oneloop" needs reduction="on-the-fly"')
+    return method, "collier" if method == "collier" else library
+
+
+def species(name: str, particles: Iterable[int | str]) -> tuple[int, ...]:
+    if isinstance(particles, str | bytes) or not isinstance(particles, Iterable):
+        raise InputError(f"{name} must be a list of PDG codes or names, not {particles!r}")
+    return tuple(sorted(set(map(species_of, particles))))
+
+
+def fermions(name: str, particles: Iterable[int | str]) -> tuple[int, ...]:
+    codes = species(name, particles)
+    if bosons := [name_of(code) for code in codes if code not in FERMIONS]:
+        raise InputError(f"{name} holds {bosons[0]}, which is no fermion")
+    return codes
+
+
+def check_size(process: Process, loops: int) -> None:
+    if len(process.fields) > MAX_LEGS[loops]:
+        what = ("trees", "one loop", "two loops")[loops]
+        raise InputError(f"{process} has {len(process.fields)} legs: the limit for {what} is {MAX_LEGS[loops]}")
+
+
+def check_part(loops: int, part: str) -> None:
+    if whole_number("loops", loops) not in (1, 2):
+        raise InputError(f"loops must be 1 or 2, not {loops}")
+    part = one_of("part", part, "irreducible", "reducible", "all")
+    if part == "reducible" or (part == "all" and loops == 2):
+        raise InputError(f'part="{part}" needs the reducible two-loop diagrams, which ol2loop does not have')
+
+
+def check_legs(process: Process, parameters: Parameters) -> None:
+    for single, others in ((process.incoming, process.outgoing), (process.outgoing, process.incoming)):
+        mass, threshold = (sum(parameters.masses.get(abs(code), 0) for code in side) for side in (single, others))
+        if len(single) == 1 and mass <= threshold:
+            raise InputError(
+                f"{process} has no phase space: the mass of {name_of(single[0])} is set to {mass:g} GeV, and must be "
+                f"above {threshold:g} GeV"
+            )
+    for code in sorted({abs(field) for field in process.fields if parameters.widths.get(abs(field))}):
+        message = f"{name_of(code)} is external and has a width, which breaks gauge invariance: set its width to 0"
+        warnings.warn(message, stacklevel=3)

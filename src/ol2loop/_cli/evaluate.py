@@ -1,0 +1,114 @@
+"""Print the tree and the renormalised one-loop correction, or the squared loop of a loop-induced process."""
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack
+from typing import Any, TextIO
+
+import numpy as np
+
+from .._amplitude import Amplitude
+from .._atomic import replacing
+from .._errors import InputError
+from .._phase_space.problems import Floats
+from .._plan.selection import Orders
+from .options import add_amplitude_options, add_point_options, amplitude_of, check_output, points_of
+from .report import heading, progress_bar
+
+Row = dict[str, Any]
+_EXTRAS = {
+    "loop-squared": "the squared one-loop amplitude",
+    "i-operator": "the I-operator",
+    "correlations": "colour, charge and spin correlations",
+}
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add_amplitude_options(parser)
+    add_point_options(parser)
+    add = parser.add_argument_group("results").add_argument
+    add("--loops", type=int, choices=(0, 1), default=1, help="0 for the tree alone (default: 1)")
+    for name, text in _EXTRAS.items():
+        add(f"--{name}", action="store_true", help=f"add {text}")
+    add("--reduction", choices=("collier", "on-the-fly"), help="of the tensor integrals (default: collier)")
+    add("--scalars", choices=("collier", "oneloop"), help="the scalar integrals of on-the-fly reduction")
+    add("--on-error", choices=("raise", "mark"), default="raise", help="mark: report a bad point and go on")
+    add("-o", "--output", metavar="FILE", help="write the results to this file, as JSON Lines")
+
+
+def run(options: argparse.Namespace) -> None:
+    amplitude = amplitude_of(options, reduction=options.reduction, scalars=options.scalars)
+    points = points_of(options, amplitude)
+    check_output(options)
+    with ExitStack() as stack:
+        stream: TextIO = sys.stdout
+        if options.output is not None:
+            try:
+                stream = stack.enter_context(stack.enter_context(replacing(options.output)).open("w"))
+            except OSError as error:
+                raise InputError(f"cannot write {options.output}: {error.strerror}") from None
+        for row in _rows(amplitude, points, options):
+            if options.json or options.output is not None:
+                print(json.dumps(_without_nan(row)), file=stream)
+            else:
+                print(*[heading(amplitude)] * (row["point"] == 0), *_lines(row), sep="\n")
+
+
+def _rows(amplitude: Amplitude, points: Floats, options: argparse.Namespace) -> Iterator[Row]:
+    lowest = Orders(amplitude._engine.request(0)).lowest()
+    has_born = not options.loops or (lowest is not None and amplitude.order_ew >= lowest)
+    # These are quick, and name a bad point before the long work starts.
+    if has_born:
+        amplitude.tree(points, on_error=options.on_error)
+    _, codes = amplitude._cleaned(points, options.on_error)
+    with progress_bar("computing", len(points)) as bar:
+        for index, point in enumerate(points):
+            row: Row = {"point": index, "process": amplitude.process}
+            row |= _results(amplitude, point, options, has_born=has_born)
+            if not row.get("problem") and math.isnan(row.get("tree", 0)):
+                row["problem"] = amplitude._problem(codes, index, points) or "the point lies on a pole"
+            yield row | {"momenta": point.tolist()}
+            bar.update()
+
+
+def _results(amplitude: Amplitude, point: Floats, options: argparse.Namespace, *, has_born: bool) -> Row:
+    row: Row = {}
+    if has_born:
+        row = vars(amplitude.virtual(point, on_error="mark")).copy() if options.loops else {}
+        row.setdefault("tree", amplitude.tree(point, on_error="mark"))
+    if options.loop_squared or not has_born:
+        squared = vars(amplitude.loop_squared(point, on_error="mark")).copy()
+        row |= {"problem": squared.pop("problem") or row.get("problem", ""), "loop_squared": squared}
+    if options.i_operator:
+        row["i_operator"] = vars(amplitude.i_operator(point, on_error="mark"))
+    if options.correlations:
+        emitters = amplitude._process.emitters
+        row["colour_correlations"] = amplitude.colour_correlations(point, on_error="mark").tolist()
+        row["charge_correlations"] = amplitude.charge_correlations(point, on_error="mark").tolist()
+        row["spin_correlations"] = {k: amplitude.spin_correlations(point, k, on_error="mark").tolist() for k in emitters}
+    return {name: value for name, value in row.items() if name != "problem" or value}
+
+
+def _lines(row: Row) -> Iterator[str]:
+    yield f"\npoint {row['point']}"
+    for name, value in row.items():
+        entries = {f"{name} {key}": each for key, each in value.items()} if isinstance(value, dict) else {name: value}
+        for label, entry in entries.items() if name not in ("point", "process") else ():
+            if isinstance(entry, list):
+                yield f"  {label}"
+                yield from ("  " + "".join(f"{number:24.15e}" for number in line) for line in entry)
+            else:
+                layout = "" if name == "problem" else " .1e" if label.endswith("accuracy") else " .15e"
+                yield f"  {label:24}{entry:{layout}}"
+
+
+def _without_nan(value: Any) -> Any:
+    """JSON has no NaN and no infinity: they become null."""
+    if isinstance(value, dict):
+        return {key: _without_nan(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_without_nan, value))
+    return None if isinstance(value, float) and not np.isfinite(value) else value

@@ -1,0 +1,89 @@
+# The I-operator of Catani, Dittmaier, Seymour and Trócsányi (hep-ph/0201036, section 6), with κ = 2/3 and only massless
+# flavours in g -> q q~:
+#
+#     I = -α/2π Σ_j Σ_k≠j T_j·T_k / T_j² [T_j² (mu²/s)^ε (V - π²/3) + Γ_j + γ_j ln(mu²/s) + γ_j + K_j],   s = 2 p_j·p_k
+
+cdef struct Emitter:
+    double casimir, gamma, k  # T², γ and K
+
+
+cdef struct Dipoles:
+    Correlator correlator  # gives <T_j·T_k> / T_j², with zeros on the diagonal
+    const Emitter* emitters
+    bint is_strong
+
+
+cdef api void i_operator(
+    const Dipoles* parts, int n_parts, const Couplings* couplings, const double* momenta, double* arena, double* out
+) noexcept nogil:
+    # out[k] multiplies 1/ε^k. There is a part for QCD and one for QED, where the order has them.
+    cdef double weights[MAX_LEGS * MAX_LEGS]
+    cdef double bracket[3]
+    cdef const Legs* legs
+    cdef Point point
+    cdef double alpha, s
+    cdef int part, j, k, power
+    out[0] = out[1] = out[2] = 0
+    for part in range(n_parts):
+        legs = &parts[part].correlator.program.legs
+        alpha = couplings.alpha_s if parts[part].is_strong else couplings.alpha
+        set_point(&point, legs, momenta, NULL)
+        correlations(&parts[part].correlator, couplings, 1, momenta, arena, weights)
+        for j in range(legs.count):
+            for k in range(legs.count):
+                if parts[part].correlator.weights[j * legs.count + k] != 0:
+                    s = fabs(point.products[max(j, k)][min(j, k)])
+                    dipole(parts[part].emitters[j], s, legs.masses[j], legs.masses[k], couplings.mu, bracket)
+                    for power in range(3):
+                        out[power] -= alpha / (2 * M_PI) * weights[j * legs.count + k] * bracket[power]
+
+
+cdef void dipole(Emitter emitter, double s, double mj, double mk, double mu, double* out) noexcept nogil:
+    # V = double_pole/ε² + pole/ε + finite + (γ_j/T_j²) collinear: equations 6.20 to 6.26.
+    cdef double q2 = s + mj * mj + mk * mk, q = sqrt(q2), zeta2 = M_PI * M_PI / 6, scale = log(mu * mu / s)
+    cdef double double_pole = 0, pole = 0, finite = 0, fraction = log(s / q2), collinear = fraction
+    cdef double v, below, rho2, rho2_j, rho2_k, m2 = mj * mj + mk * mk
+    if mj > 0 and mk > 0:
+        v = sqrt((s - 2 * mj * mk) * (s + 2 * mj * mk)) / s
+        below = square(2 * mj * mk / s) / (1 + v)  # 1 - v
+        rho2 = below / (1 + v)
+        rho2_j = (below + 2 * mj * mj / s) / (1 + v + 2 * mj * mj / s)
+        rho2_k = (below + 2 * mk * mk / s) / (1 + v + 2 * mk * mk / s)
+        pole = log(rho2) / (2 * v)
+        finite = (
+            log(rho2) * (log1p(rho2) - fraction / 2) - (square(log(rho2_j)) + square(log(rho2_k))) / 4
+            + 2 * dilogarithm(rho2) - dilogarithm(1 - rho2_j) - dilogarithm(1 - rho2_k) - 2 * zeta2
+        ) / v
+        finite += (
+            log(1 - mk / q) - 2 * log((square(q - mk) - mj * mj) / q2) - 2 * mj * mj / s * log(mj / (q - mk))
+            - mk / (q - mk) + 2 * mk * (2 * mk - q) / s + 3 * zeta2
+        )
+    elif m2 > 0:
+        double_pole, pole = 0.5, log(m2 / s) / 2
+        finite = zeta2 / 2 - square(pole) - (pole + log(m2 / q2) / 2) * fraction - dilogarithm(s / q2)
+        if mj > 0:
+            finite -= 2 * fraction + m2 / s * log(m2 / q2)
+        else:
+            collinear -= 2 * log(s / (q * (q + mk))) + 2 * mk / (q + mk)
+    else:
+        double_pole = 1
+    out[2] = emitter.casimir * double_pole
+    out[1] = emitter.casimir * (pole + double_pole * scale)
+    out[0] = emitter.casimir * (finite + scale * (pole + double_pole * scale / 2) - 2 * zeta2)
+    out[0] += emitter.gamma * (collinear + scale + 1) + emitter.k
+    if mj > 0:  # Γ_j
+        out[1] += emitter.casimir
+        out[0] += emitter.casimir * (log(mj / mu) - 2)
+    else:
+        out[1] += emitter.gamma
+
+
+cdef double dilogarithm(double x) noexcept nogil:
+    # For 0 ≤ x ≤ 1, by the defining series on the lower half.
+    cdef double total = 0
+    cdef int k
+    if x > 0.5:
+        return M_PI * M_PI / 6 - (log(x) * log1p(-x) + dilogarithm(1 - x) if x < 1 else 0)
+    for k in range(46, 0, -1):
+        total = (total + 1.0 / (k * k)) * x
+    return total

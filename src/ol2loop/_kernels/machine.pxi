@@ -1,0 +1,134 @@
+# Runs the instructions of a plan. Nothing is checked or allocated here, and nothing is kept.
+
+cdef int ZERO = Op.ZERO, WAVE = Op.WAVE, MOMENTUM = Op.MOMENTUM, MULTIPLY = Op.MULTIPLY
+cdef int WEIGH = Op.WEIGH, ADVANCE = Op.ADVANCE, EMIT = Op.EMIT, LOWER = Op.LOWER
+
+
+cdef struct Couplings:
+    double alpha_s, alpha, mu
+
+
+cdef struct TermRow:
+    int end, first_propagator, propagators, rank, qtilde2, monomials
+
+
+cdef struct Program:
+    # A plan with values for its masses; `_plan/program.py` describes the fields.
+    const int* code
+    const int* tables
+    const double* factors
+    const double* constants  # [n], or [n, BATCH] for a plan without propagators
+    const double* logarithms  # [n]: what ln(mu²) multiplies in the first lane of a counterterm plan
+    const double* masses2  # [particle code, 2]
+    const TermRow* terms
+    const int* offsets
+    const int* masses
+    Py_ssize_t width, n_constants, arena_size
+    int normalisation, e_power, g_power, weights, prologue, n_terms
+    Legs legs
+
+
+cdef struct Lower:
+    int source, rows, states, is_complex, table
+
+
+ctypedef int (*LowerRank)(
+    const double*, const double*, const double*, int, int, int, const double*, double**, const int*
+) noexcept nogil
+
+
+cdef struct Propagators:
+    double offsets[4 * MAX_PROPAGATORS]
+    double invariants[MAX_PROPAGATORS * MAX_PROPAGATORS]
+    double masses2[2 * MAX_PROPAGATORS]
+
+
+cdef void prepare(const Program* program, const Couplings* couplings, number* arena) noexcept nogil:
+    # All that depends on α_s, α and mu.
+    cdef double logarithm
+    cdef Py_ssize_t k
+    memcpy(<void*>arena, program.constants, program.n_constants * sizeof(number))
+    if program.logarithms != NULL:
+        logarithm = 2 * log(couplings.mu)
+        for k in range(program.n_constants):
+            (<double*>(arena + k))[0] += logarithm * program.logarithms[k]
+    arena[program.normalisation] = arena[program.normalisation] * (
+        pow(4 * M_PI * couplings.alpha, 0.5 * program.e_power) * pow(2 * M_PI * couplings.alpha_s, 0.5 * program.g_power)
+    )
+
+
+cdef inline int build_term(
+    const Program* program, int term, number* arena, const Point* points, number* out, LowerRank lower_rank
+) noexcept nogil:
+    # Terms are built in order, after the prologue. `out` must hold zeros.
+    cdef int first = program.terms[term - 1].end if term else program.prologue
+    return execute(program, first, program.terms[term].end, arena, points, out, lower_rank)
+
+
+cdef int execute(
+    const Program* program, int first, int last, number* arena, const Point* points, number* out, LowerRank lower_rank
+) noexcept nogil:
+    # `points` has a point for each lane. Gives 0, unless the rank of an open loop could not be lowered.
+    cdef const int* fields
+    cdef double* values
+    cdef int op, lane, lanes = sizeof(number) // sizeof(double)
+    cdef Py_ssize_t index, k
+    for index in range(first, last):
+        op, fields = program.code[index * program.width], program.code + index * program.width + 1
+        if op == ZERO:
+            memset(<void*>(arena + fields[0]), 0, fields[1] * sizeof(number))
+        elif op == MULTIPLY:
+            multiply(<const Multiply*>fields, arena, program.tables, program.factors)
+        elif op == WEIGH:
+            weigh(<const Weigh*>fields, arena, program.tables, program.factors)
+        elif op == ADVANCE:
+            if number is double:
+                advance(<const Advance*>fields, arena, program.tables)
+            else:
+                close_trees(<const Advance*>fields, arena, program.tables)
+        elif op == EMIT:
+            for k in range(fields[2]):
+                out[fields[0] + k * fields[3]] = arena[fields[1] + k]
+        elif op == LOWER:
+            if lower(<const Lower*>fields, program, <double*>arena, points, lower_rank):
+                return 1
+        else:
+            for lane in range(lanes):
+                values = <double*>(arena + fields[0]) + lane
+                if op == WAVE:
+                    wave_function(fields + 1, points + lane, values, lanes)
+                elif op == MOMENTUM:
+                    momentum(fields[1], points + lane, values, lanes)
+                else:
+                    denominator(fields[1], program.masses2 + 2 * fields[2], points + lane, values, lanes)
+    return 0
+
+
+cdef void gather(
+    const Program* program, int count, const int* offsets, const int* masses, const Point* point, Propagators* found
+) noexcept nogil:
+    cdef double noise
+    cdef int i, j
+    for i in range(count):
+        momentum(offsets[i], point, found.offsets + 4 * i, 1)
+        memcpy(found.masses2 + 2 * i, program.masses2 + 2 * masses[i], 2 * sizeof(double))
+        found.invariants[count * i + i] = 0
+        for j in range(i):
+            found.invariants[count * i + j] = virtuality(abs(offsets[i]) ^ abs(offsets[j]), 0, point, &noise)
+            found.invariants[count * j + i] = found.invariants[count * i + j]
+
+
+cdef int lower(
+    const Lower* step, const Program* program, double* arena, const Point* point, LowerRank lower_rank
+) noexcept nogil:
+    cdef const int* table = program.tables + step.table
+    cdef Propagators four
+    cdef double* targets[6]
+    cdef int k
+    gather(program, 4, table, table + 4, point, &four)
+    for k in range(6):
+        targets[k] = arena + table[8 + k] if table[8 + k] >= 0 else NULL
+    return lower_rank(
+        four.offsets, four.invariants, four.masses2, step.rows, step.states, step.is_complex, arena + step.source,
+        targets, table + 14,
+    )

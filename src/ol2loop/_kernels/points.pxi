@@ -1,0 +1,93 @@
+# Users' momenta: what is wrong is refused, and what is only rounded is mended.
+
+cdef int GOOD = Status.GOOD, NOT_FINITE = Status.NOT_FINITE, NO_ENERGY = Status.NO_ENERGY
+cdef int OUT_OF_RANGE = Status.OUT_OF_RANGE, OFF_SHELL = Status.OFF_SHELL, UNBALANCED = Status.UNBALANCED
+cdef int BEYOND_MENDING = Status.BEYOND_MENDING, ON_A_POLE = Status.ON_A_POLE, INTEGRAL_FAILED = Status.INTEGRAL_FAILED
+cdef int PER_LEG = LEG
+cdef double LARGEST_VIOLATION = TOLERANCE, LOWEST_ENERGY = ENERGIES[0], HIGHEST_ENERGY = ENERGIES[1]
+cdef double ROUNDING = 1e-13  # a point that is this good is used as it is
+cdef double LARGEST_MOVE = 1e-4  # of a component, relative to itself, when a point is mended
+
+cdef enum:
+    MAX_CONDITIONS = MAX_LEGS + 4
+
+
+cdef api int clean_point(const Legs* legs, double* momenta) noexcept nogil:
+    # Puts the momenta on shell and balances them, if they are close to that. Gives a status code.
+    cdef double violations[MAX_CONDITIONS]
+    cdef double given[4 * MAX_LEGS]
+    cdef int k, _step
+    for k in range(4 * legs.count):
+        if not isfinite(momenta[k]):
+            return NOT_FINITE + PER_LEG * (k // 4)
+        if k % 4 == 0 and momenta[k] <= 0:
+            return NO_ENERGY + PER_LEG * (k // 4)
+        if fabs(momenta[k]) > HIGHEST_ENERGY or k % 4 == 0 and momenta[k] < LOWEST_ENERGY:
+            return OUT_OF_RANGE + PER_LEG * (k // 4)
+        given[k] = momenta[k]
+    if measure(legs, momenta, violations) <= ROUNDING:
+        return GOOD
+    for k in range(legs.count + 4):
+        if fabs(violations[k]) > LARGEST_VIOLATION:
+            return OFF_SHELL + PER_LEG * k if k < legs.count else UNBALANCED
+    for _step in range(6):
+        newton_step(legs, momenta, violations)
+        measure(legs, momenta, violations)
+    for k in range(4 * legs.count):
+        if not fabs(momenta[k] - given[k]) <= LARGEST_MOVE * fabs(given[k]):
+            return BEYOND_MENDING
+    return GOOD if measure(legs, momenta, violations) <= ROUNDING else BEYOND_MENDING
+
+
+cdef double total_energy(const Legs* legs, const double* momenta) noexcept nogil:
+    return momenta[0] + momenta[4] if legs.incoming == 2 else momenta[0]
+
+
+cdef double measure(const Legs* legs, const double* momenta, double* violations) noexcept nogil:
+    # Each leg's distance from its shell, then the imbalance; all relative. Gives the largest.
+    cdef const double* p
+    cdef double largest = 0
+    cdef int leg, mu
+    for mu in range(4):
+        violations[legs.count + mu] = 0
+    for leg in range(legs.count):
+        p = momenta + 4 * leg
+        violations[leg] = 1 - (square(p[1]) + square(p[2]) + square(p[3]) + square(legs.masses[leg])) / square(p[0])
+        for mu in range(4):
+            violations[legs.count + mu] += inflow(legs, leg) * p[mu] / total_energy(legs, momenta)
+    for leg in range(legs.count + 4):
+        largest = max(largest, fabs(violations[leg]))
+    return largest
+
+
+cdef void newton_step(const Legs* legs, double* momenta, double* violations) noexcept nogil:
+    # The least relative change of the components that removes the violations, so that a zero stays zero. The
+    # conditions are made orthogonal one by one, and one that follows from the others is passed over.
+    cdef double slopes[MAX_CONDITIONS][4 * MAX_LEGS]
+    cdef double norms[MAX_CONDITIONS]
+    cdef double overlap, before
+    cdef int size = 4 * legs.count, k, row, earlier
+    memset(slopes, 0, sizeof(slopes))
+    for k in range(size):
+        slopes[k // 4][k] = (2 if k % 4 == 0 else -2) * square(momenta[k] / momenta[k - k % 4])
+        slopes[legs.count + k % 4][k] = inflow(legs, k // 4) * momenta[k] / total_energy(legs, momenta)
+    for row in range(legs.count + 4):
+        before = dot(slopes[row], slopes[row], size)
+        for earlier in range(row):
+            overlap = dot(slopes[row], slopes[earlier], size) / norms[earlier]
+            violations[row] -= overlap * violations[earlier]
+            for k in range(size):
+                slopes[row][k] -= overlap * slopes[earlier][k]
+        norms[row] = dot(slopes[row], slopes[row], size)
+        if norms[row] <= 1e-20 * before:
+            norms[row] = INFINITY
+        for k in range(size):
+            momenta[k] -= momenta[k] * slopes[row][k] * violations[row] / norms[row]
+
+
+cdef inline double dot(const double* a, const double* b, int size) noexcept nogil:
+    cdef double total = 0
+    cdef int k
+    for k in range(size):
+        total += a[k] * b[k]
+    return total
