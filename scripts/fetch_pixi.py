@@ -1,6 +1,7 @@
 """Installs pixi from conda-forge into the given folder. `./run` calls this once, with py-rattler on the path."""
 
 import asyncio
+import os
 import sys
 
 import rattler
@@ -14,3 +15,4 @@ async def fetch(prefix: str) -> None:
 
 
 asyncio.run(fetch(sys.argv[1]))
+os._exit(0)  # rattler's threads can crash an orderly shutdown
