@@ -18,6 +18,7 @@ import argparse
 import os
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -26,9 +27,9 @@ from numpy.typing import NDArray
 
 import ol2loop
 
-POINTS = {"g g -> t t~": 400, "g g -> t t~ g": 20}
+POINTS = {"g g -> t t~": 200, "g g -> t t~ g": 10}
 REDUCTIONS = ("collier", "on-the-fly")
-REPEATS = 3
+REPEATS = 5
 TOLERANCE = 1e-7
 PARAMETERS = ol2loop.Parameters(alpha_s=0.118, alpha=1 / 128, mu=100.0)
 
@@ -53,10 +54,12 @@ def compare(process: str, library: Library, reductions: list[str]) -> bool:
     """Prints a row for each reduction, and tells whether all values agree."""
     amplitudes = {name: ol2loop.Amplitude(process, PARAMETERS, reduction=name) for name in reductions}
     points = amplitudes[reductions[0]].random_points(POINTS[process], seed=1)
-    expected, peer = min((library.evaluate(points, PARAMETERS) for _ in range(REPEATS)), key=lambda run: run[1])
+    programs = [partial(library.evaluate, points, PARAMETERS)]
+    programs += [partial(evaluate, amplitude, points) for amplitude in amplitudes.values()]
+    rounds = [[program() for program in programs] for _ in range(REPEATS)]  # in turn, so that all see the same load
+    (expected, peer), *results = (min(runs, key=lambda run: run[1]) for runs in zip(*rounds, strict=True))
     agree = True
-    for name, amplitude in amplitudes.items():
-        values, own = min((evaluate(amplitude, points) for _ in range(REPEATS)), key=lambda run: run[1])
+    for name, (values, own) in zip(amplitudes, results, strict=True):
         worst = deviation(values, expected)
         agree &= worst < TOLERANCE
         times = f"{1e3 * peer / len(points):.3g} | {1e3 * own / len(points):.3g} | {own / peer:.2f}"

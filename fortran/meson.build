@@ -7,6 +7,15 @@ fortran_flags = meson.get_compiler('fortran').get_supported_arguments(
   '-frecursive', '-fstack-arrays', '-fno-semantic-interposition', '-Wno-compare-reals',
 )
 
+# Meson does not follow Fortran's `include`. Reading a file makes it reconfigure when that changes, and the digest in
+# a harmless flag then makes it recompile.
+list_includes = 'import glob; print(*sorted(glob.glob("*/*.inc")))'
+foreach name : run_command(python, '-c', 'import os, sys; os.chdir(sys.argv[1]); ' + list_includes,
+                           meson.current_source_dir(), check: true).stdout().split()
+  fs.read(name)
+  fortran_flags += '-frandom-seed=' + fs.hash(name, 'md5')
+endforeach
+
 products = []
 wide_flags = host_machine.cpu_family() == 'x86_64' ? ['-mavx2', '-mfma'] : []
 foreach name, flags : {'baseline': [], 'wide': wide_flags}
@@ -44,3 +53,10 @@ integrals = shared_library(
   install_dir: integrals_dir,
 )
 install_data('ol2loop_integrals.h', install_dir: integrals_dir, install_tag: 'runtime')
+
+# Amplitudes use the C interface. The wrappers serve for tests and for looking at single integrals.
+f90wrap = find_program('f90wrap', required: false)
+f2py = find_program('f2py-f90wrap', required: false)
+if f90wrap.found() and f2py.found() and run_command(python, '-c', 'import f90wrap', check: false).returncode() == 0
+  subdir('python')
+endif

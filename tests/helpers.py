@@ -1,5 +1,4 @@
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +11,18 @@ from ol2loop._plan.cache import plan_for
 
 DATA = Path(__file__).parent / "data"
 METRIC = np.array([1.0, -1.0, -1.0, -1.0])
+INTEGRALS = {
+    "Collier's tensors": {"reduction": "collier"},
+    "on the fly with Collier": {"reduction": "on-the-fly", "scalars": "collier"},
+    "on the fly with OneLOop": {"reduction": "on-the-fly", "scalars": "oneloop"},
+}
+each_way_to_integrate = pytest.mark.parametrize("integrals", INTEGRALS.values(), ids=INTEGRALS)
 WEAK = ["Z", "W", "H"]
 
 
-def reference_cases(*names):
+def reference_cases(*names, having="name"):
     cases = [json.loads(line) for name in names for line in (DATA / f"{name}.jsonl").read_text().splitlines()]
-    return [pytest.param(case, id=case["name"]) for case in cases]
+    return [pytest.param(case, id=case["name"]) for case in cases if having in case]
 
 
 def amplitude_of(case, **options):
@@ -30,8 +35,21 @@ def point_of(amplitude, seed=1):
 
 def evaluator_of(amplitude, loops, build=builds.CHOSEN, **changes):
     """The evaluator for a variant of the amplitude's request."""
-    plan = plan_for(replace(amplitude._request(loops), **changes))
-    return Evaluator(plan, amplitude._process, amplitude.parameters, build)
+    request = amplitude._engine.request(loops, **changes)
+    return Evaluator(plan_for(request), request, amplitude.parameters, build)
+
+
+def with_soft_leg(point, masses, energy, direction):
+    """Adds a last, massless leg to a 2 -> 2 point in its centre-of-mass frame. The others keep their direction in
+    their own frame."""
+    soft = energy * np.array([1, *direction / np.linalg.norm(direction)])
+    rest = point[0] + point[1] - soft
+    mass = np.sqrt(rest**2 @ METRIC)
+    first = (mass**2 + masses[2] ** 2 - masses[3] ** 2) / (2 * mass)
+    space = np.sqrt(first**2 - masses[2] ** 2) * point[2, 1:] / np.linalg.norm(point[2, 1:])
+    boosted = (rest[0] * first + rest[1:] @ space) / mass
+    third = np.array([boosted, *space + rest[1:] * (first + boosted) / (rest[0] + mass)])
+    return np.array([point[0], point[1], third, rest - third, soft])
 
 
 def coefficients(terms):

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from helpers import coefficients, point_of
+from helpers import coefficients, evaluator_of, lorentz_matrix, point_of
 
 import ol2loop
 from ol2loop import Amplitude, InputError, Parameters
@@ -76,7 +76,8 @@ def test_no_two_terms_have_the_same_denominators():
 
 def test_streaming_holds_a_small_part_of_the_coefficients():
     amplitude = Amplitude("u u~ -> g g g", loop_fermions=[1])
-    point, arena = point_of(amplitude), 8 * amplitude._evaluator(2).plan.arena_size
+    point, arena = point_of(amplitude), 8 * evaluator_of(amplitude, 2).plan.arena_size
+    next(amplitude.integrands(point))  # loads the plan
     tracemalloc.start()
     total = sum(term.coefficients.nbytes for term in amplitude.integrands(point))
     peak = tracemalloc.get_traced_memory()[1]
@@ -114,7 +115,7 @@ def test_an_external_particle_with_a_width_is_warned_of():
         ("u u~ -> d d~", {"order_ew": 2}, {}, "electroweak loops"),
         ("e- e+ -> mu- mu+", {"correction": "QCD"}, {}, "no 2-loop QCD diagram"),
         ("g g -> g g", {"correction": "EW"}, {}, "no electroweak loops"),
-        ("g g -> g g", {"correction": "QFT"}, {}, "unknown correction"),
+        ("g g -> g g", {"correction": "QFT"}, {}, "correction must be"),
         ("g g -> g g", {"loop_fermions": [21]}, {}, "no fermion"),
         ("g g -> g g", {"loop_fermions": 5}, {}, "must be a list"),
         ("g g -> g g", {"exclude": [99]}, {}, "unknown particle 99"),
@@ -141,3 +142,13 @@ def test_a_point_on_a_pole_is_refused():
         amplitude.tree([point_of(amplitude), forward])
     with pytest.raises(InputError, match="pole"):
         list(amplitude.integrands(forward))
+
+
+@pytest.mark.parametrize("rapidity", [0, 2])
+def test_a_pole_is_seen_through_rounding(rapidity):
+    frame = lorentz_matrix((0.1 * rapidity, 0, rapidity), (0.3, 0.2, 0)).T
+    resonant, forward = Amplitude("e- e+ -> mu- mu+"), np.array([[5, 0, 0, 5], [5, 0, 0, -5]] * 2)
+    with pytest.raises(InputError, match="needs a width"):
+        resonant.tree(resonant.random_points(1, 91.1876, seed=1)[0] @ frame)
+    with pytest.raises(InputError, match="pole"):
+        Amplitude("g g -> g g").tree(forward @ frame)

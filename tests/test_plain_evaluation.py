@@ -2,7 +2,7 @@
 
 import plain
 import pytest
-from helpers import WEAK, point_of
+from helpers import WEAK, evaluator_of, point_of
 
 from ol2loop import Amplitude, Parameters
 
@@ -48,4 +48,4 @@ def test_recursion_equals_the_sum_of_diagrams(setup):
 @pytest.mark.parametrize("setup", CASES.values(), ids=CASES)
 @pytest.mark.parametrize("loops", [0, 1, 2])
 def test_diagram_counts_equal_feyngraph(setup, loops):
-    assert amplitude_like(setup)._evaluator(loops).plan.diagrams == plain.count(setup, loops)
+    assert evaluator_of(amplitude_like(setup), loops).plan.diagrams == plain.count(setup, loops)

@@ -1,11 +1,16 @@
 """Numbers from independent programs; tests/data/README.md names them."""
 
+import numpy as np
 import plain
 import pytest
-from helpers import amplitude_of, reference_cases
+from helpers import METRIC, amplitude_of, each_way_to_integrate, reference_cases
+
+from ol2loop import Amplitude, Parameters
+from ol2loop._engine import VIRTUAL_FIELDS
+from ol2loop._plan.request import Weighting
 
 
-@pytest.mark.parametrize("case", reference_cases("trees"))
+@pytest.mark.parametrize("case", reference_cases("trees", "madgraph-extra", having="tree"))
 def test_trees_equal_madgraph(case):
     assert amplitude_of(case).tree(case["momenta"]) == pytest.approx(case["tree"], rel=1e-11, abs=0)
 
@@ -15,3 +20,42 @@ def test_trees_equal_madgraph(case):
 def test_integrands_equal_the_brute_force_checksums(case, loops, key):
     found = plain.checksum_of(amplitude_of(case).integrands(case["momenta"], loops=loops))
     assert abs(found - complex(case[key]["re"], case[key]["im"])) < 1e-12 * case[key]["size"]
+
+
+@pytest.mark.parametrize("case", reference_cases("one-loop-qcd", "madgraph-extra", having="virtual"))
+@each_way_to_integrate
+def test_virtual_corrections_equal_madloop(case, integrals):
+    found, expected = vars(amplitude_of(case, **integrals).virtual(case["momenta"])), case["virtual"]
+    scale = max(map(abs, expected.values()))
+    assert {name: found[name] for name in expected} == pytest.approx(expected, rel=0, abs=1e-9 * scale)
+
+
+@pytest.mark.parametrize("case", reference_cases("one-loop-qcd", "madgraph-extra", having="loop_squared"))
+@each_way_to_integrate
+def test_loop_induced_processes_equal_madloop(case, integrals):
+    found = amplitude_of(case, order_ew=None, **integrals).loop_squared(case["momenta"])
+    assert (found.finite, found.remainder) == pytest.approx((case["loop_squared"],) * 2, rel=1e-9, abs=0)
+    assert max(map(abs, (found.ir1, found.ir2, found.ir3, found.ir4))) < 1e-9 * found.finite
+
+
+@pytest.mark.parametrize("case", reference_cases("openloops-calls"))
+def test_subtraction_terms_equal_openloops(case):
+    settings, point = dict(case["settings"]), np.array(case["momenta"])
+    parameters = Parameters(**{name: settings[name] for name in ("alpha", "alpha_s", "mu")})
+    amplitude = Amplitude(case["process"], parameters, loop_fermions=range(1, settings.get("nf", 6) + 1))
+
+    def assert_equal(found, expected):
+        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-12 * case["tree"])
+
+    assert_equal(list(vars(amplitude.i_operator(point)).values()), case["iop"])
+    assert_equal(amplitude.colour_correlations(point), case["ccmatrix"])
+    for call in case["scpowheg"]:
+        assert_equal(amplitude.spin_correlations(point, call["emitter"] - 1), call["B"])
+    for call in case["sc"]:
+        k = METRIC * call["k"]
+        assert_equal(
+            amplitude.spin_colour_correlations(point, call["emitter"] - 1) @ k @ k / -(k**2 @ METRIC), call["res"]
+        )
+    if "r2" in case:
+        parts = dict(zip(VIRTUAL_FIELDS, amplitude._engine.one_loop(point[None], Weighting.BORN)[0][0], strict=True))
+        assert_equal([parts["counterterm"], parts["r2"]], [case["ct"], case["r2"]])

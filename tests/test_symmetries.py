@@ -29,7 +29,14 @@ def test_ward_identity(process):
     amplitude = Amplitude(process, MASSIVE)
     points = amplitude.random_points(3, seed=2)
     for leg in (leg for leg, field in enumerate(amplitude._process.fields) if field in (21, 22)):
-        assert np.all(evaluator_of(amplitude, 0, gauge_leg=leg).trees(points) < 1e-22 * amplitude.tree(points))
+        assert np.all(evaluator_of(amplitude, 0, given_leg=leg).trees(points)[:, 0] < 1e-22 * amplitude.tree(points))
+
+
+def test_ward_identity_of_eight_gluons():
+    amplitude = Amplitude("g g -> g g g g g g")
+    points, evaluator = amplitude.random_points(1, seed=2), evaluator_of(amplitude, 0, given_leg=0)
+    transverse = evaluator.trees(points, np.array([[0.0, 1, 0, 0]]))
+    assert abs(evaluator.trees(points)) < 1e-22 * transverse
 
 
 @pytest.mark.parametrize("process", PROCESSES)
@@ -87,6 +94,6 @@ def test_qed_corrections_lose_the_z_as_it_gets_heavy(loops):
     heavy = Parameters(alpha=1 / 128, masses={23: 1e9, 24: 0.9e9})
     with_z, without = (Amplitude("e- e+ -> mu- mu+", heavy, exclude=banned) for banned in ([], WEAK))
     point = point_of(without)
-    assert with_z._evaluator(loops).plan.diagrams > without._evaluator(loops).plan.diagrams
+    assert evaluator_of(with_z, loops).plan.diagrams > evaluator_of(without, loops).plan.diagrams
     found, expected = (plain.checksum_of(amplitude.integrands(point, loops)) for amplitude in (with_z, without))
     assert found == pytest.approx(expected, rel=1e-9, abs=0)

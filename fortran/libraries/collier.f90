@@ -12,6 +12,8 @@ module ol2loop_collier
 
    !> Collier's flag for an estimated error above 10%. Smaller errors are left to the caller, who gets the estimate.
    integer, parameter :: critical_accuracy = -2
+   !> For some scalar integrals that do not exist, Collier returns 1e50 and raises no flag.
+   real(dp), parameter :: undefined = 1.0e49_dp
 
    type, extends(task_type) :: loading_type
       type(c_ptr) :: path = c_null_ptr
@@ -86,7 +88,7 @@ contains
       status = library_failed
       if (run_guarded(task) /= stopped) status = task%status
       if (status /= success) return
-      if (.not. all(is_finite(values))) status = library_failed
+      if (.not. all(is_finite(values)) .or. abs(values(1)%re) > undefined) status = library_failed
       if (present(errors)) errors = task%errors(:rank)
    end subroutine evaluate_collier
 

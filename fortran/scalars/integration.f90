@@ -18,20 +18,21 @@ contains
       integer, intent(in) :: rank, qtilde2_power
       complex(dp), intent(out) :: series(4)
       integer, intent(out) :: status
-      complex(dp) :: coefficients(2**size(masses2) - 1), total(4), scalar(4)
+      complex(dp) :: coefficients(2**size(masses2) - 1), rational, total(4), scalar(4)
       integer :: members(size(masses2)), n_members, subset, i
 
       series = complex_nan
       status = bad_input
-      if (qtilde2_power < 0) return
+      if (qtilde2_power < 0 .or. qtilde2_power > 1) return
       if (.not. (is_valid_loop(offsets, invariants, masses2) .and. all(is_finite(numerator)))) return
 
-      total = 0
-      call reduce(offsets, invariants, masses2, rank, qtilde2_power, numerator, coefficients, total(finite_part), status)
+      call reduce(offsets, invariants, masses2, rank, qtilde2_power, numerator, coefficients, rational, status)
       if (status /= success) then
          status = reduction_failed
          return
       end if
+      total = 0
+      total(finite_part) = rational
       do subset = 1, size(coefficients)
          if (coefficients(subset) == 0) cycle
          n_members = 0

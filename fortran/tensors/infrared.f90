@@ -9,12 +9,27 @@ module ol2loop_infrared
    use ol2loop_monomials, only: evaluate_on_line
    implicit none(type, external)
    private
-   public :: get_infrared_poles
+   public :: get_infrared_poles, is_infrared_finite
 
    !> Partial fractions may cancel to this factor before the closed form gives up.
    real(dp), parameter :: max_cancellation = 1.0e3_dp
 
 contains
+
+   pure logical function is_infrared_finite(invariants, masses2)
+      real(dp), intent(in) :: invariants(:, :)
+      complex(dp), intent(in) :: masses2(:)
+      logical :: is_on_shell(size(masses2))
+      integer :: i
+
+      is_infrared_finite = .true.
+      do i = 1, size(masses2)
+         if (masses2(i) /= 0) cycle
+         is_on_shell = invariants(:, i) == masses2
+         is_on_shell(i) = .false.
+         if (count(is_on_shell) >= 2 .or. any(is_on_shell .and. masses2 == 0)) is_infrared_finite = .false.
+      end do
+   end function is_infrared_finite
 
    pure subroutine get_infrared_poles(offsets, invariants, masses2, rank, mu2, poles, is_reliable)
       real(dp), intent(in) :: offsets(0:, :), invariants(:, :), mu2

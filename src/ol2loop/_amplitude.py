@@ -239,8 +239,10 @@ class Amplitude:
 
     def _refuse(self, codes: Codes, given: Floats, on_error: str) -> None:
         if arguments.one_of("on_error", on_error, "raise", "mark") == "raise" and codes.any():
-            index = np.flatnonzero(codes)[0]
-            raise InputError(f"point {index} (counted from 0): " * (len(codes) > 1) + self._problem(codes, index, given))
+            index = int(np.flatnonzero(codes)[0])
+            raise InputError(
+                f"point {index} (counted from 0): " * (len(codes) > 1) + self._problem(codes, index, given)
+            )
 
     def _problem(self, codes: Codes, index: int, given: Floats) -> str:
         return describe(codes[index], given.reshape(-1, *given.shape[-2:])[index], self._process, self._masses)

@@ -51,6 +51,37 @@ def test_typed_momenta_give_a_short_summary(run, tmp_path):
     assert len(printed.splitlines()) < 12
 
 
+def test_eval_prints_what_the_api_gives(run):
+    status, printed, _ = run("eval 'u u~ -> Z g' --points 2 --mu 50 --i-operator --correlations --loop-squared --json")
+    amplitude = Amplitude("u u~ -> Z g", Parameters(mu=50))
+    assert status == 0
+    for line, point in zip(printed.splitlines(), amplitude.random_points(2, seed=1), strict=True):
+        row = json.loads(line)
+        assert {name: row.get(name, "") for name in vars(amplitude.virtual(point))} == vars(amplitude.virtual(point))
+        assert row["i_operator"] == vars(amplitude.i_operator(point))
+        assert row["loop_squared"]["remainder"] == amplitude.loop_squared(point).remainder
+        assert row["spin_correlations"] == {"3": amplitude.spin_correlations(point, 3).tolist()}
+
+
+def test_eval_squares_a_loop_induced_process(run):
+    amplitude = Amplitude("g g -> H H")
+    status, printed, _ = run("eval 'g g -> H H'")
+    assert status == 0
+    assert f"{amplitude.loop_squared(amplitude.random_points(1, seed=1)[0]).finite:.15e}" in printed
+
+
+@pytest.mark.parametrize("loops", [0, 1])
+def test_eval_can_mark_a_bad_point_and_go_on(run, tmp_path, loops):
+    beams = "500 0 0 500\n500 0 0 -500\n"
+    (tmp_path / "p.txt").write_text(f"{beams}500 300 0 401\n500 -300 0 -401\n\n{beams}500 300 0 400\n500 -300 0 -400\n")
+    status, _, errors = run(f"eval 'u u~ -> d d~' --momenta p.txt --loops {loops}")
+    assert (status, "point 0 " in errors) == (2, True)
+    assert run(f"eval 'u u~ -> d d~' --momenta p.txt --loops {loops} --on-error mark -o out.jsonl") == (0, "", "")
+    bad, good = map(json.loads, (tmp_path / "out.jsonl").read_text().splitlines())
+    assert (bad["tree"], "off shell" in bad["problem"]) == (None, True)
+    assert (good["tree"] > 0, "problem" in good) == (True, False)
+
+
 def test_info_counts_diagrams_and_ranks(run):
     status, printed, _ = run("info 'g g -> g g' --loop-fermions --json")
     rows = [json.loads(line) for line in printed.splitlines()]
@@ -72,6 +103,12 @@ def test_info_shows_the_orders_within_the_size_limit(run):
         ("two-loop 'g g -> u d'", "charge"),
         ("two-loop 'g g -> H H'", "no Born"),
         ("info 'g g -> H H'", "no Born"),
+        ("eval 'g g -> H H' --loops 0", "no Born"),
+        ("eval 'H -> b b~'", "while its mass is 0"),
+        ("eval 'u d~ -> e+ ve' --correction QED", 'correction="EW"'),
+        ("eval 'g g -> g g' -o nowhere/out", "cannot write"),
+        ("eval g g", "in quotes"),
+        ("two-loop 'g g -> t t~' --mass t=170 t=180", "twice"),
         ("two-loop 'g g -> g g g g'", "limit"),
         ("two-loop 'g g -> t t~' --mass t=-172", "negative"),
         ("two-loop 'g g -> t t~' --mass 172", "PARTICLE=GEV"),

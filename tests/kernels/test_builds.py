@@ -7,7 +7,9 @@ import pytest
 from helpers import evaluator_of, point_of
 
 from ol2loop import Amplitude, InputError
-from ol2loop._kernels import builds
+from ol2loop._arguments import MAX_LEGS
+from ol2loop._kernels import baseline, builds
+from ol2loop._plan.program import TILE
 
 
 def in_units_of_sqrt_s(terms):
@@ -30,10 +32,14 @@ def test_every_build_that_runs_here_agrees_with_the_others(process, build):
 
 @pytest.mark.parametrize("build", builds.RUNNABLE)
 def test_a_setting_forces_the_build(build):
-    program = "import ol2loop; print(ol2loop.Amplitude('g g -> g g')._evaluator(0)._kernels.__name__)"
+    program = "import ol2loop; print(ol2loop.Amplitude('g g -> g g')._engine._kernels.__name__)"
     environment = os.environ | {"OL2LOOP_KERNELS": build}
     printed = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True).stdout
     assert printed == f"ol2loop._kernels.{build}\n"
+
+
+def test_planner_and_kernels_agree_on_their_limits():
+    assert {"tile": TILE, "legs": MAX_LEGS[0], "propagators": MAX_LEGS[1]} == baseline.LIMITS
 
 
 def test_a_build_that_cannot_run_is_refused(monkeypatch):

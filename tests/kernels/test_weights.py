@@ -8,22 +8,15 @@ import pytest
 from helpers import WEAK, evaluator_of, point_of
 
 from ol2loop import Amplitude, Parameters
-from ol2loop._diagrams.colour import Basis
-from ol2loop._diagrams.projections import ScalarProducts, trace_basis
-
-
-def colour_products(fields):
-    """Between the flows of the trace basis, with generators T."""
-    basis = Basis(tuple({flow: 1} for flow in trace_basis(fields)))
-    matrix, unit = ScalarProducts(basis)(basis, tuple(range(len(fields))))
-    return matrix * float(unit) / 2 ** fields.count(21)
+from ol2loop._diagrams.projections import trace_basis, trace_products
+from ol2loop._plan.request import Weighting
 
 
 def amplitudes(amplitude, point, loops):
     """iM [colour, helicity], each from a unit weight; a loop amplitude is represented by its checksum."""
-    evaluator = evaluator_of(amplitude, loops, weighted=True)
+    evaluator = evaluator_of(amplitude, loops, weighting=Weighting.HELICITY)
     value = plain.checksum_of if loops else lambda terms: next(terms).coefficients[0]
-    values = [value(evaluator.terms(point, weights)) for weights in np.eye(evaluator.plan.weights)]
+    values = [value(evaluator.terms(point, weights)) for weights in np.eye(evaluator.plan.weights // 2)]
     return np.reshape(values, (len(trace_basis(amplitude._process.fields)), -1))
 
 
@@ -36,12 +29,15 @@ def test_interference_is_the_sum_of_its_helicity_and_colour_amplitudes(process, 
     amplitude = Amplitude(process, loop_fermions=[1, 11], exclude=WEAK)
     point = point_of(amplitude)
     born = amplitudes(amplitude, point, 0)
-    weights = colour_products(amplitude._process.fields) @ born.conj() / averaging
+    weights = trace_products(amplitude._process.fields) @ born.conj() / averaging
     assert np.sum(weights * born) == pytest.approx(amplitude.tree(point), rel=1e-12, abs=0)
 
     expected = pytest.approx(plain.checksum_of(amplitude.integrands(point, loops)), rel=1e-11, abs=0)
     assert np.sum(2 * weights * amplitudes(amplitude, point, loops)) == expected
-    assert plain.checksum_of(evaluator_of(amplitude, loops, weighted=True).terms(point, 2 * weights)) == expected
+    assert (
+        plain.checksum_of(evaluator_of(amplitude, loops, weighting=Weighting.HELICITY).terms(point, 2 * weights))
+        == expected
+    )
 
 
 def test_only_mhv_amplitudes_of_four_gluons_survive():

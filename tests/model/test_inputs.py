@@ -30,6 +30,8 @@ def test_spellings_of_a_process_agree(text):
         ("g g g g", "one arrow"),
         ("g g -> t t~ -> g", "one arrow"),
         ([21, 21], "is text"),
+        ("g(2) g -> g g", "g has no helicity"),
+        ("g g -> H(1)", "H has no helicity"),
     ],
 )
 def test_a_bad_process_is_refused(text, cause):
@@ -46,7 +48,7 @@ def test_alpha_follows_from_the_scheme_unless_given():
 
 def test_parameters_are_immutable_values():
     masses = {6: 170.0}
-    parameters = Parameters(masses=masses, widths={23: 2.5})
+    parameters = Parameters(masses=masses, widths={23: 2.5}, ckm=[[0.8, 0.6j, 0], [0.6j, 0.8, 0], [0, 0, 1]])
     masses[6] = 1.0
     assert (parameters.masses[6], parameters.masses[25]) == (170.0, 125.0)
     with pytest.raises(AttributeError):
@@ -67,6 +69,9 @@ def test_parameters_are_immutable_values():
         ({"masses": {24: 100}}, "between 0 and the Z mass"),
         ({"masses": [172]}, "by PDG code"),
         ({"widths": {5: 1}}, "width but no mass"),
+        ({"masses": {6: 1e200}}, "outside the range"),
+        ({"ckm": [[1, 0], [0, 1]]}, "3 rows of 3"),
+        ({"ckm": [[1, 0.5, 0], [0, 1, 0], [0, 0, 1]]}, "not unitary"),
         ({"alpha_s": 0}, "alpha_s must be positive"),
         ({"alpha": "1/137"}, "finite real number"),
         ({"ew_scheme": "MSbar"}, "unknown ew_scheme"),

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import METRIC, point_of
+from helpers import METRIC, lorentz_matrix, point_of
 
 from ol2loop import Amplitude, InputError
 
@@ -56,11 +56,19 @@ def test_rounded_momenta_are_mended(process):
     amplitude = Amplitude(process)
     point = point_of(amplitude)
     rounded = np.round(point, 5)
-    mended = amplitude._checked(rounded)[0]
+    mended = amplitude._cleaned(rounded, "raise")[0][0]
     assert np.abs((mended**2 @ METRIC - np.square(amplitude._masses)) / mended[:, 0] ** 2).max() < 1e-13
     assert np.array_equal(mended == 0, point == 0)
     assert amplitude.tree(rounded) == pytest.approx(amplitude.tree(point), rel=1e-5)
-    assert np.array_equal(amplitude._checked(point)[0], point)
+    assert np.array_equal(amplitude._cleaned(point, "raise")[0][0], point)
+
+
+@pytest.mark.parametrize("rapidity", [0, 2, 4])
+def test_seven_digits_are_enough_in_boosted_frames(rapidity):
+    amplitude = Amplitude("g g -> t t~ g")
+    points = amplitude.random_points(300, seed=1) @ lorentz_matrix((0, 0, rapidity)).T
+    rounded = np.char.mod("%.6e", points).astype(float)
+    np.testing.assert_allclose(amplitude.tree(rounded), amplitude.tree(points), rtol=1e-4 * np.cosh(rapidity) ** 2)
 
 
 def changed(point, index, value):

@@ -88,7 +88,9 @@ def _results(amplitude: Amplitude, point: Floats, options: argparse.Namespace, *
         emitters = amplitude._process.emitters
         row["colour_correlations"] = amplitude.colour_correlations(point, on_error="mark").tolist()
         row["charge_correlations"] = amplitude.charge_correlations(point, on_error="mark").tolist()
-        row["spin_correlations"] = {k: amplitude.spin_correlations(point, k, on_error="mark").tolist() for k in emitters}
+        row["spin_correlations"] = {
+            k: amplitude.spin_correlations(point, k, on_error="mark").tolist() for k in emitters
+        }
     return {name: value for name, value in row.items() if name != "problem" or value}
 
 

@@ -21,7 +21,9 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = _Parser(prog="ol2loop", description="Trees, one-loop amplitudes and two-loop integrands of Standard Model processes.")
+    parser = _Parser(
+        prog="ol2loop", description="Trees, one-loop amplitudes and two-loop integrands of Standard Model processes."
+    )
     parser.add_argument("--version", action="version", version=f"ol2loop {version('ol2loop')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, command in (("info", info), ("eval", evaluate), ("two-loop", two_loop)):

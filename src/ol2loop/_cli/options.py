@@ -77,7 +77,9 @@ def points_of(options: argparse.Namespace, amplitude: Amplitude) -> NDArray[np.f
         points = amplitude.random_points(**{"count": 1, "seed": 1} | given)
         sqrt_s = points[0, : len(amplitude._process.incoming), 0].sum()
         if options.sqrt_s and not math.isclose(sqrt_s, options.sqrt_s):
-            warnings.warn(f"--sqrt-s is not used: the masses of {amplitude.process} fix it at {sqrt_s:g} GeV", stacklevel=1)
+            warnings.warn(
+                f"--sqrt-s is not used: the masses of {amplitude.process} fix it at {sqrt_s:g} GeV", stacklevel=1
+            )
         return points
     if given:
         raise InputError("--momenta gives the points, so it cannot go with --points, --seed or --sqrt-s")

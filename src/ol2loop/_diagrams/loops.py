@@ -54,8 +54,8 @@ class LoopDiagrams:
     """Puts fields on skeletons.
 
     With `photonic`, a loop counts only if it holds a photon, gluon or ghost, or is a closed fermion loop without weak
-    bosons attached. That tells QED corrections from the weak ones of the same order. Without it all loops count, and one
-    that would need the electroweak ghosts and counterterms is refused.
+    bosons attached. That tells QED corrections from the weak ones of the same order. Without it all loops count, and
+    one that would need the electroweak ghosts and counterterms is refused.
     """
 
     def __init__(
@@ -134,7 +134,7 @@ class LoopDiagrams:
         if not species.issubset(FERMIONS):
             if self._photonic:
                 return int(not species.isdisjoint((PHOTON, GLUON, GHOST)))
-            if not species.isdisjoint(WEAK_BOSONS) and all(particle(code).colours == 1 for code in species):
+            if not species.isdisjoint(WEAK_BOSONS) and species.isdisjoint((GLUON, GHOST)):
                 raise InputError("the correction includes electroweak loops, which ol2loop does not have")
             return 1
         junctions = (*ends, *(segment for chain in cycle for segment in chain.segments))

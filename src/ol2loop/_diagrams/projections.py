@@ -94,7 +94,7 @@ def trace_products(fields: tuple[int, ...]) -> Matrix:
     """The colour sums between the flows of the trace basis, with the generators T."""
     basis = Basis(tuple({flow: 1} for flow in trace_basis(fields)))
     matrix, unit = ScalarProducts(basis)(basis, tuple(range(len(fields))))
-    return matrix * float(unit) / 2.0 ** sum(particle(field).colours == 8 for field in fields)
+    return matrix.astype(float) * float(unit / 2 ** sum(particle(field).colours == 8 for field in fields))
 
 
 def _traceless(tensor: Tensor) -> Tensor:

@@ -38,7 +38,13 @@ class Machine:
     ) -> None: ...
     def spin_tensors(self, couplings: Couplings, emitter: int, points: Floats, arena: Floats, out: Floats) -> None: ...
     def terms(
-        self, couplings: Couplings, momenta: Floats, arena: Floats, first: int, positions: NDArray[np.int64], out: Floats
+        self,
+        couplings: Couplings,
+        momenta: Floats,
+        arena: Floats,
+        first: int,
+        positions: NDArray[np.int64],
+        out: Floats,
     ) -> None: ...
 
 class Correlations:

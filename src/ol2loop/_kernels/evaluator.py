@@ -84,7 +84,9 @@ class Evaluator:
                 yield Term(routing, offsets[rows], masses2, powers, values[start:end])
 
     @cached_property
-    def _layout(self) -> tuple[list[tuple[slice, np.ndarray, np.ndarray, np.ndarray]], Floats, list[tuple[int, np.ndarray]]]:
+    def _layout(
+        self,
+    ) -> tuple[list[tuple[slice, np.ndarray, np.ndarray, np.ndarray]], Floats, list[tuple[int, np.ndarray]]]:
         """What the terms of all points share; the map from momenta to offsets; each chunk's first term and bounds."""
         plan, legs = self.plan, np.arange(len(self._process.fields))
         routing, masses2 = _frozen(plan.routing.copy()), _frozen(self._masses2[plan.masses])

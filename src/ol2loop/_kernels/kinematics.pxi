@@ -13,7 +13,7 @@ cdef struct Legs:
 cdef struct Point:
     const Legs* legs
     const double* momenta  # [leg, 4], with positive energies
-    const double* polarisation  # of the leg that is given one
+    const double* polarisation  # of the leg that is given one; NULL for p/E, which checks Ward identities
     double products[MAX_LEGS][MAX_LEGS]  # [i, j < i]: 2 p_i·p_j, with both momenta flowing in
     double noise[MAX_LEGS][MAX_LEGS]  # how much rounding in the momenta can change that, in units of the rounding
 
@@ -112,7 +112,7 @@ cdef void wave_function(const int* fields, const Point* point, double* out, int 
         return
     if wave == GIVEN:
         for mu in range(4):
-            out[mu * stride] = point.polarisation[mu]
+            out[mu * stride] = point.polarisation[mu] if point.polarisation != NULL else p[mu] / p[0]
         return
     for state in range(fields[3], fields[4]):
         helicity = 0 if is_real and state == 1 else state
@@ -164,6 +164,6 @@ cdef void denominator(int legs, const double* mass2, const Point* point, double*
     # On a pole, where the denominator is no more than rounding, the result is NaN.
     cdef double noise, real = virtuality(legs, mass2[0], point, &noise)
     cdef double modulus2 = square(real) + square(mass2[1])
-    if modulus2 <= square(16 * DBL_EPSILON * noise):
+    if modulus2 <= square(512 * DBL_EPSILON * noise):
         modulus2 = NAN
     out[0], out[stride] = real / modulus2, mass2[1] / modulus2

@@ -53,7 +53,8 @@ cdef void prepare(const Program* program, const Couplings* couplings, number* ar
         for k in range(program.n_constants):
             (<double*>(arena + k))[0] += logarithm * program.logarithms[k]
     arena[program.normalisation] = arena[program.normalisation] * (
-        pow(4 * M_PI * couplings.alpha, 0.5 * program.e_power) * pow(2 * M_PI * couplings.alpha_s, 0.5 * program.g_power)
+        pow(4 * M_PI * couplings.alpha, 0.5 * program.e_power)
+        * pow(2 * M_PI * couplings.alpha_s, 0.5 * program.g_power)
     )
 
 

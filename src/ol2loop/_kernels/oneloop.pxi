@@ -134,15 +134,15 @@ cdef int renormalised(
             results[k].parts[SINGLE_POLE][part] += lanes[3]
             if part == 0:
                 finite_counterterms[0], finite_counterterms[1] = lanes[0], lanes[1]
-        results[k].error = max(results[k].error, modulus(task, results[k].parts[UV_POLE][0], results[k].parts[UV_POLE][1]))
+        results[k].error = max(results[k].error, modulus(task, results[k].parts[UV_POLE]))
         if not isfinite(results[k].parts[FINITE][0] + results[k].parts[FINITE][1]):
             return ON_A_POLE
     return GOOD
 
 
-cdef inline double modulus(const OneLoop* task, double real, double imaginary) noexcept nogil:
+cdef inline double modulus(const OneLoop* task, const double* value) noexcept nogil:
     # Of an interference only the real part is wanted, and only that has its counterterms.
-    return fabs(real) if task.born != NULL else hypot(real, imaginary)
+    return fabs(value[0]) if task.born != NULL else hypot(value[0], value[1])
 
 
 cdef int compare_rescaled(

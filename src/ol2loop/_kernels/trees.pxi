@@ -55,12 +55,11 @@ cdef api void correlations(
     # out[point, i, j].
     cdef double terms[BATCH * MAX_TREE_TERMS]
     cdef const Program* program = correlator.program
-    cdef Py_ssize_t legs = program.legs.count, point, k
+    cdef Py_ssize_t legs = program.legs.count, point, size, k
     for point in range(count):
         if point % BATCH == 0:
-            tree_terms(
-                program, couplings, min(count - point, <Py_ssize_t>BATCH), momenta + 4 * legs * point, NULL, arena, terms
-            )
+            size = min(count - point, <Py_ssize_t>BATCH)
+            tree_terms(program, couplings, size, momenta + 4 * legs * point, NULL, arena, terms)
         for k in range(legs * legs):
             out[point * legs * legs + k] = (
                 correlator.weights[k] * terms[point % BATCH * program.n_terms + correlator.columns[k]]

@@ -67,7 +67,7 @@ def _fermion_line(name: str, fermion: int, spectrum: Spectrum) -> Iterator[Struc
     casimir, delta, field = GROUPS[name].casimir(fermion), colour_delta(fermion), f"Z{fermion}"
     yield times(structure(1j * GAMMA, colour=delta, momenta=(1,)), name, {field: 1, "R": -casimir})
     if mass := spectrum.mass_of(fermion):
-        constants = {field: -1, f"m{fermion}": -1, "R": 2 * casimir}
+        constants = {field: Fraction(-1), f"m{fermion}": Fraction(-1), "R": 2 * casimir}
         yield times(structure(1j * IDENTITY, 1, f"m{mass}", delta), name, constants)
 
 

@@ -77,7 +77,7 @@ def _structures(
 
 def _rings(choices: list[list[Rule]]) -> list[tuple[Rule, ...]]:
     """Γ0 S0 Γ1 S1 ...: the flavour that enters a vertex leaves the next."""
-    chains = [(rule,) for rule in choices[0]]
+    chains: list[tuple[Rule, ...]] = [(rule,) for rule in choices[0]]
     for rules in choices[1:]:
         chains = [(*chain, rule) for chain in chains for rule in rules if rule.ports[0] == -chain[-1].ports[1]]
     return [chain for chain in chains if chain[0].ports[0] == -chain[-1].ports[1]]

@@ -199,7 +199,9 @@ class Assembler:
             )
             self.operations += int(np.count_nonzero(start.matrix)) * start.block.helicities
 
-    def _advance(self, loop: OpenLoop, out: _Stored, earlier: OpenLoop, source: _Stored, step: Step, states: int) -> None:
+    def _advance(
+        self, loop: OpenLoop, out: _Stored, earlier: OpenLoop, source: _Stored, step: Step, states: int
+    ) -> None:
         table, monomials = self.tables.step(earlier.rows, step.block.pattern, step.links, loop.rows)
         n_in, n_out = self._monomials(source.degrees), self._monomials(out.degrees)
         self._emit(

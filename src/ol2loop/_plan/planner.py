@@ -42,7 +42,9 @@ def build_plan(request: Request, progress: Progress = lambda _: None) -> Plan:
     if request.has_propagators:
         closed = list(_loops(request, selection, library, loops, progress))
         if not closed:
-            raise InputError(f"{request.process} has no {request.loops}-loop {request.correction} diagram of this order")
+            raise InputError(
+                f"{request.process} has no {request.loops}-loop {request.correction} diagram of this order"
+            )
     else:
         closed = list(_trees(request, selection, library, loops))
     diagrams = sum(each.diagrams for each in closed)
@@ -98,7 +100,9 @@ def build_plan(request: Request, progress: Progress = lambda _: None) -> Plan:
 def _partner(born: Junction | None, request: Request, library: Library) -> Partner:
     if born is None:
         coefficients = Coefficients(library.algebra.fields)
-        return Partner(library.weights(len(coefficients.flows), is_real=request.weighting is Weighting.REAL), coefficients)
+        return Partner(
+            library.weights(len(coefficients.flows), is_real=request.weighting is Weighting.REAL), coefficients
+        )
     block = library.junction(born, ())
     return Partner(block, ScalarProducts(block.colour))
 

@@ -53,8 +53,11 @@ class Orders:
         for order in range(self._highest + 3) if len(request.process.fields) <= MAX_LOOP_LEGS else ():
             forest = _forest(request, order)
             diagrams = _loop_diagrams(request, forest, [order])
-            if any(any(diagrams.on(skeleton)) for skeleton in skeletons(forest.all_legs, 1)):
-                return order
+            try:
+                if any(list(diagrams.on(skeleton)) for skeleton in skeletons(forest.all_legs, 1)):
+                    return order
+            except InputError as error:
+                raise InputError(f"{self._no_born()}; and {error}") from None
         raise InputError(f"{self._no_born()}; nor is it induced by a {request.correction} loop")
 
     def check_counterterms(self) -> None:
@@ -62,10 +65,14 @@ class Orders:
         request = self._request
         process, boson = request.process, GROUPS[request.correction].boson
         for code in {boson, *(abs(field) for field in process.fields if abs(field) in FERMIONS)} & {*request.excluded}:
-            raise InputError(f"the {request.correction} correction to {process} needs {name_of(code)}, which is excluded")
+            raise InputError(
+                f"the {request.correction} correction to {process} needs {name_of(code)}, which is excluded"
+            )
         if request.correction == "QED" and (lowest := self.lowest()) is not None:
             without_w = Orders(replace(request, excluded=(*request.excluded, W)))
-            counts = {sum(tree.count for tree in each.trees(2 * request.order_ew + 2 - lowest)) for each in (self, without_w)}
+            counts = {
+                sum(tree.count for tree in each.trees(2 * request.order_ew + 2 - lowest)) for each in (self, without_w)
+            }
             if len(counts) > 1 or W in map(abs, process.fields):
                 raise InputError(
                     f"the Born of {process} has a W, so QED corrections cannot be split from the weak ones: that "
@@ -76,10 +83,10 @@ class Orders:
         process, excluded = self._request.process, self._request.excluded
         without = f" without {', '.join(map(name_of, excluded))}" if excluded else ""
         massless = [f for f in process.fields if abs(f) in FERMIONS and not self._request.spectrum.mass_of(f)]
-        hint = f" (the Higgs boson does not couple to {name_of(abs(massless[0]))} while its mass is 0)" if massless and HIGGS in process.fields else ""
+        hint = ""
+        if massless and HIGGS in process.fields:
+            hint = f" (the Higgs boson does not couple to {name_of(abs(massless[0]))} while its mass is 0)"
         return f"{process} has no Born: there is no tree diagram{without}{hint}"
-
-
 
 
 class Selection:
@@ -130,7 +137,10 @@ def _forest(request: Request, max_order: int) -> Forest:
     if request.counterterms:
         groups = [name for name, group in GROUPS.items() if group.boson not in banned]
         extra = [rule for name in groups for rule in counterterms(name, rules, request.spectrum)]
-        rules += [*extra, *closed_loops(rules, request.spectrum, request.loop_fermions, max_order, with_weak=not is_qed)]
+        rules += [
+            *extra,
+            *closed_loops(rules, request.spectrum, request.loop_fermions, max_order, with_weak=not is_qed),
+        ]
     return Forest(request.process.fields, rules, banned, max_order, keep_weak_apart=is_qed and request.has_propagators)
 
 
