@@ -210,7 +210,7 @@ class Amplitude:
         given = as_points(points, self._process)
         values, codes = self._evaluated(lambda clean: self._engine.one_loop(clean, weighting), given, on_error)
         columns = dict(zip(names, values.T.copy(), strict=True), problem=np.full(len(codes), "", object))
-        for index in np.flatnonzero(codes):
+        for index in np.flatnonzero(codes).tolist():
             columns["accuracy"][index], columns["problem"][index] = np.inf, self._problem(codes, index, given)
         wanted = {field.name: columns[field.name] for field in fields(kind)}
         return kind(**wanted if given.ndim == 3 else {name: column.item() for name, column in wanted.items()})
