@@ -153,15 +153,14 @@ class Amplitude:
             (1/N) Σ 2 Re(M0* M_L) = Re Σ_terms ∫ Π_l d^Dq_l / (2π)^D  U(q) / Π_e D_e
 
         They are built as they are asked for, so memory stays bounded; a term that is kept stays valid. At two loops
-        only the irreducible part exists yet. At one loop `part` may be "irreducible" or "all", which are the same.
+        `part` is "irreducible", "reducible" or "all"; at one loop the first and the last are the same.
         """
-        arguments.check_part(loops, part)
-        arguments.check_size(self._process, loops)
+        request = self._request(loops, part)
         given = as_points(point, self._process)
         if given.ndim == 3:
             raise InputError(f"integrands takes one point of shape {list(given.shape[1:])}, not {list(given.shape)}")
         (momenta,), _ = self._cleaned(given, "raise")
-        terms = self._engine.evaluator(self._engine.request(loops)).terms(momenta)
+        terms = self._engine.evaluator(request).terms(momenta)
 
         def finite_terms() -> Iterator[Term]:
             try:
@@ -187,6 +186,11 @@ class Amplitude:
 
         order = Orders(request(0)).default() if self._given_order is None else self._given_order
         return Engine(request(order), self._parameters, on_the_fly=self._reduction != "collier", scalars=self._scalars)
+
+    def _request(self, loops: int, part: str) -> Request:
+        part = arguments.part_of(loops, part)
+        arguments.check_size(self._process, loops)
+        return self._engine.request(loops, part=part)
 
     def _emitter(self, emitter: int) -> int:
         if arguments.whole_number("emitter", emitter) not in (legs := self._process.emitters):

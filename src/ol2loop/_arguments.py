@@ -11,7 +11,7 @@ from ._model.particles import FERMIONS, name_of, particle, species_of
 from ._model.process import Process
 from ._plan.selection import MAX_LOOP_LEGS
 
-MAX_LEGS = {0: 8, 1: MAX_LOOP_LEGS, 2: 5}  # by the number of loops
+MAX_LEGS = {0: 8, 1: MAX_LOOP_LEGS, 2: MAX_LOOP_LEGS}  # by the number of loops
 
 
 def whole_number(name: str, value: object) -> int:
@@ -65,12 +65,13 @@ def check_size(process: Process, loops: int) -> None:
         raise InputError(f"{process} has {len(process.fields)} legs: the limit for {what} is {MAX_LEGS[loops]}")
 
 
-def check_part(loops: int, part: str) -> None:
+def part_of(loops: int, part: str) -> str:
     if whole_number("loops", loops) not in (1, 2):
         raise InputError(f"loops must be 1 or 2, not {loops}")
     part = one_of("part", part, "irreducible", "reducible", "all")
-    if part == "reducible" or (part == "all" and loops == 2):
-        raise InputError(f'part="{part}" needs the reducible two-loop diagrams, which ol2loop does not have')
+    if loops == 1 and part == "reducible":
+        raise InputError('one loop has no reducible part: part="reducible" needs loops=2')
+    return part if loops == 2 else "irreducible"
 
 
 def check_legs(process: Process, parameters: Parameters) -> None:

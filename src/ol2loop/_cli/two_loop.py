@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._amplitude import Amplitude
-from .._arguments import check_part, check_size
+from .._arguments import check_size, part_of
 from .._formats.coefficient_layout import Header
 from .._formats.coefficient_writer import PointResult, write_coefficients
 from .._term import Term
@@ -29,7 +29,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     amplitude = amplitude_of(options)
-    check_part(2, options.part)
+    part_of(2, options.part)
     check_size(amplitude._process, 2)
     points, _ = amplitude._cleaned(points_of(options, amplitude), "raise")
     results = _results(amplitude, points, amplitude.tree(points), options)

@@ -1,7 +1,7 @@
 """Loop diagrams: skeletons with a field on each propagator, and their symmetry factors."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, product
@@ -25,20 +25,27 @@ class Chain(NamedTuple):
 
 
 @dataclass(frozen=True)
-class LoopDiagram:
-    """The sum of all Feynman diagrams with these loop propagators and this order in e at each vertex.
+class Drawing:
+    """A skeleton with its fields.
 
-    At one loop the ports of the end are (the chain's start, its end); at two loops each end has one for each chain.
+    At one loop the ports of the end are (the chain's start, its end, any that stay open); at two loops each end has one
+    for each chain.
     """
 
     chains: tuple[Chain, ...]
     ends: tuple[Junction, ...]
-    flavours: int  # how many flavours its closed loop stands for
-    symmetry: int
 
     @property
     def order(self) -> int:
         return sum(part.order for parts in (self.chains, self.ends) for part in parts)
+
+
+@dataclass(frozen=True)
+class LoopDiagram(Drawing):
+    """The sum of all Feynman diagrams with these loop propagators and this order in e at each vertex."""
+
+    flavours: int  # how many flavours its closed loop stands for
+    symmetry: int
 
     @property
     def weight(self) -> Fraction:
@@ -62,7 +69,7 @@ class LoopDiagrams:
         self, forest: Forest, spectrum: Spectrum, orders: Collection[int], fermions: Collection[int], *, photonic: bool
     ) -> None:
         self._forest = forest
-        self._orders = orders
+        self.orders = orders
         self._fermions = fermions
         self._photonic = photonic
         self._fields = [field for field in FIELDS if abs(field) not in forest.excluded]
@@ -77,35 +84,37 @@ class LoopDiagrams:
         self._multiplicity = Counter(first.setdefault(kind(code), code) for code in allowed)
 
     def on(self, skeleton: Skeleton) -> Iterator[LoopDiagram]:
+        drawings = self.one_loop(skeleton) if len(skeleton.chains) == 1 else self._two_loops(skeleton)
+        return self.distinct(skeleton, (drawing for drawing in drawings if drawing.order in self.orders))
+
+    def distinct(self, skeleton: Skeleton, drawings: Iterable[Drawing]) -> Iterator[LoopDiagram]:
+        """The diagrams that count. Of the drawings of one, the first is kept; those equal to it are its symmetry."""
         symmetries = skeleton.symmetries()
-        for chains, ends in self._one_loop(skeleton) if len(skeleton.chains) == 1 else self._two_loops(skeleton):
-            if sum(part.order for parts in (chains, ends) for part in parts) not in self._orders:
-                continue
+        for drawing in drawings:
+            chains, ends = drawing.chains, drawing.ends
             cycles = [chains] if len(chains) == 1 else combinations(chains, 2)
-            if not (flavours := prod(self._flavours(cycle, ends) for cycle in cycles)):
-                continue
-            # Of the drawings of one diagram keep the first; those equal to it make up its symmetry factor.
-            labels = [self._label(chains, ends, symmetry) for symmetry in symmetries]
-            if labels[0] == max(labels):
-                yield LoopDiagram(chains, ends, flavours, labels.count(labels[0]))
+            if flavours := prod(self._flavours(cycle, ends) for cycle in cycles):
+                labels = [self._label(chains, ends, symmetry) for symmetry in symmetries]
+                if labels[0] == max(labels):
+                    yield LoopDiagram(chains, ends, flavours, labels.count(labels[0]))
 
-    def masses(self, diagram: LoopDiagram) -> tuple[int, ...]:
-        return tuple(self._masses[field] for chain in diagram.chains for field in chain.fields)
+    def masses(self, chains: Iterable[Chain]) -> tuple[int, ...]:
+        return tuple(self._masses[field] for chain in chains for field in chain.fields)
 
-    def _one_loop(self, skeleton: Skeleton) -> Iterator[tuple[tuple[Chain, ...], tuple[Junction, ...]]]:
-        for end in self._forest.loop_junctions(skeleton.ends[0], 2):
-            for chain in self._chains(skeleton.chains[0]).get(anti(end.ports[0]), ()):
+    def one_loop(self, skeleton: Skeleton, open_ports: int = 0) -> Iterator[Drawing]:
+        for end in self._forest.loop_junctions(skeleton.ends[0], 2 + open_ports):
+            for chain in self.chains(skeleton.chains[0]).get(anti(end.ports[0]), ()):
                 if chain.fields[-1] == end.ports[1]:
-                    yield (chain,), (end,)
+                    yield Drawing((chain,), (end,))
 
-    def _two_loops(self, skeleton: Skeleton) -> Iterator[tuple[tuple[Chain, ...], tuple[Junction, ...]]]:
-        by_first_field = [self._chains(legs) for legs in skeleton.chains]
+    def _two_loops(self, skeleton: Skeleton) -> Iterator[Drawing]:
+        by_first_field = [self.chains(legs) for legs in skeleton.chains]
         ends = self._by_ports(skeleton.ends[1])
         for start in self._forest.loop_junctions(skeleton.ends[0], 3):
             choices = [found.get(anti(port), ()) for found, port in zip(by_first_field, start.ports, strict=True)]
             for chains in product(*choices):
                 for end in ends.get(tuple(chain.fields[-1] for chain in chains), ()):
-                    yield chains, (start, end)
+                    yield Drawing(chains, (start, end))
 
     @memoised
     def _by_ports(self, legs: int) -> dict[tuple[int, ...], list[Junction]]:
@@ -115,14 +124,14 @@ class LoopDiagrams:
         return junctions
 
     @memoised
-    def _chains(self, legs: tuple[int, ...]) -> dict[int, list[Chain]]:
+    def chains(self, legs: tuple[int, ...]) -> dict[int, list[Chain]]:
         """The chains whose segments hold these legs, by their first field."""
         if not legs:
             return {field: [Chain((field,), (), 0)] for field in self._fields}
         chains = defaultdict(list)
         for segment in self._forest.loop_junctions(legs[0], 2):
             field = segment.ports[0]
-            for rest in self._chains(legs[1:]).get(anti(segment.ports[1]), ()):
+            for rest in self.chains(legs[1:]).get(anti(segment.ports[1]), ()):
                 order = segment.order + rest.order
                 if field in self._fields and order <= self._forest.max_order:
                     chains[field].append(Chain((field, *rest.fields), (segment, *rest.segments), order))

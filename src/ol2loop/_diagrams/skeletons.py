@@ -1,7 +1,8 @@
-"""The ways to hang the external legs on one loop, or on the three chains of an irreducible two-loop diagram."""
+"""The ways to hang the external legs on one loop, on the three chains of an irreducible two-loop diagram, or on the two
+loops of a reducible one."""
 
 from collections.abc import Iterator
-from itertools import permutations
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 from .trees import by_size, subsets
@@ -29,11 +30,29 @@ class Skeleton(NamedTuple):
         return [symmetry for symmetry in _redrawings(len(self.chains)) if self.redrawn(symmetry) == self]
 
 
+class Dumbbell(NamedTuple):
+    """The legs of each segment of two loops. All other legs hang on what lies between the loops."""
+
+    first: tuple[int, ...]
+    second: tuple[int, ...]
+
+
 def skeletons(all_legs: int, loops: int) -> list[Skeleton]:
     """Each skeleton once, with the longest chain first (step 0 of the algorithm)."""
     drawings = _one_loop(all_legs) if loops == 1 else _two_loops(all_legs)
     redrawings = _redrawings(1 if loops == 1 else 3)
     return [drawing for drawing in drawings if drawing == max(map(drawing.redrawn, redrawings), key=_preference)]
+
+
+def dumbbells(all_legs: int) -> list[Dumbbell]:
+    """Each once, with the longer loop first."""
+
+    def preference(chain: tuple[int, ...]) -> tuple[object, ...]:
+        return _preference(Skeleton((chain,), ()))
+
+    chains = [chain for legs in subsets(all_legs) for chain in sequences(legs)]
+    chains = sorted((chain for chain in chains if preference(chain) >= preference(chain[::-1])), key=preference)
+    return [Dumbbell(first, second) for second, first in combinations(chains, 2) if not sum(first) & sum(second)]
 
 
 def _preference(skeleton: Skeleton) -> tuple[object, ...]:
@@ -46,18 +65,18 @@ def _redrawings(n_chains: int) -> list[Symmetry]:
     return [Symmetry(order, reverses) for order in permutations(range(n_chains)) for reverses in (False, True)]
 
 
-def _sequences(legs: int) -> Iterator[tuple[int, ...]]:
+def sequences(legs: int) -> Iterator[tuple[int, ...]]:
     """The ordered partitions of a set of legs."""
     if not legs:
         yield ()
     for first in subsets(legs):
-        for rest in _sequences(legs ^ first):
+        for rest in sequences(legs ^ first):
             yield first, *rest
 
 
 def _one_loop(all_legs: int) -> Iterator[Skeleton]:
     # A loop with a single vertex is left out: its propagator starts and ends there.
-    for end, *chain in _sequences(all_legs):
+    for end, *chain in sequences(all_legs):
         if chain and by_size(end) < min(map(by_size, chain)):
             yield Skeleton((tuple(chain),), (end,))
 
@@ -65,7 +84,7 @@ def _one_loop(all_legs: int) -> Iterator[Skeleton]:
 def _two_loops(all_legs: int) -> Iterator[Skeleton]:
     for start in (0, *subsets(all_legs)):
         for end in (0, *subsets(all_legs ^ start)):
-            for row in _sequences(all_legs ^ start ^ end):
+            for row in sequences(all_legs ^ start ^ end):
                 for first in range(len(row) + 1):
                     for second in range(first, len(row) + 1):
                         if first >= second - first >= len(row) - second:

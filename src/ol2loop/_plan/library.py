@@ -80,6 +80,13 @@ class Library:
         vertex = self.junction(chain.segments[index], (before, -after))
         return self.algebra.join(vertex, self._propagator(chain.fields[index + 1], after), (1, 0))
 
+    def link(self, chain: Chain, legs: int) -> Block:
+        """A chain outside the loops, with its denominators. It starts with the momentum of these legs."""
+        block = self.chain(chain, Line(0, 0, legs), len(chain.segments))
+        for field, momentum in zip(chain.fields, self.along(chain, Line(0, 0, legs)), strict=True):
+            block = self.algebra.join(block, self._denominator(abs(momentum.legs), self._spectrum.mass_of(field)))
+        return block
+
     def junction(self, junction: Junction, momenta: tuple[Momentum, ...]) -> Block:
         return self._junction(junction, momenta if self._has_derivatives(junction) else ())
 

@@ -1,27 +1,23 @@
 """From a request to a plan."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from itertools import groupby
 from math import prod
-from typing import NamedTuple
 
 import numpy as np
 
 from .._diagrams.projections import Coefficients, ScalarProducts, trace_products
-from .._diagrams.skeletons import Skeleton, skeletons
 from .._diagrams.trees import Junction
-from .._errors import InputError
 from .._model.particles import GLUON, particle
 from .assembler import Assembler
+from .bundles import Batch, Bundle, Bundles, batches_of
 from .library import Library
 from .monomials import CONSTANT
 from .openloops import OpenLoop, OpenLoops, Partner
 from .patterns import IMAGINARY, REAL, entry
 from .program import Plan
 from .request import Request, Weighting
-from .routes import Denominators, Route, Step, momenta_of, routes
+from .routes import Denominators
 from .selection import Selection
 
 Progress = Callable[[float], object]
@@ -29,34 +25,29 @@ Progress = Callable[[float], object]
 _SHARE_OF_DIAGRAMS = 0.7  # of the planning time; the rest is assembly
 
 
-class _Closed(NamedTuple):
-    batch: tuple[object, ...]  # the loops of one batch have the same bridges
-    loop: OpenLoop
-    diagrams: int
-
-
-def build_plan(request: Request, progress: Progress = lambda _: None) -> Plan:
+def build_plan(request: Request, progress: Progress = lambda _: None, sample: Iterable[Batch] | None = None) -> Plan:
+    """With a `sample` of the batches, the plan has only their terms."""
     selection, library = Selection(request), Library(request)
     partners = {order: _partner(born, request, library) for order, born in selection.partners.items()}
     loops = OpenLoops(library.algebra, partners, request)
-    if request.has_propagators:
-        closed = list(_loops(request, selection, library, loops, progress))
-        if not closed:
-            raise InputError(
-                f"{request.process} has no {request.loops}-loop {request.correction} diagram of this order"
-            )
-    else:
-        closed = list(_trees(request, selection, library, loops))
-    diagrams = sum(each.diagrams for each in closed)
+    batches: list[list[OpenLoop]] = []
+    diagrams = 0
+    for bundles in _bundles(request, Bundles(selection, library), progress, sample):
+        batches.append([loops.merged(bundle.routes) for bundle in bundles])
+        diagrams += sum(bundle.diagrams for bundle in bundles)
+    if request.has_propagators and not diagrams and sample is None:
+        selection.check_loops()
+    closed = [loop for batch in batches for loop in batch]
     parts = _parts(request, closed)
-    for each in closed:
-        loops.keep(each.loop, library.algebra.patterns.of(0, [entry((), part) for part in parts]))
-    closed = [each for each in closed if len(each.loop.rows) or not request.has_propagators]
+    for loop in closed:
+        loops.keep(loop, library.algebra.patterns.of(0, [entry((), part) for part in parts]))
+        if not request.has_propagators:
+            loop.degrees = {Denominators(): CONSTANT}  # a term, even if it vanishes
+    batches = [[loop for loop in batch if len(loop.rows) or not request.has_propagators] for batch in batches]
 
     is_weighted, averaging = request.weighting is not Weighting.BORN, _averaging(request, library)
     to_generators = library.symbol((("sqrt2", request.process.fields.count(GLUON) * is_weighted),))  # from t to T
     factor = Fraction(1) if is_weighted else averaging * (2 if request.loops else 1)
-    batches = [[each.loop for each in batch] for _, batch in groupby(closed, lambda each: each.batch)]
     blocks = [[block for loop in batch for block in loop.blocks()] for batch in batches]
     given = [partner.block for partner in partners.values() if is_weighted]
     assembler = Assembler(library.algebra, [*blocks, given], to_generators, factor)
@@ -66,7 +57,7 @@ def build_plan(request: Request, progress: Progress = lambda _: None) -> Plan:
             assembler.terms(loop, is_real=parts == [REAL])
         progress(_SHARE_OF_DIAGRAMS + (1 - _SHARE_OF_DIAGRAMS) * done / len(batches))
 
-    terms = [term for each in closed for term in each.loop.degrees.items()]
+    terms = [term for batch in batches for loop in batch for term in loop.degrees.items()]
     degrees = sorted({degrees for _, degrees in terms})
     lines = [(*momentum, mass) for denominators, _ in terms for momentum, mass in denominators.propagators]
     propagators = np.array(lines, np.int64).reshape(-1, 4)
@@ -107,50 +98,29 @@ def _partner(born: Junction | None, request: Request, library: Library) -> Partn
     return Partner(block, ScalarProducts(block.colour))
 
 
-def _trees(request: Request, selection: Selection, library: Library, loops: OpenLoops) -> Iterator[_Closed]:
-    """There is always a term, even if it vanishes."""
-    trees = [tree for tree in selection.forest.amplitudes(request.counterterms) if tree.order in selection.partners]
-    plain = [Route(tree.order, (Step(library.junction(tree, ()), ()),)) for tree in trees]
-    pairs = [(i, j) for j in range(len(library.legs)) for i in range(j + 1)] if request.correlated else []
-    for pair in (None, *pairs):
-        loop = loops.merged(route._replace(correlated=pair) for route in plain)
-        loop.degrees = {Denominators(): CONSTANT}
-        yield _Closed((), loop, 0 if pair else sum(tree.count for tree in trees))
+def _bundles(
+    request: Request, bundles: Bundles, progress: Progress, sample: Iterable[Batch] | None
+) -> Iterator[list[Bundle]]:
+    """Those of each batch."""
+    if not request.has_propagators:
+        yield list(bundles.of_trees(request))
+    elif request.on_the_fly:  # denominators change on the way, so all routes end in one loop
+        every = [bundle for batch in batches_of(request) for bundle in bundles.of_loops(batch)]
+        yield [Bundle([route for each in every for route in each.routes], sum(each.diagrams for each in every))]
+    elif sample is not None:
+        yield from (list(bundles.of_loops(batch)) for batch in sample)
+    else:
+        for done, batch in enumerate(batches := batches_of(request)):
+            yield list(bundles.of_loops(batch))
+            progress(_SHARE_OF_DIAGRAMS * done / len(batches))
 
 
-def _loops(
-    request: Request, selection: Selection, library: Library, loops: OpenLoops, progress: Progress
-) -> Iterator[_Closed]:
-    """A closed loop for each set of denominators; or one for all, if they are to change on the way."""
-    ordered = sorted(skeletons(selection.forest.all_legs, request.loops), key=_batch_of)
-    pending: list[Route] = []
-    count = 0
-    for done, skeleton in enumerate(ordered):
-        by_masses = defaultdict(list)
-        for diagram in selection.loop_diagrams.on(skeleton):
-            by_masses[selection.loop_diagrams.masses(diagram)].append(diagram)
-        for masses, diagrams in sorted(by_masses.items()):
-            momenta = (momentum for chain in momenta_of(diagrams[0], library) for momentum in chain)
-            pending += routes(diagrams, Denominators(tuple(zip(momenta, masses, strict=True))), library)
-            count += sum(diagram.count for diagram in diagrams)
-            if not request.on_the_fly:
-                yield _Closed(_batch_of(skeleton), loops.merged(pending), count)
-                pending, count = [], 0
-        progress(_SHARE_OF_DIAGRAMS * done / len(ordered))
-    if count:
-        yield _Closed((), loops.merged(pending), count)
-
-
-def _batch_of(skeleton: Skeleton) -> tuple[object, ...]:
-    return skeleton.ends, skeleton.chains[2:], tuple(map(sum, skeleton.chains))
-
-
-def _parts(request: Request, closed: list[_Closed]) -> list[int]:
+def _parts(request: Request, closed: list[OpenLoop]) -> list[int]:
     """The parts of the result that are wanted and need not vanish."""
     if request.weighting is Weighting.BORN and not request.has_propagators:
         return [REAL]
     # Summed over all states, a theory without γ5 and widths gives real traces; each loop brings a factor i.
-    if request.has_propagators and all(block.is_even for each in closed for block in each.loop.blocks()):
+    if request.has_propagators and all(block.is_even for loop in closed for block in loop.blocks()):
         return [IMAGINARY if request.loops % 2 else REAL]
     return [REAL, IMAGINARY]
 

@@ -28,6 +28,8 @@ class Request:
     loops: int = 0
     correction: str = ""
     loop_fermions: tuple[int, ...] = ()
+    part: str = "irreducible"
+    """Or "reducible", or "all": of the two-loop diagrams."""
     weighting: Weighting = Weighting.BORN
     counterterms: bool = False
     """In place of the loop, the trees with one counterterm."""

@@ -10,7 +10,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from .._diagrams.loops import Chain, LoopDiagram
+from .._diagrams.reducible import ReducibleDiagram, ReducibleDiagrams, Ring
 from .._diagrams.wiring import Links
+from .._memo import memoised
 from .blocks import Block, Product
 from .library import Library, Line, Momentum
 
@@ -63,6 +65,39 @@ def routes(diagrams: Iterable[LoopDiagram], denominators: Denominators, library:
         for (order, before, after), products in bridges.items()
         if (bridge := library.algebra.sum(products)).size
     ]
+
+
+class ReducibleRoutes:
+    """Each ring is closed once, as a block whose entries are a polynomial, and serves all diagrams that hold it."""
+
+    def __init__(self, diagrams: ReducibleDiagrams, library: Library) -> None:
+        self._diagrams = diagrams
+        self._library = library
+
+    def of(self, diagram: ReducibleDiagram) -> Route:
+        rings = (diagram.first, Line(1, 0)), (diagram.second, Line(0, 1))
+        first, second = (self._ring(*ring) for ring in rings)
+        momenta = (k for ring, line in rings for k in self._library.along(ring.drawings[0].chains[0], line))
+        denominators = Denominators(tuple(zip(momenta, diagram.first.masses + diagram.second.masses, strict=True)))
+        if diagram.link is None:
+            return Route(diagram.order, (Step(first, ()), Step(second, _BOTH_PORTS)), denominators)
+        link = self._library.link(diagram.link, diagram.first.legs)
+        return Route(diagram.order, (Step(first, ()), Step(link, ((0, 0),)), Step(second, ((0, 0),))), denominators)
+
+    @memoised
+    def _ring(self, ring: Ring, line: Line) -> Block:
+        library, products = self._library, []
+        # The quartic vertices, which have two open ports, hold no momenta.
+        outside = (-library.momentum(0, 0, ring.legs),) if len(ring.ports) == 1 else ()
+        for loop in self._diagrams.loops_of(ring):
+            (chain,) = loop.chains
+            along, block = library.along(chain, line), library.chain(chain, line, len(chain.segments))
+            if loop.ends:
+                end = library.junction(loop.ends[0], (-along[0], along[-1], *outside))
+                products.append(Product(block, end, _BOTH_PORTS, loop.weight))
+            else:
+                products.append(Product(block, library.one, (), loop.weight))
+        return library.algebra.sum(products)
 
 
 def _split(chain: Chain, line: Line, library: Library, most: int) -> tuple[Block, list[Block]]:

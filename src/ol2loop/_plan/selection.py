@@ -104,6 +104,15 @@ class Selection:
         self.g_power = amplitudes * (len(request.process.fields) - 2) + 2 * request.loops - self.e_power
         self.forest = _forest(request, max(self.partners))
         self.loop_diagrams = _loop_diagrams(request, self.forest, list(self.partners))
+        self._request = request
+
+    def check_loops(self) -> None:
+        """Refuses a correction that does not exist. One that does may still have no reducible part."""
+        request = self._request
+        if not any(any(self.loop_diagrams.on(each)) for each in skeletons(self.forest.all_legs, request.loops)):
+            raise InputError(
+                f"{request.process} has no {request.loops}-loop {request.correction} diagram of this order"
+            )
 
 
 def _borns(request: Request, e_power: int) -> list[Junction]:

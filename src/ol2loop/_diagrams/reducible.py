@@ -1,0 +1,89 @@
+"""Reducible two-loop diagrams: two rings that meet at a quartic vertex, or are linked by tree lines."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from typing import NamedTuple
+
+from .._memo import memoised
+from .._model.particles import anti
+from .loops import Chain, Drawing, LoopDiagram, LoopDiagrams
+from .skeletons import Dumbbell, Skeleton, sequences
+from .trees import subsets
+
+
+@dataclass(frozen=True, eq=False)
+class Ring:
+    """All one-loop parts that have the same denominators, open ports and order in e.
+
+    The open ports are those of the vertex that closes the chain, or else the chain's own.
+    """
+
+    legs: int
+    masses: tuple[int, ...]
+    ports: tuple[int, ...]
+    order: int
+    skeleton: Skeleton
+    drawings: tuple[Drawing, ...]
+
+
+class ReducibleDiagram(NamedTuple):
+    first: Ring
+    link: Chain | None  # flows from the first ring to the second
+    second: Ring
+
+    @property
+    def order(self) -> int:
+        return sum(part.order for part in self if part)
+
+
+class ReducibleDiagrams:
+    def __init__(self, loops: LoopDiagrams, all_legs: int) -> None:
+        self._loops = loops
+        self._all_legs = all_legs
+
+    def on(self, dumbbell: Dumbbell) -> Iterator[ReducibleDiagram]:
+        free = self._all_legs ^ sum(dumbbell.first) ^ sum(dumbbell.second)
+        for diagram in (*self._linked(dumbbell, free), *(() if free else self._touching(dumbbell))):
+            if diagram.order in self._loops.orders and self.loops_of(diagram.first) and self.loops_of(diagram.second):
+                yield diagram
+
+    @memoised
+    def loops_of(self, ring: Ring) -> list[LoopDiagram]:
+        return list(self._loops.distinct(ring.skeleton, ring.drawings))
+
+    def count(self, diagram: ReducibleDiagram) -> int:
+        rings = (sum(loop.count for loop in self.loops_of(ring)) for ring in (diagram.first, diagram.second))
+        return prod(rings) * prod(segment.count for segment in (diagram.link.segments if diagram.link else ()))
+
+    def _linked(self, dumbbell: Dumbbell, free: int) -> Iterator[ReducibleDiagram]:
+        for start in (0, *subsets(free)):
+            for end in (0, *subsets(free ^ start)):
+                if 1 in ((sum(dumbbell.first) | start).bit_count(), (sum(dumbbell.second) | end).bit_count()):
+                    continue  # a self-energy on an external leg
+                firsts, seconds = self._rings(dumbbell.first, (start,), 1), self._rings(dumbbell.second, (end,), 1)
+                for legs, first, second in product(sequences(free ^ start ^ end), firsts, seconds):
+                    links = self._loops.chains(legs).get(anti(first.ports[0]), ())
+                    yield from (
+                        ReducibleDiagram(first, link, second) for link in links if link.fields[-1] == second.ports[0]
+                    )
+
+    def _touching(self, dumbbell: Dumbbell) -> Iterator[ReducibleDiagram]:
+        for first, second in product(self._rings(dumbbell.first, (0,), 2), self._rings(dumbbell.second, (), 2)):
+            if first.ports == tuple(map(anti, second.ports)):
+                yield ReducibleDiagram(first, None, second)
+
+    @memoised
+    def _rings(self, chain: tuple[int, ...], ends: tuple[int, ...], n_ports: int) -> list[Ring]:
+        skeleton = Skeleton((chain,), ends)
+        found = defaultdict(list)
+        if ends:
+            for drawing in self._loops.one_loop(skeleton, n_ports):
+                found[self._loops.masses(drawing.chains), drawing.ends[0].ports[2:], drawing.order].append(drawing)
+        else:
+            for bare in (each for chains in self._loops.chains(chain).values() for each in chains):
+                ports = bare.fields[0], anti(bare.fields[-1])
+                found[self._loops.masses((bare,)), ports, bare.order].append(Drawing((bare,), ()))
+        return [Ring(sum(chain + ends), *key, skeleton, tuple(drawings)) for key, drawings in found.items()]

@@ -1,0 +1,71 @@
+"""The routes of a request, in bundles that each end in one closed loop."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from .._diagrams.reducible import ReducibleDiagrams
+from .._diagrams.skeletons import Dumbbell, Skeleton, dumbbells, skeletons
+from .library import Library
+from .request import Request
+from .routes import Denominators, ReducibleRoutes, Route, Step, momenta_of, routes
+from .selection import Selection
+
+Batch = tuple[Skeleton | Dumbbell, ...]
+"""Ways to hang the legs that have many blocks in common, which need not outlive the batch."""
+
+
+class Bundle(NamedTuple):
+    routes: list[Route]
+    diagrams: int
+
+
+def batches_of(request: Request) -> list[Batch]:
+    def bridge(skeleton: Skeleton) -> tuple[object, ...]:
+        return skeleton.ends, skeleton.chains[2:], tuple(map(sum, skeleton.chains))
+
+    all_legs = (1 << len(request.process.fields)) - 1
+    found: list[Batch] = []
+    if request.part != "reducible":
+        found += (tuple(batch) for _, batch in groupby(sorted(skeletons(all_legs, request.loops), key=bridge), bridge))
+    if request.part != "irreducible":
+        found += (tuple(batch) for _, batch in groupby(sorted(dumbbells(all_legs)), lambda each: each.first))
+    return found
+
+
+class Bundles:
+    def __init__(self, selection: Selection, library: Library) -> None:
+        self._selection, self._library = selection, library
+        self._reducible = ReducibleDiagrams(selection.loop_diagrams, selection.forest.all_legs)
+        self._reducible_routes = ReducibleRoutes(self._reducible, library)
+
+    def of_trees(self, request: Request) -> Iterator[Bundle]:
+        """There is always one, even if it is empty; correlations follow it."""
+        amplitudes = self._selection.forest.amplitudes(request.counterterms)
+        trees = [tree for tree in amplitudes if tree.order in self._selection.partners]
+        plain = [Route(tree.order, (Step(self._library.junction(tree, ()), ()),)) for tree in trees]
+        yield Bundle(plain, sum(tree.count for tree in trees))
+        for j in range(len(request.process.fields) if request.correlated else 0):
+            yield from (Bundle([route._replace(correlated=(i, j)) for route in plain], 0) for i in range(j + 1))
+
+    def of_loops(self, batch: Batch) -> Iterator[Bundle]:
+        """One for each set of denominators."""
+        for shape in batch:
+            yield from self._of_skeleton(shape) if isinstance(shape, Skeleton) else self._of_dumbbell(shape)
+
+    def _of_skeleton(self, skeleton: Skeleton) -> Iterator[Bundle]:
+        loops, by_masses = self._selection.loop_diagrams, defaultdict(list)
+        for diagram in loops.on(skeleton):
+            by_masses[loops.masses(diagram.chains)].append(diagram)
+        for masses, diagrams in sorted(by_masses.items()):
+            momenta = (momentum for chain in momenta_of(diagrams[0], self._library) for momentum in chain)
+            denominators = Denominators(tuple(zip(momenta, masses, strict=True)))
+            yield Bundle(routes(diagrams, denominators, self._library), sum(diagram.count for diagram in diagrams))
+
+    def _of_dumbbell(self, dumbbell: Dumbbell) -> Iterator[Bundle]:
+        by_masses = defaultdict(list)
+        for diagram in self._reducible.on(dumbbell):
+            by_masses[diagram.first.masses, diagram.second.masses].append(diagram)
+        for _, diagrams in sorted(by_masses.items()):
+            yield Bundle(list(map(self._reducible_routes.of, diagrams)), sum(map(self._reducible.count, diagrams)))
