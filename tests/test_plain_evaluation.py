@@ -1,12 +1,14 @@
 """The recursion against one dense contraction a diagram, with FeynGraph's diagrams and symmetry factors."""
 
+from dataclasses import replace
+
 import plain
 import pytest
-from helpers import WEAK, evaluator_of, point_of
+from helpers import evaluator_of, point_of, reference_cases
 
 from ol2loop import Amplitude, Parameters
 
-CASES = {
+QED_AND_QCD = {
     "crossed quarks": plain.Setup((-2, 21), (21, -2), loop_fermions=(2, 4)),
     "identical massive quarks": plain.Setup((5, 5), (5, 5), masses={5: 30.0}, loop_fermions=(1, 5)),
     "no loop of the external flavour": plain.Setup((1, -1), (1, -1), loop_fermions=(3,)),
@@ -23,6 +25,39 @@ CASES = {
     "interfering Borns": plain.Setup((2, -2), (2, -2), order_ew=1, loop_fermions=(1, 11)),
     "five legs": plain.Setup((11, -11), (2, -2, 21), order_ew=2, loop_fermions=(1, 2)),
 }
+# Large masses and widths, so that Yukawa couplings and imaginary parts weigh in the checksums.
+HEAVY = {5: 30.0, 6: 170.0, 11: 20.0}
+WIDTHS = {23: 12.0, 24: 7.0, 25: 4.0}
+STANDARD_MODEL = {
+    "top decay": plain.Setup((6,), (5, 24), masses=HEAVY, order_ew=1, loop_fermions=(1, 5, 6)),
+    "Higgs decay": plain.Setup((25,), (5, -5), masses=HEAVY, order_ew=1, loop_fermions=(1, 5, 6)),
+    "Z decay with a gluon": plain.Setup((23,), (2, -2, 21), masses=HEAVY, order_ew=1, loop_fermions=(1, 6)),
+    "widths in top pairs": plain.Setup(
+        (11, -11), (6, -6), masses=HEAVY, widths=WIDTHS, order_ew=2, loop_fermions=(5, 6)
+    ),
+    "QED in W decay": plain.Setup((24,), (-11, 12), masses=HEAVY, order_ew=1, correction="QED", loop_fermions=(2, 11)),
+    "QED in top decay": plain.Setup((6,), (5, 24), masses=HEAVY, order_ew=1, correction="QED", loop_fermions=(5, 6)),
+    "QED in Higgs decay to W pairs": plain.Setup(
+        (25,), (24, -24), masses={25: 300.0}, order_ew=1, correction="QED", loop_fermions=(11,)
+    ),
+    "QED with an external W and photon": plain.Setup(
+        (2, -1), (24, 22), order_ew=2, correction="QED", loop_fermions=(11,)
+    ),
+    "QED with W exchange and widths": plain.Setup(
+        (6, -5), (-11, 12), masses=HEAVY, widths=WIDTHS, order_ew=2, correction="QED", loop_fermions=(11,)
+    ),
+    "QED with Z exchange": plain.Setup(
+        (11, -11), (13, -13), widths=WIDTHS, order_ew=2, correction="QED", loop_fermions=(11,)
+    ),
+}
+CASES = {name: replace(setup, exclude=(23, 24, 25)) for name, setup in QED_AND_QCD.items()} | STANDARD_MODEL
+PARTS = {
+    "one_loop": (1, "irreducible"),
+    "two_loop_irreducible": (2, "irreducible"),
+    "two_loop_reducible": (2, "reducible"),
+}
+each_case = pytest.mark.parametrize("setup", CASES.values(), ids=CASES)
+each_part = pytest.mark.parametrize(("loops", "part"), PARTS.values(), ids=PARTS)
 
 
 def amplitude_like(setup):
@@ -30,22 +65,56 @@ def amplitude_like(setup):
     parameters = Parameters(
         alpha_s=setup.alpha_s, alpha=setup.alpha, masses={6: 0, **setup.masses}, widths=setup.widths
     )
-    options = {name: getattr(setup, name) for name in ("order_ew", "correction", "loop_fermions")}
-    return Amplitude(process, parameters, exclude=WEAK, **options)
+    options = {name: getattr(setup, name) for name in ("order_ew", "correction", "loop_fermions", "exclude")}
+    return Amplitude(process, parameters, **options)
 
 
-@pytest.mark.parametrize("setup", CASES.values(), ids=CASES)
-def test_recursion_equals_the_sum_of_diagrams(setup):
+def setup_of(case):
+    incoming, outgoing = ([int(code) for code in side.split()] for side in case["process"].split("->"))
+    given = case["parameters"]
+    by_code = {name: {int(code): value for code, value in given[name].items()} for name in ("masses", "widths")}
+    return plain.Setup(incoming, outgoing, alpha_s=given["alpha_s"], alpha=given["alpha"], **by_code, **case["options"])
+
+
+def references_named(names, *files):
+    cases = {case.id: case for case in reference_cases(*files)}
+    return [cases[name] for name in names.split()]
+
+
+@pytest.mark.parametrize(
+    "case", references_named("gg_tth ee_ww ww_ww uu_eemumu_widths ww_zzh zz_hhh aw_tbz", "trees", "madgraph-extra")
+)
+def test_plain_trees_equal_madgraph(case):
+    assert plain.tree(setup_of(case), case["momenta"]) == pytest.approx(case["tree"], rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("case", references_named("ee_aa uu_dd ud_wg", "integrands-qed-qcd", "integrands-mixed"))
+def test_plain_checksums_equal_the_brute_force_ones(case):
+    setup = setup_of(case)
+    for key, (loops, part) in PARTS.items():
+        found, _ = plain.checksum(setup, case["momenta"], loops, part)
+        assert abs(found - complex(case[key]["re"], case[key]["im"])) < 1e-12 * case[key]["size"]
+
+
+@each_case
+def test_tree_equals_the_sum_of_diagrams(setup):
     amplitude = amplitude_like(setup)
     point = point_of(amplitude)
     assert amplitude.tree(point) == pytest.approx(plain.tree(setup, point), rel=1e-12, abs=0)
-    for loops in (1, 2):
-        expected, size = plain.checksum(setup, point, loops)
-        assert abs(expected) > 1e-4 * size
-        assert abs(plain.checksum_of(amplitude.integrands(point, loops=loops)) - expected) < 1e-12 * size
 
 
-@pytest.mark.parametrize("setup", CASES.values(), ids=CASES)
-@pytest.mark.parametrize("loops", [0, 1, 2])
-def test_diagram_counts_equal_feyngraph(setup, loops):
-    assert evaluator_of(amplitude_like(setup), loops).plan.diagrams == plain.count(setup, loops)
+@each_case
+@each_part
+def test_integrand_equals_the_sum_of_diagrams(setup, loops, part):
+    amplitude = amplitude_like(setup)
+    point = point_of(amplitude)
+    expected, size = plain.checksum(setup, point, loops, part)
+    # Where there is no reducible diagram, or colour forbids each one, the checksum must be exactly zero.
+    assert abs(expected) > 1e-4 * size or (part == "reducible" and size == 0)
+    assert abs(plain.checksum_of(amplitude.integrands(point, loops=loops, part=part)) - expected) <= 1e-12 * size
+
+
+@each_case
+@pytest.mark.parametrize(("loops", "part"), [(0, "irreducible"), *PARTS.values()], ids=["tree", *PARTS])
+def test_diagram_counts_equal_feyngraph(setup, loops, part):
+    assert evaluator_of(amplitude_like(setup), loops, part=part).plan.diagrams == plain.count(setup, loops, part)

@@ -1,4 +1,4 @@
-"""A slow and plain evaluation of QED and QCD, one diagram at a time, to test ol2loop against.
+"""A slow and plain evaluation of QED and QCD corrections, one diagram at a time, to test ol2loop against.
 
 It shares no code and no method with ol2loop, and must stay that way.
 """

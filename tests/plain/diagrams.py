@@ -1,13 +1,15 @@
 """Feynman diagrams. FeynGraph supplies the graphs and symmetry factors; signs and momenta are worked out here."""
 
 from dataclasses import dataclass
-from itertools import combinations
+from functools import cache
+from itertools import combinations, compress
 from typing import NamedTuple
 
 import feyngraph
 import numpy as np
 
-from .process import GHOST, GLUON, PHOTON, QUARKS, Setup, anti, is_boson, is_fermion
+from .model import model
+from .process import GHOST, GLUON, PHOTON, Setup, is_boson, is_fermion, physical
 
 feyngraph.set_threads(1)
 
@@ -24,6 +26,7 @@ class Edge(NamedTuple):
 class Diagram:
     attached: list[int]  # the vertex of each external leg
     edges: list[Edge]
+    order_e: int
     weight: float  # the fermion sign over the symmetry factor
     flow: np.ndarray  # [edge, leg]: the edge momenta that conserve momentum and circle no loop, from the incoming ones
     cycles: np.ndarray  # [edge, edge]: the orthogonal projector on the edge momenta that only circle loops
@@ -32,9 +35,17 @@ class Diagram:
     def in_loop(self) -> np.ndarray:
         return self.cycles.diagonal() > 1e-9
 
+    @property
+    def part(self) -> str:
+        """At two loops: "irreducible" if three chains of loop propagators meet at some vertex, else "reducible"."""
+        looped = compress(self.edges, self.in_loop)
+        meeting = np.bincount([vertex for edge in looped for vertex in (edge.start, edge.end)])
+        return "irreducible" if 3 in meeting else "reducible"
 
+
+@cache
 def diagrams(setup: Setup, loops: int, order_e: int) -> list[Diagram]:
-    """All diagrams with this power of e; at two loops, the irreducible ones."""
+    """All diagrams with this power of e."""
     selector = feyngraph.DiagramSelector()
     selector.select_coupling_power("QED", order_e)
     selector.select_self_loops(0)
@@ -42,58 +53,58 @@ def diagrams(setup: Setup, loops: int, order_e: int) -> list[Diagram]:
     selector.select_on_shell()
     incoming, outgoing = [str(code) for code in setup.incoming], [str(code) for code in setup.outgoing]
     found = []
-    for graph in feyngraph.DiagramGenerator(incoming, outgoing, loops, _model(setup), selector).generate():
+    for graph in feyngraph.DiagramGenerator(incoming, outgoing, loops, model(setup), selector).generate():
         attached = [leg.vertex().id() for leg in graph.incoming() + graph.outgoing()]
         lines = [line.normalize() for line in graph.propagators()]
         edges = [Edge(line.particle().pdg(), line.vertex(0).id(), line.vertex(1).id()) for line in lines]
         ends, closed = _fermion_lines(setup.legs, attached, edges)
-        if not set(closed) <= {GHOST, *setup.loop_fermions}:
+        if any(edge.code not in (GHOST, *setup.loop_fermions) for loop in closed for edge in loop):
+            continue
+        if any(physical(edge.code) in setup.exclude for edge in edges):
+            continue
+        if setup.correction == "QED" and _has_weak_loop(setup.legs, attached, edges, closed):
             continue
         sign = (-1) ** (len(closed) + sum(a > b for a, b in combinations(ends, 2)))
-        diagram = Diagram(attached, edges, sign / graph.symmetry_factor(), *_routing(attached, edges, loops))
-        if loops < 2 or _is_irreducible(diagram):
-            found.append(diagram)
+        weight = sign / graph.symmetry_factor()
+        found.append(Diagram(attached, edges, order_e, weight, *_routing(attached, edges, loops)))
     return found
 
 
-def _model(setup: Setup) -> feyngraph.Model:
-    """QED and QCD with the flavours that can occur. A particle's name is its code."""
-    model = feyngraph.Model.empty()
-    flavours = sorted({abs(code) for code in setup.legs if is_fermion(code)} | set(setup.loop_fermions))
-    for code in (GLUON, PHOTON, GHOST, *flavours):
-        # FeynGraph 0.1.0b4 mixes up the arguments spin, colour and code. Only the code matters, so all three get it.
-        model.add_particle(str(code), str(anti(code)), code, code, code, "", "", "straight", not is_boson(code))
-    vertices = [([GLUON] * 3, "QCD"), ([GLUON] * 4, "QCD"), ([-GHOST, GHOST, GLUON], "QCD")]
-    vertices += [([-code, code, GLUON], "QCD") for code in flavours if code in QUARKS]
-    vertices += [([-code, code, PHOTON], "QED") for code in flavours]
-    for codes, coupling in vertices:
-        partners = [-1] * len(codes) if is_boson(codes[0]) else [1, 0, -1]
-        model.add_vertex(str(codes), [str(code) for code in codes], partners, {coupling: len(codes) - 2})
-    return model
-
-
-def _fermion_lines(legs: list[int], attached: list[int], edges: list[Edge]) -> tuple[list[int], list[int]]:
-    """The legs at both ends of each open line, pair after pair, and the flavour of each closed loop, ghosts included.
+def _fermion_lines(legs: list[int], attached: list[int], edges: list[Edge]) -> tuple[list[int], list[list[Edge]]]:
+    """The legs at both ends of each open line, pair after pair, and the edges of each closed loop, ghosts included.
 
     The parity of the first list is the relative sign of diagrams that pair the legs differently.
     """
     leaving = {edge.start: edge for edge in edges if not is_boson(edge.code)}
-    exits = {attached[leg]: leg for leg, code in enumerate(legs) if code < 0}
+    exits = {attached[leg]: leg for leg, code in enumerate(legs) if code < 0 and is_fermion(code)}
 
-    def follow(vertex: int) -> int:
-        while vertex in leaving:
-            vertex = leaving.pop(vertex).end
-        return vertex
+    def follow(vertex: int) -> list[Edge]:
+        return [edge, *follow(edge.end)] if (edge := leaving.pop(vertex, None)) else []
 
     ends, closed = [], []
     for leg, code in enumerate(legs):
         if code > 0 and is_fermion(code):
-            ends += [exits[follow(attached[leg])], leg]
+            line = follow(attached[leg])
+            ends += [exits[line[-1].end if line else attached[leg]], leg]
     while leaving:
-        edge = next(iter(leaving.values()))
-        closed.append(edge.code)
-        follow(edge.start)
+        closed.append(follow(next(iter(leaving))))
     return ends, closed
+
+
+def _has_weak_loop(legs: list[int], attached: list[int], edges: list[Edge], closed: list[list[Edge]]) -> bool:
+    """Whether some closed path has no photon or gluon, and is not a fermion or ghost loop with only those attached."""
+    ends = [*zip(legs, attached, strict=True), *((code, vertex) for code, *vertices in edges for vertex in vertices)]
+    weak_vertices = {vertex for code, vertex in ends if is_boson(code) and code not in (PHOTON, GLUON)}
+    if any(edge.start in weak_vertices for loop in closed for edge in loop):
+        return True
+    joined: dict[int, set[int]] = {}  # for each vertex, those that the edges so far connect it with
+    for edge in edges:
+        if edge.code not in (PHOTON, GLUON) and not any(edge in loop for loop in closed):
+            first, second = (joined.get(vertex, {vertex}) for vertex in (edge.start, edge.end))
+            if first == second:
+                return True
+            joined |= dict.fromkeys(first | second, first | second)
+    return False
 
 
 def _routing(attached: list[int], edges: list[Edge], loops: int) -> tuple[np.ndarray, np.ndarray]:
@@ -102,9 +113,3 @@ def _routing(attached: list[int], edges: list[Edge], loops: int) -> tuple[np.nda
     incidence = unit[:, [edge.start for edge in edges]] - unit[:, [edge.end for edge in edges]]
     inverse = np.linalg.pinv(incidence, rcond=1e-9)
     return inverse[:, attached], np.eye(len(edges)) - inverse @ incidence
-
-
-def _is_irreducible(diagram: Diagram) -> bool:
-    """Whether three chains of loop propagators meet at some vertex."""
-    looped = [edge for edge, in_loop in zip(diagram.edges, diagram.in_loop, strict=True) if in_loop]
-    return 3 in np.bincount([vertex for edge in looped for vertex in (edge.start, edge.end)])

@@ -1,7 +1,7 @@
 """Diagrams as dense contractions of their Feynman rules, and their interference with the Born amplitude."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable
 from math import factorial, prod
 
 import numpy as np
@@ -10,51 +10,68 @@ from numpy.typing import ArrayLike
 from . import rules
 from .diagrams import Diagram, diagrams
 from .probes import SHIFT, targets
-from .process import Setup, anti, is_boson
+from .process import Setup, anti
+
+
+class Interference:
+    """The interference of single diagrams with the Born amplitude at one point."""
+
+    def __init__(self, setup: Setup, momenta: ArrayLike, loops: int) -> None:
+        momenta, n_in = np.asarray(momenta, dtype=float), len(setup.incoming)
+        particles = enumerate(zip([*setup.incoming, *setup.outgoing], momenta, strict=True))
+        self.setup = setup
+        self.waves = [rules.wave_functions(setup, code, p, leg < n_in) for leg, (code, p) in particles]
+        self.inflow = np.vstack([momenta[:n_in], -momenta[n_in:]])
+        self.divisor = prod(len(self.waves[leg]) * rules.colours(code) for leg, code in enumerate(setup.incoming))
+        self.divisor *= prod(map(factorial, Counter(setup.outgoing).values()))
+        self.borns = {}  # [external colours, external spin states], by the power of e that completes the wanted one
+        for order_e, borns in _borns(setup, loops).items():
+            factors = (_factors(setup, born, self.inflow, self.waves) for born in borns)
+            self.borns[order_e] = sum(colour.T @ spin for colour, spin in factors)
+
+    def of(self, diagram: Diagram) -> np.ndarray:
+        """[channel] of (iM0)* iM, summed and averaged over states as in `tree`."""
+        colour, spin = _factors(self.setup, diagram, self.inflow, self.waves)
+        return np.sum(colour @ self.borns[diagram.order_e].conj() * spin, axis=1) / self.divisor
+
+    def checksum(self, chosen: Iterable[Diagram]) -> tuple[complex, float]:
+        """The checksum of these loop diagrams, and the scale of its rounding errors.
+
+        The scale is the sum of the moduli of all diagrams, each channel of a four-gluon vertex taken by itself.
+        """
+        values = [2 * value for diagram in chosen for value in self.of(diagram)]
+        return complex(sum(values)), float(sum(map(abs, values)))
 
 
 def tree(setup: Setup, momenta: ArrayLike) -> float:
     """Σ|M0|², averaged over initial states and divided by k! for k identical outgoing particles."""
-    return float(sum(part.sum() for part in _interferences(setup, momenta, 0)).real)
+    interference = Interference(setup, momenta, 0)
+    return float(sum(interference.of(diagram).sum() for diagram in partners(setup, 0)).real)
 
 
-def checksum(setup: Setup, momenta: ArrayLike, loops: int) -> tuple[complex, float]:
-    """The checksum of the one-loop or irreducible two-loop integrand, and the scale of its rounding errors.
-
-    The scale is the sum of the moduli of all diagrams, each channel of a quartic vertex taken by itself.
-    """
+def checksum(setup: Setup, momenta: ArrayLike, loops: int, part: str = "irreducible") -> tuple[complex, float]:
+    """The checksum of the one-loop integrand or of a part of the two-loop one, and the scale of its rounding errors."""
     if loops not in (1, 2):
         raise ValueError("a checksum needs one or two loops")
-    parts = [2 * part for part in _interferences(setup, momenta, loops)]
-    return complex(sum(part.sum() for part in parts)), float(sum(abs(part).sum() for part in parts))
+    return Interference(setup, momenta, loops).checksum(partners(setup, loops, part))
 
 
-def count(setup: Setup, loops: int) -> int:
-    """The number of diagrams whose power of e matches some Born diagram; at two loops, of the irreducible ones."""
-    return sum(len(partners) for _, partners in _pairs(setup, loops))
+def count(setup: Setup, loops: int, part: str = "irreducible") -> int:
+    return len(partners(setup, loops, part))
 
 
-def _pairs(setup: Setup, loops: int) -> Iterator[tuple[list[Diagram], list[Diagram]]]:
-    """The Born diagrams of each power of e, with the diagrams that complete the wanted power."""
+def partners(setup: Setup, loops: int, part: str = "irreducible") -> list[Diagram]:
+    """The diagrams whose power of e matches some Born diagram; at two loops, those of one part."""
+    if part not in ("irreducible", "reducible"):
+        raise ValueError(f"unknown part: {part!r}")
+    found = [diagram for order_e in _borns(setup, loops) for diagram in diagrams(setup, loops, order_e)]
+    return [diagram for diagram in found if loops < 2 or diagram.part == part]
+
+
+def _borns(setup: Setup, loops: int) -> dict[int, list[Diagram]]:
+    """The Born diagrams, by the power of e that their partners need to complete the wanted power."""
     total = 2 * setup.order_ew + (2 * loops if setup.correction == "QED" else 0)
-    for order_e in range(total + 1):
-        if borns := diagrams(setup, 0, order_e):
-            yield borns, diagrams(setup, loops, total - order_e)
-
-
-def _interferences(setup: Setup, momenta: ArrayLike, loops: int) -> Iterator[np.ndarray]:
-    """For each diagram, [channel] of (iM0)* iM, summed and averaged over states as in `tree`."""
-    momenta, n_in = np.asarray(momenta, dtype=float), len(setup.incoming)
-    particles = enumerate(zip([*setup.incoming, *setup.outgoing], momenta, strict=True))
-    waves = [rules.wave_functions(setup, code, p, leg < n_in) for leg, (code, p) in particles]
-    inflow = np.vstack([momenta[:n_in], -momenta[n_in:]])
-    divisor = prod(2 * rules.colours(code) for code in setup.incoming)
-    divisor *= prod(map(factorial, Counter(setup.outgoing).values()))
-    for borns, partners in _pairs(setup, loops):
-        born = sum(colour.T @ spin for colour, spin in (_factors(setup, each, inflow, waves) for each in borns))
-        for diagram in partners:
-            colour, spin = _factors(setup, diagram, inflow, waves)
-            yield np.sum(colour @ born.conj() * spin, axis=1) / divisor
+    return {total - order_e: borns for order_e in range(total + 1) if (borns := diagrams(setup, 0, order_e))}
 
 
 def _factors(
@@ -78,7 +95,7 @@ def _factors(
         slots[start].append((anti(code), -k[:, n], f"edge {n}", f"start {n}"))
         slots[end].append((code, k[:, n], f"edge {n}", f"end {n}"))
     for vertex, lines in slots.items():
-        lines.sort(key=lambda line: (not is_boson(line[0]), line[0]))
+        lines.sort(key=lambda line: rules.place_in_vertex(line[0]))
         codes, momenta, colour_indices, spin_indices = map(list, zip(*lines, strict=True))
         colour, spin = rules.vertex(setup, codes, momenta)
         colour_factors.append((colour, [f"channel {vertex}", *colour_indices]))
@@ -86,7 +103,8 @@ def _factors(
 
     channels, legs = [f"channel {vertex}" for vertex in slots], range(len(waves))
     colour = _contract(colour_factors, channels + [f"leg {leg}" for leg in legs])
-    spin = _contract(spin_factors, channels + [f"state {leg}" for leg in legs]).reshape(-1, 2 ** len(legs))
+    spin = _contract(spin_factors, channels + [f"state {leg}" for leg in legs])
+    spin = spin.reshape(-1, prod(map(len, waves)))
     return colour.reshape(len(spin), -1), spin
 
 
