@@ -70,8 +70,17 @@ def test_terms_stay_valid_and_cannot_spoil_later_ones():
 
 def test_no_two_terms_have_the_same_denominators():
     amplitude = Amplitude("g g -> t t~")
-    terms = list(amplitude.integrands(point_of(amplitude)))
+    terms = list(amplitude.integrands(point_of(amplitude), part="all"))
     assert len({(t.routing.tobytes(), t.offsets.tobytes(), t.masses2.tobytes()) for t in terms}) == len(terms)
+
+
+@pytest.mark.parametrize("process", ["g g -> t t~", "u u~ -> e- e+"])
+def test_all_is_the_irreducible_part_and_then_the_reducible_one(process):
+    amplitude = Amplitude(process)
+    whole, *parts = (
+        amplitude.integrands(point_of(amplitude), part=part) for part in ("all", "irreducible", "reducible")
+    )
+    assert np.array_equal(coefficients(whole), coefficients(term for part in parts for term in part))
 
 
 def test_streaming_holds_a_small_part_of_the_coefficients():
@@ -120,9 +129,10 @@ def test_an_external_particle_with_a_width_is_warned_of():
         ("g g -> g g", {"loop_fermions": 5}, {}, "must be a list"),
         ("g g -> g g", {"exclude": [99]}, {}, "unknown particle 99"),
         ("g g -> g g", {}, {"loops": 3}, "loops must be 1 or 2"),
-        ("g g -> g g", {}, {"part": "all"}, "reducible"),
+        ("g g -> g g", {}, {"part": "reducible", "loops": 1}, "no reducible part"),
         ("g g -> g g", {}, {"part": "planar"}, "part must be"),
-        ("g g -> g g g g", {}, {}, "limit for two loops is 5"),
+        ("g g -> g g g g g", {}, {}, "limit for two loops is 6"),
+        ("e- e+ -> mu- mu+", {"correction": "QCD"}, {"part": "reducible"}, "no 2-loop QCD diagram"),
         ("g g -> g g g g g", {}, {"loops": 1}, "limit for one loop is 6"),
         ("g g -> g g g g g g g", {}, {}, "limit for trees is 8"),
         ("Z -> t t~", {}, {}, "no phase space"),

@@ -16,10 +16,11 @@ def test_trees_equal_madgraph(case):
 
 
 @pytest.mark.parametrize("case", reference_cases("integrands-qed-qcd", "integrands-mixed"))
-@pytest.mark.parametrize(("loops", "key"), [(1, "one_loop"), (2, "two_loop_irreducible")])
+@pytest.mark.parametrize(("loops", "key"), [(1, "one_loop"), (2, "two_loop_irreducible"), (2, "two_loop_reducible")])
 def test_integrands_equal_the_brute_force_checksums(case, loops, key):
-    found = plain.checksum_of(amplitude_of(case).integrands(case["momenta"], loops=loops))
-    assert abs(found - complex(case[key]["re"], case[key]["im"])) < 1e-12 * case[key]["size"]
+    part = key.removeprefix("two_loop_") if loops == 2 else "all"
+    found = plain.checksum_of(amplitude_of(case).integrands(case["momenta"], loops=loops, part=part))
+    assert abs(found - complex(case[key]["re"], case[key]["im"])) <= 1e-12 * case[key]["size"]
 
 
 @pytest.mark.parametrize("case", reference_cases("one-loop-qcd", "madgraph-extra", having="virtual"))

@@ -1,7 +1,9 @@
 """Trees, and the tensor coefficients of one- and two-loop corrections, for any process."""
 
 from ._amplitude import Amplitude
+from ._contraction import contract
 from ._errors import Error, InputError
+from ._families.family import Families, Family, FamilyTerm
 from ._formats.coefficient_reader import CoefficientFile, read_coefficients
 from ._model.parameters import Parameters
 from ._results import IOperator, LoopSquared, Virtual
@@ -11,12 +13,16 @@ __all__ = [
     "Amplitude",
     "CoefficientFile",
     "Error",
+    "Families",
+    "Family",
+    "FamilyTerm",
     "IOperator",
     "InputError",
     "LoopSquared",
     "Parameters",
     "Term",
     "Virtual",
+    "contract",
     "read_coefficients",
 ]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arguments as arguments
 from ._engine import SQUARED_FIELDS, VIRTUAL_FIELDS, Engine
 from ._errors import InputError
+from ._families.family import Families
 from ._kernels.baseline import clean_points
 from ._kernels.status import Status
 from ._model.parameters import Parameters, positive_number
@@ -155,20 +156,12 @@ class Amplitude:
         They are built as they are asked for, so memory stays bounded; a term that is kept stays valid. At two loops
         `part` is "irreducible", "reducible" or "all"; at one loop the first and the last are the same.
         """
+        return self._terms_at(self._request(loops, part), point)[1]
+
+    def families(self, loops: int = 2, part: str = "irreducible") -> Families:
+        """The integral families that hold the terms of `integrands`."""
         request = self._request(loops, part)
-        given = as_points(point, self._process)
-        if given.ndim == 3:
-            raise InputError(f"integrands takes one point of shape {list(given.shape[1:])}, not {list(given.shape)}")
-        (momenta,), _ = self._cleaned(given, "raise")
-        terms = self._engine.evaluator(request).terms(momenta)
-
-        def finite_terms() -> Iterator[Term]:
-            try:
-                yield from terms
-            except FloatingPointError:
-                raise InputError(describe(Status.ON_A_POLE, momenta, self._process, self._masses)) from None
-
-        return finite_terms()
+        return Families(request, self._engine.evaluator(request).plan, partial(self._terms_at, request))
 
     def __repr__(self) -> str:
         return f"<Amplitude {self.process}>"
@@ -191,6 +184,22 @@ class Amplitude:
         part = arguments.part_of(loops, part)
         arguments.check_size(self._process, loops)
         return self._engine.request(loops, part=part)
+
+    def _terms_at(self, request: Request, point: ArrayLike) -> tuple[Floats, Iterator[Term]]:
+        """The momenta as they are used, all taken as incoming, and the terms."""
+        given = as_points(point, self._process)
+        if given.ndim == 3:
+            raise InputError(f"integrands takes one point of shape {list(given.shape[1:])}, not {list(given.shape)}")
+        (momenta,), _ = self._cleaned(given, "raise")
+        terms = self._engine.evaluator(request).terms(momenta)
+
+        def finite_terms() -> Iterator[Term]:
+            try:
+                yield from terms
+            except FloatingPointError:
+                raise InputError(describe(Status.ON_A_POLE, momenta, self._process, self._masses)) from None
+
+        return momenta * np.array(self._process.inflow)[:, None], finite_terms()
 
     def _emitter(self, emitter: int) -> int:
         if arguments.whole_number("emitter", emitter) not in (legs := self._process.emitters):

@@ -7,8 +7,11 @@ import shutil
 import stat
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import TextIO
+
+from ._errors import Error, InputError
 
 
 @contextmanager
@@ -30,6 +33,22 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     is_device = mode is not None and not stat.S_ISREG(mode)
     with _copied_into(Path(path)) if is_device else _renamed_to(Path(path).resolve(), mode) as temporary:
         yield temporary
+
+
+@contextmanager
+def writing_text(path: str | os.PathLike[str]) -> Iterator[TextIO]:
+    """`replacing` for a user's text file: failures are errors that name it."""
+    with ExitStack() as stack:
+        try:
+            file = stack.enter_context(stack.enter_context(replacing(path)).open("w", encoding="utf-8"))
+        except OSError as error:
+            cause = "its folder does not exist" if isinstance(error, FileNotFoundError) else error.strerror
+            raise InputError(f"cannot write {os.fspath(path)}: {cause}") from None
+        yield file
+        try:
+            stack.close()
+        except OSError as error:
+            raise Error(f"cannot write {os.fspath(path)}: {error.strerror}") from None
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """One term of a loop integrand."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,3 +29,14 @@ class Term:
     """The power of ε that multiplies the term: 0 outside counterterm amplitudes."""
     qtilde2_power: int = 0
     """The power of the (D-4)-dimensional q̃² that multiplies it: 0 outside counterterm amplitudes."""
+
+    @property
+    def rank(self) -> int:
+        """The highest total power of the loop momenta."""
+        return int(self.powers.sum(axis=1).max())
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """For arrays that terms share."""
+    array.flags.writeable = False
+    return array

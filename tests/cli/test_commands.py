@@ -2,6 +2,7 @@ import json
 import shlex
 import signal
 import subprocess
+from xml.etree import ElementTree
 
 import numpy as np
 import plain
@@ -29,6 +30,39 @@ def test_the_file_holds_what_the_api_gives(run):
         assert (file.parameters, file.loop_fermions, file.exclude) == (amplitude.parameters, (1, 2, 6), (25,))
         for index, point in enumerate(points):
             assert np.array_equal(coefficients(file.integrands(index)), coefficients(amplitude.integrands(point)))
+
+
+@pytest.mark.parametrize("process", ["u u~ -> t t~", "u u~ -> e- e+"])
+@pytest.mark.parametrize("part", ["reducible", "all"])
+def test_each_part_goes_to_the_file(run, process, part):
+    assert run(f"two-loop '{process}' --part {part} --points 2 --output out.h5")[0] == 0
+    with read_coefficients("out.h5") as file:
+        stored, computed = list(file.integrands(1)), list(Amplitude(process).integrands(file.points[1], part=part))
+        assert (file.part, len(stored)) == (part, len(computed))
+        assert plain.checksum_of(stored) == plain.checksum_of(computed)
+
+
+def test_info_draws_every_diagram_and_saves_the_families(run, tmp_path):
+    options = "--loop-fermions u d --families out.json --draw out.svg --draw-limit 500 --json"
+    status, printed, _ = run(f"info 'u u~ -> d d~' {options}")
+    texts = [element.text for element in ElementTree.parse(tmp_path / "out.svg").iterfind("{*}text")]
+    assert status == 0
+    assert [int(text.split()[-2]) for text in texts[1:5]] == [
+        json.loads(row)["diagrams"] for row in printed.splitlines()
+    ]
+    assert [text.split()[1] for text in texts if text.startswith("Family")] == ["P1,", "N1,"]
+    Amplitude("u u~ -> d d~", loop_fermions=[1, 2]).families(part="all").save(tmp_path / "expected.json")
+    assert (tmp_path / "out.json").read_text() == (tmp_path / "expected.json").read_text()
+
+
+def test_an_estimate_plans_nothing_and_is_close_to_the_plan(run, tmp_path, monkeypatch):
+    monkeypatch.setenv("OL2LOOP_CACHE", str(tmp_path))
+    estimate = json.loads(run("info 'u u~ -> d d~ s s~' --estimate --json")[1])
+    assert len(list(tmp_path.iterdir())) == 1  # the tree
+    _, printed, errors = run("info 'u u~ -> d d~ s s~' --json")
+    rows = [json.loads(line) for line in printed.splitlines()]
+    assert "Estimate" in errors
+    assert estimate["terms"] == pytest.approx(rows[2]["terms"] + rows[3]["terms"], rel=0.2)
 
 
 def test_a_stored_file_of_format_version_1_opens_whole():
@@ -85,7 +119,7 @@ def test_eval_can_mark_a_bad_point_and_go_on(run, tmp_path, loops):
 def test_info_counts_diagrams_and_ranks(run):
     status, printed, _ = run("info 'g g -> g g' --loop-fermions --json")
     rows = [json.loads(line) for line in printed.splitlines()]
-    assert (status, [(row["diagrams"], row["rank"]) for row in rows]) == (0, [(4, 0), (60, 4), (862, 6)])
+    assert (status, [(row["diagrams"], row["rank"]) for row in rows]) == (0, [(4, 0), (60, 4), (862, 6), (267, 6)])
 
 
 def test_info_shows_the_orders_within_the_size_limit(run):
@@ -109,7 +143,15 @@ def test_info_shows_the_orders_within_the_size_limit(run):
         ("eval 'g g -> g g' -o nowhere/out", "cannot write"),
         ("eval g g", "in quotes"),
         ("two-loop 'g g -> t t~' --mass t=170 t=180", "twice"),
-        ("two-loop 'g g -> g g g g'", "limit"),
+        ("two-loop 'g g -> g g g g g'", "limit"),
+        ("two-loop 'g g -> g g' --part both", "invalid choice"),
+        ("two-loop 'e- e+ -> mu- mu+' --correction QCD --part all -o out.h5", "no 2-loop QCD diagram"),
+        ("info 'g g -> g g g g' --families nowhere/out.json", "cannot write"),
+        ("info 'g g -> g g g g' --families out.json --draw .", "cannot write"),
+        ("info 'g g -> g g g g g' --families out.json", "limit"),
+        ("info 'g g -> g g' --families out --draw ./out", "same file"),
+        ("info 'g g -> g g' --draw out.svg --draw-limit 0", "--draw-limit"),
+        ("info 'g g -> g g' --estimate", "6 legs"),
         ("two-loop 'g g -> t t~' --mass t=-172", "negative"),
         ("two-loop 'g g -> t t~' --mass 172", "PARTICLE=GEV"),
         ("two-loop 'g g -> t t~' --sqrt-s 100", "threshold"),

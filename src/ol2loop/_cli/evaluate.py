@@ -5,14 +5,13 @@ import json
 import math
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack
-from typing import Any, TextIO
+from contextlib import nullcontext
+from typing import Any
 
 import numpy as np
 
 from .._amplitude import Amplitude
-from .._atomic import replacing
-from .._errors import InputError
+from .._atomic import writing_text
 from .._phase_space.problems import Floats
 from .._plan.selection import Orders
 from .options import add_amplitude_options, add_point_options, amplitude_of, check_output, points_of
@@ -43,13 +42,7 @@ def run(options: argparse.Namespace) -> None:
     amplitude = amplitude_of(options, reduction=options.reduction, scalars=options.scalars)
     points = points_of(options, amplitude)
     check_output(options)
-    with ExitStack() as stack:
-        stream: TextIO = sys.stdout
-        if options.output is not None:
-            try:
-                stream = stack.enter_context(stack.enter_context(replacing(options.output)).open("w"))
-            except OSError as error:
-                raise InputError(f"cannot write {options.output}: {error.strerror}") from None
+    with nullcontext(sys.stdout) if options.output is None else writing_text(options.output) as stream:
         for row in _rows(amplitude, points, options):
             if options.json or options.output is not None:
                 print(json.dumps(_without_nan(row)), file=stream)

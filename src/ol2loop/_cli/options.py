@@ -15,6 +15,8 @@ from .._errors import InputError
 from .._formats.momenta import read_momenta
 from .._model.parameters import EW_SCHEMES, Parameters
 
+PARTS = ("irreducible", "reducible", "all")
+
 
 def add_amplitude_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("process", help='in quotes, by name or PDG code: "g g -> t t~", "21 21 -> 6 -6"')

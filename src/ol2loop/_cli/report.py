@@ -6,7 +6,6 @@ from typing import Any, NoReturn
 from tqdm import tqdm
 
 from .._amplitude import Amplitude
-from .._arguments import check_size
 from .._model.particles import name_of
 
 
@@ -17,16 +16,17 @@ def progress_bar(what: str, total: float) -> "tqdm[NoReturn]":
     return tqdm(desc=what, total=total, delay=delay, mininterval=interval, miniters=0, leave=False, bar_format=layout)
 
 
-def plan_figures(amplitude: Amplitude, loops: int) -> dict[str, Any]:
+def plan_figures(amplitude: Amplitude, loops: int, part: str = "irreducible") -> dict[str, Any]:
     """Plans the process, if that is not done yet."""
-    check_size(amplitude._process, loops)
+    request = amplitude._request(loops, part) if loops else amplitude._engine.request(0)
     with progress_bar(f"planning {loops} loops" if loops > 1 else "planning", 1) as bar:
-        evaluator = amplitude._engine.evaluator(amplitude._engine.request(loops), lambda done: bar.update(done - bar.n))
+        evaluator = amplitude._engine.evaluator(request, lambda done: bar.update(done - bar.n))
     plan = evaluator.plan
     ranks = [pair for degrees in plan.degrees for pair in degrees]
     return {
         "process": amplitude.process,
         "loops": loops,
+        "part": part,
         "diagrams": plan.diagrams,
         "terms": len(plan.term_ends),
         "coefficients": evaluator.coefficients,
@@ -53,4 +53,7 @@ def heading(amplitude: Amplitude) -> str:
 
 
 def size(n_bytes: int) -> str:
-    return f"{n_bytes / 1e6:.1f} MB" if n_bytes >= 1e6 else f"{n_bytes / 1e3:.0f} kB" if n_bytes >= 1e3 else "<1 kB"
+    for unit, name, digits in (1e9, "GB", 1), (1e6, "MB", 1), (1e3, "kB", 0):
+        if n_bytes >= unit:
+            return f"{n_bytes / unit:.{digits}f} {name}"
+    return "<1 kB"

@@ -1,4 +1,4 @@
-"""Build the tensor coefficients of the interference of the Born with the irreducible two-loop diagrams."""
+"""Build the tensor coefficients of the interference of the Born with the two-loop diagrams."""
 
 import argparse
 import json
@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._amplitude import Amplitude
-from .._arguments import check_size, part_of
+from .._arguments import check_size
 from .._formats.coefficient_layout import Header
 from .._formats.coefficient_writer import PointResult, write_coefficients
 from .._term import Term
-from .options import add_amplitude_options, add_point_options, amplitude_of, check_output, points_of
+from .options import PARTS, add_amplitude_options, add_point_options, amplitude_of, check_output, points_of
 from .report import heading, plan_figures, progress_bar, size
 
 _POINTS_SHOWN = 5
@@ -23,13 +23,12 @@ _POINTS_SHOWN = 5
 def add_options(parser: argparse.ArgumentParser) -> None:
     add_amplitude_options(parser)
     add_point_options(parser)
-    parser.add_argument("--part", default="irreducible", help="which diagrams; there is only irreducible so far")
+    parser.add_argument("--part", choices=PARTS, default="irreducible", help="of the diagrams (default: irreducible)")
     parser.add_argument("-o", "--output", metavar="FILE", help="write the coefficients to this HDF5 file")
 
 
 def run(options: argparse.Namespace) -> None:
     amplitude = amplitude_of(options)
-    part_of(2, options.part)
     check_size(amplitude._process, 2)
     points, _ = amplitude._cleaned(points_of(options, amplitude), "raise")
     results = _results(amplitude, points, amplitude.tree(points), options)
@@ -47,11 +46,12 @@ def _results(
     amplitude: Amplitude, points: NDArray[np.float64], trees: NDArray[np.float64], options: argparse.Namespace
 ) -> Iterator[PointResult]:
     """All the long work happens as this is read, and so after the output has proved writable."""
-    figures = plan_figures(amplitude, 2)
+    figures = plan_figures(amplitude, 2, options.part)
     if not options.json:
         print(heading(amplitude))
+        kind = "" if options.part == "all" else f"{options.part} "
         print(
-            f"{figures['diagrams']:,} irreducible two-loop diagrams in {figures['terms']:,} terms, of rank up to "
+            f"{figures['diagrams']:,} {kind}two-loop diagrams in {figures['terms']:,} terms, of rank up to "
             f"{figures['rank']}: {figures['coefficients']:,} coefficients ({size(figures['output_bytes'])}) a point\n",
             flush=True,
         )
@@ -66,7 +66,9 @@ def _results(
         for index, (point, tree) in enumerate(zip(points, trees.tolist(), strict=True)):
             yield PointResult(point, tree, terms(point))
             if options.json:
-                counts = {name: figures[name] for name in ("process", "diagrams", "terms", "coefficients", "rank")}
+                counts = {
+                    name: figures[name] for name in ("process", "part", "diagrams", "terms", "coefficients", "rank")
+                }
                 print(json.dumps({"point": index, **counts, "tree": tree, "momenta": point.tolist()}), flush=True)
     if not options.json:
         _summarise(trees, time.perf_counter() - start)

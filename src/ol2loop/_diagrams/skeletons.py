@@ -21,6 +21,10 @@ class Skeleton(NamedTuple):
     chains: tuple[tuple[int, ...], ...]  # the legs of each segment; all chains run from the first end to the last
     ends: tuple[int, ...]  # the legs of the vertices between which the chains run: one at one loop, two at two
 
+    @property
+    def segments(self) -> int:
+        return sum(map(len, self.chains))
+
     def redrawn(self, symmetry: Symmetry) -> "Skeleton":
         step = -1 if symmetry.reverses else 1
         return Skeleton(tuple(self.chains[index][::step] for index in symmetry.order), self.ends[::step])
@@ -35,6 +39,10 @@ class Dumbbell(NamedTuple):
 
     first: tuple[int, ...]
     second: tuple[int, ...]
+
+    @property
+    def segments(self) -> int:
+        return len(self.first + self.second)
 
 
 def skeletons(all_legs: int, loops: int) -> list[Skeleton]:

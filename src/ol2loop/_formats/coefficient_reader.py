@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import h5py
 import numpy as np
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._model.parameters import Parameters
-from .._term import Term
+from .._term import Term, read_only
 from .coefficient_layout import BARE_AMPLITUDE, FORMAT, FORMAT_VERSION, Header, TermRow
 from .hdf5 import Cursor, cause_of, reading
 
@@ -34,8 +34,8 @@ class CoefficientFile:
             self._file = on_failure.enter_context(_open(self._name))
             self._format_version = _format_version(self._file, self._name)
             self._header = _read_header(self._file)
-            self._points: NDArray[np.float64] = _read_only(self._file["points"][:])
-            self._tree: NDArray[np.float64] = _read_only(self._file["tree"][:])
+            self._points: NDArray[np.float64] = read_only(self._file["points"][:])
+            self._tree: NDArray[np.float64] = read_only(self._file["tree"][:])
             self._amplitude = self._file[BARE_AMPLITUDE]
             on_failure.pop_all()
         self._powers: dict[tuple[int, int], NDArray[np.int64]] = {}
@@ -129,7 +129,7 @@ class CoefficientFile:
 
     def _shared_powers(self, first: int, count: int) -> NDArray[np.int64]:
         if (first, count) not in self._powers:
-            self._powers[first, count] = _read_only(self._amplitude["powers"][first : first + count].astype(np.int64))
+            self._powers[first, count] = read_only(self._amplitude["powers"][first : first + count].astype(np.int64))
         return self._powers[first, count]
 
     @contextmanager
@@ -180,8 +180,3 @@ def _read_header(file: h5py.File) -> Header:
         loops=int(attributes["loops"]),
         part=attributes["part"],
     )
-
-
-def _read_only(array: NDArray[Any]) -> NDArray[Any]:
-    array.flags.writeable = False
-    return array

@@ -14,7 +14,7 @@ from .._model.spectrum import coupling_value
 from .._plan.monomials import exponents, monomials_of, rank_of
 from .._plan.program import Plan
 from .._plan.request import Request, Weighting
-from .._term import Term
+from .._term import Term, read_only
 from . import builds
 from .baseline import POINTS_AT_ONCE, Machine
 
@@ -29,7 +29,7 @@ class Evaluator:
         self.plan, self._process = plan, request.process
         self.couplings = {name: getattr(parameters, name) for name in ("alpha_s", "alpha", "mu")}
         self._masses2 = np.array([complex_mass2(parameters, code) for code in range(HIGGS + 1)])
-        self._powers = [_frozen(exponents(monomials_of(degrees), request.loops)) for degrees in plan.degrees]
+        self._powers = [read_only(exponents(monomials_of(degrees), request.loops)) for degrees in plan.degrees]
         self._sizes = np.array([len(self._powers[index]) for index in plan.term_degrees], np.int64)
         self._first_propagators = np.cumsum(plan.term_propagators) - plan.term_propagators
         ranks = np.array([rank_of(degrees) for degrees in plan.degrees], np.int64)[plan.term_degrees]
@@ -89,13 +89,13 @@ class Evaluator:
     ) -> tuple[list[tuple[slice, np.ndarray, np.ndarray, np.ndarray]], Floats, list[tuple[int, np.ndarray]]]:
         """What the terms of all points share; the map from momenta to offsets; each chunk's first term and bounds."""
         plan, legs = self.plan, np.arange(len(self._process.fields))
-        routing, masses2 = _frozen(plan.routing.copy()), _frozen(self._masses2[plan.masses])
+        routing, masses2 = read_only(plan.routing.copy()), read_only(self._masses2[plan.masses])
         rows = [slice(*bounds) for bounds in pairwise([*self._first_propagators.tolist(), len(routing)])]
         shapes = [
             (row, routing[row], masses2[row], self._powers[index])
             for row, index in zip(rows, plan.term_degrees, strict=True)
         ]
-        inflow = np.where(legs < len(self._process.incoming), 1.0, -1.0)
+        inflow = np.array(self._process.inflow, float)
         to_offsets = np.sign(plan.offsets)[:, None] * (np.abs(plan.offsets)[:, None] >> legs & 1) * inflow
         starts = np.append(0, np.cumsum(self._sizes))
         firsts = np.unique(starts[:-1] // _CHUNK, return_index=True)[1].tolist()
@@ -114,8 +114,3 @@ def _constants(plan: Plan, request: Request, parameters: Parameters, lanes: int)
             values = [coupling_value(coupling, parameters)]
         constants[address : address + 2] = np.real(values), np.imag(values)
     return constants, logarithms if request.counterterms else None
-
-
-def _frozen(array: NDArray[np.generic]) -> np.ndarray:
-    array.flags.writeable = False
-    return array

@@ -52,6 +52,11 @@ class Process:
         return self.incoming + tuple(map(anti, self.outgoing))
 
     @property
+    def inflow(self) -> tuple[int, ...]:
+        """The sign that makes each leg's momentum incoming."""
+        return (1,) * len(self.incoming) + (-1,) * len(self.outgoing)
+
+    @property
     def identical_permutations(self) -> int:
         return math.prod(map(math.factorial, Counter(self.outgoing).values()))
 

@@ -41,7 +41,7 @@ class Assembler:
         self.tables = Tables(algebra.colour)
         self.constants: list[float] = []
         self.symbols: list[tuple[int, Coupling]] = []
-        self.weights = self.operations = 0
+        self.weights = self.operations = self.step_operations = 0
         self._code = array("i")
         self._addresses: dict[Block, int] = {}
 
@@ -217,7 +217,7 @@ class Assembler:
             n_in,
             n_out,
         )
-        self.operations += table.operations * step.block.states * states * n_in
+        self.step_operations += table.operations * step.block.states * states * n_in
 
     def _helicity_strides(self, legs: tuple[int, ...], unit: int) -> dict[int, int]:
         return {leg: unit * self._algebra.helicities(legs[place + 1 :]) for place, leg in enumerate(legs)}

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from .._diagrams.reducible import ReducibleDiagrams
+from .._diagrams.loops import LoopDiagram
+from .._diagrams.reducible import ReducibleDiagram, ReducibleDiagrams
 from .._diagrams.skeletons import Dumbbell, Skeleton, dumbbells, skeletons
 from .library import Library
 from .request import Request
@@ -52,20 +53,25 @@ class Bundles:
     def of_loops(self, batch: Batch) -> Iterator[Bundle]:
         """One for each set of denominators."""
         for shape in batch:
-            yield from self._of_skeleton(shape) if isinstance(shape, Skeleton) else self._of_dumbbell(shape)
+            bundle = self._of_skeleton if isinstance(shape, Skeleton) else self._of_dumbbell
+            yield from (bundle(diagrams) for _, diagrams in sorted(self.diagrams_on(shape).items()))
 
-    def _of_skeleton(self, skeleton: Skeleton) -> Iterator[Bundle]:
-        loops, by_masses = self._selection.loop_diagrams, defaultdict(list)
-        for diagram in loops.on(skeleton):
-            by_masses[loops.masses(diagram.chains)].append(diagram)
-        for masses, diagrams in sorted(by_masses.items()):
-            momenta = (momentum for chain in momenta_of(diagrams[0], self._library) for momentum in chain)
-            denominators = Denominators(tuple(zip(momenta, masses, strict=True)))
-            yield Bundle(routes(diagrams, denominators, self._library), sum(diagram.count for diagram in diagrams))
+    def diagrams_on(self, shape: Skeleton | Dumbbell) -> dict[tuple[int, ...], list[Any]]:
+        """By the masses of their propagators."""
+        loops, by_masses = self._selection.loop_diagrams, defaultdict[tuple[int, ...], list[Any]](list)
+        if isinstance(shape, Skeleton):
+            for diagram in loops.on(shape):
+                by_masses[loops.masses(diagram.chains)].append(diagram)
+        else:
+            for pair in self._reducible.on(shape):
+                by_masses[pair.first.masses + pair.second.masses].append(pair)
+        return by_masses
 
-    def _of_dumbbell(self, dumbbell: Dumbbell) -> Iterator[Bundle]:
-        by_masses = defaultdict(list)
-        for diagram in self._reducible.on(dumbbell):
-            by_masses[diagram.first.masses, diagram.second.masses].append(diagram)
-        for _, diagrams in sorted(by_masses.items()):
-            yield Bundle(list(map(self._reducible_routes.of, diagrams)), sum(map(self._reducible.count, diagrams)))
+    def _of_skeleton(self, diagrams: list[LoopDiagram]) -> Bundle:
+        momenta = (momentum for chain in momenta_of(diagrams[0], self._library) for momentum in chain)
+        masses = self._selection.loop_diagrams.masses(diagrams[0].chains)
+        denominators = Denominators(tuple(zip(momenta, masses, strict=True)))
+        return Bundle(routes(diagrams, denominators, self._library), sum(diagram.count for diagram in diagrams))
+
+    def _of_dumbbell(self, diagrams: list[ReducibleDiagram]) -> Bundle:
+        return Bundle(list(map(self._reducible_routes.of, diagrams)), sum(map(self._reducible.count, diagrams)))

@@ -84,7 +84,8 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
         degrees=tuple(degrees),
         is_real=parts == [REAL],
         diagrams=diagrams,
-        operations=assembler.operations,
+        operations=assembler.operations + assembler.step_operations,
+        step_operations=assembler.step_operations,
     )
 
 

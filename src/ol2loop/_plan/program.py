@@ -83,3 +83,4 @@ class Plan:
 
     diagrams: int
     operations: int  # real multiply-adds a point
+    step_operations: int  # those of ADVANCE among them

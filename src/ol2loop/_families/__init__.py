@@ -1,0 +1,1 @@
+"""Integral families: complete sets of propagators that the terms map onto by shifts of the loop momenta."""

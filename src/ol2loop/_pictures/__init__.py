@@ -1,0 +1,1 @@
+"""Feynman diagrams and integral families as SVG."""

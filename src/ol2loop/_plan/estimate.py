@@ -1,0 +1,45 @@
+"""What a large two-loop plan will cost, from planning a few of its terms. It is good to about a factor of three."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .bundles import Bundles, batches_of
+from .library import Library
+from .planner import build_plan
+from .program import Op
+from .request import Request
+from .selection import Selection
+
+_COUNTED, _PLANNED = 1500, 16  # of the ways to hang the legs
+_GROWTH = 2.0  # of a term's arithmetic, for each segment more
+# Fitted to the 2 -> 4 processes of docs/performance.md, on the core that is named there.
+_SECONDS_TO_START, _SECONDS_A_STEP = 10.0, 1.4e-4
+_SECONDS_OF_BLOCKS, _OPERATIONS_A_SECOND = 0.15, 4e9
+_BYTES_TO_START, _BYTES_A_STEP = 1.2e8, 2.8e3
+
+
+class Estimate(NamedTuple):
+    terms: int
+    planning_seconds: float
+    point_seconds: float
+    memory_bytes: int  # at the peak, planning included
+
+
+def estimate(request: Request) -> Estimate:
+    bundles = Bundles(Selection(request), Library(request))
+    shapes = sorted((shape for batch in batches_of(request) for shape in batch), key=lambda shape: shape.segments)
+    counted = shapes[:: max(len(shapes) // _COUNTED, 1)]
+    terms = np.array([len(bundles.diagrams_on(shape)) for shape in counted]) * len(shapes) / len(counted)
+    work = terms * _GROWTH ** np.array([shape.segments for shape in counted])
+    # Shapes are drawn in proportion to their likely work, as a few large ones hold most of it.
+    drawn = np.unique(np.searchsorted(work.cumsum(), (np.arange(_PLANNED) + 0.5) / _PLANNED * work.sum()))
+    plan = build_plan(request, sample=[(counted[index],) for index in drawn])
+    scale = len(shapes) / len(counted) * work.sum() / max(work[drawn].sum(), 1)
+    steps = scale * np.count_nonzero(plan.code[:, 0] == Op.ADVANCE)
+    return Estimate(
+        terms=int(terms.sum()),
+        planning_seconds=float(_SECONDS_TO_START + _SECONDS_A_STEP * steps),
+        point_seconds=float(_SECONDS_OF_BLOCKS + scale * plan.step_operations / _OPERATIONS_A_SECOND),
+        memory_bytes=int(_BYTES_TO_START + _BYTES_A_STEP * steps),
+    )
