@@ -37,7 +37,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("--precision", type=positive, default=1e-4, help="the error, relative to the largest coefficient (1e-4)")
-    add("--timeout", type=positive, default=math.inf, help="seconds after which to stop refining the result")
+    add("--timeout", type=positive, default=math.inf, help="seconds of integration after which to print what is known")
     add("--jobs", type=int, default=1, help="the number of processor cores to use (1)")
     arguments = parser.parse_args()
     if arguments.jobs < 1:
@@ -81,14 +81,22 @@ def build(integral: dict[str, Any], order: int, jobs: int) -> Path:
             generate(integral, order, jobs)
     make("source", folder / NAME, jobs)
     for source in (folder / NAME / "distsrc").glob("*.cpp"):
-        # FORM writes fractions of any length, and C++ would cut their integers to 64 bits.
-        code, changes = re.subn(r"\b\d{10,}\b(?!\.)", r"\g<0>.0", source.read_text())
-        if changes:
-            draft = source.with_suffix(".tmp")
-            draft.write_text(code)
-            draft.replace(source)
+        mend(source, integral)
     make("disteval", folder / NAME, jobs)
     return library
+
+
+def mend(source: Path, integral: dict[str, Any]) -> None:
+    """Adapts pySecDec's C++ to coefficients that are floating-point numbers."""
+    # FORM writes fractions of any length, and C++ would cut their integers to 64 bits.
+    code = re.sub(r"\b\d{10,}\b(?!\.)", r"\g<0>.0", source.read_text())
+    # With widths, the check that the contour lowers Im F must allow for rounding, or every contour fails it.
+    if rounding := 1e-14 * sum(abs(imaginary) for _, _, imaginary in integral["F"]):
+        code = code.replace("_SignCheckExpression<=0)", f"_SignCheckExpression<={rounding})")
+    if code != source.read_text():
+        draft = source.with_suffix(".tmp")
+        draft.write_text(code)
+        draft.replace(source)
 
 
 def make(target: str, folder: Path, jobs: int) -> None:
@@ -132,16 +140,16 @@ def integrate(library: Path, precision: float, timeout: float, jobs: int) -> Ser
     with contextlib.closing(DistevalLibrary(str(library), workers=[worker] * jobs)) as evaluate:
 
         def estimate(**goal: float) -> Series:
-            result = evaluate(format="json", **goal)["sums"][NAME]
-            return {power: pair for (power,), pair in result.items()}
+            """Empty if the time is up before every sector has a value."""
+            result = evaluate(format="json", timeout=deadline - time.monotonic(), **goal)["sums"][NAME]
+            is_whole = all(math.isfinite(abs(error)) for _, error in result.values())
+            return {power: pair for (power,), pair in result.items() if is_whole}
 
         # A coefficient that vanishes reaches no relative precision, so a first pass sets an absolute one.
-        series = estimate(epsrel=1, epsabs=math.inf)
+        series = estimate(epsrel=1, epsabs=math.inf) or sys.exit("The time was up before there was a first result.")
         goal = precision * max(abs(value) for value, _ in series.values())
-        if any(abs(error) > goal for _, error in series.values()) and time.monotonic() < deadline:
-            refined = estimate(epsrel=precision, epsabs=goal, timeout=deadline - time.monotonic())
-            if all(math.isfinite(abs(error)) for _, error in refined.values()):  # not so after an early timeout
-                series = refined
+        if any(abs(error) > goal for _, error in series.values()):
+            series = estimate(epsrel=precision, epsabs=goal) or series
     return series
 
 

@@ -1,5 +1,6 @@
 """Sparse polynomials, as dictionaries from monomials to coefficients."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -24,6 +25,11 @@ def dot(pairs: Iterable[tuple[Polynomial, Polynomial]]) -> Polynomial:
 
 def scaled(polynomial: Polynomial, factor: complex) -> Polynomial:
     return dot([(polynomial, {(): factor})])
+
+
+def stretched(polynomial: Polynomial, factors: dict[int, float]) -> Polynomial:
+    """With x_i replaced by factors[i] x_i."""
+    return {monomial: value * math.prod(factors.get(x, 1) for x in monomial) for monomial, value in polynomial.items()}
 
 
 def derivative(polynomial: Polynomial, variable: int) -> Polynomial:
