@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import plain
 import pytest
 from helpers import evaluator_of, point_of, reference_cases
@@ -118,3 +119,40 @@ def test_integrand_equals_the_sum_of_diagrams(setup, loops, part):
 @pytest.mark.parametrize(("loops", "part"), [(0, "irreducible"), *PARTS.values()], ids=["tree", *PARTS])
 def test_diagram_counts_equal_feyngraph(setup, loops, part):
     assert evaluator_of(amplitude_like(setup), loops, part=part).plan.diagrams == plain.count(setup, loops, part)
+
+
+FOUR_QUARKS = plain.Setup((2, -2), (1, -1, 3, -3), masses=HEAVY, loop_fermions=(1, 6))
+LEPTONS_AND_GLUONS = plain.Setup(
+    (2, -2), (11, -11, 21, 21), masses={6: 170.0}, widths=WIDTHS, order_ew=2, loop_fermions=(1, 6)
+)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("setup", "part", "lengths"),
+    [
+        pytest.param(FOUR_QUARKS, "irreducible", range(3, 10), id="four quarks, irreducible"),
+        pytest.param(FOUR_QUARKS, "reducible", range(4, 9), id="four quarks, reducible"),
+        pytest.param(LEPTONS_AND_GLUONS, "irreducible", range(3, 9), id="leptons and gluons, irreducible"),
+        pytest.param(LEPTONS_AND_GLUONS, "reducible", range(4, 8), id="leptons and gluons, reducible"),
+    ],
+)
+def test_terms_with_six_legs_equal_the_sums_of_their_diagrams(setup, part, lengths):
+    """Nine propagators, or eight in a reducible term, take all six legs on the loops."""
+    amplitude = amplitude_like(setup)
+    point = point_of(amplitude)
+    assert evaluator_of(amplitude, 2, part=part).plan.diagrams == plain.count(setup, 2, part)
+    sample = list(plain.sample_of_terms(setup, point, part, each=15, seed=1))
+    assert {term.propagators for term in sample} == set(lengths)
+
+    fingerprints = [term.fingerprint for term in sample]
+    found = np.zeros(len(sample), dtype=complex)
+    for term in amplitude.integrands(point, loops=2, part=part):
+        if (same := plain.is_same_term(fingerprints, plain.fingerprint_of(term))).any():
+            found[same] += plain.checksum_of([term])
+
+    for expected, checksum in zip(sample, found, strict=True):
+        # A term that is small by cancellation, or zero by colour, has the rounding errors of its larger peers.
+        size = max(term.size for term in sample if term.propagators == expected.propagators)
+        assert size > 0
+        assert abs(checksum - expected.checksum) < 1e-12 * size, expected

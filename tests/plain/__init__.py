@@ -6,5 +6,6 @@ It shares no code and no method with ol2loop, and must stay that way.
 from .evaluate import checksum, count, tree
 from .probes import checksum_of
 from .process import Setup
+from .terms import fingerprint_of, is_same_term, sample_of_terms
 
-__all__ = ["Setup", "checksum", "checksum_of", "count", "tree"]
+__all__ = ["Setup", "checksum", "checksum_of", "count", "fingerprint_of", "is_same_term", "sample_of_terms", "tree"]

@@ -112,4 +112,8 @@ def _routing(attached: list[int], edges: list[Edge], loops: int) -> tuple[np.nda
     unit = np.eye(len(edges) + 1 - loops)
     incidence = unit[:, [edge.start for edge in edges]] - unit[:, [edge.end for edge in edges]]
     inverse = np.linalg.pinv(incidence, rcond=1e-9)
-    return inverse[:, attached], np.eye(len(edges)) - inverse @ incidence
+    flow = inverse[:, attached] - inverse[:, attached[:1]]  # what enters by each leg leaves by the first
+    cycles = np.eye(len(edges)) - inverse @ incidence
+    # By Kirchhoff's theorem these are fractions over the number of spanning trees. Rounding to them saves two digits.
+    trees = round(np.linalg.det(incidence[1:] @ incidence[1:].T))
+    return np.round(flow * trees) / trees, np.round(cycles * trees) / trees
