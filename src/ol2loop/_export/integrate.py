@@ -136,20 +136,21 @@ def integrate(library: Path, precision: float, timeout: float, jobs: int) -> Ser
     from pySecDec.integral_interface import DistevalLibrary  # type: ignore[import-untyped]
 
     worker = [sys.executable, "-m", "pySecDecContrib", "pysecdec_cpuworker"]
+    # Its close() would wait for all work that a timeout has abandoned. Left alone, a worker ends after its current job.
+    evaluate = DistevalLibrary(str(library), workers=[worker] * jobs)
     deadline = time.monotonic() + timeout
-    with contextlib.closing(DistevalLibrary(str(library), workers=[worker] * jobs)) as evaluate:
 
-        def estimate(**goal: float) -> Series:
-            """Empty if the time is up before every sector has a value."""
-            result = evaluate(format="json", timeout=deadline - time.monotonic(), **goal)["sums"][NAME]
-            is_whole = all(math.isfinite(abs(error)) for _, error in result.values())
-            return {power: pair for (power,), pair in result.items() if is_whole}
+    def estimate(**goal: float) -> Series:
+        """Empty if the time is up before every sector has a value."""
+        result = evaluate(format="json", timeout=deadline - time.monotonic(), **goal)["sums"][NAME]
+        is_whole = all(math.isfinite(abs(error)) for _, error in result.values())
+        return {power: pair for (power,), pair in result.items() if is_whole}
 
-        # A coefficient that vanishes reaches no relative precision, so a first pass sets an absolute one.
-        series = estimate(epsrel=1, epsabs=math.inf) or sys.exit("The time was up before there was a first result.")
-        goal = precision * max(abs(value) for value, _ in series.values())
-        if any(abs(error) > goal for _, error in series.values()):
-            series = estimate(epsrel=precision, epsabs=goal) or series
+    # A coefficient that vanishes reaches no relative precision, so a first pass sets an absolute one.
+    series = estimate(epsrel=1, epsabs=math.inf) or sys.exit("The time was up before there was a first result.")
+    goal = precision * max(abs(value) for value, _ in series.values())
+    if any(abs(error) > goal for _, error in series.values()):
+        series = estimate(epsrel=precision, epsabs=goal) or series
     return series
 
 
