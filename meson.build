@@ -10,22 +10,29 @@ fs = import('fs')
 python = import('python').find_installation(pure: false)
 
 kernels = 'src/ol2loop/_kernels'
-kernel_sources = ['kernels.pyx', 'lanes.h']
-foreach part : ['numbers', 'kinematics', 'points', 'blocks', 'openloops', 'machine', 'trees', 'dipoles', 'oneloop']
+kernel_sources = ['kernels.pyx', 'double_double.h', 'lanes.h', 'real.h']
+foreach part : [
+  'numbers', 'kinematics', 'points', 'blocks', 'openloops', 'machine', 'trees', 'integrands', 'dipoles', 'oneloop',
+  'rescue',
+]
   kernel_sources += part + '.pxi'
 endforeach
 
-# One source, one module for each kind of processor. `processor_level` in lanes.h asks for the same features.
-builds = {'baseline': []}
+# One source, one module for each precision and kind of processor. `processor_level` in lanes.h asks for the same
+# features.
+plain = ['-ffp-contract=fast']
+precise = ['-DPRECISE', '-ffp-contract=off', '-Wno-psabi']
+builds = {'baseline': plain, 'baseline_precise': precise}
 if host_machine.cpu_family() == 'x86_64'
-  builds += {'avx2': ['-mavx2', '-mfma'], 'avx512': ['-mavx2', '-mfma', '-mavx512f', '-mavx512vl']}
+  avx2 = ['-mavx2', '-mfma']
+  builds += {'avx2': plain + avx2, 'avx2_precise': precise + avx2, 'avx512': plain + avx2 + ['-mavx512f', '-mavx512vl']}
 endif
 foreach name, flags : builds
   python.extension_module(
     name,
     fs.copyfile(kernels / 'kernels.pyx', name + '.pyx'),
     cython_args: ['-I', meson.current_source_dir() / kernels, '--module-name', 'ol2loop._kernels.' + name],
-    cpp_args: flags + ['-ffp-contract=fast'],
+    cpp_args: flags,
     include_directories: kernels,
     override_options: ['cython_language=cpp'],
     subdir: 'ol2loop/_kernels',

@@ -3,11 +3,11 @@ module ol2loop_api
    use, intrinsic :: iso_c_binding, only: c_associated, c_double, c_double_complex, c_f_pointer, c_int, c_loc, &
                                           c_null_ptr, c_ptr
    use ol2loop_collier, only: load_collier
-   use ol2loop_conventions, only: bad_input, complex_nan, count_monomials, is_valid_scale, is_valid_size, &
-                                  library_collier, library_oneloop
-   use ol2loop_integration, only: integrate
+   use ol2loop_conventions, only: bad_input, complex_nan, count_monomials, is_valid_size, library_collier, &
+                                  library_oneloop, library_precise_oneloop
+   use ol2loop_integration_real64, only: integrate
    use ol2loop_lowering, only: lower_rank, part_type
-   use ol2loop_memo, only: memo_type
+   use ol2loop_memo_real64, only: memo_type
    use ol2loop_oneloop, only: load_oneloop
    use ol2loop_tensors, only: get_tensor_integrals
    implicit none(type, external)
@@ -23,7 +23,8 @@ contains
       status = bad_input
       if (.not. c_associated(path)) return
       if (library == library_collier) status = load_collier(path)
-      if (library == library_oneloop) status = load_oneloop(path)
+      if (library == library_oneloop) status = load_oneloop(path, needs_precision=.false.)
+      if (library == library_precise_oneloop) status = load_oneloop(path, needs_precision=.true.)
    end function ol2loop_load_library
 
    integer(c_int) function ol2loop_tensor_integrals(n, rank, offsets, invariants, masses2, mu2, values, errors) &
@@ -72,7 +73,6 @@ contains
       status = bad_input
       if (.not. (c_associated(scalars) .and. is_valid_size(n, rank))) return
       call c_f_pointer(scalars, memo)
-      if (.not. is_valid_scale(memo%mu2)) return
       call integrate(memo, offsets, invariants, masses2, rank, qtilde2_power, numerator, series, status)
    end function ol2loop_integrate
 

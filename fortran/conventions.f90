@@ -1,12 +1,12 @@
 !> The limits, layouts and status codes of ol2loop_integrals.h.
 module ol2loop_conventions
-   use, intrinsic :: iso_fortran_env, only: dp => real64, int64
+   use, intrinsic :: iso_fortran_env, only: dp => real64, int64, qp => real128
    implicit none(type, external)
    private
-   public :: dp, count_monomials, is_finite, is_valid_loop, is_valid_scale, is_valid_size
+   public :: dp, qp, count_monomials, is_finite, is_valid_loop, is_valid_scale, is_valid_size
 
    integer, parameter, public :: max_denominators = 6
-   integer, parameter, public :: library_collier = 0, library_oneloop = 1
+   integer, parameter, public :: library_collier = 0, library_oneloop = 1, library_precise_oneloop = 2
 
    !> Places in a Laurent series.
    integer, parameter, public :: finite_part = 1, single_pole = 2, double_pole = 3, uv_pole = 4
@@ -19,7 +19,7 @@ module ol2loop_conventions
    complex(dp), parameter, public :: complex_nan = (nan, nan)
 
    interface is_finite
-      module procedure is_finite_real, is_finite_complex
+      module procedure is_finite_real, is_finite_complex, is_finite_precise
    end interface is_finite
 
 contains
@@ -57,5 +57,10 @@ contains
       complex(dp), intent(in) :: z
       is_finite_complex = is_finite_real(z%re) .and. is_finite_real(z%im)
    end function is_finite_complex
+
+   elemental logical function is_finite_precise(z)
+      complex(qp), intent(in) :: z
+      is_finite_precise = is_finite_complex(cmplx(z, kind=dp))
+   end function is_finite_precise
 
 end module ol2loop_conventions

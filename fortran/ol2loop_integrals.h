@@ -17,7 +17,7 @@
 extern "C" {
 #endif
 
-enum ol2loop_library { OL2LOOP_COLLIER = 0, OL2LOOP_ONELOOP = 1 };
+enum ol2loop_library { OL2LOOP_COLLIER = 0, OL2LOOP_ONELOOP = 1, OL2LOOP_PRECISE_ONELOOP = 2 };
 
 enum ol2loop_status {
     OL2LOOP_SUCCESS = 0,
@@ -44,6 +44,14 @@ void ol2loop_free_scalars(void* scalars);
  * The power is 0 or 1. */
 int ol2loop_integrate(void* scalars, int n, int rank, int qtilde2_power, const double* offsets,
                       const double* invariants, const double* masses2, const double* numerator, double* result);
+
+/* The same in quadruple precision, with OL2LOOP_PRECISE_ONELOOP. Each number in an array is a pair of doubles that add
+ * up to it. */
+void* ol2loop_precise_new_scalars(int library, double mu2);
+void ol2loop_precise_free_scalars(void* scalars);
+int ol2loop_precise_integrate(void* scalars, int n, int rank, int qtilde2_power, const double* offsets,
+                              const double* invariants, const double* masses2, const double* numerator,
+                              double* result);
 
 /* Rewrites the real rank-2 polynomials open_loop[rows][spectators][15] over four denominators as linear ones, and
  * adds these to the leading entries of targets[k][rows][spectators][widths[k]]:

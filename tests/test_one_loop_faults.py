@@ -75,6 +75,22 @@ print("went on")
     assert (child.stdout, child.stderr, list(tmp_path.iterdir())) == ("went on\n", "", [])
 
 
+@pytest.mark.parametrize("angle", [1e-2, 1e-3, 1e-4])
+@each_way_to_integrate
+def test_forward_higgs_pairs_have_the_accuracy_that_they_claim(angle, integrals):
+    p = np.sqrt(500**2 - 125**2) * np.array([np.sin(angle), 0, np.cos(angle)])
+    point = [[500, 0, 0, 500], [500, 0, 0, -500], [500, *p], [500, *-p]]
+    found, expected = (Amplitude("g g -> H H", **way).loop_squared(point) for way in (integrals, {}))
+    assert found.finite == pytest.approx(expected.finite, rel=100 * (found.accuracy + expected.accuracy), abs=0)
+
+
+@each_way_to_integrate
+def test_the_electrons_small_mass_fails_no_integral(integrals):
+    found, expected = (Amplitude("Z -> e- e+ a", Parameters(masses={11: 0.000511}), **way) for way in (integrals, {}))
+    points = found.random_points(10, seed=1)
+    np.testing.assert_allclose(found.virtual(points).finite, expected.virtual(points).finite, rtol=1e-6)
+
+
 @each_way_to_integrate
 def test_threads_get_the_bits_of_a_serial_run(integrals):
     shared = [

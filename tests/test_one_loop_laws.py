@@ -68,7 +68,7 @@ def test_on_the_fly_reduction_equals_colliers_tensors(process, parameters, optio
         ("g g -> Z g", {"loop_fermions": [6]}),
         ("g g -> W+ W-", {}),
         ("g g -> a a", {}),
-        ("a a -> a a", {}),
+        ("a a -> a a", {"exclude": WEAK}),
         ("e- e+ -> a a", {}),
     ],
 )
@@ -93,6 +93,14 @@ def test_the_dependence_on_mu_follows_from_the_poles_and_the_beta_function(proce
     start, beta = low.virtual(point), 0.1 / (4 * np.pi) * (11 - 2 / 3 * 4)  # b and t are decoupled
     expected = start.finite + logarithm * (start.ir1 + power * beta * start.tree) + logarithm**2 / 2 * start.ir2
     assert high.virtual(point).finite == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def test_missing_weak_loops_are_named():
+    photons, penguins = Amplitude("a a -> a a", loop_fermions=[11]), Amplitude("u u~ -> d s~", Parameters(ckm=MIXING))
+    with pytest.warns(UserWarning, match="also has weak loops"):
+        photons.loop_squared(point_of(photons))
+    with pytest.raises(InputError, match="change flavour"):
+        penguins.virtual(point_of(penguins))
 
 
 def test_a_heavy_quark_decouples():
@@ -162,7 +170,8 @@ def test_accuracy_bounds_the_difference_between_the_reductions(process):
         ("e- e+ -> ve ve~", {}, "virtual", 'has a W.*correction="EW"'),
         ("e- e+ -> W+ W-", {}, "i_operator", 'has a W.*correction="EW"'),
         ("g g -> H H", {}, "virtual", "no Born"),
-        ("H -> a a", {}, "loop_squared", "nor is it induced by a QED loop"),
+        ("H -> a a", {}, "loop_squared", "its loops are electroweak"),
+        ("u u~ -> d s~", {}, "virtual", "nor is it induced"),
         ("H -> a a", {"correction": "QCD"}, "loop_squared", "electroweak loops"),
         ("u u~ -> e- e+", {"exclude": ["g"]}, "virtual", "needs g, which is excluded"),
         ("u u~ -> d d~", {"order_ew": 2, "exclude": WEAK}, "loop_squared", "order_ew=0 only"),

@@ -2,19 +2,23 @@
 module ol2loop_scalar
    use ol2loop_collier, only: evaluate_collier
    use ol2loop_conventions, only: bad_input, complex_nan, double_pole, dp, finite_part, is_finite, is_valid_loop, &
-                                  is_valid_scale, library_collier, library_failed, library_oneloop, single_pole, &
-                                  success, uv_pole
+                                  is_valid_scale, library_collier, library_failed, library_oneloop, &
+                                  library_precise_oneloop, qp, single_pole, success, uv_pole
    use ol2loop_infrared, only: get_infrared_poles
-   use ol2loop_oneloop, only: evaluate_oneloop
+   use ol2loop_oneloop, only: evaluate_oneloop, evaluate_oneloop_precisely
    implicit none(type, external)
    private
    public :: get_scalar_integral
+
+   interface get_scalar_integral
+      module procedure get_in_real64, get_in_real128
+   end interface get_scalar_integral
 
    real(dp), parameter :: no_offsets(0:3, 4) = 0
 
 contains
 
-   subroutine get_scalar_integral(library, invariants, masses2, mu2, series, status)
+   subroutine get_in_real64(library, invariants, masses2, mu2, series, status)
       integer, intent(in) :: library
       real(dp), intent(in) :: invariants(:, :), mu2
       !> One to four of them
@@ -38,7 +42,24 @@ contains
       end if
       if (status == success .and. .not. all(is_finite(series))) status = library_failed
       if (status /= success) series = complex_nan
-   end subroutine get_scalar_integral
+   end subroutine get_in_real64
+
+   !> The caller has checked the loop.
+   subroutine get_in_real128(library, invariants, masses2, mu2, series, status)
+      integer, intent(in) :: library
+      real(qp), intent(in) :: invariants(:, :), mu2
+      complex(qp), intent(in) :: masses2(:)
+      complex(qp), intent(out) :: series(4)
+      integer, intent(out) :: status
+
+      series = 0
+      status = bad_input
+      if (library /= library_precise_oneloop) return
+      if (size(masses2) == 1) series(uv_pole) = masses2(1)
+      if (size(masses2) == 2) series(uv_pole) = 1
+      call evaluate_oneloop_precisely(invariants, masses2, mu2, series(finite_part:double_pole), status)
+      series(single_pole) = series(single_pole) - series(uv_pole)
+   end subroutine get_in_real128
 
    subroutine get_from_collier(invariants, masses2, mu2, series, status)
       real(dp), intent(in) :: invariants(:, :), mu2

@@ -7,6 +7,8 @@ from ._families.family import Families, Family, FamilyTerm
 from ._formats.coefficient_reader import CoefficientFile, read_coefficients
 from ._model.parameters import Parameters
 from ._results import IOperator, LoopSquared, Virtual
+from ._scans.result import Scan, read_scan
+from ._scans.run import scan
 from ._term import Term
 
 __all__ = [
@@ -20,10 +22,13 @@ __all__ = [
     "InputError",
     "LoopSquared",
     "Parameters",
+    "Scan",
     "Term",
     "Virtual",
     "contract",
     "read_coefficients",
+    "read_scan",
+    "scan",
 ]
 
 for _name in __all__:  # so that tracebacks and pickles use the public names

@@ -12,6 +12,7 @@ from ._model.process import Process
 from ._plan.selection import MAX_LOOP_LEGS
 
 MAX_LEGS = {0: 8, 1: MAX_LOOP_LEGS, 2: MAX_LOOP_LEGS}  # by the number of loops
+MPMATH_BITS = 53, 113, 10_000  # the fewest, the default and the most
 
 
 def whole_number(name: str, value: object) -> int:
@@ -44,6 +45,16 @@ def integrals_of(reduction: str | None, scalars: str | None) -> tuple[str, str]:
     if (method, scalars and library) == ("collier", "oneloop"):
         raise InputError('scalars="oneloop" needs reduction="on-the-fly"')
     return method, "collier" if method == "collier" else library
+
+
+def precision_of(given: object) -> str | int:
+    """A compiled precision by its name, or the number of bits for mpmath."""
+    if isinstance(given, Integral):
+        if not MPMATH_BITS[0] <= int(given) <= MPMATH_BITS[2]:
+            raise InputError(f"a precision has from {MPMATH_BITS[0]} to {MPMATH_BITS[2]} bits, not {given}")
+        return int(given)
+    name = one_of("precision, if it is no number of bits,", given, "double", "double-double", "mpmath")
+    return MPMATH_BITS[1] if name == "mpmath" else name
 
 
 def species(name: str, particles: Iterable[int | str]) -> tuple[int, ...]:

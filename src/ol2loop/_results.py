@@ -16,9 +16,11 @@ class Virtual:
     ir1: Any
     ir2: Any
     accuracy: Any
-    """An estimate of the relative error of `finite`; infinite for a flagged point."""
+    """An estimate of the relative error of `finite`; infinite where that is NaN."""
+    method: Any
+    """Which gave the result: "collier", "on-the-fly" or "quadruple"."""
     problem: Any
-    """Empty, or why the point is flagged and its values are NaN."""
+    """Empty, or why the point is flagged. Its values are then the best that were found, or NaN."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +39,7 @@ class LoopSquared:
     remainder: Any
     """The square of the finite remainder: of R M1 with its poles subtracted in MS-bar, as NNLO calculations need it."""
     accuracy: Any
+    method: Any
     problem: Any
 
 

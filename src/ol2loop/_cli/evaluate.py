@@ -8,13 +8,19 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 from typing import Any
 
-import numpy as np
-
 from .._amplitude import Amplitude
 from .._atomic import writing_text
+from .._errors import InputError
 from .._phase_space.problems import Floats
-from .._plan.selection import Orders
-from .options import add_amplitude_options, add_point_options, amplitude_of, check_output, points_of
+from .._scans.report import without_nan
+from .options import (
+    add_amplitude_options,
+    add_integral_options,
+    add_point_options,
+    amplitude_of,
+    check_output,
+    points_of,
+)
 from .report import heading, progress_bar
 
 Row = dict[str, Any]
@@ -28,41 +34,41 @@ _EXTRAS = {
 def add_options(parser: argparse.ArgumentParser) -> None:
     add_amplitude_options(parser)
     add_point_options(parser)
+    add_integral_options(parser)
     add = parser.add_argument_group("results").add_argument
     add("--loops", type=int, choices=(0, 1), default=1, help="0 for the tree alone (default: 1)")
     for name, text in _EXTRAS.items():
         add(f"--{name}", action="store_true", help=f"add {text}")
-    add("--reduction", choices=("collier", "on-the-fly"), help="of the tensor integrals (default: collier)")
-    add("--scalars", choices=("collier", "oneloop"), help="the scalar integrals of on-the-fly reduction")
     add("--on-error", choices=("raise", "mark"), default="raise", help="mark: report a bad point and go on")
     add("-o", "--output", metavar="FILE", help="write the results to this file, as JSON Lines")
 
 
 def run(options: argparse.Namespace) -> None:
-    amplitude = amplitude_of(options, reduction=options.reduction, scalars=options.scalars)
+    amplitude = amplitude_of(options)
     points = points_of(options, amplitude)
     check_output(options)
+    if options.output and options.output.endswith((".h5", ".hdf5")):
+        raise InputError("eval writes JSON Lines, not HDF5: give --output another ending")
     with nullcontext(sys.stdout) if options.output is None else writing_text(options.output) as stream:
         for row in _rows(amplitude, points, options):
             if options.json or options.output is not None:
-                print(json.dumps(_without_nan(row)), file=stream)
+                print(json.dumps(without_nan(row)), file=stream)
             else:
                 print(*[heading(amplitude)] * (row["point"] == 0), *_lines(row), sep="\n")
 
 
 def _rows(amplitude: Amplitude, points: Floats, options: argparse.Namespace) -> Iterator[Row]:
-    lowest = Orders(amplitude._engine.request(0)).lowest()
-    has_born = not options.loops or (lowest is not None and amplitude.order_ew >= lowest)
+    has_born = not (options.loops and amplitude.is_loop_induced)
     # These are quick, and name a bad point before the long work starts.
     if has_born:
         amplitude.tree(points, on_error=options.on_error)
-    _, codes = amplitude._cleaned(points, options.on_error)
+    batch = amplitude._batch(points, options.on_error)
     with progress_bar("computing", len(points)) as bar:
         for index, point in enumerate(points):
             row: Row = {"point": index, "process": amplitude.process}
             row |= _results(amplitude, point, options, has_born=has_born)
             if not row.get("problem") and math.isnan(row.get("tree", 0)):
-                row["problem"] = amplitude._problem(codes, index, points) or "the point lies on a pole"
+                row["problem"] = batch.problem(index) or "the point lies on a pole"
             yield row | {"momenta": point.tolist()}
             bar.update()
 
@@ -96,14 +102,5 @@ def _lines(row: Row) -> Iterator[str]:
                 yield f"  {label}"
                 yield from ("  " + "".join(f"{number:24.15e}" for number in line) for line in entry)
             else:
-                layout = "" if name == "problem" else " .1e" if label.endswith("accuracy") else " .15e"
+                layout = "" if isinstance(entry, str) else " .1e" if label.endswith("accuracy") else " .15e"
                 yield f"  {label:24}{entry:{layout}}"
-
-
-def _without_nan(value: Any) -> Any:
-    """JSON has no NaN and no infinity: they become null."""
-    if isinstance(value, dict):
-        return {key: _without_nan(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return list(map(_without_nan, value))
-    return None if isinstance(value, float) and not np.isfinite(value) else value

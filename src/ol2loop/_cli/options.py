@@ -40,9 +40,17 @@ def add_amplitude_options(parser: argparse.ArgumentParser) -> None:
         add(f"--{kind}", f"--{plural}", dest=plural, nargs="+", action="extend", metavar="PARTICLE=GEV")
 
 
-def add_point_options(parser: argparse.ArgumentParser) -> None:
+def add_integral_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("one-loop integrals").add_argument
+    add("--reduction", choices=("collier", "on-the-fly"), help="of the tensor integrals (default: collier)")
+    add("--scalars", choices=("collier", "oneloop"), help="the scalar integrals of on-the-fly reduction")
+    text = "a point that misses it is redone in other ways; none turns that off (default: 1e-8)"
+    add("--target-accuracy", type=_number_or_none, default=argparse.SUPPRESS, metavar="X", help=text)
+
+
+def add_point_options(parser: argparse.ArgumentParser, count: int = 1) -> None:
     add = parser.add_argument_group("points").add_argument
-    add("--points", type=int, metavar="N", help="how many uniform random points (default: 1)")
+    add("--points", type=int, metavar="N", help=f"how many random points (default: {count})")
     add("--seed", type=int, metavar="N", help="default: 1")
     add("--sqrt-s", type=number, metavar="GEV", help="default: 1000; a decay has its own mass")
     add("--momenta", metavar="FILE", help="read the points instead: E px py pz, a leg a line; - is standard input")
@@ -56,7 +64,11 @@ def number(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r} is not a finite number") from None
 
 
-def amplitude_of(options: argparse.Namespace, **others: str | None) -> Amplitude:
+def _number_or_none(text: str) -> float | None:
+    return None if text.lower() == "none" else number(text)
+
+
+def amplitude_of(options: argparse.Namespace) -> Amplitude:
     given = {name: getattr(options, name) for name in ("alpha_s", "alpha", "mu", "ew_scheme", "ckm")}
     given |= {"masses": _by_particle(options.masses, "--mass"), "widths": _by_particle(options.widths, "--width")}
     return Amplitude(
@@ -66,11 +78,12 @@ def amplitude_of(options: argparse.Namespace, **others: str | None) -> Amplitude
         correction=options.correction,
         loop_fermions=None if options.loop_fermions is None else _items(options.loop_fermions),
         exclude=_items(options.exclude),
-        **others,
+        **{name: getattr(options, name) for name in ("reduction", "scalars", "target_accuracy") if name in options},
     )
 
 
-def points_of(options: argparse.Namespace, amplitude: Amplitude) -> NDArray[np.float64]:
+def points_of(options: argparse.Namespace, amplitude: Amplitude, *, seed_is_free: bool = False) -> NDArray[np.float64]:
+    """The seed is free where it serves more than the points."""
     random = {"count": options.points, "sqrt_s": options.sqrt_s, "seed": options.seed}
     given = {name: value for name, value in random.items() if value is not None}
     if options.momenta is None:
@@ -83,7 +96,7 @@ def points_of(options: argparse.Namespace, amplitude: Amplitude) -> NDArray[np.f
                 f"--sqrt-s is not used: the masses of {amplitude.process} fix it at {sqrt_s:g} GeV", stacklevel=1
             )
         return points
-    if given:
+    if given.keys() - ({"seed"} if seed_is_free else set()):
         raise InputError("--momenta gives the points, so it cannot go with --points, --seed or --sqrt-s")
     return read_momenta(options.momenta, amplitude._process.incoming + amplitude._process.outgoing)
 

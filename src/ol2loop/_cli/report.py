@@ -29,12 +29,12 @@ def plan_figures(amplitude: Amplitude, loops: int, part: str = "irreducible") ->
         "part": part,
         "diagrams": plan.diagrams,
         "terms": len(plan.term_ends),
-        "coefficients": evaluator.coefficients,
+        "coefficients": int(plan.term_sizes.sum()),
         "rank": max(map(sum, ranks), default=0),
         "ranks": [max((pair[loop] for pair in ranks), default=0) for loop in range(loops)],
         "multiply_adds": plan.operations,
         "memory_bytes": 8 * plan.arena_size + plan.code.nbytes + plan.tables.nbytes,
-        "output_bytes": evaluator.coefficients * (8 if plan.is_real else 16),
+        "output_bytes": int(plan.term_sizes.sum()) * (8 if plan.is_real else 16),
     }
 
 
@@ -48,7 +48,7 @@ def heading(amplitude: Amplitude) -> str:
     return (
         f"{amplitude.process}: {amplitude.correction} corrections at order_ew = {amplitude.order_ew}\n"
         f"closed loops: {names(amplitude.loop_fermions)}{excluded}\n"
-        f"alpha_s = {parameters.alpha_s:.6g}, alpha = 1/{1 / parameters.alpha:.6g}; masses in GeV: {masses}"
+        f"alpha_s = {parameters.alpha_s:.6g}, alpha = 1/{1 / parameters.alpha:.6g}; in GeV: mu {parameters.mu:g}, {masses}"
     )
 
 

@@ -30,7 +30,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     amplitude = amplitude_of(options)
     check_size(amplitude._process, 2)
-    points, _ = amplitude._cleaned(points_of(options, amplitude), "raise")
+    points = amplitude._batch(points_of(options, amplitude)).points
     results = _results(amplitude, points, amplitude.tree(points), options)
     if options.output is None:
         for result in results:

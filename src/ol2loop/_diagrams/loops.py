@@ -8,10 +8,10 @@ from itertools import combinations, product
 from math import prod
 from typing import NamedTuple
 
-from .._errors import InputError
 from .._memo import memoised
-from .._model.particles import FERMIONS, FIELDS, GHOST, GLUON, PHOTON, WEAK_BOSONS, anti, particle
+from .._model.particles import FERMIONS, FIELDS, anti, particle
 from .._model.spectrum import Spectrum
+from .cycles import Scope
 from .skeletons import Skeleton, Symmetry
 from .trees import Forest, Junction
 
@@ -58,20 +58,15 @@ class LoopDiagram(Drawing):
 
 
 class LoopDiagrams:
-    """Puts fields on skeletons.
-
-    With `photonic`, a loop counts only if it holds a photon, gluon or ghost, or is a closed fermion loop without weak
-    bosons attached. That tells QED corrections from the weak ones of the same order. Without it all loops count, and
-    one that would need the electroweak ghosts and counterterms is refused.
-    """
+    """Puts fields on skeletons."""
 
     def __init__(
-        self, forest: Forest, spectrum: Spectrum, orders: Collection[int], fermions: Collection[int], *, photonic: bool
+        self, forest: Forest, spectrum: Spectrum, orders: Collection[int], fermions: Collection[int], scope: Scope
     ) -> None:
         self._forest = forest
         self.orders = orders
         self._fermions = fermions
-        self._photonic = photonic
+        self._scope = scope
         self._fields = [field for field in FIELDS if abs(field) not in forest.excluded]
         self._masses = {field: spectrum.mass_of(field) for field in FIELDS}
 
@@ -140,15 +135,13 @@ class LoopDiagrams:
     def _flavours(self, cycle: Sequence[Chain], ends: tuple[Junction, ...]) -> int:
         """How often a closed path counts: 0 if it is not wanted."""
         species = {abs(field) for chain in cycle for field in chain.fields}
-        if not species.issubset(FERMIONS):
-            if self._photonic:
-                return int(not species.isdisjoint((PHOTON, GLUON, GHOST)))
-            if not species.isdisjoint(WEAK_BOSONS) and species.isdisjoint((GLUON, GHOST)):
-                raise InputError("the correction includes electroweak loops, which ol2loop does not have")
-            return 1
-        junctions = (*ends, *(segment for chain in cycle for segment in chain.segments))
-        if self._photonic and any(junction.is_weak for junction in junctions):
+        is_fermionic = species.issubset(FERMIONS)
+        junctions = (*ends, *(segment for chain in cycle for segment in chain.segments)) if is_fermionic else ()
+        size, is_weak = sum(len(chain.fields) for chain in cycle), any(junction.is_weak for junction in junctions)
+        if not self._scope.admits(species, size, has_weak_vertex=is_weak):
             return 0
+        if not is_fermionic:
+            return 1
         return self._multiplicity[species.pop()] if len(species) == 1 else int(species.issubset(self._fermions))
 
     def _label(self, chains: tuple[Chain, ...], ends: tuple[Junction, ...], symmetry: Symmetry) -> tuple[object, ...]:

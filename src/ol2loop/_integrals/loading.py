@@ -28,22 +28,29 @@ class _Library(NamedTuple):
     number: int
     title: str
     file_name: str
+    package: str
 
 
+PRECISE = "precise oneloop"
+_MEMO_FUNCTIONS = ("new_scalars", "free_scalars", "integrate")
 _LIBRARIES = {
-    "collier": _Library(0, "Collier", "libcollier.so"),
-    "oneloop": _Library(1, "OneLOop", "libavh_olo.so"),
+    "collier": _Library(0, "Collier", "libcollier.so", "collier"),
+    "oneloop": _Library(1, "OneLOop", "libavh_olo.so", "oneloop"),
+    PRECISE: _Library(2, "OneLOop with quadruple precision", "libavh_olo.so", "oneloop"),
 }
 
 
 @functools.cache
 def entry_points(library: str) -> EntryPoints:
-    """Loads "collier" or "oneloop" for the rest of the process."""
+    """Loads "collier", "oneloop" or PRECISE for the rest of the process."""
     if library not in _LIBRARIES:
         raise InputError(f"unknown integral library {library!r}: choose {' or '.join(map(repr, _LIBRARIES))}")
     layer = _fortran_layer()
     _load(layer, library)
-    functions = (layer[f"ol2loop_{name}"] for name in EntryPoints._fields if name != "library")
+    names = (
+        f"precise_{name}" if library == PRECISE and name in _MEMO_FUNCTIONS else name for name in EntryPoints._fields
+    )
+    functions = (layer[f"ol2loop_{name}"] for name in names if name != "library")
     addresses = [ctypes.cast(function, ctypes.c_void_p).value for function in functions]
     return EntryPoints._make([*addresses, _LIBRARIES[library].number])
 
@@ -66,8 +73,8 @@ def _fortran_layer() -> ctypes.CDLL:
 
 
 def _load(layer: ctypes.CDLL, name: str) -> None:
-    number, title, file_name = _LIBRARIES[name]
-    variable = f"OL2LOOP_{name.upper()}"
+    number, title, file_name, package = _LIBRARIES[name]
+    variable = f"OL2LOOP_{package.upper()}"
     chosen = os.environ.get(variable)
     # A library that the user names is never quietly replaced by another.
     if chosen:
@@ -77,4 +84,6 @@ def _load(layer: ctypes.CDLL, name: str) -> None:
     if any(layer.ol2loop_load_library(number, os.fsencode(path)) == 0 for path in candidates):
         return
     problem = f"{variable}={chosen!r} is not a usable {title} library" if chosen else f"{title} was not found"
-    raise Error(f"{problem}: run `conda install -c conda-forge {name}`, or set {variable} to the path of {file_name}")
+    raise Error(
+        f"{problem}: run `conda install -c conda-forge {package}`, or set {variable} to the path of {file_name}"
+    )

@@ -1,7 +1,7 @@
 """Every build of kernels.pyx has this interface. Points are [points, legs, 4]; `out` has a row for each."""
 
-from collections.abc import Sequence
-from typing import TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +13,14 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int32]
 Couplings: TypeAlias = dict[str, float]  # alpha_s, alpha and mu
 
+DOUBLES_A_REAL: int
+RESULT_FIELDS: tuple[str, ...]
 POINTS_AT_ONCE: int
 PROCESSOR_LEVEL: int
 LIMITS: dict[str, int]
 
 def clean_points(masses: Sequence[float], incoming: int, points: Floats, codes: Ints) -> None: ...
+def refine_points(masses: Sequence[float], incoming: int, points: Floats) -> None: ...
 
 class Machine:
     address: int
@@ -35,6 +38,9 @@ class Machine:
     ) -> None: ...
     def trees(
         self, couplings: Couplings, points: Floats, polarisations: Floats | None, arena: Floats, out: Floats
+    ) -> None: ...
+    def values(
+        self, couplings: Couplings, points: Floats, loop_momenta: Floats, shifts: Floats, arena: Floats, out: Floats
     ) -> None: ...
     def spin_tensors(self, couplings: Couplings, emitter: int, points: Floats, arena: Floats, out: Floats) -> None: ...
     def terms(
@@ -56,7 +62,7 @@ class IOperator:
     def evaluate(self, couplings: Couplings, points: Floats, arena: Floats, out: Floats) -> None: ...
 
 class Renormalised:
-    address: int
+    addresses: tuple[int, int]
     workspace: int
     def __init__(
         self,
@@ -68,6 +74,12 @@ class Renormalised:
         dipoles: IOperator | None,
         colour_sums: Floats,
         integrals: EntryPoints,
+        has_tensors: bool,
         arena_size: int,
     ) -> None: ...
+
+class Rescued:
+    address: int
+    workspace: int
+    def __init__(self, methods: Mapping[Any, Renormalised], target: float) -> None: ...
     def evaluate(self, couplings: Couplings, points: Floats, work: Floats, out: Floats, codes: Ints) -> None: ...

@@ -10,7 +10,7 @@ cdef struct Weigh:
     int out, source, stride, normalisation, factor, matrix, rows, columns, colour_offsets, helicity_offsets, helicities
 
 
-cdef void multiply(const Multiply* step, number* arena, const int* tables, const double* factors) noexcept nogil:
+cdef void multiply(const Multiply* step, number* arena, const int* tables, const real* factors) noexcept nogil:
     cdef const int* pair = tables + step.colours + 1
     cdef const int* line
     cdef const int* targets
@@ -21,7 +21,7 @@ cdef void multiply(const Multiply* step, number* arena, const int* tables, const
     cdef number total
     cdef Py_ssize_t colour_stride = step.helicities_out * step.entries_out
     cdef int ha, hb, entry, added, subtracted, n_targets, k, _pair, _entry
-    cdef double scale = factors[step.factor], first_factor
+    cdef real scale = factors[step.factor], first_factor
     for _pair in range(tables[step.colours]):
         n_targets, targets = pair[2], pair + 3
         first_factor = scale * factors[targets[1]]
@@ -49,7 +49,7 @@ cdef void multiply(const Multiply* step, number* arena, const int* tables, const
         pair = targets + 2 * n_targets
 
 
-cdef void weigh(const Weigh* step, number* arena, const int* tables, const double* factors) noexcept nogil:
+cdef void weigh(const Weigh* step, number* arena, const int* tables, const real* factors) noexcept nogil:
     cdef number scale = arena[step.normalisation] * factors[step.factor], total
     cdef number* source
     cdef number* target
@@ -61,6 +61,6 @@ cdef void weigh(const Weigh* step, number* arena, const int* tables, const doubl
             source = arena + step.source + helicity * step.stride
             clear(&total)
             for column in range(step.columns):
-                total = total + source[column * step.helicities * step.stride] * <double>matrix[column]
+                total = total + source[column * step.helicities * step.stride] * <real>matrix[column]
             target = arena + step.out + tables[step.colour_offsets + row] + tables[step.helicity_offsets + helicity]
             target[0] = target[0] + total * scale

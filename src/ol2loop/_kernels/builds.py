@@ -12,9 +12,9 @@ RUNNABLE = tuple(name for name, level in _LEVELS.items() if level <= baseline.PR
 CHOSEN = os.environ.get("OL2LOOP_KERNELS") or RUNNABLE[-1]
 
 
-def load(name: str) -> ModuleType:
+def load(name: str, *, is_precise: bool = False) -> ModuleType:
     """Checks first: importing a build that the processor cannot run would kill the program."""
     if name not in RUNNABLE:
         problem = "this processor cannot run that build" if name in _LEVELS else "there is no such build"
         raise InputError(f"OL2LOOP_KERNELS is {name!r}, but {problem}: use {' or '.join(RUNNABLE)}")
-    return import_module(f"{__package__}.{name}")
+    return import_module(f"{__package__}.{name.replace('avx512', 'avx2') + '_precise' if is_precise else name}")

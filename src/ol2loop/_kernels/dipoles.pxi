@@ -14,14 +14,14 @@ cdef struct Dipoles:
 
 
 cdef api void i_operator(
-    const Dipoles* parts, int n_parts, const Couplings* couplings, const double* momenta, double* arena, double* out
+    const Dipoles* parts, int n_parts, const Couplings* couplings, const real* momenta, real* arena, real* out
 ) noexcept nogil:
     # out[k] multiplies 1/ε^k. There is a part for QCD and one for QED, where the order has them.
-    cdef double weights[MAX_LEGS * MAX_LEGS]
-    cdef double bracket[3]
+    cdef real weights[MAX_LEGS * MAX_LEGS]
+    cdef real bracket[3]
     cdef const Legs* legs
     cdef Point point
-    cdef double alpha, s
+    cdef real alpha, s
     cdef int part, j, k, power
     out[0] = out[1] = out[2] = 0
     for part in range(n_parts):
@@ -35,14 +35,14 @@ cdef api void i_operator(
                     s = fabs(point.products[max(j, k)][min(j, k)])
                     dipole(parts[part].emitters[j], s, legs.masses[j], legs.masses[k], couplings.mu, bracket)
                     for power in range(3):
-                        out[power] -= alpha / (2 * M_PI) * weights[j * legs.count + k] * bracket[power]
+                        out[power] -= alpha / (2 * PI) * weights[j * legs.count + k] * bracket[power]
 
 
-cdef void dipole(Emitter emitter, double s, double mj, double mk, double mu, double* out) noexcept nogil:
+cdef void dipole(Emitter emitter, real s, real mj, real mk, real mu, real* out) noexcept nogil:
     # V = double_pole/ε² + pole/ε + finite + (γ_j/T_j²) collinear: equations 6.20 to 6.26.
-    cdef double q2 = s + mj * mj + mk * mk, q = sqrt(q2), zeta2 = M_PI * M_PI / 6, scale = log(mu * mu / s)
-    cdef double double_pole = 0, pole = 0, finite = 0, fraction = log(s / q2), collinear = fraction
-    cdef double v, below, rho2, rho2_j, rho2_k, m2 = mj * mj + mk * mk
+    cdef real q2 = s + mj * mj + mk * mk, q = sqrt(q2), zeta2 = PI * PI / 6, scale = log(mu * mu / s)
+    cdef real double_pole = 0, pole = 0, finite = 0, fraction = log(s / q2), collinear = fraction
+    cdef real v, below, rho2, rho2_j, rho2_k, m2 = mj * mj + mk * mk
     if mj > 0 and mk > 0:
         v = sqrt((s - 2 * mj * mk) * (s + 2 * mj * mk)) / s
         below = square(2 * mj * mk / s) / (1 + v)  # 1 - v
@@ -78,12 +78,12 @@ cdef void dipole(Emitter emitter, double s, double mj, double mk, double mu, dou
         out[1] += emitter.gamma
 
 
-cdef double dilogarithm(double x) noexcept nogil:
+cdef real dilogarithm(real x) noexcept nogil:
     # For 0 ≤ x ≤ 1, by the defining series on the lower half.
-    cdef double total = 0
+    cdef real total = 0
     cdef int k
     if x > 0.5:
-        return M_PI * M_PI / 6 - (log(x) * log1p(-x) + dilogarithm(1 - x) if x < 1 else 0)
+        return PI * PI / 6 - (log(x) * log1p(-x) + dilogarithm(1 - x) if x < 1 else 0)
     for k in range(46, 0, -1):
         total = (total + 1.0 / (k * k)) * x
     return total

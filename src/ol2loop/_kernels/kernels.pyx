@@ -3,10 +3,11 @@
 
 All work on a point is done by the `cdef api` functions of the included files. They are callable from C, need no GIL,
 keep no state, and take α_s, α and mu as arguments. The classes here only hold the arrays that their structs point to.
+In the precise builds each `real` is two doubles, so the last axis of an array of them is twice as long.
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, M_PI, M_SQRT1_2, NAN, fabs, hypot, isfinite, log, log1p, pow, sqrt
+from libc.math cimport INFINITY, NAN, pow
 from libc.stdint cimport int64_t, uintptr_t
 from libc.stdlib cimport abs
 from libc.string cimport memcpy, memset
@@ -21,9 +22,14 @@ include "blocks.pxi"
 include "openloops.pxi"
 include "machine.pxi"
 include "trees.pxi"
+include "integrands.pxi"
 include "dipoles.pxi"
 include "oneloop.pxi"
+include "rescue.pxi"
 
+cdef Result no_result
+RESULT_FIELDS = tuple(<object>no_result)
+DOUBLES_A_REAL = sizeof(real) // sizeof(double)
 POINTS_AT_ONCE = BATCH
 PROCESSOR_LEVEL = processor_level()
 LIMITS = {"tile": TILE, "legs": MAX_LEGS, "propagators": MAX_PROPAGATORS}
@@ -33,7 +39,7 @@ cdef Legs legs_of(masses, int incoming):
     cdef Legs legs
     legs.count, legs.incoming = len(masses), incoming
     for leg, mass in enumerate(masses):
-        legs.masses[leg] = mass
+        legs.masses[leg] = <double>mass
     return legs
 
 
@@ -42,7 +48,15 @@ def clean_points(masses, int incoming, double[:, :, ::1] points, int[::1] codes)
     cdef Py_ssize_t index
     with nogil:
         for index in range(points.shape[0]):
-            codes[index] = clean_point(&legs, &points[index, 0, 0])
+            codes[index] = clean_point(&legs, reals(&points[index, 0, 0]))
+
+
+def refine_points(masses, int incoming, double[:, :, ::1] points):
+    cdef Legs legs = legs_of(masses, incoming)
+    cdef Py_ssize_t index
+    with nogil:
+        for index in range(points.shape[0]):
+            refine_point(&legs, reals(&points[index, 0, 0]))
 
 
 cdef class Machine:
@@ -65,12 +79,13 @@ cdef class Machine:
         cdef const int[::1] tables = plan.tables
         self.arrays = code, tables, factors, constants, logarithms, masses2, terms, propagators
         cdef Program* p = &self.program
-        p.code, p.width, p.tables, p.factors = &code[0, 0], code.shape[1], &tables[0], &factors[0]
-        p.constants, p.n_constants, p.masses2 = &constants[0, 0], constants.shape[0], &masses2[0]
+        p.code, p.width, p.tables, p.factors = &code[0, 0], code.shape[1], &tables[0], reals(&factors[0])
+        p.constants, p.n_constants, p.masses2 = reals(&constants[0, 0]), constants.shape[0], reals(&masses2[0])
         if logarithms is not None:
-            p.logarithms = &logarithms[0]
+            p.logarithms = reals(&logarithms[0])
         p.terms, p.n_terms, p.prologue = <const TermRow*>&terms[0, 0], terms.shape[0], plan.prologue
         p.offsets, p.masses, p.legs = &propagators[0, 0], &propagators[1, 0], legs_of(masses, incoming)
+        p.routing[0], p.routing[1] = &propagators[2, 0], &propagators[3, 0]
         p.normalisation, p.e_power, p.g_power = plan.normalisation, plan.e_power, plan.g_power
         p.arena_size, p.weights = plan.arena_size, plan.weights
 
@@ -82,11 +97,21 @@ cdef class Machine:
         self, Couplings couplings, const double[:, :, ::1] points, const double[:, ::1] polarisations,
         double[::1] arena, double[:, ::1] out,
     ):
-        cdef const double* given = NULL
+        cdef const real* given = NULL
         if polarisations is not None:
-            given = &polarisations[0, 0]
+            given = reals(&polarisations[0, 0])
         with nogil:
-            tree_terms(&self.program, &couplings, points.shape[0], &points[0, 0, 0], given, &arena[0], &out[0, 0])
+            tree_terms(&self.program, &couplings, points.shape[0], reals(&points[0, 0, 0]), given, reals(&arena[0]), reals(&out[0, 0]))
+
+    def values(
+        self, Couplings couplings, const double[:, :, ::1] points, const double[:, :, ::1] loop_momenta,
+        const double[::1] shifts, double[::1] arena, double[:, ::1] out,
+    ):
+        with nogil:
+            integrand_values(
+                &self.program, &couplings, points.shape[0], reals(&points[0, 0, 0]), reals(&loop_momenta[0, 0, 0]),
+                &shifts[0], reals(&arena[0]), reals(&out[0, 0]),
+            )
 
     def spin_tensors(
         self, Couplings couplings, int emitter, const double[:, :, ::1] points, double[::1] arena, double[:, ::1] out
@@ -94,7 +119,7 @@ cdef class Machine:
         cdef Py_ssize_t index
         with nogil:
             for index in range(points.shape[0]):
-                spin_tensors(&self.program, &couplings, emitter, &points[index, 0, 0], &arena[0], &out[index, 0])
+                spin_tensors(&self.program, &couplings, emitter, reals(&points[index, 0, 0]), reals(&arena[0]), reals(&out[index, 0]))
 
     def terms(
         self, Couplings couplings, const double[:, ::1] momenta, double[::1] arena, int first,
@@ -103,12 +128,12 @@ cdef class Machine:
         cdef Point point
         cdef int index
         with nogil:
-            set_point(&point, &self.program.legs, &momenta[0, 0], NULL)
+            set_point(&point, &self.program.legs, reals(&momenta[0, 0]), NULL)
             if first == 0:
-                prepare(&self.program, &couplings, &arena[0])
-                execute(&self.program, 0, self.program.prologue, &arena[0], &point, <double*>NULL, NULL)
+                prepare(&self.program, &couplings, reals(&arena[0]))
+                execute(&self.program, 0, self.program.prologue, reals(&arena[0]), &point, <real*>NULL, NULL)
             for index in range(positions.shape[0]):
-                build_term(&self.program, first + index, &arena[0], &point, &out[positions[index]], NULL)
+                build_term(&self.program, first + index, reals(&arena[0]), &point, reals(&out[positions[index]]), NULL)
 
 
 cdef class Correlations:
@@ -121,7 +146,7 @@ cdef class Correlations:
 
     def evaluate(self, Couplings couplings, const double[:, :, ::1] points, double[::1] arena, double[:, ::1] out):
         with nogil:
-            correlations(&self.correlator, &couplings, points.shape[0], &points[0, 0, 0], &arena[0], &out[0, 0])
+            correlations(&self.correlator, &couplings, points.shape[0], reals(&points[0, 0, 0]), reals(&arena[0]), reals(&out[0, 0]))
 
 
 cdef class IOperator:
@@ -141,7 +166,7 @@ cdef class IOperator:
         cdef Py_ssize_t index
         with nogil:
             for index in range(points.shape[0]):
-                i_operator(self.parts, self.count, &couplings, &points[index, 0, 0], &arena[0], &out[index, 0])
+                i_operator(self.parts, self.count, &couplings, reals(&points[index, 0, 0]), reals(&arena[0]), reals(&out[index, 0]))
 
 
 cdef class Renormalised:
@@ -151,11 +176,12 @@ cdef class Renormalised:
 
     def __init__(
         self, Machine loops, Machine rescaled, double scale, Machine counterterms, Machine born, IOperator dipoles,
-        const double[:, ::1] colour_sums, integrals, Py_ssize_t arena_size,
+        const double[:, ::1] colour_sums, integrals, bint has_tensors, Py_ssize_t arena_size,
     ):
         self.arrays = loops, rescaled, counterterms, born, dipoles, colour_sums
         cdef OneLoop* t = &self.task
         t.loops, t.counterterms, t.scale, t.arena_size = &loops.program, &counterterms.program, scale, arena_size
+        t.has_tensors = has_tensors
         if rescaled is not None:
             t.rescaled = &rescaled.program
         if born is not None:
@@ -166,14 +192,31 @@ cdef class Renormalised:
         t.free_scalars = <FreeScalars><uintptr_t>integrals.free_scalars
         t.integrate = <Integrate><uintptr_t>integrals.integrate
         t.lower_rank = <LowerRank><uintptr_t>integrals.lower_rank
-        self.workspace = arena_size + 2 * max(loops.program.weights, 1) * (sizeof(Series) // sizeof(double)) + 1
-        if rescaled is None:
-            for term in range(loops.program.n_terms):
-                self.workspace += PER_TENSOR * loops.program.terms[term].monomials
+        self.workspace = arena_size + 2 * max(loops.program.weights, 1) * (sizeof(Series) // sizeof(real)) + 1
+        for term in range(loops.program.n_terms if has_tensors else 0):
+            self.workspace += PER_TENSOR * loops.program.terms[term].monomials
+        self.workspace *= DOUBLES_A_REAL
+
+    @property
+    def addresses(self):
+        return <uintptr_t>one_loop, <uintptr_t>&self.task
+
+
+cdef class Rescued:
+    cdef Rescue rescue
+    cdef object methods
+    cdef readonly Py_ssize_t workspace
+
+    def __init__(self, methods, double target):
+        self.methods, self.rescue.count, self.rescue.target = methods, len(methods), target
+        for index, (number, method) in enumerate(methods.items()):
+            entry, task = method.addresses
+            self.rescue.methods[index] = Method(<Entry><uintptr_t>entry, <const void*><uintptr_t>task, number)
+            self.workspace = max(self.workspace, method.workspace)
 
     @property
     def address(self):
-        return <uintptr_t>&self.task
+        return <uintptr_t>&self.rescue
 
     def evaluate(
         self, Couplings couplings, const double[:, :, ::1] points, double[::1] work, double[:, ::1] out, int[::1] codes
@@ -181,7 +224,4 @@ cdef class Renormalised:
         cdef Py_ssize_t k
         with nogil:
             for k in range(points.shape[0]):
-                if self.task.born != NULL:
-                    codes[k] = virtual_correction(&self.task, &couplings, &points[k, 0, 0], &work[0], &out[k, 0])
-                else:
-                    codes[k] = squared_loop(&self.task, &couplings, &points[k, 0, 0], &work[0], &out[k, 0])
+                codes[k] = rescued(&self.rescue, &couplings, &points[k, 0, 0], &work[0], <Result*>&out[k, 0])

@@ -7,34 +7,34 @@ cdef int REAL_STATES = States.REAL
 
 cdef struct Legs:
     int count, incoming
-    double masses[MAX_LEGS]
+    real masses[MAX_LEGS]
 
 
 cdef struct Point:
     const Legs* legs
-    const double* momenta  # [leg, 4], with positive energies
-    const double* polarisation  # of the leg that is given one; NULL for p/E, which checks Ward identities
-    double products[MAX_LEGS][MAX_LEGS]  # [i, j < i]: 2 p_i·p_j, with both momenta flowing in
-    double noise[MAX_LEGS][MAX_LEGS]  # how much rounding in the momenta can change that, in units of the rounding
+    const real* momenta  # [leg, 4], with positive energies
+    const real* given  # q1 and q2; or the polarisation of one leg, with NULL for p/E, which checks Ward identities
+    real products[MAX_LEGS][MAX_LEGS]  # [i, j < i]: 2 p_i·p_j, with both momenta flowing in
+    real noise[MAX_LEGS][MAX_LEGS]  # how much rounding in the momenta can change that, in units of the rounding
 
 
 cdef struct Direction:
-    double size, cos_theta, sin_theta, cos_phi, sin_phi
+    real size, cos_theta, sin_theta, cos_phi, sin_phi
 
 
 cdef inline double inflow(const Legs* legs, int leg) noexcept nogil:
     return 1 if leg < legs.incoming else -1
 
 
-cdef void set_point(Point* point, const Legs* legs, const double* momenta, const double* polarisation) noexcept nogil:
+cdef void set_point(Point* point, const Legs* legs, const real* momenta, const real* given) noexcept nogil:
     # p·k = (E_p E_k - |p||k|) + |p||k| |n_p - n_k|² / 2, with the first part written by the masses. Nothing cancels, so
     # small angles and boosted frames keep their digits.
-    cdef double sizes[MAX_LEGS]
-    cdef double units[MAX_LEGS][3]
-    cdef const double* p
-    cdef double apart, both, by_mass
+    cdef real sizes[MAX_LEGS]
+    cdef real units[MAX_LEGS][3]
+    cdef const real* p
+    cdef real apart, both, by_mass
     cdef int i, j, axis
-    point.legs, point.momenta, point.polarisation = legs, momenta, polarisation
+    point.legs, point.momenta, point.given = legs, momenta, given
     for i in range(legs.count):
         p = momenta + 4 * i
         sizes[i] = sqrt(p[1] * p[1] + p[2] * p[2] + p[3] * p[3])
@@ -51,9 +51,9 @@ cdef void set_point(Point* point, const Legs* legs, const double* momenta, const
             point.noise[i][j] = 2 * by_mass + both * (sqrt(apart) + DBL_EPSILON)
 
 
-cdef inline Direction direction_of(const double* p) noexcept nogil:
+cdef inline Direction direction_of(const real* p) noexcept nogil:
     # A leg at rest has its spin along +z, and one on the z axis has φ = 0.
-    cdef double transverse = hypot(p[1], p[2])
+    cdef real transverse = hypot(p[1], p[2])
     cdef Direction d = Direction(hypot(transverse, p[3]), 1, 0, 1, 0)
     if d.size > 0:
         d.cos_theta, d.sin_theta = p[3] / d.size, transverse / d.size
@@ -62,20 +62,20 @@ cdef inline Direction direction_of(const double* p) noexcept nogil:
     return d
 
 
-cdef void spinor(const double* p, double mass, int state, bint is_barred, double* re, double* im) noexcept nogil:
+cdef void spinor(const real* p, real mass, int state, bint is_barred, real* re, real* im) noexcept nogil:
     # u(p, ±) = (√(E ∓ |p|) ξ±, √(E ± |p|) ξ±) in the chiral basis. No difference of near numbers is taken.
     cdef Direction d = direction_of(p)
-    cdef double large = sqrt(p[0] + d.size), small = mass / large, cosine, sine
+    cdef real large = sqrt(p[0] + d.size), small = mass / large, cosine, sine
     if d.cos_theta >= 0:
         cosine = sqrt((1 + d.cos_theta) / 2)
         sine = d.sin_theta / (2 * cosine)
     else:
         sine = sqrt((1 - d.cos_theta) / 2)
         cosine = d.sin_theta / (2 * sine)
-    cdef double re0 = cosine, im0 = 0, re1 = sine * d.cos_phi, im1 = sine * d.sin_phi  # ξ+
+    cdef real re0 = cosine, im0 = 0, re1 = sine * d.cos_phi, im1 = sine * d.sin_phi  # ξ+
     if state == 1:
         re0, im0, re1, im1 = -re1, im1, re0, 0  # ξ-
-    cdef double upper = small * M_SQRT1_2, lower = large * M_SQRT1_2
+    cdef real upper = small * SQRT2 / 2, lower = large * SQRT2 / 2
     if (state == 1) != is_barred:  # γ⁰ exchanges the halves too
         upper, lower = lower, upper
     # To the Majorana basis of the model. There v is the conjugate of u, and v̄ = (γ⁰u)^T up to a sign.
@@ -85,34 +85,34 @@ cdef void spinor(const double* p, double mass, int state, bint is_barred, double
     re[3], im[3] = upper * im1 - lower * im0, lower * re0 - upper * re1
 
 
-cdef void polarisation(const double* p, double mass, int state, double* re, double* im) noexcept nogil:
+cdef void polarisation(const real* p, real mass, int state, real* re, real* im) noexcept nogil:
     # ε± = (∓e_θ - i e_φ) / √2, and ε0 = (|p|, E p/|p|) / m.
     cdef Direction d = direction_of(p)
-    cdef double a
+    cdef real a
     if state == 2:
         a = p[0] / mass
         re[0], re[1] = d.size / mass, a * d.sin_theta * d.cos_phi
         re[2], re[3] = a * d.sin_theta * d.sin_phi, a * d.cos_theta
         im[0] = im[1] = im[2] = im[3] = 0
     else:
-        a = M_SQRT1_2 if state == 1 else -M_SQRT1_2
+        a = SQRT2 / 2 if state == 1 else -SQRT2 / 2
         re[0], re[1], re[2], re[3] = 0, a * d.cos_theta * d.cos_phi, a * d.cos_theta * d.sin_phi, -a * d.sin_theta
-        im[0], im[1], im[2], im[3] = 0, M_SQRT1_2 * d.sin_phi, -M_SQRT1_2 * d.cos_phi, 0
+        im[0], im[1], im[2], im[3] = 0, SQRT2 / 2 * d.sin_phi, -SQRT2 / 2 * d.cos_phi, 0
 
 
-cdef void wave_function(const int* fields, const Point* point, double* out, int stride) noexcept nogil:
+cdef void wave_function(const int* fields, const Point* point, real* out, int stride) noexcept nogil:
     cdef int leg = fields[0], wave = fields[1], state, helicity, mu
     cdef bint is_real = fields[2] == REAL_STATES
-    cdef const double* p = point.momenta + 4 * leg
-    cdef double mass = point.legs.masses[leg]
-    cdef double re[4]
-    cdef double im[4]
+    cdef const real* p = point.momenta + 4 * leg
+    cdef real mass = point.legs.masses[leg]
+    cdef real re[4]
+    cdef real im[4]
     if wave == SCALAR:
         out[0] = 1
         return
     if wave == GIVEN:
         for mu in range(4):
-            out[mu * stride] = point.polarisation[mu] if point.polarisation != NULL else p[mu] / p[0]
+            out[mu * stride] = point.given[mu] if point.given != NULL else p[mu] / p[0]
         return
     for state in range(fields[3], fields[4]):
         helicity = 0 if is_real and state == 1 else state
@@ -122,28 +122,30 @@ cdef void wave_function(const int* fields, const Point* point, double* out, int 
             spinor(p, mass, helicity, wave == BARRED_SPINOR, re, im)
         for mu in range(1 if wave == VECTOR and mass == 0 else 0, 4):
             if is_real:
-                out[0] = re[mu] if state == 2 else (im[mu] if state else re[mu]) / M_SQRT1_2
+                out[0] = re[mu] if state == 2 else (im[mu] if state else re[mu]) * SQRT2
                 out += stride
             else:
                 out[0], out[stride] = re[mu], im[mu] if leg < point.legs.incoming else -im[mu]
                 out += 2 * stride
 
 
-cdef void momentum(int legs, const Point* point, double* out, int stride) noexcept nogil:
-    # The sum of a set of incoming momenta; a negative set stands for its negative.
+cdef void momentum(int legs, int q1, int q2, const Point* point, real* out, int stride) noexcept nogil:
+    # The sum of a set of incoming momenta, where a negative set stands for its negative; plus given loop momenta.
     cdef int leg, mu
-    cdef double total
+    cdef real total
     for mu in range(4):
         total = 0
         for leg in range(point.legs.count):
             if abs(legs) >> leg & 1:
                 total += inflow(point.legs, leg) * point.momenta[4 * leg + mu]
         out[mu * stride] = total if legs > 0 else -total
+        if q1 or q2:
+            out[mu * stride] += q1 * point.given[mu] + q2 * point.given[4 + mu]
 
 
-cdef double virtuality(int legs, double mass2, const Point* point, double* noise) noexcept nogil:
+cdef real virtuality(int legs, real mass2, const Point* point, real* noise) noexcept nogil:
     # p² - M² = (Σ m_i² - M²) + 2 Σ p_i·p_j over the fewer legs. Masses cancel exactly, on shell and beside a soft leg.
-    cdef double masses = -mass2, products = 0
+    cdef real masses = -mass2, products = 0
     cdef int i, j, count = 0
     for i in range(point.legs.count):
         count += legs >> i & 1
@@ -160,10 +162,10 @@ cdef double virtuality(int legs, double mass2, const Point* point, double* noise
     return masses + products
 
 
-cdef void denominator(int legs, const double* mass2, const Point* point, double* out, int stride) noexcept nogil:
+cdef void denominator(int legs, const real* mass2, const Point* point, real* out, int stride) noexcept nogil:
     # On a pole, where the denominator is no more than rounding, the result is NaN.
-    cdef double noise, real = virtuality(legs, mass2[0], point, &noise)
-    cdef double modulus2 = square(real) + square(mass2[1])
+    cdef real noise, re = virtuality(legs, mass2[0], point, &noise)
+    cdef real modulus2 = square(re) + square(mass2[1])
     if modulus2 <= square(512 * DBL_EPSILON * noise):
         modulus2 = NAN
-    out[0], out[stride] = real / modulus2, mass2[1] / modulus2
+    out[0], out[stride] = re / modulus2, mass2[1] / modulus2

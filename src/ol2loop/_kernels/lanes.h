@@ -1,9 +1,10 @@
-// N doubles that are computed together, in the widest vector registers that the build has.
+// N reals that are computed together, in the widest vector registers that the build has.
 #pragma once
+#include "real.h"
 
 #if defined(__AVX512F__)
 constexpr int native_lanes = 8;
-#elif defined(__AVX__)
+#elif defined(__AVX__) || defined(PRECISE)
 constexpr int native_lanes = 4;
 #else
 constexpr int native_lanes = 2;
@@ -11,28 +12,55 @@ constexpr int native_lanes = 2;
 
 #define EACH_REGISTER _Pragma("GCC unroll 16") for (int i = 0; i < registers; ++i)
 
+typedef double Four __attribute__((vector_size(32)));
+
 template <int Width>
 struct Register {
     // The arena is an array of doubles, and a vector may start at any of them.
-    typedef double type __attribute__((vector_size(8 * Width), aligned(8), may_alias));
-};
+    typedef double vector __attribute__((vector_size(8 * Width), aligned(8), may_alias));
+#ifndef PRECISE
+    vector value;
+    vector get() const { return value; }
+    void set(const vector& to) { value = to; }
+    static vector spread(double x) { return x - vector{}; }
+#else
+    // In memory the high and low parts alternate.
+    vector first, second;
+    Pair<Four> get() const {
+        return {Four{first[0], second[0], first[2], second[2]}, Four{first[1], second[1], first[3], second[3]}};
+    }
+    void set(const Pair<Four>& to) {
+        first = Four{to.high[0], to.low[0], to.high[2], to.low[2]};
+        second = Four{to.high[1], to.low[1], to.high[3], to.low[3]};
+    }
+    static Pair<Four> spread(const DoubleDouble& x) { return {x.high - Four{}, x.low - Four{}}; }
+#endif
+} __attribute__((may_alias));
 
 template <int N>
 struct Lanes {
     static constexpr int width = N % native_lanes == 0 ? native_lanes : 4;
     static constexpr int registers = N / width;
-    using vector = typename Register<width>::type;
-    vector values[registers];
+    using Part = Register<width>;
+    Part parts[registers];
 
-    void clear() { EACH_REGISTER values[i] = vector{}; }
-    void add_multiple(double factor, const double* from) { EACH_REGISTER values[i] += factor * ((const vector*)from)[i]; }
-    void store(double* to) const { EACH_REGISTER((vector*)to)[i] = values[i]; }
-    void add_to(double* to) const { EACH_REGISTER((vector*)to)[i] += values[i]; }
+    void clear() { EACH_REGISTER parts[i].set(Part::spread(0)); }
+    void add_multiple(real_number factor, const real_number* from) {
+        EACH_REGISTER parts[i].set(parts[i].get() + Part::spread(factor) * ((const Part*)from)[i].get());
+    }
+    void store(real_number* to) const { EACH_REGISTER((Part*)to)[i] = parts[i]; }
+    void add_to(real_number* to) const { EACH_REGISTER((Part*)to)[i].set(((Part*)to)[i].get() + parts[i].get()); }
 
-    Lanes operator+(const Lanes& other) const { Lanes r; EACH_REGISTER r.values[i] = values[i] + other.values[i]; return r; }
-    Lanes operator-(const Lanes& other) const { Lanes r; EACH_REGISTER r.values[i] = values[i] - other.values[i]; return r; }
-    Lanes operator*(const Lanes& other) const { Lanes r; EACH_REGISTER r.values[i] = values[i] * other.values[i]; return r; }
-    Lanes operator*(double factor) const { Lanes r; EACH_REGISTER r.values[i] = values[i] * factor; return r; }
+#define OPERATOR(sign, Other, other)                              \
+    Lanes operator sign(const Other& right) const {               \
+        Lanes result;                                             \
+        EACH_REGISTER result.parts[i].set(parts[i].get() sign other); \
+        return result;                                            \
+    }
+    OPERATOR(+, Lanes, right.parts[i].get())
+    OPERATOR(-, Lanes, right.parts[i].get())
+    OPERATOR(*, Lanes, right.parts[i].get())
+    OPERATOR(*, real_number, Part::spread(right))
 };
 
 // 4 for AVX-512 (x86-64-v4), 3 for AVX2 with FMA (x86-64-v3), and 1 for all else.

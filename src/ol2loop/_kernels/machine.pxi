@@ -16,13 +16,14 @@ cdef struct Program:
     # A plan with values for its masses; `_plan/program.py` describes the fields.
     const int* code
     const int* tables
-    const double* factors
-    const double* constants  # [n], or [n, BATCH] for a plan without propagators
-    const double* logarithms  # [n]: what ln(mu²) multiplies in the first lane of a counterterm plan
-    const double* masses2  # [particle code, 2]
+    const real* factors
+    const real* constants  # [n], or [n, BATCH] for a plan that runs on batches
+    const real* logarithms  # [n]: what ln(mu²) multiplies in the first lane of a counterterm plan
+    const real* masses2  # [particle code, 2]
     const TermRow* terms
     const int* offsets
     const int* masses
+    const int* routing[2]
     Py_ssize_t width, n_constants, arena_size
     int normalisation, e_power, g_power, weights, prologue, n_terms
     Legs legs
@@ -33,29 +34,40 @@ cdef struct Lower:
 
 
 ctypedef int (*LowerRank)(
-    const double*, const double*, const double*, int, int, int, const double*, double**, const int*
+    const real*, const real*, const real*, int, int, int, const real*, real**, const int*
 ) noexcept nogil
 
 
 cdef struct Propagators:
-    double offsets[4 * MAX_PROPAGATORS]
-    double invariants[MAX_PROPAGATORS * MAX_PROPAGATORS]
-    double masses2[2 * MAX_PROPAGATORS]
+    real offsets[4 * MAX_PROPAGATORS]
+    real invariants[MAX_PROPAGATORS * MAX_PROPAGATORS]
+    real masses2[2 * MAX_PROPAGATORS]
 
 
 cdef void prepare(const Program* program, const Couplings* couplings, number* arena) noexcept nogil:
     # All that depends on α_s, α and mu.
-    cdef double logarithm
+    cdef real logarithm
     cdef Py_ssize_t k
-    memcpy(<void*>arena, program.constants, program.n_constants * sizeof(number))
+    memcpy(arena, program.constants, program.n_constants * sizeof(number))
     if program.logarithms != NULL:
-        logarithm = 2 * log(couplings.mu)
+        logarithm = 2 * log(<real>couplings.mu)
         for k in range(program.n_constants):
-            (<double*>(arena + k))[0] += logarithm * program.logarithms[k]
-    arena[program.normalisation] = arena[program.normalisation] * (
-        pow(4 * M_PI * couplings.alpha, 0.5 * program.e_power)
-        * pow(2 * M_PI * couplings.alpha_s, 0.5 * program.g_power)
+            (<real*>(arena + k))[0] += logarithm * program.logarithms[k]
+    arena[program.normalisation] = arena[program.normalisation] * coupling_factor(
+        couplings.alpha, program.e_power, couplings.alpha_s, program.g_power
     )
+
+
+cdef void set_points(
+    Point* points, const Program* program, int size, Py_ssize_t first, const real* momenta, const real* given, int width
+) noexcept nogil:
+    # A short batch takes the same path as a full one, so that a value is the same in any batch.
+    cdef Py_ssize_t lane, k
+    for lane in range(size):
+        k = first + lane
+        set_point(points + lane, &program.legs, momenta + 4 * program.legs.count * k, given + width * k if given else NULL)
+    for lane in range(size, BATCH):
+        points[lane] = points[0]
 
 
 cdef inline int build_term(
@@ -71,35 +83,35 @@ cdef int execute(
 ) noexcept nogil:
     # `points` has a point for each lane. Gives 0, unless the rank of an open loop could not be lowered.
     cdef const int* fields
-    cdef double* values
-    cdef int op, lane, lanes = sizeof(number) // sizeof(double)
+    cdef real* values
+    cdef int op, lane, lanes = sizeof(number) // sizeof(real)
     cdef Py_ssize_t index, k
     for index in range(first, last):
         op, fields = program.code[index * program.width], program.code + index * program.width + 1
         if op == ZERO:
-            memset(<void*>(arena + fields[0]), 0, fields[1] * sizeof(number))
+            memset((arena + fields[0]), 0, fields[1] * sizeof(number))
         elif op == MULTIPLY:
             multiply(<const Multiply*>fields, arena, program.tables, program.factors)
         elif op == WEIGH:
             weigh(<const Weigh*>fields, arena, program.tables, program.factors)
         elif op == ADVANCE:
-            if number is double:
+            if number is real:
                 advance(<const Advance*>fields, arena, program.tables)
             else:
-                close_trees(<const Advance*>fields, arena, program.tables)
+                advance_batch(<const Advance*>fields, arena, program.tables)
         elif op == EMIT:
             for k in range(fields[2]):
                 out[fields[0] + k * fields[3]] = arena[fields[1] + k]
         elif op == LOWER:
-            if lower(<const Lower*>fields, program, <double*>arena, points, lower_rank):
+            if lower(<const Lower*>fields, program, <real*>arena, points, lower_rank):
                 return 1
         else:
             for lane in range(lanes):
-                values = <double*>(arena + fields[0]) + lane
+                values = <real*>(arena + fields[0]) + lane
                 if op == WAVE:
                     wave_function(fields + 1, points + lane, values, lanes)
                 elif op == MOMENTUM:
-                    momentum(fields[1], points + lane, values, lanes)
+                    momentum(fields[1], fields[2], fields[3], points + lane, values, lanes)
                 else:
                     denominator(fields[1], program.masses2 + 2 * fields[2], points + lane, values, lanes)
     return 0
@@ -108,11 +120,11 @@ cdef int execute(
 cdef void gather(
     const Program* program, int count, const int* offsets, const int* masses, const Point* point, Propagators* found
 ) noexcept nogil:
-    cdef double noise
+    cdef real noise
     cdef int i, j
     for i in range(count):
-        momentum(offsets[i], point, found.offsets + 4 * i, 1)
-        memcpy(found.masses2 + 2 * i, program.masses2 + 2 * masses[i], 2 * sizeof(double))
+        momentum(offsets[i], 0, 0, point, found.offsets + 4 * i, 1)
+        memcpy(found.masses2 + 2 * i, program.masses2 + 2 * masses[i], 2 * sizeof(real))
         found.invariants[count * i + i] = 0
         for j in range(i):
             found.invariants[count * i + j] = virtuality(abs(offsets[i]) ^ abs(offsets[j]), 0, point, &noise)
@@ -120,11 +132,11 @@ cdef void gather(
 
 
 cdef int lower(
-    const Lower* step, const Program* program, double* arena, const Point* point, LowerRank lower_rank
+    const Lower* step, const Program* program, real* arena, const Point* point, LowerRank lower_rank
 ) noexcept nogil:
     cdef const int* table = program.tables + step.table
     cdef Propagators four
-    cdef double* targets[6]
+    cdef real* targets[6]
     cdef int k
     gather(program, 4, table, table + 4, point, &four)
     for k in range(6):

@@ -1,33 +1,48 @@
 # The types that the kernels compute with.
 
+cdef extern from "real.h" nogil:
+    # Cython takes it for a double. In the precise builds it is a class with the same operators.
+    ctypedef double real "real_number"
+    const real PI "real_pi"
+    const real SQRT2 "real_sqrt2"
+    const double EPSILON "real_epsilon"
+    double rounded(real)
+    bint is_finite(real)
+    real fabs(real)
+    real hypot(real, real)
+    real log(real)
+    real log1p(real)
+    real sqrt(real)
+    real coupling_factor(double, int, double, int)
+
 cdef extern from "lanes.h" nogil:
     cppclass Lanes4 "Lanes<4>":
         Lanes4 operator+(const Lanes4&) const
         Lanes4 operator-(const Lanes4&) const
         Lanes4 operator*(const Lanes4&) const
-        Lanes4 operator*(double) const
+        Lanes4 operator*(real) const
         void clear()
-        void add_multiple(double, const double*)
-        void store(double*)
-        void add_to(double*)
+        void add_multiple(real, const real*)
+        void store(real*)
+        void add_to(real*)
 
     cppclass Lanes8 "Lanes<8>":
         void clear()
-        void add_multiple(double, const double*)
-        void store(double*)
-        void add_to(double*)
+        void add_multiple(real, const real*)
+        void store(real*)
+        void add_to(real*)
 
     cppclass Lanes16 "Lanes<16>":
         void clear()
-        void add_multiple(double, const double*)
-        void store(double*)
-        void add_to(double*)
+        void add_multiple(real, const real*)
+        void store(real*)
+        void add_to(real*)
 
     cppclass Lanes32 "Lanes<32>":
         void clear()
-        void add_multiple(double, const double*)
-        void store(double*)
-        void add_to(double*)
+        void add_multiple(real, const real*)
+        void store(real*)
+        void add_to(real*)
 
     int processor_level()
 
@@ -41,7 +56,7 @@ cdef enum:
 
 # A value for one point, or for a batch of points.
 ctypedef fused number:
-    double
+    real
     Lanes4
 
 # A stretch of an open loop.
@@ -52,12 +67,16 @@ ctypedef fused tile:
     Lanes32
 
 
-cdef inline double square(double x) noexcept nogil:
+cdef inline real* reals(const double* array) noexcept nogil:
+    return <real*>array
+
+
+cdef inline real square(real x) noexcept nogil:
     return x * x
 
 
 cdef inline void clear(number* value) noexcept nogil:
-    if number is double:
+    if number is real:
         value[0] = 0
     else:
         value.clear()

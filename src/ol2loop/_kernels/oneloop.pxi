@@ -2,12 +2,12 @@
 # fortran/ol2loop_integrals.h describes the routines that are called.
 
 ctypedef int (*TensorIntegrals)(
-    int, int, const double*, const double*, const double*, double, double*, double*
+    int, int, const real*, const real*, const real*, double, real*, real*
 ) noexcept nogil
 ctypedef void* (*NewScalars)(int, double) noexcept nogil
 ctypedef void (*FreeScalars)(void*) noexcept nogil
 ctypedef int (*Integrate)(
-    void*, int, int, int, const double*, const double*, const double*, const double*, double*
+    void*, int, int, int, const real*, const real*, const real*, const real*, real*
 ) noexcept nogil
 
 cdef enum:  # the parts of an amplitude; the first four are those of an integral
@@ -15,19 +15,29 @@ cdef enum:  # the parts of an amplitude; the first four are those of an integral
     PER_TENSOR = 2 * INTEGRAL_PARTS + 1  # numbers for each monomial: its complex parts and an error
 
 
+cdef double SAFETY = 30  # the difference of two evaluations is a random draw, and can be small by luck
+
+
 cdef struct Series:
-    double parts[INTEGRAL_PARTS][2]
-    double error  # absolute, of the finite part
+    real parts[INTEGRAL_PARTS][2]
+    real error  # absolute, of the finite part
+
+
+cdef struct Result:
+    double tree, finite, ir1, ir2, ir3, ir4, remainder, accuracy
+    double uv, counterterm, r2  # of an interference: the UV pole, which must vanish, and two parts of `finite`
+    double method
 
 
 cdef struct OneLoop:
     const Program* loops
-    const Program* rescaled  # the same with all masses times `scale`, for on-the-fly reduction; NULL for tensors
+    const Program* rescaled  # the same with all masses times `scale`, if a second evaluation measures the error
     const Program* counterterms
     const Program* born  # NULL for a squared loop, which has `colour_sums` instead
     const Dipoles* dipoles
     const double* colour_sums
     int n_dipoles, n_colours, library
+    bint has_tensors  # from Collier, in place of our reduction
     double scale
     Py_ssize_t arena_size  # the workspace has an arena, then two Series for each weight, then the tensor integrals
     TensorIntegrals tensor_integrals
@@ -37,38 +47,55 @@ cdef struct OneLoop:
     LowerRank lower_rank
 
 
-cdef api int virtual_correction(
-    const OneLoop* task, const Couplings* couplings, const double* momenta, double* work, double* out
+cdef api int one_loop(
+    const void* task, const Couplings* couplings, const double* momenta, double* work, Result* out
 ) noexcept nogil:
-    # out: the tree; the finite part and the poles; the accuracy; the UV pole, which must vanish; the finite UV
-    # counterterm; R2. Gives a status.
+    # For a OneLoop. Takes and gives doubles in every build. Gives a status.
+    cdef const OneLoop* own = <const OneLoop*>task
+    cdef real exact[4 * MAX_LEGS]
+    cdef int k
+    for k in range(4 * own.loops.legs.count):
+        exact[k] = momenta[k]
+    refine_point(&own.loops.legs, exact)
+    memset(out, 0, sizeof(Result))
+    if own.born != NULL:
+        return virtual_correction(own, couplings, exact, reals(work), out)
+    return squared_loop(own, couplings, exact, reals(work), out)
+
+
+cdef int virtual_correction(
+    const OneLoop* task, const Couplings* couplings, const real* momenta, real* work, Result* out
+) noexcept nogil:
     cdef Series* total = <Series*>(work + task.arena_size)
-    cdef double subtraction[3]
-    cdef int status, k
-    tree_terms(task.born, couplings, 1, momenta, NULL, work, out)
-    status = renormalised(task, couplings, momenta, work, out + 6) if isfinite(out[0]) else ON_A_POLE
+    cdef real tree, single_pole
+    cdef real subtraction[3]
+    cdef real counterterms[2]
+    cdef int status
+    tree_terms(task.born, couplings, 1, momenta, NULL, work, &tree)
+    status = renormalised(task, couplings, momenta, work, counterterms) if is_finite(tree) else ON_A_POLE
     if status != GOOD:
         return status
-    out[1], out[3], out[5] = total.parts[FINITE][0], total.parts[DOUBLE_POLE][0], total.parts[UV_POLE][0]
-    out[2] = total.parts[SINGLE_POLE][0] + out[5]
+    single_pole = total.parts[SINGLE_POLE][0] + total.parts[UV_POLE][0]
     # The poles are known, so their errors are too.
     i_operator(task.dipoles, task.n_dipoles, couplings, momenta, work, subtraction)
-    for k in range(1, 3):
-        total.error = max(total.error, fabs(out[1 + k] + subtraction[k]))
-    out[4] = relative(total.error, out[1])
+    total.error = max(total.error, fabs(single_pole + subtraction[1]))
+    total.error = max(total.error, fabs(total.parts[DOUBLE_POLE][0] + subtraction[2]))
+    out.tree, out.finite, out.ir1 = rounded(tree), rounded(total.parts[FINITE][0]), rounded(single_pole)
+    out.ir2, out.uv = rounded(total.parts[DOUBLE_POLE][0]), rounded(total.parts[UV_POLE][0])
+    out.counterterm, out.r2 = rounded(counterterms[0]), rounded(counterterms[1])
+    out.accuracy = relative(rounded(total.error), out.finite)
     return GOOD
 
 
-cdef api int squared_loop(
-    const OneLoop* task, const Couplings* couplings, const double* momenta, double* work, double* out
+cdef int squared_loop(
+    const OneLoop* task, const Couplings* couplings, const real* momenta, real* work, Result* out
 ) noexcept nogil:
-    # out: the finite part and four poles; the square of the MS-bar remainder; the accuracy. Gives a status.
     cdef Series* amplitudes = <Series*>(work + task.arena_size)
     cdef Series* a
-    cdef double summed[3][2]
-    cdef double unused[2]
-    cdef double products[3][3]
-    cdef double error = 0, colour_sum, shift = M_PI * M_PI / 12  # (4π)^ε/Γ(1-ε) over MS-bar is 1 - π²ε²/12
+    cdef real summed[3][2]
+    cdef real unused[2]
+    cdef real products[3][3]
+    cdef real error = 0, colour_sum, shift = PI * PI / 12  # (4π)^ε/Γ(1-ε) over MS-bar is 1 - π²ε²/12
     cdef int helicities = task.loops.weights // task.n_colours, k, other, i, j
     cdef int status = renormalised(task, couplings, momenta, work, unused)
     if status != GOOD:
@@ -90,97 +117,100 @@ cdef api int squared_loop(
         for i in range(3):
             for j in range(3):
                 products[i][j] += dot(amplitudes[k].parts[i], summed[j], 2)
-    memset(out, 0, 5 * sizeof(double))
-    for i in range(3):
-        for j in range(3):
-            out[i + j] += products[i][j]
-    out[5] = products[0][0] - 2 * shift * products[0][2] + shift * shift * products[2][2]
-    out[6] = relative(error, out[0])
+    out.finite, out.ir1 = rounded(products[0][0]), rounded(2 * products[0][1])
+    out.ir2, out.ir3 = rounded(2 * products[0][2] + products[1][1]), rounded(2 * products[1][2])
+    out.ir4 = rounded(products[2][2])
+    out.remainder = rounded(products[0][0] - 2 * shift * products[0][2] + shift * shift * products[2][2])
+    out.accuracy = relative(rounded(error), out.finite)
     return GOOD
 
 
 cdef inline double relative(double error, double value) noexcept nogil:
-    return error / fabs(value) if value != 0 else INFINITY if error != 0 else 0
+    # No result is better than its own rounding.
+    if value == 0:
+        return INFINITY if error != 0 else 0
+    return max(rounded(fabs(<real>(error / value))), <double>DBL_EPSILON)
 
 
 cdef int renormalised(
-    const OneLoop* task, const Couplings* couplings, const double* momenta, double* work, double* finite_counterterms
+    const OneLoop* task, const Couplings* couplings, const real* momenta, real* work, real* finite_counterterms
 ) noexcept nogil:
     # Leaves a Series for each unit weight, or for the Born, after the arena.
     cdef const Program* program = task.counterterms
     cdef Series* results = <Series*>(work + task.arena_size)
     cdef Point points[BATCH]
     cdef Lanes4 value[2]
-    cdef double lanes[BATCH]
+    cdef real lanes[BATCH]
     cdef int k, part, status = bare(task, task.loops, couplings, momenta, work, results)
     if status == GOOD and task.rescaled != NULL:
         status = compare_rescaled(task, couplings, momenta, work, results)
     if status != GOOD:
         return status
     # The lanes hold the parts of the counterterms, at one point: UV finite, R2, UV pole and IR pole.
-    set_point(points, &program.legs, momenta, NULL)
-    for k in range(1, BATCH):
-        points[k] = points[0]
+    set_points(points, program, 1, 0, momenta, NULL, 0)
     prepare(program, couplings, <Lanes4*>work)
     execute(program, 0, program.prologue, <Lanes4*>work, points, value, NULL)
     for k in range(max(program.weights, 1)):
         set_unit_weight(program, k, work, BATCH)
-        memset(<void*>value, 0, sizeof(value))
+        memset(value, 0, sizeof(value))
         build_term(program, 0, <Lanes4*>work, points, value, NULL)
         for part in range(2):
-            (value[part] * (1 / square(4 * M_PI))).store(lanes)
+            (value[part] * (1 / square(4 * PI))).store(lanes)
             results[k].parts[FINITE][part] += lanes[0] + lanes[1]
             results[k].parts[UV_POLE][part] += lanes[2]
             results[k].parts[SINGLE_POLE][part] += lanes[3]
             if part == 0:
                 finite_counterterms[0], finite_counterterms[1] = lanes[0], lanes[1]
         results[k].error = max(results[k].error, modulus(task, results[k].parts[UV_POLE]))
-        if not isfinite(results[k].parts[FINITE][0] + results[k].parts[FINITE][1]):
+        if not is_finite(results[k].parts[FINITE][0] + results[k].parts[FINITE][1]):
             return ON_A_POLE
     return GOOD
 
 
-cdef inline double modulus(const OneLoop* task, const double* value) noexcept nogil:
+cdef inline real modulus(const OneLoop* task, const real* value) noexcept nogil:
     # Of an interference only the real part is wanted, and only that has its counterterms.
     return fabs(value[0]) if task.born != NULL else hypot(value[0], value[1])
 
 
 cdef int compare_rescaled(
-    const OneLoop* task, const Couplings* couplings, const double* momenta, double* work, Series* results
+    const OneLoop* task, const Couplings* couplings, const real* momenta, real* work, Series* results
 ) noexcept nogil:
     # In other units of mass every rounding is different, and the amplitude is known to scale with its dimension.
     cdef int count = max(task.loops.weights, 1), legs = task.loops.legs.count, k, part, status
     cdef double back = pow(task.scale, (legs - 4) * (2 if task.born != NULL else 1))
-    cdef double scaled[4 * MAX_LEGS]
-    cdef double* first
-    cdef double* second
+    cdef real difference
+    cdef real scaled[4 * MAX_LEGS]
+    cdef real* first
+    cdef real* second
     cdef Couplings others = Couplings(couplings.alpha_s, couplings.alpha, task.scale * couplings.mu)
     for k in range(4 * legs):
         scaled[k] = task.scale * momenta[k]
+    refine_point(&task.rescaled.legs, scaled)
     status = bare(task, task.rescaled, &others, scaled, work, results + count)
     for k in range(count):
         for part in range(INTEGRAL_PARTS):
             first, second = results[k].parts[part], results[count + k].parts[part]
-            results[k].error = max(results[k].error, hypot(first[0] - back * second[0], first[1] - back * second[1]))
+            difference = SAFETY * hypot(first[0] - back * second[0], first[1] - back * second[1])
+            results[k].error = max(results[k].error, difference)
     return status
 
 
 cdef int bare(
-    const OneLoop* task, const Program* program, const Couplings* couplings, const double* momenta, double* work,
+    const OneLoop* task, const Program* program, const Couplings* couplings, const real* momenta, real* work,
     Series* results,
 ) noexcept nogil:
     # The integrals are computed once, and serve all weights.
     cdef int count = max(program.weights, 1), k, status = GOOD
-    cdef double* tensors = work + task.arena_size + 2 * count * (sizeof(Series) // sizeof(double))
+    cdef real* tensors = work + task.arena_size + 2 * count * (sizeof(Series) // sizeof(real))
     cdef void* scalars = NULL
     cdef Point point
     set_point(&point, &program.legs, momenta, NULL)
-    if task.rescaled != NULL:
-        scalars = task.new_scalars(task.library, square(couplings.mu))
-    if scalars == NULL and (task.rescaled != NULL or compute_tensors(task, program, &point, couplings.mu, tensors)):
+    if not task.has_tensors:
+        scalars = task.new_scalars(task.library, couplings.mu * couplings.mu)
+    if scalars == NULL and (not task.has_tensors or compute_tensors(task, program, &point, couplings.mu, tensors)):
         return INTEGRAL_FAILED
     prepare(program, couplings, work)
-    execute(program, 0, program.prologue, work, &point, <double*>NULL, NULL)
+    execute(program, 0, program.prologue, work, &point, <real*>NULL, NULL)
     for k in range(count):
         set_unit_weight(program, k, work, 1)
         if sum_terms(task, program, &point, work, scalars, tensors, results + k):
@@ -191,14 +221,14 @@ cdef int bare(
     return status
 
 
-cdef void set_unit_weight(const Program* program, int index, double* arena, int lanes) noexcept nogil:
+cdef void set_unit_weight(const Program* program, int index, real* arena, int lanes) noexcept nogil:
     cdef int k
     for k in range(program.weights * lanes):
-        arena[program.n_constants * lanes + k] = k // lanes == index
+        arena[program.n_constants * lanes + k] = 1 if k // lanes == index else 0
 
 
 cdef int compute_tensors(
-    const OneLoop* task, const Program* program, const Point* point, double mu, double* tensors
+    const OneLoop* task, const Program* program, const Point* point, double mu, real* tensors
 ) noexcept nogil:
     cdef const TermRow* term
     cdef Propagators lines
@@ -223,12 +253,12 @@ cdef inline void propagators_of(
 
 
 cdef int sum_terms(
-    const OneLoop* task, const Program* program, const Point* point, double* arena, void* scalars,
-    const double* tensors, Series* total,
+    const OneLoop* task, const Program* program, const Point* point, real* arena, void* scalars,
+    const real* tensors, Series* total,
 ) noexcept nogil:
     # ∫ d^Dq/(2π)^D is i/(16π²) times the integrals' measure.
-    cdef double numerator[2 * MAX_MONOMIALS]
-    cdef double factor = 1 / square(4 * M_PI)
+    cdef real numerator[2 * MAX_MONOMIALS]
+    cdef real factor = 1 / square(4 * PI)
     cdef const TermRow* term
     cdef Propagators lines
     cdef Series value
@@ -236,7 +266,7 @@ cdef int sum_terms(
     memset(total, 0, sizeof(Series))
     for k in range(program.n_terms):
         term = program.terms + k
-        memset(numerator, 0, 2 * term.monomials * sizeof(double))
+        memset(numerator, 0, 2 * term.monomials * sizeof(real))
         if build_term(program, k, arena, point, numerator, task.lower_rank):
             return 1
         if scalars == NULL:
@@ -249,7 +279,7 @@ cdef int sum_terms(
                 numerator, &value.parts[0][0],
             ):
                 return 1
-            value.error = DBL_EPSILON * (fabs(value.parts[FINITE][0]) + fabs(value.parts[FINITE][1]))
+            value.error = EPSILON * (fabs(value.parts[FINITE][0]) + fabs(value.parts[FINITE][1]))
         for part in range(INTEGRAL_PARTS):
             total.parts[part][0] -= factor * value.parts[part][1]
             total.parts[part][1] += factor * value.parts[part][0]
@@ -257,11 +287,11 @@ cdef int sum_terms(
     return 0
 
 
-cdef void contract(const double* numerator, const double* tensors, int monomials, Series* value) noexcept nogil:
+cdef void contract(const real* numerator, const real* tensors, int monomials, Series* value) noexcept nogil:
     # The error: the library's own estimates, and rounding.
-    cdef const double* errors = tensors + (PER_TENSOR - 1) * monomials
-    cdef const double* integral
-    cdef double re, im
+    cdef const real* errors = tensors + (PER_TENSOR - 1) * monomials
+    cdef const real* integral
+    cdef real re, im
     cdef int k, part
     memset(value, 0, sizeof(Series))
     for k in range(monomials):
@@ -269,4 +299,4 @@ cdef void contract(const double* numerator, const double* tensors, int monomials
         for part in range(INTEGRAL_PARTS):
             value.parts[part][0] += re * integral[2 * part] - im * integral[2 * part + 1]
             value.parts[part][1] += re * integral[2 * part + 1] + im * integral[2 * part]
-        value.error += (fabs(re) + fabs(im)) * (errors[k] + DBL_EPSILON * (fabs(integral[0]) + fabs(integral[1])))
+        value.error += (fabs(re) + fabs(im)) * (errors[k] + EPSILON * (fabs(integral[0]) + fabs(integral[1])))

@@ -11,18 +11,18 @@ cdef struct Advance:
 
 
 cdef void advance_tile(
-    const Advance* step, double* arena, const int* tables, Py_ssize_t start, int size, tile* _kind
+    const Advance* step, real* arena, const int* tables, Py_ssize_t start, int size, tile* _kind
 ) noexcept nogil:
     cdef Py_ssize_t length = step.rest * step.monomials_in, row_length = step.rest * step.monomials_out
     cdef Py_ssize_t states = step.states, entries = step.entries, state
     cdef const int* line = tables + step.table + 1
     cdef const int* shift = tables + step.shifts
-    cdef const double* coefficients
-    cdef const double* column
-    cdef double* out
+    cdef const real* coefficients
+    cdef const real* column
+    cdef real* out
     cdef double sign
     cdef tile total
-    cdef double sums[TILE]
+    cdef real sums[TILE]
     cdef int bases[TILE]
     cdef int monomials[TILE]
     cdef int targets[TILE]
@@ -40,7 +40,7 @@ cdef void advance_tile(
         for j in range(size):
             targets[j] = bases[j] + shift[monomials[j]]
         shift += step.monomials_in
-        is_contiguous = size * sizeof(double) == sizeof(tile) and targets[size - 1] - targets[0] == size - 1
+        is_contiguous = size * sizeof(real) == sizeof(tile) and targets[size - 1] - targets[0] == size - 1
         rows = line[0]
         line += 1
         for _row in range(rows):
@@ -61,7 +61,7 @@ cdef void advance_tile(
                     out[targets[j]] += sums[j]
 
 
-cdef void advance(const Advance* step, double* arena, const int* tables) noexcept nogil:
+cdef void advance(const Advance* step, real* arena, const int* tables) noexcept nogil:
     # A last tile that is not full reads past its columns, and drops those lanes.
     cdef Py_ssize_t start = 0, length = step.rest * step.monomials_in
     cdef int size
@@ -78,20 +78,23 @@ cdef void advance(const Advance* step, double* arena, const int* tables) noexcep
         start += size
 
 
-cdef void close_trees(const Advance* step, Lanes4* arena, const int* tables) noexcept nogil:
-    # The same step for a batch of trees, which have one monomial and no later step.
+cdef void advance_batch(const Advance* step, Lanes4* arena, const int* tables) noexcept nogil:
+    # The same step for a batch of points, which have one monomial: trees, or loops at given loop momenta.
     cdef const int* line = tables + step.table + 2
     cdef Lanes4* out
     cdef Lanes4* column
+    cdef Lanes4* block
     cdef Lanes4 total
-    cdef int state, count, _row, _column
+    cdef Py_ssize_t state, later, rest = step.rest
+    cdef int count, _row, _column
     for _row in range(tables[step.table + 1]):
-        out, count = arena + step.out + line[0], line[1]
+        out, count = arena + step.out + line[0] * rest, line[1]
         line += 2
         for _column in range(count):
-            column = arena + step.source + line[0] * step.states
-            total.clear()
-            for state in range(step.states):
-                total = total + column[state] * arena[step.block + state * step.entries + line[1]]
-            out[0] = out[0] + total * <double>line[2]
+            column, block = arena + step.source + line[0] * step.states * rest, arena + step.block + line[1]
+            for later in range(rest):
+                total = column[later] * block[0]
+                for state in range(1, step.states):
+                    total = total + column[state * rest + later] * block[state * step.entries]
+                out[later] = out[later] + total if line[2] > 0 else out[later] - total
             line += 3

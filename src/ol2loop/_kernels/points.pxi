@@ -12,13 +12,13 @@ cdef enum:
     MAX_CONDITIONS = MAX_LEGS + 4
 
 
-cdef api int clean_point(const Legs* legs, double* momenta) noexcept nogil:
+cdef api int clean_point(const Legs* legs, real* momenta) noexcept nogil:
     # Puts the momenta on shell and balances them, if they are close to that. Gives a status code.
-    cdef double violations[MAX_CONDITIONS]
-    cdef double given[4 * MAX_LEGS]
+    cdef real violations[MAX_CONDITIONS]
+    cdef real given[4 * MAX_LEGS]
     cdef int k, _step
     for k in range(4 * legs.count):
-        if not isfinite(momenta[k]):
+        if not is_finite(momenta[k]):
             return NOT_FINITE + PER_LEG * (k // 4)
         if k % 4 == 0 and momenta[k] <= 0:
             return NO_ENERGY + PER_LEG * (k // 4)
@@ -39,14 +39,23 @@ cdef api int clean_point(const Legs* legs, double* momenta) noexcept nogil:
     return GOOD if measure(legs, momenta, violations) <= ROUNDING else BEYOND_MENDING
 
 
-cdef double total_energy(const Legs* legs, const double* momenta) noexcept nogil:
+cdef void refine_point(const Legs* legs, real* momenta) noexcept nogil:
+    # Makes a point that is clean in double precision exact to the working precision.
+    cdef real violations[MAX_CONDITIONS]
+    cdef int _step
+    for _step in range(3 if EPSILON < DBL_EPSILON else 0):
+        measure(legs, momenta, violations)
+        newton_step(legs, momenta, violations)
+
+
+cdef real total_energy(const Legs* legs, const real* momenta) noexcept nogil:
     return momenta[0] + momenta[4] if legs.incoming == 2 else momenta[0]
 
 
-cdef double measure(const Legs* legs, const double* momenta, double* violations) noexcept nogil:
+cdef real measure(const Legs* legs, const real* momenta, real* violations) noexcept nogil:
     # Each leg's distance from its shell, then the imbalance; all relative. Gives the largest.
-    cdef const double* p
-    cdef double largest = 0
+    cdef const real* p
+    cdef real largest = 0
     cdef int leg, mu
     for mu in range(4):
         violations[legs.count + mu] = 0
@@ -60,12 +69,12 @@ cdef double measure(const Legs* legs, const double* momenta, double* violations)
     return largest
 
 
-cdef void newton_step(const Legs* legs, double* momenta, double* violations) noexcept nogil:
+cdef void newton_step(const Legs* legs, real* momenta, real* violations) noexcept nogil:
     # The least relative change of the components that removes the violations, so that a zero stays zero. The
     # conditions are made orthogonal one by one, and one that follows from the others is passed over.
-    cdef double slopes[MAX_CONDITIONS][4 * MAX_LEGS]
-    cdef double norms[MAX_CONDITIONS]
-    cdef double overlap, before
+    cdef real slopes[MAX_CONDITIONS][4 * MAX_LEGS]
+    cdef real inverse_norms[MAX_CONDITIONS]
+    cdef real overlap, before, after
     cdef int size = 4 * legs.count, k, row, earlier
     memset(slopes, 0, sizeof(slopes))
     for k in range(size):
@@ -74,19 +83,19 @@ cdef void newton_step(const Legs* legs, double* momenta, double* violations) noe
     for row in range(legs.count + 4):
         before = dot(slopes[row], slopes[row], size)
         for earlier in range(row):
-            overlap = dot(slopes[row], slopes[earlier], size) / norms[earlier]
+            overlap = dot(slopes[row], slopes[earlier], size) * inverse_norms[earlier]
             violations[row] -= overlap * violations[earlier]
             for k in range(size):
                 slopes[row][k] -= overlap * slopes[earlier][k]
-        norms[row] = dot(slopes[row], slopes[row], size)
-        if norms[row] <= 1e-20 * before:
-            norms[row] = INFINITY
+        after, inverse_norms[row] = dot(slopes[row], slopes[row], size), 0
+        if after > 1e-20 * before:
+            inverse_norms[row] = 1 / after
         for k in range(size):
-            momenta[k] -= momenta[k] * slopes[row][k] * violations[row] / norms[row]
+            momenta[k] -= momenta[k] * slopes[row][k] * violations[row] * inverse_norms[row]
 
 
-cdef inline double dot(const double* a, const double* b, int size) noexcept nogil:
-    cdef double total = 0
+cdef inline real dot(const real* a, const real* b, int size) noexcept nogil:
+    cdef real total = 0
     cdef int k
     for k in range(size):
         total += a[k] * b[k]

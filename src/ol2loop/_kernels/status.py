@@ -20,3 +20,4 @@ class Status(IntEnum):
     BEYOND_MENDING = 6
     ON_A_POLE = 7
     INTEGRAL_FAILED = 8
+    IMPRECISE = 9

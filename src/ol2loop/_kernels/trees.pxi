@@ -11,29 +11,21 @@ cdef api void tree_terms(
     const Program* program,
     const Couplings* couplings,
     Py_ssize_t count,
-    const double* momenta,
-    const double* polarisations,
-    double* arena,
-    double* out,
+    const real* momenta,
+    const real* polarisations,
+    real* arena,
+    real* out,
 ) noexcept nogil:
     # out[point, term]. The arena has BATCH × arena_size numbers; `polarisations` [point, 4] may be NULL.
     cdef Point points[BATCH]
-    cdef double values[BATCH]
+    cdef real values[BATCH]
     cdef Lanes4 result
     cdef Py_ssize_t first = 0, lane, size
     cdef int term
     prepare(program, couplings, <Lanes4*>arena)
     while first < count:
         size = min(count - first, <Py_ssize_t>BATCH)
-        for lane in range(size):
-            set_point(
-                points + lane,
-                &program.legs,
-                momenta + 4 * program.legs.count * (first + lane),
-                polarisations + 4 * (first + lane) if polarisations != NULL else NULL,
-            )
-        for lane in range(size, BATCH):  # a short batch takes the same path, so that a value is the same in any batch
-            points[lane] = points[0]
+        set_points(points, program, size, first, momenta, polarisations, 4)
         execute(program, 0, program.prologue, <Lanes4*>arena, points, &result, NULL)
         for term in range(program.n_terms):
             result.clear()
@@ -48,12 +40,12 @@ cdef api void correlations(
     const Correlator* correlator,
     const Couplings* couplings,
     Py_ssize_t count,
-    const double* momenta,
-    double* arena,
-    double* out,
+    const real* momenta,
+    real* arena,
+    real* out,
 ) noexcept nogil:
     # out[point, i, j].
-    cdef double terms[BATCH * MAX_TREE_TERMS]
+    cdef real terms[BATCH * MAX_TREE_TERMS]
     cdef const Program* program = correlator.program
     cdef Py_ssize_t legs = program.legs.count, point, size, k
     for point in range(count):
@@ -67,20 +59,20 @@ cdef api void correlations(
 
 
 cdef api void spin_tensors(
-    const Program* program, const Couplings* couplings, int emitter, const double* momenta, double* arena, double* out
+    const Program* program, const Couplings* couplings, int emitter, const real* momenta, real* arena, real* out
 ) noexcept nogil:
     # out[term, μ, ν] = Σ ρ_ab e_a^μ e_b^ν. The real density matrix ρ follows from the polarisations e1, e2 and e1 + e2.
-    cdef double e[3][4]
-    cdef double copies[3 * 4 * MAX_LEGS]
-    cdef double values[3 * MAX_TREE_TERMS]
-    cdef double first, second, mixed
+    cdef real e[3][4]
+    cdef real copies[3 * 4 * MAX_LEGS]
+    cdef real values[3 * MAX_TREE_TERMS]
+    cdef real first, second, mixed
     cdef int size = 4 * program.legs.count, term, mu, nu
     polarisation(momenta + 4 * emitter, 0, 0, e[0], e[1])
     for mu in range(4):
-        e[0][mu], e[1][mu] = e[0][mu] / M_SQRT1_2, e[1][mu] / M_SQRT1_2
+        e[0][mu], e[1][mu] = e[0][mu] * SQRT2, e[1][mu] * SQRT2
         e[2][mu] = e[0][mu] + e[1][mu]
     for mu in range(3):
-        memcpy(copies + mu * size, momenta, size * sizeof(double))
+        memcpy(copies + mu * size, momenta, size * sizeof(real))
     tree_terms(program, couplings, 3, copies, &e[0][0], arena, values)
     for term in range(program.n_terms):
         first, second = values[term], values[program.n_terms + term]

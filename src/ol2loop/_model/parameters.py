@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
+from .arithmetic import KERNEL_BITS, Context, Number, context
 from .particles import CHARGED_LEPTONS, HIGGS, QUARKS, W, Z, name_of, species_of
 
 _MASSES = dict.fromkeys(QUARKS + CHARGED_LEPTONS, 0.0) | {6: 172.0, Z: 91.1876, W: 80.399, HIGGS: 125.0}
@@ -76,8 +77,20 @@ class Parameters:
     def _alpha_of_scheme(self) -> float:
         if self.ew_scheme in _FIXED_ALPHAS:
             return _FIXED_ALPHAS[self.ew_scheme]
-        w2, z2 = complex_mass2(self, W), complex_mass2(self, Z)
+        w2, z2 = (complex(complex_mass2(self, code, context(KERNEL_BITS))) for code in (W, Z))
         return math.sqrt(2) * _FERMI_CONSTANT * abs(w2 * (1 - w2 / z2)) / math.pi
+
+    @property
+    def _couplings(self) -> dict[str, float]:
+        """What the kernels take with each call."""
+        return {"alpha_s": self.alpha_s, "alpha": self.alpha, "mu": self.mu}
+
+    def _rescaled(self, factor: float) -> Self:
+        """The same in another unit of mass."""
+        arguments = self.as_dict()
+        for kind in ("masses", "widths"):
+            arguments[kind] = {code: factor * value for code, value in arguments[kind].items()}
+        return self.from_dict(arguments | {"mu": factor * self.mu})
 
     def as_dict(self) -> dict[str, Any]:
         """Keyword arguments, fit for JSON, that give equal parameters. `alpha` is the value in use."""
@@ -104,10 +117,10 @@ class Parameters:
         return f"Parameters({', '.join(f'{name}={value!r}' for name, value in sorted(arguments.items()))})"
 
 
-def complex_mass2(parameters: Parameters, code: int) -> complex:
+def complex_mass2(parameters: Parameters, code: int, mp: Context) -> Number:
     """M² - iMΓ."""
     mass = parameters.masses.get(abs(code), 0.0)
-    return complex(mass * mass, 0.0 - mass * parameters.widths.get(abs(code), 0.0))
+    return mass * mp.mpc(mass, -parameters.widths.get(abs(code), 0.0))
 
 
 def positive_number(name: str, value: object, *, or_zero: bool = False) -> float:

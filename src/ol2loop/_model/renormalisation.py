@@ -5,14 +5,12 @@ mu for the massless flavours, and the massive ones are subtracted at zero moment
 α_s, and makes α on-shell. Constants are in units of e²/(16π²) or (g/√2)²/(16π²), times (4π)^ε/Γ(1-ε).
 """
 
-import cmath
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
+from .arithmetic import Context, Number, exactly
 from .parameters import Parameters, complex_mass2
 from .particles import FERMIONS, GLUON, PHOTON, particle
 from .spectrum import Coupling, coupling_value
@@ -23,11 +21,11 @@ _PREFIX = "δ"
 class Series(NamedTuple):
     """constant + logarithm × ln(mu²/GeV²) + rational + uv/ε + ir/ε, where `rational` is R2."""
 
-    constant: complex = 0
-    rational: complex = 0
-    uv: complex = 0
-    ir: complex = 0
-    logarithm: complex = 0
+    constant: Number = 0
+    rational: Number = 0
+    uv: Number = 0
+    ir: Number = 0
+    logarithm: Number = 0
 
 
 @dataclass(frozen=True)
@@ -62,35 +60,37 @@ def is_counterterm(coupling: Coupling) -> bool:
     return any(symbol.startswith(_PREFIX) for symbol, _ in coupling)
 
 
-def series_of(coupling: Coupling, parameters: Parameters, loop_fermions: Collection[int]) -> Series:
+def series_of(coupling: Coupling, parameters: Parameters, loop_fermions: Collection[int], mp: Context) -> Series:
     """The value of a coupling that holds one symbol of this module."""
     (symbol,) = (symbol for symbol, _ in coupling if symbol.startswith(_PREFIX))
     group, *terms = symbol.removeprefix(_PREFIX).split()
-    total = np.zeros(len(Series._fields), complex)
+    total = [mp.zero] * len(Series._fields)
     for name, _, factor in (term.partition(":") for term in terms):
-        total += float(Fraction(factor)) * np.array(_constant(name, GROUPS[group], parameters, loop_fermions))
-    others = tuple(factor for factor in coupling if factor[0] != symbol)
-    return Series(*(total * coupling_value(others, parameters)))
+        exact, logarithms = _constant(name, GROUPS[group], parameters, loop_fermions)
+        exact = exact._replace(logarithm=sum(logarithms.values()))
+        total = [old + exactly(Fraction(factor) * new, mp) for old, new in zip(total, exact, strict=True)]
+        for field, weight in logarithms.items():
+            total[0] -= exactly(Fraction(factor) * weight, mp) * mp.ln(complex_mass2(parameters, field, mp))
+    others = coupling_value(tuple(factor for factor in coupling if factor[0] != symbol), parameters, mp)
+    return Series(*(part * others for part in total))
 
 
-def _constant(name: str, group: Group, parameters: Parameters, loop_fermions: Collection[int]) -> Series:
-    def logarithm(factor: float, field: int) -> np.ndarray:
-        """factor × ln(mu²/m²)."""
-        return factor * np.array(Series(constant=-cmath.log(complex_mass2(parameters, field)), logarithm=1))
-
+def _constant(
+    name: str, group: Group, parameters: Parameters, loop_fermions: Collection[int]
+) -> tuple[Series, dict[int, Fraction]]:
+    """Its rational numbers, and for each massive field what multiplies ln(mu²/m²)."""
     if name == "R":
-        return Series(rational=1)
+        return Series(rational=1), {}
     if name in ("g", f"Z{group.boson}"):
-        ca, flavours = float(group.casimir(group.boson)), {code: float(group.index(code)) for code in loop_fermions}
-        heavy = {code: index for code, index in flavours.items() if complex_mass2(parameters, code)}
-        decoupling = sum(logarithm(2 / 3 * index, code) for code, index in heavy.items())
+        ca, tf = group.casimir(group.boson), sum(map(group.index, loop_fermions), Fraction(0))
+        decoupling = {code: 2 * group.index(code) / 3 for code in loop_fermions if parameters.masses.get(code)}
         if name == "g":
-            return Series(*(np.array(Series(uv=2 / 3 * sum(flavours.values()) - 11 / 6 * ca)) + decoupling))
-        uv = 5 / 3 * ca - 4 / 3 * sum(flavours.values())
-        return Series(*(np.array(Series(uv=uv, ir=-uv - 4 / 3 * sum(heavy.values()))) - 2 * decoupling))
+            return Series(uv=(4 * tf - 11 * ca) / 6), decoupling
+        uv = (5 * ca - 4 * tf) / 3
+        return Series(uv=uv, ir=-uv - 2 * sum(decoupling.values())), {code: -2 * c for code, c in decoupling.items()}
     field = int(name[1:])
-    cf = float(group.casimir(field))
-    if not complex_mass2(parameters, field):
-        return Series(uv=-cf, ir=cf)  # δZ; the integral is scaleless
+    cf = group.casimir(field)
+    if not parameters.masses.get(field):
+        return Series(uv=-cf, ir=cf), {}  # δZ; the integral is scaleless
     poles = Series(constant=-4 * cf, uv=-cf, ir=-2 * cf) if name[0] == "Z" else Series(constant=-4 * cf, uv=-3 * cf)
-    return Series(*(np.array(poles) + logarithm(-3 * cf, field)))
+    return poles, {field: -3 * cf}

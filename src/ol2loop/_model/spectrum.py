@@ -1,11 +1,11 @@
 """What a plan knows of the parameters, and the values of the symbols that it leaves open."""
 
-import cmath
 import math
 from collections import Counter
 from dataclasses import dataclass
 from typing import Self
 
+from .arithmetic import Context, Number
 from .parameters import Parameters, complex_mass2
 from .particles import CHI, PHI, W, Z
 
@@ -28,18 +28,19 @@ def product_of(*couplings: Coupling) -> Coupling:
     return tuple(sorted((symbol, power) for symbol, power in powers.items() if power))
 
 
-def coupling_value(coupling: Coupling, parameters: Parameters) -> complex:
-    cosine2 = complex_mass2(parameters, W) / complex_mass2(parameters, Z)
-    squares = {"s": 1 - cosine2, "c": cosine2, "sqrt2": 2}
-
-    def value(symbol: str, power: int) -> complex:
+def coupling_value(coupling: Coupling, parameters: Parameters, mp: Context) -> Number:
+    def value(symbol: str, power: int) -> Number:
         if symbol.startswith("V"):
-            entry = parameters.ckm[int(symbol[1]) - 1][int(symbol[2]) - 1]
+            entry = mp.mpc(parameters.ckm[int(symbol[1]) - 1][int(symbol[2]) - 1])
             return (entry.conjugate() if symbol.endswith("*") else entry) ** power
-        square = squares[symbol] if symbol in squares else complex_mass2(parameters, int(symbol[1:]))
-        return square ** (power // 2) * cmath.sqrt(square) ** (power % 2)
+        if symbol in ("s", "c"):
+            cosine2 = complex_mass2(parameters, W, mp) / complex_mass2(parameters, Z, mp)
+            square = cosine2 if symbol == "c" else 1 - cosine2
+        else:
+            square = mp.mpf(2) if symbol == "sqrt2" else complex_mass2(parameters, int(symbol[1:]), mp)
+        return square ** (power // 2) * mp.sqrt(square) ** (power % 2)
 
-    return complex(math.prod(value(symbol, power) for symbol, power in coupling))
+    return mp.mpc(math.prod(value(symbol, power) for symbol, power in coupling))
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,11 @@ class Spectrum:
 
     @classmethod
     def of(cls, parameters: Parameters) -> Self:
-        first: dict[complex, int] = {}
+        first: dict[tuple[float, float], int] = {}
         massive = [code for code, mass in parameters.masses.items() if mass]
-        twins = tuple((code, first.setdefault(complex_mass2(parameters, code), code)) for code in massive)
+        twins = tuple(
+            (code, first.setdefault((parameters.masses[code], parameters.widths[code]), code)) for code in massive
+        )
         entries = ((i, j, entry) for i, row in enumerate(parameters.ckm, 1) for j, entry in enumerate(row, 1))
         mixing = tuple((i, j, bool(entry.imag)) for i, j, entry in entries if entry)
         return cls(twins, tuple(code for code in massive if parameters.widths[code]), mixing)

@@ -59,5 +59,7 @@ def describe(code: int, point: Floats, process: Process, masses: list[float]) ->
                 "the result is not finite: the point lies on the pole of a propagator, in a soft or collinear limit "
                 "or on a resonance that needs a width"
             )
+        case Status.IMPRECISE:
+            return "the accuracy misses its target"
         case Status.INTEGRAL_FAILED:
-            return "a loop integral failed, as it can where the kinematics are degenerate"
+            return "a loop integral failed, as it can where kinematics or masses are degenerate"

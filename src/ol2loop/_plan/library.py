@@ -48,7 +48,7 @@ class Library:
     """Each block is made once. Port momenta flow in."""
 
     def __init__(self, request: Request) -> None:
-        self._spectrum = request.spectrum
+        self._spectrum, self._at_loop_momenta = request.spectrum, request.at_loop_momenta
         self._all_legs = (1 << len(request.process.fields)) - 1
         self.legs = list(legs_of(request))
         self._polarised = dict(request.process.helicities)
@@ -170,11 +170,11 @@ class Library:
             for mu in range(4)
             if sign
         }
+        if self._at_loop_momenta or not loop_part:
+            source = Kinematic(Op.MOMENTUM, (momentum.legs, momentum.q1, momentum.q2))
+            return self._leaf(_VECTOR_PORT, [entry([mu]) for mu in range(4) if any(momentum)], source)
         if not momentum.legs:
             return self._constants(_VECTOR_PORT, loop_part)
-        if not loop_part:
-            source = Kinematic(Op.MOMENTUM, (momentum.legs,))
-            return self._leaf(_VECTOR_PORT, [entry([mu]) for mu in range(4)], source)
         parts = momentum._replace(legs=0), Momentum(0, 0, momentum.legs)
         return self.algebra.sum(Product(self._vector(part), self.one) for part in parts)
 

@@ -76,6 +76,7 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
         prologue=assembler.prologue,
         term_ends=np.array(assembler.term_ends, np.int64),
         term_degrees=np.array([degrees.index(each) for _, each in terms], np.int64),
+        term_sizes=np.array([len(assembler.tables.monomials(each)) for _, each in terms], np.int64),
         term_qtilde2=np.array([denominators.qtilde2 for denominators, _ in terms], np.int64),
         term_propagators=np.array([len(denominators.propagators) for denominators, _ in terms], np.int64),
         routing=propagators[:, : request.loops].copy(),

@@ -24,7 +24,7 @@ class Op(IntEnum):
     WAVE = 1
     """out, leg, Wave, States, the first state and the one after the last"""
     MOMENTUM = 2
-    """out, ± legs: the sum of the incoming momenta of a set of legs"""
+    """out, ± legs, q1, q2: the sum of the incoming momenta of a set of legs, and so much of each given loop momentum"""
     DENOMINATOR = 3
     """out, legs, the particle whose mass it has or 0: the real and imaginary part of 1 / (p² - M²)"""
     MULTIPLY = 4
@@ -73,6 +73,7 @@ class Plan:
     prologue: int  # the instructions before this one build shared blocks, and do not depend on given weights
     term_ends: NDArray[np.int64]  # [terms]: after which instruction each term is complete
     term_degrees: NDArray[np.int64]  # [terms]: an index into `degrees`
+    term_sizes: NDArray[np.int64]  # [terms]: how many coefficients it has
     term_qtilde2: NDArray[np.int64]  # [terms]: the power of q̃²
     term_propagators: NDArray[np.int64]  # [terms]: how many rows of the next three tables it has
     routing: NDArray[np.int64]  # [propagators, loops]

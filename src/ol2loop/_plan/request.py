@@ -35,6 +35,8 @@ class Request:
     """In place of the loop, the trees with one counterterm."""
     on_the_fly: bool = False
     """Lower the rank of a one-loop numerator while it is built."""
+    at_loop_momenta: bool = False
+    """The loop momenta come with each point, so a numerator is a number."""
     correlated: bool = False
     """Follow the tree's term by those with T_i·T_j, for each leg j and each i ≤ j."""
     given_leg: int | None = None

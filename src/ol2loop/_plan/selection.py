@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from .._diagrams.cycles import Scope
 from .._diagrams.loops import LoopDiagrams
 from .._diagrams.skeletons import skeletons
 from .._diagrams.trees import Forest, Junction
@@ -51,17 +52,35 @@ class Orders:
     def lowest_of_loop(self) -> int:
         request = self._request
         for order in range(self._highest + 3) if len(request.process.fields) <= MAX_LOOP_LEGS else ():
-            forest = _forest(request, order)
-            diagrams = _loop_diagrams(request, forest, [order])
             try:
-                if any(list(diagrams.on(skeleton)) for skeleton in skeletons(forest.all_legs, 1)):
+                if self._loops(order, _scope(request, has_born=False)):
                     return order
             except InputError as error:
                 raise InputError(f"{self._no_born()}; and {error}") from None
-        raise InputError(f"{self._no_born()}; nor is it induced by a {request.correction} loop")
+            if self._loops(order, Scope.EVERY):
+                raise InputError(
+                    f"{self._no_born()}; its loops are electroweak, which ol2loop does not have. For quark loops alone "
+                    f'use correction="QCD" and exclude W'
+                )
+        raise InputError(f"{self._no_born()}; nor is it induced by a loop")
 
-    def check_counterterms(self) -> None:
-        """Refuses what they would not renormalise."""
+    def is_loop_induced(self) -> bool:
+        return (lowest := self.lowest()) is None or self._request.order_ew < lowest
+
+    def omits_weak_loops(self) -> bool:
+        """Whether a loop-induced amplitude has more diagrams of its order than those of QED."""
+        request = self._request
+        if request.correction != "QED" or not self.is_loop_induced():
+            return False
+        return self._loops(request.order_ew, Scope.PHOTONIC) < self._loops(request.order_ew, Scope.EVERY)
+
+    def _loops(self, order: int, scope: Scope) -> int:
+        forest = _forest(self._request, order)
+        diagrams = LoopDiagrams(forest, self._request.spectrum, [order], self._request.loop_fermions, scope)
+        return sum(diagram.count for skeleton in skeletons(forest.all_legs, 1) for diagram in diagrams.on(skeleton))
+
+    def check_correction(self) -> None:
+        """Refuses what the counterterms would not renormalise."""
         request = self._request
         process, boson = request.process, GROUPS[request.correction].boson
         for code in {boson, *(abs(field) for field in process.fields if abs(field) in FERMIONS)} & {*request.excluded}:
@@ -103,7 +122,10 @@ class Selection:
             self.partners = {self.e_power: None}
         self.g_power = amplitudes * (len(request.process.fields) - 2) + 2 * request.loops - self.e_power
         self.forest = _forest(request, max(self.partners))
-        self.loop_diagrams = _loop_diagrams(request, self.forest, list(self.partners))
+        scope = _scope(request, has_born=not Orders(request).is_loop_induced())
+        self.loop_diagrams = LoopDiagrams(
+            self.forest, request.spectrum, list(self.partners), request.loop_fermions, scope
+        )
         self._request = request
 
     def check_loops(self) -> None:
@@ -133,7 +155,7 @@ def _single_order(request: Request, added: int) -> int:
     """The power of e in an amplitude that is not interfered: a correction to the Born, or else loop-induced."""
     orders = Orders(request)
     lowest = orders.lowest()
-    if request.loops and (lowest is None or request.order_ew < lowest):
+    if request.loops and orders.is_loop_induced():
         lowest, added = orders.lowest_of_loop(), 0
     if request.loops and request.order_ew != lowest:
         raise InputError(f"the squared loop of {request.process} is available at order_ew={lowest} only")
@@ -153,5 +175,9 @@ def _forest(request: Request, max_order: int) -> Forest:
     return Forest(request.process.fields, rules, banned, max_order, keep_weak_apart=is_qed and request.has_propagators)
 
 
-def _loop_diagrams(request: Request, forest: Forest, orders: list[int]) -> LoopDiagrams:
-    return LoopDiagrams(forest, request.spectrum, orders, request.loop_fermions, photonic=request.correction == "QED")
+def _scope(request: Request, *, has_born: bool) -> Scope:
+    if request.correction == "QED":
+        return Scope.PHOTONIC
+    if not has_born:
+        return Scope.INDUCED
+    return Scope.MIXING if any(row != column for row, column, _ in request.spectrum.mixing) else Scope.BORN

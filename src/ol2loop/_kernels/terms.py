@@ -1,0 +1,43 @@
+"""The shape of a plan's terms, which is the same for every point and precision."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._plan.monomials import exponents, monomials_of
+from .._plan.program import Plan
+from .._plan.request import Request
+from .._term import Term, read_only
+
+_CHUNK = 1 << 15  # coefficients that are built in one go, and that terms share their memory with
+Array = NDArray[Any]
+
+
+class TermLayout:
+    def __init__(self, plan: Plan, request: Request, masses2: Array) -> None:
+        """`masses2` is indexed by the particle's code."""
+        powers = [read_only(exponents(monomials_of(degrees), request.loops)) for degrees in plan.degrees]
+        routing, masses2 = read_only(plan.routing.copy()), read_only(masses2[plan.masses])
+        rows = [slice(*bounds) for bounds in pairwise([0, *np.cumsum(plan.term_propagators).tolist()])]
+        self._shapes = [
+            (row, routing[row], masses2[row], powers[index]) for row, index in zip(rows, plan.term_degrees, strict=True)
+        ]
+        inflow = np.array(request.process.inflow)
+        carried = np.abs(plan.offsets)[:, None] >> np.arange(len(inflow)) & 1
+        self.to_offsets = np.sign(plan.offsets)[:, None] * carried * inflow
+        """Times the momenta of a point, it gives the offsets of all propagators."""
+        starts = np.append(0, np.cumsum(plan.term_sizes))
+        firsts = np.unique(starts[:-1] // _CHUNK, return_index=True)[1].tolist()
+        self.chunks = [
+            (first, starts[first : last + 1] - starts[first]) for first, last in pairwise([*firsts, len(rows)])
+        ]
+        """The first term of each, and where its terms start and end."""
+
+    def terms(self, first: int, starts: Array, offsets: Array, coefficients: Array) -> Iterator[Term]:
+        """Those of a chunk."""
+        for index, (start, end) in enumerate(pairwise(starts.tolist()), first):
+            rows, routing, masses2, powers = self._shapes[index]
+            yield Term(routing, offsets[rows], masses2, powers, coefficients[start:end])

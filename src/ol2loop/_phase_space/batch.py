@@ -1,0 +1,69 @@
+"""A user's points on their way through a method: cleaned, with the bad ones refused or marked."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._errors import InputError
+from .._kernels.baseline import clean_points
+from .._kernels.status import Status
+from .._model.process import Process
+from .problems import Floats, as_points, describe
+
+Codes = NDArray[np.int32]
+Array = NDArray[Any]
+
+
+class Batch:
+    def __init__(self, points: ArrayLike, process: Process, masses: list[float], *, marks: bool = False) -> None:
+        """Unless it `marks` them, a bad point raises an error that names it."""
+        given = as_points(points, process)
+        self.is_single = given.ndim == 2
+        self._given, self._process, self._masses, self._marks = (
+            given.reshape(-1, *given.shape[-2:]),
+            process,
+            masses,
+            marks,
+        )
+        self.points, self.codes = self._given.copy(), np.zeros(len(self._given), np.int32)
+        clean_points(masses, len(process.incoming), self.points, self.codes)
+        self._refuse()
+
+    def evaluated(self, compute: Callable[[Floats], tuple[Array, Codes]]) -> Array:
+        """Runs on the points that are still good, and takes note of its codes. Where there is no value, it is NaN."""
+        is_good = self.codes == Status.GOOD
+        found, self.codes[is_good] = compute(self.points if is_good.all() else self.points[is_good])
+        if not self.codes.any():
+            return found
+        self._refuse()
+        values = np.empty((len(self.codes), *found.shape[1:]), found.dtype)
+        values[is_good] = found
+        values[~np.isin(self.codes, (Status.GOOD, Status.IMPRECISE))] = np.nan
+        return values
+
+    def tree_level(self, compute: Callable[[Floats], Array]) -> Array:
+        """For what is finite everywhere but on a pole."""
+
+        def with_codes(points: Floats) -> tuple[Array, Codes]:
+            values = compute(points)
+            is_finite = np.isfinite(values.astype(float, copy=False)).all(axis=tuple(range(1, values.ndim)))
+            return values, np.where(is_finite, Status.GOOD, Status.ON_A_POLE).astype(np.int32)
+
+        return self.evaluated(with_codes)
+
+    def shaped(self, values: Array) -> Any:
+        """Without the first axis for a single point, and then a Python number in place of a NumPy one."""
+        return values if not self.is_single else values[0] if values.ndim > 1 else values.item()
+
+    def problem(self, index: int, code: int | None = None) -> str:
+        return describe(self.codes[index] if code is None else code, self._given[index], self._process, self._masses)
+
+    def _refuse(self) -> None:
+        """A loop that fails is no fault of the input."""
+        if not self._marks and self.codes.any():
+            for index in np.flatnonzero(~np.isin(self.codes, (Status.GOOD, Status.INTEGRAL_FAILED, Status.IMPRECISE)))[
+                :1
+            ].tolist():
+                raise InputError(f"point {index} (counted from 0): " * (len(self.codes) > 1) + self.problem(index))
