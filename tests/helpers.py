@@ -8,13 +8,14 @@ from ol2loop import Amplitude, Parameters
 from ol2loop._kernels import builds
 from ol2loop._kernels.evaluator import Evaluator
 from ol2loop._plan.cache import plan_for
+from ol2loop._plan.request import Weighting
 
 DATA = Path(__file__).parent / "data"
 METRIC = np.array([1.0, -1.0, -1.0, -1.0])
-INTEGRALS = {
-    "Collier's tensors": {"reduction": "collier"},
-    "on the fly with Collier": {"reduction": "on-the-fly", "scalars": "collier"},
-    "on the fly with OneLOop": {"reduction": "on-the-fly", "scalars": "oneloop"},
+INTEGRALS = {  # without rescue, so that each is tested by itself
+    "Collier's tensors": {"reduction": "collier", "target_accuracy": None},
+    "on the fly with Collier": {"reduction": "on-the-fly", "scalars": "collier", "target_accuracy": None},
+    "on the fly with OneLOop": {"reduction": "on-the-fly", "scalars": "oneloop", "target_accuracy": None},
 }
 each_way_to_integrate = pytest.mark.parametrize("integrals", INTEGRALS.values(), ids=INTEGRALS)
 WEAK = ["Z", "W", "H"]
@@ -33,10 +34,15 @@ def point_of(amplitude, seed=1):
     return amplitude.random_points(1, sqrt_s=1000.0, seed=seed)[0]
 
 
-def evaluator_of(amplitude, loops, build=builds.CHOSEN, **changes):
+def evaluator_of(amplitude, loops, build=builds.CHOSEN, *, is_precise=False, **changes):
     """The evaluator for a variant of the amplitude's request."""
     request = amplitude._engine.request(loops, **changes)
-    return Evaluator(plan_for(request), request, amplitude.parameters, build)
+    return Evaluator(plan_for(request), request, amplitude.parameters, builds.load(build, is_precise=is_precise))
+
+
+def virtual_parts(amplitude, point):
+    """All that the kernels give, such as the UV pole and R2."""
+    return amplitude._rescue(Weighting.BORN).evaluate(point[None])[0][0]
 
 
 def with_soft_leg(point, masses, energy, direction):

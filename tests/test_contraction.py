@@ -2,12 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import METRIC, point_of
+from helpers import METRIC, point_of, virtual_parts
 
 from ol2loop import Amplitude, InputError, Parameters, contract
-from ol2loop._engine import VIRTUAL_FIELDS
 from ol2loop._integrals.wrappers import tensor_integrals
-from ol2loop._plan.request import Weighting
 
 MU = 100.0
 
@@ -24,7 +22,7 @@ def one_loop_integrals(term):
 def test_contraction_with_one_loop_integrals_is_the_bare_part_of_virtual(process):
     amplitude = Amplitude(process, Parameters(mu=MU), reduction="on-the-fly")
     point = point_of(amplitude)
-    parts = dict(zip(VIRTUAL_FIELDS, amplitude._engine.one_loop(point[None], Weighting.BORN)[0][0], strict=True))
+    parts = virtual_parts(amplitude, point)
     found = contract(amplitude.integrands(point, loops=1), one_loop_integrals)
     assert list(found) == [-2, -1, 0]
     assert found[0] == pytest.approx(parts["finite"] - parts["counterterm"] - parts["r2"], rel=1e-10, abs=0)

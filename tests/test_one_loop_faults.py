@@ -11,6 +11,7 @@ from helpers import each_way_to_integrate, lorentz_matrix, point_of, with_soft_l
 
 from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._plan.request import Weighting
+from ol2loop._rescue import RESULT
 
 
 def numbers(result):
@@ -109,16 +110,16 @@ def test_threads_get_the_bits_of_a_serial_run(integrals):
 @each_way_to_integrate
 def test_c_callers_change_the_couplings_and_mu_without_python(integrals):
     planned = Amplitude("u u~ -> t t~ a", **integrals)
-    kernel, _ = planned._engine.renormalised(Weighting.BORN)
-    capsule = planned._engine._kernels.__pyx_capi__["virtual_correction"]
+    kernel = planned._rescue(Weighting.BORN).chain(3)
+    capsule = planned._engine.kernels.__pyx_capi__["rescued"]
     name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))(capsule)
     pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
         ("PyCapsule_GetPointer", ctypes.pythonapi)
     )
     virtual = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 5)(pointer(capsule, name))  # releases the GIL
 
-    point, couplings, out = point_of(planned), np.array([0.2, 0.01, 33.0]), np.zeros(8)
+    point, couplings, out = point_of(planned), np.array([0.2, 0.01, 33.0]), np.zeros(1, RESULT)
     arrays = couplings, point, np.zeros(kernel.workspace), out
     assert virtual(kernel.address, *(array.ctypes.data for array in arrays)) == 0
     expected = Amplitude("u u~ -> t t~ a", Parameters(alpha_s=0.2, alpha=0.01, mu=33), **integrals).virtual(point)
-    assert np.array_equal(out[:5], numbers(expected))
+    assert np.array_equal(numbers(out.view(np.recarray)[0]), numbers(expected))

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import METRIC, WEAK, each_way_to_integrate, lorentz_matrix, point_of
+from helpers import METRIC, WEAK, each_way_to_integrate, lorentz_matrix, point_of, virtual_parts
 
 from ol2loop import Amplitude, InputError, Parameters
-from ol2loop._engine import VIRTUAL_FIELDS, Engine
+from ol2loop._engine import Engine
 from ol2loop._plan.request import Weighting
+from ol2loop._rescue import Rescue
 
 MIXING = [[0.8, 0.36j, 0.48], [0.6j, 0.48, -0.64j], [0, 0.8j, -0.6]]
 CASES = [
@@ -42,7 +43,7 @@ each_case = pytest.mark.parametrize(("process", "parameters", "options"), CASES,
 def test_uv_poles_cancel_and_ir_poles_are_minus_those_of_the_i_operator(process, parameters, options, integrals):
     amplitude = Amplitude(process, Parameters(**parameters), **options, **integrals)
     point = point_of(amplitude)
-    found = dict(zip(VIRTUAL_FIELDS, amplitude._engine.one_loop(point[None], Weighting.BORN)[0][0], strict=True))
+    found = virtual_parts(amplitude, point)
     dipoles = amplitude.i_operator(point)
     assert abs(dipoles.ir1) > 1e-4 * found["tree"]
     expected = pytest.approx((0, -dipoles.ir1, -dipoles.ir2), rel=0, abs=1e-9 * abs(dipoles.ir1))
@@ -52,7 +53,8 @@ def test_uv_poles_cancel_and_ir_poles_are_minus_those_of_the_i_operator(process,
 @each_case
 def test_on_the_fly_reduction_equals_colliers_tensors(process, parameters, options):
     first, second = (
-        Amplitude(process, Parameters(**parameters), **options, reduction=name) for name in ("collier", "on-the-fly")
+        Amplitude(process, Parameters(**parameters), **options, reduction=name, target_accuracy=None)
+        for name in ("collier", "on-the-fly")
     )
     points = first.random_points(2, seed=3)
     np.testing.assert_allclose(first.virtual(points).finite, second.virtual(points).finite, rtol=1e-7)
@@ -76,9 +78,10 @@ def test_ward_identity_of_the_renormalised_amplitude(process, options):
     amplitude = Amplitude(process, **options)
     points, physical = amplitude.random_points(1, seed=4), amplitude._engine.request(1)
     for leg in amplitude._process.emitters:
-        engine = Engine(replace(physical, given_leg=leg), amplitude.parameters, on_the_fly=False, scalars="collier")
+        engine = Engine(replace(physical, given_leg=leg), amplitude.parameters)
+        (found,), _ = Rescue(engine, Weighting.REAL, "collier", "collier", None).evaluate(points)
         assert (
-            np.abs(engine.one_loop(points, Weighting.REAL)[0][0, :5]).max()
+            max(abs(found[name]) for name in ("finite", "ir1", "ir2", "ir3", "ir4"))
             < 1e-18 * amplitude.loop_squared(points).finite
         )
 
@@ -157,7 +160,7 @@ def test_the_squared_quark_form_factor_has_its_analytic_poles_and_remainder(inte
 
 @pytest.mark.parametrize("process", ["g g -> t t~", "u u~ -> Z g g"])
 def test_accuracy_bounds_the_difference_between_the_reductions(process):
-    first, second = (Amplitude(process, reduction=name) for name in ("collier", "on-the-fly"))
+    first, second = (Amplitude(process, reduction=name, target_accuracy=None) for name in ("collier", "on-the-fly"))
     points = first.random_points(200, seed=5)
     a, b = first.virtual(points), second.virtual(points)
     assert np.all(np.abs(a.finite / b.finite - 1) < 10 * (a.accuracy + b.accuracy))

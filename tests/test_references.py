@@ -3,11 +3,9 @@
 import numpy as np
 import plain
 import pytest
-from helpers import METRIC, amplitude_of, each_way_to_integrate, reference_cases
+from helpers import METRIC, amplitude_of, each_way_to_integrate, reference_cases, virtual_parts
 
 from ol2loop import Amplitude, Parameters
-from ol2loop._engine import VIRTUAL_FIELDS
-from ol2loop._plan.request import Weighting
 
 
 @pytest.mark.parametrize("case", reference_cases("trees", "madgraph-extra", having="tree"))
@@ -58,5 +56,5 @@ def test_subtraction_terms_equal_openloops(case):
             amplitude.spin_colour_correlations(point, call["emitter"] - 1) @ k @ k / -(k**2 @ METRIC), call["res"]
         )
     if "r2" in case:
-        parts = dict(zip(VIRTUAL_FIELDS, amplitude._engine.one_loop(point[None], Weighting.BORN)[0][0], strict=True))
+        parts = virtual_parts(amplitude, point)
         assert_equal([parts["counterterm"], parts["r2"]], [case["ct"], case["r2"]])

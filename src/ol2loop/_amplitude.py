@@ -77,7 +77,7 @@ class Amplitude:
         default = QUARKS + CHARGED_LEPTONS * (self._correction == "QED")
         self._loop_fermions = arguments.fermions("loop_fermions", default if loop_fermions is None else loop_fermions)
         self._reduction, self._scalars = arguments.integrals_of(reduction, scalars)
-        self._target = None if target_accuracy is None else positive_number("target_accuracy", target_accuracy)
+        self._target = arguments.target_of(target_accuracy)
         arguments.check_size(self._process, 0)
         arguments.check_legs(self._process, self._parameters)
 
@@ -133,7 +133,7 @@ class Amplitude:
         return batch.shaped(values)
 
     def virtual(self, points: ArrayLike, *, on_error: str = "raise") -> Virtual:
-        """The renormalised one-loop correction. A point that no method gets right is flagged, whatever `on_error` says."""
+        """The renormalised one-loop correction. A point that no method gets right is flagged, not refused."""
         return self._one_loop(Virtual, Weighting.BORN, points, on_error)
 
     def loop_squared(self, points: ArrayLike, *, on_error: str = "raise") -> LoopSquared:

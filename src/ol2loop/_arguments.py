@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable
-from numbers import Integral
+from numbers import Integral, Real
 
 from ._errors import InputError
 from ._model.parameters import Parameters
@@ -45,6 +45,12 @@ def integrals_of(reduction: str | None, scalars: str | None) -> tuple[str, str]:
     if (method, scalars and library) == ("collier", "oneloop"):
         raise InputError('scalars="oneloop" needs reduction="on-the-fly"')
     return method, "collier" if method == "collier" else library
+
+
+def target_of(given: object) -> float | None:
+    if given is not None and (isinstance(given, bool) or not isinstance(given, Real) or not 0 < float(given) < 1):
+        raise InputError(f"target_accuracy is a relative error between 0 and 1, or None, not {given!r}")
+    return None if given is None else float(given)
 
 
 def precision_of(given: object) -> str | int:

@@ -84,16 +84,19 @@ class Engine:
         loops = self.evaluator(request)
         if not len(loops.plan.term_ends) and weighting is Weighting.REAL:
             raise InputError(f"the {request.correction} loops of {request.process} all vanish by colour or chirality")
-        counterterms = self.evaluator(self.request(1, weighting=weighting, counterterms=True))
-        rescaled = None
-        if is_checked:
-            rescaled = Evaluator(loops.plan, request, self.parameters._rescaled(_OTHER_UNIT), self.kernels).machine
+        counterterms = self.evaluator(trees := self.request(1, weighting=weighting, counterterms=True))
+        others = self.parameters._rescaled(_OTHER_UNIT)
+        pairs = ((loops.plan, request), (counterterms.plan, trees)) if is_checked else ()
+        rescaled = [Evaluator(*pair, others, self.kernels).machine for pair in pairs]
         born, (operator, arena_size) = None, (None, 0)
         if weighting is Weighting.BORN:
             born, (operator, arena_size) = self.born().machine, self._i_operator()
         arena_size = max(arena_size, loops.arena_size, counterterms.arena_size)
-        machines = loops.machine, rescaled, _OTHER_UNIT, counterterms.machine, born, operator
-        return self.kernels.Renormalised(*machines, loops.plan.colour_sums, integrals, has_tensors, arena_size)  # type: ignore[no-any-return]
+        machines = loops.machine, counterterms.machine, rescaled, _OTHER_UNIT, born, operator
+        kernel: baseline.Renormalised = self.kernels.Renormalised(
+            *machines, loops.plan.colour_sums, integrals, has_tensors, arena_size
+        )
+        return kernel
 
     @memoised
     def _i_operator(self) -> tuple[baseline.IOperator, int]:

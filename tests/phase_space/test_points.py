@@ -56,11 +56,11 @@ def test_rounded_momenta_are_mended(process):
     amplitude = Amplitude(process)
     point = point_of(amplitude)
     rounded = np.round(point, 5)
-    mended = amplitude._cleaned(rounded, "raise")[0][0]
+    mended = amplitude._batch(rounded).points[0]
     assert np.abs((mended**2 @ METRIC - np.square(amplitude._masses)) / mended[:, 0] ** 2).max() < 1e-13
     assert np.array_equal(mended == 0, point == 0)
     assert amplitude.tree(rounded) == pytest.approx(amplitude.tree(point), rel=1e-5)
-    assert np.array_equal(amplitude._cleaned(point, "raise")[0][0], point)
+    assert np.array_equal(amplitude._batch(point).points[0], point)
 
 
 @pytest.mark.parametrize("rapidity", [0, 2, 4])

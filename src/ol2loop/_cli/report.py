@@ -48,7 +48,8 @@ def heading(amplitude: Amplitude) -> str:
     return (
         f"{amplitude.process}: {amplitude.correction} corrections at order_ew = {amplitude.order_ew}\n"
         f"closed loops: {names(amplitude.loop_fermions)}{excluded}\n"
-        f"alpha_s = {parameters.alpha_s:.6g}, alpha = 1/{1 / parameters.alpha:.6g}; in GeV: mu {parameters.mu:g}, {masses}"
+        f"alpha_s = {parameters.alpha_s:.6g}, alpha = 1/{1 / parameters.alpha:.6g}; "
+        f"in GeV: mu {parameters.mu:g}, {masses}"
     )
 
 

@@ -67,9 +67,9 @@ class Renormalised:
     def __init__(
         self,
         loops: Machine,
-        rescaled: Machine | None,
-        scale: float,
         counterterms: Machine,
+        rescaled: Sequence[Machine],
+        scale: float,
         born: Machine | None,
         dipoles: IOperator | None,
         colour_sums: Floats,

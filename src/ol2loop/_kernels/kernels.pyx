@@ -175,15 +175,16 @@ cdef class Renormalised:
     cdef readonly Py_ssize_t workspace
 
     def __init__(
-        self, Machine loops, Machine rescaled, double scale, Machine counterterms, Machine born, IOperator dipoles,
+        self, Machine loops, Machine counterterms, rescaled, double scale, Machine born, IOperator dipoles,
         const double[:, ::1] colour_sums, integrals, bint has_tensors, Py_ssize_t arena_size,
     ):
         self.arrays = loops, rescaled, counterterms, born, dipoles, colour_sums
         cdef OneLoop* t = &self.task
         t.loops, t.counterterms, t.scale, t.arena_size = &loops.program, &counterterms.program, scale, arena_size
         t.has_tensors = has_tensors
-        if rescaled is not None:
-            t.rescaled = &rescaled.program
+        if rescaled:
+            t.rescaled = &(<Machine?>rescaled[0]).program
+            t.rescaled_counterterms = &(<Machine?>rescaled[1]).program
         if born is not None:
             t.born, t.dipoles, t.n_dipoles = &born.program, dipoles.parts, dipoles.count
         t.colour_sums, t.n_colours, t.library = &colour_sums[0, 0], colour_sums.shape[0], integrals.library

@@ -144,13 +144,25 @@ cdef void momentum(int legs, int q1, int q2, const Point* point, real* out, int 
 
 
 cdef real virtuality(int legs, real mass2, const Point* point, real* noise) noexcept nogil:
-    # p² - M² = (Σ m_i² - M²) + 2 Σ p_i·p_j over the fewer legs. Masses cancel exactly, on shell and beside a soft leg.
-    cdef real masses = -mass2, products = 0
-    cdef int i, j, count = 0
+    # p² - M², from the fewer legs; unless they nearly cancel, and the others do not.
+    cdef real value, other_value, other_noise
+    cdef int i, count = 0
     for i in range(point.legs.count):
         count += legs >> i & 1
     if 2 * count > point.legs.count or 2 * count == point.legs.count and legs >> (point.legs.count - 1):
         legs = ~legs
+    value = virtuality_of(legs, mass2, point, noise)
+    if noise[0] > 16 * fabs(value):
+        other_value = virtuality_of(~legs, mass2, point, &other_noise)
+        if noise[0] > 16 * other_noise:
+            value, noise[0] = other_value, other_noise
+    return value
+
+
+cdef inline real virtuality_of(int legs, real mass2, const Point* point, real* noise) noexcept nogil:
+    # (Σ m_i² - M²) + 2 Σ p_i·p_j. Masses cancel exactly, on shell and beside a soft leg.
+    cdef real masses = -mass2, products = 0
+    cdef int i, j
     noise[0] = 0
     for i in range(point.legs.count):
         if legs >> i & 1:

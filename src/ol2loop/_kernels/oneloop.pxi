@@ -31,8 +31,9 @@ cdef struct Result:
 
 cdef struct OneLoop:
     const Program* loops
-    const Program* rescaled  # the same with all masses times `scale`, if a second evaluation measures the error
     const Program* counterterms
+    const Program* rescaled  # the loops with all masses times `scale`, if a second evaluation measures the error
+    const Program* rescaled_counterterms
     const Program* born  # NULL for a squared loop, which has `colour_sums` instead
     const Dipoles* dipoles
     const double* colour_sums
@@ -72,7 +73,7 @@ cdef int virtual_correction(
     cdef real counterterms[2]
     cdef int status
     tree_terms(task.born, couplings, 1, momenta, NULL, work, &tree)
-    status = renormalised(task, couplings, momenta, work, counterterms) if is_finite(tree) else ON_A_POLE
+    status = checked(task, couplings, momenta, work, counterterms) if is_finite(tree) else ON_A_POLE
     if status != GOOD:
         return status
     single_pole = total.parts[SINGLE_POLE][0] + total.parts[UV_POLE][0]
@@ -97,7 +98,7 @@ cdef int squared_loop(
     cdef real products[3][3]
     cdef real error = 0, colour_sum, shift = PI * PI / 12  # (4π)^ε/Γ(1-ε) over MS-bar is 1 - π²ε²/12
     cdef int helicities = task.loops.weights // task.n_colours, k, other, i, j
-    cdef int status = renormalised(task, couplings, momenta, work, unused)
+    cdef int status = checked(task, couplings, momenta, work, unused)
     if status != GOOD:
         return status
     memset(products, 0, sizeof(products))
@@ -132,18 +133,28 @@ cdef inline double relative(double error, double value) noexcept nogil:
     return max(rounded(fabs(<real>(error / value))), <double>DBL_EPSILON)
 
 
-cdef int renormalised(
+cdef int checked(
     const OneLoop* task, const Couplings* couplings, const real* momenta, real* work, real* finite_counterterms
 ) noexcept nogil:
     # Leaves a Series for each unit weight, or for the Born, after the arena.
-    cdef const Program* program = task.counterterms
     cdef Series* results = <Series*>(work + task.arena_size)
+    cdef int status = renormalised(
+        task, task.loops, task.counterterms, couplings, momenta, work, results, finite_counterterms
+    )
+    if status == GOOD and task.rescaled != NULL:
+        return compare_rescaled(task, couplings, momenta, work, results)
+    return status
+
+
+cdef int renormalised(
+    const OneLoop* task, const Program* loops, const Program* program, const Couplings* couplings, const real* momenta,
+    real* work, Series* results, real* finite_counterterms,
+) noexcept nogil:
+    # `program` is that of the counterterms.
     cdef Point points[BATCH]
     cdef Lanes4 value[2]
     cdef real lanes[BATCH]
-    cdef int k, part, status = bare(task, task.loops, couplings, momenta, work, results)
-    if status == GOOD and task.rescaled != NULL:
-        status = compare_rescaled(task, couplings, momenta, work, results)
+    cdef int k, part, status = bare(task, loops, couplings, momenta, work, results)
     if status != GOOD:
         return status
     # The lanes hold the parts of the counterterms, at one point: UV finite, R2, UV pole and IR pole.
@@ -178,7 +189,8 @@ cdef int compare_rescaled(
     # In other units of mass every rounding is different, and the amplitude is known to scale with its dimension.
     cdef int count = max(task.loops.weights, 1), legs = task.loops.legs.count, k, part, status
     cdef double back = pow(task.scale, (legs - 4) * (2 if task.born != NULL else 1))
-    cdef real difference
+    cdef real difference[2]
+    cdef real unused[2]
     cdef real scaled[4 * MAX_LEGS]
     cdef real* first
     cdef real* second
@@ -186,12 +198,14 @@ cdef int compare_rescaled(
     for k in range(4 * legs):
         scaled[k] = task.scale * momenta[k]
     refine_point(&task.rescaled.legs, scaled)
-    status = bare(task, task.rescaled, &others, scaled, work, results + count)
+    status = renormalised(
+        task, task.rescaled, task.rescaled_counterterms, &others, scaled, work, results + count, unused
+    )
     for k in range(count):
         for part in range(INTEGRAL_PARTS):
             first, second = results[k].parts[part], results[count + k].parts[part]
-            difference = SAFETY * hypot(first[0] - back * second[0], first[1] - back * second[1])
-            results[k].error = max(results[k].error, difference)
+            difference[0], difference[1] = first[0] - back * second[0], first[1] - back * second[1]
+            results[k].error = max(results[k].error, SAFETY * modulus(task, difference))
     return status
 
 

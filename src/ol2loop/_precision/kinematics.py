@@ -30,7 +30,7 @@ def exact_momenta(
 
 
 def _least_solution(rows: list[Vector], mp: Context) -> Vector:
-    """The shortest x with row[:-1]·x = row[-1], and a spare entry. A row that follows from the others is passed over."""
+    """The shortest x with row[:-1]·x = row[-1], and a spare entry. Rows that follow from others are passed over."""
     basis: list[Vector] = []
     for row in rows:
         before = mp.fdot(row[:-1], row[:-1])

@@ -99,7 +99,7 @@ class Measurer:
 
 
 def value_of(terms: Iterable[Term], q: Floats, shift: float) -> Number:
-    """Σ U / Π (D + i shift) from double-precision terms. It is summed in long doubles, and so adds no error to theirs."""
+    """Σ U / Π (D + i shift) of double-precision terms, in long doubles so as to add no error to theirs."""
     wide = q.astype(np.longdouble)
     table = wide.reshape(-1, 1) ** np.arange(16)
     monomials: dict[int, tuple[object, NDArray[Any]]] = {}
