@@ -23,6 +23,8 @@ PROCESSES = {
     "d d~ -> u u~ g": LIGHT,
     "g g -> t t~ g": [*LIGHT, "t"],
     "g g -> g g g": LIGHT,
+    "u u~ -> d d~ s s~": LIGHT,
+    "u u~ -> e- e+ g g": LIGHT,
 }
 PAPER_OPERATIONS = 9.2 * 50e9
 
@@ -65,7 +67,7 @@ def main() -> None:
             rows = list(pool.map(measure, PROCESSES))
             peak = pool.submit(peak_flops).result()
     print(*(row for row, _ in rows), sep="\n")
-    speed_up = PAPER_OPERATIONS / (rows[-1][1] * peak)
+    speed_up = PAPER_OPERATIONS / (rows[list(PROCESSES).index("g g -> g g g")][1] * peak)
     print(f"\ng g -> g g g: {speed_up:.0f} times the paper, at a peak of {peak / 1e9:.0f} GFLOP/s")
 
 

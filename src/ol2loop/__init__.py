@@ -1,8 +1,9 @@
-"""Trees, and the tensor coefficients of one- and two-loop corrections, for any process."""
+"""Trees, one-loop amplitudes and two-loop integrands of Standard Model processes."""
 
 from ._amplitude import Amplitude
 from ._contraction import contract
 from ._errors import Error, InputError
+from ._export import export_pysecdec
 from ._families.family import Families, Family, FamilyTerm
 from ._formats.coefficient_reader import CoefficientFile, read_coefficients
 from ._model.parameters import Parameters
@@ -26,6 +27,7 @@ __all__ = [
     "Term",
     "Virtual",
     "contract",
+    "export_pysecdec",
     "read_coefficients",
     "read_scan",
     "scan",

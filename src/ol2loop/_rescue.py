@@ -59,7 +59,7 @@ class Rescue:
 
     def run(self, kernel: baseline.Rescued, points: Floats) -> tuple[Results, Codes]:
         results, codes = np.zeros(len(points), RESULT), np.zeros(len(points), np.int32)
-        rows = results.view(float).reshape(len(points), len(RESULT))
+        rows = results.view(float).reshape(len(points), len(baseline.RESULT_FIELDS))
         kernel.evaluate(self._engine.parameters._couplings, points, np.zeros(kernel.workspace), rows, codes)
         return results, codes
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Term:
-    """The sum U(q) / Π_e D_e of all diagrams that have the same P loop propagators.
+    """The sum U(q) / Π_e D_e of the diagrams that have these P loop propagators.
 
     U(q) = Σ_n coefficients[n] Π_c q_c^powers[n, c]
     D_e = (routing[e] @ q + offsets[e])² - masses2[e]

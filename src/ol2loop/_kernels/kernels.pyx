@@ -101,7 +101,10 @@ cdef class Machine:
         if polarisations is not None:
             given = reals(&polarisations[0, 0])
         with nogil:
-            tree_terms(&self.program, &couplings, points.shape[0], reals(&points[0, 0, 0]), given, reals(&arena[0]), reals(&out[0, 0]))
+            tree_terms(
+                &self.program, &couplings, points.shape[0], reals(&points[0, 0, 0]), given, reals(&arena[0]),
+                reals(&out[0, 0]),
+            )
 
     def values(
         self, Couplings couplings, const double[:, :, ::1] points, const double[:, :, ::1] loop_momenta,
@@ -119,7 +122,10 @@ cdef class Machine:
         cdef Py_ssize_t index
         with nogil:
             for index in range(points.shape[0]):
-                spin_tensors(&self.program, &couplings, emitter, reals(&points[index, 0, 0]), reals(&arena[0]), reals(&out[index, 0]))
+                spin_tensors(
+                    &self.program, &couplings, emitter, reals(&points[index, 0, 0]), reals(&arena[0]),
+                    reals(&out[index, 0]),
+                )
 
     def terms(
         self, Couplings couplings, const double[:, ::1] momenta, double[::1] arena, int first,
@@ -146,7 +152,10 @@ cdef class Correlations:
 
     def evaluate(self, Couplings couplings, const double[:, :, ::1] points, double[::1] arena, double[:, ::1] out):
         with nogil:
-            correlations(&self.correlator, &couplings, points.shape[0], reals(&points[0, 0, 0]), reals(&arena[0]), reals(&out[0, 0]))
+            correlations(
+                &self.correlator, &couplings, points.shape[0], reals(&points[0, 0, 0]), reals(&arena[0]),
+                reals(&out[0, 0]),
+            )
 
 
 cdef class IOperator:
@@ -166,7 +175,10 @@ cdef class IOperator:
         cdef Py_ssize_t index
         with nogil:
             for index in range(points.shape[0]):
-                i_operator(self.parts, self.count, &couplings, reals(&points[index, 0, 0]), reals(&arena[0]), reals(&out[index, 0]))
+                i_operator(
+                    self.parts, self.count, &couplings, reals(&points[index, 0, 0]), reals(&arena[0]),
+                    reals(&out[index, 0]),
+                )
 
 
 cdef class Renormalised:

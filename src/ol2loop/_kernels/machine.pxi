@@ -65,7 +65,9 @@ cdef void set_points(
     cdef Py_ssize_t lane, k
     for lane in range(size):
         k = first + lane
-        set_point(points + lane, &program.legs, momenta + 4 * program.legs.count * k, given + width * k if given else NULL)
+        set_point(
+            points + lane, &program.legs, momenta + 4 * program.legs.count * k, given + width * k if given else NULL
+        )
     for lane in range(size, BATCH):
         points[lane] = points[0]
 

@@ -49,7 +49,8 @@ def _point(
     split: dict[int, tuple[Floats, float]],
     generator: np.random.Generator,
 ) -> Floats:
-    masses, point = np.array([*incoming, *outgoing]), uniform_points(1, sqrt_s, incoming, outgoing, generator)[0]
+    masses = np.array([*incoming, *outgoing])
+    point: Floats = uniform_points(1, sqrt_s, incoming, outgoing, generator)[0]
     others, rest = list(range(len(incoming), len(masses))), np.array([sqrt_s, 0, 0, 0])
     for leg, (direction, fraction) in split.items():
         others.remove(leg)

@@ -55,7 +55,7 @@ class Machine:
         """Of a signed set of incoming legs, plus so much of each loop momentum."""
         inflow = enumerate(zip(self._process.inflow, self.momenta, strict=True))
         parts = [(sign if legs > 0 else -sign, p) for leg, (sign, p) in inflow if abs(legs) >> leg & 1]
-        parts += zip(routing, self._loop_momenta, strict=False)
+        parts += zip(routing, map(list, self._loop_momenta), strict=False)
         return [self._mp.fdot((c, p[mu]) for c, p in parts) for mu in range(4)]
 
     def denominator(self, legs: int, mass: int, routing: Sequence[int] = ()) -> Number:

@@ -122,7 +122,7 @@ def _name(chunk: range) -> str:
 
 
 def _flat(nested: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in nested.items():
         inner = f"{name} of " if name in ("masses", "widths") else ""
         flat |= _flat(value, inner) if isinstance(value, dict) else {prefix + name: value}

@@ -1,0 +1,95 @@
+"""Ratios of time and memory that the product promises. Each measurement is a program of its own, on one core."""
+
+import io
+import os
+import resource
+import tempfile
+import time
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import redirect_stdout
+from multiprocessing import get_context
+
+import ol2loop
+from ol2loop._cli.main import main as command
+
+LIGHT = [1, 2, 3, 4, 5]
+
+
+def seconds(work: Callable[..., object], *arguments: object) -> float:
+    start = time.process_time()
+    work(*arguments)
+    return time.process_time() - start
+
+
+def with_peak(work: Callable[..., object], *arguments: object) -> tuple[object, float]:
+    return work(*arguments), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def apart(work: Callable[..., object], *arguments: object) -> tuple[object, float]:
+    """The result, and the peak memory in MiB."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(with_peak, work, *arguments).result()
+
+
+def point_seconds(amplitude: ol2loop.Amplitude, part: str, count: int) -> float:
+    points = amplitude.random_points(count, seed=1)
+    return min(seconds(deque, amplitude.integrands(point, part=part), 0) for point in points)
+
+
+def reducible_over_irreducible() -> float:
+    amplitude = ol2loop.Amplitude("g g -> g g g", loop_fermions=LIGHT)
+    return point_seconds(amplitude, "reducible", 3) / point_seconds(amplitude, "irreducible", 3)
+
+
+def write_points(count: int) -> None:
+    with tempfile.TemporaryDirectory() as folder, redirect_stdout(io.StringIO()):
+        options = ["--points", str(count), "--part", "all", "--loop-fermions", *map(str, LIGHT)]
+        command(["two-loop", "g g -> g g g", *options, "--output", f"{folder}/points.h5"])
+
+
+def one_point(process: str, method: str) -> str:
+    amplitude = ol2loop.Amplitude(process)
+    first, second = amplitude.random_points(2, seed=1)
+    return f"{seconds(getattr(amplitude, method), first):.0f} s at first, then {seconds(getattr(amplitude, method), second):.2g} s"
+
+
+def scan_over_coefficients(process: str) -> float:
+    """Without the reruns in mpmath, which come after the last point."""
+    amplitude, times = ol2loop.Amplitude(process), {}
+    with tempfile.TemporaryDirectory() as folder:
+        ol2loop.scan(amplitude, 200, folder, workers=1, progress=lambda done: times.update({done: time.process_time()}))
+    return (times[200] - times[0]) / 200 / point_seconds(amplitude, "irreducible", 20)
+
+
+def scan_points(count: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        ol2loop.scan(ol2loop.Amplitude("Z -> e- e+", loop_fermions=[11]), count, folder, workers=1)
+
+
+def main() -> None:
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    with tempfile.TemporaryDirectory() as os.environ["OL2LOOP_CACHE"]:
+        print(f"g g -> g g g, time of reducible / irreducible: {apart(reducible_over_irreducible)[0]:.2f}", flush=True)
+        apart(write_points, 1)  # fills the cache
+        for count in (10, 100):
+            print(
+                f"g g -> g g g, all of two loops to a file, {count} points: {apart(write_points, count)[1]:.0f} MiB",
+                flush=True,
+            )
+        for process, method in ("g g -> t t~ g g", "virtual"), ("g g -> g g g g g g", "tree"):
+            times, peak = apart(one_point, process, method)
+            print(f"{process}, {method}: {times}, {peak:.0f} MiB", flush=True)
+        for process in ("g g -> t t~", "d d~ -> u u~ g"):
+            print(
+                f"{process}, time of a scan / the coefficients: {apart(scan_over_coefficients, process)[0]:.1f}",
+                flush=True,
+            )
+        apart(scan_points, 1)
+        for count in (10**4, 10**5):
+            print(f"Z -> e- e+, a two-loop scan of {count} points: {apart(scan_points, count)[1]:.0f} MiB", flush=True)
+
+
+if __name__ == "__main__":
+    main()
