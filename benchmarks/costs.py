@@ -52,7 +52,8 @@ def write_points(count: int) -> None:
 def one_point(process: str, method: str) -> str:
     amplitude = ol2loop.Amplitude(process)
     first, second = amplitude.random_points(2, seed=1)
-    return f"{seconds(getattr(amplitude, method), first):.0f} s at first, then {seconds(getattr(amplitude, method), second):.2g} s"
+    compute = getattr(amplitude, method)
+    return f"{seconds(compute, first):.0f} s at first, then {seconds(compute, second):.2g} s"
 
 
 def scan_over_coefficients(process: str) -> float:
