@@ -109,7 +109,7 @@ class Amplitude:
     @property
     def is_loop_induced(self) -> bool:
         """Whether there is no Born at this order, so that `loop_squared` is the lowest order."""
-        return Orders(self._engine.request(0)).is_loop_induced()
+        return not self._has_born
 
     def random_points(self, count: int, sqrt_s: float = 1000.0, seed: int | None = None) -> Floats:
         """[count, legs, 4], uniform in phase space, in the centre-of-mass frame with the beams along z.
@@ -203,6 +203,10 @@ class Amplitude:
         arguments.check_size(self._process, loops)
         return self._engine.request(loops, part=part)
 
+    @cached_property
+    def _has_born(self) -> bool:
+        return not Orders(self._engine.request(0)).is_loop_induced()
+
     @memoised
     def _rescue(self, weighting: Weighting) -> Rescue:
         request = self._request(1, "all")
@@ -257,10 +261,17 @@ class Amplitude:
         batch = self._batch(points, on_error)
         return np.asarray(batch.shaped(batch.tree_level(compute)))
 
-    def _one_loop(self, kind: type[Result], weighting: Weighting, points: ArrayLike, on_error: str) -> Result:
+    def _one_loop(
+        self,
+        kind: type[Result],
+        weighting: Weighting,
+        points: ArrayLike,
+        on_error: str,
+        couplings: dict[str, float] | None = None,
+    ) -> Result:
         arguments.check_size(self._process, 1)
         batch, rescue = self._batch(points, on_error), self._rescue(weighting)
-        results = batch.evaluated(rescue.evaluate)
+        results = batch.evaluated(partial(rescue.evaluate, couplings=couplings))
         results["accuracy"][np.isnan(results["accuracy"])] = np.inf
         labels = np.array([*(method.label for method in Method), ""], object)
         texts = {

@@ -20,6 +20,7 @@ from ._plan.selection import Orders
 RESULT = np.dtype([(name, float) for name in baseline.RESULT_FIELDS])
 Results = NDArray[Any]  # of RESULT
 Codes = NDArray[np.int32]
+Couplings = dict[str, float] | None  # in place of the parameters' own
 
 
 class Method(IntEnum):
@@ -43,24 +44,28 @@ class Rescue:
         self._order = sorted(Method, key=lambda method: (method is Method.QUADRUPLE, method.label != reduction))
         self._missing: dict[Method, str] = {}
 
-    def evaluate(self, points: Floats) -> tuple[Results, Codes]:
-        return self.redo(points, *self.run(self.chain(1), points))
+    def evaluate(self, points: Floats, couplings: Couplings = None) -> tuple[Results, Codes]:
+        return self.redo(points, *self.run(self.chain(1), points, couplings), couplings)
 
-    def redo(self, points: Floats, results: Results, codes: Codes) -> tuple[Results, Codes]:
+    def redo(
+        self, points: Floats, results: Results, codes: Codes, couplings: Couplings = None
+    ) -> tuple[Results, Codes]:
         """Replaces what the first method left short of the target."""
         for count in (2, 3) if self.target is not None else ():
             if (again := np.isin(codes, (Status.INTEGRAL_FAILED, Status.IMPRECISE))).any():
-                results[again], codes[again] = self.run(self.chain(count), points[again])
+                results[again], codes[again] = self.run(self.chain(count), points[again], couplings)
         return results, codes
 
     def reference(self, points: Floats) -> tuple[Results, Codes]:
         """In quadruple precision alone. Only the poles check it."""
         return self.run(self._unchecked(), points)
 
-    def run(self, kernel: baseline.Rescued, points: Floats) -> tuple[Results, Codes]:
+    def run(self, kernel: baseline.Rescued, points: Floats, couplings: Couplings = None) -> tuple[Results, Codes]:
         results, codes = np.zeros(len(points), RESULT), np.zeros(len(points), np.int32)
         rows = results.view(float).reshape(len(points), len(baseline.RESULT_FIELDS))
-        kernel.evaluate(self._engine.parameters._couplings, points, np.zeros(kernel.workspace), rows, codes)
+        kernel.evaluate(
+            couplings or self._engine.parameters._couplings, points, np.zeros(kernel.workspace), rows, codes
+        )
         return results, codes
 
     def shortfall(self) -> str:

@@ -1,5 +1,4 @@
 import json
-import shlex
 import signal
 import subprocess
 from xml.etree import ElementTree
@@ -10,13 +9,6 @@ import pytest
 from helpers import DATA, coefficients
 
 from ol2loop import Amplitude, Parameters, read_coefficients
-from ol2loop._cli.main import main
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    return lambda line: (main(shlex.split(line)), *capsys.readouterr())
 
 
 def test_the_file_holds_what_the_api_gives(run):

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from .._errors import Error, InputError
-from . import evaluate, info, scans, two_loop
+from . import evaluate, events, info, scans, two_loop
 
 
 class _Parser(argparse.ArgumentParser):
@@ -26,7 +26,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"ol2loop {version('ol2loop')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, command in (("info", info), ("eval", evaluate), ("two-loop", two_loop), ("scan", scans)):
+    for name, command in (
+        ("info", info),
+        ("eval", evaluate),
+        ("two-loop", two_loop),
+        ("events", events),
+        ("scan", scans),
+    ):
         subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
         subparser.set_defaults(run=command.run)
         command.add_options(subparser)
@@ -35,6 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     earlier_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             options = parser.parse_args(arguments)
             options.run(options)

@@ -4,22 +4,31 @@ import argparse
 import math
 import re
 import warnings
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._amplitude import Amplitude
 from .._errors import InputError
+from .._formats.card import read_card
 from .._formats.momenta import read_momenta
 from .._model.parameters import EW_SCHEMES, Parameters
+from .._model.particles import species_of
+from .._model.process import Process
 
 PARTS = ("irreducible", "reducible", "all")
 
 
 def add_amplitude_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("process", help='in quotes, by name or PDG code: "g g -> t t~", "21 21 -> 6 -6"')
+    add_model_options(parser)
+
+
+def add_model_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON Lines and nothing else")
     add = parser.add_argument_group("diagrams").add_argument
     add("--order-ew", type=int, metavar="N", help="the power of alpha in the squared Born (default: the lowest)")
@@ -31,6 +40,7 @@ def add_amplitude_options(parser: argparse.ArgumentParser) -> None:
     for name, text in lists.items():
         add(name, nargs="*", action="extend", metavar="PARTICLE", help=text)
     add = parser.add_argument_group("parameters, with OpenLoops' defaults").add_argument
+    add("--card", metavar="FILE", help="an SLHA parameter card, which the other options override")
     add("--alpha-s", type=number, metavar="X")
     add("--alpha", type=number, metavar="X", help="such as 1/128 (default: from the scheme)")
     add("--ew-scheme", choices=EW_SCHEMES)
@@ -69,11 +79,24 @@ def _number_or_none(text: str) -> float | None:
 
 
 def amplitude_of(options: argparse.Namespace) -> Amplitude:
+    return amplitude_from(options, {} if options.card is None else read_card(options.card), options.process)
+
+
+def parameters_from(options: argparse.Namespace, card: dict[str, Any], stable: Iterable[int] = ()) -> Parameters:
+    """The options override the card. Its widths are not for `stable` particles, nor for those that lose their mass."""
     given = {name: getattr(options, name) for name in ("alpha_s", "alpha", "mu", "ew_scheme", "ckm")}
-    given |= {"masses": _by_particle(options.masses, "--mass"), "widths": _by_particle(options.widths, "--width")}
+    masses, widths = _by_particle(options.masses, "--mass"), _by_particle(options.widths, "--width")
+    no_width = {*map(abs, stable), *(code for code, mass in masses.items() if not mass)}
+    arguments = {name: value for name, value in card.items() if name != "alpha" or options.ew_scheme is None}
+    arguments["masses"] = card.get("masses", {}) | masses
+    arguments["widths"] = {code: x for code, x in card.get("widths", {}).items() if code not in no_width} | widths
+    return Parameters(**arguments | {name: value for name, value in given.items() if value is not None})
+
+
+def amplitude_from(options: argparse.Namespace, card: dict[str, Any], process: str) -> Amplitude:
     return Amplitude(
-        options.process,
-        Parameters.from_dict({name: value for name, value in given.items() if value is not None}),
+        process,
+        parameters_from(options, card, Process.parse(process).fields),
         order_ew=options.order_ew,
         correction=options.correction,
         loop_fermions=None if options.loop_fermions is None else _items(options.loop_fermions),
@@ -102,23 +125,24 @@ def points_of(options: argparse.Namespace, amplitude: Amplitude, *, seed_is_free
 
 
 def check_output(options: argparse.Namespace) -> None:
+    inputs = [getattr(options, name, None) for name in ("card", "momenta", "file")]
     with suppress(OSError):
-        if options.output and options.momenta and Path(options.output).samefile(options.momenta):
-            raise InputError(f"--output would overwrite the momenta in {options.momenta}")
+        if options.output and any(Path(options.output).samefile(path) for path in inputs if path):
+            raise InputError(f"--output would overwrite {options.output}, which is being read")
 
 
 def _items(words: list[str] | None) -> list[str]:
     return re.findall(r"[^\s,]+", " ".join(words or ()))
 
 
-def _by_particle(words: list[str] | None, option: str) -> dict[str, float]:
-    values: dict[str, float] = {}
+def _by_particle(words: list[str] | None, option: str) -> dict[int, float]:
+    values: dict[int, float] = {}
     for item in _items(words):
         try:
             particle, text = re.split("[=:]", item)
             value = number(text)
         except (ValueError, argparse.ArgumentTypeError):
             raise InputError(f"{option} takes PARTICLE=GEV, such as t=172.5 or 6=172.5, not {item!r}") from None
-        if values.setdefault(particle, value) != value:
-            raise InputError(f"{option} gives {particle} twice, as {values[particle]} and {value}")
+        if values.setdefault(code := species_of(particle), value) != value:
+            raise InputError(f"{option} gives {particle} twice, as {values[code]} and {value}")
     return values

@@ -9,10 +9,10 @@ from .._amplitude import Amplitude
 from .._model.particles import name_of
 
 
-def progress_bar(what: str, total: float) -> "tqdm[NoReturn]":
+def progress_bar(what: str, total: float | None) -> "tqdm[NoReturn]":
     """It appears once the work takes a while, on standard error. A log file gets it only now and then."""
     delay, interval = (0.7, 0.1) if sys.stderr.isatty() else (3, 3)
-    layout = "{desc} {percentage:3.0f}% |{bar:24}| {elapsed}, {remaining} left"
+    layout = "{desc} {percentage:3.0f}% |{bar:24}| {elapsed}, {remaining} left" if total else "{desc} {n:,} | {elapsed}"
     return tqdm(desc=what, total=total, delay=delay, mininterval=interval, miniters=0, leave=False, bar_format=layout)
 
 

@@ -1,0 +1,120 @@
+"""Reads parameter cards in the format of the SUSY Les Houches Accord, as MadGraph writes them."""
+
+import math
+import os
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from .._errors import InputError
+from .._model.parameters import Parameters
+from .._model.particles import FERMIONS, GLUON, HIGGS, PHOTON, W, Z, name_of
+from .text import fortran_number, text_lines
+
+Block = dict[int, float]
+_PARTICLES = (*FERMIONS, GLUON, PHOTON, Z, W, HIGGS)
+_BLOCKS = ("mass", "sminputs", "yukawa", "wolfenstein", "vckmin", "ckmblock", "loop")
+_MASS_INPUTS = {4: Z, 6: 6, 7: 15}  # entries of SMINPUTS
+_MAX_LINES = 100_000
+
+
+def read_card(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The arguments of `Parameters` that the card gives."""
+    with text_lines(path) as lines:
+        return parse_card(lines, os.fspath(path))
+
+
+def parse_card(lines: Iterable[str], name: str) -> dict[str, Any]:
+    try:
+        blocks = _blocks(lines)
+        if not blocks.keys() & {"mass", "sminputs", "decay"}:
+            raise InputError("it has no block MASS or SMINPUTS and no DECAY, so it is no parameter card")
+        arguments = _arguments(blocks, name)
+        Parameters(**arguments)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return arguments
+
+
+def _blocks(lines: Iterable[str]) -> dict[str, Block]:
+    """Those that matter here, with the widths as the block "decay"."""
+    blocks: dict[str, Block] = defaultdict(dict)
+    current = ""
+    for number, line in enumerate(lines, 1):
+        if number > _MAX_LINES:
+            raise InputError(f"it is past the limit of {_MAX_LINES:,} lines")
+        words = re.split("[#<]", line)[0].lower().split()
+        if not words:
+            continue
+        if words[0] in ("block", "decay"):
+            current = "".join(words[1:2]) if words[0] == "block" else ""  # branching ratios follow a width
+        target, cells = ("decay", words[1:]) if words[0] == "decay" else (current, words)
+        if words[0] != "block" and target in (*_BLOCKS, "decay"):
+            try:
+                key, value = int(cells[0]), fortran_number(*cells[1:])
+            except (ValueError, TypeError, IndexError):
+                advice = "put a number for the width" if "auto" in "".join(cells) else "expected a code and a number"
+                raise InputError(f"line {number}, {line.strip()[:60]!r}: {advice}") from None
+            if blocks[target].setdefault(key, value) != value:
+                raise InputError(f"line {number} gives entry {key} of {target.upper()} again, with another value")
+    return blocks
+
+
+def _arguments(blocks: dict[str, Block], name: str) -> dict[str, Any]:
+    inputs = blocks["sminputs"]
+    if others := sorted(code for code in blocks["mass"] if abs(code) not in _PARTICLES):
+        warnings.warn(
+            f"{name} has particles beyond the Standard Model, such as {others[0]}: they are left out", stacklevel=1
+        )
+    masses = {code: inputs[entry] for entry, code in _MASS_INPUTS.items() if entry in inputs}
+    masses |= {code: mass for code, mass in blocks["mass"].items() if code in _PARTICLES}
+    if min(inputs.get(1, 1), inputs.get(2, 1)) <= 0:
+        raise InputError("1/alpha and the Fermi constant must be positive")
+    if W not in masses and {1, 2} <= inputs.keys():
+        z2 = masses.get(Z, Parameters().masses[Z]) ** 2
+        masses[W] = math.sqrt(
+            z2 / 2 + math.sqrt(max(z2**2 / 4 - math.pi * z2 / (math.sqrt(2) * inputs[1] * inputs[2]), 0))
+        )
+    known = Parameters(masses=masses).masses
+    widths = {code: width for code, width in blocks["decay"].items() if known.get(code)}
+    for code, yukawa in blocks["yukawa"].items():
+        if code in known and not math.isclose(yukawa, known[code], rel_tol=1e-6):
+            warnings.warn(
+                f"{name} gives {name_of(code)} the Yukawa mass {yukawa:g}; ol2loop uses its mass, {known[code]:g}",
+                stacklevel=1,
+            )
+    alpha = None
+    if 1 in inputs:
+        alpha = 1 / inputs[1]
+    elif 2 in inputs:
+        alpha = math.sqrt(2) * inputs[2] * known[W] ** 2 * (1 - (known[W] / known[Z]) ** 2) / math.pi
+    given = {"alpha": alpha, "alpha_s": inputs.get(3), "mu": blocks["loop"].get(1), "ckm": _mixing(blocks)}
+    return {"masses": masses, "widths": widths} | {key: value for key, value in given.items() if value is not None}
+
+
+def _mixing(blocks: dict[str, Block]) -> list[list[complex]] | None:
+    if block := blocks["wolfenstein"] or blocks["vckmin"]:
+        if block.keys() != {1, 2, 3, 4}:
+            raise InputError("quark mixing needs the four entries lambda, A, rho and eta")
+        lam, a, apex = block[1], block[2], complex(block[3], block[4])
+        if not (0 <= lam < 0.5 and abs(a) < 2 and abs(apex) < 2):
+            raise InputError("the Wolfenstein parameters are out of range")
+        if blocks["wolfenstein"]:  # cut after λ³, as in MadGraph
+            c, s23 = 1 - lam**2 / 2, a * lam**2
+            return [[c, lam, s23 * lam * apex.conjugate()], [-lam, c, s23], [s23 * lam * (1 - apex), -s23, 1]]
+        # The accord gives the barred rho and eta, which make the matrix exactly unitary.
+        s23 = a * lam**2
+        return _rotations(lam, s23, s23 * lam * apex * math.sqrt((1 - s23**2) / (1 - lam**2)) / (1 - s23**2 * apex))
+    return _rotations(math.sin(blocks["ckmblock"][1]), 0, 0) if 1 in blocks["ckmblock"] else None
+
+
+def _rotations(s12: float, s23: float, s13: complex) -> list[list[complex]]:
+    """The standard parametrisation, with the phase in s13."""
+    c12, c23, c13 = (math.sqrt(1 - abs(sine) ** 2) for sine in (s12, s23, s13))
+    return [
+        [c12 * c13, s12 * c13, s13.conjugate()],
+        [-s12 * c23 - c12 * s23 * s13, c12 * c23 - s12 * s23 * s13, s23 * c13],
+        [s12 * s23 - c12 * c23 * s13, -c12 * s23 - s12 * c23 * s13, c23 * c13],
+    ]

@@ -1,0 +1,62 @@
+"""Gives the legs of an event other masses, as is needed where a shower has given partons theirs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._errors import InputError
+from .sampling import Floats
+
+_METRIC = np.array([1.0, -1, -1, -1])
+_TOLERANCE = 1e-5  # of the imbalance over the total energy, and of |p² - m²| / E² with the event's own masses
+
+
+def reshuffled(momenta: Floats, own_masses: Floats, masses: Sequence[float], incoming: int) -> tuple[Floats, float]:
+    """The point in its centre-of-mass frame, and the largest change of a component there, over √s.
+
+    √s and all directions stay, and the outgoing momenta are scaled by one factor. So the result is the same for every
+    frame, up to a rotation.
+    """
+    total = momenta[:incoming].sum(axis=0)
+    if (momenta[:, 0] <= 0).any() or not np.abs(momenta).max() < 1e15 or total**2 @ _METRIC <= 0:
+        raise InputError("its energies are not positive, or out of range")
+    if (excess := np.abs(total - momenta[incoming:].sum(axis=0)).max()) > _TOLERANCE * total[0]:
+        raise InputError(f"its momenta do not balance, by {excess:.3g} GeV")
+    squares, slack = momenta**2 @ _METRIC, _TOLERANCE * momenta[:, 0] ** 2
+    if ((np.abs(squares - own_masses**2) > slack) & (np.abs(squares - np.square(masses)) > slack)).any():
+        raise InputError("a momentum fits neither its own mass nor the model's")
+    sqrt_s, wanted = np.sqrt(total**2 @ _METRIC), np.array(masses)
+    energies = momenta @ (total * _METRIC) / sqrt_s
+    given = np.column_stack(
+        [energies, momenta[:, 1:] - np.outer((momenta[:, 0] + energies) / (total[0] + sqrt_s), total[1:])]
+    )
+
+    sides = wanted[:incoming], wanted[incoming:]
+    sqrt_s = next((side[0] for side in sides if len(side) == 1), sqrt_s)
+    if sqrt_s <= (threshold := max(side.sum() for side in sides if len(side) > 1)):
+        raise InputError(f"its energy of {sqrt_s:.6g} GeV is not above the model's threshold, {threshold:.6g} GeV")
+    space = np.concatenate(
+        [
+            _scaled(side, side_masses, sqrt_s)
+            for side, side_masses in zip(np.split(given, [incoming]), sides, strict=True)
+        ]
+    )
+    point = np.column_stack([np.hypot(np.linalg.norm(space, axis=1), wanted), space])
+    return point, float(np.abs(point - given).max() / sqrt_s)
+
+
+def _scaled(momenta: Floats, masses: Floats, sqrt_s: float) -> Floats:
+    """Three-momenta that add up to zero, and have this total energy with these masses."""
+    if len(momenta) == 1:
+        return np.zeros((1, 3))
+    space = momenta[:, 1:] - np.outer(momenta[:, 0] / momenta[:, 0].sum(), momenta[:, 1:].sum(axis=0))
+    sizes = np.linalg.norm(space, axis=1)
+    if not (sizes + masses).all() or not sizes.any():
+        raise InputError("its legs are at rest, and so have no direction to be given")
+    # The energy is convex in the factor, so Newton's steps from above fall until rounding stops them.
+    factor = sqrt_s / sizes.sum()
+    while True:
+        energies = np.hypot(factor * sizes, masses)
+        if not (lower := factor - (energies.sum() - sqrt_s) / (factor * np.sum(sizes**2 / energies))) < factor:
+            return np.asarray(factor * space)
+        factor = lower

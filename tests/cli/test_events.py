@@ -1,0 +1,204 @@
+import csv
+import gzip
+import json
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from helpers import lorentz_matrix, point_of
+
+from ol2loop import Amplitude, Parameters
+from ol2loop._formats.card import parse_card
+
+CARD = """Block MASS
+  6 1.7e+02 # top
+ 23 91.0
+ 24 80.0
+BLOCK SMINPUTS #
+  1 130.0
+  3 0.12
+DECAY 6 1.5
+  1.0 2 5 24
+DECAY 23 2.5
+"""
+MODEL = {"masses": {6: 170, 23: 91, 24: 80}, "alpha": 1 / 130}
+HEADER = f"<header>\n<slha>\n{CARD}</slha>\n</header>\n"
+INIT = "<init>\n2212 2212 6500 6500 0 0 0 0 3 1\n1.0 0.1 1.0 1\n</init>\n"
+TOPS, JETS = Amplitude("g g -> t t~", Parameters(**MODEL)), Amplitude("u g -> e- e+ u")
+
+
+def event(amplitude, point, alpha_s=0.11, scale=150.0):
+    codes, incoming = amplitude._process.incoming + amplitude._process.outgoing, len(amplitude._process.incoming)
+    legs = enumerate(zip(codes, point, amplitude._masses, strict=True))
+    rows = [(code, -1 if leg < incoming else 1, p, mass) for leg, (code, p, mass) in legs]
+    rows.insert(incoming, (23, 2, point[-3:-1].sum(axis=0), 91.0))
+    lines = [
+        f"{code} {status} 0 0 0 0 {' '.join(f'{x:.10E}' for x in (*p[1:], p[0], mass))} 0. 9."
+        for code, status, p, mass in rows
+    ]
+    return "\n".join(["<event>", f"{len(rows)} 1 2.0 {scale} -1 {alpha_s}", *lines, "# a comment", "</event>\n"])
+
+
+def file_of(*events, header=HEADER):
+    return f'<LesHouchesEvents version="3.0">\n{header}{INIT}{"".join(events)}</LesHouchesEvents>\n'
+
+
+GOOD = event(TOPS, point_of(TOPS)), event(JETS, point_of(JETS), alpha_s=-1), event(TOPS, point_of(TOPS, 2))
+
+
+@pytest.fixture
+def rows_of(run, tmp_path):
+    def evaluate(content, options=""):
+        (tmp_path / "in.lhe").write_bytes(content if isinstance(content, bytes) else content.encode())
+        status, printed, _ = run(f"events in.lhe --json {options}")
+        assert status == 0
+        return [json.loads(line) for line in printed.splitlines()]
+
+    return evaluate
+
+
+def test_events_have_the_cards_parameters_and_their_own_alpha_s_and_scale(rows_of):
+    first, second, _ = rows_of(file_of(*GOOD), "--loops 1")
+    expected = Amplitude(TOPS.process, Parameters(alpha_s=0.11, mu=150, widths={23: 2.5}, **MODEL)).virtual(
+        point_of(TOPS)
+    )
+    assert (first["event"], first["process"], second["process"]) == (1, "g g -> t t~", "u g -> e- e+ u")
+    assert [first[name] for name in ("tree", "finite", "ir1")] == pytest.approx(
+        [expected.tree, expected.finite, expected.ir1], rel=1e-7
+    )
+    jets = Amplitude(JETS.process, Parameters(alpha_s=0.12, widths={6: 1.5, 23: 2.5}, **MODEL))
+    assert second["tree"] == pytest.approx(jets.tree(point_of(JETS)), rel=1e-7, abs=0)
+    assert [row["tree"] for row in rows_of(file_of(*GOOD))[:2]] == pytest.approx(
+        [first["tree"], second["tree"]], rel=1e-13
+    )
+    assert rows_of(file_of(*GOOD), "--alpha-s 0.22")[0]["tree"] == pytest.approx(4 * first["tree"], rel=1e-13)
+
+
+def test_shower_masses_are_taken_off_alike_in_every_frame(rows_of):
+    showered = Amplitude(JETS.process, Parameters(masses={2: 0.33, 11: 0.1}))
+    point = showered.random_points(1, 100.0, seed=1)[0]
+    rows = rows_of(file_of(*(event(showered, point @ lorentz_matrix((0.1 * y, 0, y)).T) for y in (0, 1, 3))))
+    assert [row["tree"] for row in rows] == pytest.approx([rows[0]["tree"]] * 3, rel=1e-6, abs=0)
+    assert 1e-6 < rows[0]["shift"] < 1e-3
+    massless = rows_of(file_of(event(JETS, JETS.random_points(1, 100.0, seed=1)[0])))
+    assert massless[0]["shift"] < 1e-9
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: text.replace("\n", "\r\n"),
+        lambda text: text.replace("\n", "\r"),
+        lambda text: "\ufeff" + text,
+        lambda text: text.encode("utf-16"),
+        lambda text: gzip.compress(text.encode()),
+        lambda text: re.sub(r"(?<=\d)E(?=[+-])", "D", text),
+        lambda text: text.upper(),
+        lambda text: text.replace(" ", "\t").replace("\n", "\n\n"),
+        lambda text: text.replace("<event>\n", "  <event trials='1'> ").replace("</event>\n", "</event>"),
+        lambda text: text.replace("<header>", "<header>\n\x1b[1m a < b & c <open>\n<event>"),
+        lambda text: text.replace("</header>", ""),
+        lambda text: text.replace("<header>", "<header> caf\xe9").encode("latin-1"),
+        lambda text: text + "#Random number generator exit values: 1 2 3\n",
+        lambda text: text.replace("<event>", "<eventgroup>\n<event>").replace("</event>", "</event>\n</eventgroup>"),
+    ],
+)
+def test_files_as_programs_write_them_read_like_clean_ones(rows_of, saved):
+    assert rows_of(saved(file_of(*GOOD))) == rows_of(file_of(*GOOD))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda text: text.replace("</event>\n", ""), "cut off"),
+        (lambda text: text.replace("\n5 1", "\n6 1"), "announces 6"),
+        (lambda text: text.replace("\n5 1", "\n4 1"), "announces 4"),
+        (lambda text: text.replace("5.0000000000E+02", "NaN", 1), "no finite number"),
+        (lambda text: text.replace("5.0000000000E+02", "4.0000000000E+02", 2), "do not balance"),
+        (lambda text: text.replace("\n6 1", "\n1000006 1"), "unknown particle"),
+        (lambda text: text.replace("\n6 1", "\n5 1"), "charge"),
+        (
+            lambda text: event(
+                light := Amplitude("g g -> t t~", Parameters(masses={6: 50})), light.random_points(1, 200, seed=1)[0]
+            ),
+            "threshold",
+        ),
+    ],
+)
+def test_a_bad_event_is_reported_with_its_number_and_the_others_are_computed(rows_of, spoil, cause):
+    first, bad, last = rows_of(file_of(GOOD[0], spoil(GOOD[0]), GOOD[0]))
+    assert (bad["event"], "tree" in bad, last) == (2, False, first | {"event": 3})
+    assert cause in bad["error"]
+
+
+@pytest.mark.parametrize("is_zipped", [False, True])
+def test_a_file_that_is_cut_off_gives_its_whole_events(rows_of, is_zipped):
+    content = file_of(*GOOD).encode()
+    *whole, last = rows_of((gzip.compress(content, 0) if is_zipped else content)[:-120])
+    assert (whole, last["event"], "cut off" in last["error"]) == (rows_of(content)[:2], 3, True)
+
+
+def test_csv_holds_what_json_does(rows_of, tmp_path):
+    rows = rows_of(file_of(*GOOD), "--output out.csv")
+    table = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
+    assert [float(row["tree"]) for row in table] == [row["tree"] for row in rows]
+
+
+@pytest.mark.parametrize("header", [HEADER, HEADER.replace("</header>", "<initrwgt>\n</initrwgt>\n</header>"), ""])
+def test_a_copy_differs_only_by_its_new_weights(rows_of, run, tmp_path, header):
+    original = file_of(*GOOD, header=header)
+    rows = rows_of(original, "--alpha-s 0.22 --output out.lhe.gz")
+    copy = gzip.decompress((tmp_path / "out.lhe.gz").read_bytes()).decode()
+    root = ElementTree.fromstring(copy)
+    weights = [{each.get("id"): float(each.text) for each in found.iter("wgt")} for found in root.iter("event")]
+    assert [each.get("id") for each in root.find("header/initrwgt")] == list(weights[0])
+    assert [each["ol2loop_tree"] for each in weights] == pytest.approx([row["tree"] for row in rows], rel=1e-12)
+    assert weights[0].get("ol2loop_reweighted") == (pytest.approx(2.0 * 4) if header else None)
+    added = re.compile(r"</?(rwgt|initrwgt|header)>\n|<(wgt|weight) .*\n")
+    assert added.sub("", copy) == added.sub("", original)
+    assert run("events out.lhe.gz --alpha-s 0.22 --output again.lhe")[0] == 0
+    assert (tmp_path / "again.lhe").read_text() == copy
+
+
+def test_a_card_serves_every_command_and_options_override_it(run, tmp_path):
+    (tmp_path / "card.dat").write_text("\ufeff" + CARD.replace("e+02", "D+02").replace("\n", "\r\n"))
+    status, printed, errors = run("eval 'e- e+ -> t t~' --loops 0 --card card.dat --mass Z=92 --json")
+    expected = Amplitude("e- e+ -> t t~", Parameters(masses={6: 170, 23: 92, 24: 80}, alpha=1 / 130, widths={23: 2.5}))
+    assert (status, errors, json.loads(printed)["tree"]) == (0, "", expected.tree(point_of(expected)))
+
+
+@pytest.mark.parametrize(("block", "unitarity"), [("WOLFENSTEIN", 3e-3), ("VCKMIN", 1e-15)])
+def test_a_card_gives_quark_mixing(block, unitarity):
+    ckm = np.array(parse_card(f"{CARD}block {block}\n1 0.225\n2 0.8\n3 0.13\n4 0.35".splitlines(), "card")["ckm"])
+    assert np.abs(ckm @ ckm.conj().T - np.eye(3)).max() < unitarity
+    apex = -ckm[0, 0] * ckm[0, 2].conj() / (ckm[1, 0] * ckm[1, 2].conj())
+    assert apex == pytest.approx(0.13 + 0.35j, rel=10 * unitarity)
+
+
+def test_the_w_mass_follows_from_the_fermi_constant():
+    card = parse_card(["block mass", "23 91.188", "block sminputs", "1 132.507", "2 1.16639e-5"], "card")
+    assert card["masses"][24] == pytest.approx(80.419, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "options", "cause"),
+    [
+        ("in.lhe", "", "", "holds no event"),
+        ("other.lhe", "", "", "cannot read in.lhe"),
+        ("in.lhe", file_of(*GOOD), "--output in.lhe", "overwrite"),
+        ("in.lhe", file_of(*GOOD), "--output nowhere/out.lhe", "cannot write"),
+        ("in.lhe", file_of(*GOOD), "--mass t=-1", "negative"),
+        ("in.lhe", file_of(*GOOD), "--card missing.dat", "cannot read missing.dat"),
+        ("in.lhe", file_of(*GOOD).replace("DECAY 6 1.5", "DECAY 6 Auto"), "", "put a number"),
+        ("in.lhe", file_of(*GOOD).replace(" 23 91.0", " 23 91,0"), "", "line 4"),
+        ("in.lhe", file_of(*GOOD).replace(" 23 91.0", " 6 91.0"), "", "again"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_bad_input_gives_one_line_and_no_file(run, tmp_path, name, content, options, cause):
+    (tmp_path / name).write_text(content)
+    status, printed, errors = run(f"events in.lhe {options}")
+    assert (status, printed, errors.count("\n")) == (2, "", 1)
+    assert cause in errors
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, content)]
