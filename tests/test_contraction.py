@@ -63,6 +63,13 @@ def test_each_set_of_denominators_is_asked_for_once():
     assert len(set(asked)) == len(asked) > 500
 
 
+def test_what_is_no_list_of_terms_is_refused():
+    amplitude = Amplitude("Z -> u u~")
+    for terms in (next(amplitude.integrands(point_of(amplitude))), amplitude.families()):
+        with pytest.raises(InputError, match="terms must be"):
+            contract(terms, lambda term: {})
+
+
 def test_the_series_ends_where_the_shortest_one_does():
     amplitude = Amplitude("Z -> u u~")
     first, second, *_ = amplitude.integrands(point_of(amplitude))

@@ -1,4 +1,5 @@
 import json
+import pickle
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -99,6 +100,13 @@ def test_saved_families_are_exact_and_independent_of_the_parameters(tmp_path):
     ]
     with pytest.raises(InputError, match="folder does not exist"):
         families.save(tmp_path / "missing" / "families.json")
+
+
+def test_a_mapped_term_can_be_sent_to_another_process():
+    amplitude = Amplitude("Z -> u u~")
+    term = next(amplitude.families().integrands(point_of(amplitude)))
+    copy = pickle.loads(pickle.dumps(term))
+    assert (copy.indices, copy.family.integrals) == (term.indices, term.family.integrals)
 
 
 def test_a_part_without_terms_has_no_families():

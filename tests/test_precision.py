@@ -3,11 +3,11 @@
 import mpmath
 import numpy as np
 import pytest
-from helpers import WEAK, evaluator_of, point_of
+from helpers import METRIC, WEAK, evaluator_of, point_of
 
 from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._kernels import builds
-from ol2loop._scans.measure import value_of
+from ol2loop._scans.integrand import Integrand
 
 MIXING = [[0.8, 0.36j, 0.48], [0.6j, 0.48, -0.64j], [0, 0.8j, -0.6]]
 WIDTHS = {23: 2.5, 24: 2.1, 6: 1.4}
@@ -98,7 +98,15 @@ def test_two_loop_integrands_at_given_loop_momenta_agree_in_every_precision(proc
         amplitude._evaluator(request, each).values(point[None], LOOP_MOMENTA, SHIFTS)
         for each in ("double-double", 113, 200)
     )
-    assert distance(value_of(amplitude.integrands(point, part="all"), LOOP_MOMENTA[0], SHIFTS[0]), exact) < 1e-13
+    (q,), (shift,) = LOOP_MOMENTA, SHIFTS
+    assert distance(Integrand(evaluator_of(amplitude, 2, part="all")).value(point, q, shift), exact) < 1e-13
+    plainly = sum(
+        t.coefficients
+        @ np.prod(q.ravel() ** t.powers, axis=1)
+        / np.prod((t.routing @ q + t.offsets) ** 2 @ METRIC - t.masses2 + 1j * shift)
+        for t in amplitude.integrands(point, part="all")
+    )
+    assert distance(plainly, exact) < 1e-13
     assert 0 < distance(compiled, exact) < 1e-28
     assert 0 < distance(quadruple, exact) < 1e-30
 

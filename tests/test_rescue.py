@@ -42,6 +42,15 @@ def test_a_rescued_soft_limit_has_the_logarithms_of_the_eikonal_current():
     assert abs(np.diff(found.finite / found.tree, 3)) < 1e-5 * abs(np.diff(found.finite / found.tree, 2)).min()
 
 
+@pytest.mark.parametrize("gap", [1e-7, 1e-9])
+def test_an_error_that_both_reductions_share_is_rescued_at_the_top_threshold(gap):
+    """There V/B tends to C_F α_s (π/2β - 4/π), up to terms of order β."""
+    amplitude = Amplitude("e- e+ -> t t~", Parameters(alpha_s=0.1), correction="QCD", exclude=["Z", "H"])
+    point = amplitude.random_points(1, 344 + gap, seed=1)[0]
+    found, beta = amplitude.virtual(point), np.linalg.norm(point[2, 1:]) / 172
+    assert found.finite / found.tree == pytest.approx(0.4 / 3 * (np.pi / (2 * beta) - 4 / np.pi), rel=1e-8)
+
+
 def test_a_point_that_misses_the_target_is_flagged_and_keeps_its_value():
     greedy, plain = (Amplitude("u u~ -> t t~", Parameters(), target_accuracy=x) for x in (1e-20, 1e-8))
     found = greedy.virtual(point_of(plain))

@@ -28,6 +28,8 @@ def contract(terms: Iterable[Term], integrals: Integrals) -> dict[int, float]:
     """
     if not callable(integrals):
         raise InputError(f"integrals must be a function that takes a term, not a {type(integrals).__name__}")
+    if not isinstance(terms, Iterable):
+        raise InputError(f"terms must be those of `integrands`, or a list of them, not a {type(terms).__name__}")
     total: dict[int, float] = defaultdict(float)
     last = inf
     for _, run in groupby(enumerate(terms), lambda numbered: _integrals_of(numbered[1])):
@@ -43,6 +45,8 @@ def contract(terms: Iterable[Term], integrals: Integrals) -> dict[int, float]:
 
 
 def _integrals_of(term: Term) -> tuple[object, ...]:
+    if not isinstance(term, Term):
+        raise InputError(f"terms must be those of `integrands`, but one is a {type(term).__name__}")
     return *(array.tobytes() for array in (term.routing, term.offsets, term.masses2, term.powers)), term.qtilde2_power
 
 

@@ -51,9 +51,8 @@ class Rescue:
         self, points: Floats, results: Results, codes: Codes, couplings: Couplings = None
     ) -> tuple[Results, Codes]:
         """Replaces what the first method left short of the target."""
-        for count in (2, 3) if self.target is not None else ():
-            if (again := np.isin(codes, (Status.INTEGRAL_FAILED, Status.IMPRECISE))).any():
-                results[again], codes[again] = self.run(self.chain(count), points[again], couplings)
+        if self.target is not None and (again := np.isin(codes, (Status.INTEGRAL_FAILED, Status.IMPRECISE))).any():
+            results[again], codes[again] = self.run(self.chain(len(Method)), points[again], couplings)
         return results, codes
 
     def reference(self, points: Floats) -> tuple[Results, Codes]:

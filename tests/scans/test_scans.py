@@ -7,7 +7,6 @@ import signal
 import subprocess
 import time
 from contextlib import contextmanager
-from dataclasses import replace
 
 import numpy as np
 import psutil
@@ -16,6 +15,7 @@ from helpers import DATA, METRIC, point_of
 
 from ol2loop import Amplitude, Error, InputError, Parameters, read_scan, scan
 from ol2loop._cli.main import main
+from ol2loop._kernels.evaluator import Evaluator
 
 SMALL = Amplitude("Z -> u u~", loop_fermions=[1])
 POINTS = 1200
@@ -90,12 +90,13 @@ def test_the_worst_points_rerun_to_the_same_errors_against_mpmath(plain_run, tmp
     assert json.loads(capsys.readouterr().out)["points"] == 10
 
 
-def test_a_scan_sees_one_spoilt_coefficient(tmp_path, monkeypatch):
-    def spoilt(*arguments, original=Amplitude.integrands):
-        first, *others = original(*arguments)
-        return [replace(first, coefficients=first.coefficients * (1 + 1e-9)), *others]
+def test_a_scan_sees_spoilt_coefficients(tmp_path, monkeypatch):
+    def spoilt(*arguments, original=Evaluator.chunks):
+        for first, starts, coefficients in original(*arguments):
+            coefficients[: starts[1]] *= 1 + 1e-9
+            yield first, starts, coefficients
 
-    monkeypatch.setattr(Amplitude, "integrands", spoilt)
+    monkeypatch.setattr(Evaluator, "chunks", spoilt)
     assert 1e-13 < scan(SMALL, 5, tmp_path, workers=1).median < 1e-8
 
 
@@ -249,6 +250,15 @@ def test_one_loop_results_near_a_limit_have_eight_digits_after_rescue(tmp_path, 
     assert summary["methods"]["quadruple"] > 0
 
 
+def test_scans_that_would_mislead_say_so(tmp_path):
+    with pytest.raises(InputError, match="single point"):
+        scan(Amplitude("u u~ -> Z"), 40, tmp_path)
+    with pytest.raises(InputError, match="no reducible terms"):
+        scan(SMALL, 5, tmp_path, part="reducible")
+    with pytest.warns(UserWarning, match="does the amplitude vanish"):
+        scan(Amplitude("g(1) g(1) -> g(-1) g(-1)"), 3, tmp_path, loops=0, workers=1)
+
+
 def test_a_loop_induced_process_is_scanned_by_its_square(tmp_path):
     assert 0 < scan(Amplitude("g g -> H g"), 3, tmp_path, loops=1, workers=1).worst < 1e-8
 
@@ -267,6 +277,9 @@ def test_a_loop_induced_process_is_scanned_by_its_square(tmp_path):
         ({"soft": 4, "down_to": 0.5}, "down_to"),
         ({"collinear": (0, 1)}, "collinear legs"),
         ({"sqrt_s": 100}, "threshold"),
+        ({"output": None}, "path"),
+        ({"points": [[1, 2], [1]]}, "momenta"),
+        ({"part": "all"}, "only two loops"),
         ({"workers": 0}, "workers"),
         ({"output": "note.txt"}, "no folder"),
         ({"output": "note.txt/scan"}, "no folder"),
@@ -282,11 +295,12 @@ def test_bad_input_is_refused_and_leaves_nothing(tmp_path, monkeypatch, options,
     assert [path.name for path in tmp_path.iterdir()] == ["note.txt"]
 
 
+@pytest.mark.filterwarnings("ignore:.*began the scan")
 def test_a_stored_scan_of_format_version_1_opens_whole_and_resumes(tmp_path):
     shutil.copytree(DATA / "scan-v1", tmp_path / "scan")
     stored = read_scan(tmp_path / "scan")
     assert (stored.process, stored.points, stored.worst_points.shape) == ("u u~ -> t t~", 25, (10, 4, 4))
-    assert stored.summary() == json.loads((tmp_path / "scan" / "summary.json").read_text())
+    assert stored.summary().items() >= json.loads((tmp_path / "scan" / "summary.json").read_text()).items()
     chunks_in(tmp_path / "scan")[1].unlink()
     resumed = scan(Amplitude("u u~ -> t t~"), 25, tmp_path / "scan", loops=1, workers=1)
     assert np.array_equal(resumed.errors[:20], stored.errors[:20])

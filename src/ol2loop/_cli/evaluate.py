@@ -11,8 +11,8 @@ from typing import Any
 from .._amplitude import Amplitude
 from .._atomic import writing_text
 from .._errors import InputError
+from .._formats.json_values import without_nan
 from .._phase_space.problems import Floats
-from .._scans.report import without_nan
 from .options import (
     add_amplitude_options,
     add_integral_options,

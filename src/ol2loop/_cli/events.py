@@ -16,9 +16,9 @@ from .._atomic import writing_text
 from .._errors import InputError
 from .._events import EventEvaluator, Row
 from .._formats.card import parse_card, read_card
+from .._formats.json_values import without_nan
 from .._formats.lhe import Event, EventFile
 from .._formats.text import text_lines
-from .._scans.report import without_nan
 from .options import add_integral_options, add_model_options, amplitude_from, check_output, parameters_from
 from .report import progress_bar
 

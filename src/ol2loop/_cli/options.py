@@ -112,16 +112,17 @@ def points_of(options: argparse.Namespace, amplitude: Amplitude, *, seed_is_free
     if options.momenta is None:
         if options.points is not None and options.points < 1:
             raise InputError(f"--points must be 1 or more, not {options.points}")
-        points = amplitude.random_points(**{"count": 1, "seed": 1} | given)
-        sqrt_s = points[0, : len(amplitude._process.incoming), 0].sum()
-        if options.sqrt_s and not math.isclose(sqrt_s, options.sqrt_s):
-            warnings.warn(
-                f"--sqrt-s is not used: the masses of {amplitude.process} fix it at {sqrt_s:g} GeV", stacklevel=1
-            )
-        return points
+        if options.sqrt_s:
+            warn_of_fixed_energy(options, amplitude)
+        return amplitude.random_points(**{"count": 1, "seed": 1} | given)
     if given.keys() - ({"seed"} if seed_is_free else set()):
         raise InputError("--momenta gives the points, so it cannot go with --points, --seed or --sqrt-s")
     return read_momenta(options.momenta, amplitude._process.incoming + amplitude._process.outgoing)
+
+
+def warn_of_fixed_energy(options: argparse.Namespace, amplitude: Amplitude) -> None:
+    if not math.isclose(sqrt_s := amplitude._energy(options.sqrt_s), options.sqrt_s):
+        warnings.warn(f"--sqrt-s is not used: the masses of {amplitude.process} fix it at {sqrt_s:g} GeV", stacklevel=1)
 
 
 def check_output(options: argparse.Namespace) -> None:

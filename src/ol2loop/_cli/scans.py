@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
-from .._scans.report import without_nan
+from .._formats.json_values import without_nan
 from .._scans.run import scan
 from .options import (
     PARTS,
@@ -16,6 +16,7 @@ from .options import (
     amplitude_of,
     number,
     points_of,
+    warn_of_fixed_energy,
 )
 from .report import heading, progress_bar
 
@@ -48,6 +49,10 @@ def run(options: argparse.Namespace) -> None:
     amplitude = amplitude_of(options)
     if options.down_to is not None and options.soft is None and options.collinear is None:
         raise InputError("--down-to needs --soft or --collinear")
+    if options.loops != 1 and (options.reduction or options.scalars or "target_accuracy" in options):
+        raise InputError("--reduction, --scalars and --target-accuracy need --loops 1")
+    if options.momenta is None and options.sqrt_s:
+        warn_of_fixed_energy(options, amplitude)
     count = _DEFAULT_POINTS if options.points is None else options.points
     given = None if options.momenta is None else points_of(options, amplitude, seed_is_free=True)
     names = "loops", "part", "sqrt_s", "seed", "down_to", "reference", "workers", "scheduler"
@@ -85,7 +90,5 @@ def _lines(figures: dict[str, Any]) -> list[str]:
         )
         lines.append(f"accuracy is too hopeful by over a factor 100 at {figures['too_hopeful']:,} points")
     if "reference_error" in figures:
-        lines.append(
-            f"double-double agrees with mpmath to {figures['reference_error']:.1e} at the worst and at random points"
-        )
+        lines.append(f"double-double differs from mpmath by up to {figures['reference_error']:.1e} on reruns")
     return lines

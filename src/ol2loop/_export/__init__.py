@@ -51,7 +51,7 @@ def _check_term(term: Term) -> None:
         array = getattr(term, name)
         if not (isinstance(array, np.ndarray) and array.dtype.kind in kinds and np.isfinite(array).all()):
             raise InputError(
-                f"the term's {name} must be an array of {'integers' if kinds == 'i' else 'finite numbers'}"
+                f"the term's {name} must be an array of {'integers' if kinds == 'i' else 'finite doubles'}"
             )
     p, n = term.masses2.size, term.coefficients.size
     shapes = [getattr(term, name).shape for name in fields]

@@ -5,7 +5,6 @@ import os
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any, NamedTuple, overload
 
 import numpy as np
@@ -225,9 +224,7 @@ def _family_of(draft: Draft, number: int, needed: dict[Integers, Degrees], loops
         legs=tuple(_carried(slot.places, own) for slot in slots),
         masses=tuple(draft.masses.get(slot, 0) for slot in range(len(slots))),
         crossings=tuple(sorted(_crossing(own, legs) for legs in draft.crossings)),
-        integrals=MappingProxyType(
-            {key: _highest([pair[:loops] for pair in needed[key]]) for key in sorted(needed, reverse=True)}
-        ),
+        integrals={key: _highest([pair[:loops] for pair in needed[key]]) for key in sorted(needed, reverse=True)},
     )
 
 

@@ -84,6 +84,9 @@ def _load(layer: ctypes.CDLL, name: str) -> None:
     if any(layer.ol2loop_load_library(number, os.fsencode(path)) == 0 for path in candidates):
         return
     problem = f"{variable}={chosen!r} is not a usable {title} library" if chosen else f"{title} was not found"
-    raise Error(
-        f"{problem}: run `conda install -c conda-forge {package}`, or set {variable} to the path of {file_name}"
+    how = (
+        "build it with `dpkind=kind(1d0) qpkind=16`, and"
+        if name == PRECISE
+        else f"run `conda install -c conda-forge {package}`, or"
     )
+    raise Error(f"{problem}: {how} set {variable} to the path of {file_name}")

@@ -78,23 +78,30 @@ class Evaluator:
 
     def terms(self, point: Floats, weights: NDArray[np.complex128] | None = None) -> Iterator[Term]:
         """Raises FloatingPointError on a pole. `weights` [colour, helicity] are for a plan that starts from them."""
+        offsets = self.layout.to_offsets @ self._loaded(self._exact(point[None])[0], is_public=False)
+        offsets = offsets if self._width == 1 else np.frompyfunc(public, 1, 1)(offsets)
+        for first, starts, coefficients in self.chunks(point, weights):
+            yield from self.layout.terms(first, starts, offsets, coefficients)
+
+    def chunks(
+        self, point: Floats, weights: NDArray[np.complex128] | None = None
+    ) -> Iterator[tuple[int, Array, Array]]:
+        """For each of the layout's chunks, its first term, its bounds and its coefficients."""
         # The kernels conjugate what they start from, as befits the Born.
         given = np.zeros(0) if weights is None else np.conj(weights, dtype=complex).ravel().view(float)
         arena, (momenta,) = self._arena(), self._exact(point[None])
         arena[self._width * len(self.plan.constants) :][: self._width * self.plan.weights] = self._widened(given)
-        layout, is_complex = self._layout, not self.plan.is_real
-        offsets = layout.to_offsets @ self._loaded(momenta, is_public=False)
-        offsets = offsets if self._width == 1 else np.frompyfunc(public, 1, 1)(offsets)
+        is_complex = not self.plan.is_real
         doubles = self._width * (1 + is_complex)
-        for first, starts in layout.chunks:
+        for first, starts in self.layout.chunks:
             values = np.zeros(doubles * starts[-1])
             self.machine.terms(self.couplings, momenta, arena, first, doubles * starts[:-1], values)
             if not np.isfinite(values).all():
                 raise FloatingPointError
-            yield from layout.terms(first, starts, offsets, self._loaded(values, is_complex=is_complex))
+            yield first, starts, self._loaded(values, is_complex=is_complex)
 
     @cached_property
-    def _layout(self) -> TermLayout:
+    def layout(self) -> TermLayout:
         return TermLayout(self.plan, self._request, self._loaded(self._masses2, is_complex=True))
 
     def _arena(self) -> Floats:

@@ -23,7 +23,6 @@ cdef api int rescued(
     # Gives a status. If it is IMPRECISE, `best` still holds the best result that was found.
     cdef const Method* method
     cdef Result found
-    cdef double difference
     cdef int k, status, outcome = INTEGRAL_FAILED
     for k in range(rescue.count):
         method = rescue.methods + k
@@ -33,11 +32,9 @@ cdef api int rescued(
         if status != GOOD:
             continue
         found.method = method.number
-        # Two methods that agree vouch for each other.
-        difference = relative(SAFETY * (found.finite - best.finite), found.finite) if outcome == IMPRECISE else INFINITY
+        # Agreement with an earlier method would prove nothing: they share inputs, and so some of their errors.
         if outcome != IMPRECISE or found.accuracy < best.accuracy:
             best[0] = found
-        best.accuracy = min(best.accuracy, difference)
         if best.accuracy <= rescue.target:
             return GOOD
         outcome = IMPRECISE

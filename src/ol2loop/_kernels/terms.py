@@ -20,14 +20,15 @@ class TermLayout:
     def __init__(self, plan: Plan, request: Request, masses2: Array) -> None:
         """`masses2` is indexed by the particle's code."""
         powers = [read_only(exponents(monomials_of(degrees), request.loops)) for degrees in plan.degrees]
-        routing, masses2 = read_only(plan.routing.copy()), read_only(masses2[plan.masses])
+        routing, self.masses2 = read_only(plan.routing.copy()), read_only(masses2[plan.masses])
         rows = [slice(*bounds) for bounds in pairwise([0, *np.cumsum(plan.term_propagators).tolist()])]
         self._shapes = [
-            (row, routing[row], masses2[row], powers[index]) for row, index in zip(rows, plan.term_degrees, strict=True)
+            (row, routing[row], self.masses2[row], powers[index])
+            for row, index in zip(rows, plan.term_degrees, strict=True)
         ]
         inflow = np.array(request.process.inflow)
         carried = np.abs(plan.offsets)[:, None] >> np.arange(len(inflow)) & 1
-        self.to_offsets = np.sign(plan.offsets)[:, None] * carried * inflow
+        self.to_offsets = (np.sign(plan.offsets)[:, None] * carried * inflow).astype(float)
         """Times the momenta of a point, it gives the offsets of all propagators."""
         starts = np.append(0, np.cumsum(plan.term_sizes))
         firsts = np.unique(starts[:-1] // _CHUNK, return_index=True)[1].tolist()

@@ -31,10 +31,12 @@ def diagram_section(title: str, request: Request, limit: int) -> Section:
 def family_sections(families: Families, limit: int) -> Iterator[Section]:
     """For each family its propagators, and the sectors that are part of no other."""
     for family in families[:limit]:
-        sectors = [graphs.of_sector(family, *sector) for sector in islice(families._top_sectors(family), limit)]
+        tops = list(families._top_sectors(family))
+        sectors = [graphs.of_sector(family, *sector) for sector in tops[:limit]]
         lines = [f"{number}: {text}" for number, text in enumerate(family.propagators, 1)]
         notes = [";  ".join(lines[first : first + 5]) for first in range(0, len(lines), 5)]
         heading = f"Family {family.name}, with {len(family.crossings)} crossing{'s' * (len(family.crossings) > 1)}"
+        heading += f": {limit} of its {len(tops)} top sectors" * (len(tops) > limit)
         yield Section(heading, sectors, [f"p{leg + 1}" for leg in range(len(family.legs[0]))], notes)
     if len(families) > limit:
         yield Section(f"{len(families) - limit} more families are not shown", [], [])

@@ -3,6 +3,7 @@
 import fcntl
 import json
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
@@ -76,6 +77,10 @@ class Folder:
             if not (self.path / _HEADER).exists():
                 header = {"format": FORMAT, "format_version": FORMAT_VERSION, "ol2loop_version": version("ol2loop")}
                 self.write_json(_HEADER, header | {"settings": json.loads(settings.as_json())})
+            elif (writer := self.read_json(_HEADER).get("ol2loop_version")) != version("ol2loop"):
+                warnings.warn(
+                    f"ol2loop {writer} began the scan in {self.path}: its errors are kept as they are", stacklevel=4
+                )
             yield
         finally:
             os.close(descriptor)

@@ -1,7 +1,6 @@
 """The error of a point."""
 
 import hashlib
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -14,11 +13,10 @@ from .._model.arithmetic import KERNEL_BITS, Number, context
 from .._phase_space.problems import Floats
 from .._plan.request import Weighting
 from .._rescue import Rescue
-from .._term import Term
+from .integrand import METRIC, Integrand
 from .settings import Settings
 
 Records = NDArray[Any]
-_METRIC = np.array([1.0, -1, -1, -1])
 _REFERENCE_UNIT = 1.2371  # of mass, so that a point that was rescued does not just meet itself
 _ONE_LOOP = [("accuracy", float), ("method", np.int8), ("error_before", float), ("accuracy_before", float)]
 
@@ -33,7 +31,10 @@ class Measurer:
             engine = Engine(amplitude._request(1, "all"), amplitude.parameters._rescaled(_REFERENCE_UNIT))
             self._quadruple = Rescue(engine, self._weighting, "collier", "collier", None)
         elif settings.loops == 2:
-            amplitude._engine.evaluator(amplitude._request(2, settings.part))
+            evaluator = amplitude._engine.evaluator(amplitude._request(2, settings.part))
+            if not evaluator.plan.term_ends.size:
+                raise InputError(f"{amplitude.process} has no {settings.part} terms to scan")
+            self._integrand = Integrand(evaluator)
         self.records(range(0), nothing)
 
     def records(self, chunk: range, given: Floats | None) -> Records:
@@ -70,14 +71,11 @@ class Measurer:
         return amplitude._evaluator(request, precision).values(points, loop_momenta, shifts)
 
     def _two_loops(self, point: Floats) -> Number:
-        try:
-            return value_of(self._amplitude.integrands(point, 2, self._settings.part), *self._probe(point))
-        except InputError:
-            return np.nan
+        return self._integrand.value(point, *self._probe(point))
 
     def _probe(self, point: Floats) -> tuple[Floats, float]:
         """Loop momenta and a shift of the denominators. They follow from the seed and the point, so it can be rerun."""
-        s = point[: len(self._amplitude._process.incoming)].sum(axis=0) ** 2 @ _METRIC
+        s = point[: len(self._amplitude._process.incoming)].sum(axis=0) ** 2 @ METRIC
         digest = int.from_bytes(hashlib.sha256((point + 0.0).tobytes()).digest())
         return np.sqrt(s) * np.random.default_rng([self._settings.seed, digest]).uniform(-0.5, 0.5, (2, 4)), s / 4
 
@@ -96,26 +94,6 @@ class Measurer:
             records["error" + suffix][is_clean] = np.where(lacks, np.nan, errors)
             records["accuracy" + suffix][is_clean] = np.where(lacks, np.inf, results["accuracy"])
         records["method"][is_clean] = after["method"]
-
-
-def value_of(terms: Iterable[Term], q: Floats, shift: float) -> Number:
-    """Σ U / Π (D + i shift) of double-precision terms, in long doubles so as to add no error to theirs."""
-    wide = q.astype(np.longdouble)
-    table = wide.reshape(-1, 1) ** np.arange(16)
-    monomials: dict[int, tuple[object, NDArray[Any]]] = {}
-    numerators, lines = [], []
-    for term in terms:
-        if id(term.powers) not in monomials:  # the tables are shared, and few
-            monomials[id(term.powers)] = term.powers, table[np.arange(len(table)), term.powers].prod(axis=1)
-        numerators.append(term.coefficients.dot(monomials[id(term.powers)][1]))
-        lines.append((term.routing, term.offsets, term.masses2))
-    if not lines:
-        return 0.0
-    routing, offsets, masses2 = map(np.concatenate, zip(*lines, strict=True))
-    starts = np.cumsum([0, *(len(line[0]) for line in lines[:-1])])
-    denominators = np.multiply.reduceat((routing @ wide + offsets) ** 2 @ _METRIC - masses2 + 1j * shift, starts)
-    total = np.sum(numerators / denominators)
-    return context(KERNEL_BITS).fadd(complex(total), complex(total - complex(total)))
 
 
 def _relative(value: Number, reference: Number) -> float:

@@ -1,35 +1,28 @@
 """The files for people that a finished scan leaves: a table, the worst points, a summary and a plot."""
 
-import math
-from typing import Any
-
 import numpy as np
 
+from .._formats.json_values import without_nan
 from .._kernels.status import LEG, Status
+from .._model.particles import name_of
+from .._model.process import Process
 from .._phase_space.problems import Floats
 from .._rescue import Method
 from .result import Scan
 
 _LOOPS = ("tree", "one loop", "two loops")
+_GREEK = {"a": r"\gamma", "mu": r"\mu", "ta": r"\tau", "ve": r"\nu_e", "vm": r"\nu_\mu", "vt": r"\nu_\tau"}
 
 
 def write_report(scan: Scan) -> None:
     _write_table(scan)
     with scan._folder.writing("worst.txt") as file:
         for index, point in zip(scan._ranking().tolist(), scan.worst_points.tolist(), strict=False):
-            lines = (" ".join(map(repr, p)) for p in point)
+            mark = "" if np.isfinite(point).all() else "# "  # no reader takes such momenta
+            lines = (mark + " ".join(map(repr, p)) for p in point)
             print(f"# point {index}, error {scan.errors[index]:.2g}", *lines, "", sep="\n", file=file)
     _write_plot(scan)
     scan._folder.write_json("summary.json", without_nan(scan.summary()))
-
-
-def without_nan(value: Any) -> Any:
-    """JSON has no NaN and no infinity: they become null."""
-    if isinstance(value, dict):
-        return {key: without_nan(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return list(map(without_nan, value))
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _write_table(scan: Scan) -> None:
@@ -63,11 +56,7 @@ def _write_plot(scan: Scan) -> None:
         xlabel="relative error",
         ylabel="fraction of points above it",
     )
-    axes.set_title(
-        f"{scan.process.replace('->', '→')}, {_LOOPS[scan._settings.loops]}, {scan.points:,} points{_limit(scan)}",
-        size=10,
-        parse_math=False,
-    )
+    axes.set_title(_title(scan), size=9)
     axes.tick_params(which="both", direction="in", top=True, right=True)
     axes.grid(alpha=0.25)
     if len(curves) > 1:
@@ -82,5 +71,17 @@ def _fraction_above(errors: Floats, thresholds: Floats) -> Floats:
     return np.maximum(1 - np.searchsorted(np.sort(errors), thresholds, "right") / len(errors), 1e-30)
 
 
-def _limit(scan: Scan) -> str:
-    return ", collinear" if scan._settings.collinear else ", soft" if scan._settings.soft is not None else ""
+def _title(scan: Scan) -> str:
+    settings, process = scan._settings, Process.parse(scan.process)
+    before, after = (r"\,".join(map(_symbol, side)) for side in (process.incoming, process.outgoing))
+    order = f"{_LOOPS[settings.loops]} ({settings.part})" if settings.loops == 2 else _LOOPS[settings.loops]
+    kind = "collinear" if settings.collinear else "soft" if settings.soft is not None else "uniform"
+    points = rf"{kind} points at $\sqrt{{s}}$ = {settings.sqrt_s:g} GeV" if settings.sqrt_s else "given points"
+    return rf"${before} \to {after}$, {order}" + f"\n{scan.points:,} {points}"
+
+
+def _symbol(code: int) -> str:
+    """In TeX."""
+    stem = (name := name_of(code)).rstrip("~+-")
+    letter = _GREEK.get(stem, stem)
+    return rf"\bar{{{letter}}}" if name.endswith("~") else letter + f"^{name[-1]}" * (name != stem)

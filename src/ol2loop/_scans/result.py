@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arguments import one_of
 from .._errors import InputError
 from .._kernels.status import Status
 from .._phase_space.problems import Floats
@@ -66,15 +67,28 @@ class Scan:
         """[up to 10, legs, 4]: those with the largest errors, NaN first."""
         return read_only(self._momenta(self._ranking()[:_WORST]))
 
+    def column(self, name: str) -> Floats:
+        """The "error" or "distance"; at one loop also "accuracy", "error_before" or "accuracy_before"."""
+        choices = ("error", "distance") + ("accuracy", "error_before", "accuracy_before") * (self._settings.loops == 1)
+        return self._columns(one_of("a column", name, *choices))[0]
+
     def summary(self) -> dict[str, Any]:
         """The figures of summary.json."""
-        figures: dict[str, Any] = {"process": self.process, "loops": self._settings.loops, "points": self.points}
+        settings = self._settings
+        figures: dict[str, Any] = {"process": self.process, "loops": settings.loops, "points": self.points}
+        figures |= {"part": settings.part} if settings.loops == 2 else {}
+        figures |= {
+            name: value
+            for name in ("sqrt_s", "soft", "collinear", "down_to")
+            if (value := getattr(settings, name)) is not None
+        }
         figures |= {"median": self.median, "worst": self.worst, "flagged": int(self.flagged.sum())}
         figures |= {"not_a_number": int(np.isnan(self._errors).sum())}
-        if reruns := self._folder.read_json(RERUNS):
+        if reruns := self._reruns():
             figures["reference_error"] = max(reruns.values())
         if self._settings.loops == 1:
-            accuracy, methods, before = self._columns("accuracy", "method", "error_before")
+            accuracy, methods, before, claimed = self._columns("accuracy", "method", "error_before", "accuracy_before")
+            figures["too_hopeful_before_rescue"] = int(np.sum(before > 100 * claimed))
             before = np.nan_to_num(before, nan=np.inf, posinf=np.inf)
             figures |= {"median_before_rescue": float(np.median(before)), "worst_before_rescue": float(before.max())}
             figures["methods"] = {each.label: int(np.sum(methods[~self.flagged] == each)) for each in Method}
@@ -83,6 +97,11 @@ class Scan:
 
     def __repr__(self) -> str:
         return f"<Scan of {self.process}: {self.points} points, median {self.median:.1e}, worst {self.worst:.1e}>"
+
+    def _reruns(self) -> dict[str, float]:
+        """The error of double-double by the point's number. A damaged file counts as empty."""
+        found = self._folder.read_json(RERUNS)
+        return found if isinstance(found, dict) and all(isinstance(error, float) for error in found.values()) else {}
 
     def _ranking(self) -> NDArray[np.int64]:
         return np.argsort(self._errors, kind="stable")[::-1]

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import warnings
 from collections.abc import Callable
 from numbers import Integral
 from typing import Any
@@ -23,6 +24,7 @@ from .workers import Runner, runner
 
 _RERUN = 5  # of the worst points, and as many random ones
 _MAX_WORKERS = 1024
+_TRUSTED = 1e-17  # the largest error of a reference
 
 
 def scan(
@@ -58,8 +60,12 @@ def scan(
         raise InputError(f"loops must be 0, 1 or 2, not {loops}")
     arguments.check_size(amplitude._process, loops)
     choices = ("quadruple",) if loops == 1 else ("double-double", "mpmath")
+    if not isinstance(output, str | os.PathLike):
+        raise InputError(f"output must be the path of a folder, not {output!r}")
+    if loops < 2 and part != "irreducible":
+        raise InputError("only two loops have parts")
     given = (
-        None if np.ndim(points) == 0 else as_points(points, amplitude._process).reshape(-1, len(amplitude._masses), 4)
+        None if np.isscalar(points) else as_points(points, amplitude._process).reshape(-1, len(amplitude._masses), 4)
     )
     settings = Settings(
         amplitude=arguments_of(amplitude, loops),
@@ -77,12 +83,17 @@ def scan(
     measurer = Measurer(settings)
     if given is None:
         settings.draw(amplitude, range(1))
+        if len(amplitude._process.outgoing) == 1 and settings.points > 1:
+            raise InputError(f"the phase space of {amplitude.process} is a single point, so a scan of it has one")
     with runner(settings, measurer, cores, scheduler) as run, folder.opened(settings):
         _measure(settings, given, folder, run, progress)
         result = Scan(output)
         if settings.reference == "double-double":
             _rerun(result, run)
         write_report(result)
+    if (disagreement := max(result._reruns().values(), default=0)) > _TRUSTED:
+        problem = f"double-double and mpmath differ by {disagreement:.0e}, so the errors may mean nothing"
+        warnings.warn(f"{problem}: does the amplitude vanish?", stacklevel=2)
     return result
 
 
@@ -102,7 +113,7 @@ def _rerun(result: Scan, run: Runner) -> None:
     ranking = result._ranking()
     ranking = ranking[~result.flagged[ranking]]
     others = np.random.default_rng(result._settings.seed).permutation(ranking[_RERUN:])[:_RERUN]
-    known = result._folder.read_json(RERUNS) or {}
+    known = result._reruns()
     wanted = np.array([index for index in (*ranking[:_RERUN], *others) if str(index) not in known], np.int64)
     jobs = {id(job := (point,)): (job, index) for point, index in zip(result._momenta(wanted), wanted, strict=True)}
     for job, error in run("reference_error", (job for job, _ in jobs.values())):
@@ -127,12 +138,12 @@ def _cores(workers: int | None, scheduler: str | None) -> int:
 
 
 def _limit(amplitude: Amplitude, soft: Any, collinear: Any, down_to: float, *, is_given: bool) -> dict[str, Any]:
+    if not 1e-12 <= positive_number("down_to", down_to) <= 0.1:
+        raise InputError(f"down_to must be from 1e-12 to 0.1, not {down_to:g}")
     if soft is None and collinear is None:
         return {}
     if is_given or (soft is not None and collinear is not None):
         raise InputError("a scan has one kind of points: uniform, soft, collinear or given ones")
-    if not 1e-12 <= positive_number("down_to", down_to) <= 0.1:
-        raise InputError(f"down_to must be from 1e-12 to 0.1, not {down_to:g}")
     masses, incoming = amplitude._masses, len(amplitude._process.incoming)
     legs = [soft] if collinear is None else list(np.ravel(collinear))
     if not all(isinstance(leg, Integral) and 0 <= int(leg) < len(masses) for leg in legs):

@@ -1,6 +1,7 @@
 """All that decides the points of a scan and their errors."""
 
 import json
+import warnings
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
@@ -40,7 +41,8 @@ class Settings:
         return cls(**json.loads(text))
 
     def make_amplitude(self) -> Amplitude:
-        return Amplitude(**self.amplitude | {"parameters": Parameters.from_dict(self.amplitude["parameters"])})
+        with warnings.catch_warnings(action="ignore"):  # the user's own amplitude has given them
+            return Amplitude(**self.amplitude | {"parameters": Parameters.from_dict(self.amplitude["parameters"])})
 
     def chunks(self) -> list[range]:
         """The units of work, and of storage. None straddles two blocks."""
