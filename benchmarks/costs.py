@@ -66,7 +66,7 @@ def scan_over_coefficients(process: str) -> float:
 
 def scan_points(count: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        ol2loop.scan(ol2loop.Amplitude("Z -> e- e+", loop_fermions=[11]), count, folder, workers=1)
+        ol2loop.scan(ol2loop.Amplitude("Z -> e- e+", loop_fermions=[]), count, folder, workers=1)
 
 
 def main() -> None:
