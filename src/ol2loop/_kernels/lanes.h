@@ -16,15 +16,17 @@ typedef double Four __attribute__((vector_size(32)));
 
 template <int Width>
 struct Register {
+#ifndef PRECISE
     // The arena is an array of doubles, and a vector may start at any of them.
     typedef double vector __attribute__((vector_size(8 * Width), aligned(8), may_alias));
-#ifndef PRECISE
     vector value;
     vector get() const { return value; }
     void set(const vector& to) { value = to; }
     static vector spread(double x) { return x - vector{}; }
 #else
     // In memory the high and low parts alternate.
+    static_assert(Width == 4);
+    typedef double vector __attribute__((vector_size(32), aligned(8), may_alias));
     vector first, second;
     Pair<Four> get() const {
         return {Four{first[0], second[0], first[2], second[2]}, Four{first[1], second[1], first[3], second[3]}};
