@@ -12,8 +12,8 @@ python = import('python').find_installation(pure: false)
 kernels = 'src/ol2loop/_kernels'
 kernel_sources = ['kernels.pyx', 'double_double.h', 'lanes.h', 'real.h']
 foreach part : [
-  'numbers', 'kinematics', 'points', 'blocks', 'openloops', 'machine', 'trees', 'integrands', 'dipoles', 'oneloop',
-  'rescue',
+  'interface', 'numbers', 'kinematics', 'points', 'blocks', 'openloops', 'machine', 'trees', 'integrands', 'dipoles',
+  'oneloop', 'rescue',
 ]
   kernel_sources += part + '.pxi'
 endforeach
@@ -40,14 +40,26 @@ foreach name, flags : builds
   )
 endforeach
 
-# Only loop integrals need Fortran. The guard around Collier and OneLOop is written for 64-bit Linux.
+hosts = 'src/ol2loop/_hosts'
+python.extension_module(
+  'tasks',
+  hosts / 'tasks.pyx',
+  cython_args: ['-I', meson.current_source_dir() / kernels],
+  include_directories: 'host',
+  subdir: 'ol2loop/_hosts',
+  install: true,
+)
+
+# Only loop integrals and Fortran hosts need Fortran. Loading other libraries is written for 64-bit Linux.
 if host_machine.system() == 'linux' and meson.get_compiler('c').sizeof('void*') == 8
-  if add_languages('fortran', required: false, native: false)
+  has_fortran = add_languages('fortran', required: false, native: false)
+  if has_fortran
     subdir('fortran')
   endif
+  subdir('host')
 endif
 
-not_installed = []
+not_installed = ['_hosts/tasks.pyx', '_hosts/conventions.pxi', '_hosts/sources.pxi', '_hosts/terms.pxi']
 foreach source : kernel_sources
   not_installed += '_kernels' / source
 endforeach

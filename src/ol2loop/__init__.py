@@ -1,16 +1,20 @@
 """Trees, one-loop amplitudes and two-loop integrands of Standard Model processes."""
 
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from ._amplitude import Amplitude
 from ._contraction import contract
 from ._errors import Error, InputError
 from ._export import export_pysecdec
 from ._families.family import Families, Family, FamilyTerm
-from ._formats.coefficient_reader import CoefficientFile, read_coefficients
 from ._model.parameters import Parameters
 from ._results import IOperator, LoopSquared, Virtual
 from ._scans.result import Scan, read_scan
 from ._scans.run import scan
 from ._term import Term
+
+if _TYPE_CHECKING:
+    from ._formats.coefficient_reader import CoefficientFile, read_coefficients
 
 __all__ = [
     "Amplitude",
@@ -33,5 +37,20 @@ __all__ = [
     "scan",
 ]
 
-for _name in __all__:  # so that tracebacks and pickles use the public names
+for _name in globals().keys() & __all__:  # so that tracebacks and pickles use the public names
     globals()[_name].__module__ = __name__
+
+
+def __getattr__(name: str) -> object:
+    """HDF5 is loaded only when it is needed: a host program may have a version of its own."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from ._formats import coefficient_reader
+
+    found = globals()[name] = getattr(coefficient_reader, name)
+    found.__module__ = __name__
+    return found
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -210,7 +210,7 @@ class Amplitude:
     @memoised
     def _rescue(self, weighting: Weighting) -> Rescue:
         request = self._request(1, "all")
-        if weighting is Weighting.REAL and Orders(request).omits_weak_loops():
+        if weighting is not Weighting.BORN and Orders(request).omits_weak_loops():
             problem = f"{self.process} also has weak loops of this order, which ol2loop leaves out"
             warnings.warn(f"{problem}: exclude Z, W and H if that is meant", stacklevel=4)
         return Rescue(self._engine, weighting, self._reduction, self._scalars, self._target)

@@ -53,7 +53,7 @@ class Engine:
         return self.evaluator(self.request(0))
 
     def colour_correlations(self, points: Floats) -> Floats:
-        return self._correlations(self._colour_matrix(self._request.order_ew, np.ones(self._pairs().shape)), points)
+        return self._correlations(self._colour_matrix(self._request.order_ew, np.ones(self.pairs().shape)), points)
 
     def charge_correlations(self, points: Floats) -> Floats:
         charges = dipoles.charges_of(self._request.process)
@@ -64,11 +64,11 @@ class Engine:
 
     def spin_colour_correlations(self, points: Floats, emitter: int) -> Floats:
         tensors = self.evaluator(self.request(0, given_leg=emitter, correlated=True)).spin_tensors(points, emitter)
-        return tensors[:, self._pairs()[emitter]]
+        return tensors[:, self.pairs()[emitter]]
 
     def i_operator(self, points: Floats) -> Floats:
         """[points, power of 1/ε]."""
-        kernel, arena_size = self._i_operator()
+        kernel, arena_size = self.i_operator_kernel()
         values = np.empty((len(points), 3))
         kernel.evaluate(self.born().couplings, points, np.zeros(arena_size), values)
         return values
@@ -82,7 +82,7 @@ class Engine:
         """
         request = self.request(1, weighting=weighting, on_the_fly=not (has_tensors or self._is_precise))
         loops = self.evaluator(request)
-        if not len(loops.plan.term_ends) and weighting is Weighting.REAL:
+        if not len(loops.plan.term_ends) and weighting is not Weighting.BORN:
             raise InputError(f"the {request.correction} loops of {request.process} all vanish by colour or chirality")
         counterterms = self.evaluator(trees := self.request(1, weighting=weighting, counterterms=True))
         others = self.parameters._rescaled(_OTHER_UNIT)
@@ -90,7 +90,7 @@ class Engine:
         rescaled = [Evaluator(*pair, others, self.kernels).machine for pair in pairs]
         born, (operator, arena_size) = None, (None, 0)
         if weighting is Weighting.BORN:
-            born, (operator, arena_size) = self.born().machine, self._i_operator()
+            born, (operator, arena_size) = self.born().machine, self.i_operator_kernel()
         arena_size = max(arena_size, loops.arena_size, counterterms.arena_size)
         machines = loops.machine, counterterms.machine, rescaled, _OTHER_UNIT, born, operator
         kernel: baseline.Renormalised = self.kernels.Renormalised(
@@ -99,7 +99,7 @@ class Engine:
         return kernel
 
     @memoised
-    def _i_operator(self) -> tuple[baseline.IOperator, int]:
+    def i_operator_kernel(self) -> tuple[baseline.IOperator, int]:
         """A part for each group whose Born exists at the order that is left for it; and the arena's size."""
         request, parts, arena_size = self._request, [], self.born().arena_size
         orders = Orders(request)
@@ -119,11 +119,11 @@ class Engine:
 
     def _colour_matrix(self, order: int, weights: Floats) -> _Matrix:
         evaluator = self.evaluator(self.request(0, order_ew=order, correlated=True))
-        return _Matrix(evaluator, self.kernels.Correlations(evaluator.machine, self._pairs(), weights))
+        return _Matrix(evaluator, self.kernels.Correlations(evaluator.machine, self.pairs(), weights))
 
     def _scaled_born(self, order: int, weights: Floats) -> _Matrix:
         evaluator = self.evaluator(self.request(0, order_ew=order))
-        return _Matrix(evaluator, self.kernels.Correlations(evaluator.machine, 0 * self._pairs(), weights))
+        return _Matrix(evaluator, self.kernels.Correlations(evaluator.machine, 0 * self.pairs(), weights))
 
     def _correlations(self, matrix: _Matrix, points: Floats) -> Floats:
         legs = points.shape[1]
@@ -131,7 +131,7 @@ class Engine:
         matrix.kernel.evaluate(matrix.evaluator.couplings, points, np.zeros(matrix.evaluator.arena_size), values)
         return values.reshape(-1, legs, legs)
 
-    def _pairs(self) -> NDArray[np.int32]:
+    def pairs(self) -> NDArray[np.int32]:
         """[i, j]: the term of a correlated plan that has T_i·T_j."""
         i, j = np.sort(np.indices((len(self._request.process.fields),) * 2, np.int32), axis=0)
         return np.asarray(1 + i + j * (j + 1) // 2)

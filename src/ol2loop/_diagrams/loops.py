@@ -71,7 +71,8 @@ class LoopDiagrams:
         self._masses = {field: spectrum.mass_of(field) for field in FIELDS}
 
         def kind(code: int) -> tuple[object, ...]:
-            return self._masses[code], particle(code).colours, particle(code).charge if forest.max_order else None
+            electroweak = (particle(code).charge, spectrum.yukawa_of(code)) if forest.max_order else None
+            return self._masses[code], particle(code).colours, electroweak
 
         # Of the flavours that give equal closed loops, the first stands for all.
         first: dict[object, int] = {}

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._errors import Error
 from .._memo import memoised
 from .._model.particles import particle
-from .colour import NONE, Basis, Flow, N, Tensor
+from .colour import NONE, Basis, ColourAlgebra, Flow, N, Tensor
 
 Matrix = NDArray[np.float64]  # of integers, which doubles hold and multiply exactly below this bound:
 _EXACT = 2.0**53
@@ -77,7 +77,9 @@ class Coefficients(Projection):
         self.flows = trace_basis(fields)
 
     def _of_flows(self, flows: list[Flow]) -> Matrix:
-        return np.array([[flow == other for other in self.flows] for flow in flows], float)
+        places, matrix = {flow: k for k, flow in enumerate(self.flows)}, np.zeros((len(flows), len(self.flows)))
+        matrix[range(len(flows)), [places[flow] for flow in flows]] = 1
+        return matrix
 
 
 def trace_basis(fields: tuple[int, ...]) -> list[Flow]:
@@ -90,10 +92,13 @@ def trace_basis(fields: tuple[int, ...]) -> list[Flow]:
     return [flow for flow in flows if all(flow[gluon] != gluon for gluon in gluons)]
 
 
-def trace_products(fields: tuple[int, ...]) -> Matrix:
-    """The colour sums between the flows of the trace basis, with the generators T."""
+def trace_products(fields: tuple[int, ...], correlated: tuple[int, int] | None = None) -> Matrix:
+    """The colour sums between the flows of the trace basis, with the generators T; and with T_i·T_j for two legs."""
     basis = Basis(tuple({flow: 1} for flow in trace_basis(fields)))
-    matrix, unit = ScalarProducts(basis)(basis, tuple(range(len(fields))))
+    acted_on = ColourAlgebra().correlated(basis, *correlated) if correlated else basis
+    matrix, unit = ScalarProducts(basis)(acted_on, tuple(range(len(fields))))
+    if not unit:
+        return np.zeros((len(basis), len(basis)))
     return matrix.astype(float) * float(unit / 2 ** sum(particle(field).colours == 8 for field in fields))
 
 

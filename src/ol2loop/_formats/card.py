@@ -10,7 +10,7 @@ from typing import Any
 
 from .._errors import InputError
 from .._model.parameters import Parameters
-from .._model.particles import FERMIONS, GLUON, HIGGS, PHOTON, W, Z, name_of
+from .._model.particles import FERMIONS, GLUON, HIGGS, PHOTON, W, Z
 from .text import fortran_number, text_lines
 
 Block = dict[int, float]
@@ -79,18 +79,18 @@ def _arguments(blocks: dict[str, Block], name: str) -> dict[str, Any]:
         )
     known = Parameters(masses=masses).masses
     widths = {code: width for code, width in blocks["decay"].items() if known.get(code)}
-    for code, yukawa in blocks["yukawa"].items():
-        if code in known and not math.isclose(yukawa, known[code], rel_tol=1e-6):
-            warnings.warn(
-                f"{name} gives {name_of(code)} the Yukawa mass {yukawa:g}; ol2loop uses its mass, {known[code]:g}",
-                stacklevel=1,
-            )
+    yukawas = {
+        code: mass
+        for code, mass in blocks["yukawa"].items()
+        if code in known and not math.isclose(mass, known[code], rel_tol=1e-6)
+    }
     alpha = None
     if 1 in inputs:
         alpha = 1 / inputs[1]
     elif 2 in inputs:
         alpha = math.sqrt(2) * inputs[2] * known[W] ** 2 * (1 - (known[W] / known[Z]) ** 2) / math.pi
     given = {"alpha": alpha, "alpha_s": inputs.get(3), "mu": blocks["loop"].get(1), "ckm": _mixing(blocks)}
+    given["yukawas"] = yukawas or None
     return {"masses": masses, "widths": widths} | {key: value for key, value in given.items() if value is not None}
 
 

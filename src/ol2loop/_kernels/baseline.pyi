@@ -22,6 +22,10 @@ LIMITS: dict[str, int]
 def clean_points(masses: Sequence[float], incoming: int, points: Floats, codes: Ints) -> None: ...
 def refine_points(masses: Sequence[float], incoming: int, points: Floats) -> None: ...
 
+class Shells:
+    address: int
+    def __init__(self, incoming: Sequence[float], outgoing: Sequence[float]) -> None: ...
+
 class Machine:
     address: int
     def __init__(
@@ -58,11 +62,13 @@ class Correlations:
     def evaluate(self, couplings: Couplings, points: Floats, arena: Floats, out: Floats) -> None: ...
 
 class IOperator:
+    addresses: tuple[int, int]
     def __init__(self, parts: Sequence[tuple[Correlations, Floats, bool]]) -> None: ...
     def evaluate(self, couplings: Couplings, points: Floats, arena: Floats, out: Floats) -> None: ...
 
 class Renormalised:
     addresses: tuple[int, int]
+    amplitudes: int
     workspace: int
     def __init__(
         self,

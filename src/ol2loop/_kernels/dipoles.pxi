@@ -18,24 +18,35 @@ cdef api void i_operator(
 ) noexcept nogil:
     # out[k] multiplies 1/ε^k. There is a part for QCD and one for QED, where the order has them.
     cdef real weights[MAX_LEGS * MAX_LEGS]
-    cdef real bracket[3]
-    cdef const Legs* legs
-    cdef Point point
-    cdef real alpha, s
-    cdef int part, j, k, power
+    cdef const Correlator* correlator
+    cdef int part
     out[0] = out[1] = out[2] = 0
     for part in range(n_parts):
-        legs = &parts[part].correlator.program.legs
-        alpha = couplings.alpha_s if parts[part].is_strong else couplings.alpha
-        set_point(&point, legs, momenta, NULL)
-        correlations(&parts[part].correlator, couplings, 1, momenta, arena, weights)
-        for j in range(legs.count):
-            for k in range(legs.count):
-                if parts[part].correlator.weights[j * legs.count + k] != 0:
-                    s = fabs(point.products[max(j, k)][min(j, k)])
-                    dipole(parts[part].emitters[j], s, legs.masses[j], legs.masses[k], couplings.mu, bracket)
-                    for power in range(3):
-                        out[power] -= alpha / (2 * PI) * weights[j * legs.count + k] * bracket[power]
+        correlator = &parts[part].correlator
+        correlations(correlator, couplings, 1, momenta, arena, weights)
+        add_dipoles(
+            &correlator.program.legs, parts[part].emitters,
+            couplings.alpha_s if parts[part].is_strong else couplings.alpha, couplings.mu, momenta, weights, out,
+        )
+
+
+cdef api void add_dipoles(
+    const Legs* legs, const Emitter* emitters, double alpha, double mu, const real* momenta, const real* weights,
+    real* out,
+) noexcept nogil:
+    # weights[j, k] is <T_j·T_k> / T_j².
+    cdef real bracket[3]
+    cdef Point point
+    cdef real s
+    cdef int j, k, power
+    set_point(&point, legs, momenta, NULL)
+    for j in range(legs.count):
+        for k in range(legs.count):
+            if weights[j * legs.count + k] != 0:
+                s = fabs(point.products[max(j, k)][min(j, k)])
+                dipole(emitters[j], s, legs.masses[j], legs.masses[k], mu, bracket)
+                for power in range(3):
+                    out[power] -= <real>alpha / (2 * PI) * weights[j * legs.count + k] * bracket[power]
 
 
 cdef void dipole(Emitter emitter, real s, real mj, real mk, real mu, real* out) noexcept nogil:

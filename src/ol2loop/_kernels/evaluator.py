@@ -42,9 +42,9 @@ class Evaluator:
         terms = plan.term_ends, first_propagators, plan.term_propagators, ranks, plan.term_qtilde2, plan.term_sizes
         routing = np.pad(plan.routing, ((0, 0), (0, 2 - plan.routing.shape[1])))
         # What has no monomials runs on several points at once, and counterterms on the parts of their series. Given
-        # helicity weights come with single points.
-        is_single = (request.has_propagators and not request.at_loop_momenta) or request.weighting is Weighting.HELICITY
-        lanes = 1 if is_single else POINTS_AT_ONCE
+        # helicity weights and lists of amplitudes come with single points.
+        has_monomials = request.has_propagators and not request.at_loop_momenta
+        lanes = 1 if has_monomials or request.listed or request.weighting is Weighting.HELICITY else POINTS_AT_ONCE
         self.arena_size = lanes * plan.arena_size
         self.machine: Machine = kernels.Machine(
             plan,

@@ -1,4 +1,16 @@
-# The value of a whole integrand at given loop momenta, from a plan that takes them as numbers.
+# The terms of an integrand; and its whole value at given loop momenta, from a plan that takes them as numbers.
+
+cdef api void next_term(
+    const Program* program, const Couplings* couplings, const real* momenta, int term, real* arena, real* out
+) noexcept nogil:
+    # The terms of a point must be asked for in order, with the same arena. `out` must hold zeros.
+    cdef Point point
+    set_point(&point, &program.legs, momenta, NULL)
+    if term == 0:
+        prepare(program, couplings, arena)
+        execute(program, 0, program.prologue, arena, &point, <real*>NULL, NULL)
+    build_term(program, term, arena, &point, out, NULL)
+
 
 cdef api void integrand_values(
     const Program* program,

@@ -15,6 +15,7 @@ from libc.string cimport memcpy, memset
 from ol2loop._kernels.status import ENERGIES, LEG, TOLERANCE, Status
 from ol2loop._plan.program import Op, States, Wave
 
+include "interface.pxi"
 include "numbers.pxi"
 include "kinematics.pxi"
 include "points.pxi"
@@ -57,6 +58,17 @@ def refine_points(masses, int incoming, double[:, :, ::1] points):
     with nogil:
         for index in range(points.shape[0]):
             refine_point(&legs, reals(&points[index, 0, 0]))
+
+
+cdef class Shells:
+    cdef Legs legs
+
+    def __init__(self, incoming, outgoing):
+        self.legs = legs_of([*incoming, *outgoing], len(incoming))
+
+    @property
+    def address(self):
+        return <uintptr_t>&self.legs
 
 
 cdef class Machine:
@@ -131,15 +143,13 @@ cdef class Machine:
         self, Couplings couplings, const double[:, ::1] momenta, double[::1] arena, int first,
         const int64_t[::1] positions, double[::1] out,
     ):
-        cdef Point point
-        cdef int index
+        cdef int k
         with nogil:
-            set_point(&point, &self.program.legs, reals(&momenta[0, 0]), NULL)
-            if first == 0:
-                prepare(&self.program, &couplings, reals(&arena[0]))
-                execute(&self.program, 0, self.program.prologue, reals(&arena[0]), &point, <real*>NULL, NULL)
-            for index in range(positions.shape[0]):
-                build_term(&self.program, first + index, reals(&arena[0]), &point, reals(&out[positions[index]]), NULL)
+            for k in range(positions.shape[0]):
+                next_term(
+                    &self.program, &couplings, reals(&momenta[0, 0]), first + k, reals(&arena[0]),
+                    reals(&out[positions[k]]),
+                )
 
 
 cdef class Correlations:
@@ -171,6 +181,10 @@ cdef class IOperator:
             self.parts[index].correlator, self.parts[index].is_strong = matrix.correlator, is_strong
             self.parts[index].emitters = <const Emitter*>&emitters[0, 0]
 
+    @property
+    def addresses(self):
+        return <uintptr_t>self.parts, self.count
+
     def evaluate(self, Couplings couplings, const double[:, :, ::1] points, double[::1] arena, double[:, ::1] out):
         cdef Py_ssize_t index
         with nogil:
@@ -184,7 +198,7 @@ cdef class IOperator:
 cdef class Renormalised:
     cdef OneLoop task
     cdef object arrays
-    cdef readonly Py_ssize_t workspace
+    cdef readonly Py_ssize_t workspace, amplitudes
 
     def __init__(
         self, Machine loops, Machine counterterms, rescaled, double scale, Machine born, IOperator dipoles,
@@ -208,7 +222,7 @@ cdef class Renormalised:
         self.workspace = arena_size + 2 * max(loops.program.weights, 1) * (sizeof(Series) // sizeof(real)) + 1
         for term in range(loops.program.n_terms if has_tensors else 0):
             self.workspace += PER_TENSOR * loops.program.terms[term].monomials
-        self.workspace *= DOUBLES_A_REAL
+        self.workspace, self.amplitudes = self.workspace * DOUBLES_A_REAL, loops.program.weights
 
     @property
     def addresses(self):
@@ -222,6 +236,7 @@ cdef class Rescued:
 
     def __init__(self, methods, double target):
         self.methods, self.rescue.count, self.rescue.target = methods, len(methods), target
+        self.rescue.amplitudes = next(iter(methods.values())).amplitudes
         for index, (number, method) in enumerate(methods.items()):
             entry, task = method.addresses
             self.rescue.methods[index] = Method(<Entry><uintptr_t>entry, <const void*><uintptr_t>task, number)
@@ -237,4 +252,4 @@ cdef class Rescued:
         cdef Py_ssize_t k
         with nogil:
             for k in range(points.shape[0]):
-                codes[k] = rescued(&self.rescue, &couplings, &points[k, 0, 0], &work[0], <Result*>&out[k, 0])
+                codes[k] = rescued(&self.rescue, &couplings, &points[k, 0, 0], &work[0], <Result*>&out[k, 0], NULL)

@@ -4,10 +4,6 @@ cdef int ZERO = Op.ZERO, WAVE = Op.WAVE, MOMENTUM = Op.MOMENTUM, MULTIPLY = Op.M
 cdef int WEIGH = Op.WEIGH, ADVANCE = Op.ADVANCE, EMIT = Op.EMIT, LOWER = Op.LOWER
 
 
-cdef struct Couplings:
-    double alpha_s, alpha, mu
-
-
 cdef struct TermRow:
     int end, first_propagator, propagators, rank, qtilde2, monomials
 

@@ -12,6 +12,7 @@ ctypedef int (*Integrate)(
 
 cdef enum:  # the parts of an amplitude; the first four are those of an integral
     FINITE, SINGLE_POLE, DOUBLE_POLE, UV_POLE, INTEGRAL_PARTS
+    ALL_PARTS = INTEGRAL_PARTS + 4  # with those of the counterterms again, as in `Parts`
     PER_TENSOR = 2 * INTEGRAL_PARTS + 1  # numbers for each monomial: its complex parts and an error
 
 
@@ -19,14 +20,8 @@ cdef double SAFETY = 30  # the difference of two evaluations is a random draw, a
 
 
 cdef struct Series:
-    real parts[INTEGRAL_PARTS][2]
+    real parts[ALL_PARTS][2]
     real error  # absolute, of the finite part
-
-
-cdef struct Result:
-    double tree, finite, ir1, ir2, ir3, ir4, remainder, accuracy
-    double uv, counterterm, r2  # of an interference: the UV pole, which must vanish, and two parts of `finite`
-    double method
 
 
 cdef struct OneLoop:
@@ -51,7 +46,8 @@ cdef struct OneLoop:
 cdef api int one_loop(
     const void* task, const Couplings* couplings, const double* momenta, double* work, Result* out
 ) noexcept nogil:
-    # For a OneLoop. Takes and gives doubles in every build. Gives a status.
+    # For a OneLoop. Takes and gives doubles in every build. Gives a status. A squared loop leaves its amplitudes at
+    # the start of `work`, as Parts [weight, real or imaginary].
     cdef const OneLoop* own = <const OneLoop*>task
     cdef real exact[4 * MAX_LEGS]
     cdef int k
@@ -68,23 +64,19 @@ cdef int virtual_correction(
     const OneLoop* task, const Couplings* couplings, const real* momenta, real* work, Result* out
 ) noexcept nogil:
     cdef Series* total = <Series*>(work + task.arena_size)
-    cdef real tree, single_pole
+    cdef real tree
     cdef real subtraction[3]
-    cdef real counterterms[2]
     cdef int status
     tree_terms(task.born, couplings, 1, momenta, NULL, work, &tree)
-    status = checked(task, couplings, momenta, work, counterterms) if is_finite(tree) else ON_A_POLE
+    status = checked(task, couplings, momenta, work) if is_finite(tree) else ON_A_POLE
     if status != GOOD:
         return status
-    single_pole = total.parts[SINGLE_POLE][0] + total.parts[UV_POLE][0]
     # The poles are known, so their errors are too.
     i_operator(task.dipoles, task.n_dipoles, couplings, momenta, work, subtraction)
-    total.error = max(total.error, fabs(single_pole + subtraction[1]))
+    total.error = max(total.error, fabs(total.parts[SINGLE_POLE][0] + subtraction[1]))
     total.error = max(total.error, fabs(total.parts[DOUBLE_POLE][0] + subtraction[2]))
-    out.tree, out.finite, out.ir1 = rounded(tree), rounded(total.parts[FINITE][0]), rounded(single_pole)
-    out.ir2, out.uv = rounded(total.parts[DOUBLE_POLE][0]), rounded(total.parts[UV_POLE][0])
-    out.counterterm, out.r2 = rounded(counterterms[0]), rounded(counterterms[1])
-    out.accuracy = relative(rounded(total.error), out.finite)
+    round_parts(total[0], 0, <Parts*>out)
+    out.tree, out.accuracy = rounded(tree), relative(rounded(total.error), out.finite)
     return GOOD
 
 
@@ -93,18 +85,15 @@ cdef int squared_loop(
 ) noexcept nogil:
     cdef Series* amplitudes = <Series*>(work + task.arena_size)
     cdef Series* a
+    cdef Series copy
     cdef real summed[3][2]
-    cdef real unused[2]
     cdef real products[3][3]
     cdef real error = 0, colour_sum, shift = PI * PI / 12  # (4π)^ε/Γ(1-ε) over MS-bar is 1 - π²ε²/12
     cdef int helicities = task.loops.weights // task.n_colours, k, other, i, j
-    cdef int status = checked(task, couplings, momenta, work, unused)
+    cdef int status = checked(task, couplings, momenta, work)
     if status != GOOD:
         return status
     memset(products, 0, sizeof(products))
-    for k in range(task.loops.weights):
-        for j in range(2):
-            amplitudes[k].parts[SINGLE_POLE][j] += amplitudes[k].parts[UV_POLE][j]
     for k in range(task.loops.weights):
         memset(summed, 0, sizeof(summed))
         for other in range(task.n_colours):
@@ -123,7 +112,17 @@ cdef int squared_loop(
     out.ir4 = rounded(products[2][2])
     out.remainder = rounded(products[0][0] - 2 * shift * products[0][2] + shift * shift * products[2][2])
     out.accuracy = relative(rounded(error), out.finite)
+    for k in range(task.loops.weights):
+        copy = amplitudes[k]
+        for j in range(2):
+            round_parts(copy, j, <Parts*>work + 2 * k + j)
     return GOOD
+
+
+cdef void round_parts(Series series, int real_or_imaginary, Parts* out) noexcept nogil:
+    cdef int part
+    for part in range(ALL_PARTS):
+        (<double*>out)[part] = rounded(series.parts[part][real_or_imaginary])
 
 
 cdef inline double relative(double error, double value) noexcept nogil:
@@ -133,49 +132,66 @@ cdef inline double relative(double error, double value) noexcept nogil:
     return max(rounded(fabs(<real>(error / value))), <double>DBL_EPSILON)
 
 
-cdef int checked(
-    const OneLoop* task, const Couplings* couplings, const real* momenta, real* work, real* finite_counterterms
-) noexcept nogil:
-    # Leaves a Series for each unit weight, or for the Born, after the arena.
+cdef int checked(const OneLoop* task, const Couplings* couplings, const real* momenta, real* work) noexcept nogil:
+    # Leaves a Series for each unit weight, or for the Born, after the arena. Its single pole includes the UV pole.
     cdef Series* results = <Series*>(work + task.arena_size)
-    cdef int status = renormalised(
-        task, task.loops, task.counterterms, couplings, momenta, work, results, finite_counterterms
-    )
+    cdef int k, part, status = renormalised(task, task.loops, task.counterterms, couplings, momenta, work, results)
     if status == GOOD and task.rescaled != NULL:
-        return compare_rescaled(task, couplings, momenta, work, results)
+        status = compare_rescaled(task, couplings, momenta, work, results)
+    for k in range(max(task.loops.weights, 1)):
+        for part in range(2):
+            results[k].parts[SINGLE_POLE][part] += results[k].parts[UV_POLE][part]
     return status
 
 
 cdef int renormalised(
     const OneLoop* task, const Program* loops, const Program* program, const Couplings* couplings, const real* momenta,
-    real* work, Series* results, real* finite_counterterms,
+    real* work, Series* results,
 ) noexcept nogil:
     # `program` is that of the counterterms.
+    cdef int k, status = bare(task, loops, couplings, momenta, work, results)
+    if status != GOOD:
+        return status
+    add_counterterms(program, couplings, momenta, work, results)
+    for k in range(max(program.weights, 1)):
+        results[k].error = max(results[k].error, modulus(task, results[k].parts[UV_POLE]))
+        if not is_finite(results[k].parts[FINITE][0] + results[k].parts[FINITE][1]):
+            return ON_A_POLE
+    return GOOD
+
+
+cdef api void counterterm_parts(
+    const Program* program, const Couplings* couplings, const real* momenta, real* arena, Parts* out
+) noexcept nogil:
+    # Of an interference, without its loops.
+    cdef Series total
+    memset(&total, 0, sizeof(Series))
+    add_counterterms(program, couplings, momenta, arena, &total)
+    round_parts(total, 0, out)
+
+
+cdef void add_counterterms(
+    const Program* program, const Couplings* couplings, const real* momenta, real* arena, Series* results
+) noexcept nogil:
+    # The lanes hold the parts of the counterterms, at one point: UV finite, R2, UV pole and IR pole.
     cdef Point points[BATCH]
     cdef Lanes4 value[2]
     cdef real lanes[BATCH]
-    cdef int k, part, status = bare(task, loops, couplings, momenta, work, results)
-    if status != GOOD:
-        return status
-    # The lanes hold the parts of the counterterms, at one point: UV finite, R2, UV pole and IR pole.
+    cdef int k, part, lane
     set_points(points, program, 1, 0, momenta, NULL, 0)
-    prepare(program, couplings, <Lanes4*>work)
-    execute(program, 0, program.prologue, <Lanes4*>work, points, value, NULL)
+    prepare(program, couplings, <Lanes4*>arena)
+    execute(program, 0, program.prologue, <Lanes4*>arena, points, value, NULL)
     for k in range(max(program.weights, 1)):
-        set_unit_weight(program, k, work, BATCH)
+        set_unit_weight(program, k, arena, BATCH)
         memset(value, 0, sizeof(value))
-        build_term(program, 0, <Lanes4*>work, points, value, NULL)
+        build_term(program, 0, <Lanes4*>arena, points, value, NULL)
         for part in range(2):
             (value[part] * (1 / square(4 * PI))).store(lanes)
             results[k].parts[FINITE][part] += lanes[0] + lanes[1]
             results[k].parts[UV_POLE][part] += lanes[2]
             results[k].parts[SINGLE_POLE][part] += lanes[3]
-            if part == 0:
-                finite_counterterms[0], finite_counterterms[1] = lanes[0], lanes[1]
-        results[k].error = max(results[k].error, modulus(task, results[k].parts[UV_POLE]))
-        if not is_finite(results[k].parts[FINITE][0] + results[k].parts[FINITE][1]):
-            return ON_A_POLE
-    return GOOD
+            for lane in range(BATCH):
+                results[k].parts[INTEGRAL_PARTS + lane][part] = lanes[lane]
 
 
 cdef inline real modulus(const OneLoop* task, const real* value) noexcept nogil:
@@ -190,7 +206,6 @@ cdef int compare_rescaled(
     cdef int count = max(task.loops.weights, 1), legs = task.loops.legs.count, k, part, status
     cdef double back = pow(task.scale, (legs - 4) * (2 if task.born != NULL else 1))
     cdef real difference[2]
-    cdef real unused[2]
     cdef real scaled[4 * MAX_LEGS]
     cdef real* first
     cdef real* second
@@ -198,9 +213,7 @@ cdef int compare_rescaled(
     for k in range(4 * legs):
         scaled[k] = task.scale * momenta[k]
     refine_point(&task.rescaled.legs, scaled)
-    status = renormalised(
-        task, task.rescaled, task.rescaled_counterterms, &others, scaled, work, results + count, unused
-    )
+    status = renormalised(task, task.rescaled, task.rescaled_counterterms, &others, scaled, work, results + count)
     for k in range(count):
         for part in range(INTEGRAL_PARTS):
             first, second = results[k].parts[part], results[count + k].parts[part]

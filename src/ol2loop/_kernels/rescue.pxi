@@ -13,14 +13,15 @@ cdef struct Method:
 
 cdef struct Rescue:
     Method methods[3]
-    int count
+    int count, amplitudes
     double target
 
 
 cdef api int rescued(
-    const Rescue* rescue, const Couplings* couplings, const double* momenta, double* work, Result* best
+    const Rescue* rescue, const Couplings* couplings, const double* momenta, double* work, Result* best,
+    Parts* amplitudes,
 ) noexcept nogil:
-    # Gives a status. If it is IMPRECISE, `best` still holds the best result that was found.
+    # Gives a status. If it is IMPRECISE, `best` still holds the best result that was found. `amplitudes` may be NULL.
     cdef const Method* method
     cdef Result found
     cdef int k, status, outcome = INTEGRAL_FAILED
@@ -35,6 +36,8 @@ cdef api int rescued(
         # Agreement with an earlier method would prove nothing: they share inputs, and so some of their errors.
         if outcome != IMPRECISE or found.accuracy < best.accuracy:
             best[0] = found
+            if amplitudes != NULL:
+                memcpy(amplitudes, work, 2 * rescue.amplitudes * sizeof(Parts))
         if best.accuracy <= rescue.target:
             return GOOD
         outcome = IMPRECISE

@@ -61,15 +61,14 @@ cdef api void correlations(
 cdef api void spin_tensors(
     const Program* program, const Couplings* couplings, int emitter, const real* momenta, real* arena, real* out
 ) noexcept nogil:
-    # out[term, μ, ν] = Σ ρ_ab e_a^μ e_b^ν. The real density matrix ρ follows from the polarisations e1, e2 and e1 + e2.
+    # out[term, μ, ν]. The real density matrix follows from the polarisations e1, e2 and e1 + e2.
     cdef real e[3][4]
     cdef real copies[3 * 4 * MAX_LEGS]
     cdef real values[3 * MAX_TREE_TERMS]
     cdef real first, second, mixed
-    cdef int size = 4 * program.legs.count, term, mu, nu
-    polarisation(momenta + 4 * emitter, 0, 0, e[0], e[1])
+    cdef int size = 4 * program.legs.count, term, mu
+    linear_polarisations(momenta + 4 * emitter, e[0], e[1])
     for mu in range(4):
-        e[0][mu], e[1][mu] = e[0][mu] * SQRT2, e[1][mu] * SQRT2
         e[2][mu] = e[0][mu] + e[1][mu]
     for mu in range(3):
         memcpy(copies + mu * size, momenta, size * sizeof(real))
@@ -77,9 +76,24 @@ cdef api void spin_tensors(
     for term in range(program.n_terms):
         first, second = values[term], values[program.n_terms + term]
         mixed = (values[2 * program.n_terms + term] - first - second) / 2
-        for mu in range(4):
-            for nu in range(4):
-                out[16 * term + 4 * mu + nu] = (
-                    first * e[0][mu] * e[0][nu] + second * e[1][mu] * e[1][nu]
-                    + mixed * (e[0][mu] * e[1][nu] + e[1][mu] * e[0][nu])
-                )
+        density_tensor(momenta + 4 * emitter, first, second, mixed, out + 16 * term)
+
+
+cdef api void density_tensor(const real* p, real first, real second, real mixed, real* out) noexcept nogil:
+    # out[μ, ν] = Σ ρ_ab e_a^μ e_b^ν, for a symmetric matrix ρ between the real states of a massless vector.
+    cdef real e[2][4]
+    cdef int mu, nu
+    linear_polarisations(p, e[0], e[1])
+    for mu in range(4):
+        for nu in range(4):
+            out[4 * mu + nu] = (
+                first * e[0][mu] * e[0][nu] + second * e[1][mu] * e[1][nu]
+                + mixed * (e[0][mu] * e[1][nu] + e[1][mu] * e[0][nu])
+            )
+
+
+cdef void linear_polarisations(const real* p, real* first, real* second) noexcept nogil:
+    cdef int mu
+    polarisation(p, 0, 0, first, second)
+    for mu in range(4):
+        first[mu], second[mu] = first[mu] * SQRT2, second[mu] * SQRT2

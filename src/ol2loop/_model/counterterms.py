@@ -14,7 +14,7 @@ import numpy as np
 
 from .dirac import IDENTITY
 from .feynman import GAMMA, colour_delta, metrics
-from .particles import FERMIONS, GHOST, GLUON, PHI, PHOTON, Spin, W, particle
+from .particles import FERMIONS, GHOST, GLUON, PHI, PHOTON, YUKAWA, Spin, W, particle
 from .renormalisation import GROUPS, symbol_of
 from .rules import Rule, Structure, structure, traces
 from .spectrum import Spectrum, product_of
@@ -57,8 +57,8 @@ def _vertex(name: str, vertex: Rule, summand: Structure, spectrum: Spectrum) -> 
         is_yukawa = particle(vertex.ports[2]).spin is Spin.SCALAR
         constants["R"] = (-4 if is_yukawa else -2) * group.casimir(vertex.ports[0])
         if is_yukawa:
-            fermion = next(f for f in vertex.ports[:2] if (f"m{spectrum.mass_of(f)}", 1) in summand.coupling)
-            constants[f"m{abs(fermion)}"] = 1
+            fermion = next(f for f in vertex.ports[:2] if (f"m{spectrum.yukawa_of(f)}", 1) in summand.coupling)
+            constants[f"m{YUKAWA + abs(fermion)}"] = 1
     return constants
 
 

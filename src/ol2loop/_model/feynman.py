@@ -48,17 +48,14 @@ def propagator(field: int, spectrum: Spectrum) -> Rule:
     if particle(field).spin is Spin.SCALAR:
         return Rule(ports, 0, (structure(1j, colour=colour),))
     slash = structure(1j * GAMMA, colour=colour, momenta=(1,))
-    return Rule(ports, 0, (slash, *_times_mass(field, spectrum, 1j * IDENTITY, 1, "")))
+    return Rule(ports, 0, (slash, *_times_mass(field, spectrum.mass_of(field), 1j * IDENTITY, 1, "")))
 
 
 def colour_delta(field: int) -> Colour:
     return {1: COLOURLESS, 3: string(0, 1), 8: traces((1, (0, 1)))}[particle(field).colours]
 
 
-def _times_mass(
-    fermion: int, spectrum: Spectrum, tensor: np.ndarray, factor: Fraction | int, coupling: str
-) -> list[Structure]:
-    mass = spectrum.mass_of(fermion)
+def _times_mass(fermion: int, mass: int, tensor: np.ndarray, factor: Fraction | int, coupling: str) -> list[Structure]:
     return [structure(tensor, factor, f"m{mass} {coupling}", colour_delta(fermion))] if mass else []
 
 
@@ -101,8 +98,8 @@ def _neutral_currents(spectrum: Spectrum) -> Iterator[Rule]:
             yield Rule((-f, f, PHOTON), 1, (structure(1j * GAMMA, -charge, "", delta),))
             to_z.append(structure(1j * GAMMA, -charge, "s / c", delta))
         yield Rule((-f, f, Z), 1, tuple(to_z))
-        yield Rule((-f, f, HIGGS), 1, tuple(_times_mass(f, spectrum, 1j * IDENTITY, -HALF, "/ s m24")))
-        yield Rule((-f, f, CHI), 1, tuple(_times_mass(f, spectrum, GAMMA5, -isospin, "/ s m24")))
+        yield Rule((-f, f, HIGGS), 1, tuple(_times_mass(f, spectrum.yukawa_of(f), 1j * IDENTITY, -HALF, "/ s m24")))
+        yield Rule((-f, f, CHI), 1, tuple(_times_mass(f, spectrum.yukawa_of(f), GAMMA5, -isospin, "/ s m24")))
 
 
 def _charged_currents(spectrum: Spectrum) -> Iterator[Rule]:
@@ -111,8 +108,9 @@ def _charged_currents(spectrum: Spectrum) -> Iterator[Rule]:
         for leaving, entering, sign, entry in ((up, down, 1, mixing[0]), (down, up, -1, mixing[1])):
             current = structure(1j * GAMMA_LEFT, 1, f"{entry} / sqrt2 s", colour_delta(up))
             yield Rule((-leaving, entering, sign * W), 1, (current,))
-            left = _times_mass(leaving, spectrum, 1j * LEFT, sign, f"{entry} / sqrt2 s m24")
-            right = _times_mass(entering, spectrum, 1j * RIGHT, -sign, f"{entry} / sqrt2 s m24")
+            coupling = f"{entry} / sqrt2 s m24"
+            left = _times_mass(leaving, spectrum.yukawa_of(leaving), 1j * LEFT, sign, coupling)
+            right = _times_mass(entering, spectrum.yukawa_of(entering), 1j * RIGHT, -sign, coupling)
             yield Rule((-leaving, entering, sign * PHI), 1, (*left, *right))
 
 

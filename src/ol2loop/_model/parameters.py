@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 
 from .._errors import InputError
 from .arithmetic import KERNEL_BITS, Context, Number, context
-from .particles import CHARGED_LEPTONS, HIGGS, QUARKS, W, Z, name_of, species_of
+from .particles import CHARGED_LEPTONS, HIGGS, QUARKS, YUKAWA, W, Z, name_of, species_of
 
 _MASSES = dict.fromkeys(QUARKS + CHARGED_LEPTONS, 0.0) | {6: 172.0, Z: 91.1876, W: 80.399, HIGGS: 125.0}
-_FERMI_CONSTANT = 1.16637e-5
-_FIXED_ALPHAS = {"alpha0": 1 / 137.035999074, "alphaMZ": 1 / 128}
-EW_SCHEMES = ("Gmu", *_FIXED_ALPHAS)
+FERMI_CONSTANT = 1.16637e-5
+FIXED_ALPHAS = {"alpha0": 1 / 137.035999074, "alphaMZ": 1 / 128}
+EW_SCHEMES = ("Gmu", *FIXED_ALPHAS)
 Matrix = tuple[tuple[complex, ...], ...]
 _NO_MIXING: Matrix = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
 _RANGE = 1e-12, 1e12  # of every input; far outside, high powers leave the range of a double
@@ -30,7 +30,8 @@ class Parameters:
 
     `masses` and `widths`, in GeV, override single entries by PDG code. A given `alpha` is used as it is; without one
     it follows from `ew_scheme`: "Gmu", "alpha0" or "alphaMZ". `mu` is the renormalisation scale. `ckm` is the quark
-    mixing matrix, with rows u, c, t and columns d, s, b; by default the unit matrix.
+    mixing matrix, with rows u, c, t and columns d, s, b; by default the unit matrix. `yukawas` are masses that set the
+    Yukawa couplings in place of the fermions' own. Without the `complex_mass_scheme`, widths are in denominators only.
     """
 
     alpha_s: float
@@ -40,6 +41,8 @@ class Parameters:
     widths: Mapping[int, float]
     ew_scheme: str
     ckm: Matrix
+    yukawas: Mapping[int, float]
+    complex_mass_scheme: bool
 
     def __init__(
         self,
@@ -51,9 +54,13 @@ class Parameters:
         widths: Mapping[int, float] | None = None,
         ew_scheme: str = "Gmu",
         ckm: ArrayLike | None = None,
+        yukawas: Mapping[int, float] | None = None,
+        complex_mass_scheme: bool = True,
     ) -> None:
         if ew_scheme not in EW_SCHEMES:
             raise InputError(f"unknown ew_scheme {ew_scheme!r}: use one of {', '.join(EW_SCHEMES)}")
+        if not isinstance(complex_mass_scheme, bool):
+            raise InputError(f"complex_mass_scheme is True or False, not {complex_mass_scheme!r}")
         vars(self).update(
             alpha_s=positive_number("alpha_s", alpha_s),
             mu=positive_number("mu", mu),
@@ -61,7 +68,10 @@ class Parameters:
             widths=_overridden("width", dict.fromkeys(_MASSES, 0.0), widths),
             ew_scheme=ew_scheme,
             ckm=_NO_MIXING if ckm is None else _mixing_matrix(ckm),
+            complex_mass_scheme=complex_mass_scheme,
         )
+        own = {code: self.masses[code] for code in QUARKS + CHARGED_LEPTONS}
+        vars(self)["yukawas"] = _overridden("Yukawa mass", own, yukawas)
         self._check_spectrum()
         vars(self)["alpha"] = self._alpha_of_scheme() if alpha is None else positive_number("alpha", alpha)
 
@@ -75,10 +85,10 @@ class Parameters:
                 raise InputError(f"{name_of(code)} has a width but no mass")
 
     def _alpha_of_scheme(self) -> float:
-        if self.ew_scheme in _FIXED_ALPHAS:
-            return _FIXED_ALPHAS[self.ew_scheme]
-        w2, z2 = (complex(complex_mass2(self, code, context(KERNEL_BITS))) for code in (W, Z))
-        return math.sqrt(2) * _FERMI_CONSTANT * abs(w2 * (1 - w2 / z2)) / math.pi
+        if self.ew_scheme in FIXED_ALPHAS:
+            return FIXED_ALPHAS[self.ew_scheme]
+        w2, z2 = (complex(coupling_mass2(self, code, context(KERNEL_BITS))) for code in (W, Z))
+        return fermi_alpha(FERMI_CONSTANT, w2, z2)
 
     @property
     def _couplings(self) -> dict[str, float]:
@@ -88,13 +98,17 @@ class Parameters:
     def _rescaled(self, factor: float) -> Self:
         """The same in another unit of mass."""
         arguments = self.as_dict()
-        for kind in ("masses", "widths"):
+        for kind in arguments.keys() & {"masses", "widths", "yukawas"}:
             arguments[kind] = {code: factor * value for code, value in arguments[kind].items()}
         return self.from_dict(arguments | {"mu": factor * self.mu})
 
     def as_dict(self) -> dict[str, Any]:
         """Keyword arguments, fit for JSON, that give equal parameters. `alpha` is the value in use."""
         arguments = vars(self) | {"masses": dict(self.masses), "widths": dict(self.widths)}
+        if others := {code: mass for code, mass in arguments.pop("yukawas").items() if mass != self.masses[code]}:
+            arguments["yukawas"] = others
+        if self.complex_mass_scheme:
+            del arguments["complex_mass_scheme"]
         if arguments.pop("ckm") != _NO_MIXING:
             arguments["ckm"] = [[[entry.real, entry.imag] for entry in row] for row in self.ckm]
         return arguments
@@ -117,10 +131,26 @@ class Parameters:
         return f"Parameters({', '.join(f'{name}={value!r}' for name, value in sorted(arguments.items()))})"
 
 
+def mass_and_width(parameters: Parameters, code: int) -> tuple[float, float]:
+    if code > YUKAWA:
+        return parameters.yukawas[code - YUKAWA], parameters.widths[code - YUKAWA]
+    return parameters.masses.get(abs(code), 0.0), parameters.widths.get(abs(code), 0.0)
+
+
 def complex_mass2(parameters: Parameters, code: int, mp: Context) -> Number:
     """M² - iMΓ."""
-    mass = parameters.masses.get(abs(code), 0.0)
-    return mass * mp.mpc(mass, -parameters.widths.get(abs(code), 0.0))
+    mass, width = mass_and_width(parameters, code)
+    return mass * mp.mpc(mass, -width)
+
+
+def coupling_mass2(parameters: Parameters, code: int, mp: Context) -> Number:
+    """The same in a vertex or a numerator."""
+    mass2 = complex_mass2(parameters, code, mp)
+    return mass2 if parameters.complex_mass_scheme else mp.mpc(mass2.real)
+
+
+def fermi_alpha(fermi_constant: float, w2: complex, z2: complex) -> float:
+    return math.sqrt(2) * fermi_constant * abs(w2 * (1 - w2 / z2)) / math.pi
 
 
 def positive_number(name: str, value: object, *, or_zero: bool = False) -> float:

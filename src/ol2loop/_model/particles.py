@@ -9,6 +9,7 @@ from .._errors import InputError
 
 GLUON, PHOTON, Z, W, HIGGS = 21, 22, 23, 24, 25
 GHOST, CHI, PHI = 82, 250, 251  # the gluon's ghost, and the Goldstone bosons of Z and W+
+YUKAWA = 100  # plus the code of a fermion, it names the mass that sets its Yukawa coupling
 QUARKS = (1, 2, 3, 4, 5, 6)
 CHARGED_LEPTONS = (11, 13, 15)
 NEUTRINOS = (12, 14, 16)

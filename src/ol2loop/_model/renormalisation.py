@@ -11,8 +11,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .arithmetic import Context, Number, exactly
-from .parameters import Parameters, complex_mass2
-from .particles import FERMIONS, GLUON, PHOTON, particle
+from .parameters import Parameters, complex_mass2, mass_and_width
+from .particles import FERMIONS, GLUON, PHOTON, YUKAWA, particle
 from .spectrum import Coupling, coupling_value
 
 _PREFIX = "δ"
@@ -89,8 +89,8 @@ def _constant(
         uv = (5 * ca - 4 * tf) / 3
         return Series(uv=uv, ir=-uv - 2 * sum(decoupling.values())), {code: -2 * c for code, c in decoupling.items()}
     field = int(name[1:])
-    cf = group.casimir(field)
-    if not parameters.masses.get(field):
+    cf = group.casimir(field % YUKAWA)  # a Yukawa mass is renormalised as if it were a pole mass
+    if not mass_and_width(parameters, field)[0]:
         return Series(uv=-cf, ir=cf), {}  # δZ; the integral is scaleless
     poles = Series(constant=-4 * cf, uv=-cf, ir=-2 * cf) if name[0] == "Z" else Series(constant=-4 * cf, uv=-3 * cf)
     return poles, {field: -3 * cf}

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Self
 
 from .arithmetic import Context, Number
-from .parameters import Parameters, complex_mass2
-from .particles import CHI, PHI, W, Z
+from .parameters import Parameters, coupling_mass2, mass_and_width
+from .particles import CHI, PHI, YUKAWA, W, Z
 
 Coupling = tuple[tuple[str, int], ...]
 """A product of symbols with their powers. The symbols: s and c, the sine and cosine of the mixing angle; sqrt2;
@@ -34,10 +34,10 @@ def coupling_value(coupling: Coupling, parameters: Parameters, mp: Context) -> N
             entry = mp.mpc(parameters.ckm[int(symbol[1]) - 1][int(symbol[2]) - 1])
             return (entry.conjugate() if symbol.endswith("*") else entry) ** power
         if symbol in ("s", "c"):
-            cosine2 = complex_mass2(parameters, W, mp) / complex_mass2(parameters, Z, mp)
+            cosine2 = coupling_mass2(parameters, W, mp) / coupling_mass2(parameters, Z, mp)
             square = cosine2 if symbol == "c" else 1 - cosine2
         else:
-            square = mp.mpf(2) if symbol == "sqrt2" else complex_mass2(parameters, int(symbol[1:]), mp)
+            square = mp.mpf(2) if symbol == "sqrt2" else coupling_mass2(parameters, int(symbol[1:]), mp)
         return square ** (power // 2) * mp.sqrt(square) ** (power % 2)
 
     return mp.mpc(math.prod(value(symbol, power) for symbol, power in coupling))
@@ -54,18 +54,21 @@ class Spectrum:
     @classmethod
     def of(cls, parameters: Parameters) -> Self:
         first: dict[tuple[float, float], int] = {}
-        massive = [code for code, mass in parameters.masses.items() if mass]
-        twins = tuple(
-            (code, first.setdefault((parameters.masses[code], parameters.widths[code]), code)) for code in massive
-        )
+        codes = *parameters.masses, *(YUKAWA + code for code in parameters.yukawas)
+        massive = {code: pair for code in codes if (pair := mass_and_width(parameters, code))[0]}
+        twins = tuple((code, first.setdefault(pair, code)) for code, pair in massive.items())
         entries = ((i, j, entry) for i, row in enumerate(parameters.ckm, 1) for j, entry in enumerate(row, 1))
         mixing = tuple((i, j, bool(entry.imag)) for i, j, entry in entries if entry)
-        return cls(twins, tuple(code for code in massive if parameters.widths[code]), mixing)
+        return cls(twins, tuple(code for code, (_, width) in massive.items() if width), mixing)
 
     def mass_of(self, field: int) -> int:
         """The code of the particle whose mass this field has, or 0 if it has none."""
         code = {CHI: Z, PHI: W}.get(abs(field), abs(field))  # Feynman gauge
         return dict(self.twins).get(code, 0)
+
+    def yukawa_of(self, fermion: int) -> int:
+        """The same for the mass in its Yukawa coupling."""
+        return self.mass_of(YUKAWA + abs(fermion))
 
     def is_real(self, coupling: Coupling) -> bool:
         complex_symbols = {f"m{code}" for code in self.unstable}

@@ -78,13 +78,13 @@ class Assembler:
     def start_batch(self) -> None:
         self._top = self._batch_start
 
-    def terms(self, closed: OpenLoop, *, is_real: bool) -> None:
-        """One for each set of denominators of a closed loop."""
+    def terms(self, closed: OpenLoop, remaining: tuple[Block, ...], *, is_real: bool) -> None:
+        """One for each set of denominators of a closed loop. It lists the states of the blocks that remain."""
         for block in closed.blocks():
             self._build(block)
         bottom = self._top
-        for address, degrees in self._evaluate(closed, ()).values():
-            size = self._monomials(degrees)
+        for address, degrees in self._evaluate(closed, remaining).values():
+            size = self._monomials(degrees) * prod(block.states for block in remaining)
             for row, part in enumerate(closed.rows.entries.tolist()):
                 self._emit(Op.EMIT, part, address + row * size, size, 1 if is_real else 2)
             self.term_ends.append(self.instructions)

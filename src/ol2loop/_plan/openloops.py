@@ -81,6 +81,14 @@ class OpenLoops:
         self._propagate(closed, None)
         return closed
 
+    def transposed(self, routes: Iterable[Route]) -> OpenLoop:
+        """For trees against given weights. It starts from the trees, and has the weights still to come."""
+        starts = [(route.steps[0].block, self._start(route)) for route in routes if route.steps[0].block.size]
+        loop = OpenLoop(self._no_rows)
+        loop.starts = [start._replace(block=tree, matrix=start.matrix.T) for tree, start in starts if start.factor]
+        self._propagate(loop, None)
+        return loop
+
     def keep(self, loop: OpenLoop, rows: Pattern) -> None:
         """Drops all that does not lead to these rows."""
         loop.rows = self._common(loop.rows, self._paired(rows) if loop.is_complex else rows)

@@ -8,9 +8,10 @@ import numpy as np
 
 from .._diagrams.projections import Coefficients, ScalarProducts, trace_products
 from .._diagrams.trees import Junction
-from .._model.particles import GLUON, particle
+from .._model.particles import GLUON
 from .assembler import Assembler
 from .bundles import Batch, Bundle, Bundles, batches_of
+from .legs import averaging_of
 from .library import Library
 from .monomials import CONSTANT
 from .openloops import OpenLoop, OpenLoops, Partner
@@ -33,7 +34,7 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
     batches: list[list[OpenLoop]] = []
     diagrams = 0
     for bundles in _bundles(request, Bundles(selection, library), progress, sample):
-        batches.append([loops.merged(bundle.routes) for bundle in bundles])
+        batches.append([(loops.transposed if request.listed else loops.merged)(bundle.routes) for bundle in bundles])
         diagrams += sum(bundle.diagrams for bundle in bundles)
     if request.has_propagators and not diagrams and sample is None:
         selection.check_loops()
@@ -45,22 +46,25 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
             loop.degrees = {Denominators(): CONSTANT}  # a term, even if it vanishes
     batches = [[loop for loop in batch if len(loop.rows) or not request.has_propagators] for batch in batches]
 
-    is_weighted, averaging = request.weighting is not Weighting.BORN, _averaging(request, library)
+    is_weighted, averaging = request.weighting is not Weighting.BORN, averaging_of(request)
     to_generators = library.symbol((("sqrt2", request.process.fields.count(GLUON) * is_weighted),))  # from t to T
     factor = Fraction(1) if is_weighted else averaging * (2 if request.loops else 1)
     blocks = [[block for loop in batch for block in loop.blocks()] for batch in batches]
-    given = [partner.block for partner in partners.values() if is_weighted]
+    weights = tuple(partner.block for partner in partners.values() if is_weighted)
+    given, remaining = ((), weights) if request.listed else (weights, ())
     assembler = Assembler(library.algebra, [*blocks, given], to_generators, factor)
     for done, batch in enumerate(batches):
         assembler.start_batch()
         for loop in batch:
-            assembler.terms(loop, is_real=parts == [REAL])
+            assembler.terms(loop, remaining, is_real=parts == [REAL])
         progress(_SHARE_OF_DIAGRAMS + (1 - _SHARE_OF_DIAGRAMS) * done / len(batches))
 
     terms = [term for batch in batches for loop in batch for term in loop.degrees.items()]
     degrees = sorted({degrees for _, degrees in terms})
     lines = [(*momentum, mass) for denominators, _ in terms for momentum, mass in denominators.propagators]
     propagators = np.array(lines, np.int64).reshape(-1, 4)
+    states = prod(block.states for block in remaining)
+    flows = [np.flatnonzero(start.matrix.any(axis=1)).tolist() for start in closed[0].starts] if remaining else []
     return Plan(
         code=assembler.code,
         tables=assembler.tables.integers(),
@@ -71,12 +75,13 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
         e_power=selection.e_power,
         g_power=selection.g_power,
         weights=assembler.weights,
-        colour_sums=float(averaging) * trace_products(request.process.fields) if is_weighted else np.zeros((0, 0)),
+        colour_sums=float(averaging) * trace_products(request.process.fields) if given else np.zeros((0, 0)),
+        flows=tuple(sorted(set().union(*flows))),
         arena_size=assembler.arena_size,
         prologue=assembler.prologue,
         term_ends=np.array(assembler.term_ends, np.int64),
         term_degrees=np.array([degrees.index(each) for _, each in terms], np.int64),
-        term_sizes=np.array([len(assembler.tables.monomials(each)) for _, each in terms], np.int64),
+        term_sizes=np.array([states * len(assembler.tables.monomials(each)) for _, each in terms], np.int64),
         term_qtilde2=np.array([denominators.qtilde2 for denominators, _ in terms], np.int64),
         term_propagators=np.array([len(denominators.propagators) for denominators, _ in terms], np.int64),
         routing=propagators[:, : request.loops].copy(),
@@ -92,10 +97,8 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
 
 def _partner(born: Junction | None, request: Request, library: Library) -> Partner:
     if born is None:
-        coefficients = Coefficients(library.algebra.fields)
-        return Partner(
-            library.weights(len(coefficients.flows), is_real=request.weighting is Weighting.REAL), coefficients
-        )
+        coefficients, is_real = Coefficients(library.algebra.fields), request.weighting is not Weighting.HELICITY
+        return Partner(library.weights(len(coefficients.flows), is_real=is_real), coefficients)
     block = library.junction(born, ())
     return Partner(block, ScalarProducts(block.colour))
 
@@ -125,10 +128,3 @@ def _parts(request: Request, closed: list[OpenLoop]) -> list[int]:
     if request.has_propagators and all(block.is_even for loop in closed for block in loop.blocks()):
         return [IMAGINARY if request.loops % 2 else REAL]
     return [REAL, IMAGINARY]
-
-
-def _averaging(request: Request, library: Library) -> Fraction:
-    """1/N, with the states that are left out made up for."""
-    process = request.process
-    incoming = prod(particle(code).colours * library.legs[leg].spins for leg, code in enumerate(process.incoming))
-    return Fraction(prod(leg.multiplicity for leg in library.legs), incoming * process.identical_permutations)

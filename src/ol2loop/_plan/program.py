@@ -68,6 +68,7 @@ class Plan:
     g_power: int
     weights: int  # how many real numbers of given weights follow the constants
     colour_sums: NDArray[np.float64]  # [colour, colour] / N, to square amplitudes that start from given weights
+    flows: tuple[int, ...]  # of a plan that lists amplitudes: the members of the trace basis that occur
     arena_size: int
 
     prologue: int  # the instructions before this one build shared blocks, and do not depend on given weights

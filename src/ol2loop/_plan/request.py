@@ -16,6 +16,7 @@ class Weighting(Enum):
 
     BORN = "born"
     HELICITY = "helicity"  # complex weights, for the states (+, -, 0) of each leg
+    REAL_HELICITY = "real helicity"  # real weights, for those states
     REAL = "real"  # real weights, for the cheapest states that give the right sum of squares
 
 
@@ -39,6 +40,8 @@ class Request:
     """The loop momenta come with each point, so a numerator is a number."""
     correlated: bool = False
     """Follow the tree's term by those with T_i·T_j, for each leg j and each i ≤ j."""
+    listed: bool = False
+    """In place of the sum over given weights, what each multiplies: the conjugate tree amplitudes."""
     given_leg: int | None = None
     """A vector leg whose one polarisation vector comes with each point."""
 

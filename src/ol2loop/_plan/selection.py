@@ -101,7 +101,7 @@ class Orders:
     def _no_born(self) -> str:
         process, excluded = self._request.process, self._request.excluded
         without = f" without {', '.join(map(name_of, excluded))}" if excluded else ""
-        massless = [f for f in process.fields if abs(f) in FERMIONS and not self._request.spectrum.mass_of(f)]
+        massless = [f for f in process.fields if abs(f) in FERMIONS and not self._request.spectrum.yukawa_of(f)]
         hint = ""
         if massless and HIGGS in process.fields:
             hint = f" (the Higgs boson does not couple to {name_of(abs(massless[0]))} while its mass is 0)"
@@ -155,6 +155,8 @@ def _single_order(request: Request, added: int) -> int:
     """The power of e in an amplitude that is not interfered: a correction to the Born, or else loop-induced."""
     orders = Orders(request)
     lowest = orders.lowest()
+    if not request.loops and all(tree.order != request.order_ew for tree in orders.trees(request.order_ew)):
+        raise InputError(f"at order_ew={request.order_ew}, {request.process} is not the square of an amplitude")
     if request.loops and orders.is_loop_induced():
         lowest, added = orders.lowest_of_loop(), 0
     if request.loops and request.order_ew != lowest:

@@ -1,0 +1,77 @@
+/* The way into and out of the library: errors, and the host's floating-point state. */
+#include "library.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+static _Thread_local enum error last_error;
+static _Thread_local char refusal[200];
+static _Thread_local bool is_quiet;
+
+#ifdef __x86_64__
+/* fenv.h would cost more than all else in a call. The old x87 unit is nearly always in its default state, with no flag
+ * raised, so it is saved whole only otherwise. */
+enum { DEFAULT_SSE = 0x1f80, SSE_FLAGS = 0x3f, DEFAULT_X87 = 0x37f, X87_FLAGS = 0x3f };
+
+static unsigned short x87_flags(void) {
+    unsigned short status;
+    __asm__ volatile("fnstsw %0" : "=a"(status) : : "memory");
+    return status & X87_FLAGS;
+}
+
+static void save(host_state* state) {
+    unsigned short control;
+    __asm__ volatile("fnstcw %0; stmxcsr %1" : "=m"(control), "=m"(state->sse) : : "memory");
+    state->is_whole = control != DEFAULT_X87 || x87_flags();
+    if (state->is_whole) {
+        fegetenv(&state->whole);
+        fesetenv(FE_DFL_ENV);
+    } else if ((state->sse & ~SSE_FLAGS) != DEFAULT_SSE) {
+        __builtin_ia32_ldmxcsr(DEFAULT_SSE);
+    }
+}
+
+void leave(host_state* state) {
+    if (state->is_whole) {
+        fesetenv(&state->whole);
+        return;
+    }
+    if (x87_flags()) __asm__ volatile("fnclex" : : : "memory");
+    if (__builtin_ia32_stmxcsr() != state->sse) __builtin_ia32_ldmxcsr(state->sse);
+}
+#else
+static void save(host_state* state) {
+    fegetenv(&state->whole);
+    fesetenv(FE_DFL_ENV);
+}
+
+void leave(host_state* state) { fesetenv(&state->whole); }
+#endif
+
+void enter(host_state* state) {
+    save(state);
+    last_error = NO_ERROR;
+    if (refusal[0]) report(FATAL, refusal);
+    refusal[0] = 0;
+}
+
+bool has_failed(void) { return last_error != NO_ERROR; }
+
+void report(enum error error, const char* line) {
+    last_error = error;
+    if (line[0] && !is_quiet) fprintf(stderr, "ol2loop: %s\n", line);
+}
+
+void fail(const char* format, ...) {
+    char line[2000];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    if (!has_failed()) report(FATAL, line);
+}
+
+void ol2loop_set_quiet(int level) { is_quiet = level; }
+void ol2loop_refuse_next(const char* message) { snprintf(refusal, sizeof refusal, "%s", message); }
+
+int ol_get_error(void) { return last_error; }

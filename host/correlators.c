@@ -1,0 +1,118 @@
+/* Colour, charge and spin correlators, of the tree, of tree x loop and of the loop squared. */
+#include "library.h"
+
+#include <math.h>
+
+/* A correlator's values follow the uncorrelated one. For tree x loop the host gets `tree` and `loop` instead. */
+static const double* correlator(int id, query wanted, const double* pp, double* value, double* loop) {
+    double first[4];
+    const double* values = loop ? evaluate(id, (query){"loop", "value", 0}, pp, NULL) : NULL;
+    give(first, values, 0, 1);
+    give(first + 1, values, offsetof(loop_values, loop) / sizeof(double) - 1, 3);
+    values = evaluate(id, wanted, pp, NULL);
+    give(value, loop && values ? first : values, 0, 1);
+    give(loop, values ? first : NULL, 1, 3);
+    return values ? values + 1 : NULL;
+}
+
+static void pairs(int id, const char* kind, const double* pp, double* value, double* loop, double* cc, double* ewcc) {
+    CALL;
+    int legs = known_legs(id);
+    const double* values = correlator(id, (query){kind, "colours", 0}, pp, value, loop);
+    for (int j = 1; j < legs; j++) give(cc + j * (j - 1) / 2, values, j * legs, j);
+    give(ewcc, values, legs * legs, 1);
+}
+
+static void matrix(int id, query wanted, const double* pp, double* value, double* loop, double* all, double* ewcc) {
+    CALL;
+    int legs = known_legs(id);
+    const double* values = correlator(id, wanted, pp, value, loop);
+    give(all, values, 0, legs * legs);
+    give(ewcc, values, legs * legs, 1);
+}
+
+static void tensor(int id, const char* kind, const double* pp, int emitter, double* value, double* loop, double* b) {
+    CALL;
+    give(b, correlator(id, (query){kind, "spins", emitter}, pp, value, loop), 0, 16);
+}
+
+/* k_mu k_nu B^mu nu / -k^2 */
+static void along(int id, const char* kind, const double* pp, int emitter, const double* k, double* result) {
+    CALL;
+    int legs = known_legs(id);
+    double lower[4] = {k[0], -k[1], -k[2], -k[3]}, norm = k[1] * k[1] + k[2] * k[2] + k[3] * k[3] - k[0] * k[0];
+    if (!isnormal(norm)) fail("the vector of a spin correlator must be finite, and not light-like or zero");
+    const double* values = correlator(id, (query){kind, "spin colours", emitter}, pp, NULL, NULL);
+    for (int leg = 0; leg < legs; leg++) {
+        result[leg] = values ? 0 : NAN;
+        for (int at = 0; at < 16 && values; at++)
+            result[leg] += lower[at / 4] * lower[at % 4] * values[16 * leg + at] / norm;
+    }
+}
+
+void ol_evaluate_sctensor(int id, const double* pp, int emitter, double* tree, double* tensors) {
+    CALL;
+    int legs = known_legs(id);
+    const double* values = correlator(id, (query){"tree", "spin colours", emitter}, pp, tree, NULL);
+    for (int k = 0; k < 16 * legs; k++) give(tensors + k, values, 16 * (k % legs) + k / legs, 1);
+}
+
+void ol_evaluate_cc(int id, const double* pp, double* tree, double* cc, double* ewcc) {
+    pairs(id, "tree", pp, tree, NULL, cc, ewcc);
+}
+
+void ol_evaluate_cc2(int id, const double* pp, double* loop2, double* cc, double* ewcc) {
+    pairs(id, "squared", pp, loop2, NULL, cc, ewcc);
+}
+
+void ol_evaluate_loopcc(int id, const double* pp, double* tree, double* loop, double* cc, double* ewcc) {
+    pairs(id, "loop", pp, tree, loop, cc, ewcc);
+}
+
+void ol_evaluate_ccmatrix(int id, const double* pp, double* tree, double* all, double* ewcc) {
+    matrix(id, (query){"tree", "colours", 0}, pp, tree, NULL, all, ewcc);
+}
+
+void ol_evaluate_ccmatrix2(int id, const double* pp, double* loop2, double* all, double* ewcc) {
+    matrix(id, (query){"squared", "colours", 0}, pp, loop2, NULL, all, ewcc);
+}
+
+void ol_evaluate_loopccmatrix(int id, const double* pp, double* tree, double* loop, double* all, double* ewcc) {
+    matrix(id, (query){"loop", "colours", 0}, pp, tree, loop, all, ewcc);
+}
+
+void ol_evaluate_ccewmatrix(int id, const double* pp, double* tree, double* all) {
+    matrix(id, (query){"tree", "charges", 0}, pp, tree, NULL, all, NULL);
+}
+
+void ol_evaluate_ccewmatrix2(int id, const double* pp, double* loop2, double* all) {
+    matrix(id, (query){"squared", "charges", 0}, pp, loop2, NULL, all, NULL);
+}
+
+void ol_evaluate_scpowheg(int id, const double* pp, int emitter, double* tree, double* b) {
+    tensor(id, "tree", pp, emitter, tree, NULL, b);
+}
+
+void ol_evaluate_stensor(int id, const double* pp, int emitter, double* tree, double* b) {
+    tensor(id, "tree", pp, emitter, tree, NULL, b);
+}
+
+void ol_evaluate_scpowheg2(int id, const double* pp, int emitter, double* loop2, double* b) {
+    tensor(id, "squared", pp, emitter, loop2, NULL, b);
+}
+
+void ol_evaluate_loopscpowheg(int id, const double* pp, int emitter, double* tree, double* loop, double* b) {
+    tensor(id, "loop", pp, emitter, tree, loop, b);
+}
+
+void ol_evaluate_sc(int id, const double* pp, int emitter, const double* k, double* result) {
+    along(id, "tree", pp, emitter, k, result);
+}
+
+void ol_evaluate_sc2(int id, const double* pp, int emitter, const double* k, double* result) {
+    along(id, "squared", pp, emitter, k, result);
+}
+
+void ol_evaluate_loopsc(int id, const double* pp, int emitter, const double* k, double* result) {
+    along(id, "loop", pp, emitter, k, result);
+}

@@ -1,0 +1,35 @@
+hosts_dir = python.get_install_dir() / 'ol2loop' / '_hosts'
+modules = files('ol2loop_bindings.f90', 'openloops.f90', 'openloops_blha.f90')
+
+# The Fortran modules need nothing of the Fortran runtime, so hosts in C get no such dependency.
+shared_library(
+  'openloops',
+  'blha.c',
+  'calls.c',
+  'colours.c',
+  'correlators.c',
+  'evaluate.c',
+  'processes.c',
+  'python.c',
+  'scales.c',
+  'settings.c',
+  has_fortran ? modules : [],
+  c_args: ['-fvisibility=hidden', '-DOL2LOOP_VERSION="@0@"'.format(meson.project_version())],
+  fortran_args: ['-frecursive'],
+  link_args: ['-Wl,-z,nodelete'],  # Python cannot be unloaded
+  link_language: 'c',
+  dependencies: [
+    python.dependency().partial_dependency(compile_args: true, includes: true),
+    dependency('dl'),
+    dependency('threads'),
+    meson.get_compiler('c').find_library('m'),
+  ],
+  install: true,
+  install_dir: hosts_dir,
+)
+install_data('openloops.h', modules, install_dir: hosts_dir, install_tag: 'runtime')
+
+# An editable installation runs the library from the build folder, which does not tell where Python is.
+configure_file(
+  output: 'ol2loop-python.txt', command: [python, '-c', 'import sys; print(sys.executable)'], capture: true,
+)

@@ -1,0 +1,142 @@
+"""What libopenloops.so asks of Python. host/python.c calls `connect`, and then only `Bridge.reply`."""
+
+import ctypes
+import os
+import struct
+import warnings
+from typing import Any
+
+import numpy as np
+
+from .._atomic import writing_text
+from .._diagrams.projections import trace_basis
+from .._errors import Error, InputError
+from . import blha, colours
+from .session import Session
+from .settings import UnknownParameter
+
+NO_ERROR, BAD_POINT, FATAL = range(3)
+
+
+class _Outcome(Exception):
+    """Ends a method with another error than FATAL, or with an answer in spite of it."""
+
+    def __init__(self, error: int, line: str, answer: bytes = b"") -> None:
+        self.error, self.line, self.answer = error, line, answer
+
+
+def connect() -> tuple["Bridge", int]:
+    bridge = Bridge()
+    return bridge, bridge.session.settings.conventions.ctypes.data
+
+
+class Bridge:
+    """Each method gives the bytes that the library copies to its caller, or None."""
+
+    def __init__(self) -> None:
+        self.session, self._fatality = Session(), FATAL
+        self._order = blha.Order(self.session)
+
+    def reply(self, method: str, arguments: tuple[Any, ...]) -> tuple[int, int, bytes, bytes]:
+        """The error, the generation of the tasks, a line for standard error, and the answer. It never raises."""
+        error, line, answer = NO_ERROR, "", b""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            try:
+                answer = getattr(self, method)(*(os.fsdecode(x) if isinstance(x, bytes) else x for x in arguments))
+            except _Outcome as outcome:
+                error, line, answer = outcome.error, outcome.line, outcome.answer
+            except UnknownParameter as unknown:
+                error, line = self._fatality, str(unknown) * bool(self._fatality)
+            except BaseException as failure:
+                error, line = FATAL, str(failure) if isinstance(failure, Error) else repr(failure)
+        if caught and not line and self.session.settings["verbose"] > 0:
+            line = f"warning: {caught[0].message}"
+        text = " ".join(line.replace("\0", " ").splitlines()).encode(errors="surrogateescape")
+        return error, self.session.generation, text, answer or b""
+
+    def set_fatality(self, level: int) -> None:
+        self._fatality = min(max(level, NO_ERROR), FATAL)
+
+    def set_number(self, key: str, real: float, imaginary: float) -> None:
+        self.session.settings.set(key, complex(real, imaginary) if imaginary else real)
+
+    def set_text(self, key: str, text: str) -> None:
+        self.session.settings.set(key, text)
+
+    def set_blha_number(self, key: str, number: float) -> bytes:
+        try:
+            self.session.settings.set(key, number)
+        except UnknownParameter as unknown:
+            raise _Outcome(NO_ERROR, f"{unknown}, passed over" * bool(self._fatality), _ints(2)) from None
+        return _ints(1)
+
+    def get_double(self, key: str) -> bytes:
+        return struct.pack("d", self.session.settings.get(key))
+
+    def get_int(self, key: str) -> bytes:
+        if not (value := self.session.settings.get(key)).is_integer() or abs(value) >= 2**31:
+            raise InputError(f"{key} is {value:g}, which is no integer")
+        return _ints(int(value))
+
+    def flush(self) -> None:
+        self.session.settings.parameters()
+
+    def finish(self) -> None:
+        self.session.finish()
+
+    def print_parameters(self, path: str) -> None:
+        if not path:
+            os.write(1, self.session.settings.listing().encode())
+            return
+        with writing_text(path) as file:
+            file.write(self.session.settings.listing())
+
+    def register(self, process: str, amptype: int) -> bytes:
+        try:
+            return _ints(self.session.register(process, amptype))
+        except Error as error:  # hosts try one type after another
+            is_told = bool(self._fatality) or self.session.settings["verbose"] > 0
+            raise _Outcome(NO_ERROR, f"cannot register {process.strip()!r}: {error}" * is_told) from None
+
+    def legs_and_content(self, number: int) -> bytes:
+        return _ints(len(self.session.channel(number).process.fields), self.session.quantities(number).content)
+
+    def amplitude_type(self, number: int) -> bytes:
+        return _ints(self.session.channel(number).amptype)
+
+    def task(self, number: int, kind: str, quantity: str, variant: int, has_rescue: int) -> bytes:
+        return struct.pack("P", self.session.quantities(number).task(kind, quantity, variant, bool(has_rescue)).address)
+
+    def explain(self, number: int, status: int, address: int) -> None:
+        size = 4 * len(self.session.channel(number).process.fields)
+        point = np.array((ctypes.c_double * size).from_address(address)).reshape(-1, 4)
+        raise _Outcome(BAD_POINT, self.session.problem(number, status, point))
+
+    def phase_space_point(self, number: int, sqrt_s: float) -> bytes:
+        return self.session.random_point(number, sqrt_s).tobytes()
+
+    def colour_basis(self, number: int, kind: str) -> bytes:
+        size = self.session.quantities(number).basis_size
+        return b"".join(_ints(*(colours.words_of(flow) + [0] * size)[:size]) for flow in self._flows(number, kind))
+
+    def colour_flows(self, number: int) -> bytes:
+        return np.array(list(map(colours.lines_of, self._flows(number, "tree"))), np.int32).tobytes()
+
+    def answer_file(self, path: str) -> None:
+        blha.answer_file(self.session, path)
+
+    def answer_line(self, line: str) -> bytes:
+        self._order.refusals.clear()
+        answer = self._order.answer(line).encode(errors="surrogateescape")[:254] + b"\0"
+        if self._order.refusals:
+            raise _Outcome(FATAL, self._order.refusals[0], answer)
+        return answer
+
+    def _flows(self, number: int, kind: str) -> list[tuple[int, ...]]:
+        basis = trace_basis(self.session.channel(number).process.fields)
+        return [basis[index] for index in self.session.quantities(number).flows(kind)]
+
+
+def _ints(*values: int) -> bytes:
+    return struct.pack(f"{len(values)}i", *values)

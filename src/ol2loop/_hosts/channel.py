@@ -1,0 +1,120 @@
+"""A registered process: what OpenLoops' process string, amplitude type and coupling orders ask of `Amplitude`."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+from .._amplitude import Amplitude
+from .._arguments import correction_of
+from .._errors import InputError
+from .._model.particles import CHARGED_LEPTONS, HIGGS, QUARKS
+from .._model.process import Process
+from .names import Value
+from .settings import Settings
+
+_SPECIAL_PHOTON = re.compile(r"(?i)(?<![^\s,/>])(?:(aon|2002)|aoff|-2002)(?![^\s,/(>-])")
+_OTHER_HIGGS = re.compile(r"(?i)(?<![^\s,/>])(h[023]|a0|h\+|h-(?!>)|hpx?|3[56]|-?37)(?![^\s,/(>-])")
+
+
+class Type(IntEnum):
+    TREE = 1
+    CC = 2
+    SC = 3
+    SCPV = 4
+    LOOP = 11
+    LOOP2 = 12
+
+
+class Accord(NamedTuple):
+    """The normalisations that a BLHA order can ask for."""
+
+    averages_colours: bool = True
+    averages_helicities: bool = True
+    has_symmetry_factor: bool = True
+    is_stripped: bool = False
+
+
+@dataclass(frozen=True)
+class Channel:
+    process: Process
+    amptype: Type
+    order_ew: int | None
+    correction: str
+    exclude: tuple[str, ...]
+    loop_fermions: tuple[str, ...] | None
+    on_shell_photons: int
+    off_shell_photons: int
+    accord: Accord
+
+    def amplitude(self, settings: Settings) -> Amplitude:
+        active = QUARKS[: int(settings["nf"])] + CHARGED_LEPTONS * (self.correction == "QED")
+        return Amplitude(
+            str(self.process),
+            settings.parameters(),
+            order_ew=self.order_ew,
+            correction=self.correction,
+            loop_fermions=active if self.loop_fermions is None else self.loop_fermions,
+            exclude=self.exclude,
+            target_accuracy=10 ** -min(settings["hp_loopacc"], 15),
+        )
+
+
+def channel_of(text: str, amptype: int, options: Mapping[str, Value], accord: Accord | None) -> Channel:
+    """`options` are the settings that count at registration. An accord comes with the orders of a BLHA file."""
+    if amptype not in list(Type):
+        raise InputError(f"the amplitude type is one of {', '.join(str(each.value) for each in Type)}, not {amptype}")
+    if other := _OTHER_HIGGS.search(text):
+        raise InputError(f"ol2loop does not have the particle {other[0]}: it has the Standard Model only")
+    process, on_shell = Process.parse(_SPECIAL_PHOTON.sub("22", text)), _SPECIAL_PHOTON.findall(text)
+    correction = _correction(process, Type(amptype), options)
+    exclude, fermions = (
+        re.findall(r"[^\s,]+", str(options[f"ol2loop_{name}"])) for name in ("exclude", "loop_fermions")
+    )
+    return Channel(
+        process,
+        Type(amptype),
+        _order_ew(process, Type(amptype), correction, options, is_blha=accord is not None),
+        correction,
+        tuple(exclude),
+        (() if fermions == ["none"] else tuple(fermions)) if fermions else None,
+        sum(map(bool, on_shell)),
+        on_shell.count(""),
+        accord or Accord(),
+    )
+
+
+def _correction(process: Process, amptype: Type, options: Mapping[str, Value]) -> str:
+    if chosen := str(options["ol2loop_correction"]):
+        return correction_of(chosen, process)
+    natural = correction_of(None, process)
+    is_electroweak = float(options["coupling_ew_1"]) > 0 or options["coupling_qcd_1"] == 0 or natural != "QCD"
+    if amptype is Type.LOOP and is_electroweak:
+        cause = "the orders ask for" if natural == "QCD" else f"{process} has only"
+        raise InputError(
+            f"{cause} an electroweak correction, which ol2loop does not have; for its QED part set ol2loop_correction"
+        )
+    return "QCD" if amptype >= Type.LOOP else natural
+
+
+def _order_ew(
+    process: Process, amptype: Type, correction: str, options: Mapping[str, Value], *, is_blha: bool
+) -> int | None:
+    """The power of α in the squared Born, or for LOOP2 in the squared loop. None if it is free."""
+    total = len(process.fields) - 2 * (amptype is not Type.LOOP2)  # of α and α_s
+    ew, qcd, loop_ew, loop_qcd = (
+        int(options[name]) for name in ("coupling_ew_0", "coupling_qcd_0", "loop_order_ew", "loop_order_qcd")
+    )
+    if is_blha and amptype is Type.LOOP2 and min(ew, qcd) >= 0 and ew + qcd == total - 2:
+        qcd += 2  # NJet's dialect counts as if there were a tree
+    wanted = [ew] * (ew >= 0) + [total - qcd] * (qcd >= 0)
+    if amptype >= Type.LOOP:
+        added_ew, added_qcd = (amptype is Type.LOOP and correction == group for group in ("QED", "QCD"))
+        wanted += [loop_ew - added_ew] * (loop_ew >= 0) + [total - loop_qcd + added_qcd] * (loop_qcd >= 0)
+    if len(set(wanted)) > 1 or min(wanted, default=0) < 0:
+        powers = {"alpha": ew, "alpha_s": qcd, "alpha with the loop": loop_ew, "alpha_s with the loop": loop_qcd}
+        asked = ", ".join(f"{power} of {name}" for name, power in powers.items() if power >= 0)
+        hint = "; it has no effective Higgs coupling" * (HIGGS in process.fields and ew + qcd > total)
+        raise InputError(f"ol2loop has no such order of {process}: the powers {asked} must add up to {total}{hint}")
+    return wanted[0] if wanted else None

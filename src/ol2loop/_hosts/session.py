@@ -1,0 +1,102 @@
+"""The state behind an OpenLoops interface: its settings, and the processes that are registered."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from .._errors import InputError
+from .._kernels.evaluator import Floats
+from .._phase_space.problems import describe
+from .channel import Accord, Channel, Type, channel_of
+from .libraries import process_of_channel
+from .names import REGISTRATION, Value
+from .quantities import Quantities
+from .settings import Settings
+
+MAX_PROCESSES = 100_000
+_POINTS_AT_ONCE = 128
+_FIRST_TASK = {Type.CC: ("tree", "colours"), Type.LOOP: ("loop", "value"), Type.LOOP2: ("squared", "value")}
+
+
+class Session:
+    def __init__(self) -> None:
+        self.settings = Settings()
+        self._channels: list[Channel] = []
+        self._ids: dict[Channel, int] = {}
+        self._bound: dict[int, Quantities] = {}
+        self._points: dict[int, tuple[float, Iterator[Floats]]] = {}
+        self._seed = self._finishes = self._bound_generation = 0
+
+    @property
+    def generation(self) -> int:
+        """Changes whenever the tasks that were handed out no longer hold."""
+        return self.settings.model_changes + self._finishes
+
+    def register(
+        self,
+        text: str,
+        amptype: int,
+        options: Mapping[str, Value] | None = None,
+        accord: Accord | None = None,
+        folder: str = "proclib",
+    ) -> int:
+        """Plans the process, and gives its id. `options` stand in for the settings that count at registration. The
+        name of a library's channel is looked up in the folder, which is relative to the install path."""
+        options = self.settings.registration() if options is None else options
+        if not {">", "→"} & set(text):
+            root = os.environ.get("OpenLoopsPath") or self.settings.text("install_path")  # noqa: SIM112
+            text, orders = process_of_channel(text, str(Path(root, folder)))
+            options = REGISTRATION | orders
+        channel = channel_of(text, amptype, options, accord)
+        amplitude = channel.amplitude(self.settings)
+        if channel.amptype is Type.LOOP2 and channel.correction == "QED" and not amplitude.is_loop_induced:
+            channel = replace(channel, order_ew=channel.order_ew and channel.order_ew - 2)  # from the loop to the Born
+            amplitude = channel.amplitude(self.settings)
+        channel = replace(channel, order_ew=amplitude.order_ew)
+        if channel not in self._ids:
+            if len(self._channels) == MAX_PROCESSES:
+                raise InputError(f"the limit of {MAX_PROCESSES:,} processes is reached")
+            quantities = Quantities(channel, amplitude)
+            quantities.task(*_FIRST_TASK.get(channel.amptype, ("tree", "value")), 0, False)
+            self._drop_outdated()
+            self._channels.append(channel)
+            self._ids[channel], self._bound[len(self._channels)] = len(self._channels), quantities
+        return self._ids[channel]
+
+    def finish(self) -> None:
+        self._channels, self._ids, self._finishes = [], {}, self._finishes + 1
+        self._drop_outdated()
+
+    def channel(self, number: int) -> Channel:
+        if not 1 <= number <= len(self._channels):
+            raise InputError(f"no process has the id {number}" + ": its registration failed" * (number == -1))
+        return self._channels[number - 1]
+
+    def quantities(self, number: int) -> Quantities:
+        self._drop_outdated()
+        if number not in self._bound:
+            channel = self.channel(number)
+            self._bound[number] = Quantities(channel, channel.amplitude(self.settings))
+        return self._bound[number]
+
+    def random_point(self, number: int, sqrt_s: float) -> Floats:
+        """[legs, 5], with the masses last. The sequence is the same in each run."""
+        amplitude = self.quantities(number).amplitude
+        energy, points = self._points.get(number, (sqrt_s, iter(())))
+        if energy != sqrt_s or (point := next(points, None)) is None:
+            self._seed += 1
+            points = iter(amplitude.random_points(_POINTS_AT_ONCE, sqrt_s, self._seed))
+            point, self._points[number] = next(points), (sqrt_s, points)
+        return np.column_stack([point, amplitude._masses])
+
+    def problem(self, number: int, status: int, point: Floats) -> str:
+        """For a status of a task."""
+        amplitude = self.quantities(number).amplitude
+        return f"{amplitude.process}: {describe(status, point, amplitude._process, amplitude._masses)}"
+
+    def _drop_outdated(self) -> None:
+        if self._bound_generation != self.generation:
+            self._bound, self._points, self._bound_generation = {}, {}, self.generation

@@ -1,0 +1,181 @@
+"""Binds the sources of sources.pxi to the kernels of an amplitude, and makes tasks of them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._amplitude import Amplitude
+from .._diagrams.projections import trace_basis, trace_products
+from .._kernels.evaluator import Evaluator, Floats
+from .._memo import memoised
+from .._model import dipoles
+from .._model.particles import QUARKS, particle
+from .._model.renormalisation import GROUPS
+from .._plan.legs import averaging_of, legs_of
+from .._plan.monomials import exponents, monomials_of
+from .._plan.request import Weighting
+from .._rescue import Method
+from .channel import Channel
+from .tasks import LOOP_VALUES, Task
+
+Entry = tuple[int, int, float]  # a place for the host, a place among the source's values, and a weight
+Shape = tuple[int, int, int]
+
+
+@dataclass
+class Source:
+    """`inputs` fill the struct of that name: each is a number, an array, or an object that has an address."""
+
+    name: str
+    values: int
+    arena: int
+    inputs: dict[str, Any] = field(default_factory=dict)
+
+
+class Sources:
+    """A kind is "tree", "loop" for tree × loop, or "squared". Without rescue a loop has only its first method."""
+
+    def __init__(self, channel: Channel, amplitude: Amplitude) -> None:
+        self._channel, self.amplitude, self._engine = channel, amplitude, amplitude._engine
+        self._fields = channel.process.fields
+
+    def plain(self, kind: str, quantity: str, has_rescue: bool) -> Source:
+        if kind == "squared":
+            source = self.vectors("squared", kind, Weighting.REAL, has_rescue, is_correlated=True)
+            table = dipoles.emitters(GROUPS["QCD"], self._channel.process, self._light_quarks())
+            source.inputs |= {"emitters": table, "dipole_weights": dipoles.strong_weights(table[:, 0])}
+            source.inputs["dipole_terms"] = self._engine.pairs()
+            return source
+        born = self._engine.born()
+        if (kind, quantity) == ("tree", "value"):
+            return Source("trees", 1, born.arena_size, {"program": born.machine})
+        if quantity == "counterterms":
+            evaluator = self._engine.evaluator(self._engine.request(1, counterterms=True))
+            inputs = {"born": born.machine, "program": evaluator.machine}
+            return Source(quantity, LOOP_VALUES, max(born.arena_size, evaluator.arena_size), inputs)
+        operator, arena = self._engine.i_operator_kernel()
+        source = Source("iop", LOOP_VALUES, arena, {"born": born.machine})
+        source.inputs["dipoles"], source.inputs["n_dipoles"] = operator.addresses
+        if kind == "loop":
+            source.name = "loop"
+            self._add_loop(source, Weighting.BORN, has_rescue)
+        return source
+
+    def _add_loop(self, source: Source, weighting: Weighting, has_rescue: bool) -> None:
+        chain = self.amplitude._rescue(weighting).chain(len(Method) if has_rescue else 1)
+        source.inputs |= {"rescue": chain, "is_final": has_rescue}
+        source.arena = max(source.arena, chain.workspace)
+
+    def listed(self, weighting: Weighting) -> Evaluator:
+        return self._engine.evaluator(self._engine.request(0, weighting=weighting, listed=True))
+
+    def vectors(
+        self, name: str, kind: str, weighting: Weighting, has_rescue: bool, *, is_correlated: bool = False
+    ) -> Source:
+        """For a source that works on all colour and helicity amplitudes."""
+        request = self._engine.request(0, weighting=weighting)
+        colours, helicities = len(trace_basis(self._fields)), math.prod(len(leg.states) for leg in legs_of(request))
+        source = Source(name, 0, 0, {"n_colours": colours, "n_helicities": helicities, "is_squared": kind == "squared"})
+        if kind != "tree":
+            self._add_loop(source, weighting, has_rescue)
+        if not self.amplitude.is_loop_induced:
+            born = self.listed(weighting)
+            source.inputs["born"], source.arena = born.machine, max(source.arena, born.arena_size)
+        if name != "amplitudes":
+            matrices = float(averaging_of(request)) * (2 if kind == "loop" else 1) * self._matrices(is_correlated)
+            source.inputs |= {"matrices": matrices, "n_matrices": len(matrices)}
+            source.values = 16 * len(matrices)
+        source.values += 12 * 2 * colours * helicities
+        return source
+
+    @memoised
+    def _matrices(self, is_correlated: bool) -> Floats:
+        """In the order of a correlated plan's terms."""
+        pairs = [(i, j) for j in range(len(self._fields) * is_correlated) for i in range(j + 1)]
+        return np.array([trace_products(self._fields, pair) for pair in (None, *pairs)])
+
+    def correlated(self, kind: str, has_rescue: bool, emitter: int | None, *, with_colours: bool) -> Source:
+        """Its values are [term], or with an emitter [term, 4, 4]."""
+        if kind == "tree":
+            evaluator = self._engine.evaluator(self._engine.request(0, correlated=with_colours, given_leg=emitter))
+            inputs = {"program": evaluator.machine, "emitter": emitter or 0}
+            terms = len(evaluator.plan.term_ends)
+            return Source("trees" if emitter is None else "spins", 16 * terms, evaluator.arena_size, inputs)
+        source = self.vectors("bilinears", kind, Weighting.REAL, has_rescue, is_correlated=with_colours)
+        if emitter is not None:
+            later = list(legs_of(self._engine.request(0, weighting=Weighting.REAL)))[emitter + 1 :]
+            source.inputs |= {"emitter": emitter, "emitter_stride": math.prod(len(leg.states) for leg in later)}
+        return source
+
+    def terms(self, part: str) -> tuple[Source, Shape]:
+        """The shape: how many terms there are, and the most propagators and coefficients of one."""
+        evaluator = self._engine.evaluator(self.amplitude._request(2, part))
+        plan, layout = evaluator.plan, evaluator.layout
+        powers = [exponents(monomials_of(degrees)) for degrees in plan.degrees]
+        first_powers = np.cumsum([0, *map(len, powers)])[plan.term_degrees]
+        first_propagators = np.cumsum(plan.term_propagators) - plan.term_propagators
+        integers = {
+            "terms": np.column_stack([first_propagators, plan.term_propagators, first_powers, plan.term_sizes]),
+            "routing": plan.routing,
+            "powers": np.concatenate([np.zeros((0, 8)), *powers]),
+        }
+        inputs: dict[str, Any] = {name: np.ascontiguousarray(table, np.int32) for name, table in integers.items()}
+        inputs |= {"to_offsets": layout.to_offsets, "masses2": layout.masses2, "program": evaluator.machine}
+        inputs |= {"n_terms": len(plan.term_ends), "is_real": plan.is_real}
+        shape = len(plan.term_ends), int(plan.term_propagators.max(initial=0)), int(plan.term_sizes.max(initial=1))
+        return Source("terms", 2 * shape[2], evaluator.arena_size, inputs), shape
+
+    def task(self, source: Source, entries: Iterable[Entry], size: int, shape: Shape = (0, 0, 0)) -> Task:
+        def address(value: Any) -> Any:
+            return value.ctypes.data if isinstance(value, np.ndarray) else getattr(value, "address", value)
+
+        legs = self._engine.kernels.Shells(*self.amplitude._sides())
+        owners = {
+            name: np.ascontiguousarray(x) if isinstance(x, np.ndarray) else x for name, x in source.inputs.items()
+        }
+        inputs = {name: address(value) for name, value in owners.items()}
+        inputs |= {"values": source.values, "arena": source.arena, "n_legs": len(self._fields)}
+        inputs |= {"legs": legs.address, "normalisation": self._normalisation(), "running": self._running()}
+        rows, columns, weights = zip(*entries, strict=True)
+        return Task(
+            self._engine.kernels,
+            source.name,
+            inputs,
+            (owners, legs, self),
+            shape,
+            size,
+            np.array([rows, columns], np.int32),
+            np.array(weights, float),
+        )
+
+    def _normalisation(self) -> dict[str, Any]:
+        channel, accord = self._channel, self._channel.accord
+        incoming = list(zip(channel.process.incoming, legs_of(self._engine.request(0)), strict=False))
+        factor = math.prod(particle(code).colours for code, _ in incoming if not accord.averages_colours)
+        factor *= math.prod(leg.spins for _, leg in incoming if not accord.averages_helicities)
+        identical = channel.process.identical_permutations
+        return {
+            "factor": factor * (1 if accord.has_symmetry_factor else identical),
+            "identical": identical if accord.has_symmetry_factor else 1,
+            "on_shell_photons": channel.on_shell_photons,
+            "off_shell_photons": channel.off_shell_photons,
+            "is_stripped": accord.is_stripped,
+        }
+
+    def _running(self) -> dict[str, Any]:
+        amplitude = self.amplitude
+        has_born = not self.amplitude.is_loop_induced and amplitude.correction == "QCD"
+        return {
+            "power": len(self._fields) - 2 - amplitude.order_ew if has_born else 0,
+            "light": len(self._light_quarks()),
+            "masses": [amplitude.parameters.masses[code] * (code in self._loop_fermions()) for code in QUARKS],
+        }
+
+    def _loop_fermions(self) -> tuple[int, ...]:
+        return self._engine.request(1).loop_fermions
+
+    def _light_quarks(self) -> list[int]:
+        return [code for code in self._loop_fermions() if code in QUARKS and not self.amplitude.parameters.masses[code]]

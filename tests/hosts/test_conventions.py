@@ -1,0 +1,195 @@
+"""OpenLoops' switches and correlators, each against another way to get the same number."""
+
+from math import log, pi, sqrt
+
+import numpy as np
+import pytest
+from helpers import METRIC
+from numpy.testing import assert_allclose
+
+from ol2loop import Amplitude, Parameters
+
+ALPHA_S = Parameters().alpha_s
+K = np.array([0.0, 0.3, -0.7, 0.2])
+
+
+def assert_close(found, expected, tolerance=1e-10):
+    assert np.abs(expected).max() > 0
+    assert_allclose(found, expected, rtol=0, atol=tolerance * np.abs(expected).max())
+
+
+def test_the_loop_is_the_sum_of_its_parts_and_its_poles_cancel(ol):
+    number, point = ol.process("u u~ -> t t~", 11, {"truepoles": 1})
+    loop, bare = ol.loop(number, point), ol.loop(number, point, "loopbare")
+    (_, ct), (_, r2), (_, iop) = (ol.evaluate(*call, (), shape) for *call, shape in (
+        ("loopct", number, point, 3), ("r2", number, point, ()), ("iop", number, point, 3)
+    ))  # fmt: skip
+    assert_close(bare + ct + [r2, 0, 0], loop)
+    _, *poles, total = ol.evaluate("poles", number, point, (), 3, 3, 3, 3)
+    assert_close([[row[0] + row[1], row[2]] for row in poles], [bare[1:], ct[1:], iop[1:]])
+    assert abs(poles[0][0]) > 1e-3 * abs(loop[0]) > 1e7 * abs(total).max()
+    for settings, expected in (
+        ({"ct_on": 0}, bare + [r2, 0, 0]),
+        ({"r2_on": 0}, bare),
+        ({"ct_on": 1, "r2_on": 1, "ir_on": 0}, [loop[0], 0, 0]),
+        ({"iop_on": 1}, [loop[0] + iop[0], 0, 0]),
+        ({"ir_on": 1, "truepoles": 0, "ct_on": 0}, [bare[0] + r2, *-iop[1:]]),
+        ({"ct_on": 1, "polenorm": 1}, loop - [pi**2 / 6 * loop[2], 0, 0]),
+        ({"polenorm": 0, "pole_uv": 5, "pole_ir1": 2, "pole_ir2": 3}, loop + [2 * loop[1] + 3 * loop[2], 0, 0]),
+    ):
+        ol.set(settings)
+        assert_close(ol.loop(number, point), expected)
+
+
+def test_loop_plus_dipoles_depends_on_muren_by_the_beta_function_and_on_nothing_else(ol):
+    number, point = ol.process("g g -> t t~", 11, {"iop_on": 1})
+    tree, before = ol.evaluate("loop", number, point, (), 3, ())[:2]
+    ol.set({"mureg": 17, "fact_uv": 3, "fact_ir": 0.4, "polenorm": 1, "pole_ir1": 2, "pole_ir2": 5, "pole_uv": 7})
+    assert_close(ol.loop(number, point), before)
+    ol.set({"muren": 400})
+    running = 2 * tree * ALPHA_S / (4 * pi) * (11 - 10 / 3) * log(16)
+    assert_close(ol.loop(number, point)[0], before[0] + running)
+    ol.set({"minnf_alphasrun": 6})
+    assert_close(ol.loop(number, point)[0], before[0] + running - 2 * tree * ALPHA_S / (6 * pi) * log((400 / 172) ** 2))
+
+
+def test_a_light_quark_that_is_not_decoupled_runs_like_a_massless_one(ol):
+    number, point = ol.process("u u~ -> d d~", 11, {"mu": 300})
+    massless = ol.loop(number, point)
+    ol.set({"mb": 0.01, "minnf_alphasrun": 5})
+    assert_close(ol.loop(number, point), massless, 1e-7)
+
+
+def test_the_regularisation_scale_moves_the_series_as_mu_to_the_epsilon(ol):
+    number, point = ol.process("u u~ -> e- e+", 11)
+    finite, single, double = ol.loop(number, point)
+    ol.set({"mureg": 600, "fact_ir": 2})
+    assert_close(ol.loop(number, point), [finite + log(9) * (single + double * log(3)), single + double * log(9), double])
+
+
+@pytest.mark.parametrize("process", ["g u -> Z u", "u u~ -> t t~", "g g -> u u~"])
+def test_correlators_of_tree_times_loop_add_up_to_the_loop_and_conserve_colour(ol, process):
+    number, point = ol.process(process, 11, {"muren": 50, "polenorm": 1})
+    _, loop, matrix, _ = ol.evaluate("loopccmatrix", number, point, (), 3, (4, 4), ())
+    casimirs = [{"g": 3, "Z": 0}.get(name, 4 / 3) for name in process.replace("->", "").split()]
+    assert_close(np.diag(matrix), np.multiply(casimirs, loop[0]))
+    assert abs(matrix.sum(axis=1)).max() < 1e-10 * abs(loop[0])
+    assert_close(ol.evaluate("loopcc", number, point, (), 3, 6, ())[2], matrix[np.tril_indices(4, -1)])
+    if process.startswith("g"):
+        tensor = ol.evaluate("loopscpowheg", number, point, (), 3, (4, 4), given=[1])[2]
+        assert_close(-np.diag(tensor) @ METRIC, loop[0])
+        axes = [ol.evaluate("loopsc", number, point, 4, given=[1, k])[0] for k in np.eye(4)[1:3]]
+        assert_close(sum(axes), matrix[0])
+
+
+def test_the_double_pole_has_the_correlators_of_the_tree(ol):
+    number, point = ol.process("u g -> u g", 11)
+    before = ol.evaluate("loopsc", number, point, 4, given=[4, K])[0]
+    ol.set({"pole_ir2": 1})
+    double_pole = ol.evaluate("loopsc", number, point, 4, given=[4, K])[0] - before
+    assert_close(double_pole, -ALPHA_S / (2 * pi) * (6 + 8 / 3) * ol.evaluate("sc", number, point, 4, given=[4, K])[0])
+
+
+def test_a_scalar_takes_gluons_of_parallel_polarisation(ol):
+    number, point = ol.process("g g -> H g", 12)
+    amplitude = Amplitude("g g -> H g")
+    squared, iop, _ = ol.evaluate("iop2", number, point, (), 3, ())
+    assert_close(squared, amplitude.loop_squared(point[:, :4]).finite)
+    assert_close(iop[2], ALPHA_S / (2 * pi) * 9 * squared)
+    _, matrix, _ = ol.evaluate("ccmatrix2", number, point, (), (4, 4), ())
+    assert_close(matrix, squared * np.outer([1, 1, 0, 1], [1, 1, 0, 1]) * (4.5 * np.eye(4) - 1.5))
+    _, tensor = ol.evaluate("scpowheg2", number, point, (), (4, 4), given=[4])
+    assert_close(-np.diag(tensor) @ METRIC, squared)
+    along = (METRIC * K) @ tensor @ (METRIC * K) / -(K**2 @ METRIC)
+    assert_close(ol.evaluate("sc2", number, point, 4, given=[4, K])[0], along * matrix[3] / squared)
+    number, point = ol.process("g g -> H", 12)
+    squared, tensor = ol.evaluate("scpowheg2", number, point, (), (4, 4), given=[1])
+    assert_close(tensor, squared / 2 * np.diag([0, 1, 1, 0]))
+
+
+def test_full_has_the_square_of_a_loop_with_poles(ol):
+    number, point = ol.process("u u~ -> a a", 12, {"order_ew": 2})
+    amplitude = Amplitude("u u~ -> a a")
+    tree, loop, _, squared, _, _ = ol.evaluate("full", number, point, (), 3, 3, 5, 5, ())
+    virtual, expected = amplitude.virtual(point[:, :4]), amplitude.loop_squared(point[:, :4])
+    assert_close([tree, *loop], [virtual.tree, virtual.finite, virtual.ir1, virtual.ir2])
+    assert_close(squared, [expected.finite, expected.ir1, expected.ir2, expected.ir3, expected.ir4])
+    assert ol.library_content(number) == 7
+
+
+@pytest.mark.parametrize(
+    ("process", "amptype", "colour_sums", "averaging", "rows"),
+    [
+        ("g g -> u u~", 1, [[16 / 3, -2 / 3], [-2 / 3, 16 / 3]], 256, 4),
+        ("u u~ -> u u~", 1, [[9, 3], [3, 9]], 36, 6),
+        ("e- e+ -> mu- mu+", 1, [[1]], 4, 4),
+        ("g g -> H H", 12, [[2]], 512, 4),
+    ],
+)
+def test_colour_vectors_square_to_the_matrix_element(ol, process, amptype, colour_sums, averaging, rows):
+    number, point = ol.process(process, amptype)
+    kind, accuracy = ("tree", []) if amptype == 1 else ("loop", [None])
+    colours, _, helicities = ol.integers(f"{kind}_colbasis_dim", number, (), (), ())
+    vectors, count, squares = np.zeros((helicities, colours), complex), np.zeros((), np.int32), np.zeros(colours)
+    getattr(ol, f"evaluate_{kind}_colvect")(number, point, vectors, count, *accuracy)
+    getattr(ol, f"evaluate_{kind}_colvect2")(number, point, squares, *accuracy)
+    expected = ol.evaluate("tree" if amptype == 1 else "loop2", number, point, (), ())[0]
+    assert_close(np.sum(vectors.conj() @ colour_sums * vectors).real / averaging, expected)
+    assert_close(squares, np.sum(abs(vectors) ** 2, axis=0))
+    assert count == rows == vectors[:count].any(axis=1).sum()
+
+
+def test_colour_bases_list_traces_and_strings(ol):
+    number, _ = ol.process("g g -> g g", 1)
+    basis, _ = ol.integers("tree_colbasis", number, (6, 5), (6, 6))
+    assert basis[[0, -1]].tolist() == [[1, 2, 3, 4, 0], [1, 4, 3, 2, 0]]
+    number, _ = ol.process("u d -> u d", 1)
+    assert ol.integers("tree_colbasis", number, (2, 5), (2, 2))[0].tolist() == [[3, 1, 0, 4, 2], [3, 2, 0, 4, 1]]
+
+
+def test_photons_charges_and_legs_without_spin_correlations(ol):
+    number, point = ol.process("u u~ -> a g", 1)
+    amplitude, k = Amplitude("u u~ -> a g"), METRIC * K
+    assert_close(ol.evaluate("ccewmatrix", number, point, (), (4, 4))[1], amplitude.charge_correlations(point[:, :4]))
+    expected = k @ amplitude.spin_correlations(point[:, :4], 2) @ k / -(K**2 @ METRIC)
+    assert_close(ol.evaluate("sc", number, point, 4, given=[3, K])[0], [expected] * 4)
+    assert not ol.evaluate("sc", number, point, 4, given=[1, K])[0].any()
+    tensors = ol.evaluate("sctensor", number, point, (), (4, 4, 4), given=[4])[1]
+    assert_close(tensors.transpose(2, 0, 1), amplitude.spin_colour_correlations(point[:, :4], 3))
+
+
+def test_special_photons_and_the_symmetry_factor_rescale(ol):
+    plain, point = ol.process("u u~ -> a a", 1)
+
+    def ratio(process):
+        return ol.evaluate("tree", ol.register_process(process, 1), point, ())[0] / ol.evaluate("tree", plain, point, ())[0]
+
+    gmu, zero = ol.get("alpha"), ol.get("alpha_qed_0")
+    assert_close([ratio("2 -2 -> 2002 2002"), ratio("u u~ > aon aoff")], [(zero / gmu) ** 2, zero / gmu])
+    ol.set({"ew_scheme": 0})
+    assert_close([ratio("u u~ -> aon a"), ratio("2 -2 -> -2002 22")], [1, gmu / zero])
+    (before,) = ol.evaluate("tree", plain, point, ())
+    ol.set({"out_symmetry": 0})
+    assert_close(ol.evaluate("tree", plain, point, ())[0], 2 * before)
+
+
+@pytest.mark.parametrize("scheme", [0, 1, 2])
+def test_the_width_of_the_z_enters_couplings_only_in_the_complex_mass_scheme(ol, scheme):
+    number, point = ol.process("ve ve~ -> vm vm~", 1, {"use_cms": scheme, "width(23)": 2.5, "width(24)": 2.1})
+    w2, z2 = complex(80.399**2, -80.399 * 2.1), complex(91.1876**2, -91.1876 * 2.5)
+    cosine2, real_alpha = w2 / z2 if scheme else w2.real / z2.real, Parameters().alpha
+    alpha = sqrt(2) * 1.16637e-5 * abs(w2 * (1 - cosine2)) / pi if scheme == 1 else real_alpha
+    u = 2 * point[0, :4] @ (METRIC * point[3, :4])
+    expected = abs(4 * pi * alpha / (4 * cosine2 * (1 - cosine2)) / (1e6 - z2)) ** 2 * u**2
+    assert_close(ol.evaluate("tree", number, point, ())[0], expected)
+
+
+def test_the_higgs_decay_follows_the_yukawa_mass_alone(ol):
+    number, point = ol.process("H -> b b~", 11, {"yuk(5)": 3.0, "mu": 125, "truepoles": 1})
+    tree, loop, _ = ol.evaluate("loop", number, point, (), 3, ())
+    assert_close(tree, 3 * 2 * 125**2 * 3.0**2 * sqrt(2) * 1.16637e-5)
+    # The scalar form factor with an MS-bar coupling, and the change from that to an on-shell one.
+    expected = [pi**2 - 2 - (4 + 3 * log(125**2 / 9)), -3, -2]
+    assert_close(loop, np.multiply(expected, tree * ALPHA_S / (2 * pi) * 4 / 3))
+    ol.set({"mass(5)": 4.0})
+    assert ol.get("yuk(5)") == 4
