@@ -9,34 +9,35 @@ static _Thread_local char refusal[200];
 static _Thread_local bool is_quiet;
 
 #ifdef __x86_64__
-/* fenv.h would cost more than all else in a call. The old x87 unit is nearly always in its default state, with no flag
- * raised, so it is saved whole only otherwise. */
-enum { DEFAULT_SSE = 0x1f80, SSE_FLAGS = 0x3f, DEFAULT_X87 = 0x37f, X87_FLAGS = 0x3f };
+/* fenv.h would cost more than all else in a call, so a register is written only if it differs. */
+enum { DEFAULT_SSE = 0x1f80, DEFAULT_X87 = 0x37f, FLAGS = 0x3f };
 
 static unsigned short x87_flags(void) {
     unsigned short status;
     __asm__ volatile("fnstsw %0" : "=a"(status) : : "memory");
-    return status & X87_FLAGS;
+    return status & FLAGS;
 }
 
+static void set_x87_control(unsigned short control) { __asm__ volatile("fldcw %0" : : "m"(control) : "memory"); }
+
 static void save(host_state* state) {
-    unsigned short control;
-    __asm__ volatile("fnstcw %0; stmxcsr %1" : "=m"(control), "=m"(state->sse) : : "memory");
-    state->is_whole = control != DEFAULT_X87 || x87_flags();
-    if (state->is_whole) {
-        fegetenv(&state->whole);
-        fesetenv(FE_DFL_ENV);
-    } else if ((state->sse & ~SSE_FLAGS) != DEFAULT_SSE) {
-        __builtin_ia32_ldmxcsr(DEFAULT_SSE);
-    }
+    __asm__ volatile("fnstcw %0; stmxcsr %1" : "=m"(state->x87_control), "=m"(state->sse) : : "memory");
+    state->x87_flags = x87_flags();
+    if (state->x87_control != DEFAULT_X87) set_x87_control(DEFAULT_X87);
+    if ((state->sse & ~FLAGS) != DEFAULT_SSE) __builtin_ia32_ldmxcsr(DEFAULT_SSE | (state->sse & FLAGS));
 }
 
 void leave(host_state* state) {
-    if (state->is_whole) {
-        fesetenv(&state->whole);
-        return;
+    if (x87_flags() != state->x87_flags) {
+        __asm__ volatile("fnclex" : : : "memory");
+        if (state->x87_flags) {
+            unsigned short environment[14]; /* the status word is the third */
+            __asm__ volatile("fnstenv %0" : "=m"(environment));
+            environment[2] |= state->x87_flags;
+            __asm__ volatile("fldenv %0" : : "m"(environment));
+        }
     }
-    if (x87_flags()) __asm__ volatile("fnclex" : : : "memory");
+    if (state->x87_control != DEFAULT_X87) set_x87_control(state->x87_control);
     if (__builtin_ia32_stmxcsr() != state->sse) __builtin_ia32_ldmxcsr(state->sse);
 }
 #else

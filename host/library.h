@@ -30,9 +30,10 @@ enum error { NO_ERROR, BAD_POINT, FATAL };
 typedef struct {
 #ifdef __x86_64__
     unsigned sse;
-    bool is_whole; /* whether `whole` is needed too */
-#endif
+    unsigned short x87_control, x87_flags;
+#else
     fenv_t whole;
+#endif
 } host_state;
 void enter(host_state* state);
 void leave(host_state* state);

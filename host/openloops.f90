@@ -2,7 +2,8 @@
 ! momenta are p(0:3, n), and array indices are reversed. An array of results may be larger than is needed.
 module openloops
     use, intrinsic :: iso_c_binding, only: c_char, c_float
-    use ol2loop_bindings  ! allow(use-all)
+    ! allow(use-all)
+    use ol2loop_bindings
     implicit none (type, external)
     private
 

@@ -131,15 +131,19 @@ static void import_bridge(void) {
     py.PyGILState_Release(state);
 }
 
-/* Python's module `signal` takes SIGINT when it is first imported, and NumPy's BLAS would start threads. */
+/* Modules take signals when they are first imported: `signal` SIGINT, and gmpy2 SIGFPE. NumPy's BLAS starts threads. */
 static void start(void) {
-    struct sigaction interrupt;
+    struct sigaction handlers[32];
     bool limits_threads = !getenv("OPENBLAS_NUM_THREADS");
-    sigaction(SIGINT, NULL, &interrupt);
+    for (int number = 1; number < 32; number++) sigaction(number, NULL, handlers + number);
     if (limits_threads) setenv("OPENBLAS_NUM_THREADS", "1", 0);
     if (find_interpreter() && load_functions() && (py.Py_IsInitialized() || initialise())) import_bridge();
     if (limits_threads) unsetenv("OPENBLAS_NUM_THREADS");
-    sigaction(SIGINT, &interrupt, NULL);
+    for (int number = 1; number < 32; number++) {
+        struct sigaction now;
+        if (sigaction(number, NULL, &now) == 0 && now.sa_handler != handlers[number].sa_handler)
+            sigaction(number, handlers + number, NULL);
+    }
 }
 
 static bool call(void* answer, size_t size, const char* method, const char* format, va_list arguments) {

@@ -176,6 +176,16 @@ def test_a_card_gives_quark_mixing(block, unitarity):
     assert apex == pytest.approx(0.13 + 0.35j, rel=10 * unitarity)
 
 
+def test_a_card_under_a_long_path_gives_yukawa_masses(run, tmp_path):
+    folder = tmp_path / ("a long way " * 14).strip() / ("further " * 20).strip()
+    folder.mkdir(parents=True)
+    trees = []
+    for yukawa in ("4.7", "2.35"):
+        (folder / "card").write_text(f"Block mass\n 5 4.7\nBlock yukawa\n 5 {yukawa}\n")
+        trees.append(json.loads(run("eval", "H -> b b~", "--loops", 0, "--json", "--card", folder / "card")[1])["tree"])
+    assert trees[0] == pytest.approx(4 * trees[1], rel=1e-14)
+
+
 def test_the_w_mass_follows_from_the_fermi_constant():
     card = parse_card(["block mass", "23 91.188", "block sminputs", "1 132.507", "2 1.16639e-5"], "card")
     assert card["masses"][24] == pytest.approx(80.419, abs=1e-3)

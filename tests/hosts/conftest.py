@@ -32,7 +32,9 @@ class Installation:
         return done.stdout.strip()
 
     def build(self, source, flags="", *, links=True):
-        compiler = "gfortran $(ol2loop config --fflags)" if str(source).endswith(".f90") else "gcc $(ol2loop config --cflags)"
+        compiler = (
+            "gfortran $(ol2loop config --fflags)" if str(source).endswith(".f90") else "gcc $(ol2loop config --cflags)"
+        )
         folder, libraries = self._folders.mktemp("host"), "$(ol2loop config --libs)" if links else "-ldl"
         self.shell(f'{compiler} {flags} "$1" {libraries} -lm -o host', PROGRAMS / source, folder=folder)
         return folder / "host"
@@ -54,10 +56,12 @@ def installation(tmp_path_factory):
     folder = tmp_path_factory.mktemp("wheel") / ("a long way " * 14).strip() / ("down, " * 26).strip()
     venv.create(folder, symlinks=True)
     python = folder / "bin/python"
-    subprocess.run([sys.executable, "-m", "pip", "--python", python, "install", "-qI", "--no-deps", wheel], check=True)
+    subprocess.run(
+        [sys.executable, "-m", "pip", "--python", python, "install", "-qI", "--no-index", "--no-deps", wheel],
+        check=True,
+    )
     # The dependencies are borrowed, so that no network is needed.
     (next(folder.glob("lib/python*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     found = Installation(python, tmp_path_factory)
-    found.environment["OL2LOOP_TEST_WHEEL"] = ""
     assert found.shell("python -c 'import ol2loop; print(ol2loop.__file__)'", folder=folder).startswith(str(folder))
     return found

@@ -29,13 +29,13 @@ def test_the_loop_is_the_sum_of_its_parts_and_its_poles_cancel(ol):
     assert_close([[row[0] + row[1], row[2]] for row in poles], [bare[1:], ct[1:], iop[1:]])
     assert abs(poles[0][0]) > 1e-3 * abs(loop[0]) > 1e7 * abs(total).max()
     for settings, expected in (
-        ({"ct_on": 0}, bare + [r2, 0, 0]),
+        ({"ct_on": 0}, bare + np.array([r2, 0, 0])),
         ({"r2_on": 0}, bare),
         ({"ct_on": 1, "r2_on": 1, "ir_on": 0}, [loop[0], 0, 0]),
         ({"iop_on": 1}, [loop[0] + iop[0], 0, 0]),
         ({"ir_on": 1, "truepoles": 0, "ct_on": 0}, [bare[0] + r2, *-iop[1:]]),
         ({"ct_on": 1, "polenorm": 1}, loop - [pi**2 / 6 * loop[2], 0, 0]),
-        ({"polenorm": 0, "pole_uv": 5, "pole_ir1": 2, "pole_ir2": 3}, loop + [2 * loop[1] + 3 * loop[2], 0, 0]),
+        ({"polenorm": 0, "pole_uv": 5, "pole_ir1": 2, "pole_ir2": 3}, [loop @ [1, 2, 3], *loop[1:]]),
     ):
         ol.set(settings)
         assert_close(ol.loop(number, point), expected)
@@ -64,7 +64,9 @@ def test_the_regularisation_scale_moves_the_series_as_mu_to_the_epsilon(ol):
     number, point = ol.process("u u~ -> e- e+", 11)
     finite, single, double = ol.loop(number, point)
     ol.set({"mureg": 600, "fact_ir": 2})
-    assert_close(ol.loop(number, point), [finite + log(9) * (single + double * log(3)), single + double * log(9), double])
+    assert_close(
+        ol.loop(number, point), [finite + log(9) * (single + double * log(3)), single + double * log(9), double]
+    )
 
 
 @pytest.mark.parametrize("process", ["g u -> Z u", "u u~ -> t t~", "g g -> u u~"])
@@ -162,7 +164,10 @@ def test_special_photons_and_the_symmetry_factor_rescale(ol):
     plain, point = ol.process("u u~ -> a a", 1)
 
     def ratio(process):
-        return ol.evaluate("tree", ol.register_process(process, 1), point, ())[0] / ol.evaluate("tree", plain, point, ())[0]
+        return (
+            ol.evaluate("tree", ol.register_process(process, 1), point, ())[0]
+            / ol.evaluate("tree", plain, point, ())[0]
+        )
 
     gmu, zero = ol.get("alpha"), ol.get("alpha_qed_0")
     assert_close([ratio("2 -2 -> 2002 2002"), ratio("u u~ > aon aoff")], [(zero / gmu) ** 2, zero / gmu])

@@ -90,8 +90,8 @@ def _arguments(blocks: dict[str, Block], name: str) -> dict[str, Any]:
     elif 2 in inputs:
         alpha = math.sqrt(2) * inputs[2] * known[W] ** 2 * (1 - (known[W] / known[Z]) ** 2) / math.pi
     given = {"alpha": alpha, "alpha_s": inputs.get(3), "mu": blocks["loop"].get(1), "ckm": _mixing(blocks)}
-    given["yukawas"] = yukawas or None
-    return {"masses": masses, "widths": widths} | {key: value for key, value in given.items() if value is not None}
+    arguments: dict[str, Any] = {"masses": masses, "widths": widths} | ({"yukawas": yukawas} if yukawas else {})
+    return arguments | {key: value for key, value in given.items() if value is not None}
 
 
 def _mixing(blocks: dict[str, Block]) -> list[list[complex]] | None:

@@ -52,8 +52,7 @@ class Order:
     def answer(self, line: str) -> str:
         """The line of the contract. An earlier answer, as in a contract that is read again, is replaced."""
         text, mark, comment = line.rstrip().partition("#")
-        request, bar, _ = text.partition("|")
-        if not (request := request.rstrip()):
+        if not (request := text.partition("|")[0].rstrip()):
             return line.rstrip()
         is_process = ">" in request and not request.lstrip().lower().startswith("extra")
         try:
@@ -67,7 +66,7 @@ class Order:
             self.refusals.append(f"{' '.join(request.split())}: {error}")
             reason = " ".join(re.sub("[#|]", " ", str(error)).split())
             answer = f" | Process not found: {reason}" if is_process else f"      | Error: {reason}"
-        return request + answer + (f" {mark}{comment}" if mark and not bar else "")
+        return request + answer + (f" {mark}{comment}" if mark else "")
 
     def _apply(self, given_key: str, text: str = "") -> None:
         key, value, settings = given_key.lower().replace("ization", "isation"), text.lower(), self._session.settings

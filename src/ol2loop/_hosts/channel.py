@@ -7,7 +7,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from .._amplitude import Amplitude
-from .._arguments import correction_of
+from .._arguments import check_size, correction_of
 from .._errors import InputError
 from .._model.particles import CHARGED_LEPTONS, HIGGS, QUARKS
 from .._model.process import Process
@@ -68,6 +68,7 @@ def channel_of(text: str, amptype: int, options: Mapping[str, Value], accord: Ac
     if other := _OTHER_HIGGS.search(text):
         raise InputError(f"ol2loop does not have the particle {other[0]}: it has the Standard Model only")
     process, on_shell = Process.parse(_SPECIAL_PHOTON.sub("22", text)), _SPECIAL_PHOTON.findall(text)
+    check_size(process, loops=int(amptype >= Type.LOOP))
     correction = _correction(process, Type(amptype), options)
     exclude, fermions = (
         re.findall(r"[^\s,]+", str(options[f"ol2loop_{name}"])) for name in ("exclude", "loop_fermions")

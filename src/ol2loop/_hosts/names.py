@@ -39,7 +39,8 @@ OTHERS: dict[str, Value] = {
 }
 
 FOR_EXPERTS: dict[str, Value] = {"stability_mode": 11, "redlib1": 1, "redlib2": 7, "redlib3": 5, "redlib_qp": 5}
-_SWITCHES = """no_splash nosplash splash stability_log preset auto_preset do_not_stop me_cache use_coli_cache wf_v_select
+_SWITCHES = """
+    no_splash nosplash splash stability_log preset auto_preset do_not_stop me_cache use_coli_cache wf_v_select
     redlib redlibs hp_switch hp_fake_trig hp_alloc_mode hp_step_thres hp_gamma_trig hp_automerge hp_irtri_trig
     hp_ir_trig ir_hacks use_bubble_vertex bubble_vertex sync_qp_kinematics hel_mem_opt hel_mem_opt_switch deviation_mode
     scaling_mode scalefactor rescalefactor polescale olmode max_point maxpoint max_rank maxrank se_integral_switch

@@ -26,8 +26,8 @@ _PKG_CONFIG = """prefix=${{pcfiledir}}/../..
 Name: OpenLoops
 Description: The interface of OpenLoops, served by ol2loop {own}
 Version: {version}
-Cflags: -I"${{prefix}}/include" -I"${{prefix}}/lib_src/openloops/mod"
-Libs: -L"${{prefix}}/lib" -Wl,-rpath,"${{prefix}}/lib" -lopenloops
+Cflags: -I${{prefix}}/include -I${{prefix}}/lib_src/openloops/mod
+Libs: -L${{prefix}}/lib -Wl,-rpath,${{prefix}}/lib -lopenloops
 """
 _CMAKE = """get_filename_component(OpenLoops_PREFIX "${{CMAKE_CURRENT_LIST_DIR}}/../../.." ABSOLUTE)
 set(OpenLoops_VERSION {version})
