@@ -25,30 +25,35 @@ void OLP_SetParameter(const char* name, const double* re, const double* im, int*
     *ierr = outcome;
 }
 
+enum { CC_TREE = 2, LOOP = 11 };
+
+int ol2loop_blha_size(int id) {
+    int legs = ol2loop_legs(id), type = legs ? known_type(id) : 0;
+    return type == LOOP ? 4 : type == CC_TREE ? legs * (legs - 1) / 2 : 1;
+}
+
 /* The scales stay set, but this point has its own whatever other threads do meanwhile. */
 static void subprocess(int id, const double* pp, double mu, const double* alpha_s, double* rval, double* acc) {
+    int size = ol2loop_blha_size(id);
+    CALL;
     double conventions[CONVENTIONS];
-    int shape[3] = {1};
-    query wanted = {"own", "blha", alpha_s ? 1 : 2};
-    task_shape(id, wanted, shape);
-    if (shape[1]) set_number("muren", mu, 0); /* trees need none, and hosts may pass any number */
+    bool has_scale = known_type(id) >= LOOP; /* for trees, hosts may pass any number */
+    if (has_scale) set_number("muren", mu, 0);
     if (alpha_s) set_number("alpha_s", *alpha_s, 0);
     if (!has_failed()) read_conventions(conventions);
-    if (shape[1]) conventions[MUREN] = mu;
+    if (has_scale) conventions[MUREN] = mu;
     if (alpha_s) conventions[ALPHA_S] = *alpha_s;
-    const double* values = evaluate(id, wanted, pp, conventions);
-    give(rval, values, 0, shape[0]);
+    const double* values = evaluate(id, (query){"own", "blha", alpha_s ? 1 : 2}, pp, conventions);
+    give(rval, values, 0, size);
     give(acc, values, -1, 1);
     if (acc && *acc < 0) *acc = 0;
 }
 
 void OLP_EvalSubProcess(const int* id, const double* pp, const double* mu, const double* alpha_s, double* rval) {
-    CALL;
     subprocess(*id, pp, *mu, alpha_s, rval, NULL);
 }
 
 void OLP_EvalSubProcess2(const int* id, const double* pp, const double* mu, double* rval, double* acc) {
-    CALL;
     subprocess(*id, pp, *mu, NULL, rval, acc);
 }
 

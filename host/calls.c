@@ -27,7 +27,7 @@ static void save(host_state* state) {
     if ((state->sse & ~FLAGS) != DEFAULT_SSE) __builtin_ia32_ldmxcsr(DEFAULT_SSE | (state->sse & FLAGS));
 }
 
-void leave(host_state* state) {
+static void restore(host_state* state) {
     if (x87_flags() != state->x87_flags) {
         __asm__ volatile("fnclex" : : : "memory");
         if (state->x87_flags) {
@@ -46,14 +46,22 @@ static void save(host_state* state) {
     fesetenv(FE_DFL_ENV);
 }
 
-void leave(host_state* state) { fesetenv(&state->whole); }
+static void restore(host_state* state) { fesetenv(&state->whole); }
 #endif
 
 void enter(host_state* state) {
     save(state);
+    state->python = release_gil();
     last_error = NO_ERROR;
-    if (refusal[0]) report(FATAL, refusal);
-    refusal[0] = 0;
+    if (refusal[0] && !is_quiet) {
+        report(FATAL, refusal);
+        refusal[0] = 0;
+    }
+}
+
+void leave(host_state* state) {
+    if (state->python) take_gil(state->python);
+    restore(state);
 }
 
 bool has_failed(void) { return last_error != NO_ERROR; }

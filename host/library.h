@@ -11,6 +11,7 @@
 
 /* For the Fortran modules. */
 int ol2loop_legs(int id);                      /* 0 if there is no such process */
+int ol2loop_blha_size(int id);                 /* how many values a subprocess has */
 void ol2loop_refuse_next(const char* message); /* makes this thread's next call fail */
 void ol2loop_set_quiet(int level);              /* while it is 1, failures on this thread print nothing */
 int ol2loop_twoloop_next(const int* room, int* propagators, int* routing, double* offsets, double* masses2, int* size,
@@ -34,6 +35,7 @@ typedef struct {
 #else
     fenv_t whole;
 #endif
+    void* python; /* the thread's state, if the host called with the GIL held */
 } host_state;
 void enter(host_state* state);
 void leave(host_state* state);
@@ -47,6 +49,8 @@ void fail(const char* format, ...) __attribute__((format(printf, 1, 2)));
 /* python.c. Calls a method of _hosts/bridge.py with arguments as for Py_BuildValue, and copies at most `size` bytes of
  * its answer. Does nothing once the call has failed. */
 bool ask(void* answer, size_t size, const char* method, const char* format, ...);
+void* release_gil(void);
+void take_gil(void* state);
 int python_generation(void);     /* changes when the tasks are dropped */
 double* shared_conventions(void); /* NULL until Python runs */
 
@@ -60,8 +64,9 @@ void begin_change(void);
 void end_change(void);
 #define CHANGE(...) (begin_change(), ask(__VA_ARGS__), end_change())
 int kept_legs(int id);  /* 0 unless they are known without Python */
-int known_content(int id);
 int known_legs(int id); /* 0, and the call has failed, if there is no such process */
+int known_type(int id);
+int known_content(int id);
 
 typedef struct {
     const char *kind, *quantity; /* as in _hosts/quantities.py */

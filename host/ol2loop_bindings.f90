@@ -101,7 +101,8 @@ module ol2loop_bindings
     end interface
 
     procedure(action), bind(c) :: ol_start, ol_finish, ol_parameters_flush
-    procedure(property), bind(c) :: ol_n_external, ol_amplitudetype, ol_library_content, ol2loop_legs
+    procedure(property), bind(c) :: ol_n_external, ol_amplitudetype, ol_library_content, ol2loop_legs, &
+        ol2loop_blha_size
     procedure(reads_level), bind(c) :: ol_set_init_error_fatal, ol2loop_set_quiet
     procedure(reads_text), bind(c) :: ol_printparameter, ol2loop_refuse_next
     procedure(writes_text), bind(c) :: ol_welcome, ol_version_string
@@ -314,7 +315,7 @@ module ol2loop_bindings
             implicit none (type, external)
             integer(c_int), intent(in) :: id
             real(dp), intent(in) :: pp(*), mu, alpha_s
-            real(dp), intent(inout) :: rval(*)
+            real(dp), intent(out) :: rval(*)
         end subroutine c_olp_evalsubprocess
 
         subroutine c_olp_evalsubprocess2(id, pp, mu, rval, acc) bind(c, name="OLP_EvalSubProcess2")
@@ -322,7 +323,7 @@ module ol2loop_bindings
             implicit none (type, external)
             integer(c_int), intent(in) :: id
             real(dp), intent(in) :: pp(*), mu
-            real(dp), intent(inout) :: rval(*), acc
+            real(dp), intent(out) :: rval(*), acc
         end subroutine c_olp_evalsubprocess2
 
         subroutine c_olp_info(program_name, version, message) bind(c, name="OLP_Info")

@@ -3,7 +3,7 @@
 module openloops
     use, intrinsic :: iso_c_binding, only: c_char, c_float
     ! allow(use-all)
-    use ol2loop_bindings
+    use ol2loop_bindings, c_printparameter => ol_printparameter
     implicit none (type, external)
     private
 
@@ -17,6 +17,7 @@ module openloops
     public :: evaluate_loopcc, evaluate_loopccmatrix, evaluate_loopsc, evaluate_loopscpowheg, evaluate_sctensor
     public :: tree_colbasis_dim, tree_colbasis, tree_colourflow, evaluate_tree_colvect, evaluate_tree_colvect2
     public :: loop_colbasis_dim, loop_colbasis, evaluate_loop_colvect, evaluate_loop_colvect2
+    public :: register_process_id, openloops_version_string, ol_printparameter, evaluate_stensor2, evaluate_loopstensor
     public :: twoloop_dim, twoloop_start, twoloop_next
 
     interface set_parameter
@@ -38,6 +39,26 @@ module openloops
     interface evaluate_stensor
         module procedure evaluate_scpowheg
     end interface evaluate_stensor
+
+    interface evaluate_stensor2
+        module procedure evaluate_scpowheg2
+    end interface evaluate_stensor2
+
+    interface evaluate_loopstensor
+        module procedure evaluate_loopscpowheg
+    end interface evaluate_loopstensor
+
+    interface register_process_id
+        module procedure register_codes
+    end interface register_process_id
+
+    interface openloops_version_string
+        module procedure version_string
+    end interface openloops_version_string
+
+    interface ol_printparameter
+        module procedure printparameter
+    end interface ol_printparameter
 
 contains
 
@@ -107,9 +128,9 @@ contains
     subroutine printparameter(file)
         character(len=*), intent(in), optional :: file
         if (present(file)) then
-            call ol_printparameter(c_text(file))
+            call c_printparameter(c_text(file))
         else
-            call ol_printparameter(c_text(""))
+            call c_printparameter(c_text(""))
         end if
     end subroutine printparameter
 

@@ -22,7 +22,7 @@ void ol_parameters_flush(void);
 void ol_tree_parameters_flush(void);
 void ol_printparameter(const char* file);
 
-/* Of this thread's last call: 0 for success, 1 for a bad point or a warning, 2 for what is fatal in OpenLoops. */
+/* Of this thread's last call: 0 for success, 1 for a bad point, 2 for what is fatal in OpenLoops. */
 int ol_get_error(void);
 /* What an unknown parameter gives: the error 2 (the default), the error 1, or with 0 nothing. */
 void ol_set_init_error_fatal(int level);

@@ -2,7 +2,8 @@
 module openloops_blha
     use, intrinsic :: iso_c_binding, only: c_char
     use ol2loop_bindings, only: c_olp_evalsubprocess, c_olp_evalsubprocess2, c_olp_info, c_olp_setparameter, &
-                                c_olp_start, c_olp_start_line, c_text, dp, from_c_text, max_legs, nan, padded
+                                c_olp_start, c_olp_start_line, c_text, deliver_list, dp, from_c_text, max_legs, &
+                                ol2loop_blha_size, padded, room_for
     use openloops, only: get_error, olp_printparameter => printparameter
     implicit none (type, external)
     private
@@ -43,9 +44,10 @@ contains
         real(dp), intent(in) :: p(:, :), mu, alpha_s
         real(dp), intent(out) :: rval(:)
         real(dp) :: flat(max_legs**2)
-        flat = 0
+        integer :: n
+        n = room_for(ol2loop_blha_size(id), [size(rval)])
         call c_olp_evalsubprocess(id, padded(id, p), mu, alpha_s, flat)
-        call deliver(flat, rval)
+        call deliver_list(flat, merge(n, 0, get_error() == 0), rval)
     end subroutine olp_evalsubprocess
 
     subroutine olp_evalsubprocess2(id, p, mu, rval, acc)
@@ -53,10 +55,10 @@ contains
         real(dp), intent(in) :: p(:, :), mu
         real(dp), intent(out) :: rval(:), acc
         real(dp) :: flat(max_legs**2)
-        flat = 0
-        acc = 0
+        integer :: n
+        n = room_for(ol2loop_blha_size(id), [size(rval)])
         call c_olp_evalsubprocess2(id, padded(id, p), mu, flat, acc)
-        call deliver(flat, rval)
+        call deliver_list(flat, merge(n, 0, get_error() == 0), rval)
     end subroutine olp_evalsubprocess2
 
     subroutine olp_info(program_name, version, message)
@@ -67,14 +69,4 @@ contains
         call from_c_text(letters(:, 2), version)
         call from_c_text(letters(:, 3), message)
     end subroutine olp_info
-
-    subroutine deliver(flat, rval)
-        real(dp), intent(in) :: flat(:)
-        real(dp), intent(out) :: rval(:)
-        integer :: n
-        n = min(size(flat), size(rval))
-        rval = 0
-        rval(:n) = flat(:n)
-        if (get_error() /= 0) rval = nan
-    end subroutine deliver
 end module openloops_blha

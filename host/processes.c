@@ -14,7 +14,7 @@ typedef struct entry {
 } entry;
 
 static struct {
-    _Atomic int legs, content;
+    _Atomic int legs, content, type;
     entry* _Atomic entries;
 } processes[MAX_PROCESSES + 1];
 static int generation;
@@ -41,7 +41,12 @@ static void free_buffers(void* ending) {
     free(((struct thread*)ending)->terms.memory);
 }
 
-static void after_fork(void) { lock = (pthread_rwlock_t)PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP; }
+/* The other threads are gone, perhaps in the middle of a change. */
+static void after_fork(void) {
+    lock = (pthread_rwlock_t)PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP;
+    begin_change();
+    end_change();
+}
 
 __attribute__((constructor)) static void set_up(void) {
     pthread_key_create(&at_thread_exit, free_buffers);
@@ -79,14 +84,16 @@ void end_change(void) {
 int kept_legs(int id) { return id > 0 && id <= MAX_PROCESSES ? processes[id].legs : 0; }
 
 static int legs_of(int id) {
-    int found[2] = {kept_legs(id)};
-    if (!found[0] && ask(found, sizeof found, "legs_and_content", "(i)", id)) {
+    int found[3] = {kept_legs(id)};
+    if (!found[0] && ask(found, sizeof found, "properties", "(i)", id)) {
+        processes[id].type = found[2];
         processes[id].content = found[1];
         processes[id].legs = found[0];
     }
     return found[0];
 }
 
+int known_type(int id) { return known_legs(id) ? processes[id].type : 0; }
 int known_content(int id) { return known_legs(id) ? processes[id].content : 0; }
 
 int known_legs(int id) {

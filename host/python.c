@@ -43,10 +43,32 @@ static char* beside(const char* path, int components, const char* suffix) {
     return asprintf(&result, "%.*s%s", length, path, suffix) < 0 ? "" : result;
 }
 
-static void after_fork(void) {
-    if (pthread_mutex_trylock(&mutex) != 0) (void)CANNOT("this process was forked while another thread ran Python");
+/* A fork waits for Python to be at rest; but not for ever, as that thread may be waiting for the one that forks. */
+static _Thread_local bool is_in_python, holds_for_fork;
+
+static void before_fork(void) {
+    struct timespec deadline;
+    clock_gettime(CLOCK_REALTIME, &deadline);
+    deadline.tv_sec += 10;
+    holds_for_fork = !is_in_python && pthread_mutex_timedlock(&mutex, &deadline) == 0;
+}
+
+static void after_fork_in_parent(void) {
+    if (holds_for_fork) pthread_mutex_unlock(&mutex);
+}
+
+static void after_fork_in_child(void) {
+    if (!holds_for_fork) (void)CANNOT("this process was forked while another thread was planning");
     mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
 }
+
+/* A host with a Python of its own may call with the GIL held, which must not wait for a thread that needs it. */
+static int (*holds_gil)(void), (*is_initialised)(void);
+static PyThreadState* (*save_thread)(void);
+static void (*restore_thread)(PyThreadState*);
+
+void* release_gil(void) { return holds_gil && is_initialised() && holds_gil() ? save_thread() : NULL; }
+void take_gil(void* state) { restore_thread(state); }
 
 /* Now, as the path may be relative and the host may change its folder. */
 __attribute__((constructor)) static void locate(void) {
@@ -55,7 +77,11 @@ __attribute__((constructor)) static void locate(void) {
         own_folder = realpath(strchr(info.dli_fname, '/') ? beside(info.dli_fname, 1, "/") : ".", NULL);
         installed_path = realpath(info.dli_fname, NULL);
     }
-    pthread_atfork(NULL, NULL, after_fork);
+    pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
+    holds_gil = dlsym(RTLD_DEFAULT, "PyGILState_Check");
+    is_initialised = dlsym(RTLD_DEFAULT, "Py_IsInitialized");
+    save_thread = dlsym(RTLD_DEFAULT, "PyEval_SaveThread");
+    restore_thread = dlsym(RTLD_DEFAULT, "PyEval_RestoreThread");
 }
 
 static bool find_interpreter(void) {
@@ -169,10 +195,12 @@ bool ask(void* answer, size_t size, const char* method, const char* format, ...)
     va_list arguments;
     va_start(arguments, format);
     pthread_mutex_lock(&mutex);
+    is_in_python = true;
     if (!bridge && !problem[0]) start();
     if (!problem[0] && !py.Py_IsInitialized()) (void)CANNOT("this program has shut its Python down");
     if (problem[0]) fail("%s", problem);
     bool is_done = !problem[0] && call(answer, size, method, format, arguments);
+    is_in_python = false;
     pthread_mutex_unlock(&mutex);
     va_end(arguments);
     return is_done;

@@ -10,20 +10,19 @@
 
 int omp_in_parallel(void) __attribute__((weak, visibility("default")));
 
-static _Atomic unsigned long epochs[SCALES] = {1, 1, 1, 1};
 static _Thread_local struct {
-    double value;
-    unsigned long epoch;
+    double value, epoch;
 } own[SCALES];
 
 static void set_scale_at(int scale, double value) {
+    double* shared = shared_conventions();
     if (!omp_in_parallel || !omp_in_parallel()) {
-        epochs[scale]++;
+        shared[EPOCHS + scale]++;
     } else {
         own[scale].value = value;
-        own[scale].epoch = epochs[scale];
+        own[scale].epoch = shared[EPOCHS + scale];
     }
-    __atomic_store(shared_conventions() + scale, &value, __ATOMIC_RELAXED);
+    __atomic_store(shared + scale, &value, __ATOMIC_RELAXED);
 }
 
 static const struct name {
@@ -62,5 +61,5 @@ bool get_scale(const char* key, double* value) {
 void read_conventions(double* conventions) {
     memcpy(conventions, shared_conventions(), CONVENTIONS * sizeof(double));
     for (int scale = 0; scale < SCALES; scale++)
-        if (own[scale].epoch == epochs[scale]) conventions[scale] = own[scale].value;
+        if (own[scale].epoch == conventions[EPOCHS + scale]) conventions[scale] = own[scale].value;
 }

@@ -93,9 +93,7 @@ int ol2loop_legs(int id) {
 
 int ol_amplitudetype(int id) {
     CALL;
-    int type = 0;
-    ask(&type, sizeof type, "amplitude_type", "(i)", id);
-    return type;
+    return known_type(id);
 }
 
 int ol_library_content(int id) {

@@ -150,7 +150,7 @@ def amplitudetype(id: int) -> int:
 
 def library_content(id: int) -> int:
     with _raising() as session:
-        return session.quantities(id).content
+        return session.channel(id).content
 
 
 class PhaseSpacePoint:

@@ -182,7 +182,8 @@ def test_a_card_under_a_long_path_gives_yukawa_masses(run, tmp_path):
     trees = []
     for yukawa in ("4.7", "2.35"):
         (folder / "card").write_text(f"Block mass\n 5 4.7\nBlock yukawa\n 5 {yukawa}\n")
-        trees.append(json.loads(run("eval", "H -> b b~", "--loops", 0, "--json", "--card", folder / "card")[1])["tree"])
+        printed = run(f"eval 'H -> b b~' --loops 0 --json --card '{folder}/card'")[1]
+        trees.append(json.loads(printed)["tree"])
     assert trees[0] == pytest.approx(4 * trees[1], rel=1e-14)
 
 

@@ -6,6 +6,8 @@ from helpers import with_soft_leg
 
 from ol2loop import Amplitude
 
+from .test_replays import subprocess
+
 
 @pytest.mark.parametrize(
     ("key", "value"),
@@ -43,6 +45,8 @@ def test_an_unknown_name_is_as_fatal_as_the_host_says(ol, capfd, level):
         ("u u~ -> e- e+", 11, {"order_qcd": 0}, "electroweak"),
         ("u u~ -> e- e+", 11, {"loop_order_qcd": 0, "loop_order_ew": 2}, "no such order"),
         ("e- e+ -> mu- mu+", 11, {}, "electroweak"),
+        ("u g -> Z u", 12, {"coupling_ew_0": 1, "coupling_qcd_0": 3}, "not loop-induced"),
+        ("e- e+ -> mu- mu+", 11, {"ol2loop_correction": "QED", "ioperator_mode": 1}, "ioperator_mode"),
         ("H -> a a", 12, {}, "electroweak"),
         ("g g -> h2 h3", 12, {}, "particle h2"),
         ("g g -> g g g g g", 11, {}, "limit"),
@@ -90,10 +94,12 @@ def test_ids_repeat_and_end_with_finish(ol):
 
 
 def test_parameters_may_pass_through_values_that_do_not_fit(ol, capfd):
-    number, point = ol.process("u u~ -> e- e+", 1)
+    number, point = ol.process("u u~ -> e- e+", 11)
     before = ol.evaluate("tree", number, point, ())
     ol.set({"mw": 100})
     assert np.isnan(ol.evaluate("tree", number, point, ())[0])
+    assert np.isnan(ol.evaluate("cc", number, point, (), 6, ())[1]).all()
+    assert np.isnan(subprocess(ol, number, point, 100.0)).all()
     assert "W mass" in capfd.readouterr().err
     ol.set({"mw": 80.399})
     assert ol.evaluate("tree", number, point, ()) == before

@@ -94,7 +94,7 @@ def test_fortran_reproduces_two_loop_checksums(installation, fortran):
 
 def test_threads_traps_and_bad_arguments_in_fortran(installation):
     done = installation.run(installation.build("careful.f90", "-fopenmp -ffpe-trap=invalid,zero,overflow"))
-    causes = "has the energy 0", "momenta must have the shape", "too small", "no process has the id 7"
+    causes = "has the energy 0", "momenta must have the shape", "too small", "too small", "no process has the id 7"
     assert all(cause in line for cause, line in zip(causes, done.stderr.splitlines(), strict=True))
     assert not done.stdout
 
@@ -104,6 +104,20 @@ def test_the_host_keeps_its_state_through_dlopen_and_fork(installation):
     done = installation.run(installation.build("guest.c", "-ffast-math", links=False), f"{folder}/libopenloops.so")
     (line,) = done.stderr.splitlines()
     assert "leg 3 (t) is not finite" in line
+
+
+def test_threads_of_a_python_host_may_call_with_the_gil_held(installation):
+    folder = json.loads(installation.shell("ol2loop config --libs --json"))["libs"][0].removeprefix("-L")
+    code = """if True:
+        import ctypes, signal, sys
+        from concurrent.futures import ThreadPoolExecutor
+        signal.alarm(200)
+        library = ctypes.PyDLL(sys.argv[1])
+        processes = [f"{code} -{code} -> 21 21".encode() for code in range(1, 7)]
+        print(sorted(ThreadPoolExecutor(3).map(library.ol_register_process, processes, [1] * 6)))"""
+    assert (
+        installation.run(installation.python, "-c", code, f"{folder}/libopenloops.so").stdout == f"{[*range(1, 7)]}\n"
+    )
 
 
 def test_denormal_numbers_survive_the_import(installation):

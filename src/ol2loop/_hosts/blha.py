@@ -95,9 +95,11 @@ class Order:
             case "operationmode":
                 _one_of(given_key, text, {"couplingsstrippedoff": 0})
                 self._accord = self._accord._replace(is_stripped=True)
-            case "massiveparticles":
+            case "massiveparticles" if text:
                 for code in {*QUARKS, *CHARGED_LEPTONS} - set(map(species_of, text.split())):
                     settings.set(f"mass({code})", 0)
+            case "massiveparticles" | "extra":
+                raise InputError(f"{given_key} lacks its value")
             case "accuracytarget":
                 settings.set("hp_loopacc", -math.log10(_fraction(text)))
             case _ if key in _ONLY:

@@ -99,11 +99,10 @@ class Bridge:
             is_told = bool(self._fatality) or self.session.settings["verbose"] > 0
             raise _Outcome(NO_ERROR, f"cannot register {process.strip()!r}: {error}" * is_told) from None
 
-    def legs_and_content(self, number: int) -> bytes:
-        return _ints(len(self.session.channel(number).process.fields), self.session.quantities(number).content)
-
-    def amplitude_type(self, number: int) -> bytes:
-        return _ints(self.session.channel(number).amptype)
+    def properties(self, number: int) -> bytes:
+        """They hold even while the parameters do not fit together."""
+        channel = self.session.channel(number)
+        return _ints(len(channel.process.fields), channel.content, channel.amptype)
 
     def task(self, number: int, kind: str, quantity: str, variant: int, has_rescue: int) -> bytes:
         return struct.pack("P", self.session.quantities(number).task(kind, quantity, variant, bool(has_rescue)).address)

@@ -14,6 +14,7 @@ from .._model.process import Process
 from .names import Value
 from .settings import Settings
 
+CONTENT = {"tree": 1, "loop": 2, "squared": 4}  # OpenLoops' bits for the kinds of quantity
 _SPECIAL_PHOTON = re.compile(r"(?i)(?<![^\s,/>])(?:(aon|2002)|aoff|-2002)(?![^\s,/(>-])")
 _OTHER_HIGGS = re.compile(r"(?i)(?<![^\s,/>])(h[023]|a0|h\+|h-(?!>)|hpx?|3[56]|-?37)(?![^\s,/(>-])")
 
@@ -47,6 +48,12 @@ class Channel:
     on_shell_photons: int
     off_shell_photons: int
     accord: Accord
+    has_born: bool = True
+
+    @property
+    def content(self) -> int:
+        with_born = CONTENT["tree"] + CONTENT["loop"] * (self.amptype >= Type.LOOP)
+        return with_born * self.has_born + CONTENT["squared"] * (self.amptype is Type.LOOP2)
 
     def amplitude(self, settings: Settings) -> Amplitude:
         active = QUARKS[: int(settings["nf"])] + CHARGED_LEPTONS * (self.correction == "QED")
@@ -93,9 +100,8 @@ def _correction(process: Process, amptype: Type, options: Mapping[str, Value]) -
     is_electroweak = float(options["coupling_ew_1"]) > 0 or options["coupling_qcd_1"] == 0 or natural != "QCD"
     if amptype is Type.LOOP and is_electroweak:
         cause = "the orders ask for" if natural == "QCD" else f"{process} has only"
-        raise InputError(
-            f"{cause} an electroweak correction, which ol2loop does not have; for its QED part set ol2loop_correction"
-        )
+        advice = "set order_ew for the QCD correction, or " * (natural == "QCD") + "set ol2loop_correction to QED"
+        raise InputError(f"{cause} an electroweak correction, which ol2loop does not have: {advice}")
     return "QCD" if amptype >= Type.LOOP else natural
 
 

@@ -24,6 +24,7 @@ MODEL: dict[str, Value] = {
     **{f"vckm{entry}": float(i == j) for i, row in enumerate(CKM) for j, entry in enumerate(row)},
     **{f"vckmi{entry}": 0 for row in CKM for entry in row},
     **{"ew_scheme": 1, "sw2": 0.2226265156438724, "use_cms": 1, "nf": 6, "ckmorder": 0, "model": "sm", "hp_loopacc": 8},
+    "ioperator_mode": 0,
 }
 """Tasks are bound anew when one of these changes."""
 
@@ -35,7 +36,7 @@ REGISTRATION: dict[str, Value] = {
 
 OTHERS: dict[str, Value] = {
     **{"gmu": FERMI_CONSTANT, "alpha_qed_0": FIXED_ALPHAS["alpha0"], "alpha_qed_mz": FIXED_ALPHAS["alphaMZ"]},
-    **{"freeyuk_on": 0, "verbose": 0, "expert_mode": 0, "ioperator_mode": 0},
+    **{"freeyuk_on": 0, "verbose": 0, "expert_mode": 0},
 }
 
 FOR_EXPERTS: dict[str, Value] = {"stability_mode": 11, "redlib1": 1, "redlib2": 7, "redlib3": 5, "redlib_qp": 5}

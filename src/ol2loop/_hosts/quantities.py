@@ -17,36 +17,36 @@ from itertools import product
 
 import numpy as np
 
-from .._amplitude import Amplitude
 from .._diagrams.projections import trace_basis
 from .._errors import InputError
 from .._memo import memoised
 from .._model import dipoles
 from .._model.particles import GLUON, PHOTON, particle
 from .._plan.request import Weighting
-from .channel import Channel, Type
+from .channel import CONTENT, Channel, Type
 from .colours import in_order
+from .settings import Settings
 from .sources import Entry, Source, Sources
-from .tasks import LOOP_VALUES, Task
+from .tasks import LOOP_PLACES, LOOP_VALUES, Task
 
-CONTENT = {"tree": 1, "loop": 2, "squared": 4}
-TREE, COUNTERTERM, R2, IOP, LOOP = 0, 1, 4, 5, 8  # where they are among the `loop_values`
+TREE, COUNTERTERM, R2, IOP, LOOP = LOOP_PLACES
 _PARTS = {1: "irreducible", 2: "reducible", 3: "all"}
 _METRIC = 1, -1, -1, -1
 
 
 class Quantities:
-    def __init__(self, channel: Channel, amplitude: Amplitude) -> None:
+    def __init__(self, channel: Channel, settings: Settings) -> None:
+        amplitude, self._lacks_qed_dipoles = channel.amplitude(settings), settings["ioperator_mode"] == 1
         self._channel, self.amplitude, self._engine = channel, amplitude, amplitude._engine
         self._fields, self._sources = channel.process.fields, Sources(channel, amplitude)
         coloured = sum(particle(code).colours > 1 for code in self._fields)
         self.basis_size = max(coloured + coloured // 2 - 1, 0)
-        self.content = CONTENT["tree"] + CONTENT["loop"] * (channel.amptype >= Type.LOOP)
-        if channel.amptype is Type.LOOP2:
-            self.content = CONTENT["squared"] + self.content * (not amplitude.is_loop_induced)
 
     @memoised
     def task(self, kind: str, quantity: str, variant: int, has_rescue: bool) -> Task:
+        needs_dipoles = quantity == "iop" or (kind != "tree" and self._channel.amptype >= Type.LOOP)
+        if needs_dipoles and self._lacks_qed_dipoles and self._channel.correction == "QED":
+            raise InputError("ol2loop does not have ioperator_mode = 1 for a QED correction")
         if quantity == "blha":
             return self._blha(variant, has_rescue)
         self._check(kind)
@@ -75,10 +75,10 @@ class Quantities:
         return in_order(flows, basis)
 
     def _check(self, kind: str) -> None:
-        if not self.content & CONTENT[kind]:
+        if not self._channel.content & CONTENT[kind]:
             what, needed = {"tree": ("tree", 1), "loop": ("tree x loop", 11), "squared": ("squared loop", 12)}[kind]
             cause = f"it has the amplitude type {self._channel.amptype.value}, not {needed}"
-            cause = "it is loop-induced" if self.content == CONTENT["squared"] else cause
+            cause = "it is loop-induced" if self._channel.content == CONTENT["squared"] else cause
             raise InputError(f"{self.amplitude.process} has no {what}: {cause}")
 
     def _pairs(self, kind: str, has_rescue: bool, *, is_colour: bool) -> tuple[Source, list[Entry]]:
@@ -121,7 +121,6 @@ class Quantities:
         )
 
     def _blha(self, version: int, has_rescue: bool) -> Task:
-        """The shape: how many values there are, and whether they depend on the scale."""
         entries: list[Entry] = [(0, 0, 1)]
         if self._channel.amptype is Type.SC:
             raise InputError("ol2loop does not have the amplitude type scTree: call ol_evaluate_sc with this id")
@@ -141,4 +140,4 @@ class Quantities:
             source = self._sources.plain(
                 "squared" if self._channel.amptype is Type.LOOP2 else "tree", "value", has_rescue
             )
-        return self._sources.task(source, entries, len(entries), (len(entries), self._channel.amptype >= Type.LOOP, 0))
+        return self._sources.task(source, entries, len(entries))

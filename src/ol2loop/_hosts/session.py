@@ -52,14 +52,23 @@ class Session:
             options = REGISTRATION | orders
         channel = channel_of(text, amptype, options, accord)
         amplitude = channel.amplitude(self.settings)
-        if channel.amptype is Type.LOOP2 and channel.correction == "QED" and not amplitude.is_loop_induced:
-            channel = replace(channel, order_ew=channel.order_ew and channel.order_ew - 2)  # from the loop to the Born
-            amplitude = channel.amplitude(self.settings)
+        if channel.amptype is Type.LOOP2 and amplitude.is_loop_induced:
+            channel = replace(channel, has_born=False)
+        elif channel.amptype is Type.LOOP2:
+            # OpenLoops' libraries for Sherpa and BLHA may keep the closed quark loops alone.
+            if accord or min(float(options["coupling_ew_0"]), float(options["coupling_qcd_0"])) >= 0:
+                raise InputError(
+                    f"{channel.process} has a Born, so it is not loop-induced; for the square of its whole loop, "
+                    f"which has poles, register it with type 12 after setting order_ew alone"
+                )
+            if channel.correction == "QED" and channel.order_ew:
+                channel = replace(channel, order_ew=channel.order_ew - 2)  # from the loop to the Born
+                amplitude = channel.amplitude(self.settings)
         channel = replace(channel, order_ew=amplitude.order_ew)
         if channel not in self._ids:
             if len(self._channels) == MAX_PROCESSES:
                 raise InputError(f"the limit of {MAX_PROCESSES:,} processes is reached")
-            quantities = Quantities(channel, amplitude)
+            quantities = Quantities(channel, self.settings)
             quantities.task(*_FIRST_TASK.get(channel.amptype, ("tree", "value")), 0, False)
             self._drop_outdated()
             self._channels.append(channel)
@@ -78,8 +87,7 @@ class Session:
     def quantities(self, number: int) -> Quantities:
         self._drop_outdated()
         if number not in self._bound:
-            channel = self.channel(number)
-            self._bound[number] = Quantities(channel, channel.amplitude(self.settings))
+            self._bound[number] = Quantities(self.channel(number), self.settings)
         return self._bound[number]
 
     def random_point(self, number: int, sqrt_s: float) -> Floats:

@@ -11,7 +11,7 @@ from .._model.parameters import Parameters, fermi_alpha, positive_number
 from .._model.particles import W, Z
 from . import names
 from .names import Value
-from .tasks import CONVENTION_FIELDS, CONVENTIONS_SIZE
+from .tasks import CONVENTION_FIELDS, CONVENTIONS_SIZE, EPOCHS_START
 
 _ALPHAS = {0: "alpha_qed_0", 2: "alpha_qed_mz"}  # by the scheme
 _DERIVED = "mu", "alpha", "iop_on", "order_ew", "order_qcd"
@@ -123,7 +123,8 @@ class Settings:
         live["alpha"], live["on_shell_photon"] = alpha, alpha_0 / alpha if alpha else math.nan
         live["off_shell_photon"] = from_gmu / alpha_0 if scheme == 0 else 1
         for name, value in live.items():
-            self.conventions[CONVENTION_FIELDS.index(name)] = value
+            self.conventions[index := CONVENTION_FIELDS.index(name)] = value
+            self.conventions[EPOCHS_START + index : EPOCHS_START + index + 1] += 1  # only the scales have one
 
     def _mass(self, code: int) -> float:
         if code == W and self["ew_scheme"] >= 20:

@@ -9,6 +9,8 @@ Floats: TypeAlias = NDArray[np.float64]
 
 CONVENTION_FIELDS: tuple[str, ...]
 CONVENTIONS_SIZE: int
+EPOCHS_START: int
+LOOP_PLACES: tuple[int, int, int, int, int]  # of tree, counterterm, r2, iop and loop, after the accuracy
 LOOP_VALUES: int
 NEEDS_RESCUE: int
 

@@ -15,7 +15,7 @@ include "interface.pxi"
 
 cdef extern from "tasks.h":
     enum:
-        CONVENTIONS, TASK_DONE, TASK_NEEDS_RESCUE, TASK_HAS_NO_MORE_TERMS
+        CONVENTIONS, EPOCHS, TASK_DONE, TASK_NEEDS_RESCUE, TASK_HAS_NO_MORE_TERMS
 
     ctypedef struct task:
         int (*run)(const task*, const double*, const double*, double*, double*) noexcept nogil
@@ -135,7 +135,11 @@ cdef int run(
 
 cdef Conventions no_conventions
 CONVENTION_FIELDS = tuple(<object>no_conventions)
-CONVENTIONS_SIZE, LOOP_VALUES, NEEDS_RESCUE = CONVENTIONS, sizeof(loop_values) // sizeof(double), TASK_NEEDS_RESCUE
+CONVENTIONS_SIZE, EPOCHS_START = CONVENTIONS, EPOCHS
+LOOP_VALUES, NEEDS_RESCUE = sizeof(loop_values) // sizeof(double), TASK_NEEDS_RESCUE
+cdef loop_values sample
+cdef double* first = &sample.tree
+LOOP_PLACES = 0, &sample.counterterm[0] - first, &sample.r2 - first, &sample.iop[0] - first, &sample.loop[0] - first
 SOURCES = "trees", "spins", "iop", "counterterms", "loop", "squared", "bilinears", "amplitudes"
 cdef Source[8] sources = [trees, spins, iop, counterterms, loop, squared, bilinears, amplitudes]
 

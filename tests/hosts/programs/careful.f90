@@ -2,8 +2,8 @@
 program careful
     use, intrinsic :: iso_fortran_env, only: dp => real64
     use, intrinsic :: ieee_arithmetic, only: ieee_is_nan
-    use openloops, only: evaluate_ccmatrix, evaluate_loop, evaluate_tree, get_error, phase_space_point, &
-                         register_process, set_parameter
+    use openloops, only: evaluate_ccmatrix, evaluate_loop, evaluate_tree, get_error, get_parameter, &
+                         phase_space_point, register_process, set_parameter
     use openloops_blha, only: olp_evalsubprocess2, olp_start_line
     implicit none (type, external)
     integer, parameter :: points = 40
@@ -21,6 +21,11 @@ program careful
         call one_point(k, threaded(:, k))
     end do
     !$omp end parallel do
+    call set_parameter("alpha_s", "0.3")
+    !$omp parallel private(other) num_threads(4)
+    call get_parameter("alpha_s", other)
+    if (other /= 0.3_dp) error stop "a thread keeps its old alpha_s"
+    !$omp end parallel
     do k = 1, points
         call one_point(k, serial(:, k))
     end do
@@ -38,6 +43,8 @@ program careful
     if (get_error() /= 2 .or. .not. ieee_is_nan(tree)) error stop "too few momenta pass"
     call evaluate_ccmatrix(id, p(:, :, 3), tree, small, other)
     if (get_error() /= 2 .or. .not. all(ieee_is_nan(small))) error stop "a small array passes"
+    call olp_evalsubprocess2(id, p(:, :, 3), 100.0_dp, rval(:3), other)
+    if (get_error() /= 2 .or. .not. ieee_is_nan(rval(1))) error stop "a short array passes"
     call evaluate_ccmatrix(7, p(:, :, 3), tree, small, other)
     if (get_error() /= 2 .or. .not. all(ieee_is_nan(small))) error stop "a bad id passes"
 
