@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import islice
 from pathlib import Path
 
 from .._atomic import writing_text
@@ -116,7 +117,7 @@ class Order:
 def answer_file(session: Session, path: str) -> None:
     """Writes the contract over the order, or to its AnswerFile. Raises afterwards if a line was refused."""
     with text_lines(path) as lines:
-        requests = [line for _, line in zip(range(MAX_LINES + 1), lines, strict=False)]
+        requests = list(islice(lines, MAX_LINES + 1))
     if len(requests) > MAX_LINES:
         raise InputError(f"{path} is past the limit of {MAX_LINES:,} lines")
     if any(line.lstrip().startswith("<") or "\0" in line for line in requests):

@@ -6,11 +6,11 @@ from .._model.parameters import FERMI_CONSTANT, FIXED_ALPHAS, Parameters
 from .._model.particles import CHARGED_LEPTONS, GLUON, NEUTRINOS, PHOTON, QUARKS
 
 Value = float | str
-_DEFAULTS = Parameters()
+PARAMETERS = Parameters()
 CKM = [[f"{down}{up}" for down in "dsb"] for up in "uct"]
 
 PER_POINT: dict[str, Value] = {
-    **{"alpha_s": _DEFAULTS.alpha_s, "muren": _DEFAULTS.mu, "mureg": _DEFAULTS.mu, "fact_uv": 1, "fact_ir": 1},
+    **{"alpha_s": PARAMETERS.alpha_s, "muren": PARAMETERS.mu, "mureg": PARAMETERS.mu, "fact_uv": 1, "fact_ir": 1},
     **dict.fromkeys(("pole_uv", "pole_ir1", "pole_ir2", "polenorm", "truepoles", "minnf_alphasrun"), 0),
     **dict.fromkeys(("ct_on", "r2_on", "ir_on", "out_symmetry", "stability_kill"), 1),
     "stability_kill2": 10,
@@ -18,9 +18,9 @@ PER_POINT: dict[str, Value] = {
 """Tasks take these with each point."""
 
 MODEL: dict[str, Value] = {
-    **{f"mass({code})": mass for code, mass in _DEFAULTS.masses.items()},
-    **{f"width({code})": width for code, width in _DEFAULTS.widths.items()},
-    **{f"yuk({code})": mass for code, mass in _DEFAULTS.yukawas.items()},
+    **{f"mass({code})": mass for code, mass in PARAMETERS.masses.items()},
+    **{f"width({code})": width for code, width in PARAMETERS.widths.items()},
+    **{f"yuk({code})": mass for code, mass in PARAMETERS.yukawas.items()},
     **{f"vckm{entry}": float(i == j) for i, row in enumerate(CKM) for j, entry in enumerate(row)},
     **{f"vckmi{entry}": 0 for row in CKM for entry in row},
     **{"ew_scheme": 1, "sw2": 0.2226265156438724, "use_cms": 1, "nf": 6, "ckmorder": 0, "model": "sm", "hp_loopacc": 8},

@@ -16,6 +16,7 @@ import platformdirs
 
 from .._atomic import replacing, writing_text
 from .._errors import Error, InputError
+from .._plan.cache import cache_folder
 
 MODULES = "ol2loop_bindings.f90", "openloops.f90", "openloops_blha.f90"  # in the order in which they are compiled
 _INTERFACE_VERSION = "2.1.2"
@@ -88,7 +89,7 @@ def module_folder(compiler: str) -> Path:
 
 def scratch_folder() -> Path:
     """For what is needed only while a host is built. Its path survives a shell's word splitting."""
-    folder = Path(os.environ.get("OL2LOOP_CACHE") or platformdirs.user_cache_dir("ol2loop")).absolute() / "hosts"
+    folder = cache_folder().absolute() / "hosts"
     try:
         if is_plain(str(folder)):
             folder.mkdir(parents=True, exist_ok=True)

@@ -21,6 +21,7 @@ from .._diagrams.projections import trace_basis
 from .._errors import InputError
 from .._memo import memoised
 from .._model import dipoles
+from .._model.dirac import METRIC
 from .._model.particles import GLUON, PHOTON, particle
 from .._plan.request import Weighting
 from .channel import CONTENT, Channel, Type
@@ -31,7 +32,6 @@ from .tasks import LOOP_PLACES, LOOP_VALUES, Task
 
 TREE, COUNTERTERM, R2, IOP, LOOP = LOOP_PLACES
 _PARTS = {1: "irreducible", 2: "reducible", 3: "all"}
-_METRIC = 1, -1, -1, -1
 
 
 class Quantities:
@@ -103,7 +103,7 @@ class Quantities:
             raise InputError(f"leg {emitter + 1} has a fixed helicity, and so no spin correlations")
         with_colours &= self._fields[emitter] == GLUON
         terms = self._engine.pairs()[emitter] if with_colours else [0] * (size // 16)
-        entries = [(0, 5 * mu, -1.0 * sign) for mu, sign in enumerate(_METRIC)]
+        entries = [(0, 5 * mu, -METRIC[mu, mu]) for mu in range(4)]
         entries += [(1 + 16 * j + k, 16 * int(term) + k, 1) for j, term in enumerate(terms) for k in range(16)]
         return self._sources.task(
             self._sources.correlated(kind, has_rescue, emitter, with_colours=with_colours), entries, size

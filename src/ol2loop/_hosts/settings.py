@@ -66,8 +66,7 @@ class Settings:
 
     def parameters(self) -> Parameters:
         """α_s, α and the scale are left at their defaults: they come with each point."""
-        defaults = Parameters()
-        masses = {code: self._mass(code) for code in defaults.masses}
+        masses = {code: self._mass(code) for code in names.PARAMETERS.masses}
         widths = {code: self[f"width({code})"] for code, mass in masses.items() if mass}
         widths = {code: width for code, width in widths.items() if width > _NEGLIGIBLE_WIDTH}
         if self["ew_scheme"] >= 20 and self["use_cms"] and widths.keys() & {W, Z}:
@@ -78,7 +77,7 @@ class Settings:
         return Parameters(
             masses=masses,
             widths=widths,
-            yukawas={code: self[f"yuk({code})"] for code in defaults.yukawas},
+            yukawas={code: self[f"yuk({code})"] for code in names.PARAMETERS.yukawas},
             ckm=ckm if self["ckmorder"] or self.text("model") == "sm_ckm" else None,
             complex_mass_scheme=self["use_cms"] != 0,
         )

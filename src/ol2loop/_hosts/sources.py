@@ -116,9 +116,8 @@ class Sources:
         plan, layout = evaluator.plan, evaluator.layout
         powers = [exponents(monomials_of(degrees)) for degrees in plan.degrees]
         first_powers = np.cumsum([0, *map(len, powers)])[plan.term_degrees]
-        first_propagators = np.cumsum(plan.term_propagators) - plan.term_propagators
         integers = {
-            "terms": np.column_stack([first_propagators, plan.term_propagators, first_powers, plan.term_sizes]),
+            "terms": np.column_stack([plan.first_propagators, plan.term_propagators, first_powers, plan.term_sizes]),
             "routing": plan.routing,
             "powers": np.concatenate([np.zeros((0, 8)), *powers]),
         }

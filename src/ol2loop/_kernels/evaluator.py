@@ -37,9 +37,8 @@ class Evaluator:
         mp = context(KERNEL_BITS)
         masses2 = [complex_mass2(parameters, code, mp) for code in range(HIGGS + 1)]
         self._masses2 = self._stored([(mass2.real, mass2.imag) for mass2 in masses2]).ravel()
-        first_propagators = np.cumsum(plan.term_propagators) - plan.term_propagators
         ranks = np.array([rank_of(degrees) for degrees in plan.degrees], np.int64)[plan.term_degrees]
-        terms = plan.term_ends, first_propagators, plan.term_propagators, ranks, plan.term_qtilde2, plan.term_sizes
+        terms = plan.term_ends, plan.first_propagators, plan.term_propagators, ranks, plan.term_qtilde2, plan.term_sizes
         routing = np.pad(plan.routing, ((0, 0), (0, 2 - plan.routing.shape[1])))
         # What has no monomials runs on several points at once, and counterterms on the parts of their series. Given
         # helicity weights and lists of amplitudes come with single points.

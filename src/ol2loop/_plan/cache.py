@@ -32,10 +32,13 @@ def _planner_digest() -> str:
 _PLANNER = _planner_digest()
 
 
+def cache_folder() -> Path:
+    return Path(os.environ.get("OL2LOOP_CACHE") or platformdirs.user_cache_dir("ol2loop"))
+
+
 def plan_for(request: Request, progress: Progress = lambda _: None) -> Plan:
     stamp = {"format_version": FORMAT_VERSION, "planner": _PLANNER, "request": repr(request)}
-    folder = Path(os.environ.get("OL2LOOP_CACHE") or platformdirs.user_cache_dir("ol2loop"))
-    path = folder / f"{sha256(repr(request).encode()).hexdigest()[:32]}.npz"
+    path = cache_folder() / f"{sha256(repr(request).encode()).hexdigest()[:32]}.npz"
     with suppress(Exception):  # damage shows as one of many errors, and each has the same cure
         return _load(path, stamp)
     plan = build_plan(request, progress)

@@ -86,3 +86,8 @@ class Plan:
     diagrams: int
     operations: int  # real multiply-adds a point
     step_operations: int  # those of ADVANCE among them
+
+    @property
+    def first_propagators(self) -> NDArray[np.int64]:
+        """[terms]: where the rows of each start."""
+        return np.cumsum(self.term_propagators) - self.term_propagators

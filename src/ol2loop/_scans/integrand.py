@@ -19,7 +19,7 @@ class Integrand:
         self._places = [places[index] for index in plan.term_degrees]  # of each term's monomials
         # A monomial is one in q1 times one in q2, and those are few.
         self._halves = [np.unique(half, axis=0, return_inverse=True) for half in np.hsplit(exponents(distinct), 2)]
-        self._first_propagators = np.cumsum(plan.term_propagators) - plan.term_propagators
+        self._first_propagators = plan.first_propagators
 
     def value(self, point: Floats, q: Floats, shift: float) -> Number:
         """Σ U / Π (D + i shift), from the numbers that the terms hold. NaN on a pole."""
