@@ -1,0 +1,87 @@
+"""MadGraph's standalone trees, and MadLoop with its defaults: Ninja, and a second evaluation as a stability test."""
+
+import json
+import math
+import re
+import shutil
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import ol2loop
+
+from .madgraph_setup import OPTIMISED, generate, private_copy
+from .timing import HERE, PARAMETERS, Floats, Program, Run, cpu_seconds, driven, execute, label
+
+WARM_UP = {"trees": 20, "loops": 24}  # calls, within which the helicity filter is found and checked
+_RECORD = "first.json"
+
+_RULE = """\
+driver: $(PROCESS) $(LIBS)
+\t$(FC) -O2 -o $@ subject.f90 driver.f90 $(PROCESS) $(LINKLIBS)
+"""
+
+
+@dataclass(frozen=True)
+class MadGraph:
+    source: Path
+    work: Path
+
+    def program(self, process: str, kind: str, points: Floats) -> AbstractContextManager[Program]:
+        output = self._library(process, kind)
+        write_card(output)
+        return driven(subprocess_folder(output), ["./driver"], points, WARM_UP[kind])
+
+    def is_built(self, process: str, kind: str) -> bool:
+        return (self._output(process, kind) / _RECORD).exists()
+
+    def first(self, process: str) -> tuple[Floats, Run]:
+        """The first point of the loops, its value, and all the time that it took when the library was built."""
+        record = json.loads((self._library(process, "loops") / _RECORD).read_text())
+        return np.array(record["points"]), Run(np.array(record["values"]), record["seconds"])
+
+    def _output(self, process: str, kind: str) -> Path:
+        return self.work / f"{kind}_{label(process)}"
+
+    def _library(self, process: str, kind: str) -> Path:
+        output = self._output(process, kind)
+        if not self.is_built(process, kind):
+            copy = private_copy(self.source, self.work)
+            points = ol2loop.Amplitude(process, PARAMETERS).random_points(1, seed=1)
+            shutil.rmtree(output, ignore_errors=True)
+            start = cpu_seconds()
+            generate(process, kind, copy, output)
+            compile_driver(subprocess_folder(output), kind)
+            write_card(output)
+            with driven(subprocess_folder(output), ["./driver"], points, warm_up=0) as program:
+                values = program().values
+            record = {"seconds": cpu_seconds() - start, "points": points.tolist(), "values": values.tolist()}
+            (output / _RECORD).write_text(json.dumps(record))
+        return output
+
+
+def subprocess_folder(output: Path) -> Path:
+    return next(output.glob("SubProcesses/P[01]_*"))
+
+
+def compile_driver(folder: Path, kind: str) -> None:
+    shutil.copy(HERE / f"madgraph_{kind}.f90", folder / "subject.f90")
+    shutil.copy(HERE / "driver.f90", folder)
+    (folder / "driver.mk").write_text(_RULE)
+    execute(folder, "make", "-f", "makefile", "-f", "driver.mk", "driver", **OPTIMISED)
+
+
+def write_card(output: Path) -> None:
+    """Sets the entries of the parameter card, with zero widths. MadGraph derives the W mass from G_F."""
+    card, masses = output / "Cards" / "param_card.dat", PARAMETERS.masses
+    fermi = math.pi * PARAMETERS.alpha / (math.sqrt(2) * masses[24] ** 2 * (1 - (masses[24] / masses[23]) ** 2))
+    values = {"aewm1": 1 / PARAMETERS.alpha, "gf": fermi, "as": PARAMETERS.alpha_s, "mu_r": PARAMETERS.mu}
+    values |= {"mt": masses[6], "ymt": masses[6], "mz": masses[23], "mh": masses[25]}
+    values |= dict.fromkeys(("wt", "wz", "ww", "wh"), 0)
+    text = card.read_text()
+    for name, value in values.items():
+        number = np.format_float_scientific(value, precision=15, exp_digits=1)  # MadGraph reads 20 characters
+        text = re.sub(rf"(?i)\S+(?= # {name}\b)", number, text)
+    card.write_text(text)

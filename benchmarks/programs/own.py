@@ -1,0 +1,67 @@
+"""ol2loop, by its public interfaces alone."""
+
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+import numpy as np
+
+import ol2loop
+
+from .timing import FIELDS, HERE, PARAMETERS, Floats, Program, Run, cpu_seconds, driven, execute
+
+_FIRST = """\
+import ol2loop
+parameters = ol2loop.Parameters(alpha_s={parameters.alpha_s}, alpha={parameters.alpha}, mu={parameters.mu})
+result = ol2loop.Amplitude({process!r}, parameters).virtual({point})
+print(*(getattr(result, field) for field in {fields}))
+"""
+
+
+def timed(function: Callable[[Floats], Floats], points: Floats) -> Program:
+    function(points)  # plans
+
+    def program() -> Run:
+        start = time.process_time()
+        values = function(points)
+        return Run(values, time.process_time() - start)
+
+    return program
+
+
+def trees(process: str, points: Floats) -> Program:
+    amplitude = ol2loop.Amplitude(process, PARAMETERS)
+    return timed(lambda points: amplitude.tree(points)[:, None], points)
+
+
+def loops(process: str, points: Floats, reduction: str | None = None) -> Program:
+    amplitude = ol2loop.Amplitude(process, PARAMETERS, reduction=reduction)
+
+    def virtual(points: Floats) -> Floats:
+        result = amplitude.virtual(points)
+        return np.column_stack([getattr(result, field) for field in FIELDS])
+
+    return timed(virtual, points)
+
+
+def calls(process: str, points: Floats, folder: Path) -> AbstractContextManager[Program]:
+    """A Fortran host. It is built each time, so that it follows the ol2loop that runs now."""
+    build = 'gfortran -O2 $(ol2loop config --fflags) "$@" $(ol2loop config --libs) -o host'
+    execute(folder, "bash", "-ec", build, "-", HERE / "own_calls.f90", HERE / "driver.f90")
+    return driven(folder, ["./host", process, str(PARAMETERS.alpha_s), str(PARAMETERS.masses[6])], points, warm_up=20)
+
+
+def first(process: str, points: Floats) -> Program:
+    """A whole Python program that has nothing cached, and prints the loop of one point."""
+    code = _FIRST.format(parameters=PARAMETERS, process=process, point=points[0].tolist(), fields=FIELDS)
+
+    def program() -> Run:
+        with tempfile.TemporaryDirectory() as cache:
+            start = cpu_seconds()
+            words = execute(Path(cache), sys.executable, "-c", code, OL2LOOP_CACHE=cache).split()
+            return Run(np.array([words], dtype=float), cpu_seconds() - start)
+
+    return program

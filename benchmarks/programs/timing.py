@@ -1,0 +1,68 @@
+"""What all programs share: the parameters, and how a run is made and timed."""
+
+import os
+import resource
+import subprocess
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import ol2loop
+
+HERE = Path(__file__).absolute().parent
+PARAMETERS = ol2loop.Parameters(alpha_s=0.118, alpha=1 / 128, mu=100.0)
+FIELDS = ("tree", "finite", "ir1", "ir2")  # of a one-loop value, in MadLoop's order
+
+Floats = NDArray[np.float64]
+
+
+class Run(NamedTuple):
+    values: Floats  # [points, fields]
+    seconds: float  # of CPU time, for all points
+
+
+Program = Callable[[], Run]  # evaluates its points once more
+
+
+def label(process: str) -> str:
+    """A name for files."""
+    return process.replace("~", "x").replace(" ", "").replace("->", "_")
+
+
+def cpu_seconds() -> float:
+    """Of this program and all its children that have ended."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def execute(folder: Path, *command: str | Path, given: str = "", **variables: str) -> str:
+    """The output of a command. Compiler flags in the environment would override those of the peers' makefiles."""
+    environment = {name: value for name, value in os.environ.items() if not name.endswith("FLAGS")} | variables
+    done = subprocess.run(command, cwd=folder, env=environment, input=given, text=True, capture_output=True)
+    if done.returncode:
+        words = " ".join(map(str, command))
+        raise SystemExit(f"{done.stdout[-2000:]}{done.stderr[-2000:]}\n`{words}` failed in {folder}")
+    return done.stdout
+
+
+@contextmanager
+def driven(folder: Path, command: Sequence[str | Path], points: Floats, warm_up: int) -> Iterator[Program]:
+    """A child that speaks as driver.f90 does. It stays alive, so that it warms up once for all its runs."""
+    with subprocess.Popen(command, cwd=folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
+
+        def program() -> Run:
+            print(file=child.stdin, flush=True)
+            answer = next((line for line in child.stdout if line.startswith("result")), None)
+            if answer is None:
+                raise SystemExit(f"{command[0]} gave no result in {folder}")
+            seconds, *values = map(float, answer.split()[1:])
+            return Run(np.reshape(values, (len(points), -1)), seconds)
+
+        print(len(points), points.shape[1], warm_up, file=child.stdin)
+        print(*points.ravel().tolist(), file=child.stdin)
+        yield program
