@@ -20,7 +20,10 @@ endforeach
 
 # One source, one module for each precision and kind of processor. `processor_level` in lanes.h asks for the same
 # features.
-plain = ['-ffp-contract=fast']
+# Vectors are spelt out. If GCC made more, or left chains of products unfused, a point's last bit would differ between a
+# batch and a single call.
+plain = ['-ffp-contract=fast', '-fno-math-errno', '-fno-tree-vectorize']
+plain += meson.get_compiler('cpp').get_supported_arguments('--param=avoid-fma-max-bits=0')
 precise = ['-DPRECISE', '-ffp-contract=off', '-Wno-psabi']
 builds = {'baseline': plain, 'baseline_precise': precise}
 if host_machine.cpu_family() == 'x86_64'

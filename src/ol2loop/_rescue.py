@@ -11,7 +11,7 @@ from ._engine import Engine
 from ._errors import Error
 from ._integrals import PRECISE, entry_points
 from ._kernels import baseline
-from ._kernels.evaluator import Floats
+from ._kernels.evaluator import Floats, aligned_zeros
 from ._kernels.status import Status
 from ._memo import memoised
 from ._plan.request import Weighting
@@ -63,7 +63,7 @@ class Rescue:
         results, codes = np.zeros(len(points), RESULT), np.zeros(len(points), np.int32)
         rows = results.view(float).reshape(len(points), len(baseline.RESULT_FIELDS))
         kernel.evaluate(
-            couplings or self._engine.parameters._couplings, points, np.zeros(kernel.workspace), rows, codes
+            couplings or self._engine.parameters._couplings, points, aligned_zeros(kernel.workspace), rows, codes
         )
         return results, codes
 

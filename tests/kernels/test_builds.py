@@ -39,7 +39,8 @@ def test_a_setting_forces_the_build(build):
 
 
 def test_planner_and_kernels_agree_on_their_limits():
-    assert {"tile": TILE, "legs": MAX_LEGS[0], "propagators": MAX_LEGS[1]} == baseline.LIMITS
+    assert {"legs": MAX_LEGS[0], "propagators": MAX_LEGS[1]} == baseline.LIMITS
+    assert max(builds.load(name).TILE_SIZE for name in builds.RUNNABLE) <= TILE
 
 
 def test_a_build_that_cannot_run_is_refused(monkeypatch):

@@ -63,6 +63,8 @@ class ColourAlgebra:
     def _joined_flows(self, left: Flow, right: Flow, wiring: Wiring) -> list[tuple[Flow, int]]:
         """The result times N for each link. Fierz: t^a_ij t^a_kl = δ_il δ_kj - δ_ij δ_kl / N."""
         joint = [*left, *(NONE if slot == NONE else slot + len(left) for slot in right)]
+        if any((joint[x] != NONE, x in joint) != (y in joint, joint[y] != NONE) for x, y in wiring.links):
+            return []  # a line of 3 ⊕ 3̄ keeps its direction
         choices = [(True, False) if NONE not in (joint[x], joint[y]) else (True,) for x, y in wiring.links]
         terms = []
         for crossings in product(*choices):

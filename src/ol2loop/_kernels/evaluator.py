@@ -24,6 +24,12 @@ Floats = NDArray[np.float64]
 Array = NDArray[Any]
 
 
+def aligned_zeros(size: int) -> Floats:
+    """They start a line of the processor's cache."""
+    zeros = np.zeros(size + 7)
+    return zeros[-zeros.ctypes.data // 8 % 8 :][:size]
+
+
 class Evaluator:
     """It never changes, and each call has an arena of its own: threads may share it. Points are taken as clean.
 
@@ -104,7 +110,7 @@ class Evaluator:
         return TermLayout(self.plan, self._request, self._loaded(self._masses2, is_complex=True))
 
     def _arena(self) -> Floats:
-        return np.zeros(self._width * self.arena_size)
+        return aligned_zeros(self._width * self.arena_size)
 
     def _constants(self, parameters: Parameters, lanes: int) -> tuple[Floats, Floats | None]:
         """[constant, lane], and what ln(mu²) adds to the first lane of the counterterms."""

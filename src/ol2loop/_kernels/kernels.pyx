@@ -32,8 +32,9 @@ cdef Result no_result
 RESULT_FIELDS = tuple(<object>no_result)
 DOUBLES_A_REAL = sizeof(real) // sizeof(double)
 POINTS_AT_ONCE = BATCH
+TILE_SIZE = TILE
 PROCESSOR_LEVEL = processor_level()
-LIMITS = {"tile": TILE, "legs": MAX_LEGS, "propagators": MAX_PROPAGATORS}
+LIMITS = {"legs": MAX_LEGS, "propagators": MAX_PROPAGATORS}
 
 
 cdef Legs legs_of(masses, int incoming):
@@ -100,6 +101,7 @@ cdef class Machine:
         p.routing[0], p.routing[1] = &propagators[2, 0], &propagators[3, 0]
         p.normalisation, p.e_power, p.g_power = plan.normalisation, plan.e_power, plan.g_power
         p.arena_size, p.weights = plan.arena_size, plan.weights
+        p.lanes, p.is_unrolled = constants.shape[1] // DOUBLES_A_REAL, Op.SUMS in plan.code[:, 0]
 
     @property
     def address(self):

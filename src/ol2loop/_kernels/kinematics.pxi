@@ -14,6 +14,7 @@ cdef struct Point:
     const Legs* legs
     const real* momenta  # [leg, 4], with positive energies
     const real* given  # q1 and q2; or the polarisation of one leg, with NULL for p/E, which checks Ward identities
+    real sizes[MAX_LEGS]  # |p|
     real products[MAX_LEGS][MAX_LEGS]  # [i, j < i]: 2 p_i·p_j, with both momenta flowing in
     real noise[MAX_LEGS][MAX_LEGS]  # how much rounding in the momenta can change that, in units of the rounding
 
@@ -29,7 +30,7 @@ cdef inline double inflow(const Legs* legs, int leg) noexcept nogil:
 cdef void set_point(Point* point, const Legs* legs, const real* momenta, const real* given) noexcept nogil:
     # p·k = (E_p E_k - |p||k|) + |p||k| |n_p - n_k|² / 2, with the first part written by the masses. Nothing cancels, so
     # small angles and boosted frames keep their digits.
-    cdef real sizes[MAX_LEGS]
+    cdef real* sizes = point.sizes
     cdef real units[MAX_LEGS][3]
     cdef const real* p
     cdef real apart, both, by_mass
@@ -51,21 +52,22 @@ cdef void set_point(Point* point, const Legs* legs, const real* momenta, const r
             point.noise[i][j] = 2 * by_mass + both * (sqrt(apart) + DBL_EPSILON)
 
 
-cdef inline Direction direction_of(const real* p) noexcept nogil:
+cdef inline Direction direction_of(const real* p, real size) noexcept nogil:
     # A leg at rest has its spin along +z, and one on the z axis has φ = 0.
-    cdef real transverse = hypot(p[1], p[2])
-    cdef Direction d = Direction(hypot(transverse, p[3]), 1, 0, 1, 0)
-    if d.size > 0:
-        d.cos_theta, d.sin_theta = p[3] / d.size, transverse / d.size
-    if transverse > 0:
+    cdef real transverse = sqrt(p[1] * p[1] + p[2] * p[2])
+    cdef Direction d = Direction(size, 1, 0, 1, 0)
+    if size > 0:
+        d.cos_theta, d.sin_theta = p[3] / size, transverse / size
+    if transverse > 1e-100:  # or else its square may have lost digits
         d.cos_phi, d.sin_phi = p[1] / transverse, p[2] / transverse
     return d
 
 
-cdef void spinor(const real* p, real mass, int state, bint is_barred, real* re, real* im) noexcept nogil:
+cdef inline void spinor(
+    real energy, const Direction* d, real mass, int state, bint is_barred, real* re, real* im
+) noexcept nogil:
     # u(p, ±) = (√(E ∓ |p|) ξ±, √(E ± |p|) ξ±) in the chiral basis. No difference of near numbers is taken.
-    cdef Direction d = direction_of(p)
-    cdef real large = sqrt(p[0] + d.size), small = mass / large, cosine, sine
+    cdef real large = sqrt(energy + d.size), small = mass / large, cosine, sine
     if d.cos_theta >= 0:
         cosine = sqrt((1 + d.cos_theta) / 2)
         sine = d.sin_theta / (2 * cosine)
@@ -85,12 +87,11 @@ cdef void spinor(const real* p, real mass, int state, bint is_barred, real* re, 
     re[3], im[3] = upper * im1 - lower * im0, lower * re0 - upper * re1
 
 
-cdef void polarisation(const real* p, real mass, int state, real* re, real* im) noexcept nogil:
+cdef inline void polarisation(real energy, const Direction* d, real mass, int state, real* re, real* im) noexcept nogil:
     # ε± = (∓e_θ - i e_φ) / √2, and ε0 = (|p|, E p/|p|) / m.
-    cdef Direction d = direction_of(p)
     cdef real a
     if state == 2:
-        a = p[0] / mass
+        a = energy / mass
         re[0], re[1] = d.size / mass, a * d.sin_theta * d.cos_phi
         re[2], re[3] = a * d.sin_theta * d.sin_phi, a * d.cos_theta
         im[0] = im[1] = im[2] = im[3] = 0
@@ -100,8 +101,9 @@ cdef void polarisation(const real* p, real mass, int state, real* re, real* im) 
         im[0], im[1], im[2], im[3] = 0, SQRT2 / 2 * d.sin_phi, -SQRT2 / 2 * d.cos_phi, 0
 
 
-cdef void wave_function(const int* fields, const Point* point, real* out, int stride) noexcept nogil:
-    cdef int leg = fields[0], wave = fields[1], state, helicity, mu
+cdef int wave_function(const int* fields, const Point* point, real* out, int stride) noexcept nogil:
+    # Gives how many numbers it wrote.
+    cdef int leg = fields[0], wave = fields[1], state, mu, count = 0
     cdef bint is_real = fields[2] == REAL_STATES
     cdef const real* p = point.momenta + 4 * leg
     cdef real mass = point.legs.masses[leg]
@@ -109,51 +111,53 @@ cdef void wave_function(const int* fields, const Point* point, real* out, int st
     cdef real im[4]
     if wave == SCALAR:
         out[0] = 1
-        return
+        return 1
     if wave == GIVEN:
         for mu in range(4):
             out[mu * stride] = point.given[mu] if point.given != NULL else p[mu] / p[0]
-        return
+        return 4
+    cdef Direction d = direction_of(p, point.sizes[leg])
     for state in range(fields[3], fields[4]):
-        helicity = 0 if is_real and state == 1 else state
-        if wave == VECTOR:
-            polarisation(p, mass, helicity, re, im)
+        if is_real and state == 1:
+            pass  # the imaginary part of the state before
+        elif wave == VECTOR:
+            polarisation(p[0], &d, mass, state, re, im)
         else:
-            spinor(p, mass, helicity, wave == BARRED_SPINOR, re, im)
+            spinor(p[0], &d, mass, state, wave == BARRED_SPINOR, re, im)
         for mu in range(1 if wave == VECTOR and mass == 0 else 0, 4):
             if is_real:
-                out[0] = re[mu] if state == 2 else (im[mu] if state else re[mu]) * SQRT2
-                out += stride
+                out[count * stride] = re[mu] if state == 2 else (im[mu] if state else re[mu]) * SQRT2
+                count += 1
             else:
-                out[0], out[stride] = re[mu], im[mu] if leg < point.legs.incoming else -im[mu]
-                out += 2 * stride
+                out[count * stride], out[(count + 1) * stride] = re[mu], inflow(point.legs, leg) * im[mu]
+                count += 2
+    return count
 
 
-cdef void momentum(int legs, int q1, int q2, const Point* point, real* out, int stride) noexcept nogil:
+cdef inline void momentum(int legs, int q1, int q2, const Point* point, real* out, int stride) noexcept nogil:
     # The sum of a set of incoming momenta, where a negative set stands for its negative; plus given loop momenta.
-    cdef int leg, mu
-    cdef real total
+    cdef int leg, mu, rest = abs(legs)
+    cdef real total[4]
+    total[0] = total[1] = total[2] = total[3] = 0
+    while rest:
+        leg, rest = lowest_bit(rest), rest & (rest - 1)
+        for mu in range(4):
+            total[mu] += inflow(point.legs, leg) * point.momenta[4 * leg + mu]
     for mu in range(4):
-        total = 0
-        for leg in range(point.legs.count):
-            if abs(legs) >> leg & 1:
-                total += inflow(point.legs, leg) * point.momenta[4 * leg + mu]
-        out[mu * stride] = total if legs > 0 else -total
+        out[mu * stride] = total[mu] if legs > 0 else -total[mu]
         if q1 or q2:
             out[mu * stride] += q1 * point.given[mu] + q2 * point.given[4 + mu]
 
 
-cdef real virtuality(int legs, real mass2, const Point* point, real* noise) noexcept nogil:
+cdef inline real virtuality(int legs, real mass2, const Point* point, real* noise) noexcept nogil:
     # p² - M², from the fewer legs; unless they nearly cancel, and the others do not.
     cdef real value, other_value, other_noise
-    cdef int i, count = 0
-    for i in range(point.legs.count):
-        count += legs >> i & 1
+    cdef int count = count_bits(legs), all_legs = (1 << point.legs.count) - 1
     if 2 * count > point.legs.count or 2 * count == point.legs.count and legs >> (point.legs.count - 1):
-        legs = ~legs
+        legs ^= all_legs
     value = virtuality_of(legs, mass2, point, noise)
     if noise[0] > 16 * fabs(value):
-        other_value = virtuality_of(~legs, mass2, point, &other_noise)
+        other_value = virtuality_of(legs ^ all_legs, mass2, point, &other_noise)
         if noise[0] > 16 * other_noise:
             value, noise[0] = other_value, other_noise
     return value
@@ -161,20 +165,20 @@ cdef real virtuality(int legs, real mass2, const Point* point, real* noise) noex
 
 cdef inline real virtuality_of(int legs, real mass2, const Point* point, real* noise) noexcept nogil:
     # (Σ m_i² - M²) + 2 Σ p_i·p_j. Masses cancel exactly, on shell and beside a soft leg.
-    cdef real masses = -mass2, products = 0
-    cdef int i, j
-    noise[0] = 0
-    for i in range(point.legs.count):
-        if legs >> i & 1:
-            masses += square(point.legs.masses[i])
-            for j in range(i):
-                if legs >> j & 1:
-                    products += point.products[i][j]
-                    noise[0] += point.noise[i][j]
+    cdef real masses = -mass2, products = 0, total_noise = 0
+    cdef int i, j, before, rest = legs
+    while rest:
+        i, before, rest = lowest_bit(rest), legs ^ rest, rest & (rest - 1)
+        masses += square(point.legs.masses[i])
+        while before:
+            j, before = lowest_bit(before), before & (before - 1)
+            products += point.products[i][j]
+            total_noise += point.noise[i][j]
+    noise[0] = total_noise
     return masses + products
 
 
-cdef void denominator(int legs, const real* mass2, const Point* point, real* out, int stride) noexcept nogil:
+cdef inline void denominator(int legs, const real* mass2, const Point* point, real* out, int stride) noexcept nogil:
     # On a pole, where the denominator is no more than rounding, the result is NaN.
     cdef real noise, re = virtuality(legs, mass2[0], point, &noise)
     cdef real modulus2 = square(re) + square(mass2[1])

@@ -10,6 +10,8 @@ constexpr int native_lanes = 4;
 constexpr int native_lanes = 2;
 #endif
 
+constexpr int tile_size = native_lanes == 8 ? 64 : 32;
+
 #define EACH_REGISTER _Pragma("GCC unroll 16") for (int i = 0; i < registers; ++i)
 
 typedef double Four __attribute__((vector_size(32)));
@@ -51,7 +53,23 @@ struct Lanes {
         EACH_REGISTER parts[i].set(parts[i].get() + Part::spread(factor) * ((const Part*)from)[i].get());
     }
     void store(real_number* to) const { EACH_REGISTER((Part*)to)[i] = parts[i]; }
-    void add_to(real_number* to) const { EACH_REGISTER((Part*)to)[i].set(((Part*)to)[i].get() + parts[i].get()); }
+    // Adds the first `size` lanes at rising places; four at a time where those are adjacent.
+    void scatter(real_number* to, const int* places, int size) const {
+        real_number values[N];
+        store(values);
+        _Pragma("GCC unroll 16") for (int i = 0; i < N; i += 4) {
+            if (i + 4 > size) {
+                for (int k = i; k < size; ++k) to[places[k]] += values[k];
+                return;
+            }
+            if (places[i + 3] - places[i] == 3) {
+                auto& adjacent = *(Lanes<4>*)(to + places[i]);
+                adjacent = adjacent + *(const Lanes<4>*)(values + i);
+            } else {
+                for (int k = i; k < i + 4; ++k) to[places[k]] += values[k];
+            }
+        }
+    }
 
 #define OPERATOR(sign, Other, other)                              \
     Lanes operator sign(const Other& right) const {               \

@@ -1,7 +1,7 @@
 # Runs the instructions of a plan. Nothing is checked or allocated here, and nothing is kept.
 
-cdef int ZERO = Op.ZERO, WAVE = Op.WAVE, MOMENTUM = Op.MOMENTUM, MULTIPLY = Op.MULTIPLY
-cdef int WEIGH = Op.WEIGH, ADVANCE = Op.ADVANCE, EMIT = Op.EMIT, LOWER = Op.LOWER
+cdef int ZERO = Op.ZERO, WAVE = Op.WAVE, MOMENTUM = Op.MOMENTUM, MULTIPLY = Op.MULTIPLY, SUMS = Op.SUMS
+cdef int WEIGH = Op.WEIGH, ADVANCE = Op.ADVANCE, EMIT = Op.EMIT, LOWER = Op.LOWER, EXPAND = Op.EXPAND
 
 
 cdef struct TermRow:
@@ -13,7 +13,7 @@ cdef struct Program:
     const int* code
     const int* tables
     const real* factors
-    const real* constants  # [n], or [n, BATCH] for a plan that runs on batches
+    const real* constants  # [n, lanes]
     const real* logarithms  # [n]: what ln(mu²) multiplies in the first lane of a counterterm plan
     const real* masses2  # [particle code, 2]
     const TermRow* terms
@@ -21,7 +21,8 @@ cdef struct Program:
     const int* masses
     const int* routing[2]
     Py_ssize_t width, n_constants, arena_size
-    int normalisation, e_power, g_power, weights, prologue, n_terms
+    int normalisation, e_power, g_power, weights, prologue, n_terms, lanes
+    bint is_unrolled
     Legs legs
 
 
@@ -44,7 +45,8 @@ cdef void prepare(const Program* program, const Couplings* couplings, number* ar
     # All that depends on α_s, α and mu.
     cdef real logarithm
     cdef Py_ssize_t k
-    memcpy(arena, program.constants, program.n_constants * sizeof(number))
+    for k in range(program.n_constants):
+        arena[k] = (<const number*>(program.constants + k * program.lanes))[0]
     if program.logarithms != NULL:
         logarithm = 2 * log(<real>couplings.mu)
         for k in range(program.n_constants):
@@ -65,7 +67,7 @@ cdef void set_points(
             points + lane, &program.legs, momenta + 4 * program.legs.count * k, given + width * k if given else NULL
         )
     for lane in range(size, BATCH):
-        points[lane] = points[0]
+        points[lane].legs = NULL
 
 
 cdef inline int build_term(
@@ -81,12 +83,13 @@ cdef int execute(
 ) noexcept nogil:
     # `points` has a point for each lane. Gives 0, unless the rank of an open loop could not be lowered.
     cdef const int* fields
-    cdef real* values
-    cdef int op, lane, lanes = sizeof(number) // sizeof(real)
+    cdef int op
     cdef Py_ssize_t index, k
     for index in range(first, last):
         op, fields = program.code[index * program.width], program.code + index * program.width + 1
-        if op == ZERO:
+        if op == SUMS:
+            sums(<const Sums*>fields, arena, program.tables)
+        elif op == ZERO:
             memset((arena + fields[0]), 0, fields[1] * sizeof(number))
         elif op == MULTIPLY:
             multiply(<const Multiply*>fields, arena, program.tables, program.factors)
@@ -94,7 +97,10 @@ cdef int execute(
             weigh(<const Weigh*>fields, arena, program.tables, program.factors)
         elif op == ADVANCE:
             if number is real:
-                advance(<const Advance*>fields, arena, program.tables)
+                if (<const Advance*>fields).states == 2:
+                    advance(<const Advance*>fields, arena, program.tables, <Two*>NULL)
+                else:
+                    advance(<const Advance*>fields, arena, program.tables, <One*>NULL)
             else:
                 advance_batch(<const Advance*>fields, arena, program.tables)
         elif op == EMIT:
@@ -103,16 +109,31 @@ cdef int execute(
         elif op == LOWER:
             if lower(<const Lower*>fields, program, <real*>arena, points, lower_rank):
                 return 1
+        elif op == EXPAND:
+            expand(<const Expand*>fields, <real*>arena, program.tables)
         else:
-            for lane in range(lanes):
-                values = <real*>(arena + fields[0]) + lane
-                if op == WAVE:
-                    wave_function(fields + 1, points + lane, values, lanes)
-                elif op == MOMENTUM:
-                    momentum(fields[1], fields[2], fields[3], points + lane, values, lanes)
-                else:
-                    denominator(fields[1], program.masses2 + 2 * fields[2], points + lane, values, lanes)
+            kinematic(op, fields, program, points, arena + fields[0])
     return 0
+
+
+cdef inline void kinematic(
+    int op, const int* fields, const Program* program, const Point* points, number* out
+) noexcept nogil:
+    # A lane without a point repeats the first.
+    cdef real* values = <real*>out
+    cdef int lane, k, count = 0, lanes = sizeof(number) // sizeof(real)
+    for lane in range(lanes):
+        if points[lane].legs == NULL:
+            for k in range(count):
+                values[k * lanes + lane] = values[k * lanes]
+        elif op == WAVE:
+            count = wave_function(fields + 1, points + lane, values + lane, lanes)
+        elif op == MOMENTUM:
+            count = 4
+            momentum(fields[1], fields[2], fields[3], points + lane, values + lane, lanes)
+        else:
+            count = 2
+            denominator(fields[1], program.masses2 + 2 * fields[2], points + lane, values + lane, lanes)
 
 
 cdef void gather(

@@ -24,31 +24,35 @@ cdef extern from "lanes.h" nogil:
         void clear()
         void add_multiple(real, const real*)
         void store(real*)
-        void add_to(real*)
+        void scatter(real*, const int*, int)
 
     cppclass Lanes8 "Lanes<8>":
         void clear()
         void add_multiple(real, const real*)
-        void store(real*)
-        void add_to(real*)
+        void scatter(real*, const int*, int)
 
     cppclass Lanes16 "Lanes<16>":
         void clear()
         void add_multiple(real, const real*)
-        void store(real*)
-        void add_to(real*)
+        void scatter(real*, const int*, int)
 
-    cppclass Lanes32 "Lanes<32>":
+    cppclass ShortTile "Lanes<3 * tile_size / 4>":
         void clear()
         void add_multiple(real, const real*)
-        void store(real*)
-        void add_to(real*)
+        void scatter(real*, const int*, int)
 
+    cppclass Tile "Lanes<tile_size>":
+        void clear()
+        void add_multiple(real, const real*)
+        void scatter(real*, const int*, int)
+
+    const int TILE "tile_size"  # the longest stretch of an open loop that is held in registers
     int processor_level()
+    int lowest_bit "__builtin_ctz"(int)
+    int count_bits "__builtin_popcount"(int)
 
 cdef enum:
     BATCH = 4  # points that a tree is computed for at once
-    TILE = 32  # the longest stretch of an open loop that is held in registers
     MAX_LEGS = 8
     MAX_PROPAGATORS = 6  # of a one-loop integral
     MAX_MONOMIALS = 210  # of its numerator
@@ -64,7 +68,27 @@ ctypedef fused tile:
     Lanes4
     Lanes8
     Lanes16
-    Lanes32
+    ShortTile
+    Tile
+
+# A count that the compiler knows, as the size of a type.
+cdef struct One:
+    char bytes[1]
+
+cdef struct Two:
+    char bytes[2]
+
+cdef struct Four:
+    char bytes[4]
+
+ctypedef fused few:
+    One
+    Two
+    Four
+
+ctypedef fused two_or_any:
+    Two
+    One
 
 
 cdef inline real* reals(const double* array) noexcept nogil:

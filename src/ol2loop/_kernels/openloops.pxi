@@ -7,94 +7,95 @@
 # runs on vectors for a single point; only then is the result spread over the monomials n × m.
 
 cdef struct Advance:
-    int out, source, block, table, shifts, states, entries, rest, monomials_in, monomials_out
+    int out, source, block, table, shifts, states, entries, length, stride, row_stride
+
+
+cdef struct Expand:
+    int out, source, table
 
 
 cdef void advance_tile(
-    const Advance* step, real* arena, const int* tables, Py_ssize_t start, int size, tile* _kind
+    const Advance* step, real* arena, const int* tables, Py_ssize_t start, int size, tile* _kind, two_or_any* _states
 ) noexcept nogil:
-    cdef Py_ssize_t length = step.rest * step.monomials_in, row_length = step.rest * step.monomials_out
-    cdef Py_ssize_t states = step.states, entries = step.entries, state
+    # Most blocks have two states, and the compiler does well to know it.
+    cdef Py_ssize_t states = 2 if two_or_any is Two else step.states
+    cdef Py_ssize_t entries = step.entries, stride = step.stride, state
     cdef const int* line = tables + step.table + 1
-    cdef const int* shift = tables + step.shifts
-    cdef const real* coefficients
+    cdef const int* places = tables + step.shifts + start
+    cdef const real* source = arena + step.source + start
+    cdef const real* block = arena + step.block
     cdef const real* column
     cdef real* out
-    cdef double sign
     cdef tile total
-    cdef real sums[TILE]
-    cdef int bases[TILE]
-    cdef int monomials[TILE]
-    cdef int targets[TILE]
-    cdef int base = start // step.monomials_in * step.monomials_out, monomial = start % step.monomials_in
-    cdef int j, rows, count, _monomial, _row, _column
-    cdef bint is_contiguous
-
-    for j in range(size):
-        bases[j], monomials[j] = base, monomial
-        monomial += 1
-        if monomial == step.monomials_in:
-            base, monomial = base + step.monomials_out, 0
-
+    cdef int rows, added, subtracted, _monomial, _row, _column
     for _monomial in range(tables[step.table]):
-        for j in range(size):
-            targets[j] = bases[j] + shift[monomials[j]]
-        shift += step.monomials_in
-        is_contiguous = size * sizeof(real) == sizeof(tile) and targets[size - 1] - targets[0] == size - 1
         rows = line[0]
         line += 1
         for _row in range(rows):
-            out, count = arena + step.out + line[0] * row_length, line[1]
-            line += 2
+            out, added, subtracted = arena + step.out + line[0] * <Py_ssize_t>step.row_stride, line[1], line[2]
+            line += 3
             total.clear()
-            for _column in range(count):
-                column = arena + step.source + line[0] * states * length + start
-                coefficients, sign = arena + step.block + line[1], line[2]
-                line += 3
+            for _column in range(added):
+                column = source + line[0] * states * stride
                 for state in range(states):
-                    total.add_multiple(sign * coefficients[state * entries], column + state * length)
-            if is_contiguous:
-                total.add_to(out + targets[0])
-            else:
-                total.store(sums)
-                for j in range(size):
-                    out[targets[j]] += sums[j]
+                    total.add_multiple(block[line[1] + state * entries], column + state * stride)
+                line += 2
+            for _column in range(subtracted):
+                column = source + line[0] * states * stride
+                for state in range(states):
+                    total.add_multiple(-block[line[1] + state * entries], column + state * stride)
+                line += 2
+            total.scatter(out, places, size)
+        places += step.length
 
 
-cdef void advance(const Advance* step, real* arena, const int* tables) noexcept nogil:
+cdef void advance(const Advance* step, real* arena, const int* tables, two_or_any* states) noexcept nogil:
     # A last tile that is not full reads past its columns, and drops those lanes.
-    cdef Py_ssize_t start = 0, length = step.rest * step.monomials_in
+    cdef Py_ssize_t start = 0
     cdef int size
-    while start < length:
-        size = min(length - start, <Py_ssize_t>TILE)
-        if size > 16:
-            advance_tile(step, arena, tables, start, size, <Lanes32*>NULL)
+    while start < step.length:
+        size = min(step.length - start, <Py_ssize_t>TILE)
+        if size > 3 * TILE // 4:
+            advance_tile(step, arena, tables, start, size, <Tile*>NULL, states)
+        elif size > 16:
+            advance_tile(step, arena, tables, start, size, <ShortTile*>NULL, states)
         elif size > 8:
-            advance_tile(step, arena, tables, start, size, <Lanes16*>NULL)
+            advance_tile(step, arena, tables, start, size, <Lanes16*>NULL, states)
         elif size > 4:
-            advance_tile(step, arena, tables, start, size, <Lanes8*>NULL)
+            advance_tile(step, arena, tables, start, size, <Lanes8*>NULL, states)
         else:
-            advance_tile(step, arena, tables, start, size, <Lanes4*>NULL)
+            advance_tile(step, arena, tables, start, size, <Lanes4*>NULL, states)
         start += size
 
 
 cdef void advance_batch(const Advance* step, Lanes4* arena, const int* tables) noexcept nogil:
     # The same step for a batch of points, which have one monomial: trees, or loops at given loop momenta.
     cdef const int* line = tables + step.table + 2
+    cdef const int* places = tables + step.shifts
     cdef Lanes4* out
     cdef Lanes4* column
     cdef Lanes4* block
     cdef Lanes4 total
-    cdef Py_ssize_t state, later, rest = step.rest
-    cdef int count, _row, _column
+    cdef Py_ssize_t state, later, stride = step.stride
+    cdef int added, count, k, _row
     for _row in range(tables[step.table + 1]):
-        out, count = arena + step.out + line[0] * rest, line[1]
-        line += 2
-        for _column in range(count):
-            column, block = arena + step.source + line[0] * step.states * rest, arena + step.block + line[1]
-            for later in range(rest):
+        out, added, count = arena + step.out + line[0] * <Py_ssize_t>step.row_stride, line[1], line[1] + line[2]
+        line += 3
+        for k in range(count):
+            column, block = arena + step.source + line[0] * step.states * stride, arena + step.block + line[1]
+            for later in range(step.length):
                 total = column[later] * block[0]
                 for state in range(1, step.states):
-                    total = total + column[state * rest + later] * block[state * step.entries]
-                out[later] = out[later] + total if line[2] > 0 else out[later] - total
-            line += 3
+                    total = total + column[state * stride + later] * block[state * step.entries]
+                out[places[later]] = out[places[later]] + total if k < added else out[places[later]] - total
+            line += 2
+
+
+cdef void expand(const Expand* step, real* arena, const int* tables) noexcept nogil:
+    cdef const int* line = tables + step.table + 1
+    cdef real* out = arena + step.out
+    cdef const real* source = arena + step.source
+    cdef int _line
+    for _line in range(tables[step.table]):
+        out[line[0]] += <double>line[2] * source[line[1]]
+        line += 3

@@ -17,16 +17,16 @@ cdef api int clean_point(const Legs* legs, real* momenta) noexcept nogil:
     cdef real violations[MAX_CONDITIONS]
     cdef real given[4 * MAX_LEGS]
     cdef int k, _step
-    for k in range(4 * legs.count):
+    for k in range(0 if is_in_range(legs, momenta) else 4 * legs.count):
         if not is_finite(momenta[k]):
             return NOT_FINITE + PER_LEG * (k // 4)
         if k % 4 == 0 and momenta[k] <= 0:
             return NO_ENERGY + PER_LEG * (k // 4)
         if fabs(momenta[k]) > HIGHEST_ENERGY or k % 4 == 0 and momenta[k] < LOWEST_ENERGY:
             return OUT_OF_RANGE + PER_LEG * (k // 4)
-        given[k] = momenta[k]
     if measure(legs, momenta, violations) <= ROUNDING:
         return GOOD
+    memcpy(given, momenta, 4 * legs.count * sizeof(real))
     for k in range(legs.count + 4):
         if fabs(violations[k]) > LARGEST_VIOLATION:
             return OFF_SHELL + PER_LEG * k if k < legs.count else UNBALANCED
@@ -37,6 +37,15 @@ cdef api int clean_point(const Legs* legs, real* momenta) noexcept nogil:
         if not fabs(momenta[k] - given[k]) <= LARGEST_MOVE * fabs(given[k]):
             return BEYOND_MENDING
     return GOOD if measure(legs, momenta, violations) <= ROUNDING else BEYOND_MENDING
+
+
+cdef inline bint is_in_range(const Legs* legs, const real* p) noexcept nogil:
+    # A quick test that nearly all points pass.
+    cdef int k
+    for k in range(0, 4 * legs.count, 4):
+        if not (p[k] >= LOWEST_ENERGY and p[k] + fabs(p[k + 1]) + fabs(p[k + 2]) + fabs(p[k + 3]) <= HIGHEST_ENERGY):
+            return False
+    return True
 
 
 cdef void refine_point(const Legs* legs, real* momenta) noexcept nogil:
@@ -63,7 +72,9 @@ cdef real measure(const Legs* legs, const real* momenta, real* violations) noexc
         p = momenta + 4 * leg
         violations[leg] = 1 - (square(p[1]) + square(p[2]) + square(p[3]) + square(legs.masses[leg])) / square(p[0])
         for mu in range(4):
-            violations[legs.count + mu] += inflow(legs, leg) * p[mu] / total_energy(legs, momenta)
+            violations[legs.count + mu] += inflow(legs, leg) * p[mu]
+    for mu in range(4):
+        violations[legs.count + mu] /= total_energy(legs, momenta)
     for leg in range(legs.count + 4):
         largest = max(largest, fabs(violations[leg]))
     return largest

@@ -22,6 +22,13 @@ cdef api void tree_terms(
     cdef Lanes4 result
     cdef Py_ssize_t first = 0, lane, size
     cdef int term
+    if count == 1 and program.is_unrolled:  # the same arithmetic, on less memory
+        set_point(points, &program.legs, momenta, polarisations)
+        prepare(program, couplings, arena)
+        execute(program, 0, program.prologue, arena, points, out, NULL)
+        for term in range(program.n_terms):
+            build_term(program, term, arena, points, out + term, NULL)
+        return
     prepare(program, couplings, <Lanes4*>arena)
     while first < count:
         size = min(count - first, <Py_ssize_t>BATCH)
@@ -94,6 +101,7 @@ cdef api void density_tensor(const real* p, real first, real second, real mixed,
 
 cdef void linear_polarisations(const real* p, real* first, real* second) noexcept nogil:
     cdef int mu
-    polarisation(p, 0, 0, first, second)
+    cdef Direction d = direction_of(p, sqrt(p[1] * p[1] + p[2] * p[2] + p[3] * p[3]))
+    polarisation(p[0], &d, 0, 0, first, second)
     for mu in range(4):
         first[mu], second[mu] = first[mu] * SQRT2, second[mu] * SQRT2

@@ -36,6 +36,11 @@ def traces(*signed_orders: tuple[int, tuple[int, ...]]) -> Colour:
     return tuple((sign, tuple(pairwise(ports + ports[:1]))) for sign, ports in signed_orders)
 
 
+def mirrored(colour: Colour, factor: int) -> Colour:
+    """Each word read backwards, times a factor."""
+    return tuple((factor * sign, tuple((after, port) for port, after in word)) for sign, word in colour)
+
+
 @dataclass(frozen=True, eq=False)
 class Structure:
     """One summand of a rule: factor × coupling × colour × tensor."""

@@ -7,7 +7,6 @@ the blocks of the present batch; and a stack of open loops, which are walked dep
 from array import array
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from itertools import accumulate
 from math import prod
 from typing import NamedTuple
 
@@ -16,10 +15,10 @@ from numpy.typing import NDArray
 
 from .._model.spectrum import Coupling
 from .blocks import Block, BlockAlgebra, Constants, Kinematic, Sum, Summand, Symbol, Weights
-from .monomials import QUADRATIC, Degrees
+from .monomials import QUADRATIC, Degrees, expanded
 from .openloops import OpenLoop, Start
 from .patterns import IMAGINARY
-from .program import INSTRUCTION_WIDTH, TILE, Op
+from .program import INSTRUCTION_WIDTH, TILE, VECTOR, Op
 from .routes import Denominators, Step
 from .tables import Tables
 
@@ -29,13 +28,20 @@ _SHARED = -1
 class _Stored(NamedTuple):
     address: int
     degrees: Degrees
+    length: int  # of the numbers that one row has for one state of the next step
+    stride: int  # between those
+    row: int  # the stride between rows
 
 
 class Assembler:
     def __init__(
-        self, algebra: BlockAlgebra, batches: Sequence[Iterable[Block]], normalisation: Block, factor: Fraction
+        self, algebra: BlockAlgebra, batches: Sequence[Iterable[Block]], normalisation: Block, factor: Fraction, *, is_padded: bool
     ) -> None:
-        """Writes the instructions for the shared blocks. All weights are multiplied by `normalisation` × `factor`."""
+        """Writes the instructions for the shared blocks. All weights are multiplied by `normalisation` × `factor`.
+
+        Open loops may be padded to whole vectors, unless they are to be lowered.
+        """
+        self._vector = VECTOR if is_padded else 1
         self._algebra = algebra
         self._normalisation, self._factor = normalisation, factor
         self.tables = Tables(algebra.colour)
@@ -83,12 +89,21 @@ class Assembler:
         for block in closed.blocks():
             self._build(block)
         bottom = self._top
-        for address, degrees in self._evaluate(closed, remaining).values():
-            size = self._monomials(degrees) * prod(block.states for block in remaining)
+        for stored in self._evaluate(closed, remaining, is_closed=True).values():
+            term = self._expand(stored, len(closed.rows))
             for row, part in enumerate(closed.rows.entries.tolist()):
-                self._emit(Op.EMIT, part, address + row * size, size, 1 if is_real else 2)
+                self._emit(Op.EMIT, part, term.address + row * term.row, term.length, 1 if is_real else 2)
             self.term_ends.append(self.instructions)
         self._top = bottom
+
+    def _expand(self, source: _Stored, rows: int) -> _Stored:
+        if (degrees := expanded(source.degrees)) == source.degrees:
+            return source
+        table, (out,) = self.tables.expansion(source.degrees), self._store({Denominators(): degrees}, rows, 1, 1).values()
+        for row in range(rows):
+            self._emit(Op.EXPAND, out.address + row * out.row, source.address + row * source.row, table.position)
+        self.step_operations += rows * table.operations
+        return out
 
     def _monomials(self, degrees: Degrees) -> int:
         return len(self.tables.monomials(degrees))
@@ -143,28 +158,40 @@ class Assembler:
         )
         self.operations += entries.operations * colours.operations * result.helicities
 
-    def _evaluate(self, loop: OpenLoop, remaining: tuple[Block, ...]) -> dict[Denominators, _Stored]:
+    def _evaluate(
+        self, loop: OpenLoop, remaining: tuple[Block, ...], *, is_closed: bool = False
+    ) -> dict[Denominators, _Stored]:
         """Leaves the open loops on top of the stack."""
         states = prod(block.states for block in remaining)
-        results = self._store(loop.degrees, len(loop.rows) * states)
+        following = 1 if is_closed else remaining[0].states
+        shape = len(loop.rows), following, states // following
+        results = self._store(loop.degrees, *shape)
         bottom = self._top
-        sums = results | self._store(dict.fromkeys(loop.lowered, QUADRATIC), len(loop.rows) * states)
+        sums = results | self._store(dict.fromkeys(loop.lowered, QUADRATIC), *shape)
         top = self._top
         for start in loop.starts:
-            self._weigh(loop, sums[start.denominators].address, start, remaining)
+            self._weigh(loop, sums[start.denominators], start, remaining, following)
         for step, earlier in loop.earlier.items():
             for key, source in self._evaluate(earlier, (step.block, *remaining)).items():
-                self._advance(loop, sums[key], earlier, source, step, states)
+                self._advance(loop, sums[key], earlier, source, step)
             self._top = top
         for key, parts in loop.lowered.items():
             self._lower(loop, sums[key].address, key, [results[part] for part in parts], states)
         self._top = bottom
         return results
 
-    def _store(self, degrees: dict[Denominators, Degrees], polynomials: int) -> dict[Denominators, _Stored]:
-        sizes = [polynomials * self._monomials(each) for each in degrees.values()]
-        addresses = accumulate(sizes, initial=self._zeros(sum(sizes)) if sizes else 0)
-        return {key: _Stored(address, each) for (key, each), address in zip(degrees.items(), addresses, strict=False)}
+    def _store(self, degrees: dict[Denominators, Degrees], rows: int, following: int, rest: int) -> dict[Denominators, _Stored]:
+        """Zeros for [row, state of the next step, state of all later ones, monomial]."""
+        stored, size = {}, 0
+        self._top += -self._top % self._vector
+        for key, each in degrees.items():
+            length = rest * self._monomials(each)
+            stride = length + -length % self._vector if length > 2 else length
+            stored[key] = _Stored(self._top + size, each, length, stride, following * stride)
+            size += rows * following * stride
+        if size:
+            self._zeros(size)
+        return stored
 
     def _lower(self, loop: OpenLoop, source: int, key: Denominators, parts: list[_Stored], states: int) -> None:
         offsets, masses = zip(*((momentum.legs, mass) for momentum, mass in key.propagators[:4]), strict=True)
@@ -174,19 +201,20 @@ class Assembler:
         self._emit(Op.LOWER, source, len(loop.rows), states, loop.is_complex, table)
         self.operations += len(loop.rows) * states * 10 * 26  # each quadratic monomial has 26 coefficients
 
-    def _weigh(self, loop: OpenLoop, address: int, start: Start, blocks: tuple[Block, ...]) -> None:
+    def _weigh(self, loop: OpenLoop, out: _Stored, start: Start, blocks: tuple[Block, ...], following: int) -> None:
         colour_axes: list[tuple[int, int]] = []
         strides: dict[int, int] = {}
-        states = 1
-        for block in reversed(blocks):
-            strides |= self._helicity_strides(block.legs, states)
-            colour_axes.insert(0, (len(block.colour), states * block.helicities))
-            states *= block.states
+        unit = 1
+        for index, block in reversed([*enumerate(blocks)]):
+            unit = out.stride if not index and following > 1 else unit
+            strides |= self._helicity_strides(block.legs, unit)
+            colour_axes.insert(0, (len(block.colour), unit * block.helicities))
+            unit *= block.states
         parts, rows = start.block.pattern.entries.tolist(), loop.rows.entries.tolist()
         for part in (part for part in parts if part in rows):
             self._emit(
                 Op.WEIGH,
-                address + rows.index(part) * states,
+                out.address + rows.index(part) * out.row,
                 self._addresses[start.block] + parts.index(part),
                 len(parts),
                 self.normalisation,
@@ -199,25 +227,23 @@ class Assembler:
             )
             self.operations += int(np.count_nonzero(start.matrix)) * start.block.helicities
 
-    def _advance(
-        self, loop: OpenLoop, out: _Stored, earlier: OpenLoop, source: _Stored, step: Step, states: int
-    ) -> None:
+    def _advance(self, loop: OpenLoop, out: _Stored, earlier: OpenLoop, source: _Stored, step: Step) -> None:
         table, monomials = self.tables.step(earlier.rows, step.block.pattern, step.links, loop.rows)
-        n_in, n_out = self._monomials(source.degrees), self._monomials(out.degrees)
+        starts = (out.row // out.stride, out.stride), (out.length // (size := self._monomials(out.degrees)), size)
         self._emit(
             Op.ADVANCE,
             out.address,
             source.address,
             self._addresses[step.block],
             table.position,
-            self.tables.shifts(monomials, source.degrees, out.degrees),
+            self.tables.shifts(monomials, source.degrees, out.degrees, starts),
             step.block.states,
             len(step.block.pattern),
-            states,
-            n_in,
-            n_out,
+            source.length,
+            source.stride,
+            out.row,
         )
-        self.step_operations += table.operations * step.block.states * states * n_in
+        self.step_operations += table.operations * step.block.states * source.length
 
     def _helicity_strides(self, legs: tuple[int, ...], unit: int) -> dict[int, int]:
         return {leg: unit * self._algebra.helicities(legs[place + 1 :]) for place, leg in enumerate(legs)}

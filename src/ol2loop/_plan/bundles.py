@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 from .._diagrams.loops import LoopDiagram
 from .._diagrams.reducible import ReducibleDiagram, ReducibleDiagrams
 from .._diagrams.skeletons import Dumbbell, Skeleton, dumbbells, skeletons
+from .closed_loops import ClosedLoops
 from .library import Library
 from .request import Request
-from .routes import Denominators, ReducibleRoutes, Route, Step, momenta_of, routes
+from .routes import Denominators, ReducibleRoutes, Route, Step, lines_of, momenta_of, routes
 from .selection import Selection
 
 Batch = tuple[Skeleton | Dumbbell, ...]
@@ -38,6 +39,7 @@ def batches_of(request: Request) -> list[Batch]:
 class Bundles:
     def __init__(self, selection: Selection, library: Library) -> None:
         self._selection, self._library = selection, library
+        self._closed_loops = ClosedLoops(library.spectrum)
         self._reducible = ReducibleDiagrams(selection.loop_diagrams, selection.forest.all_legs)
         self._reducible_routes = ReducibleRoutes(self._reducible, library)
 
@@ -68,10 +70,12 @@ class Bundles:
         return by_masses
 
     def _of_skeleton(self, diagrams: list[LoopDiagram]) -> Bundle:
-        momenta = (momentum for chain in momenta_of(diagrams[0], self._library) for momentum in chain)
+        chains = momenta_of(diagrams[0], lines_of(diagrams[0]), self._library)
+        momenta = (momentum for chain in chains for momentum in chain)
         masses = self._selection.loop_diagrams.masses(diagrams[0].chains)
         denominators = Denominators(tuple(zip(momenta, masses, strict=True)))
-        return Bundle(routes(diagrams, denominators, self._library), sum(diagram.count for diagram in diagrams))
+        found = routes(self._closed_loops.simplified(diagrams), denominators, self._library)
+        return Bundle(found, sum(diagram.count for diagram in diagrams))
 
     def _of_dumbbell(self, diagrams: list[ReducibleDiagram]) -> Bundle:
         return Bundle(list(map(self._reducible_routes.of, diagrams)), sum(map(self._reducible.count, diagrams)))

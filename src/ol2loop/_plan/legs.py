@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import prod
 from typing import NamedTuple
 
-from .._model.particles import Spin, particle
+from .._model.particles import FERMIONS, HIGGS, PHOTON, Spin, W, Z, particle
 from .._model.process import LONGITUDINAL
 from .patterns import IMAGINARY, REAL, entry
 from .program import States, Wave
@@ -26,8 +26,12 @@ def legs_of(request: Request) -> Iterator[Leg]:
 
     The right-handed part of a flavour without mass and Yukawa coupling is conserved. The two helicities of one of its
     legs therefore never interfere, and each real state, an even mixture of both, gives half the sum: one is enough.
+
+    Without γ5 and widths, flipping the spins of all fermions conjugates an interference. Only its real part is then
+    computed, so one state of one massive fermion is enough too.
     """
     halved, fixed = set(), dict(request.process.helicities)
+    may_flip = request.weighting is Weighting.BORN and not fixed and _is_vector_like(request)
     for index, field in enumerate(request.process.fields):
         spin, is_massless = particle(field).spin, not request.spectrum.mass_of(field)
         is_real = request.weighting in (Weighting.BORN, Weighting.REAL) and index not in fixed
@@ -47,8 +51,18 @@ def legs_of(request: Request) -> Iterator[Leg]:
         elif spin is Spin.SPINOR and is_real and abs(field) not in halved and not request.spectrum.yukawa_of(field):
             halved.add(abs(field))
             states, multiplicity = range(1), 2
+        elif spin is Spin.SPINOR and not is_massless and may_flip:
+            may_flip, states, multiplicity = False, range(1), 2
         entries = [entry([mu], part) for mu in components for part in ((REAL,) if is_real else (REAL, IMAGINARY))]
         yield Leg(wave, States.REAL if is_real else States.HELICITY, states, multiplicity, spins, entries)
+
+
+def _is_vector_like(request: Request) -> bool:
+    """Whether it is certain that there is no weak vertex and no width."""
+    fields = request.process.fields
+    is_strong = request.order_ew == fields.count(PHOTON) and request.correction != "QED"
+    lacks_weak = {Z, W, HIGGS} <= {*request.excluded} - {abs(field) for field in fields}
+    return (is_strong or lacks_weak) and {*request.spectrum.unstable}.isdisjoint(FERMIONS)
 
 
 def averaging_of(request: Request) -> Fraction:

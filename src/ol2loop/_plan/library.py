@@ -11,9 +11,9 @@ from .._diagrams.trees import Junction, Subtree, by_size
 from .._diagrams.wiring import reordering_sign
 from .._memo import memoised
 from .._model.feynman import colour_delta, propagator
-from .._model.particles import PHOTON, anti
+from .._model.particles import PHOTON, QUARKS, anti
 from .._model.renormalisation import is_counterterm
-from .._model.rules import COLOURLESS, Colour, Rule, Structure
+from .._model.rules import COLOURLESS, Colour, Rule, Structure, mirrored
 from .._model.spectrum import Coupling
 from .blocks import Block, BlockAlgebra, Constants, Kinematic, Product, Symbol, Weights
 from .legs import legs_of
@@ -26,46 +26,48 @@ _VECTOR_PORT = (PHOTON,)  # a Lorentz index without colour
 
 
 class Momentum(NamedTuple):
-    """q1, q2 and the incoming momentum of a set of legs, each with its sign."""
+    """q1, q2, the incoming momentum of a set of legs, and the variable q12 = q1 + q2, each with its sign."""
 
     q1: int
     q2: int
     legs: int
+    q12: int = 0
 
     def __neg__(self) -> "Momentum":
-        return Momentum(-self.q1, -self.q2, -self.legs)
+        return Momentum(-self.q1, -self.q2, -self.legs, -self.q12)
 
 
 class Line(NamedTuple):
-    """Where a chain starts: with this much of q1 and q2, and with the momentum of these legs."""
+    """Where a chain starts: with so much of each loop momentum, and with the momentum of these legs."""
 
     q1: int
     q2: int
     legs: int = 0
+    q12: int = 0
 
 
 class Library:
     """Each block is made once. Port momenta flow in."""
 
     def __init__(self, request: Request) -> None:
-        self._spectrum, self._at_loop_momenta = request.spectrum, request.at_loop_momenta
+        self.spectrum, self.at_loop_momenta = request.spectrum, request.at_loop_momenta
         self._all_legs = (1 << len(request.process.fields)) - 1
         self.legs = list(legs_of(request))
         self._polarised = dict(request.process.helicities)
         self.algebra = BlockAlgebra(request.process.fields, tuple(len(leg.states) for leg in self.legs))
         self.one = self._leaf((), [entry()], Constants((1.0,)))
 
-    def momentum(self, q1: int, q2: int, legs: int) -> Momentum:
+    def momentum(self, q1: int, q2: int, legs: int, q12: int = 0) -> Momentum:
         """By momentum conservation the fewer legs serve, which makes equal momenta equal and keeps rounding low."""
         others = self._all_legs ^ legs
-        return Momentum(q1, q2, legs if by_size(legs) < by_size(others) else -others)
+        return Momentum(q1, q2, legs if by_size(legs) < by_size(others) else -others, q12)
 
     def along(self, chain: Chain, line: Line) -> list[Momentum]:
         """The momentum of each propagator."""
         passed = [line.legs]
         for segment in chain.segments:
             passed.append(passed[-1] | segment.legs)
-        return [self.momentum(line.q1, line.q2, legs) for legs in passed]
+        return [self.momentum(line.q1, line.q2, legs, line.q12) for legs in passed]
 
     def chain(self, chain: Chain, line: Line, n_segments: int) -> Block:
         """The first propagator, and so many segments with theirs (step 1). The ports: its start and its end."""
@@ -84,7 +86,7 @@ class Library:
         """A chain outside the loops, with its denominators. It starts with the momentum of these legs."""
         block = self.chain(chain, Line(0, 0, legs), len(chain.segments))
         for field, momentum in zip(chain.fields, self.along(chain, Line(0, 0, legs)), strict=True):
-            block = self.algebra.join(block, self._denominator(abs(momentum.legs), self._spectrum.mass_of(field)))
+            block = self.algebra.join(block, self._denominator(abs(momentum.legs), self.spectrum.mass_of(field)))
         return block
 
     def junction(self, junction: Junction, momenta: tuple[Momentum, ...]) -> Block:
@@ -111,10 +113,11 @@ class Library:
         if not subtree.roots:
             return self._wave_function(subtree.legs.bit_length() - 1)
         momentum = self.momentum(0, 0, subtree.legs)
-        denominator = self._denominator(abs(momentum.legs), self._spectrum.mass_of(subtree.field))
+        denominator = self._denominator(abs(momentum.legs), self.spectrum.mass_of(subtree.field))
         line = self.algebra.join(self._propagator(subtree.field, momentum), denominator)
         return self.algebra.sum(Product(self.junction(root, (-momentum,)), line, ((0, 0),)) for root in subtree.roots)
 
+    @memoised
     def _wave_function(self, index: int) -> Block:
         leg, field = self.legs[index], self.algebra.fields[index]
         source = Kinematic(Op.WAVE, (index, leg.wave, leg.basis, leg.states.start, leg.states.stop))
@@ -132,7 +135,12 @@ class Library:
 
     @memoised
     def _propagator_rule(self, field: int) -> Rule:
-        return propagator(field, self._spectrum)
+        """A quark may be part of a closed loop in 3 ⊕ 3̄. Any other vertex picks its own direction."""
+        rule = propagator(field, self.spectrum)
+        if field not in QUARKS:
+            return rule
+        both = (replace(each, colour=each.colour + mirrored(each.colour, 1)) for each in rule.structures)
+        return replace(rule, structures=tuple(both))
 
     @memoised
     def _rule(self, rule: Rule, ports: tuple[int, ...], momenta: tuple[Momentum, ...]) -> Block:
@@ -159,22 +167,23 @@ class Library:
             for indices in np.argwhere(numbers).tolist()
         }
         ports = tuple(rule.ports[port] for port in order) + _VECTOR_PORT * len(structure.momenta)
-        block = replace(self._constants(ports, values, _relabelled(structure.colour, order)), is_even=not rule.is_weak)
+        colour = _relabelled(structure.colour, order)
+        block = self._constants(ports, tuple(sorted(values.items())), colour, is_even=not rule.is_weak)
         return self.algebra.join(block, self.symbol(structure.coupling)) if structure.coupling else block
 
     @memoised
     def _vector(self, momentum: Momentum) -> Block:
         loop_part = {
             entry([mu], REAL, component(loop, mu)): float(sign)
-            for loop, sign in enumerate(momentum[:2])
+            for loop, sign in enumerate((momentum.q1, momentum.q2, momentum.q12))
             for mu in range(4)
             if sign
         }
-        if self._at_loop_momenta or not loop_part:
+        if self.at_loop_momenta or not loop_part:
             source = Kinematic(Op.MOMENTUM, (momentum.legs, momentum.q1, momentum.q2))
             return self._leaf(_VECTOR_PORT, [entry([mu]) for mu in range(4) if any(momentum)], source)
         if not momentum.legs:
-            return self._constants(_VECTOR_PORT, loop_part)
+            return self._constants(_VECTOR_PORT, tuple(sorted(loop_part.items())))
         parts = momentum._replace(legs=0), Momentum(0, 0, momentum.legs)
         return self.algebra.sum(Product(self._vector(part), self.one) for part in parts)
 
@@ -185,7 +194,7 @@ class Library:
 
     @memoised
     def symbol(self, coupling: Coupling) -> Block:
-        is_real = self._spectrum.is_real(coupling) and not (is_counterterm(coupling) and self._spectrum.unstable)
+        is_real = self.spectrum.is_real(coupling) and not (is_counterterm(coupling) and self.spectrum.unstable)
         return replace(self._leaf((), self._parts(is_real), Symbol(coupling)), is_even=is_real)
 
     def weights(self, n_colours: int, *, is_real: bool) -> Block:
@@ -198,8 +207,18 @@ class Library:
     def _parts(is_real: bool) -> list[int]:
         return [entry((), part) for part in ((REAL,) if is_real else (REAL, IMAGINARY))]
 
-    def _constants(self, ports: tuple[int, ...], values: dict[int, float], colour: Colour = COLOURLESS) -> Block:
-        return self._leaf(ports, list(values), Constants(tuple(values[key] for key in sorted(values))), colour)
+    @memoised
+    def _constants(
+        self,
+        ports: tuple[int, ...],
+        values: tuple[tuple[int, float], ...],
+        colour: Colour = COLOURLESS,
+        *,
+        is_even: bool = True,
+    ) -> Block:
+        """From sorted pairs (entry, value). Equal rules thus give one block, and so does all that is built on them."""
+        entries, numbers = zip(*values, strict=True)
+        return replace(self._leaf(ports, list(entries), Constants(numbers), colour), is_even=is_even)
 
     def _leaf(
         self,

@@ -13,13 +13,14 @@ from .assembler import Assembler
 from .bundles import Batch, Bundle, Bundles, batches_of
 from .legs import averaging_of
 from .library import Library
-from .monomials import CONSTANT
+from .monomials import CONSTANT, expanded
 from .openloops import OpenLoop, OpenLoops, Partner
 from .patterns import IMAGINARY, REAL, entry
 from .program import Plan
 from .request import Request, Weighting
 from .routes import Denominators
 from .selection import Selection
+from .unrolling import MAX_OPERATIONS, unrolled
 
 Progress = Callable[[float], object]
 """Is told which fraction of the work is done."""
@@ -52,20 +53,20 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
     blocks = [[block for loop in batch for block in loop.blocks()] for batch in batches]
     weights = tuple(partner.block for partner in partners.values() if is_weighted)
     given, remaining = ((), weights) if request.listed else (weights, ())
-    assembler = Assembler(library.algebra, [*blocks, given], to_generators, factor)
+    assembler = Assembler(library.algebra, [*blocks, given], to_generators, factor, is_padded=not request.on_the_fly)
     for done, batch in enumerate(batches):
         assembler.start_batch()
         for loop in batch:
             assembler.terms(loop, remaining, is_real=parts == [REAL])
         progress(_SHARE_OF_DIAGRAMS + (1 - _SHARE_OF_DIAGRAMS) * done / len(batches))
 
-    terms = [term for batch in batches for loop in batch for term in loop.degrees.items()]
+    terms = [(key, expanded(each)) for batch in batches for loop in batch for key, each in loop.degrees.items()]
     degrees = sorted({degrees for _, degrees in terms})
-    lines = [(*momentum, mass) for denominators, _ in terms for momentum, mass in denominators.propagators]
+    lines = [(*momentum[:3], mass) for denominators, _ in terms for momentum, mass in denominators.propagators]
     propagators = np.array(lines, np.int64).reshape(-1, 4)
     states = prod(block.states for block in remaining)
     flows = [np.flatnonzero(start.matrix.any(axis=1)).tolist() for start in closed[0].starts] if remaining else []
-    return Plan(
+    plan = Plan(
         code=assembler.code,
         tables=assembler.tables.integers(),
         factors=assembler.tables.factors(),
@@ -93,6 +94,8 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
         operations=assembler.operations + assembler.step_operations,
         step_operations=assembler.step_operations,
     )
+    is_squared_tree = not (request.loops or is_weighted)
+    return unrolled(plan) if is_squared_tree and plan.operations <= MAX_OPERATIONS else plan
 
 
 def _partner(born: Junction | None, request: Request, library: Library) -> Partner:

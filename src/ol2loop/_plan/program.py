@@ -15,7 +15,8 @@ from .._model.spectrum import Coupling
 from .monomials import Degrees
 
 INSTRUCTION_WIDTH = 15
-TILE = 32  # the kernels read whole vectors, and so up to this far past an open loop
+VECTOR = 4  # open loops start at multiples of this, which makes them faster to read
+TILE = 64  # the kernels read whole vectors, and so up to this far past an open loop
 
 
 class Op(IntEnum):
@@ -34,13 +35,17 @@ class Op(IntEnum):
     """out, source, its stride, normalisation, factor, colour matrix, its rows and columns, colour offsets, helicity
     offsets, helicities: adds one real part of the weights of a diagram"""
     ADVANCE = 6
-    """out, in, block, step table, shift table, states and entries of the block, states still to come, monomials of in
-    and out: adds one step of the open-loop recursion"""
+    """out, in, block, step table, shift table, states and entries of the block, the length of in for one row and state,
+    the stride between those, and that between the rows of out: adds one step of the open-loop recursion"""
     EMIT = 7
     """position, in, size, stride: writes coefficients to the term that is being built"""
     LOWER = 8
     """in, rows, states, whether rows pair up to complex numbers, table: adds an open loop of rank two to six of lower
     rank. The table has the offsets and masses of four denominators, then the six addresses, then their monomials"""
+    EXPAND = 9
+    """out, in, table: adds a polynomial with q1 + q2 put in for q12"""
+    SUMS = 10
+    """out, table, count, added, subtracted: so many sums, each of so many products. The table has the factors"""
 
 
 class Wave(IntEnum):

@@ -44,8 +44,8 @@ def lines_of(diagram: LoopDiagram) -> list[Line]:
     return [Line(1, 0), Line(0, 1), Line(-1, -1, diagram.ends[0].legs)][: len(diagram.chains)]
 
 
-def momenta_of(diagram: LoopDiagram, library: Library) -> list[list[Momentum]]:
-    return [library.along(chain, line) for chain, line in zip(diagram.chains, lines_of(diagram), strict=True)]
+def momenta_of(diagram: LoopDiagram, lines: list[Line], library: Library) -> list[list[Momentum]]:
+    return [library.along(chain, line) for chain, line in zip(diagram.chains, lines, strict=True)]
 
 
 def routes(diagrams: Iterable[LoopDiagram], denominators: Denominators, library: Library) -> list[Route]:
@@ -116,12 +116,18 @@ def _bridge(diagram: LoopDiagram, library: Library) -> Product:
 
     At two loops that is both vertices and the shortest chain, with the ports (chain 1, chain 2) of the first vertex,
     then of the second. A second chain without segments is closed here already.
+
+    A third chain with segments is a much shorter polynomial in its own momentum q12 than in q1 and q2. So its bridge is
+    written in q1 and q12, and only the closed loop is expanded.
     """
-    momenta = momenta_of(diagram, library)
+    lines = lines_of(diagram)
+    if len(lines) == 3 and diagram.chains[2].segments and not library.at_loop_momenta:
+        lines[1:] = Line(-1, 0, q12=1), Line(0, 0, lines[2].legs, q12=-1)
+    momenta = momenta_of(diagram, lines, library)
     leaving, arriving = tuple(-along[0] for along in momenta), tuple(along[-1] for along in momenta)
     if len(diagram.chains) == 1:
         return Product(library.junction(diagram.ends[0], leaving + arriving), library.one)
-    (_, second, third), (_, line2, line3) = diagram.chains, lines_of(diagram)
+    (_, second, third), (_, line2, line3) = diagram.chains, lines
     first_vertex, last_vertex = library.junction(diagram.ends[0], leaving), library.junction(diagram.ends[1], arriving)
     join = library.algebra.join
     crossed = join(first_vertex, library.chain(third, line3, len(third.segments)), (2, 0))

@@ -1,8 +1,6 @@
 """The integer tables and exact factors that instructions refer to. Each is stored once."""
 
-from collections.abc import Sequence
 from fractions import Fraction
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +10,12 @@ from .._diagrams.colour import Basis, ColourAlgebra
 from .._diagrams.wiring import Links
 from .._errors import Error
 from .._memo import memoised
-from .monomials import Degrees, monomials_of
-from .patterns import Integers, Pattern, contraction, monomial_of, row_of
+from .monomials import Degrees, binomials, component, expanded, monomials_of
+from .patterns import Contraction, Integers, Pattern, contraction, monomial_of, row_of
+
+
+Axis = tuple[int, int]
+"""A length and a stride."""
 
 
 class Table(NamedTuple):
@@ -47,28 +49,14 @@ class Tables:
         return self._positions[content]
 
     @memoised
-    def grid(self, *axes: tuple[int, int]) -> int:
-        """The offsets of all points of a grid, given the length and stride of each axis; the last runs fastest."""
-        offsets = np.zeros(1, np.int64)
-        for length, stride in axes:
-            offsets = np.add.outer(offsets, stride * np.arange(length)).ravel()
-        return self.add(offsets)
+    def grid(self, *axes: Axis) -> int:
+        return self.add(_offsets(axes))
 
     @memoised
     def entries(self, first: Pattern, second: Pattern, links: Links, result: Pattern) -> Table:
-        """The number of entries; for each its position, how many products are added and subtracted, and their pairs.
-
-        Entries with equal counts follow each other, so that the processor foresees where the short loops end.
-        """
+        """The `_sums` that give the entries of the result."""
         lines = contraction(first, second, links)
-        target = np.searchsorted(result.entries, lines.result)
-        added, subtracted = (np.bincount(target[lines.is_negative == sign], minlength=len(result)) for sign in (0, 1))
-        order = np.lexsort((lines.is_negative, target, subtracted[target], added[target]))
-        target, pairs = target[order], np.column_stack([lines.first, lines.second])[order]
-        starts = np.flatnonzero(np.diff(target, prepend=-1))
-        headers = np.column_stack([target[starts], added[target[starts]], subtracted[target[starts]]])
-        table = np.insert(pairs.ravel(), np.repeat(2 * starts, 3), headers.ravel())
-        return Table(self.add(np.append(len(starts), table)), len(target))
+        return Table(self.add(_sums(np.searchsorted(result.entries, lines.result), lines, slice(None))), len(lines.first))
 
     @memoised
     def colours(self, product: Basis, n_second: int, result: Basis) -> Table:
@@ -83,29 +71,68 @@ class Tables:
 
     @memoised
     def step(self, rows: Pattern, block: Pattern, links: Links, result: Pattern) -> tuple[Table, tuple[int, ...]]:
-        """The number of the block's monomials; for each its number of rows; for each of those the row, a count, and
-        so many (row of the input, entry of the block, sign). Also gives those monomials."""
+        """The number of the block's monomials, and for each the `_sums` of (row of the input, entry of the block) that
+        give the rows of the result. Also gives those monomials."""
         lines = contraction(rows, block, links)
         wanted = np.flatnonzero(np.isin(row_of(lines.result), result.entries))
         wanted = wanted[np.argsort(lines.result[wanted], kind="stable")]
-        triples = np.column_stack([lines.first, lines.second, np.where(lines.is_negative, -1, 1)])[wanted]
-        targets, starts, counts = np.unique(lines.result[wanted], return_index=True, return_counts=True)
-        monomials, first_targets = np.unique(monomial_of(targets), return_index=True)
-        target_rows = np.searchsorted(result.entries, row_of(targets))
-        table: list[Sequence[int] | Integers] = [[len(monomials)]]
-        for first, last in pairwise([*first_targets, len(targets)]):
-            table.append([last - first])
-            for index in first + np.argsort(counts[first:last], kind="stable"):
-                table += [[target_rows[index], counts[index]], triples[starts[index] :][: counts[index]].ravel()]
-        return Table(self.add(np.concatenate(table)), len(wanted)), tuple(monomials.tolist())
+        monomials, starts = np.unique(monomial_of(lines.result[wanted]), return_index=True)
+        targets = np.searchsorted(result.entries, row_of(lines.result))
+        table = [_sums(targets[chosen], lines, chosen) for chosen in np.split(wanted, starts[1:])]
+        return Table(self.add(np.concatenate([[len(monomials)], *table])), len(wanted)), tuple(monomials.tolist())
 
     @memoised
-    def shifts(self, factors: tuple[int, ...], degrees: Degrees, result: Degrees) -> int:
-        """[factor, monomial]: where their product is among the monomials of the result."""
-        targets = self.monomials(result)
+    def shifts(self, factors: tuple[int, ...], degrees: Degrees, result: Degrees, states: tuple[Axis, ...]) -> int:
+        """[factor, state still to come, monomial]: where the product is in a row of the result. There the states
+        lie on a grid."""
+        places = self._places(np.add.outer(factors, self.monomials(degrees)), result)
+        return self.add(places[:, None, :] + _offsets(states)[:, None])
+
+    @memoised
+    def expansion(self, degrees: Degrees) -> Table:
+        """The number of lines, and for each (monomial without q12, monomial of these degrees, coefficient)."""
+        monomials, lines = self.monomials(degrees), []
+        in_q12, rest = np.divmod(monomials, component(2, 0))
+        for factor in np.unique(in_q12).tolist():
+            sources = np.flatnonzero(in_q12 == factor)
+            for monomial, coefficient in binomials(factor * component(2, 0)):
+                lines.append(np.column_stack([rest[sources] + monomial, sources, 0 * sources + coefficient]))
+        table = np.concatenate(lines)
+        table[:, 0] = self._places(table[:, 0], expanded(degrees))
+        return Table(self.add(np.append(len(table), table)), len(table))
+
+    def _places(self, monomials: Integers, degrees: Degrees) -> Integers:
+        targets = self.monomials(degrees)
         order = np.argsort(targets)
-        return self.add(order[np.searchsorted(targets, np.add.outer(factors, self.monomials(degrees)), sorter=order)])
+        return order[np.searchsorted(targets, monomials, sorter=order)]
 
     @memoised
     def monomials(self, degrees: Degrees) -> Integers:
         return monomials_of(degrees)
+
+
+def _offsets(axes: tuple[Axis, ...]) -> Integers:
+    """Those of all points of a grid. The last axis runs fastest."""
+    offsets = np.zeros(1, np.int64)
+    for length, stride in axes:
+        offsets = np.add.outer(offsets, stride * np.arange(length)).ravel()
+    return offsets
+
+
+def _sums(targets: Integers, lines: Contraction, chosen: Integers | slice) -> Integers:
+    """The number of sums; for each its target, how many products are added and subtracted, and their pairs.
+
+    Sums with equal counts follow each other, so that the processor foresees where the short loops end.
+    """
+    is_negative, size = lines.is_negative[chosen], targets.max() + 1
+    added, subtracted = (np.bincount(targets[is_negative == sign], minlength=size) for sign in (0, 1))
+    order = np.lexsort((is_negative, targets, subtracted[targets], added[targets]))
+    distinct = np.flatnonzero(added + subtracted)
+    distinct = distinct[np.lexsort((subtracted[distinct], added[distinct]))]
+    counts = added[distinct] + subtracted[distinct]
+    table = np.empty(1 + 3 * len(distinct) + 2 * len(targets), np.int64)
+    headers = 1 + 3 * np.arange(len(distinct)) + 2 * (np.cumsum(counts) - counts)
+    pairs = 4 + 3 * np.repeat(np.arange(len(distinct)), counts) + 2 * np.arange(len(targets))
+    table[0], table[headers], table[headers + 1], table[headers + 2] = len(distinct), distinct, added[distinct], subtracted[distinct]
+    table[pairs], table[pairs + 1] = lines.first[chosen][order], lines.second[chosen][order]
+    return table

@@ -3,16 +3,13 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
 
-from .._memo import memoised
 from .._model.arithmetic import Context, Number
 from .._model.parameters import Parameters, complex_mass2
 from .._model.process import Process
 from .._model.spectrum import coupling_value
 from .._plan.program import Op, Plan, States, Wave
+from .._plan.reading import TableReader
 from .kinematics import Vector, exact_momenta, wave_function
-
-Lines = list[tuple[int, list[tuple[int, int, int]]]]
-"""For each target, the positions of two factors and a sign."""
 
 
 class Machine:
@@ -30,7 +27,7 @@ class Machine:
         self._plan, self._process, self._parameters, self._mp = plan, process, parameters, mp
         self._masses, self._loop_momenta = process.masses(parameters), loop_momenta
         self.momenta = exact_momenta(point, self._masses, len(process.incoming), mp)
-        self._tables = plan.tables.tolist()
+        self._tables = TableReader(plan.tables)
         self._factors = [mp.mpf(above) / below for above, below in plan.factors.tolist()]
         self._arena = [*map(mp.mpf, plan.constants.tolist()), *[mp.zero] * plan.arena_size]
         for address, coupling in plan.symbols:
@@ -86,15 +83,14 @@ class Machine:
 
     def _multiply(self, out: int, a: int, b: int, factor: int, entries: int, colours: int, *fields: int) -> None:
         spread_a, spread_b, size_out, size_a, size_b, states_out, states_a, states_b = fields
-        arena, tables, table = self._arena, self._tables, self._read(colours)
-        for _ in range(next(table)):
-            colour_a, colour_b, count = islice(table, 3)
-            targets = [(next(table), self._factors[factor] * self._factors[next(table)]) for _ in range(count)]
+        arena, tables = self._arena, self._tables.integers
+        for colour_a, colour_b, listed in self._tables.colours(colours):
+            targets = [(colour, self._factors[factor] * self._factors[weight]) for colour, weight in listed]
             for i, j in product(range(states_a), range(states_b)):
                 x = arena[(start := a + (colour_a * states_a + i) * size_a) : start + size_a]
                 y = arena[(start := b + (colour_b * states_b + j) * size_b) : start + size_b]
                 signed = {1: y, -1: [-value for value in y]}
-                for entry, lines in self._entry_lines(entries):
+                for entry, lines in self._tables.entries(entries):
                     total = self._mp.fdot((x[k], signed[sign][m]) for k, m, sign in lines)
                     for colour, weight in targets:
                         state = colour * states_out + tables[spread_a + i] + tables[spread_b + j]
@@ -102,7 +98,7 @@ class Machine:
 
     def _weigh(self, out: int, source: int, stride: int, normalisation: int, factor: int, *fields: int) -> None:
         matrix, rows, columns, colour_offsets, helicity_offsets, helicities = fields[:6]
-        arena, tables = self._arena, self._tables
+        arena, tables = self._arena, self._tables.integers
         scale = arena[normalisation] * self._factors[factor]
         for row, helicity in product(range(rows), range(helicities)):
             weights = [arena[source + (column * helicities + helicity) * stride] for column in range(columns)]
@@ -110,35 +106,24 @@ class Machine:
             arena[out + tables[colour_offsets + row] + tables[helicity_offsets + helicity]] += scale * total
 
     def _advance(self, out: int, source: int, block: int, table: int, shifts: int, *fields: int) -> None:
-        states, entries, rest, n_in, n_out = fields[:5]
-        arena, length = self._arena, rest * n_in
-        for monomial, rows in enumerate(self._step_lines(table)):
+        states, entries, length, stride, row_stride = fields[:5]
+        arena, tables = self._arena, self._tables.integers
+        for monomial, rows in enumerate(self._tables.step(table)):
             for row, lines in rows:
                 pairs = list(product(lines, range(states)))
                 factors = [sign * arena[block + state * entries + entry] for (_, entry, sign), state in pairs]
-                starts = [source + (column * states + state) * length for (column, _, _), state in pairs]
+                starts = [source + (column * states + state) * stride for (column, _, _), state in pairs]
                 for k, values in enumerate(zip(*(arena[start : start + length] for start in starts), strict=True)):
-                    target = (row * rest + k // n_in) * n_out + self._tables[shifts + monomial * n_in + k % n_in]
-                    arena[out + target] += self._mp.fdot(factors, values)
+                    arena[out + row * row_stride + tables[shifts + monomial * length + k]] += self._mp.fdot(factors, values)
 
-    def _read(self, position: int) -> Iterator[int]:
-        return map(self._tables.__getitem__, range(position, len(self._tables)))
+    def _expand(self, out: int, source: int, position: int, *_: int) -> None:
+        table = self._tables.numbers(position)
+        for _line in range(next(table)):
+            target, monomial, coefficient = islice(table, 3)
+            self._arena[out + target] += coefficient * self._arena[source + monomial]
 
-    @memoised
-    def _entry_lines(self, position: int) -> Lines:
-        table, found = self._read(position), []
-        for _ in range(next(table)):
-            entry, added, subtracted = islice(table, 3)
-            found.append((entry, [(next(table), next(table), sign) for sign in [1] * added + [-1] * subtracted]))
-        return found
-
-    @memoised
-    def _step_lines(self, position: int) -> list[Lines]:
-        table = self._read(position)
-        return [
-            [
-                (next(table), [(next(table), next(table), next(table)) for _ in range(next(table))])
-                for _ in range(next(table))
-            ]
-            for _ in range(next(table))
-        ]
+    def _sums(self, out: int, position: int, count: int, added: int, subtracted: int, *_: int) -> None:
+        factors = map(self._arena.__getitem__, self._tables.numbers(position))
+        for target in range(out, out + count):
+            plus, minus = ([(next(factors), next(factors)) for _ in range(size)] for size in (added, subtracted))
+            self._arena[target] = self._mp.fdot(plus) - self._mp.fdot(minus)
