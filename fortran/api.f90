@@ -9,11 +9,11 @@ module ol2loop_api
    use ol2loop_lowering, only: lower_rank, part_type
    use ol2loop_memo_real64, only: memo_type
    use ol2loop_oneloop, only: load_oneloop
-   use ol2loop_tensors, only: get_tensor_integrals
+   use ol2loop_tensors, only: get_recursive_integrals, get_tensor_integrals
    implicit none(type, external)
    private
    public :: ol2loop_load_library, ol2loop_tensor_integrals, ol2loop_new_scalars, ol2loop_free_scalars, &
-             ol2loop_integrate, ol2loop_lower_rank
+             ol2loop_recursive_integrals, ol2loop_integrate, ol2loop_lower_rank
 
 contains
 
@@ -60,6 +60,21 @@ contains
       call c_f_pointer(scalars, memo)
       deallocate (memo)
    end subroutine ol2loop_free_scalars
+
+   integer(c_int) function ol2loop_recursive_integrals(scalars, n, rank, offsets, invariants, masses2, values, errors) &
+      result(status) bind(c)
+      type(c_ptr), value :: scalars
+      integer(c_int), value :: n, rank
+      real(c_double), intent(in) :: offsets(0:3, n), invariants(n, n)
+      complex(c_double_complex), intent(in) :: masses2(n)
+      complex(c_double_complex), intent(out) :: values(4, count_monomials(rank))
+      real(c_double), intent(out) :: errors(count_monomials(rank))
+      type(memo_type), pointer :: memo
+      status = bad_input
+      if (.not. (c_associated(scalars) .and. is_valid_size(n, rank))) return
+      call c_f_pointer(scalars, memo)
+      call get_recursive_integrals(memo, offsets, invariants, masses2, rank, values, errors, status)
+   end function ol2loop_recursive_integrals
 
    integer(c_int) function ol2loop_integrate(scalars, n, rank, qtilde2_power, offsets, invariants, masses2, numerator, &
                                              series) result(status) bind(c)

@@ -40,6 +40,11 @@ int ol2loop_tensor_integrals(int n, int rank, const double* offsets, const doubl
 void* ol2loop_new_scalars(int library, double mu2);
 void ol2loop_free_scalars(void* scalars);
 
+/* As ol2loop_tensor_integrals, by recursion from the scalar integrals. If those are Collier's, it also gives the
+ * tensors for which the recursion is unstable. */
+int ol2loop_recursive_integrals(void* scalars, int n, int rank, const double* offsets, const double* invariants,
+                                const double* masses2, double* values, double* errors);
+
 /* The Laurent series for the complex numerator[monomial] times (q~^2)^qtilde2_power, by reduction to scalars.
  * The power is 0 or 1. */
 int ol2loop_integrate(void* scalars, int n, int rank, int qtilde2_power, const double* offsets,

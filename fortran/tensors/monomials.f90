@@ -13,7 +13,7 @@ module ol2loop_monomials
    !> A monomial's place follows from the sums of its last four, three, two and one exponents.
    integer, parameter :: tails(0:3, total) = reshape([(((([a, b, c, d], d=0, c), c=0, b), b=0, a), a=0, top)], &
                                                      [4, total])
-   integer, parameter :: exponents(0:3, total) = tails - eoshift(tails, 1)
+   integer, parameter, public :: exponents(0:3, total) = tails - eoshift(tails, 1)
    integer, parameter, public :: degrees(total) = tails(0, :)
 
    !> How far the place drops when each of those sums drops by one.
@@ -22,9 +22,14 @@ module ol2loop_monomials
                                                       (1, a=1, total)], [total, 4])
    integer, parameter :: places(total) = [(a, a=1, total)]
    !> The place of a monomial divided by q^mu, where it has that factor.
-   integer, parameter :: quotients(total, 0:3) = reshape([places - drops(:, 0), places - sum(drops(:, :1), 2), &
-                                                          places - sum(drops(:, :2), 2), places - sum(drops, 2)], &
-                                                         [total, 4])
+   integer, parameter, public :: quotients(total, 0:3) = &
+      reshape([places - drops(:, 0), places - sum(drops(:, :1), 2), places - sum(drops(:, :2), 2), &
+               places - sum(drops, 2)], [total, 4])
+   !> A monomial is q^first_factor times its cofactor.
+   integer, parameter, public :: first_factors(2:total) = findloc(exponents(:, 2:) > 0, .true., dim=1) - 1
+   integer, parameter, public :: cofactors(2:total) = [(quotients(a, first_factors(a)), a=2, total)]
+   !> The number of monomials up to each degree
+   integer, parameter, public :: up_to(-2:top) = [0, 0, (count(degrees <= a), a=0, top)]
 
 contains
 
@@ -61,11 +66,8 @@ contains
       polynomials(:, 1) = 0
       polynomials(0, 1) = 1
       do i = 2, size(polynomials, 2)
-         mu = 0
-         do while (exponents(mu, i) == 0)
-            mu = mu + 1
-         end do
-         lower = quotients(i, mu)
+         mu = first_factors(i)
+         lower = cofactors(i)
          polynomials(0, i) = start(mu)*polynomials(0, lower)
          do power = 1, rank
             polynomials(power, i) = start(mu)*polynomials(power, lower) + step(mu)*polynomials(power - 1, lower)

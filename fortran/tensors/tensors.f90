@@ -1,13 +1,20 @@
-!> Laurent series of tensor integrals, from Collier.
+!> Laurent series of tensor integrals, from Collier or from our recursion.
 module ol2loop_tensors
+   use, intrinsic :: iso_c_binding, only: c_f_pointer, c_loc
    use ol2loop_collier, only: evaluate_collier
    use ol2loop_conventions, only: bad_input, complex_nan, count_monomials, double_pole, dp, finite_part, is_finite, &
-                                  is_valid_loop, is_valid_scale, library_failed, nan, single_pole, success, uv_pole
+                                  is_valid_loop, is_valid_scale, library_collier, library_failed, nan, &
+                                  reduction_failed, single_pole, success, uv_pole
    use ol2loop_infrared, only: get_infrared_poles
-   use ol2loop_monomials, only: degrees, shift_integrals
+   use ol2loop_memo_real64, only: memo_type
+   use ol2loop_monomials, only: degrees, shift_integrals, up_to
+   use ol2loop_recursion, only: recur
    implicit none(type, external)
    private
-   public :: get_tensor_integrals
+   public :: get_tensor_integrals, get_recursive_integrals
+
+   !> The recursion leaves an integral to Collier if the error of its highest degree is this large a part of it.
+   real(dp), parameter :: tolerance = 1.0e-11_dp
 
 contains
 
@@ -63,5 +70,48 @@ contains
       end subroutine probe_pole
 
    end subroutine get_tensor_integrals
+
+   !> The same from scalar integrals. Collier's expansions take over where a Gram determinant is small.
+   subroutine get_recursive_integrals(memo, offsets, invariants, masses2, rank, values, errors, status)
+      type(memo_type), intent(inout) :: memo
+      real(dp), intent(in) :: offsets(0:, :), invariants(:, :)
+      complex(dp), intent(in) :: masses2(:)
+      integer, intent(in) :: rank
+      complex(dp), target, intent(out) :: values(4, up_to(rank))
+      real(dp), intent(out) :: errors(up_to(rank))
+      integer, intent(out) :: status
+      real(dp), pointer, contiguous :: parts(:, :)
+      real(dp) :: by_degree(0:rank)
+
+      status = bad_input
+      call c_f_pointer(c_loc(values), parts, [8, up_to(rank)])
+      if (is_valid_loop(offsets, invariants, masses2) .and. is_valid_scale(memo%mu2)) &
+         call recur(memo, size(masses2), rank, offsets, invariants, masses2, parts, by_degree, status)
+      if (status == success .and. .not. is_finite(sum(by_degree))) status = reduction_failed
+      if (status == success) then
+         errors = by_degree(degrees(:size(errors)))
+         if (by_degree(rank) <= tolerance*maxval(abs(parts(:2, up_to(rank - 1) + 1:)))) return
+      else
+         values = complex_nan
+         errors = nan
+      end if
+      if (memo%library == library_collier) call ask_collier()
+
+   contains
+
+      subroutine ask_collier()
+         complex(dp) :: others(4, size(errors))
+         real(dp) :: other_errors(size(errors))
+         integer :: other_status
+
+         call get_tensor_integrals(offsets, invariants, masses2, rank, memo%mu2, others, other_errors, other_status)
+         if (other_status /= success) return
+         if (status == success .and. other_errors(size(errors)) >= errors(size(errors))) return
+         values = others
+         errors = other_errors
+         status = success
+      end subroutine ask_collier
+
+   end subroutine get_recursive_integrals
 
 end module ol2loop_tensors

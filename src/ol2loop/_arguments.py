@@ -38,12 +38,12 @@ def correction_of(given: str | None, process: Process) -> str:
 
 
 def integrals_of(reduction: str | None, scalars: str | None) -> tuple[str, str]:
-    """What is not given comes from the environment. OneLOop has scalar integrals only, so it implies our reduction."""
+    """What is not given comes from the environment. OneLOop has no tensors to back the recursion up."""
     library = one_of("scalars", scalars or os.environ.get("OL2LOOP_SCALARS") or "collier", "collier", "oneloop")
-    default = os.environ.get("OL2LOOP_REDUCTION") or ("collier" if library == "collier" else "on-the-fly")
-    method = one_of("reduction", reduction or default, "collier", "on-the-fly")
+    default = os.environ.get("OL2LOOP_REDUCTION") or ("recursive" if library == "collier" else "on-the-fly")
+    method = one_of("reduction", reduction or default, "recursive", "collier", "on-the-fly")
     if (method, scalars and library) == ("collier", "oneloop"):
-        raise InputError('scalars="oneloop" needs reduction="on-the-fly"')
+        raise InputError('scalars="oneloop" needs reduction="on-the-fly" or "recursive"')
     return method, "collier" if method == "collier" else library
 
 

@@ -74,9 +74,9 @@ class Engine:
         return values
 
     def renormalised(
-        self, weighting: Weighting, integrals: EntryPoints, *, has_tensors: bool, is_checked: bool
+        self, weighting: Weighting, integrals: EntryPoints, *, has_tensors: bool, is_recursive: bool, is_checked: bool
     ) -> baseline.Renormalised:
-        """With Collier's tensors, or else our reduction. That runs on the fly, except in a precise engine.
+        """With tensor integrals, ours or Collier's, or else by reducing the numerators. That runs on the fly, except in a precise engine.
 
         A checked one evaluates each point a second time, to measure its error.
         """
@@ -94,7 +94,7 @@ class Engine:
         arena_size = max(arena_size, loops.arena_size, counterterms.arena_size)
         machines = loops.machine, counterterms.machine, rescaled, _OTHER_UNIT, born, operator
         kernel: baseline.Renormalised = self.kernels.Renormalised(
-            *machines, loops.plan.colour_sums, integrals, has_tensors, arena_size
+            *machines, loops.plan.colour_sums, integrals, has_tensors, is_recursive, arena_size
         )
         return kernel
 

@@ -24,9 +24,12 @@ Couplings = dict[str, float] | None  # in place of the parameters' own
 
 
 class Method(IntEnum):
+    """Scan folders hold these numbers."""
+
     COLLIER = 0
     ON_THE_FLY = 1
     QUADRUPLE = 2
+    RECURSIVE = 3
 
     @property
     def label(self) -> str:
@@ -41,7 +44,8 @@ class Rescue:
     ) -> None:
         Orders(engine.request(1)).check_correction()
         self._engine, self._weighting, self._scalars, self.target = engine, weighting, scalars, target
-        self._order = sorted(Method, key=lambda method: (method is Method.QUADRUPLE, method.label != reduction))
+        (first,) = (method for method in Method if method.label == reduction)
+        self._order = list(dict.fromkeys((first, Method.COLLIER, Method.ON_THE_FLY, Method.QUADRUPLE)))
         self._missing: dict[Method, str] = {}
 
     def evaluate(self, points: Floats, couplings: Couplings = None) -> tuple[Results, Codes]:
@@ -90,9 +94,13 @@ class Rescue:
 
     @memoised
     def _kernel(self, method: Method, is_checked: bool = True) -> baseline.Renormalised:
-        integrals = entry_points(("collier", self._scalars, PRECISE)[method])
+        integrals = entry_points({Method.COLLIER: "collier", Method.QUADRUPLE: PRECISE}.get(method, self._scalars))
         engine = self._engine.precise() if method is Method.QUADRUPLE else self._engine
-        has_tensors = method is Method.COLLIER
+        has_tensors = method in (Method.COLLIER, Method.RECURSIVE)
         return engine.renormalised(
-            self._weighting, integrals, has_tensors=has_tensors, is_checked=is_checked and not has_tensors
+            self._weighting,
+            integrals,
+            has_tensors=has_tensors,
+            is_recursive=method is Method.RECURSIVE,
+            is_checked=is_checked and not has_tensors,
         )

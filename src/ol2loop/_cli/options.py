@@ -52,8 +52,8 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
 
 def add_integral_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("one-loop integrals").add_argument
-    add("--reduction", choices=("collier", "on-the-fly"), help="of the tensor integrals (default: collier)")
-    add("--scalars", choices=("collier", "oneloop"), help="the scalar integrals of on-the-fly reduction")
+    add("--reduction", choices=("recursive", "collier", "on-the-fly"), help="of tensor integrals (default: recursive)")
+    add("--scalars", choices=("collier", "oneloop"), help="the scalar integrals of our own reductions")
     text = "a point that misses it is redone in other ways; none turns that off (default: 1e-8)"
     add("--target-accuracy", type=_number_or_none, default=argparse.SUPPRESS, metavar="X", help=text)
 

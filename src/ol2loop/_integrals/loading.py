@@ -17,6 +17,7 @@ class EntryPoints(NamedTuple):
     """
 
     tensor_integrals: int
+    recursive_integrals: int
     new_scalars: int
     free_scalars: int
     integrate: int

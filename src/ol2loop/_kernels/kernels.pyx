@@ -204,12 +204,12 @@ cdef class Renormalised:
 
     def __init__(
         self, Machine loops, Machine counterterms, rescaled, double scale, Machine born, IOperator dipoles,
-        const double[:, ::1] colour_sums, integrals, bint has_tensors, Py_ssize_t arena_size,
+        const double[:, ::1] colour_sums, integrals, bint has_tensors, bint is_recursive, Py_ssize_t arena_size,
     ):
         self.arrays = loops, rescaled, counterterms, born, dipoles, colour_sums
         cdef OneLoop* t = &self.task
         t.loops, t.counterterms, t.scale, t.arena_size = &loops.program, &counterterms.program, scale, arena_size
-        t.has_tensors = has_tensors
+        t.has_tensors, t.is_recursive = has_tensors, is_recursive
         if rescaled:
             t.rescaled = &(<Machine?>rescaled[0]).program
             t.rescaled_counterterms = &(<Machine?>rescaled[1]).program
@@ -217,6 +217,7 @@ cdef class Renormalised:
             t.born, t.dipoles, t.n_dipoles = &born.program, dipoles.parts, dipoles.count
         t.colour_sums, t.n_colours, t.library = &colour_sums[0, 0], colour_sums.shape[0], integrals.library
         t.tensor_integrals = <TensorIntegrals><uintptr_t>integrals.tensor_integrals
+        t.recursive_integrals = <RecursiveIntegrals><uintptr_t>integrals.recursive_integrals
         t.new_scalars = <NewScalars><uintptr_t>integrals.new_scalars
         t.free_scalars = <FreeScalars><uintptr_t>integrals.free_scalars
         t.integrate = <Integrate><uintptr_t>integrals.integrate

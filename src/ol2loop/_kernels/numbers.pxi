@@ -28,6 +28,7 @@ cdef extern from "lanes.h" nogil:
 
     cppclass Lanes8 "Lanes<8>":
         void clear()
+        void store(real*)
         void add_multiple(real, const real*)
         void scatter(real*, const int*, int)
 

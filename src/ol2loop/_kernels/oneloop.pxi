@@ -4,6 +4,9 @@
 ctypedef int (*TensorIntegrals)(
     int, int, const real*, const real*, const real*, double, real*, real*
 ) noexcept nogil
+ctypedef int (*RecursiveIntegrals)(
+    void*, int, int, const real*, const real*, const real*, real*, real*
+) noexcept nogil
 ctypedef void* (*NewScalars)(int, double) noexcept nogil
 ctypedef void (*FreeScalars)(void*) noexcept nogil
 ctypedef int (*Integrate)(
@@ -33,10 +36,12 @@ cdef struct OneLoop:
     const Dipoles* dipoles
     const double* colour_sums
     int n_dipoles, n_colours, library
-    bint has_tensors  # from Collier, in place of our reduction
+    bint has_tensors  # in place of a reduction of the numerators
+    bint is_recursive  # whether those come from scalar integrals, or else from Collier
     double scale
     Py_ssize_t arena_size  # the workspace has an arena, then two Series for each weight, then the tensor integrals
     TensorIntegrals tensor_integrals
+    RecursiveIntegrals recursive_integrals
     NewScalars new_scalars
     FreeScalars free_scalars
     Integrate integrate
@@ -232,10 +237,10 @@ cdef int bare(
     cdef void* scalars = NULL
     cdef Point point
     set_point(&point, &program.legs, momenta, NULL)
-    if not task.has_tensors:
-        scalars = task.new_scalars(task.library, couplings.mu * couplings.mu)
-    if scalars == NULL and (not task.has_tensors or compute_tensors(task, program, &point, couplings.mu, tensors)):
-        return INTEGRAL_FAILED
+    if task.is_recursive or not task.has_tensors:
+        scalars = task.new_scalars(task.library, couplings.mu * couplings.mu)  # if that fails, so does each use
+    if task.has_tensors and compute_tensors(task, program, &point, couplings.mu, scalars, tensors):
+        status, count = INTEGRAL_FAILED, 0
     prepare(program, couplings, work)
     execute(program, 0, program.prologue, work, &point, <real*>NULL, NULL)
     for k in range(count):
@@ -255,18 +260,25 @@ cdef void set_unit_weight(const Program* program, int index, real* arena, int la
 
 
 cdef int compute_tensors(
-    const OneLoop* task, const Program* program, const Point* point, double mu, real* tensors
+    const OneLoop* task, const Program* program, const Point* point, double mu, void* scalars, real* tensors
 ) noexcept nogil:
     cdef const TermRow* term
+    cdef real* errors
     cdef Propagators lines
-    cdef int k
+    cdef int k, status
     for k in range(program.n_terms):
         term = program.terms + k
+        errors = tensors + (PER_TENSOR - 1) * term.monomials
         propagators_of(program, term, point, &lines)
-        if task.tensor_integrals(
-            term.propagators, term.rank, lines.offsets, lines.invariants, lines.masses2, mu * mu, tensors,
-            tensors + (PER_TENSOR - 1) * term.monomials,
-        ):
+        if task.is_recursive:
+            status = task.recursive_integrals(
+                scalars, term.propagators, term.rank, lines.offsets, lines.invariants, lines.masses2, tensors, errors
+            )
+        else:
+            status = task.tensor_integrals(
+                term.propagators, term.rank, lines.offsets, lines.invariants, lines.masses2, mu * mu, tensors, errors
+            )
+        if status:
             return 1
         tensors += PER_TENSOR * term.monomials
     return 0
@@ -296,7 +308,7 @@ cdef int sum_terms(
         memset(numerator, 0, 2 * term.monomials * sizeof(real))
         if build_term(program, k, arena, point, numerator, task.lower_rank):
             return 1
-        if scalars == NULL:
+        if task.has_tensors:
             contract(numerator, tensors, term.monomials, &value)
             tensors += PER_TENSOR * term.monomials
         else:
@@ -318,12 +330,20 @@ cdef void contract(const real* numerator, const real* tensors, int monomials, Se
     # The error: the library's own estimates, and rounding.
     cdef const real* errors = tensors + (PER_TENSOR - 1) * monomials
     cdef const real* integral
-    cdef real re, im
+    cdef Lanes8 by_real, by_imaginary
+    cdef real sums[2][2 * INTEGRAL_PARTS]
+    cdef real re, im, error = 0
     cdef int k, part
-    memset(value, 0, sizeof(Series))
+    by_real.clear()
+    by_imaginary.clear()
     for k in range(monomials):
         re, im, integral = numerator[2 * k], numerator[2 * k + 1], tensors + (PER_TENSOR - 1) * k
-        for part in range(INTEGRAL_PARTS):
-            value.parts[part][0] += re * integral[2 * part] - im * integral[2 * part + 1]
-            value.parts[part][1] += re * integral[2 * part + 1] + im * integral[2 * part]
-        value.error += (fabs(re) + fabs(im)) * (errors[k] + EPSILON * (fabs(integral[0]) + fabs(integral[1])))
+        by_real.add_multiple(re, integral)
+        by_imaginary.add_multiple(im, integral)
+        error += (fabs(re) + fabs(im)) * (errors[k] + EPSILON * (fabs(integral[0]) + fabs(integral[1])))
+    by_real.store(sums[0])
+    by_imaginary.store(sums[1])
+    value.error = error
+    for part in range(INTEGRAL_PARTS):
+        value.parts[part][0] = sums[0][2 * part] - sums[1][2 * part + 1]
+        value.parts[part][1] = sums[0][2 * part + 1] + sums[1][2 * part]

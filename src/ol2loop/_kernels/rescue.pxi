@@ -1,4 +1,4 @@
-# A point that misses its target is redone by the other reduction, and then in quadruple precision.
+# A point that misses its target is redone by the other reductions, and then in quadruple precision.
 
 cdef int IMPRECISE = Status.IMPRECISE
 
@@ -12,7 +12,7 @@ cdef struct Method:
 
 
 cdef struct Rescue:
-    Method methods[3]
+    Method methods[4]
     int count, amplitudes
     double target
 
