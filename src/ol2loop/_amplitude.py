@@ -1,5 +1,6 @@
 """The front door: a process with its parameters."""
 
+import os
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -30,6 +31,7 @@ from ._precision.reference import Reference
 from ._rescue import Method, Rescue
 from ._results import IOperator, LoopSquared, Virtual
 from ._term import Term
+from ._threads import available_cores
 
 MAX_POINTS = 10**8
 Result = TypeVar("Result", Virtual, LoopSquared)
@@ -41,9 +43,11 @@ class Amplitude:
     `order_ew` is the power of α in the squared lowest order, interferences included; by default the lowest there is.
     `correction` is "QCD" or "QED"; by default QCD if a leg has colour. `loop_fermions` are the flavours on closed
     loops: by default the six quarks, and for QED the charged leptons too. `exclude` bans particles from all internal
-    lines. Particles are given by PDG code or by name. One-loop tensor integrals come from `reduction`, "collier" or
-    "on-the-fly", and the latter takes its `scalars` from "collier" or "oneloop". A point whose estimated error is above
-    `target_accuracy` is redone by the other reduction, and then in quadruple precision; None turns that off.
+    lines. Particles are given by PDG code or by name. One-loop tensor integrals come from `reduction`: "recursive",
+    "collier" or "on-the-fly". The first and the last take their `scalars` from "collier" or "oneloop". A point whose
+    estimated error is above `target_accuracy` is redone in other ways, at last in quadruple precision; None turns that
+    off. A batch, or the terms of a large two-loop point, are spread over `threads`, which changes no bit of a result.
+    The default is OL2LOOP_THREADS, or else OMP_NUM_THREADS, or else the number of cores.
 
     Momenta are (E, px, py, pz) in GeV, incoming legs first, all energies positive. Methods take one point [legs, 4] or
     a batch [points, legs, 4], which adds a first axis to their results. A bad point raises an error that names it; with
@@ -65,6 +69,7 @@ class Amplitude:
         reduction: str | None = None,
         scalars: str | None = None,
         target_accuracy: float | None = 1e-8,
+        threads: int | None = None,
     ) -> None:
         if not isinstance(parameters, Parameters | None):
             raise InputError(f"parameters must be an ol2loop.Parameters, not a {type(parameters).__name__}")
@@ -77,6 +82,8 @@ class Amplitude:
         default = QUARKS + CHARGED_LEPTONS * (self._correction == "QED")
         self._loop_fermions = arguments.fermions("loop_fermions", default if loop_fermions is None else loop_fermions)
         self._reduction, self._scalars = arguments.integrals_of(reduction, scalars)
+        self._is_default_reduction = not (reduction or scalars or os.environ.get("OL2LOOP_REDUCTION"))
+        self._threads = arguments.threads_of(threads)
         self._target = arguments.target_of(target_accuracy)
         arguments.check_size(self._process, 0)
         arguments.check_legs(self._process, self._parameters)
@@ -127,6 +134,7 @@ class Amplitude:
         precision, batch = arguments.precision_of(precision), self._batch(points, on_error)
         values = batch.tree_level(lambda clean: self._engine.born().trees(clean)[:, 0])
         if precision != "double":  # the poles are known by now
+            batch.threads = 1
             values = batch.tree_level(
                 lambda clean: self._evaluator(self._engine.request(0), precision).trees(clean)[:, 0]
             )
@@ -222,7 +230,7 @@ class Amplitude:
 
     def _batch(self, points: ArrayLike, on_error: str = "raise") -> Batch:
         marks = arguments.one_of("on_error", on_error, "raise", "mark") == "mark"
-        return Batch(points, self._process, self._masses, marks=marks)
+        return Batch(points, self._process, self._masses, marks=marks, threads=self._threads or available_cores())
 
     def _sides(self) -> tuple[list[float], list[float]]:
         return self._masses[: len(self._process.incoming)], self._masses[len(self._process.incoming) :]
@@ -240,12 +248,14 @@ class Amplitude:
         if not (batch := self._batch(point)).is_single:
             shape = list(batch.points.shape)
             raise InputError(f"integrands takes one point of shape {shape[1:]}, not {shape}")
-        terms = self._evaluator(request, precision).terms(batch.points[0])
+        evaluator, (clean,) = self._engine.evaluator(request), batch.points
+        in_double = evaluator.terms(clean, threads=batch.threads)
+        terms = in_double if precision == "double" else self._evaluator(request, precision).terms(clean)
 
         def finite_terms() -> Iterator[Term]:
             try:
                 if precision != "double":  # mpmath would take a denominator that is all rounding at its word
-                    deque(self._engine.evaluator(request).terms(batch.points[0]), maxlen=0)
+                    deque(in_double, maxlen=0)
                 yield from terms
             except FloatingPointError:
                 raise InputError(batch.problem(0, Status.ON_A_POLE)) from None

@@ -11,6 +11,7 @@ from ._model.particles import FERMIONS, name_of, particle, species_of
 from ._model.process import Process
 from ._plan.selection import MAX_LOOP_LEGS
 
+MAX_THREADS = 1024
 MAX_LEGS = {0: 8, 1: MAX_LOOP_LEGS, 2: MAX_LOOP_LEGS}  # by the number of loops
 MPMATH_BITS = 53, 113, 10_000  # the fewest, the default and the most
 
@@ -45,6 +46,19 @@ def integrals_of(reduction: str | None, scalars: str | None) -> tuple[str, str]:
     if (method, scalars and library) == ("collier", "oneloop"):
         raise InputError('scalars="oneloop" needs reduction="on-the-fly" or "recursive"')
     return method, "collier" if method == "collier" else library
+
+
+def threads_of(given: object) -> int | None:
+    """None stands for all cores. OMP_NUM_THREADS is not ours, so a value that we cannot read is passed over."""
+    name = "threads"
+    if given is None and (text := os.environ.get("OL2LOOP_THREADS", "").strip()):
+        name, given = "OL2LOOP_THREADS", int(text) if text.isdecimal() else text
+    if given is None:
+        text = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+        return min(int(text), MAX_THREADS) or None if text.isdecimal() else None
+    if isinstance(given, bool) or not isinstance(given, Integral) or not 1 <= int(given) <= MAX_THREADS:
+        raise InputError(f"{name} must be a whole number from 1 to {MAX_THREADS}, not {given!r}")
+    return int(given)
 
 
 def target_of(given: object) -> float | None:

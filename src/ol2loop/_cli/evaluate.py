@@ -17,6 +17,7 @@ from .options import (
     add_amplitude_options,
     add_integral_options,
     add_point_options,
+    add_thread_option,
     amplitude_of,
     check_output,
     points_of,
@@ -35,6 +36,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_amplitude_options(parser)
     add_point_options(parser)
     add_integral_options(parser)
+    add_thread_option(parser)
     add = parser.add_argument_group("results").add_argument
     add("--loops", type=int, choices=(0, 1), default=1, help="0 for the tree alone (default: 1)")
     for name, text in _EXTRAS.items():

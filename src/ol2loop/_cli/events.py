@@ -19,7 +19,14 @@ from .._formats.card import parse_card, read_card
 from .._formats.json_values import without_nan
 from .._formats.lhe import Event, EventFile
 from .._formats.text import text_lines
-from .options import add_integral_options, add_model_options, amplitude_from, check_output, parameters_from
+from .options import (
+    add_integral_options,
+    add_model_options,
+    add_thread_option,
+    amplitude_from,
+    check_output,
+    parameters_from,
+)
 from .report import progress_bar
 
 _LOOP_COLUMNS = ("finite", "ir1", "ir2", "loop_squared", "accuracy", "problem")
@@ -39,6 +46,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", help="- is standard input")
     add_model_options(parser)
     add_integral_options(parser)
+    add_thread_option(parser)
     add = parser.add_argument
     add("--loops", type=int, choices=(0, 1), default=0, help="1 adds the one-loop correction (default: 0)")
     add("-o", "--output", metavar="FILE", help="FILE.lhe or FILE.lhe.gz for a copy with new weights; any other for CSV")

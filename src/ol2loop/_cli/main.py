@@ -10,7 +10,7 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from .._errors import Error, InputError
-from . import config, evaluate, events, info, scans, two_loop
+from . import bench, config, evaluate, events, info, scans, two_loop
 
 
 class _Parser(argparse.ArgumentParser):
@@ -32,6 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         ("two-loop", two_loop),
         ("events", events),
         ("scan", scans),
+        ("bench", bench),
         ("config", config),
     ):
         subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)

@@ -21,6 +21,7 @@ from .._model.particles import species_of
 from .._model.process import Process
 
 PARTS = ("irreducible", "reducible", "all")
+_OPTIONAL = "reduction", "scalars", "target_accuracy", "threads"  # not every command has them
 
 
 def add_amplitude_options(parser: argparse.ArgumentParser) -> None:
@@ -56,6 +57,10 @@ def add_integral_options(parser: argparse.ArgumentParser) -> None:
     add("--scalars", choices=("collier", "oneloop"), help="the scalar integrals of our own reductions")
     text = "a point that misses it is redone in other ways; none turns that off (default: 1e-8)"
     add("--target-accuracy", type=_number_or_none, default=argparse.SUPPRESS, metavar="X", help=text)
+
+
+def add_thread_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--threads", type=int, metavar="N", help="default: OL2LOOP_THREADS, OMP_NUM_THREADS, all cores")
 
 
 def add_point_options(parser: argparse.ArgumentParser, count: int = 1) -> None:
@@ -101,7 +106,7 @@ def amplitude_from(options: argparse.Namespace, card: dict[str, Any], process: s
         correction=options.correction,
         loop_fermions=None if options.loop_fermions is None else _items(options.loop_fermions),
         exclude=_items(options.exclude),
-        **{name: getattr(options, name) for name in ("reduction", "scalars", "target_accuracy") if name in options},
+        **{name: getattr(options, name) for name in _OPTIONAL if name in options},
     )
 
 

@@ -14,7 +14,15 @@ from .._arguments import check_size
 from .._formats.coefficient_layout import Header
 from .._formats.coefficient_writer import PointResult, write_coefficients
 from .._term import Term
-from .options import PARTS, add_amplitude_options, add_point_options, amplitude_of, check_output, points_of
+from .options import (
+    PARTS,
+    add_amplitude_options,
+    add_point_options,
+    add_thread_option,
+    amplitude_of,
+    check_output,
+    points_of,
+)
 from .report import heading, plan_figures, progress_bar, size
 
 _POINTS_SHOWN = 5
@@ -23,6 +31,7 @@ _POINTS_SHOWN = 5
 def add_options(parser: argparse.ArgumentParser) -> None:
     add_amplitude_options(parser)
     add_point_options(parser)
+    add_thread_option(parser)
     parser.add_argument("--part", choices=PARTS, default="irreducible", help="of the diagrams (default: irreducible)")
     parser.add_argument("-o", "--output", metavar="FILE", help="write the coefficients to this HDF5 file")
 

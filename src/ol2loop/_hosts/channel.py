@@ -65,6 +65,7 @@ class Channel:
             loop_fermions=active if self.loop_fermions is None else self.loop_fermions,
             exclude=self.exclude,
             target_accuracy=10 ** -min(settings["hp_loopacc"], 15),
+            threads=1,
         )
 
 

@@ -16,9 +16,11 @@ Couplings: TypeAlias = dict[str, float]  # alpha_s, alpha and mu
 DOUBLES_A_REAL: int
 RESULT_FIELDS: tuple[str, ...]
 POINTS_AT_ONCE: int
+TILE_SIZE: int
 PROCESSOR_LEVEL: int
 LIMITS: dict[str, int]
 
+def are_clean(masses: Sequence[float], incoming: int, points: Floats) -> bool: ...
 def clean_points(masses: Sequence[float], incoming: int, points: Floats, codes: Ints) -> None: ...
 def refine_points(masses: Sequence[float], incoming: int, points: Floats) -> None: ...
 
@@ -47,15 +49,8 @@ class Machine:
         self, couplings: Couplings, points: Floats, loop_momenta: Floats, shifts: Floats, arena: Floats, out: Floats
     ) -> None: ...
     def spin_tensors(self, couplings: Couplings, emitter: int, points: Floats, arena: Floats, out: Floats) -> None: ...
-    def terms(
-        self,
-        couplings: Couplings,
-        momenta: Floats,
-        arena: Floats,
-        first: int,
-        positions: NDArray[np.int64],
-        out: Floats,
-    ) -> None: ...
+    def start_terms(self, couplings: Couplings, momenta: Floats, arena: Floats) -> None: ...
+    def terms(self, momenta: Floats, arena: Floats, first: int, positions: NDArray[np.int64], out: Floats) -> None: ...
 
 class Correlations:
     def __init__(self, machine: Machine, columns: Ints, weights: Floats) -> None: ...
@@ -81,6 +76,7 @@ class Renormalised:
         colour_sums: Floats,
         integrals: EntryPoints,
         has_tensors: bool,
+        is_recursive: bool,
         arena_size: int,
     ) -> None: ...
 

@@ -41,22 +41,32 @@ cdef void multiply(const Multiply* step, number* arena, const int* tables, const
 
 
 cdef inline void multiply_entries(
-    const Multiply* step, const int* tables, const real* factors, const int* targets, number** a, number** b,
-    number** out, few* _count,
+    const Multiply* step, const int* tables, const real* factors, const int* targets, number** first, number** second,
+    number** results, few* _count,
 ) noexcept nogil:
     cdef const int* line = tables + step.entries + 1
+    cdef number* a[4]
+    cdef number* b[4]
+    cdef number* out[4]
     cdef number totals[4]
     cdef Py_ssize_t colour_stride = step.helicities_out * step.entries_out, entry, place
-    cdef int added, subtracted, k, h, _entry
+    cdef int left = tables[step.entries], n_targets = targets[0], k, h
     cdef real scale = factors[step.factor], first_factor = scale * factors[targets[2]], factor
-    for _entry in range(tables[step.entries]):
-        entry, added, subtracted = line[0], line[1], line[2]
-        line = sum_products(line + 3, added, subtracted, a, b, totals, _count)
-        place = targets[1] * colour_stride + entry
+    for h in range(<int>sizeof(few)):
+        a[h], b[h], out[h] = first[h], second[h], results[h] + targets[1] * colour_stride
+    while left and n_targets == 1 and line[1] + line[2] == 1:  # single products are most, and come first
+        factor = first_factor if line[1] else -first_factor
         for h in range(<int>sizeof(few)):
-            out[h][place] = out[h][place] + totals[h] * first_factor
-        for k in range(1, targets[0]):
-            place, factor = targets[2 * k + 1] * colour_stride + entry, scale * factors[targets[2 * k + 2]]
+            out[h][line[0]] = out[h][line[0]] + a[h][line[3]] * b[h][line[4]] * factor
+        line, left = line + 5, left - 1
+    while left:
+        entry, left = line[0], left - 1
+        line = sum_products(line + 3, line[1], line[2], a, b, totals, _count)
+        for h in range(<int>sizeof(few)):
+            out[h][entry] = out[h][entry] + totals[h] * first_factor
+        for k in range(1, n_targets):
+            place = (targets[2 * k + 1] - targets[1]) * colour_stride + entry
+            factor = scale * factors[targets[2 * k + 2]]
             for h in range(<int>sizeof(few)):
                 out[h][place] = out[h][place] + totals[h] * factor
 

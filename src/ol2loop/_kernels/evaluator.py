@@ -1,7 +1,9 @@
 """A plan with values for its parameters, ready to run on points."""
 
+import threading
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 from types import ModuleType
 from typing import Any
 
@@ -17,11 +19,15 @@ from .._plan.monomials import rank_of
 from .._plan.program import Plan
 from .._plan.request import Request, Weighting
 from .._term import Term
+from .._threads import in_order
 from .baseline import POINTS_AT_ONCE, Machine
-from .terms import TermLayout
+from .terms import Chunk, TermLayout
 
 Floats = NDArray[np.float64]
 Array = NDArray[Any]
+Weights = NDArray[np.complex128] | None
+_OPERATIONS_A_THREAD = 2 * 10**7  # with fewer, it does not pay for its own arena
+_SPARE_ARENAS = 1 << 26  # numbers, which is 512 MiB
 
 
 def aligned_zeros(size: int) -> Floats:
@@ -81,29 +87,37 @@ class Evaluator:
         )
         return self._loaded(values, is_complex=True)[:, 0]
 
-    def terms(self, point: Floats, weights: NDArray[np.complex128] | None = None) -> Iterator[Term]:
+    def terms(self, point: Floats, weights: Weights = None, threads: int = 1) -> Iterator[Term]:
         """Raises FloatingPointError on a pole. `weights` [colour, helicity] are for a plan that starts from them."""
         offsets = self.layout.to_offsets @ self._loaded(self._exact(point[None])[0], is_public=False)
         offsets = offsets if self._width == 1 else np.frompyfunc(public, 1, 1)(offsets)
-        for first, starts, coefficients in self.chunks(point, weights):
+        for first, starts, coefficients in self.chunks(point, weights, threads):
             yield from self.layout.terms(first, starts, offsets, coefficients)
 
-    def chunks(
-        self, point: Floats, weights: NDArray[np.complex128] | None = None
-    ) -> Iterator[tuple[int, Array, Array]]:
+    def chunks(self, point: Floats, weights: Weights = None, threads: int = 1) -> Iterator[tuple[int, Array, Array]]:
         """For each of the layout's chunks, its first term, its bounds and its coefficients."""
         # The kernels conjugate what they start from, as befits the Born.
-        given = np.zeros(0) if weights is None else np.conj(weights, dtype=complex).ravel().view(float)
-        arena, (momenta,) = self._arena(), self._exact(point[None])
-        arena[self._width * len(self.plan.constants) :][: self._width * self.plan.weights] = self._widened(given)
+        given = self._widened(np.zeros(0) if weights is None else np.conj(weights, dtype=complex).ravel().view(float))
+        (momenta,), own = self._exact(point[None]), threading.local()
         is_complex = not self.plan.is_real
         doubles = self._width * (1 + is_complex)
-        for first, starts in self.layout.chunks:
+
+        def build(chunk: Chunk) -> tuple[int, Array, Array]:
+            if not hasattr(own, "arena"):
+                own.arena = self._arena()
+                own.arena[self._width * len(self.plan.constants) :][: self._width * self.plan.weights] = given
+                self.machine.start_terms(self.couplings, momenta, own.arena)
+            first, starts = chunk
             values = np.zeros(doubles * starts[-1])
-            self.machine.terms(self.couplings, momenta, arena, first, doubles * starts[:-1], values)
+            self.machine.terms(momenta, own.arena, first, doubles * starts[:-1], values)
             if not np.isfinite(values).all():
                 raise FloatingPointError
-            yield first, starts, self._loaded(values, is_complex=is_complex)
+            return first, starts, self._loaded(values, is_complex=is_complex)
+
+        threads = min(threads, self.plan.operations // _OPERATIONS_A_THREAD, 1 + _SPARE_ARENAS // self.arena_size)
+        if threads < 2:
+            return map(build, self.layout.chunks)
+        return chain.from_iterable(in_order(lambda share: list(map(build, share)), self.layout.shares, threads))
 
     @cached_property
     def layout(self) -> TermLayout:

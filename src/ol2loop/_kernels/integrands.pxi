@@ -5,11 +5,20 @@ cdef api void next_term(
 ) noexcept nogil:
     # The terms of a point must be asked for in order, with the same arena. `out` must hold zeros.
     cdef Point point
-    set_point(&point, &program.legs, momenta, NULL)
     if term == 0:
-        prepare(program, couplings, arena)
-        execute(program, 0, program.prologue, arena, &point, <real*>NULL, NULL)
+        start_terms(program, couplings, momenta, arena)
+    set_point(&point, &program.legs, momenta, NULL)
     build_term(program, term, arena, &point, out, NULL)
+
+
+cdef void start_terms(
+    const Program* program, const Couplings* couplings, const real* momenta, real* arena
+) noexcept nogil:
+    # After this the arena can take up the terms at the start of any batch.
+    cdef Point point
+    set_point(&point, &program.legs, momenta, NULL)
+    prepare(program, couplings, arena)
+    execute(program, 0, program.prologue, arena, &point, <real*>NULL, NULL)
 
 
 cdef api void integrand_values(

@@ -45,6 +45,15 @@ cdef Legs legs_of(masses, int incoming):
     return legs
 
 
+def are_clean(masses, int incoming, const double[:, :, ::1] points):
+    cdef Legs legs = legs_of(masses, incoming)
+    cdef Py_ssize_t index = 0
+    with nogil:
+        while index < points.shape[0] and is_clean(&legs, reals(&points[index, 0, 0])):
+            index += 1
+    return index == points.shape[0]
+
+
 def clean_points(masses, int incoming, double[:, :, ::1] points, int[::1] codes):
     cdef Legs legs = legs_of(masses, incoming)
     cdef Py_ssize_t index
@@ -141,17 +150,19 @@ cdef class Machine:
                     reals(&out[index, 0]),
                 )
 
+    def start_terms(self, Couplings couplings, const double[:, ::1] momenta, double[::1] arena):
+        with nogil:
+            start_terms(&self.program, &couplings, reals(&momenta[0, 0]), reals(&arena[0]))
+
     def terms(
-        self, Couplings couplings, const double[:, ::1] momenta, double[::1] arena, int first,
-        const int64_t[::1] positions, double[::1] out,
+        self, const double[:, ::1] momenta, double[::1] arena, int first, const int64_t[::1] positions, double[::1] out
     ):
+        cdef Point point
         cdef int k
         with nogil:
+            set_point(&point, &self.program.legs, reals(&momenta[0, 0]), NULL)
             for k in range(positions.shape[0]):
-                next_term(
-                    &self.program, &couplings, reals(&momenta[0, 0]), first + k, reals(&arena[0]),
-                    reals(&out[positions[k]]),
-                )
+                build_term(&self.program, first + k, reals(&arena[0]), &point, reals(&out[positions[k]]), NULL)
 
 
 cdef class Correlations:

@@ -17,7 +17,9 @@ cdef api int clean_point(const Legs* legs, real* momenta) noexcept nogil:
     cdef real violations[MAX_CONDITIONS]
     cdef real given[4 * MAX_LEGS]
     cdef int k, _step
-    for k in range(0 if is_in_range(legs, momenta) else 4 * legs.count):
+    if is_clean(legs, momenta):
+        return GOOD
+    for k in range(4 * legs.count):
         if not is_finite(momenta[k]):
             return NOT_FINITE + PER_LEG * (k // 4)
         if k % 4 == 0 and momenta[k] <= 0:
@@ -39,13 +41,14 @@ cdef api int clean_point(const Legs* legs, real* momenta) noexcept nogil:
     return GOOD if measure(legs, momenta, violations) <= ROUNDING else BEYOND_MENDING
 
 
-cdef inline bint is_in_range(const Legs* legs, const real* p) noexcept nogil:
-    # A quick test that nearly all points pass.
+cdef bint is_clean(const Legs* legs, const real* p) noexcept nogil:
+    # A quick test that the points of a generator pass.
+    cdef real violations[MAX_CONDITIONS]
     cdef int k
     for k in range(0, 4 * legs.count, 4):
         if not (p[k] >= LOWEST_ENERGY and p[k] + fabs(p[k + 1]) + fabs(p[k + 2]) + fabs(p[k + 3]) <= HIGHEST_ENERGY):
             return False
-    return True
+    return measure(legs, p, violations) <= ROUNDING
 
 
 cdef void refine_point(const Legs* legs, real* momenta) noexcept nogil:
@@ -64,19 +67,19 @@ cdef real total_energy(const Legs* legs, const real* momenta) noexcept nogil:
 cdef real measure(const Legs* legs, const real* momenta, real* violations) noexcept nogil:
     # Each leg's distance from its shell, then the imbalance; all relative. Gives the largest.
     cdef const real* p
-    cdef real largest = 0
+    cdef real largest = 0, inverse = 1 / total_energy(legs, momenta)
+    cdef real sums[4]
     cdef int leg, mu
-    for mu in range(4):
-        violations[legs.count + mu] = 0
+    sums[0] = sums[1] = sums[2] = sums[3] = 0
     for leg in range(legs.count):
         p = momenta + 4 * leg
         violations[leg] = 1 - (square(p[1]) + square(p[2]) + square(p[3]) + square(legs.masses[leg])) / square(p[0])
-        for mu in range(4):
-            violations[legs.count + mu] += inflow(legs, leg) * p[mu]
-    for mu in range(4):
-        violations[legs.count + mu] /= total_energy(legs, momenta)
-    for leg in range(legs.count + 4):
         largest = max(largest, fabs(violations[leg]))
+        for mu in range(4):
+            sums[mu] += inflow(legs, leg) * p[mu]
+    for mu in range(4):
+        violations[legs.count + mu] = sums[mu] * inverse
+        largest = max(largest, fabs(violations[legs.count + mu]))
     return largest
 
 

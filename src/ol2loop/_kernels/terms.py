@@ -14,6 +14,8 @@ from .._term import Term, read_only
 
 _CHUNK = 1 << 15  # coefficients that are built in one go, and that terms share their memory with
 Array = NDArray[Any]
+Chunk = tuple[int, Array]
+"""Its first term, and where its terms start and end."""
 
 
 class TermLayout:
@@ -31,11 +33,15 @@ class TermLayout:
         self.to_offsets = (np.sign(plan.offsets)[:, None] * carried * inflow).astype(float)
         """Times the momenta of a point, it gives the offsets of all propagators."""
         starts = np.append(0, np.cumsum(plan.term_sizes))
-        firsts = np.unique(starts[:-1] // _CHUNK, return_index=True)[1].tolist()
-        self.chunks = [
-            (first, starts[first : last + 1] - starts[first]) for first, last in pairwise([*firsts, len(rows)])
-        ]
-        """The first term of each, and where its terms start and end."""
+        entries = plan.batch_starts[plan.batch_starts < len(rows)]
+        entries = entries[np.unique(starts[entries] // _CHUNK, return_index=True)[1]].tolist()
+        self.shares: list[list[Chunk]] = []
+        """Runs of chunks that can be built apart from each other."""
+        for entry, end in pairwise([*entries, len(rows)]):
+            firsts = entry + np.unique((starts[entry:end] - starts[entry]) // _CHUNK, return_index=True)[1]
+            bounds = pairwise([*firsts.tolist(), end])
+            self.shares.append([(first, starts[first : last + 1] - starts[first]) for first, last in bounds])
+        self.chunks = [chunk for share in self.shares for chunk in share]
 
     def terms(self, first: int, starts: Array, offsets: Array, coefficients: Array) -> Iterator[Term]:
         """Those of a chunk."""

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
-from .._kernels.baseline import clean_points
+from .._kernels.baseline import are_clean, clean_points
 from .._kernels.status import Status
 from .._model.process import Process
+from .._threads import in_pieces
 from .problems import Floats, as_points, describe
 
 Codes = NDArray[np.int32]
@@ -17,24 +18,26 @@ Array = NDArray[Any]
 
 
 class Batch:
-    def __init__(self, points: ArrayLike, process: Process, masses: list[float], *, marks: bool = False) -> None:
+    def __init__(
+        self, points: ArrayLike, process: Process, masses: list[float], *, marks: bool = False, threads: int = 1
+    ) -> None:
         """Unless it `marks` them, a bad point raises an error that names it."""
         given = as_points(points, process)
         self.is_single = given.ndim == 2
-        self._given, self._process, self._masses, self._marks = (
-            given.reshape(-1, *given.shape[-2:]),
-            process,
-            masses,
-            marks,
-        )
-        self.points, self.codes = self._given.copy(), np.zeros(len(self._given), np.int32)
-        clean_points(masses, len(process.incoming), self.points, self.codes)
-        self._refuse()
+        self._given = self.points = given[None].copy() if self.is_single else given  # terms are built later
+        self._process, self._masses, self._marks, self.threads = process, masses, marks, threads
+        self.codes = np.zeros(len(self.points), np.int32)
+        if not are_clean(masses, len(process.incoming), self.points):  # a copy costs as much as a small tree
+            self.points = self._given.copy()
+            clean_points(masses, len(process.incoming), self.points, self.codes)
+            self._refuse()
 
     def evaluated(self, compute: Callable[[Floats], tuple[Array, Codes]]) -> Array:
         """Runs on the points that are still good, and takes note of its codes. Where there is no value, it is NaN."""
         is_good = self.codes == Status.GOOD
-        found, self.codes[is_good] = compute(self.points if is_good.all() else self.points[is_good])
+        good = self.points if is_good.all() else self.points[is_good]
+        pieces = in_pieces(lambda piece: compute(good[piece]), len(good), self.threads)
+        found, self.codes[is_good] = map(np.concatenate, zip(*pieces, strict=True)) if pieces[1:] else pieces[0]
         if not self.codes.any():
             return found
         self._refuse()
@@ -63,7 +66,6 @@ class Batch:
     def _refuse(self) -> None:
         """A loop that fails is no fault of the input."""
         if not self._marks and self.codes.any():
-            for index in np.flatnonzero(~np.isin(self.codes, (Status.GOOD, Status.INTEGRAL_FAILED, Status.IMPRECISE)))[
-                :1
-            ].tolist():
+            is_bad = ~np.isin(self.codes, (Status.GOOD, Status.INTEGRAL_FAILED, Status.IMPRECISE))
+            for index in np.flatnonzero(is_bad)[:1].tolist():
                 raise InputError(f"point {index} (counted from 0): " * (len(self.codes) > 1) + self.problem(index))

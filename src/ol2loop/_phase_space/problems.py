@@ -13,7 +13,7 @@ Floats = NDArray[np.float64]
 
 
 def as_points(momenta: ArrayLike, process: Process) -> Floats:
-    """[legs, 4] or [points, legs, 4], as a copy."""
+    """[legs, 4] or [points, legs, 4]. It may share the caller's memory."""
     legs = len(process.incoming) + len(process.outgoing)
     try:
         array = np.asarray(momenta)
@@ -23,7 +23,7 @@ def as_points(momenta: ArrayLike, process: Process) -> Floats:
         if array.dtype.kind not in "fiu":
             raise InputError(f"momenta are real numbers (E, px, py, pz), not of type {array.dtype.name}")
         if array.ndim in (2, 3) and array.shape[-2:] == (legs, 4):
-            return np.array(array, np.float64, order="C")
+            return np.require(array, np.float64, ["C", "ALIGNED", "ENSUREARRAY"])
         found = f"the shape {list(array.shape)}"
     raise InputError(f"the momenta have {found}: {process} needs the shape [{legs}, 4] or [points, {legs}, 4]")
 

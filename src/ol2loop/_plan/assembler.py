@@ -35,7 +35,13 @@ class _Stored(NamedTuple):
 
 class Assembler:
     def __init__(
-        self, algebra: BlockAlgebra, batches: Sequence[Iterable[Block]], normalisation: Block, factor: Fraction, *, is_padded: bool
+        self,
+        algebra: BlockAlgebra,
+        batches: Sequence[Iterable[Block]],
+        normalisation: Block,
+        factor: Fraction,
+        *,
+        is_padded: bool,
     ) -> None:
         """Writes the instructions for the shared blocks. All weights are multiplied by `normalisation` × `factor`.
 
@@ -99,7 +105,10 @@ class Assembler:
     def _expand(self, source: _Stored, rows: int) -> _Stored:
         if (degrees := expanded(source.degrees)) == source.degrees:
             return source
-        table, (out,) = self.tables.expansion(source.degrees), self._store({Denominators(): degrees}, rows, 1, 1).values()
+        table, (out,) = (
+            self.tables.expansion(source.degrees),
+            self._store({Denominators(): degrees}, rows, 1, 1).values(),
+        )
         for row in range(rows):
             self._emit(Op.EXPAND, out.address + row * out.row, source.address + row * source.row, table.position)
         self.step_operations += rows * table.operations
@@ -180,7 +189,9 @@ class Assembler:
         self._top = bottom
         return results
 
-    def _store(self, degrees: dict[Denominators, Degrees], rows: int, following: int, rest: int) -> dict[Denominators, _Stored]:
+    def _store(
+        self, degrees: dict[Denominators, Degrees], rows: int, following: int, rest: int
+    ) -> dict[Denominators, _Stored]:
         """Zeros for [row, state of the next step, state of all later ones, monomial]."""
         stored, size = {}, 0
         self._top += -self._top % self._vector

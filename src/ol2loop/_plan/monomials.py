@@ -58,7 +58,9 @@ def binomials(monomial: int) -> list[tuple[int, int]]:
     """A monomial in q12 as a sum of (monomial in q1 and q2, coefficient)."""
     terms = [(0, 1)]
     for index, power in enumerate(exponents(np.array([monomial]), 3)[0, 8:].tolist()):
-        parts = [(k * component(0, index) + (power - k) * component(1, index), comb(power, k)) for k in range(power + 1)]
+        parts = [
+            (k * component(0, index) + (power - k) * component(1, index), comb(power, k)) for k in range(power + 1)
+        ]
         terms = [(a + b, x * y) for a, x in terms for b, y in parts]
     return terms
 

@@ -81,6 +81,7 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
         arena_size=assembler.arena_size,
         prologue=assembler.prologue,
         term_ends=np.array(assembler.term_ends, np.int64),
+        batch_starts=np.cumsum([0, *(sum(len(loop.degrees) for loop in batch) for batch in batches[:-1])]),
         term_degrees=np.array([degrees.index(each) for _, each in terms], np.int64),
         term_sizes=np.array([states * len(assembler.tables.monomials(each)) for _, each in terms], np.int64),
         term_qtilde2=np.array([denominators.qtilde2 for denominators, _ in terms], np.int64),

@@ -78,6 +78,7 @@ class Plan:
 
     prologue: int  # the instructions before this one build shared blocks, and do not depend on given weights
     term_ends: NDArray[np.int64]  # [terms]: after which instruction each term is complete
+    batch_starts: NDArray[np.int64]  # the terms that need nothing of earlier ones, but only the prologue
     term_degrees: NDArray[np.int64]  # [terms]: an index into `degrees`
     term_sizes: NDArray[np.int64]  # [terms]: how many coefficients it has
     term_qtilde2: NDArray[np.int64]  # [terms]: the power of q̃²

@@ -56,7 +56,7 @@ def routes(diagrams: Iterable[LoopDiagram], denominators: Denominators, library:
         start, segments = _split(diagram.chains[0], lines[0], library, _SHARED_SEGMENTS[len(diagram.ends)])
         before = Step(start, ()), *(Step(segment, ((1, 0),)) for segment in segments)  # step 2.1
         after: tuple[Step, ...] = ()
-        if len(diagram.chains) > 1 and diagram.chains[1].segments:  # step 2.4, from the far end of the chain
+        if _has_last_chain(diagram):  # step 2.4, from the far end of the chain
             start, segments = _split(diagram.chains[1], lines[1], library, _SHARED_SEGMENTS[2])
             after = *(Step(segment, ((1, 1),)) for segment in reversed(segments)), Step(start, _BOTH_PORTS)
         bridges[diagram.order, before, after].append(_bridge(diagram, library)._replace(factor=diagram.weight))
@@ -100,6 +100,15 @@ class ReducibleRoutes:
         return library.algebra.sum(products)
 
 
+def _has_last_chain(diagram: LoopDiagram) -> bool:
+    """Or else the bridge holds the second chain too. With a segment that makes it a costly block, which pays if three
+    legs or more can be arranged on the first chain, since all those terms share it."""
+    if len(diagram.chains) == 1:
+        return False
+    first, second = (chain.segments for chain in diagram.chains[:2])
+    return len(second) > (sum(segment.legs for segment in first).bit_count() >= 3)
+
+
 def _split(chain: Chain, line: Line, library: Library, most: int) -> tuple[Block, list[Block]]:
     """The shared start of a chain, and the segments that are attached one by one."""
     segments = [library.segment(chain, line, index) for index in range(len(chain.segments))]
@@ -115,13 +124,13 @@ def _bridge(diagram: LoopDiagram, library: Library) -> Product:
     """What lies between the ends of the first chain: steps 2.2 and 2.3 in one block, which needs no weights.
 
     At two loops that is both vertices and the shortest chain, with the ports (chain 1, chain 2) of the first vertex,
-    then of the second. A second chain without segments is closed here already.
+    then of the second. A second chain that is not attached last is closed here already.
 
     A third chain with segments is a much shorter polynomial in its own momentum q12 than in q1 and q2. So its bridge is
     written in q1 and q12, and only the closed loop is expanded.
     """
     lines = lines_of(diagram)
-    if len(lines) == 3 and diagram.chains[2].segments and not library.at_loop_momenta:
+    if _has_last_chain(diagram) and diagram.chains[2].segments and not library.at_loop_momenta:
         lines[1:] = Line(-1, 0, q12=1), Line(0, 0, lines[2].legs, q12=-1)
     momenta = momenta_of(diagram, lines, library)
     leaving, arriving = tuple(-along[0] for along in momenta), tuple(along[-1] for along in momenta)
@@ -131,6 +140,8 @@ def _bridge(diagram: LoopDiagram, library: Library) -> Product:
     first_vertex, last_vertex = library.junction(diagram.ends[0], leaving), library.junction(diagram.ends[1], arriving)
     join = library.algebra.join
     crossed = join(first_vertex, library.chain(third, line3, len(third.segments)), (2, 0))
-    if second.segments:
+    if _has_last_chain(diagram):
         return Product(crossed, last_vertex, ((2, 2),))
-    return Product(join(crossed, library.chain(second, line2, 0), (1, 0)), last_vertex, ((2, 1), (1, 2)))
+    return Product(
+        join(crossed, library.chain(second, line2, len(second.segments)), (1, 0)), last_vertex, ((2, 1), (1, 2))
+    )

@@ -13,7 +13,6 @@ from .._memo import memoised
 from .monomials import Degrees, binomials, component, expanded, monomials_of
 from .patterns import Contraction, Integers, Pattern, contraction, monomial_of, row_of
 
-
 Axis = tuple[int, int]
 """A length and a stride."""
 
@@ -56,7 +55,9 @@ class Tables:
     def entries(self, first: Pattern, second: Pattern, links: Links, result: Pattern) -> Table:
         """The `_sums` that give the entries of the result."""
         lines = contraction(first, second, links)
-        return Table(self.add(_sums(np.searchsorted(result.entries, lines.result), lines, slice(None))), len(lines.first))
+        return Table(
+            self.add(_sums(np.searchsorted(result.entries, lines.result), lines, slice(None))), len(lines.first)
+        )
 
     @memoised
     def colours(self, product: Basis, n_second: int, result: Basis) -> Table:
@@ -122,17 +123,16 @@ def _offsets(axes: tuple[Axis, ...]) -> Integers:
 def _sums(targets: Integers, lines: Contraction, chosen: Integers | slice) -> Integers:
     """The number of sums; for each its target, how many products are added and subtracted, and their pairs.
 
-    Sums with equal counts follow each other, so that the processor foresees where the short loops end.
+    Short sums come first, and equal counts follow each other, so that the processor foresees where the short loops end.
     """
     is_negative, size = lines.is_negative[chosen], targets.max() + 1
-    added, subtracted = (np.bincount(targets[is_negative == sign], minlength=size) for sign in (0, 1))
-    order = np.lexsort((is_negative, targets, subtracted[targets], added[targets]))
-    distinct = np.flatnonzero(added + subtracted)
-    distinct = distinct[np.lexsort((subtracted[distinct], added[distinct]))]
-    counts = added[distinct] + subtracted[distinct]
-    table = np.empty(1 + 3 * len(distinct) + 2 * len(targets), np.int64)
-    headers = 1 + 3 * np.arange(len(distinct)) + 2 * (np.cumsum(counts) - counts)
-    pairs = 4 + 3 * np.repeat(np.arange(len(distinct)), counts) + 2 * np.arange(len(targets))
-    table[0], table[headers], table[headers + 1], table[headers + 2] = len(distinct), distinct, added[distinct], subtracted[distinct]
+    counts, subtracted = np.bincount(targets, minlength=size), np.bincount(targets[is_negative], minlength=size)
+    order = np.lexsort((is_negative, targets, subtracted[targets], counts[targets]))
+    sums = np.lexsort((subtracted, counts))[size - np.count_nonzero(counts) :]
+    counts, subtracted = counts[sums], subtracted[sums]
+    headers = 1 + 3 * np.arange(len(sums)) + 2 * (np.cumsum(counts) - counts)
+    pairs = 4 + 3 * np.repeat(np.arange(len(sums)), counts) + 2 * np.arange(len(targets))
+    table = np.full(1 + 3 * len(sums) + 2 * len(targets), len(sums))
+    table[headers], table[headers + 1], table[headers + 2] = sums, counts - subtracted, subtracted
     table[pairs], table[pairs + 1] = lines.first[chosen][order], lines.second[chosen][order]
     return table

@@ -114,7 +114,9 @@ class Machine:
                 factors = [sign * arena[block + state * entries + entry] for (_, entry, sign), state in pairs]
                 starts = [source + (column * states + state) * stride for (column, _, _), state in pairs]
                 for k, values in enumerate(zip(*(arena[start : start + length] for start in starts), strict=True)):
-                    arena[out + row * row_stride + tables[shifts + monomial * length + k]] += self._mp.fdot(factors, values)
+                    arena[out + row * row_stride + tables[shifts + monomial * length + k]] += self._mp.fdot(
+                        factors, values
+                    )
 
     def _expand(self, out: int, source: int, position: int, *_: int) -> None:
         table = self._tables.numbers(position)

@@ -40,6 +40,12 @@ class Folder:
             raise InputError(f"{self.path / _HEADER} is damaged, or ol2loop did not write it") from None
         raise InputError(f"{self.path} has format version {header['format_version']}: upgrade ol2loop to read it")
 
+    def reduction(self) -> str | None:
+        """That of a one-loop scan that is here already. It goes on with it, whatever the default has become."""
+        with suppress(InputError):
+            return self.settings().amplitude.get("reduction")
+        return None
+
     def check(self, settings: Settings) -> None:
         """Refuses a folder that holds anything but this scan, or that cannot be made. Changes nothing."""
         nearest = next(path for path in (self.path, *self.path.absolute().parents) if os.path.lexists(path))

@@ -4,6 +4,7 @@ import hashlib
 import os
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -15,6 +16,7 @@ from .._amplitude import MAX_POINTS, Amplitude
 from .._errors import InputError
 from .._model.parameters import positive_number
 from .._phase_space.problems import Floats, as_points
+from .._threads import available_cores
 from .folder import Folder
 from .measure import Measurer
 from .report import write_report
@@ -64,9 +66,7 @@ def scan(
         raise InputError(f"output must be the path of a folder, not {output!r}")
     if loops < 2 and part != "irreducible":
         raise InputError("only two loops have parts")
-    given = (
-        None if np.isscalar(points) else as_points(points, amplitude._process).reshape(-1, len(amplitude._masses), 4)
-    )
+    given = None if np.isscalar(points) else np.array(as_points(points, amplitude._process), ndmin=3)
     settings = Settings(
         amplitude=arguments_of(amplitude, loops),
         points=_count(points if given is None else len(given)),
@@ -79,6 +79,8 @@ def scan(
         **_limit(amplitude, soft, collinear, down_to, is_given=given is not None),
     )
     cores, folder = _cores(workers, scheduler), Folder(output)
+    if loops == 1 and amplitude._is_default_reduction and (begun := folder.reduction()):
+        settings = replace(settings, amplitude=settings.amplitude | {"reduction": begun})
     folder.check(settings)
     measurer = Measurer(settings)
     if given is None:
@@ -129,7 +131,7 @@ def _count(points: object) -> int:
 
 def _cores(workers: int | None, scheduler: str | None) -> int:
     if workers is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return available_cores()
     if scheduler is not None:
         raise InputError("a scheduler has its own workers: give one or the other")
     if not 1 <= arguments.whole_number("workers", workers) <= _MAX_WORKERS:

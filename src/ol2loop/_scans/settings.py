@@ -42,7 +42,8 @@ class Settings:
 
     def make_amplitude(self) -> Amplitude:
         with warnings.catch_warnings(action="ignore"):  # the user's own amplitude has given them
-            return Amplitude(**self.amplitude | {"parameters": Parameters.from_dict(self.amplitude["parameters"])})
+            parameters = Parameters.from_dict(self.amplitude["parameters"])
+            return Amplitude(**self.amplitude | {"parameters": parameters}, threads=1)
 
     def chunks(self) -> list[range]:
         """The units of work, and of storage. None straddles two blocks."""

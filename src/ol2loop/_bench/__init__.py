@@ -1,0 +1,1 @@
+"""The speed study of Pozzorini, Schär and Zoller, on this machine."""

@@ -1,0 +1,136 @@
+"""Time the two-loop coefficients of QED and QCD processes on this machine, and draw that against their diagrams."""
+
+import argparse
+import json
+import platform
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+
+from .._amplitude import Amplitude
+from .._arguments import check_size, threads_of
+from .._atomic import replacing
+from .._bench.figure import drawn
+from .._bench.measure import Job, Row, measured
+from .._errors import InputError
+from .._kernels import builds
+from .._model.particles import CHARGED_LEPTONS, HIGGS, QUARKS, W, Z
+from .._threads import available_cores
+from .options import add_model_options, add_thread_option, amplitude_of, number
+
+PROCESSES = (
+    "e- e+ -> mu- mu+",
+    "e- e+ -> e- e+",
+    "e- e+ -> a a",
+    "e- e+ -> mu- mu+ a",
+    "e- e+ -> a a a",
+    "u u~ -> d d~",
+    "u u~ -> t t~",
+    "u u~ -> g g",
+    "g g -> t t~",
+    "g g -> g g",
+    "d d~ -> u u~ g",
+    "u u~ -> t t~ g",
+    "u u~ -> g g g",
+    "g g -> t t~ g",
+    "g g -> g g g",
+)
+FORMAT_VERSION = 1
+_MOST_POINTS = 10_000
+_COLUMNS: dict[str, Callable[[Row], str]] = {
+    "diagrams": lambda row: f"{row.diagrams:,}",
+    "t_VV, ms": lambda row: f"{1e3 * row.t_vv:.2f}",
+    "µs/diagram": lambda row: f"{1e6 * row.t_vv / row.diagrams:.1f}",
+    "VV/RV": lambda row: _ratio(row.t_vv_over_t_rv),
+    "VV/RV full": lambda row: _ratio(row.t_vv_over_t_rv_full),
+    "set-up, s": lambda row: f"{row.setup_seconds:.1f}",
+    "MiB": lambda row: f"{row.peak_memory_bytes / 2**20:.0f}",
+    "mult-adds": lambda row: f"{row.multiply_adds:.1e}",
+    "of peak": lambda row: f"{row.fraction_of_peak:.0%}",
+    "threads": lambda row: f"{row.speed_up:.2f}x",
+}
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("processes", nargs="*", metavar="process", help=f"each in quotes (default: {len(PROCESSES)} of them)")
+    add_model_options(parser)
+    add("--points", type=int, default=9, metavar="N", help="how many are timed for each process (default: 9)")
+    add("--seed", type=int, default=1, metavar="N", help="default: 1")
+    add("--sqrt-s", type=number, default=1000.0, metavar="GEV", help="default: 1000")
+    add_thread_option(parser)
+    text = "a folder for bench.json, .svg and .pdf, or the name of the JSON file (default: ol2loop-bench)"
+    add("-o", "--output", default="ol2loop-bench", metavar="PATH", help=text)
+
+
+def run(options: argparse.Namespace) -> None:
+    if not 1 <= options.points <= _MOST_POINTS:
+        raise InputError(f"--points must be from 1 to {_MOST_POINTS}, not {options.points}")
+    jobs = [_job(options, process) for process in options.processes or PROCESSES]
+    output = Path(options.output)
+    base = output if output.suffix == ".json" else output / "bench.json"
+    paths = {kind: base.with_suffix(f".{kind}") for kind in ("json", "svg", "pdf")}
+    with ExitStack() as stack:
+        try:
+            base.parent.mkdir(parents=True, exist_ok=True)
+            files = {kind: stack.enter_context(replacing(path)) for kind, path in paths.items()}
+        except OSError as error:
+            raise InputError(f"cannot write {output}: {error.strerror}") from None
+        if not options.json:
+            print(_line("process", list(_COLUMNS)), flush=True)
+        rows = []
+        for job in jobs:
+            rows.append(row := measured(job))
+            cells = [cell(row) for cell in _COLUMNS.values()]
+            print(json.dumps(asdict(row)) if options.json else _line(row.process, cells), flush=True)
+        files["json"].write_text(json.dumps(_record(rows), indent=1) + "\n")
+        for kind in ("svg", "pdf"):
+            files[kind].write_bytes(drawn(rows, kind))
+    if not options.json:
+        peak = max(row.peak_flops for row in rows)
+        print(f"\nOne core of {_processor()}, whose peak is {peak / 1e9:.0f} GFLOP/s. The last column is for", end=" ")
+        print(f"{rows[0].threads} threads.\nWrote {', '.join(map(str, paths.values()))}")
+
+
+def _job(options: argparse.Namespace, process: str) -> Job:
+    """Unless the options say otherwise, the theory is that of the paper. Bad input shows here, before any timing."""
+    given = amplitude_of(argparse.Namespace(**vars(options), process=process))
+    check_size(given._process, 2)
+    given.random_points(1, options.sqrt_s, options.seed)
+    external = set(map(abs, given._process.fields))
+    family = CHARGED_LEPTONS if given.correction == "QED" else QUARKS
+    fermions = [code for code in family if code in external or not given.parameters.masses.get(code)]
+    arguments = {
+        "process": given.process,
+        "parameters": given.parameters,
+        "order_ew": options.order_ew,
+        "correction": given.correction,
+        "loop_fermions": fermions if options.loop_fermions is None else given.loop_fermions,
+        "exclude": {Z, W, HIGGS} - external if options.exclude is None else given.exclude,
+    }
+    if Amplitude(**arguments).is_loop_induced:  # type: ignore[arg-type]
+        raise InputError(f"{given.process} has no Born to interfere two loops with")
+    return Job(
+        arguments, options.points, options.sqrt_s, options.seed, threads_of(options.threads) or available_cores()
+    )
+
+
+def _record(rows: list[Row]) -> dict[str, object]:
+    machine = {"ol2loop": version("ol2loop"), "processor": _processor(), "kernels": builds.CHOSEN}
+    return {"format": "ol2loop bench", "format_version": FORMAT_VERSION, **machine, "processes": [*map(asdict, rows)]}
+
+
+def _processor() -> str:
+    with suppress(OSError, IndexError):
+        return Path("/proc/cpuinfo").read_text().split("model name")[1].splitlines()[0].strip("\t: ")
+    return platform.processor() or platform.machine()
+
+
+def _line(process: str, cells: list[str]) -> str:
+    return f"{process:20}" + "".join(f"{c:>{max(len(name), 5) + 2}}" for name, c in zip(_COLUMNS, cells, strict=True))
+
+
+def _ratio(value: float | None) -> str:
+    return "-" if value is None else f"{value:.1f}"
