@@ -13,6 +13,7 @@ from ol2loop._plan.request import Weighting
 DATA = Path(__file__).parent / "data"
 METRIC = np.array([1.0, -1.0, -1.0, -1.0])
 INTEGRALS = {  # without rescue, so that each is tested by itself
+    "recursive with Collier": {"reduction": "recursive", "target_accuracy": None},
     "Collier's tensors": {"reduction": "collier", "target_accuracy": None},
     "on the fly with Collier": {"reduction": "on-the-fly", "scalars": "collier", "target_accuracy": None},
     "on the fly with OneLOop": {"reduction": "on-the-fly", "scalars": "oneloop", "target_accuracy": None},

@@ -84,7 +84,7 @@ def test_all_is_the_irreducible_part_and_then_the_reducible_one(process):
 
 
 def test_streaming_holds_a_small_part_of_the_coefficients():
-    amplitude = Amplitude("u u~ -> g g g", loop_fermions=[1])
+    amplitude = Amplitude("u u~ -> g g g", loop_fermions=[1], threads=1)
     point, arena = point_of(amplitude), 8 * evaluator_of(amplitude, 2).plan.arena_size
     next(amplitude.integrands(point))  # loads the plan
     tracemalloc.start()

@@ -24,7 +24,7 @@ def test_the_quadruple_route_equals_madloop(case):
     assert found["finite"] == pytest.approx(expected, rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("reduction", ["collier", "on-the-fly"])
+@pytest.mark.parametrize("reduction", ["recursive", "collier", "on-the-fly"])
 def test_softer_points_go_further_down_the_methods_and_keep_eight_digits(reduction):
     amplitude, alone = (Amplitude("u u~ -> t t~ g", reduction=reduction, target_accuracy=x) for x in (1e-8, None))
     points = np.array([soft_point(energy) for energy in (100, 1, 1e-2, 1e-4)])

@@ -85,8 +85,9 @@ contains
 
       status = bad_input
       call c_f_pointer(c_loc(values), parts, [8, up_to(rank)])
-      if (is_valid_loop(offsets, invariants, masses2) .and. is_valid_scale(memo%mu2)) &
+      if (is_valid_loop(offsets, invariants, masses2) .and. is_valid_scale(memo%mu2)) then
          call recur(memo, size(masses2), rank, offsets, invariants, masses2, parts, by_degree, status)
+      end if
       if (status == success .and. .not. is_finite(sum(by_degree))) status = reduction_failed
       if (status == success) then
          errors = by_degree(degrees(:size(errors)))

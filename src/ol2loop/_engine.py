@@ -76,9 +76,8 @@ class Engine:
     def renormalised(
         self, weighting: Weighting, integrals: EntryPoints, *, has_tensors: bool, is_recursive: bool, is_checked: bool
     ) -> baseline.Renormalised:
-        """With tensor integrals, ours or Collier's, or else by reducing the numerators. That runs on the fly, except in a precise engine.
-
-        A checked one evaluates each point a second time, to measure its error.
+        """With tensor integrals, ours or Collier's, or else by reducing the numerators. That runs on the fly,
+        except in a precise engine. A checked one evaluates each point a second time, to measure its error.
         """
         request = self.request(1, weighting=weighting, on_the_fly=not (has_tensors or self._is_precise))
         loops = self.evaluator(request)

@@ -36,6 +36,11 @@ class Method(IntEnum):
         return self.name.lower().replace("_", "-")
 
 
+def methods_of(reduction: str) -> list[Method]:
+    (first,) = (method for method in Method if method.label == reduction)
+    return list(dict.fromkeys((first, Method.COLLIER, Method.ON_THE_FLY, Method.QUADRUPLE)))
+
+
 class Rescue:
     """The later methods are planned only once a point needs them."""
 
@@ -44,8 +49,7 @@ class Rescue:
     ) -> None:
         Orders(engine.request(1)).check_correction()
         self._engine, self._weighting, self._scalars, self.target = engine, weighting, scalars, target
-        (first,) = (method for method in Method if method.label == reduction)
-        self._order = list(dict.fromkeys((first, Method.COLLIER, Method.ON_THE_FLY, Method.QUADRUPLE)))
+        self._order = methods_of(reduction)
         self._missing: dict[Method, str] = {}
 
     def evaluate(self, points: Floats, couplings: Couplings = None) -> tuple[Results, Codes]:

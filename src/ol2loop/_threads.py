@@ -11,7 +11,8 @@ from typing import TypeVar
 _AHEAD = 3  # results that each thread may have waiting
 _SAMPLE = 64  # one point in so many tells how long a batch takes
 _SHORTEST, _LONGEST = 1e-3, 0.05  # seconds of work that a thread is given at once
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 def available_cores() -> int:

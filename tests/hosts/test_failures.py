@@ -111,7 +111,7 @@ def test_a_soft_point_is_rescued_and_one_past_the_kill_threshold_is_nan(ol):
     point[:, :4] = with_soft_leg(hard, [0, 0, 172, 172], 1e-3, np.array([1.0, 2, 3]))
     expected = Amplitude("u u~ -> t t~ g").virtual(point[:, :4])
     _, loop, accuracy = ol.evaluate("loop", number, point, (), 3, ())
-    assert expected.method != "collier"
+    assert expected.method != "recursive"
     assert [loop[0], accuracy] == pytest.approx([expected.finite, expected.accuracy], rel=1e-14)
     ol.set({"stability_kill": 1e-20})
     assert (np.isnan(ol.loop(number, point)).all(), ol.get_error()) == (True, 1)

@@ -81,6 +81,15 @@ def c_tensors(loop, rank, mu2):
     return call(address, ctypes.c_int, len(loop.masses2), rank, *loop, mu2, values, errors), values
 
 
+def c_recursive(library, loop, rank, mu2):
+    points, size = entry_points(library), len(monomials(rank))
+    memo = ctypes.c_void_p(call(points.new_scalars, ctypes.c_void_p, points.library, mu2))
+    values, errors = np.zeros((size, 4), complex), np.zeros(size)
+    status = call(points.recursive_integrals, ctypes.c_int, memo, len(loop.masses2), rank, *loop, values, errors)
+    call(points.free_scalars, None, memo)
+    return status, values, errors
+
+
 def c_integrate(library, mu2, integrands, qtilde2_power=0):
     """The status and the series for each (loop, rank, numerator), with one memo for all."""
     points = entry_points(library)

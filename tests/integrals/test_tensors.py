@@ -9,6 +9,7 @@ from integrals.loops import (
     METRIC,
     assert_close,
     c_integrate,
+    c_recursive,
     loop_with,
     monomials,
     random_loop,
@@ -113,3 +114,27 @@ def test_memo_changes_no_bit(library):
     for integrand, (status, series) in zip(integrands, c_integrate(library, 2.0, integrands), strict=True):
         assert status == 0
         assert np.array_equal(series, c_integrate(library, 2.0, [integrand])[0][1])
+
+
+@each_masses
+@pytest.mark.parametrize(("n", "rank"), [*SIZES, (4, 1), (5, 0), (5, 1), (5, 3), (5, 4), (6, 0), (6, 1), (6, 5)])
+def test_recursion_equals_colliers_tensors_with_their_poles(n, rank, masses):
+    """OneLOop's scalars keep Collier from stepping in. That leaves out light-like legs between two different masses."""
+    rng = np.random.default_rng([n, rank, 3])
+    loops = (random_loop(rng, n, masses) for _ in range(1000))
+    regular = (x for x in loops if not np.any((x.invariants == 0) & (x.masses2[:, None] != x.masses2)))
+    for loop in (next(regular) for _ in range(4)):
+        status, values, _ = c_recursive("oneloop", loop, rank, 2.0)
+        assert status == 0
+        assert_close(values, tensor_integrals(*loop, rank, 2.0)[0], 1e-7, loop)
+
+
+@pytest.mark.parametrize("tilt", [1e-1, 1e-2, 1e-3, 1e-4, 0])
+def test_recursion_knows_its_error_near_a_vanishing_gram_determinant_and_collier_takes_over(tilt):
+    loop = loop_with([(0, 0, 0, 0), (1, 0, 0, 0), (3, 1, 0, 0), (4, 2, tilt, 0)], [1.25, 0, 0.3, 0])
+    expected, uncertainty = tensor_integrals(*loop, 4, 2.0)
+    status, alone, errors = c_recursive("oneloop", loop, 4, 2.0)
+    assert status if tilt == 0 else np.abs(alone - expected)[:, 0].max() <= errors.max() + uncertainty.max()
+    status, backed, _ = c_recursive("collier", loop, 4, 2.0)
+    assert status == 0
+    assert np.abs(backed - expected)[:, 0].max() <= 2 * uncertainty.max() < 1e-5

@@ -107,7 +107,7 @@ def _real_virtual(job: Job, born: Amplitude) -> tuple[float | None, float | None
     boson, order = ("a", born.order_ew + 1) if born.correction == "QED" else ("g", born.order_ew)
     coefficients = full = None
     with suppress(Error):  # too many legs, or no integral library
-        changes = {"correction": born.correction, "order_ew": order, "target_accuracy": None}
+        changes: dict[str, Any] = {"correction": born.correction, "order_ew": order, "target_accuracy": None}
         amplitude = job.amplitude(process=f"{born.process} {boson}", **changes)
         points = amplitude.random_points(job.points, job.sqrt_s, job.seed)
         coefficients = _typical(lambda point: _drain(amplitude.integrands(point, loops=1)), points)

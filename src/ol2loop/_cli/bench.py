@@ -110,7 +110,7 @@ def _job(options: argparse.Namespace, process: str) -> Job:
         "loop_fermions": fermions if options.loop_fermions is None else given.loop_fermions,
         "exclude": {Z, W, HIGGS} - external if options.exclude is None else given.exclude,
     }
-    if Amplitude(**arguments).is_loop_induced:  # type: ignore[arg-type]
+    if Amplitude(**arguments).is_loop_induced:
         raise InputError(f"{given.process} has no Born to interfere two loops with")
     return Job(
         arguments, options.points, options.sqrt_s, options.seed, threads_of(options.threads) or available_cores()

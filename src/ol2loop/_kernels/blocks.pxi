@@ -1,6 +1,6 @@
 # The product of two blocks, which is the step of the tree recursion and also builds segments, chains and bridges;
-# the sums that small trees are unrolled into; and the weights that
-# an open loop starts from. `_plan/tables.py` describes the tables.
+# the sums that small trees are unrolled into; and the weights that an open loop starts from. `_plan/tables.py`
+# describes the tables.
 
 cdef struct Multiply:
     int out, a, b, factor, entries, colours, spread_a, spread_b
@@ -21,14 +21,15 @@ cdef void multiply(const Multiply* step, number* arena, const int* tables, const
     cdef number* a[4]
     cdef number* b[4]
     cdef number* out[4]
-    cdef int ha, hb, count, _pair
+    cdef int ha, hb, helicity, count, _pair
     for _pair in range(tables[step.colours]):
         count = 0
         for ha in range(step.helicities_a):
             for hb in range(step.helicities_b):
                 a[count] = arena + step.a + (pair[0] * step.helicities_a + ha) * step.entries_a
                 b[count] = arena + step.b + (pair[1] * step.helicities_b + hb) * step.entries_b
-                out[count] = arena + step.out + (tables[step.spread_a + ha] + tables[step.spread_b + hb]) * step.entries_out
+                helicity = tables[step.spread_a + ha] + tables[step.spread_b + hb]
+                out[count] = arena + step.out + helicity * step.entries_out
                 count += 1
                 if count == 4:
                     multiply_entries(step, tables, factors, pair + 2, a, b, out, <Four*>NULL)

@@ -5,7 +5,7 @@ equal sums are found, and what no result needs is dropped. Sums that have the sa
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain, count, product
@@ -50,10 +50,7 @@ class _Graph:
     def value(self, terms: Terms) -> Value:
         if not (terms := {pair: c for pair, c in terms.items() if c}):
             return 0, _ONE
-        unit: Rational = gcd(*(c.numerator for c in terms.values()))
-        if (denominator := lcm(*(c.denominator for c in terms.values()))) > 1:
-            unit = Fraction(unit, denominator)
-        by_size = defaultdict(list)
+        unit, by_size = _unit_of(terms.values()), defaultdict(list)
         for pair, c in sorted(terms.items()):
             by_size[abs(c // unit)].append((pair, 1 if c > 0 else -1))
         signed = by_size.pop(1, [])
@@ -90,7 +87,9 @@ class _Run:
         self.symbols = {address: self.graph.inputs(2) for address, _ in plan.symbols}
         for address, nodes in self.symbols.items():
             self._write(address, nodes)
-        self.results: list[Value] = [(0, _ONE) for _ in plan.term_ends]  # without the normalisation
+        weights = [self._factors[k] for k in plan.code[plan.code[:, 0] == Op.WEIGH, 5].tolist()]
+        self.unit = _unit_of(weights or [1])  # taken out of the weights, so that all is done in integers
+        self.results: list[Value] = [(0, _ONE) for _ in plan.term_ends]  # without that and the normalisation
         for index, (op, *fields) in enumerate(plan.code.tolist()):
             if op == Op.EMIT:
                 self.results[np.searchsorted(plan.term_ends, index, "right")] = self._read(fields[1])
@@ -138,14 +137,14 @@ class _Run:
 
     def _weigh(self, out: int, source: int, stride: int, _: int, factor: int, *fields: int) -> None:
         matrix, rows, columns, colour_offsets, helicity_offsets, helicities = fields[:6]
-        tables = self._tables.integers
+        tables, scale = self._tables.integers, self._factors[factor] // self.unit
         for row, helicity in product(range(rows), range(helicities)):
             terms: Terms = defaultdict(int)
             for column in range(columns):
                 weight = self._read(source + (column * helicities + helicity) * stride)
                 _add(terms, tables[matrix + row * columns + column], weight, (1, _ONE))
             cell = self._terms[out + tables[colour_offsets + row] + tables[helicity_offsets + helicity]]
-            _add(cell, self._factors[factor], self.graph.value(terms), (1, _ONE))
+            _add(cell, scale, self.graph.value(terms), (1, _ONE))
 
     def _advance(self, out: int, source: int, block: int, table: int, _: int, *fields: int) -> None:
         states, entries, _length, stride = fields[:4]
@@ -188,7 +187,7 @@ def unrolled(plan: Plan) -> Plan:
         plan,
         code=np.array([row + [0] * (INSTRUCTION_WIDTH - len(row)) for row in code], np.int32),
         tables=np.array(tables, np.int32),
-        factors=np.array([factor.as_integer_ratio() for factor in factors], np.int64),
+        factors=np.array([(factor * run.unit).as_integer_ratio() for factor in factors], np.int64),
         constants=constants,
         symbols=tuple((symbols[address], coupling) for address, coupling in plan.symbols),
         normalisation=symbols[plan.normalisation],
@@ -218,6 +217,12 @@ def _needed(graph: _Graph, results: Iterable[int]) -> tuple[dict[tuple[int, ...]
 def _add(terms: Terms, factor: Rational, first: Value, second: Value) -> None:
     x, y = first[1], second[1]
     terms[(x, y) if x <= y else (y, x)] += factor * first[0] * second[0]
+
+
+def _unit_of(numbers: Collection[Rational]) -> Rational:
+    """The largest number that all are whole multiples of."""
+    above, below = gcd(*[each.numerator for each in numbers]), lcm(*[each.denominator for each in numbers])
+    return above if below == 1 else Fraction(above, below)
 
 
 def _narrowed(number: Rational) -> Rational:

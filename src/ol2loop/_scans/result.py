@@ -12,7 +12,7 @@ from .._arguments import one_of
 from .._errors import InputError
 from .._kernels.status import Status
 from .._phase_space.problems import Floats
-from .._rescue import Method
+from .._rescue import methods_of
 from .._term import read_only
 from .folder import Folder
 from .measure import Records
@@ -91,7 +91,8 @@ class Scan:
             figures["too_hopeful_before_rescue"] = int(np.sum(before > 100 * claimed))
             before = np.nan_to_num(before, nan=np.inf, posinf=np.inf)
             figures |= {"median_before_rescue": float(np.median(before)), "worst_before_rescue": float(before.max())}
-            figures["methods"] = {each.label: int(np.sum(methods[~self.flagged] == each)) for each in Method}
+            tried = methods_of(self._settings.amplitude["reduction"])
+            figures["methods"] = {each.label: int(np.sum(methods[~self.flagged] == each)) for each in tried}
             figures["too_hopeful"] = int(np.sum(self._errors > 100 * accuracy))
         return figures
 

@@ -1,0 +1,88 @@
+"""Each way in which the planner saves work, against a plan without it."""
+
+import numpy as np
+import pytest
+from helpers import point_of
+
+from ol2loop import Amplitude, Parameters
+from ol2loop._kernels import builds
+from ol2loop._kernels.evaluator import Evaluator
+from ol2loop._plan import closed_loops, legs, planner, routes
+
+
+def both_ways(amplitude, request, owner, name, replacement):
+    def evaluator():
+        return Evaluator(planner.build_plan(request), request, amplitude.parameters, builds.load(builds.CHOSEN))
+
+    short = evaluator()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(owner, name, replacement)
+        return short, evaluator()
+
+
+def assert_same_integrand(short, plain, point):
+    q = np.random.default_rng(1).normal(scale=400, size=(short.plan.routing.shape[1], 4))
+
+    def values(evaluator):
+        for term in evaluator.terms(point):
+            k = term.routing @ q + term.offsets
+            denominator = np.prod(k[:, 0] ** 2 - (k[:, 1:] ** 2).sum(axis=1) - term.masses2)
+            yield np.prod(q.ravel() ** term.powers, axis=1) @ term.coefficients / denominator
+
+    found, expected = list(values(short)), list(values(plain))
+    assert abs(sum(found) - sum(expected)) < 1e-12 * np.abs(expected).sum() < 1e-8 * abs(sum(expected))
+
+
+@pytest.mark.parametrize(
+    ("process", "loops"), [("g g -> g g g", 1), ("g g -> t t~ a", 1), ("g g -> t t~", 2), ("e- e+ -> a a", 2)]
+)
+def test_furry_pairs_and_half_traces_leave_the_integrand_as_it_is(process, loops):
+    amplitude = Amplitude(process)
+    request = amplitude._engine.request(loops)
+    short, plain = both_ways(amplitude, request, closed_loops.ClosedLoops, "simplified", lambda _, given: given)
+    assert short.plan.step_operations < plain.plan.step_operations
+    assert_same_integrand(short, plain, point_of(amplitude))
+
+
+@pytest.mark.parametrize(
+    ("process", "options", "loops"),
+    [
+        ("u u~ -> t t~", {}, 2),
+        ("t t -> t t", {}, 1),
+        ("u u~ -> t t~ a", {}, 1),
+        ("e- mu- -> e- mu-", {"parameters": Parameters(masses={11: 30, 13: 90}), "exclude": ["Z", "W", "H"]}, 2),
+    ],
+)
+def test_one_spin_of_a_massive_fermion_stands_for_both(process, options, loops):
+    amplitude = Amplitude(process, **options)
+    short, plain = both_ways(amplitude, amplitude._engine.request(loops), legs, "_is_vector_like", lambda _: False)
+    assert short.plan.operations < plain.plan.operations
+    assert_same_integrand(short, plain, point_of(amplitude))
+
+
+def test_a_second_chain_in_the_bridge_equals_one_that_is_attached_last():
+    amplitude = Amplitude("u u~ -> g g")
+    request, is_last = amplitude._engine.request(2), lambda diagram: bool(diagram.chains[1].segments)
+    short, plain = both_ways(amplitude, request, routes, "_has_last_chain", is_last)
+    assert short.plan.step_operations < plain.plan.step_operations
+    assert_same_integrand(short, plain, point_of(amplitude))
+
+
+@pytest.mark.parametrize(
+    ("process", "order", "changes"),
+    [
+        ("g g -> t t~ g", None, {"correlated": True}),
+        ("u u~ -> u u~", 1, {"correlated": True}),
+        ("u u~ -> d d~", 1, {"correlated": True}),  # the Born's own term vanishes by colour
+        ("e- e+ -> W+ W- Z", None, {}),
+        ("H -> e- e+ mu- mu+", None, {}),
+    ],
+)
+def test_unrolled_trees_equal_those_from_blocks(process, order, changes):
+    amplitude = Amplitude(process, Parameters(widths={23: 2.5} if "H" in process else {}), order_ew=order)
+    short, plain = both_ways(amplitude, amplitude._engine.request(0, **changes), planner, "MAX_OPERATIONS", 0)
+    assert (short.plan.step_operations, plain.plan.step_operations > 0) == (0, True)
+    points = amplitude.random_points(5, seed=1)
+    found, expected = short.trees(points), plain.trees(points)
+    np.testing.assert_allclose(found, expected, rtol=0, atol=1e-12 * np.abs(expected).max())
+    assert np.array_equal(found, [short.trees(point[None])[0] for point in points])

@@ -1,0 +1,94 @@
+import threading
+import time
+
+import numpy as np
+import pytest
+from helpers import coefficients, point_of
+
+from ol2loop import Amplitude, InputError, _threads
+from ol2loop._kernels import evaluator
+from ol2loop._threads import in_order
+
+
+@pytest.fixture(autouse=True)
+def pools(monkeypatch):
+    """Even the least work is spread. Gives the sizes of the pools that were started."""
+    sizes, pool = [], _threads.ThreadPoolExecutor
+    monkeypatch.setattr(_threads, "ThreadPoolExecutor", lambda size: sizes.append(size) or pool(size))
+    monkeypatch.setattr(_threads, "_SHORTEST", 1e-9)
+    monkeypatch.setattr(evaluator, "_OPERATIONS_A_THREAD", 1)
+    for name in ("OL2LOOP_THREADS", "OMP_NUM_THREADS"):
+        monkeypatch.delenv(name, raising=False)
+    return sizes
+
+
+@pytest.mark.parametrize("threads", [2, 5])
+@pytest.mark.parametrize("process", ["g g -> t t~", "u d~ -> W+ g"])
+def test_a_batch_has_the_same_bits_on_any_number_of_threads(process, threads, pools):
+    def results(amplitude):
+        points = amplitude.random_points(43, seed=1)
+        points[17, 0, 0] = -1
+        methods = amplitude.tree, amplitude.colour_correlations
+        virtual = amplitude.virtual(points, on_error="mark")
+        return [*(method(points, on_error="mark") for method in methods), *vars(virtual).values()]
+
+    expected = results(Amplitude(process, threads=1))
+    assert not pools
+    np.testing.assert_equal(results(Amplitude(process, threads=threads)), expected)
+    assert pools == [threads] * 3
+
+
+@pytest.mark.parametrize("threads", [2, 5])
+@pytest.mark.parametrize("process", ["g g -> g g", "g g -> t t~"])
+def test_a_two_loop_point_has_the_same_bits_on_any_number_of_threads(process, threads, pools):
+    one, several = (Amplitude(process, threads=count) for count in (1, threads))
+    expected, found = (list(each.integrands(point_of(one), part="all")) for each in (one, several))
+    assert pools == [threads]
+    assert np.array_equal(coefficients(found), coefficients(expected))
+    assert all(np.array_equal(a.offsets, b.offsets) for a, b in zip(found, expected, strict=True))
+
+
+def test_a_bad_point_is_named_by_its_place_in_the_whole_batch():
+    amplitude = Amplitude("u u~ -> g g", threads=3)
+    points = amplitude.random_points(200, seed=1)
+    points[150, 2:] = points[150, :2]
+    with pytest.raises(InputError, match="point 150 "):
+        amplitude.tree(points)
+
+
+def test_threads_run_only_a_little_ahead_and_end_with_their_iterator():
+    before, started = set(threading.enumerate()), []
+    results = in_order(lambda item: started.append(item) or item, range(1000), 2)
+    assert [next(results) for _ in range(3)] == [0, 1, 2]
+    time.sleep(0.05)
+    assert len(started) <= 3 + 2 * _threads._AHEAD
+    results.close()
+    for thread in set(threading.enumerate()) - before:
+        thread.join(30)
+        assert not thread.is_alive()
+
+
+@pytest.mark.parametrize(
+    ("environment", "given", "expected"),
+    [
+        ({}, None, _threads.available_cores()),
+        ({"OMP_NUM_THREADS": "3,2"}, None, 3),
+        ({"OMP_NUM_THREADS": "many"}, None, _threads.available_cores()),
+        ({"OMP_NUM_THREADS": "3", "OL2LOOP_THREADS": " 4"}, None, 4),
+        ({"OL2LOOP_THREADS": "4"}, 5, 5),
+    ],
+)
+def test_the_argument_comes_before_our_variable_and_that_before_openmps(environment, given, expected, monkeypatch):
+    for name, value in environment.items():
+        monkeypatch.setenv(name, value)
+    amplitude = Amplitude("u u~ -> g g", threads=given)
+    assert amplitude._batch(point_of(amplitude)).threads == expected
+
+
+@pytest.mark.parametrize("threads", [0, -1, 1.5, "2", True, 10**6])
+def test_a_bad_number_of_threads_is_refused(threads, monkeypatch):
+    with pytest.raises(InputError, match="threads must be"):
+        Amplitude("u u~ -> g g", threads=threads)
+    monkeypatch.setenv("OL2LOOP_THREADS", "all")
+    with pytest.raises(InputError, match="OL2LOOP_THREADS must be"):
+        Amplitude("u u~ -> g g")
