@@ -70,7 +70,7 @@ def scan_points(count: int) -> None:
 
 
 def main() -> None:
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OL2LOOP_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as os.environ["OL2LOOP_CACHE"]:
         print(f"g g -> g g g, time of reducible / irreducible: {apart(reducible_over_irreducible)[0]:.2f}", flush=True)
         apart(write_points, 1)  # fills the cache

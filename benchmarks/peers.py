@@ -36,7 +36,7 @@ import ol2loop
 LOOP_POINTS = {"g g -> g g": 100, "g g -> t t~": 200, "g g -> t t~ g": 8, "g g -> g g g": 4}
 PROCESSES = tuple(LOOP_POINTS)
 TREE_POINTS = 4000
-OTHER_REDUCTION = "on-the-fly"
+OTHER_REDUCTION = "collier"
 TOLERANCE = 1e-7
 UNITS = {"µs": 1e-6, "ms": 1e-3, "s": 1.0}
 
