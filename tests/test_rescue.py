@@ -69,3 +69,15 @@ print(found.problem)
     child = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
     assert child.stderr == ""
     assert "quadruple method is missing: OL2LOOP_ONELOOP" in child.stdout
+
+
+@pytest.mark.parametrize("process", ["e- e+ -> e- e+", "e- e+ -> mu- mu+"])
+def test_backward_scattering_with_the_electrons_mass_beside_the_z_keeps_its_digits(process):
+    """The libraries' scalar triangles have only eight digits here, and a small Gram determinant takes the rest."""
+    parameters, angles = Parameters(masses={11: 0.000511, 13: 0.105}), np.pi - np.geomspace(1e-3, 0.1, 8)
+    amplitude = Amplitude(process, parameters, loop_fermions=[11, 13])
+    points = np.repeat(amplitude.random_points(1, sqrt_s=91.0, seed=1), len(angles), axis=0)
+    points[:, 2, 1:] = np.linalg.norm(points[0, 2, 1:]) * np.column_stack([np.sin(angles), 0 * angles, np.cos(angles)])
+    points[:, 3, 1:] = -points[:, 2, 1:]
+    expected, _ = amplitude._rescue(Weighting.BORN).reference(points)
+    np.testing.assert_allclose(amplitude.virtual(points).finite, expected["finite"], rtol=1e-8)

@@ -1,3 +1,6 @@
+import pickle
+import subprocess
+import sys
 import threading
 import time
 
@@ -81,8 +84,7 @@ def test_threads_run_only_a_little_ahead_and_end_with_their_iterator():
 def test_the_argument_comes_before_our_variable_and_that_before_openmps(environment, given, expected, monkeypatch):
     for name, value in environment.items():
         monkeypatch.setenv(name, value)
-    amplitude = Amplitude("u u~ -> g g", threads=given)
-    assert amplitude._batch(point_of(amplitude)).threads == expected
+    assert Amplitude("u u~ -> g g", threads=given).threads == expected
 
 
 @pytest.mark.parametrize("threads", [0, -1, 1.5, "2", True, 10**6])
@@ -92,3 +94,24 @@ def test_a_bad_number_of_threads_is_refused(threads, monkeypatch):
     monkeypatch.setenv("OL2LOOP_THREADS", "all")
     with pytest.raises(InputError, match="OL2LOOP_THREADS must be"):
         Amplitude("u u~ -> g g")
+
+
+def test_work_goes_on_in_a_forked_child_and_after_the_main_thread_has_ended():
+    program = """
+import atexit, os, time
+from ol2loop._threads import in_order
+results = in_order(lambda item: time.sleep(0.01) or item, range(20), 2)
+next(results)
+if not os.fork():
+    os._exit(sum(results))
+print(os.waitstatus_to_exitcode(os.wait()[1]))
+atexit.register(lambda: print(sum(in_order(abs, range(20), 2))))
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=120)
+    assert done.stdout.split() == ["190", "190"], done.stderr
+
+
+def test_an_amplitude_that_was_pickled_before_there_were_threads_still_works():
+    amplitude = Amplitude("u u~ -> g g")
+    del amplitude._threads, amplitude._is_default_reduction
+    assert pickle.loads(pickle.dumps(amplitude)).tree(point_of(amplitude)) > 0

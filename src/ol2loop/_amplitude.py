@@ -57,6 +57,9 @@ class Amplitude:
     A process is planned when it is first evaluated. An amplitude never changes, and threads may share it.
     """
 
+    _threads: int | None = None  # for pickles that lack these
+    _is_default_reduction = False
+
     def __init__(
         self,
         process: str,
@@ -114,6 +117,10 @@ class Amplitude:
         return self._exclude
 
     @property
+    def threads(self) -> int:
+        return self._threads or available_cores()
+
+    @property
     def is_loop_induced(self) -> bool:
         """Whether there is no Born at this order, so that `loop_squared` is the lowest order."""
         return not self._has_born
@@ -131,10 +138,10 @@ class Amplitude:
 
     def tree(self, points: ArrayLike, *, on_error: str = "raise", precision: str | int = "double") -> Any:
         """Σ|M0|², averaged over incoming helicities and colours, and over the order of identical outgoing particles."""
-        precision, batch = arguments.precision_of(precision), self._batch(points, on_error)
+        precision = arguments.precision_of(precision)
+        batch = self._batch(points, on_error, threads=None if precision == "double" else 1)
         values = batch.tree_level(lambda clean: self._engine.born().trees(clean)[:, 0])
         if precision != "double":  # the poles are known by now
-            batch.threads = 1
             values = batch.tree_level(
                 lambda clean: self._evaluator(self._engine.request(0), precision).trees(clean)[:, 0]
             )
@@ -228,9 +235,9 @@ class Amplitude:
             return Reference(self._engine.evaluator(request).plan, request, self._parameters, bits)
         return (self._engine if bits == "double" else self._engine.precise()).evaluator(request)
 
-    def _batch(self, points: ArrayLike, on_error: str = "raise") -> Batch:
+    def _batch(self, points: ArrayLike, on_error: str = "raise", threads: int | None = None) -> Batch:
         marks = arguments.one_of("on_error", on_error, "raise", "mark") == "mark"
-        return Batch(points, self._process, self._masses, marks=marks, threads=self._threads or available_cores())
+        return Batch(points, self._process, self._masses, marks=marks, threads=threads or self.threads)
 
     def _sides(self) -> tuple[list[float], list[float]]:
         return self._masses[: len(self._process.incoming)], self._masses[len(self._process.incoming) :]
@@ -249,7 +256,7 @@ class Amplitude:
             shape = list(batch.points.shape)
             raise InputError(f"integrands takes one point of shape {shape[1:]}, not {shape}")
         evaluator, (clean,) = self._engine.evaluator(request), batch.points
-        in_double = evaluator.terms(clean, threads=batch.threads)
+        in_double = evaluator.terms(clean, threads=self.threads)
         terms = in_double if precision == "double" else self._evaluator(request, precision).terms(clean)
 
         def finite_terms() -> Iterator[Term]:

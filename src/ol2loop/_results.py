@@ -18,7 +18,7 @@ class Virtual:
     accuracy: Any
     """An estimate of the relative error of `finite`; infinite where that is NaN."""
     method: Any
-    """Which gave the result: "collier", "on-the-fly" or "quadruple"."""
+    """Which gave the result: "recursive", "collier", "on-the-fly" or "quadruple"."""
     problem: Any
     """Empty, or why the point is flagged. Its values are then the best that were found, or NaN."""
 

@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from itertools import islice
 from time import perf_counter
 from typing import TypeVar
@@ -21,16 +22,27 @@ def available_cores() -> int:
 
 def in_order(work: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:
     """As `map`, with only a few results held at a time."""
-    pool, waiting = ThreadPoolExecutor(threads), iter(items)
+    pool, waiting, owner = ThreadPoolExecutor(threads), iter(items), os.getpid()
+
+    def started(item: Item) -> Callable[[], Result]:
+        """A forked child has lost the threads, and once the main thread has ended Python starts no more."""
+        with suppress(RuntimeError):
+            if os.getpid() == owner:
+                future = pool.submit(work, item)
+                return lambda: future.result() if os.getpid() == owner else work(item)
+        return lambda: work(item)
+
     try:
-        futures = deque(pool.submit(work, item) for item in islice(waiting, _AHEAD * threads))
-        while futures:
-            result = futures.popleft().result()
-            futures.extend(pool.submit(work, item) for item in islice(waiting, 1))
+        results = deque(map(started, islice(waiting, _AHEAD * threads)))
+        while results:
+            result = results.popleft()()
+            results.extend(map(started, islice(waiting, 1)))
             yield result
-        pool.shutdown()
+        if os.getpid() == owner:
+            pool.shutdown()
     finally:  # does not wait, as the garbage collector may get here in one of the pool's own threads
-        pool.shutdown(wait=False, cancel_futures=True)
+        if os.getpid() == owner:
+            pool.shutdown(wait=False, cancel_futures=True)
 
 
 def in_pieces(work: Callable[[slice], Result], count: int, threads: int) -> list[Result]:

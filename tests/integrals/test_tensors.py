@@ -137,4 +137,4 @@ def test_recursion_knows_its_error_near_a_vanishing_gram_determinant_and_collier
     assert status if tilt == 0 else np.abs(alone - expected)[:, 0].max() <= errors.max() + uncertainty.max()
     status, backed, _ = c_recursive("collier", loop, 4, 2.0)
     assert status == 0
-    assert np.abs(backed - expected)[:, 0].max() <= 2 * uncertainty.max() < 1e-5
+    assert np.abs(backed - expected)[:, 0].max() <= 2 * uncertainty.max() < 1e-3

@@ -17,6 +17,7 @@ from .._bench.measure import Job, Row, measured
 from .._errors import InputError
 from .._kernels import builds
 from .._model.particles import CHARGED_LEPTONS, HIGGS, QUARKS, W, Z
+from .._plan.selection import Orders
 from .._threads import available_cores
 from .options import add_model_options, add_thread_option, amplitude_of, number
 
@@ -49,7 +50,7 @@ _COLUMNS: dict[str, Callable[[Row], str]] = {
     "MiB": lambda row: f"{row.peak_memory_bytes / 2**20:.0f}",
     "mult-adds": lambda row: f"{row.multiply_adds:.1e}",
     "of peak": lambda row: f"{row.fraction_of_peak:.0%}",
-    "threads": lambda row: f"{row.speed_up:.2f}x",
+    "speed-up": lambda row: f"{row.speed_up:.2f}x",
 }
 
 
@@ -99,6 +100,8 @@ def _job(options: argparse.Namespace, process: str) -> Job:
     given = amplitude_of(argparse.Namespace(**vars(options), process=process))
     check_size(given._process, 2)
     given.random_points(1, options.sqrt_s, options.seed)
+    if given.is_loop_induced:
+        raise InputError(f"{given.process} has no Born to interfere two loops with")
     external = set(map(abs, given._process.fields))
     family = CHARGED_LEPTONS if given.correction == "QED" else QUARKS
     fermions = [code for code in family if code in external or not given.parameters.masses.get(code)]
@@ -110,8 +113,10 @@ def _job(options: argparse.Namespace, process: str) -> Job:
         "loop_fermions": fermions if options.loop_fermions is None else given.loop_fermions,
         "exclude": {Z, W, HIGGS} - external if options.exclude is None else given.exclude,
     }
-    if Amplitude(**arguments).is_loop_induced:
-        raise InputError(f"{given.process} has no Born to interfere two loops with")
+    try:
+        Orders(Amplitude(**arguments)._engine.request(0)).of_born()
+    except InputError as error:
+        raise InputError(f"{error}; the study leaves out Z, W and H, unless you give --exclude, even bare") from None
     return Job(
         arguments, options.points, options.sqrt_s, options.seed, threads_of(options.threads) or available_cores()
     )

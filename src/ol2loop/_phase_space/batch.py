@@ -25,7 +25,7 @@ class Batch:
         given = as_points(points, process)
         self.is_single = given.ndim == 2
         self._given = self.points = given[None].copy() if self.is_single else given  # terms are built later
-        self._process, self._masses, self._marks, self.threads = process, masses, marks, threads
+        self._process, self._masses, self._marks, self._threads = process, masses, marks, threads
         self.codes = np.zeros(len(self.points), np.int32)
         if not are_clean(masses, len(process.incoming), self.points):  # a copy costs as much as a small tree
             self.points = self._given.copy()
@@ -36,7 +36,7 @@ class Batch:
         """Runs on the points that are still good, and takes note of its codes. Where there is no value, it is NaN."""
         is_good = self.codes == Status.GOOD
         good = self.points if is_good.all() else self.points[is_good]
-        pieces = in_pieces(lambda piece: compute(good[piece]), len(good), self.threads)
+        pieces = in_pieces(lambda piece: compute(good[piece]), len(good), self._threads)
         found, self.codes[is_good] = map(np.concatenate, zip(*pieces, strict=True)) if pieces[1:] else pieces[0]
         if not self.codes.any():
             return found

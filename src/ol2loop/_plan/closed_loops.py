@@ -1,7 +1,8 @@
 """Two identities that each halve the work on a closed fermion loop, and leave the integrand as it is.
 
 Furry: with gluon vertices alone, the two directions of a quark loop differ only in their colour. One diagram stands for
-both if its quark is in the representation 3 ⊕ 3̄, which has the generators t and -t^T.
+both if its quark is in the representation 3 ⊕ 3̄, which has the generators t and -t^T. For that the library's quark
+propagators have both directions, and the colour algebra drops lines whose directions do not match.
 
 Chirality: a massless loop with vector vertices is the trace of a matrix that commutes with γ5. In our basis γ5 pairs
 up the four indices, so the diagonal holds each entry twice.
@@ -21,7 +22,7 @@ from .._model.rules import Rule, mirrored
 from .._model.spectrum import Spectrum
 
 _HALF_TRACE = 2.0 * (np.abs(GAMMA5).argmax(axis=1) > np.arange(4))  # twice the first index of each pair
-_Change = Callable[[Rule, int], Rule]
+_Change = Callable[..., Rule]  # of a rule, and perhaps a field
 
 
 class ClosedLoops:
@@ -47,7 +48,7 @@ class ClosedLoops:
 
     def _with_both_directions(self, diagram: LoopDiagram, loop: tuple[int, ...]) -> LoopDiagram:
         def doubled(junctions: Iterable[Junction]) -> tuple[Junction, ...]:
-            return tuple(self._changed(junction, _doubled, 0) for junction in junctions)
+            return tuple(self._changed(junction, _doubled) for junction in junctions)
 
         chains = [
             chain._replace(segments=doubled(chain.segments)) if index in loop else chain
@@ -63,15 +64,15 @@ class ClosedLoops:
         return frozenset().union(*(self._fields_at(rest) for rest, _ in junction.branches))
 
     @memoised
-    def _changed(self, junction: Junction, change: _Change, field: int) -> Junction:
+    def _changed(self, junction: Junction, change: _Change, *field: int) -> Junction:
         if junction.vertex:
-            return replace(junction, vertex=self._changed_rule(junction.vertex, change, field))
-        branches = tuple((self._changed(rest, change, field), subtree) for rest, subtree in junction.branches)
+            return replace(junction, vertex=self._changed_rule(junction.vertex, change, *field))
+        branches = tuple((self._changed(rest, change, *field), subtree) for rest, subtree in junction.branches)
         return replace(junction, branches=branches)
 
     @memoised
-    def _changed_rule(self, rule: Rule, change: _Change, field: int) -> Rule:
-        return change(rule, field)
+    def _changed_rule(self, rule: Rule, change: _Change, *field: int) -> Rule:
+        return change(rule, *field)
 
 
 def _fermion_loop(diagram: LoopDiagram) -> tuple[int, ...]:
@@ -89,7 +90,7 @@ def _label(diagram: LoopDiagram, reversed_chains: tuple[int, ...]) -> tuple[obje
     return fields, *((junction.order, junction.is_weak) for junction in junctions)
 
 
-def _doubled(rule: Rule, _: int) -> Rule:
+def _doubled(rule: Rule) -> Rule:
     structures = (replace(each, colour=each.colour + mirrored(each.colour, -1)) for each in rule.structures)
     return replace(rule, structures=tuple(structures))
 

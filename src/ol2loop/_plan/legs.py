@@ -57,6 +57,11 @@ def legs_of(request: Request) -> Iterator[Leg]:
         yield Leg(wave, States.REAL if is_real else States.HELICITY, states, multiplicity, spins, entries)
 
 
+def is_flipped(request: Request) -> bool:
+    """Whether one state of a massive fermion stands for both."""
+    return any(leg.multiplicity == 2 and leg.basis is States.HELICITY for leg in legs_of(request))
+
+
 def _is_vector_like(request: Request) -> bool:
     """Whether it is certain that there is no weak vertex and no width."""
     fields = request.process.fields

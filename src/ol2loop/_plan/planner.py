@@ -8,10 +8,11 @@ import numpy as np
 
 from .._diagrams.projections import Coefficients, ScalarProducts, trace_products
 from .._diagrams.trees import Junction
+from .._errors import Error
 from .._model.particles import GLUON
 from .assembler import Assembler
 from .bundles import Batch, Bundle, Bundles, batches_of
-from .legs import averaging_of
+from .legs import averaging_of, is_flipped
 from .library import Library
 from .monomials import CONSTANT, expanded
 from .openloops import OpenLoop, OpenLoops, Partner
@@ -131,4 +132,6 @@ def _parts(request: Request, closed: list[OpenLoop]) -> list[int]:
     # Summed over all states, a theory without γ5 and widths gives real traces; each loop brings a factor i.
     if request.has_propagators and all(block.is_even for loop in closed for block in loop.blocks()):
         return [IMAGINARY if request.loops % 2 else REAL]
+    if is_flipped(request):
+        raise Error("one spin stands for both only in a real result; this is a fault of ol2loop")
     return [REAL, IMAGINARY]

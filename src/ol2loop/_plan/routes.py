@@ -101,12 +101,16 @@ class ReducibleRoutes:
 
 
 def _has_last_chain(diagram: LoopDiagram) -> bool:
-    """Or else the bridge holds the second chain too. With a segment that makes it a costly block, which pays if three
-    legs or more can be arranged on the first chain, since all those terms share it."""
+    """Whether the second chain is attached after the bridge, and not in it.
+
+    A chain with one segment makes the bridge a costly block. That pays if the first chain has three legs or more, as
+    the terms for all their arrangements share it.
+    """
     if len(diagram.chains) == 1:
         return False
     first, second = (chain.segments for chain in diagram.chains[:2])
-    return len(second) > (sum(segment.legs for segment in first).bit_count() >= 3)
+    most_in_bridge = 1 if sum(segment.legs for segment in first).bit_count() >= 3 else 0
+    return len(second) > most_in_bridge
 
 
 def _split(chain: Chain, line: Line, library: Library, most: int) -> tuple[Block, list[Block]]:
