@@ -4,13 +4,17 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from ._amplitude import Amplitude
 from ._contraction import contract
+from ._counterterms import Counterterms, LegFactor
 from ._errors import Error, InputError
 from ._export import export_pysecdec
 from ._families.family import Families, Family, FamilyTerm
+from ._green import GreenFunction
 from ._model.parameters import Parameters
+from ._own_integrals.tensors import TensorIntegrals
 from ._results import IOperator, LoopSquared, Virtual
 from ._scans.result import Scan, read_scan
 from ._scans.run import scan
+from ._self_energy import SelfEnergy, self_energy
 from ._term import Term
 
 if _TYPE_CHECKING:
@@ -19,15 +23,20 @@ if _TYPE_CHECKING:
 __all__ = [
     "Amplitude",
     "CoefficientFile",
+    "Counterterms",
     "Error",
     "Families",
     "Family",
     "FamilyTerm",
+    "GreenFunction",
     "IOperator",
     "InputError",
+    "LegFactor",
     "LoopSquared",
     "Parameters",
     "Scan",
+    "SelfEnergy",
+    "TensorIntegrals",
     "Term",
     "Virtual",
     "contract",
@@ -35,6 +44,7 @@ __all__ = [
     "read_coefficients",
     "read_scan",
     "scan",
+    "self_energy",
 ]
 
 for _name in globals().keys() & __all__:  # so that tracebacks and pickles use the public names

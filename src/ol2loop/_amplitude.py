@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arguments as arguments
+from ._counterterms import Counterterms, LegFactor, Msbar
 from ._engine import Engine
 from ._errors import InputError
 from ._families.family import Families
@@ -19,7 +20,6 @@ from ._kernels.evaluator import Evaluator
 from ._kernels.status import Status
 from ._memo import memoised
 from ._model.parameters import Parameters, positive_number
-from ._model.particles import CHARGED_LEPTONS, QUARKS
 from ._model.process import Process
 from ._model.spectrum import Spectrum
 from ._phase_space.batch import Batch
@@ -74,16 +74,13 @@ class Amplitude:
         target_accuracy: float | None = 1e-8,
         threads: int | None = None,
     ) -> None:
-        if not isinstance(parameters, Parameters | None):
-            raise InputError(f"parameters must be an ol2loop.Parameters, not a {type(parameters).__name__}")
+        self._parameters = arguments.parameters_of(parameters)
         self._process = Process.parse(process)
-        self._parameters = parameters or Parameters()
         self._masses = self._process.masses(self._parameters)
         self._given_order = None if order_ew is None else arguments.whole_number("order_ew", order_ew)
         self._correction = arguments.correction_of(correction, self._process)
         self._exclude = arguments.species("exclude", () if exclude is None else exclude)
-        default = QUARKS + CHARGED_LEPTONS * (self._correction == "QED")
-        self._loop_fermions = arguments.fermions("loop_fermions", default if loop_fermions is None else loop_fermions)
+        self._loop_fermions = arguments.loop_fermions_of(loop_fermions, self._correction)
         self._reduction, self._scalars = arguments.integrals_of(reduction, scalars)
         self._is_default_reduction = not (reduction or scalars or os.environ.get("OL2LOOP_REDUCTION"))
         self._threads = arguments.threads_of(threads)
@@ -191,6 +188,20 @@ class Amplitude:
         """
         return self._terms_at(self._request(loops, part), point, arguments.precision_of(precision))[1]
 
+    def counterterms(self, point: ArrayLike) -> Counterterms:
+        """The MS-bar counterterm amplitudes that go with `integrands(point, part="all")`, interfered in the same way.
+
+        They are amputated, and lack the rational terms of infrared origin, which nobody knows how to generate. An
+        amplitude with charged legs has infrared poles, so the sum is not its complete two-loop correction.
+        """
+        batch = self._single("counterterms", point)
+        self.tree(point)  # refuses a point on a pole
+        return self._msbar.at(batch.points[0], None, self.threads)
+
+    def leg_factors(self) -> tuple[LegFactor, ...]:
+        """For each leg, the Z^(-1/2) that takes an amputated MS-bar amplitude on shell, if all flavours are massless."""
+        return self._msbar.leg_factors()
+
     def families(self, loops: int = 2, part: str = "irreducible") -> Families:
         """The integral families that hold the terms of `integrands`."""
         request = self._request(loops, part)
@@ -200,7 +211,7 @@ class Amplitude:
         return f"<Amplitude {self.process}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("_engine", "_rescue")}
+        return {name: value for name, value in vars(self).items() if name not in ("_engine", "_rescue", "_msbar")}
 
     @cached_property
     def _engine(self) -> Engine:
@@ -212,6 +223,11 @@ class Amplitude:
 
         order = Orders(request(0)).default() if self._given_order is None else self._given_order
         return Engine(request(order), self._parameters)
+
+    @cached_property
+    def _msbar(self) -> Msbar:
+        Orders(self._request(2, "all")).check_correction()
+        return Msbar(self._engine)
 
     def _request(self, loops: int, part: str) -> Request:
         part = arguments.part_of(loops, part)
@@ -239,6 +255,12 @@ class Amplitude:
         marks = arguments.one_of("on_error", on_error, "raise", "mark") == "mark"
         return Batch(points, self._process, self._masses, marks=marks, threads=threads or self.threads)
 
+    def _single(self, method: str, point: ArrayLike) -> Batch:
+        if not (batch := self._batch(point)).is_single:
+            shape = list(batch.points.shape)
+            raise InputError(f"{method} takes one point of shape {shape[1:]}, not {shape}")
+        return batch
+
     def _sides(self) -> tuple[list[float], list[float]]:
         return self._masses[: len(self._process.incoming)], self._masses[len(self._process.incoming) :]
 
@@ -252,9 +274,7 @@ class Amplitude:
         self, request: Request, point: ArrayLike, precision: str | int = "double"
     ) -> tuple[Floats, Iterator[Term]]:
         """The momenta as they are used, all taken as incoming, and the terms."""
-        if not (batch := self._batch(point)).is_single:
-            shape = list(batch.points.shape)
-            raise InputError(f"integrands takes one point of shape {shape[1:]}, not {shape}")
+        batch = self._single("integrands", point)
         evaluator, (clean,) = self._engine.evaluator(request), batch.points
         in_double = evaluator.terms(clean, threads=self.threads)
         terms = in_double if precision == "double" else self._evaluator(request, precision).terms(clean)

@@ -4,10 +4,14 @@ import os
 import warnings
 from collections.abc import Iterable
 from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ._errors import InputError
 from ._model.parameters import Parameters
-from ._model.particles import FERMIONS, name_of, particle, species_of
+from ._model.particles import CHARGED_LEPTONS, FERMIONS, QUARKS, name_of, particle, species_of
 from ._model.process import Process
 from ._plan.selection import MAX_LOOP_LEGS
 
@@ -28,6 +32,25 @@ def one_of(name: str, value: object, *choices: str) -> str:
         if str(value).lower() == choice.lower():
             return choice
     raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}")
+
+
+def finite_array(name: str, given: ArrayLike, kind: type, shape: tuple[int, ...]) -> NDArray[Any]:
+    """A copy, of floats or complex numbers."""
+    try:
+        array = np.asarray(given).astype(kind, order="C", casting="same_kind")
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be an array of {'real ' * (kind is float)}numbers") from None
+    if array.shape != shape:
+        raise InputError(f"{name} must have the shape {list(shape)}, not {list(array.shape)}")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} must be finite")
+    return array
+
+
+def parameters_of(given: Parameters | None) -> Parameters:
+    if not isinstance(given, Parameters | None):
+        raise InputError(f"parameters must be an ol2loop.Parameters, not a {type(given).__name__}")
+    return given or Parameters()
 
 
 def correction_of(given: str | None, process: Process) -> str:
@@ -88,6 +111,10 @@ def fermions(name: str, particles: Iterable[int | str]) -> tuple[int, ...]:
     if bosons := [name_of(code) for code in codes if code not in FERMIONS]:
         raise InputError(f"{name} holds {bosons[0]}, which is no fermion")
     return codes
+
+
+def loop_fermions_of(given: Iterable[int | str] | None, correction: str) -> tuple[int, ...]:
+    return fermions("loop_fermions", QUARKS + CHARGED_LEPTONS * (correction == "QED") if given is None else given)
 
 
 def check_size(process: Process, loops: int) -> None:

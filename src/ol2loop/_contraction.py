@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from itertools import groupby
 from math import inf, pi
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,7 +16,7 @@ from ._term import Term
 Integrals = Callable[[Term], Mapping[int, ArrayLike]]
 
 
-def contract(terms: Iterable[Term], integrals: Integrals) -> dict[int, float]:
+def contract(terms: Iterable[Term], integrals: Integrals, *, real: bool = True) -> dict[int, Any]:
     """The interference that the terms add up to, as {power of ε: coefficient}.
 
     `integrals(term)` is called once for each run of terms with the same denominators and powers, and gives
@@ -25,12 +26,15 @@ def contract(terms: Iterable[Term], integrals: Integrals) -> dict[int, float]:
 
     It gives {} where they vanish, as scaleless ones do. A factor that is left out of all integrals is left out of the
     result too, and so is (4π)^ε for each loop. The result ends at the last power that every series reaches.
+
+    A counterterm's term may have a `qtilde2_power`, which its integrals must include; its `eps_power` is seen to here.
+    An interference is real. For the terms of a `GreenFunction`, set `real` to False.
     """
     if not callable(integrals):
         raise InputError(f"integrals must be a function that takes a term, not a {type(integrals).__name__}")
     if not isinstance(terms, Iterable):
         raise InputError(f"terms must be those of `integrands`, or a list of them, not a {type(terms).__name__}")
-    total: dict[int, float] = defaultdict(float)
+    total: dict[int, complex] = defaultdict(complex)
     last = inf
     for _, run in groupby(enumerate(terms), lambda numbered: _integrals_of(numbered[1])):
         series = None
@@ -39,9 +43,9 @@ def contract(terms: Iterable[Term], integrals: Integrals) -> dict[int, float]:
                 series = _checked(integrals(term), term, f"the integrals of term {index} (counted from 0)")
             measure = (1j / (4 * pi) ** 2) ** term.routing.shape[1]
             for power, values in series.items():
-                total[power + term.eps_power] += float((measure * (term.coefficients @ values)).real)
+                total[power + term.eps_power] += complex(measure * (term.coefficients @ values))
             last = min(last, max(series, default=inf) + term.eps_power)
-    return {power: total[power] for power in sorted(total) if power <= last}
+    return {power: total[power].real if real else total[power] for power in sorted(total) if power <= last}
 
 
 def _integrals_of(term: Term) -> tuple[object, ...]:

@@ -1,6 +1,5 @@
 """Binds the plans of one process to a build of the kernels, each when it is first needed. Points are taken as clean."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +36,7 @@ class Engine:
 
     def request(self, loops: int, **changes: object) -> Request:
         without = {} if loops else {"correction": "", "loop_fermions": ()}
-        return replace(self._request, **{"loops": loops, **without, **changes})  # type: ignore[arg-type]
+        return self._request.changed(**{"loops": loops, **without, **changes})
 
     def evaluator(self, request: Request, progress: Progress = lambda _: None) -> Evaluator:
         if request not in self._evaluators:

@@ -22,6 +22,7 @@ class Chain(NamedTuple):
     fields: tuple[int, ...]
     segments: tuple[Junction, ...]
     order: int
+    insertions: int = 0
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,10 @@ class Drawing:
     @property
     def order(self) -> int:
         return sum(part.order for parts in (self.chains, self.ends) for part in parts)
+
+    @property
+    def insertions(self) -> int:
+        return sum(part.insertions for parts in (self.chains, self.ends) for part in parts)
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,8 @@ class LoopDiagrams:
 
     def on(self, skeleton: Skeleton) -> Iterator[LoopDiagram]:
         drawings = self.one_loop(skeleton) if len(skeleton.chains) == 1 else self._two_loops(skeleton)
-        return self.distinct(skeleton, (drawing for drawing in drawings if drawing.order in self.orders))
+        wanted = (each for each in drawings if each.order in self.orders and each.insertions == self._forest.insertions)
+        return self.distinct(skeleton, wanted)
 
     def distinct(self, skeleton: Skeleton, drawings: Iterable[Drawing]) -> Iterator[LoopDiagram]:
         """The diagrams that count. Of the drawings of one, the first is kept; those equal to it are its symmetry."""
@@ -128,9 +134,9 @@ class LoopDiagrams:
         for segment in self._forest.loop_junctions(legs[0], 2):
             field = segment.ports[0]
             for rest in self.chains(legs[1:]).get(anti(segment.ports[1]), ()):
-                order = segment.order + rest.order
-                if field in self._fields and order <= self._forest.max_order:
-                    chains[field].append(Chain((field, *rest.fields), (segment, *rest.segments), order))
+                order, insertions = segment.order + rest.order, segment.insertions + rest.insertions
+                if field in self._fields and order <= self._forest.max_order and insertions <= self._forest.insertions:
+                    chains[field].append(Chain((field, *rest.fields), (segment, *rest.segments), order, insertions))
         return chains
 
     def _flavours(self, cycle: Sequence[Chain], ends: tuple[Junction, ...]) -> int:
@@ -151,4 +157,4 @@ class LoopDiagrams:
         ordered = [chains[index] for index in symmetry.order]
         fields = [anti(field) if symmetry.reverses else field for chain in ordered for field in chain.fields[::step]]
         junctions = [*ends[::step], *(segment for chain in ordered for segment in chain.segments[::step])]
-        return [self._masses[field] for field in fields], fields, [(each.order, each.is_weak) for each in junctions]
+        return [self._masses[field] for field in fields], fields, [each.label for each in junctions]

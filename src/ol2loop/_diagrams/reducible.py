@@ -11,7 +11,7 @@ from .._memo import memoised
 from .._model.particles import anti
 from .loops import Chain, Drawing, LoopDiagram, LoopDiagrams
 from .skeletons import Dumbbell, Skeleton, sequences
-from .trees import subsets
+from .trees import Forest, Kind, subsets
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +40,14 @@ class ReducibleDiagram(NamedTuple):
 
 
 class ReducibleDiagrams:
-    def __init__(self, loops: LoopDiagrams, all_legs: int) -> None:
+    def __init__(self, loops: LoopDiagrams, forest: Forest) -> None:
         self._loops = loops
-        self._all_legs = all_legs
+        self._all_legs, self._kind = forest.all_legs, forest.kind
 
     def on(self, dumbbell: Dumbbell) -> Iterator[ReducibleDiagram]:
         free = self._all_legs ^ sum(dumbbell.first) ^ sum(dumbbell.second)
-        for diagram in (*self._linked(dumbbell, free), *(() if free else self._touching(dumbbell))):
+        linked = () if self._kind is Kind.PROPER else self._linked(dumbbell, free)
+        for diagram in (*linked, *(() if free else self._touching(dumbbell))):
             if diagram.order in self._loops.orders and self.loops_of(diagram.first) and self.loops_of(diagram.second):
                 yield diagram
 
@@ -61,7 +62,8 @@ class ReducibleDiagrams:
     def _linked(self, dumbbell: Dumbbell, free: int) -> Iterator[ReducibleDiagram]:
         for start in (0, *subsets(free)):
             for end in (0, *subsets(free ^ start)):
-                if 1 in ((sum(dumbbell.first) | start).bit_count(), (sum(dumbbell.second) | end).bit_count()):
+                sides = (sum(dumbbell.first) | start).bit_count(), (sum(dumbbell.second) | end).bit_count()
+                if 1 in sides and self._kind is Kind.AMPUTATED:
                     continue  # a self-energy on an external leg
                 firsts, seconds = self._rings(dumbbell.first, (start,), 1), self._rings(dumbbell.second, (end,), 1)
                 for legs, first, second in product(sequences(free ^ start ^ end), firsts, seconds):

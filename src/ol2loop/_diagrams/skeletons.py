@@ -29,6 +29,9 @@ class Skeleton(NamedTuple):
         step = -1 if symmetry.reverses else 1
         return Skeleton(tuple(self.chains[index][::step] for index in symmetry.order), self.ends[::step])
 
+    def preferred(self) -> "Skeleton":
+        return max(map(self.redrawn, _redrawings(len(self.chains))), key=_preference)
+
     def symmetries(self) -> list[Symmetry]:
         """The redrawings that change nothing."""
         return [symmetry for symmetry in _redrawings(len(self.chains)) if self.redrawn(symmetry) == self]
@@ -48,8 +51,18 @@ class Dumbbell(NamedTuple):
 def skeletons(all_legs: int, loops: int) -> list[Skeleton]:
     """Each skeleton once, with the longest chain first (step 0 of the algorithm)."""
     drawings = _one_loop(all_legs) if loops == 1 else _two_loops(all_legs)
-    redrawings = _redrawings(1 if loops == 1 else 3)
-    return [drawing for drawing in drawings if drawing == max(map(drawing.redrawn, redrawings), key=_preference)]
+    return [drawing for drawing in drawings if drawing == drawing.preferred()]
+
+
+def with_two_point_vertex(all_legs: int) -> list[Skeleton]:
+    """One loop whose end has no legs, as a counterterm on a propagator."""
+    drawings = (Skeleton((chain,), (0,)) for chain in sequences(all_legs))
+    return [drawing for drawing in drawings if drawing == drawing.preferred()]
+
+
+def with_insertion(all_legs: int) -> list[Skeleton]:
+    """All that one loop with a counterterm can have. The last is a propagator that starts and ends at one vertex."""
+    return [*skeletons(all_legs, 1), *with_two_point_vertex(all_legs), Skeleton(((),), (all_legs,))]
 
 
 def dumbbells(all_legs: int) -> list[Dumbbell]:

@@ -2,12 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import Enum
 from itertools import permutations, product
 
 from .._memo import memoised
 from .._model.particles import anti
 from .._model.rules import Rule
+
+
+class Kind(Enum):
+    """Which diagrams count."""
+
+    AMPUTATED = "amputated"  # those without a correction on an external leg
+    CONNECTED = "connected"
+    PROPER = "proper"  # the one-particle irreducible ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +45,12 @@ class Junction:
     vertex: Rule | None  # if there are no legs
     branches: tuple[tuple["Junction", Subtree], ...]  # otherwise: the largest subtree, on the last port of the rest
     count: int
+    insertions: int  # of counterterms, at the vertex or in its subtrees
+
+    @property
+    def label(self) -> tuple[int, bool, int]:
+        """Tells apart those with the same legs and ports."""
+        return self.order, self.is_weak, self.insertions
 
 
 def legs_in(mask: int) -> tuple[int, ...]:
@@ -65,32 +80,43 @@ class Forest:
         max_order: int,
         *,
         keep_weak_apart: bool = False,
+        insertions: int = 0,
+        kind: Kind = Kind.AMPUTATED,
     ) -> None:
+        """Each diagram is to have so many `insertions` of counterterms."""
         self.fields = fields
+        self.insertions, self.kind = insertions, kind
         self.all_legs = (1 << len(fields)) - 1
         self.excluded = excluded
         self.max_order = max_order
         self._vertices = [vertex for vertex in vertices if vertex.order <= max_order]
         self._keep_weak_apart = keep_weak_apart
 
-    def amplitudes(self, insertions: int = 0) -> list[Junction]:
-        """The tree amplitudes with so many counterterms.
-
-        Each diagram is counted at the one vertex whose subtrees are all the smaller side.
-        """
+    def amplitudes(self) -> list[Junction]:
+        """Each tree diagram is counted at the one vertex whose subtrees are all the smaller side. If legs may have
+        corrections, it is counted at the vertex of the last leg."""
+        if self.kind is Kind.CONNECTED:
+            (last,) = self._subtrees(1 << len(self.fields) - 1, 0)
+            rests = self._below(self.all_legs ^ last.legs, 1, by_size(self.all_legs), self.insertions)
+            whole = (replace(rest, legs=self.all_legs, ports=(), branches=((rest, last),)) for rest in rests)
+            return [tree for tree in whole if tree.branches[0][0].ports == (last.field,)]
         largest = max(map(by_size, filter(self.is_smaller_side, subsets(self.all_legs))))
-        return self._below(self.all_legs, 0, largest, insertions)
+        return self._below(
+            self.all_legs, 0, (1, self.all_legs) if self.kind is Kind.PROPER else largest, self.insertions
+        )
 
     def is_smaller_side(self, legs: int) -> bool:
         return by_size(legs) < by_size(self.all_legs ^ legs)
 
     def loop_junctions(self, legs: int, n_ports: int) -> list[Junction]:
-        """Those that can sit on a loop. A subtree with all legs but one would put the loop on an external leg."""
-        return self._below(legs, n_ports, (len(self.fields) - 2, self.all_legs), 0)
+        """Those that can sit on a loop. A subtree with all legs but one puts the loop on an external leg."""
+        most = 1 if self.kind is Kind.PROPER else len(self.fields) - 1 - (self.kind is Kind.AMPUTATED)
+        counts = range(self.insertions + 1)
+        return [each for count in counts for each in self._below(legs, n_ports, (most, self.all_legs), count)]
 
     @memoised
     def _subtrees(self, legs: int, insertions: int) -> list[Subtree]:
-        if legs.bit_count() == 1:  # amplitudes are amputated
+        if legs.bit_count() == 1 and not (insertions and self.kind is Kind.CONNECTED):
             return [] if insertions else [Subtree(legs, self.fields[legs.bit_length() - 1], 0, (), 1)]
         roots = defaultdict(list)
         for junction in self._below(legs, 1, by_size(legs), insertions):
@@ -116,14 +142,14 @@ class Forest:
                     if subtree.field == rest.ports[-1] and rest.order + subtree.order <= self.max_order:
                         branches[rest.ports[:-1], rest.order + subtree.order, rest.is_weak].append((rest, subtree))
         return [
-            Junction(legs, *key, None, tuple(found), sum(rest.count * subtree.count for rest, subtree in found))
+            Junction(legs, *key, None, tuple(found), sum(rest.count * tree.count for rest, tree in found), insertions)
             for key, found in branches.items()
         ]
 
     @memoised
     def _bare(self, n_ports: int, insertions: int) -> list[Junction]:
         return [
-            Junction(0, ports, vertex.order, self._keep_weak_apart and vertex.is_weak, vertex, (), 1)
+            Junction(0, ports, vertex.order, self._keep_weak_apart and vertex.is_weak, vertex, (), 1, insertions)
             for vertex in self._vertices
             if (len(vertex.ports), vertex.insertions) == (n_ports, insertions)
             for ports in dict.fromkeys(permutations(vertex.ports))

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._model.arithmetic import KERNEL_BITS, context, public
+from .._model.msbar import msbar_value
 from .._model.parameters import Parameters, complex_mass2
 from .._model.particles import HIGGS
 from .._model.renormalisation import is_counterterm, series_of
-from .._model.spectrum import coupling_value
 from .._plan.monomials import rank_of
 from .._plan.program import Plan
 from .._plan.request import Request, Weighting
@@ -42,7 +42,11 @@ class Evaluator:
     With precise kernels it first makes the points exact, and its results are mpmath's numbers.
     """
 
-    def __init__(self, plan: Plan, request: Request, parameters: Parameters, kernels: ModuleType) -> None:
+    def __init__(
+        self, plan: Plan, request: Request, parameters: Parameters, kernels: ModuleType, poles: tuple[int, ...] = ()
+    ) -> None:
+        """Of MS-bar counterterms, only the parts with these powers of 1/ε are switched on."""
+        self._poles = poles
         self.plan, self.couplings, self._request, self._kernels = plan, parameters._couplings, request, kernels
         self._width: int = kernels.DOUBLES_A_REAL
         self._legs = request.process.masses(parameters), len(request.process.incoming)
@@ -136,7 +140,7 @@ class Evaluator:
                 *values, logarithm = series_of(coupling, parameters, self._request.loop_fermions, mp)
                 logarithms[address : address + 2] = self._stored([[logarithm.real], [logarithm.imag]])
             else:
-                values = [coupling_value(coupling, parameters, mp)]
+                values = [msbar_value(coupling, self._poles, parameters, mp)]
             rows = self._stored([[value.real for value in values], [value.imag for value in values]])
             constants[address : address + 2] = np.tile(rows, lanes // len(values))
         return constants, logarithms.ravel() if self._request.counterterms else None

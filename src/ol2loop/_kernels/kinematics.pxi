@@ -152,9 +152,14 @@ cdef inline void momentum(int legs, int q1, int q2, const Point* point, real* ou
 cdef inline real virtuality(int legs, real mass2, const Point* point, real* noise) noexcept nogil:
     # p² - M², from the fewer legs; unless they nearly cancel, and the others do not.
     cdef real value, other_value, other_noise
+    cdef real p[4]
     cdef int count = count_bits(legs), all_legs = (1 << point.legs.count) - 1
     if 2 * count > point.legs.count or 2 * count == point.legs.count and legs >> (point.legs.count - 1):
         legs ^= all_legs
+    if point.legs.incoming == point.legs.count:  # off shell
+        momentum(legs, 0, 0, point, p, 1)
+        noise[0] = square(p[0]) + square(p[1]) + square(p[2]) + square(p[3])
+        return square(p[0]) - square(p[1]) - square(p[2]) - square(p[3]) - mass2
     value = virtuality_of(legs, mass2, point, noise)
     if noise[0] > 16 * fabs(value):
         other_value = virtuality_of(legs ^ all_legs, mass2, point, &other_noise)

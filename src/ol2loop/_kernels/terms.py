@@ -21,13 +21,14 @@ Chunk = tuple[int, Array]
 class TermLayout:
     def __init__(self, plan: Plan, request: Request, masses2: Array) -> None:
         """`masses2` is indexed by the particle's code."""
-        powers = [read_only(exponents(monomials_of(degrees), request.loops)) for degrees in plan.degrees]
+        powers = [read_only(exponents(monomials_of(degrees), request.loop_momenta)) for degrees in plan.degrees]
         routing, self.masses2 = read_only(plan.routing.copy()), read_only(masses2[plan.masses])
         rows = [slice(*bounds) for bounds in pairwise([0, *np.cumsum(plan.term_propagators).tolist()])]
         self._shapes = [
             (row, routing[row], self.masses2[row], powers[index])
             for row, index in zip(rows, plan.term_degrees, strict=True)
         ]
+        self._qtilde2 = request.insertions.qtilde2
         inflow = np.array(request.process.inflow)
         carried = np.abs(plan.offsets)[:, None] >> np.arange(len(inflow)) & 1
         self.to_offsets = (np.sign(plan.offsets)[:, None] * carried * inflow).astype(float)
@@ -47,4 +48,4 @@ class TermLayout:
         """Those of a chunk."""
         for index, (start, end) in enumerate(pairwise(starts.tolist()), first):
             rows, routing, masses2, powers = self._shapes[index]
-            yield Term(routing, offsets[rows], masses2, powers, coefficients[start:end])
+            yield Term(routing, offsets[rows], masses2, powers, coefficients[start:end], 0, self._qtilde2)

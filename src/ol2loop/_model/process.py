@@ -30,14 +30,23 @@ class Process:
         before, after = ([_leg(word) for word in re.findall(r"[^\s,/]+", side)] for side in sides)
         helicities = tuple((leg, helicity) for leg, (_, helicity) in enumerate(before + after) if helicity)
         process = cls(tuple(code for code, _ in before), tuple(code for code, _ in after), helicities)
-        process._check()
+        if len(before) not in (1, 2):
+            raise InputError(f"a process has one or two incoming legs; {process} has {len(before)}")
+        if len(process.fields) < 3:
+            raise InputError(f"a process has at least three legs; {process} has {len(process.fields)}")
+        process._check_charges()
         return process
 
-    def _check(self) -> None:
-        if len(self.incoming) not in (1, 2):
-            raise InputError(f"a process has one or two incoming legs; {self} has {len(self.incoming)}")
-        if len(self.fields) < 3:
-            raise InputError(f"a process has at least three legs; {self} has {len(self.fields)}")
+    @classmethod
+    def off_shell(cls, text: str, most: int) -> Self:
+        """Reads "u~ u g"."""
+        if not isinstance(text, str) or ">" in text or not 2 <= len(words := text.replace(",", " ").split()) <= most:
+            raise InputError(f'the legs are two to {most} particles that all come in, as in "u~ u g", not {text!r}')
+        process = cls(tuple(map(code_of, words)), ())
+        process._check_charges()
+        return process
+
+    def _check_charges(self) -> None:
         before, after = (sum(map(charge_of, side)) for side in (self.incoming, self.outgoing))
         if before != after:
             raise InputError(f"{self} does not conserve electric charge: {before} comes in and {after} goes out")
@@ -50,6 +59,11 @@ class Process:
     def fields(self) -> tuple[int, ...]:
         """The legs, all taken as incoming."""
         return self.incoming + tuple(map(anti, self.outgoing))
+
+    @property
+    def is_off_shell(self) -> bool:
+        """The legs of a Green function all come in."""
+        return not self.outgoing
 
     @property
     def inflow(self) -> tuple[int, ...]:
@@ -73,7 +87,8 @@ class Process:
         words = list(map(name_of, self.incoming + self.outgoing))
         for leg, helicity in self.helicities:
             words[leg] += f"({helicity})"
-        return " ".join([*words[: len(self.incoming)], "->", *words[len(self.incoming) :]])
+        arrow = [] if self.is_off_shell else ["->"]
+        return " ".join([*words[: len(self.incoming)], *arrow, *words[len(self.incoming) :]])
 
 
 def _leg(word: str) -> tuple[int, int]:

@@ -69,11 +69,18 @@ class Rule:
     ports: tuple[int, ...]
     order: int  # the power of e
     structures: tuple[Structure, ...]
-    insertions: int = 0  # 1 for a one-loop counterterm
+    insertions: int = 0  # 1 for a counterterm
 
     @property
     def is_weak(self) -> bool:
         return any(abs(port) in WEAK_BOSONS for port in self.ports)
+
+    def order_of(self, ports: tuple[int, ...]) -> tuple[int, ...]:
+        """The rule's port for each of these, which are its own in any order."""
+        order: list[int] = []
+        for port in ports:
+            order.append(next(at for at, field in enumerate(self.ports) if field == port and at not in order))
+        return tuple(order)
 
     def tensor_of(self, summand: Structure) -> NDArray[np.complex128]:
         """The summand's tensor, with the axes of scalar ports put in."""

@@ -45,7 +45,7 @@ def family_sections(families: Families, limit: int) -> Iterator[Section]:
 def _sources(request: Request) -> list[Iterator[Graph]]:
     selection, legs = Selection(request), len(request.process.fields)
     forest, loops = selection.forest, selection.loop_diagrams
-    reducible = ReducibleDiagrams(loops, forest.all_legs)
+    reducible = ReducibleDiagrams(loops, forest)
 
     def of_skeleton(skeleton: Skeleton) -> Iterator[Graph]:
         yield from _in_turn(graphs.of_loops(diagram, legs) for diagram in loops.on(skeleton))

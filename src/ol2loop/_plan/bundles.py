@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .._diagrams.loops import LoopDiagram
 from .._diagrams.reducible import ReducibleDiagram, ReducibleDiagrams
-from .._diagrams.skeletons import Dumbbell, Skeleton, dumbbells, skeletons
+from .._diagrams.skeletons import Dumbbell, Skeleton, dumbbells, skeletons, with_insertion, with_two_point_vertex
 from .closed_loops import ClosedLoops
 from .library import Library
 from .request import Request
@@ -30,22 +30,29 @@ def batches_of(request: Request) -> list[Batch]:
     all_legs = (1 << len(request.process.fields)) - 1
     found: list[Batch] = []
     if request.part != "reducible":
-        found += (tuple(batch) for _, batch in groupby(sorted(skeletons(all_legs, request.loops), key=bridge), bridge))
+        found += (tuple(batch) for _, batch in groupby(sorted(_skeletons(request, all_legs), key=bridge), bridge))
     if request.part != "irreducible":
         found += (tuple(batch) for _, batch in groupby(sorted(dumbbells(all_legs)), lambda each: each.first))
     return found
 
 
+def _skeletons(request: Request, all_legs: int) -> list[Skeleton]:
+    if request.insertions.qtilde2:  # external momenta have no q̃
+        return with_two_point_vertex(all_legs)
+    return with_insertion(all_legs) if request.insertions.number else skeletons(all_legs, request.loops)
+
+
 class Bundles:
     def __init__(self, selection: Selection, library: Library) -> None:
         self._selection, self._library = selection, library
+        self._qtilde2 = selection.request.insertions.qtilde2
         self._closed_loops = ClosedLoops(library.spectrum)
-        self._reducible = ReducibleDiagrams(selection.loop_diagrams, selection.forest.all_legs)
+        self._reducible = ReducibleDiagrams(selection.loop_diagrams, selection.forest)
         self._reducible_routes = ReducibleRoutes(self._reducible, library)
 
     def of_trees(self, request: Request) -> Iterator[Bundle]:
         """There is always one, even if it is empty; correlations follow it."""
-        amplitudes = self._selection.forest.amplitudes(request.counterterms)
+        amplitudes = self._selection.forest.amplitudes()
         trees = [tree for tree in amplitudes if tree.order in self._selection.partners]
         plain = [Route(tree.order, (Step(self._library.junction(tree, ()), ()),)) for tree in trees]
         yield Bundle(plain, sum(tree.count for tree in trees))
@@ -73,7 +80,7 @@ class Bundles:
         chains = momenta_of(diagrams[0], lines_of(diagrams[0]), self._library)
         momenta = (momentum for chain in chains for momentum in chain)
         masses = self._selection.loop_diagrams.masses(diagrams[0].chains)
-        denominators = Denominators(tuple(zip(momenta, masses, strict=True)))
+        denominators = Denominators(tuple(zip(momenta, masses, strict=True)), self._qtilde2)
         found = routes(self._closed_loops.simplified(diagrams), denominators, self._library)
         return Bundle(found, sum(diagram.count for diagram in diagrams))
 

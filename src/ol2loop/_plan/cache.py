@@ -15,6 +15,7 @@ import numpy as np
 import platformdirs
 
 from .._atomic import replacing
+from .._model.msbar import TABLE_FILE
 from .planner import Progress, build_plan
 from .program import Plan
 from .request import Request
@@ -26,6 +27,7 @@ def _planner_digest() -> str:
     """Any change to the code that plans makes the entries outdated."""
     package = Path(__file__).parent.parent
     sources = [source for folder in ("_model", "_diagrams", "_plan") for source in (package / folder).glob("*.py")]
+    sources.append(TABLE_FILE)
     return sha256(b"".join(source.read_bytes() for source in sorted(sources))).hexdigest()
 
 

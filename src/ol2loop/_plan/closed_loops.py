@@ -87,11 +87,12 @@ def _label(diagram: LoopDiagram, reversed_chains: tuple[int, ...]) -> tuple[obje
     signs = [-1 if index in reversed_chains else 1 for index in range(len(diagram.chains))]
     fields = tuple(sign * field for sign, chain in zip(signs, diagram.chains, strict=True) for field in chain.fields)
     junctions = (*diagram.ends, *(segment for chain in diagram.chains for segment in chain.segments))
-    return fields, *((junction.order, junction.is_weak) for junction in junctions)
+    return fields, *(junction.label for junction in junctions)
 
 
 def _doubled(rule: Rule) -> Rule:
-    structures = (replace(each, colour=each.colour + mirrored(each.colour, -1)) for each in rule.structures)
+    sign = -1 if GLUON in rule.ports else 1
+    structures = (replace(each, colour=each.colour + mirrored(each.colour, sign)) for each in rule.structures)
     return replace(rule, structures=tuple(structures))
 
 

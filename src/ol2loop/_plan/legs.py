@@ -35,6 +35,9 @@ def legs_of(request: Request) -> Iterator[Leg]:
     for index, field in enumerate(request.process.fields):
         spin, is_massless = particle(field).spin, not request.spectrum.mass_of(field)
         is_real = request.weighting in (Weighting.BORN, Weighting.REAL) and index not in fixed
+        if spin is not Spin.SCALAR and request.process.is_off_shell:
+            yield Leg(Wave.UNIT, States.REAL, range(4), 1, 4, [entry([mu]) for mu in range(4)])
+            continue
         if spin is Spin.SCALAR:
             wave, is_real, spins, components = Wave.SCALAR, True, 1, range(1)
         elif spin is Spin.SPINOR:

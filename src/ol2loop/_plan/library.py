@@ -19,7 +19,7 @@ from .blocks import Block, BlockAlgebra, Constants, Kinematic, Product, Symbol, 
 from .legs import legs_of
 from .monomials import component
 from .patterns import IMAGINARY, REAL, entry
-from .program import Op
+from .program import Op, Wave
 from .request import Request
 
 _VECTOR_PORT = (PHOTON,)  # a Lorentz index without colour
@@ -120,7 +120,8 @@ class Library:
     @memoised
     def _wave_function(self, index: int) -> Block:
         leg, field = self.legs[index], self.algebra.fields[index]
-        source = Kinematic(Op.WAVE, (index, leg.wave, leg.basis, leg.states.start, leg.states.stop))
+        computed = Kinematic(Op.WAVE, (index, leg.wave, leg.basis, leg.states.start, leg.states.stop))
+        source = Constants(tuple(np.eye(4).ravel().tolist())) if leg.wave is Wave.UNIT else computed
         # The leg's slot is to a string of generators what the port that the leg hangs on was.
         delta = colour_delta(field) if field < 0 else _relabelled(colour_delta(field), (1, 0))
         colour = self.algebra.colour.basis([tensor_of(delta, 2)])
@@ -144,12 +145,9 @@ class Library:
 
     @memoised
     def _rule(self, rule: Rule, ports: tuple[int, ...], momenta: tuple[Momentum, ...]) -> Block:
-        order: list[int] = []  # the rule's port for each of ours
-        for port in ports:
-            order.append(next(at for at, field in enumerate(rule.ports) if field == port and at not in order))
-        products = []
+        order, products = rule.order_of(ports), []
         for structure in rule.structures:
-            product = Product(self._tensor(rule, structure, tuple(order)), self.one)
+            product = Product(self._tensor(rule, structure, order), self.one)
             for count, port in enumerate(structure.momenta):
                 tensor = self.algebra.sum([product]) if count else product.first
                 product = Product(tensor, self._vector(momenta[order.index(port)]), ((len(ports), 0),))

@@ -9,9 +9,11 @@ import numpy as np
 from .._diagrams.projections import Coefficients, ScalarProducts, trace_products
 from .._diagrams.trees import Junction
 from .._errors import Error
+from .._model.msbar import ONE_LOOP
 from .._model.particles import GLUON
 from .assembler import Assembler
 from .bundles import Batch, Bundle, Bundles, batches_of
+from .coverage import check_coverage
 from .legs import averaging_of, is_flipped
 from .library import Library
 from .monomials import CONSTANT, expanded
@@ -30,6 +32,8 @@ _SHARE_OF_DIAGRAMS = 0.7  # of the planning time; the rest is assembly
 
 def build_plan(request: Request, progress: Progress = lambda _: None, sample: Iterable[Batch] | None = None) -> Plan:
     """With a `sample` of the batches, the plan has only their terms."""
+    if request.insertions == ONE_LOOP:  # every renormalised result needs this plan
+        check_coverage(request)
     selection, library = Selection(request), Library(request)
     partners = {order: _partner(born, request, library) for order, born in selection.partners.items()}
     loops = OpenLoops(library.algebra, partners, request)
@@ -38,7 +42,7 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
     for bundles in _bundles(request, Bundles(selection, library), progress, sample):
         batches.append([(loops.transposed if request.listed else loops.merged)(bundle.routes) for bundle in bundles])
         diagrams += sum(bundle.diagrams for bundle in bundles)
-    if request.has_propagators and not diagrams and sample is None:
+    if request.loop_momenta == request.loops > 0 and not diagrams and sample is None:
         selection.check_loops()
     closed = [loop for batch in batches for loop in batch]
     parts = _parts(request, closed)
@@ -87,7 +91,7 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
         term_sizes=np.array([states * len(assembler.tables.monomials(each)) for _, each in terms], np.int64),
         term_qtilde2=np.array([denominators.qtilde2 for denominators, _ in terms], np.int64),
         term_propagators=np.array([len(denominators.propagators) for denominators, _ in terms], np.int64),
-        routing=propagators[:, : request.loops].copy(),
+        routing=propagators[:, : request.loop_momenta].copy(),
         offsets=propagators[:, 2].copy(),
         masses=propagators[:, 3].copy(),
         degrees=tuple(degrees),
@@ -131,7 +135,7 @@ def _parts(request: Request, closed: list[OpenLoop]) -> list[int]:
         return [REAL]
     # Summed over all states, a theory without γ5 and widths gives real traces; each loop brings a factor i.
     if request.has_propagators and all(block.is_even for loop in closed for block in loop.blocks()):
-        return [IMAGINARY if request.loops % 2 else REAL]
+        return [IMAGINARY if request.loop_momenta % 2 else REAL]
     if is_flipped(request):
         raise Error("one spin stands for both only in a real result; this is a fault of ol2loop")
     return [REAL, IMAGINARY]

@@ -54,6 +54,7 @@ class Wave(IntEnum):
     BARRED_SPINOR = 2
     VECTOR = 3
     GIVEN = 4  # a polarisation vector that comes with the point
+    UNIT = 5  # the four unit vectors, for an off-shell leg; these are constants, and need no instruction
 
 
 class States(IntEnum):

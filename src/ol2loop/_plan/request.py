@@ -1,8 +1,11 @@
 """All that a plan depends on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
+from typing import Any, Self
 
+from .._diagrams.trees import Kind
+from .._model.msbar import NO_INSERTIONS, Insertions
 from .._model.process import Process
 from .._model.spectrum import Spectrum
 
@@ -33,7 +36,11 @@ class Request:
     """Or "reducible", or "all": of the two-loop diagrams."""
     weighting: Weighting = Weighting.BORN
     counterterms: bool = False
-    """In place of the loop, the trees with one counterterm."""
+    """In place of the loop, the trees with one on-shell counterterm."""
+    insertions: Insertions = NO_INSERTIONS
+    """MS-bar counterterms, in place of so many of the loops."""
+    kind: Kind = Kind.AMPUTATED
+    """Off-shell legs allow the others. `order_ew` is then the power of e before the correction."""
     on_the_fly: bool = False
     """Lower the rank of a one-loop numerator while it is built."""
     at_loop_momenta: bool = False
@@ -45,6 +52,13 @@ class Request:
     given_leg: int | None = None
     """A vector leg whose one polarisation vector comes with each point."""
 
+    def changed(self, **changes: Any) -> Self:
+        return replace(self, **changes)
+
+    @property
+    def loop_momenta(self) -> int:
+        return self.loops - self.counterterms - self.insertions.loops * self.insertions.number
+
     @property
     def has_propagators(self) -> bool:
-        return self.loops > 0 and not self.counterterms
+        return self.loop_momenta > 0

@@ -10,6 +10,7 @@ from .._errors import InputError
 from .._model.counterterms import counterterms
 from .._model.fermion_loops import closed_loops
 from .._model.feynman import vertices
+from .._model.msbar import NO_INSERTIONS, msbar_counterterms
 from .._model.particles import COMPANIONS, FERMIONS, HIGGS, W, Z, name_of
 from .._model.renormalisation import GROUPS
 from .request import Request, Weighting
@@ -21,7 +22,7 @@ class Orders:
     """The powers of e that the trees of a process have."""
 
     def __init__(self, request: Request) -> None:
-        self._request = replace(request, counterterms=False)
+        self._request = replace(request, counterterms=False, insertions=NO_INSERTIONS)
         self._highest = len(request.process.fields) - 2
 
     def trees(self, max_order: int) -> list[Junction]:
@@ -118,19 +119,20 @@ class Selection:
             self.e_power, amplitudes = 2 * request.order_ew + added, 2
             self.partners = {self.e_power - born.order: born for born in _borns(request, self.e_power)}
         else:
-            self.e_power, amplitudes = _single_order(request, added), 1
+            is_off_shell = request.process.is_off_shell
+            self.e_power, amplitudes = request.order_ew + added if is_off_shell else _single_order(request, added), 1
             self.partners = {self.e_power: None}
         self.g_power = amplitudes * (len(request.process.fields) - 2) + 2 * request.loops - self.e_power
         self.forest = _forest(request, max(self.partners))
-        scope = _scope(request, has_born=not Orders(request).is_loop_induced())
+        scope = _scope(request, has_born=request.process.is_off_shell or not Orders(request).is_loop_induced())
         self.loop_diagrams = LoopDiagrams(
             self.forest, request.spectrum, list(self.partners), request.loop_fermions, scope
         )
-        self._request = request
+        self.request = request
 
     def check_loops(self) -> None:
         """Refuses a correction that does not exist. One that does may still have no reducible part."""
-        request = self._request
+        request = self.request
         if not any(any(self.loop_diagrams.on(each)) for each in skeletons(self.forest.all_legs, request.loops)):
             raise InputError(
                 f"{request.process} has no {request.loops}-loop {request.correction} diagram of this order"
@@ -174,7 +176,17 @@ def _forest(request: Request, max_order: int) -> Forest:
             *extra,
             *closed_loops(rules, request.spectrum, request.loop_fermions, max_order, with_weak=not is_qed),
         ]
-    return Forest(request.process.fields, rules, banned, max_order, keep_weak_apart=is_qed and request.has_propagators)
+    if request.insertions.number:
+        rules += msbar_counterterms(request.insertions, rules, request.spectrum, request.loop_fermions, banned)
+    return Forest(
+        request.process.fields,
+        rules,
+        banned,
+        max_order,
+        keep_weak_apart=is_qed and request.has_propagators,
+        insertions=request.counterterms + request.insertions.number,
+        kind=request.kind,
+    )
 
 
 def _scope(request: Request, *, has_born: bool) -> Scope:

@@ -1,0 +1,145 @@
+"""The integrand of a diagram in n dimensions, expanded in external momenta and masses.
+
+Every denominator gets the mass 1, which leaves the UV behaviour as it is and removes all IR singularities.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import reduce
+
+import numpy as np
+
+from .._diagrams.colour import Basis, ColourAlgebra, Flow, tensor_of
+from .._diagrams.trees import legs_in
+from .._diagrams.wiring import Wiring, joining_sign
+from .._errors import Error
+from .._model.lorentz import DIRAC_AXIS, Axes, lorentz_tensor, pairings
+from .._model.particles import FERMIONS, Spin, particle
+from .._model.rules import Colour, Rule, Structure
+from .._model.spectrum import Spectrum
+from .algebra import LOOP_MOMENTA, ONE, Expression, added, external_momentum, symbols, times, traced
+from .graphs import Graph, Momentum, Part
+
+DIRAC_INDEX = 99
+"""That of the Dirac matrix in the result. A leg's index is its number."""
+_DIRAC, _MOMENTA = 100, 200  # where the indices of Dirac matrices, and those of a rule's momenta, start
+
+
+class Integrands:
+    def __init__(
+        self, n_legs: int, max_order: int, spectrum: Spectrum, names: Mapping[str, tuple[str, ...]], *, is_across: bool
+    ) -> None:
+        """`names` has the symbols that stand for each symbol of a coupling. With `is_across`, the momentum of a
+        one-loop self-energy lies beyond four dimensions, so that only a denominator sees it."""
+        self._is_across = is_across
+        self._n_legs, self._max_order, self._spectrum, self._names = n_legs, max_order, spectrum, names
+        self._colour = ColourAlgebra()
+
+    def of(self, graph: Graph) -> Iterator[tuple[dict[Flow, Fraction], Expression]]:
+        """Colour times Lorentz structure, over i."""
+        parts = _connected(graph.parts)
+        slots = [slot for part in parts for slot in part.slots]
+        links = tuple((at, slots.index(slot, at + 1)) for at, slot in enumerate(slots) if slot in slots[at + 1 :])
+        fields = [port for part in parts for port in part.rule.ports]
+        sign = joining_sign(fields, Wiring(links, tuple(map(slots.index, range(self._n_legs)))))
+        # Each rule and each loop brings a factor i. Together they leave i (-1)^propagators.
+        sign *= (-1) ** sum(part.chain is not None for part in parts)
+        denominators = reduce(self._times, (self._denominator(part) for part in parts if part.chain is not None))
+        for colour, numerator in self._numerators(parts, self._colour.basis([{(): 1}]), [], ONE):
+            for line, is_closed in _fermion_lines(parts, self._n_legs):
+                marked = self._times(numerator, {((), symbols("n")): 1}) if is_closed else numerator
+                numerator = traced(marked, line, None if is_closed else DIRAC_INDEX)  # noqa: PLW2901
+            flows = {flow: sign * graph.weight * colour.scale * value for flow, value in colour.tensors[0].items()}
+            yield flows, self._times(numerator, denominators)
+
+    def _numerators(
+        self, parts: list[Part], colour: Basis, open_slots: list[int], numerator: Expression
+    ) -> Iterator[tuple[Basis, Expression]]:
+        """For each choice of the parts' colour structures."""
+        if not parts:
+            yield colour, numerator
+            return
+        part, slots = parts[0], [*open_slots, *parts[0].slots]
+        links = tuple((at, slots.index(slot, at + 1)) for at, slot in enumerate(slots) if slot in slots[at + 1 :])
+        remaining = sorted(slot for slot in slots if slots.count(slot) == 1)
+        wiring = Wiring(links, tuple(map(slots.index, remaining)))
+        for own, factor in self._structures(part).items():
+            joined = self._colour.joined(colour, self._colour.basis([tensor_of(own, len(part.slots))]), wiring)
+            if joined.tensors[0]:
+                yield from self._numerators(parts[1:], joined, remaining, self._times(numerator, factor))
+
+    def _structures(self, part: Part) -> dict[Colour, Expression]:
+        by_colour = defaultdict(list)
+        for structure in part.rule.structures:
+            n_ports = len(part.slots)
+            labels = {**dict(enumerate(part.slots)), DIRAC_AXIS: _DIRAC + part.slots[0]}
+            labels |= {n_ports + at: _MOMENTA + at for at in range(len(structure.momenta))}
+            code = symbols(*(name for symbol, power in structure.coupling for name in self._names[symbol] * power))
+            tensor = _in_any_dimension(part.rule, structure)
+            expression = {(tuple((labels[a], labels[b]) for a, b in axes), code): value for axes, value in tensor}
+            for at, port in enumerate(structure.momenta):
+                momentum = (*part.momenta[port][:2], 0) if self._is_across else part.momenta[port]
+                expression = self._times(expression, self._vector(momentum, _MOMENTA + at))
+            by_colour[structure.colour].append((_plain(structure.factor), expression))
+        return {colour: added(summands) for colour, summands in by_colour.items()}
+
+    def _vector(self, momentum: Momentum, index: int) -> Expression:
+        """Leg 0 has minus the momenta of all others."""
+        legs, sign = abs(momentum[2]), 1 if momentum[2] > 0 else -1
+        legs, sign = (legs ^ (1 << self._n_legs) - 1, -sign) if legs & 1 else (legs, sign)
+        loops = {(((vector, index),), 0): n for vector, n in zip(LOOP_MOMENTA, momentum, strict=False) if n}
+        return {**loops, **{(((external_momentum(leg), index),), symbols("order")): sign for leg in legs_in(legs)}}
+
+    def _denominator(self, part: Part) -> Expression:
+        """1/(D + δ) = (1 - δ/D + δ²/D²) / D to second order, with δ = 2 k·p + p² - m²."""
+        momentum = part.momenta[0]
+        over_d: Expression = {((), symbols(f"chain{part.chain}")): 1}
+        k, p = self._vector((*momentum[:2], 0), 0), self._vector((0, 0, momentum[2]), 0)
+        mass = self._spectrum.mass_of(part.rule.ports[1])
+        mass2: Expression = {((), 2 * symbols(*self._names[f"m{mass}"])): 1} if mass else {}
+        k_p = {} if self._is_across else times(k, p)
+        k_p2 = times(times(p, p), {((), symbols("across")): 1}) if self._is_across else times(k_p, k_p)
+        series = added([(-2, k_p), (-1, times(p, p)), (1, mass2), (4, times(k_p2, over_d))])
+        return self._times(over_d, added([(1, ONE), (1, times(series, over_d))]))
+
+    def _times(self, first: Expression, second: Expression) -> Expression:
+        return times(first, second, self._max_order)
+
+
+def _in_any_dimension(rule: Rule, structure: Structure) -> list[tuple[Axes, int]]:
+    """Its tensor over i, as a sum of products of metrics and a Dirac matrix."""
+    axes = [at for at, port in enumerate(rule.ports) if particle(port).spin is Spin.VECTOR]
+    axes += range(len(rule.ports), len(rule.ports) + len(structure.momenta))
+    candidates = list(pairings(axes + [DIRAC_AXIS] * (len(axes) % 2)))
+    basis = np.array([1j * lorentz_tensor(rule.ports, len(structure.momenta), each).ravel() for each in candidates]).T
+    numbers = np.linalg.lstsq(basis, structure.tensor.ravel())[0].real.round()
+    if (basis @ numbers != structure.tensor.ravel()).any():
+        raise Error(f"the rule with the ports {rule.ports} has no form in n dimensions")
+    return [(each, int(number)) for each, number in zip(candidates, numbers, strict=True) if number]
+
+
+def _connected(parts: tuple[Part, ...]) -> list[Part]:
+    """In an order that keeps few indices open."""
+    waiting, ordered, slots = list(parts), [], set[int]()
+    while waiting:
+        ordered.append(part := min(waiting, key=lambda part: len(slots ^ {*part.slots})))
+        waiting.remove(part)
+        slots ^= {*part.slots}
+    return ordered
+
+
+def _fermion_lines(parts: list[Part], n_legs: int) -> Iterator[tuple[list[int], bool]]:
+    """The indices of the Dirac matrices along each line, and whether it is closed."""
+    columns = {part.slots[0]: part.slots[1] for part in parts if abs(part.rule.ports[0]) in FERMIONS}
+    while columns:
+        line, row = [], (start := min(columns))
+        while row in columns:
+            line.append(_DIRAC + row)
+            row = columns.pop(row)
+        yield line, start >= n_legs
+
+
+def _plain(value: Fraction) -> Fraction | int:
+    """Whole numbers are much faster."""
+    return value.numerator if value.denominator == 1 else value

@@ -1,0 +1,123 @@
+"""Integrates an expanded integrand, once with a numerator in D dimensions and once with one in four."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import count, product
+from math import comb, factorial, prod
+from typing import NamedTuple, TypeVar
+
+from .._memo import memoised
+from .._model.lorentz import Pairs, pairings
+from .._own_integrals.sunrise import EqualMasses
+from .algebra import FLAVOUR_SYMBOLS, LOOP_MOMENTA, Expression, exponents, external_momentum, times
+from .integrands import DIRAC_INDEX
+from .series import EPSILON, Series
+
+_MOMENTA = 300  # where the indices that stand for external momenta start
+_D, _FOUR = 4 - 2 * EPSILON, Series(4)
+Number = TypeVar("Number", int, Series)
+
+
+class Slot(NamedTuple):
+    order: int  # in momenta and masses
+    symbols: str
+    lorentz: Pairs
+
+
+class Values(NamedTuple):
+    """ε² times the integral, in units of Γ(1 + ε) e^(γε)/(16π²) for each loop momentum."""
+
+    in_d: Series
+    in_four: Series
+
+
+class Tadpoles:
+    def __init__(self, sunrise_constant: int = 0) -> None:
+        """No counterterm depends on the finite part of the sunrise, so any number will do."""
+        self._scalars = EqualMasses(EPSILON, Series(1), sunrise_constant)
+
+    def integrated(self, integrand: Expression, loops: int) -> dict[Slot, Values]:
+        """The result is a sum of products of metrics. Contracting it with each of them finds their coefficients."""
+        totals: dict[Slot, Values] = defaultdict(lambda: Values(Series(), Series()))
+        for (order, names, labels), tensor in _with_open_momenta(integrand).items():
+            products = list(pairings([index for index, _ in labels]))
+            traces = [self._scalar(times(tensor, {(links, 0): 1}), loops) for links in products]
+            for place, links in enumerate(products):
+                pairs = tuple(sorted(tuple(sorted(dict(labels)[index] for index in link)) for link in links))
+                slot = Slot(order, names, pairs)  # type: ignore[arg-type]
+                both = zip(totals[slot], (_D, _FOUR), zip(*traces, strict=True), strict=True)
+                totals[slot] = Values(*(old + _coefficient(own, place, len(links), n) for old, n, own in both))
+        return totals
+
+    def _scalar(self, expression: Expression, loops: int) -> Values:
+        in_d = in_four = Series()
+        for (links, code), value in expression.items():
+            powers, (k, l), products = exponents(code), LOOP_MOMENTA, Counter(links)  # noqa: E741
+            numerator = products[k, k], products[l, l], products[l, k]
+            arguments = numerator, (powers["chain0"], powers["chain1"], powers["chain2"]), loops, powers["dimension"]
+            factor = (EPSILON if loops == 1 and not powers["pole"] else Series(1)) * value
+            # q̃ has -2ε components, each with the variance -1/(2a). The 1/a is two dimensions more.
+            factor *= (EPSILON if powers["qtilde2"] else Series(1)) * Fraction(-1, 2) ** powers["across"]
+            in_four += factor * self._integral(*arguments, _FOUR, powers["qtilde2"] + powers["across"])
+            if not (powers["rational"] or powers["qtilde2"]):
+                in_d += factor * self._integral(*arguments, _D, powers["across"])
+        return Values(in_d, in_four)
+
+    @memoised
+    def _integral(
+        self, numerator: tuple[int, ...], lines: tuple[int, ...], loops: int, traces: int, n: Series, shift: int
+    ) -> Series:
+        """ε^loops ∫ n^traces (k²)^a (l²)^b (k·l)^c / denominators, where the products are in n dimensions."""
+        if traces:
+            return n * self._integral(numerator, lines, loops, traces - 1, n, shift)
+        sign = (-1) ** sum(lines)
+        if loops == 2:
+            return sum((sign * _rising(n / 2, k) * each for k, each in self._moments(numerator, lines)), Series())
+        average = (-1) ** numerator[0] * _rising(n / 2, numerator[0])
+        return sign * average * self._scalars.tadpole(lines[0], numerator[0] + shift)  # type: ignore[no-any-return]
+
+    def _moments(self, numerator: tuple[int, ...], lines: tuple[int, ...]) -> Iterator[tuple[int, Series]]:
+        """With Schwinger parameters a, b and c, the average of exp(s k² + t l² + u k·l) is
+
+            [1 + (s (b + c) + t (a + c) - u c + s t - u²/4) / U]^(-n/2).
+
+        Gives the terms of its derivative, each with its power of 1/U, but without the factor that depends on n.
+        """
+        for st, uu in product(range(min(numerator[:2]) + 1), range(numerator[2] // 2 + 1)):
+            s, t, u = numerator[0] - st, numerator[1] - st, numerator[2] - 2 * uu
+            shift, total = s + t + u + st + uu, Series()
+            for b, a in product(range(s + 1), range(t + 1)):
+                raised = a, b, s + t + u - a - b
+                if weight := comb(s, b) * comb(t, a) * prod(map(_rising, lines, raised)):
+                    total += weight * self._scalars.sunrise(tuple(map(sum, zip(lines, raised, strict=True))), shift)
+            above, below = prod(map(factorial, numerator)), 4**uu * prod(map(factorial, (s, t, u, st, uu)))
+            yield shift, total * Fraction((-1) ** (shift + u + uu) * above, below)
+
+
+def _with_open_momenta(integrand: Expression) -> dict[tuple[int, str, tuple[tuple[int, str], ...]], Expression]:
+    """Tensors of the loop momenta alone, by their order, symbols, and open indices with the label of each."""
+    tensors: dict[tuple[int, str, tuple[tuple[int, str], ...]], Expression] = defaultdict(lambda: defaultdict(int))
+    for (links, code), value in integrand.items():
+        flat, fresh, labels = [label for link in links for label in link], count(_MOMENTA), {}
+        for at, label in sorted(enumerate(flat), key=lambda each: each[1]):
+            if label >= 0:
+                labels[label] = "γ" if label == DIRAC_INDEX else str(label)
+            elif label not in LOOP_MOMENTA:
+                flat[at] = next(fresh)
+                labels[flat[at]] = f"p{external_momentum(0) - label}"
+        powers = exponents(code)
+        names = " ".join(name for name in FLAVOUR_SYMBOLS for _ in range(powers[name]))
+        opened = tuple(zip(flat[::2], flat[1::2], strict=True))
+        tensors[powers["order"], names, tuple(sorted(labels.items()))][opened, code] += value
+    return tensors
+
+
+def _coefficient(traces: tuple[Series, ...], place: int, metrics: int, n: Series) -> Series:
+    if metrics < 2:
+        return traces[0] / n if metrics else traces[0]
+    return ((n + 2) * traces[place] - sum(traces, Series())) / (n * (n - 1) * (n + 2))
+
+
+def _rising(start: Number, length: int) -> Number | int:
+    return prod((start + step for step in range(length)), start=1)  # type: ignore[return-value]
