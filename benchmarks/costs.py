@@ -43,6 +43,13 @@ def reducible_over_irreducible() -> float:
     return point_seconds(amplitude, "reducible", 3) / point_seconds(amplitude, "irreducible", 3)
 
 
+def counterterms_over_bare(process: str) -> float:
+    amplitude = ol2loop.Amplitude(process)
+    points = amplitude.random_points(5, seed=1)
+    counterterms = min(seconds(lambda each: deque(amplitude.counterterms(each).ct11, 0), point) for point in points)
+    return counterterms / point_seconds(amplitude, "all", len(points))
+
+
 def write_points(count: int) -> None:
     with tempfile.TemporaryDirectory() as folder, redirect_stdout(io.StringIO()):
         options = ["--points", str(count), "--part", "all", "--loop-fermions", *map(str, LIGHT)]
@@ -73,6 +80,8 @@ def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OL2LOOP_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as os.environ["OL2LOOP_CACHE"]:
         print(f"g g -> g g g, time of reducible / irreducible: {apart(reducible_over_irreducible)[0]:.2f}", flush=True)
+        for process in ("g g -> g g", "g g -> t t~ g"):
+            print(f"{process}, time of counterterms / M2: {apart(counterterms_over_bare, process)[0]:.2f}", flush=True)
         apart(write_points, 1)  # fills the cache
         for count in (10, 100):
             print(

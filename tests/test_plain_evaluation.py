@@ -156,3 +156,27 @@ def test_terms_with_six_legs_equal_the_sums_of_their_diagrams(setup, part, lengt
         size = max(term.size for term in sample if term.propagators == expected.propagators)
         assert size > 0
         assert abs(checksum - expected.checksum) < 1e-12 * size, expected
+
+
+RENORMALISED = {
+    "g g -> g g": plain.Setup((21, 21), (21, 21), masses={6: 170.0}, loop_fermions=(1, 6), exclude=(23, 24, 25)),
+    "u u~ -> t t~": plain.Setup((2, -2), (6, -6), masses=HEAVY, loop_fermions=(1, 2, 5, 6), exclude=(23, 24, 25)),
+    "g g -> t t~": plain.Setup((21, 21), (6, -6), masses={6: 170.0}, loop_fermions=(6,), exclude=(23, 24, 25)),
+}
+
+
+@pytest.mark.parametrize("setup", RENORMALISED.values(), ids=RENORMALISED)
+def test_counterterm_amplitudes_equal_the_sums_of_their_diagrams(setup):
+    amplitude = amplitude_like(setup)
+    point = point_of(amplitude)
+    found = amplitude.counterterms(point)
+    assert found.ct01 == pytest.approx(plain.tree_with_counterterm(setup, point, 1), rel=1e-12, abs=0)
+    assert found.ct02 == pytest.approx(plain.tree_with_counterterm(setup, point, 2), rel=1e-12, abs=0)
+    assert found.ct011 == pytest.approx(plain.tree_with_two_counterterms(setup, point), rel=1e-12, abs=0)
+    kinds = {(term.eps_power, term.qtilde2_power) for term in found.ct11}
+    assert kinds == {(0, 0), (-1, 0), (-1, 1)}
+    for kind in kinds:
+        expected, size = plain.one_loop_with_counterterm(setup, point, *kind)
+        terms = (term for term in found.ct11 if (term.eps_power, term.qtilde2_power) == kind)
+        assert abs(expected) > 1e-4 * size
+        assert abs(plain.checksum_of(terms) - expected) <= 1e-12 * size

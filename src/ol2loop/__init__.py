@@ -4,17 +4,16 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from ._amplitude import Amplitude
 from ._contraction import contract
-from ._counterterms import Counterterms, LegFactor
 from ._errors import Error, InputError
 from ._export import export_pysecdec
 from ._families.family import Families, Family, FamilyTerm
 from ._green import GreenFunction
 from ._model.parameters import Parameters
 from ._own_integrals.tensors import TensorIntegrals
-from ._results import IOperator, LoopSquared, Virtual
+from ._results import Counterterms, IOperator, LegFactor, LoopSquared, SelfEnergy, Virtual
 from ._scans.result import Scan, read_scan
 from ._scans.run import scan
-from ._self_energy import SelfEnergy, self_energy
+from ._self_energy import self_energy
 from ._term import Term
 
 if _TYPE_CHECKING:

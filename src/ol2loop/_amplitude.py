@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arguments as arguments
-from ._counterterms import Counterterms, LegFactor, Msbar
+from ._counterterms import Msbar
 from ._engine import Engine
 from ._errors import InputError
 from ._families.family import Families
@@ -29,7 +29,7 @@ from ._plan.request import Request, Weighting
 from ._plan.selection import Orders
 from ._precision.reference import Reference
 from ._rescue import Method, Rescue
-from ._results import IOperator, LoopSquared, Virtual
+from ._results import Counterterms, IOperator, LegFactor, LoopSquared, Virtual
 from ._term import Term
 from ._threads import available_cores
 
@@ -194,12 +194,10 @@ class Amplitude:
         They are amputated, and lack the rational terms of infrared origin, which nobody knows how to generate. An
         amplitude with charged legs has infrared poles, so the sum is not its complete two-loop correction.
         """
-        batch = self._single("counterterms", point)
-        self.tree(point)  # refuses a point on a pole
-        return self._msbar.at(batch.points[0], None, self.threads)
+        return self._msbar.at(self._single("counterterms", point).points[0], None, self.threads)
 
     def leg_factors(self) -> tuple[LegFactor, ...]:
-        """For each leg, the Z^(-1/2) that takes an amputated MS-bar amplitude on shell, if all flavours are massless."""
+        """For each leg, the Z^(-1/2) that takes an amputated MS-bar amplitude on shell. All must be massless."""
         return self._msbar.leg_factors()
 
     def families(self, loops: int = 2, part: str = "irreducible") -> Families:

@@ -37,7 +37,7 @@ def one_of(name: str, value: object, *choices: str) -> str:
 def finite_array(name: str, given: ArrayLike, kind: type, shape: tuple[int, ...]) -> NDArray[Any]:
     """A copy, of floats or complex numbers."""
     try:
-        array = np.asarray(given).astype(kind, order="C", casting="same_kind")
+        array: NDArray[Any] = np.asarray(given).astype(kind, order="C", casting="same_kind")
     except (TypeError, ValueError):
         raise InputError(f"{name} must be an array of {'real ' * (kind is float)}numbers") from None
     if array.shape != shape:

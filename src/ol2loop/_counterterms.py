@@ -1,9 +1,9 @@
 """The counterterm amplitudes of the master formula, in MS-bar."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
-from math import pi
+from math import isfinite, pi
 
 from ._engine import Engine
 from ._errors import InputError
@@ -12,76 +12,26 @@ from ._memo import memoised
 from ._model.msbar import ONE_LOOP, TWICE, TWO_LOOPS, WITH_QTILDE2, Insertions, field_constant
 from ._model.particles import name_of
 from ._model.renormalisation import GROUPS
+from ._results import Counterterms, Laurent, LegFactor
 from ._term import Term
-
-Laurent = dict[int, complex]
-"""From the power of ε to its coefficient."""
-SCHEME = (
-    "MS-bar, amputated: couplings and masses are the running ones at mu, all loop flavours are active, each loop "
-    "carries e^(gamma eps) mu^(2 eps), and there are no factors for the external legs. This is not the scheme of virtual."
-)
-CAVEAT = (
-    "These terms restore the rational parts of ultraviolet origin only. Those of infrared origin are an open problem: "
-    "where there are infrared poles, as with any on-shell leg that radiates, the sum is not the complete amplitude."
-)
-_LOOP = 1 / (16 * pi**2)
-
-
-@dataclass(frozen=True, repr=False)
-class Counterterms:
-    """What the bare two-loop terms lack:  R M2 = M2 + ct11 + ct02 + ct011,  and at one loop  R M1 = M1 + ct01.
-
-    M2 has all parts, reducible ones too. The trees are {power of ε: coefficient}, normalised as `contract` is.
-    `scheme` says what R means. `caveat` says why the sum is not complete where it has infrared poles.
-    """
-
-    ct01: Laurent
-    """Trees with a one-loop counterterm."""
-    ct02: Laurent
-    """Trees with a two-loop counterterm."""
-    ct011: Laurent
-    """Trees with two one-loop counterterms."""
-    _terms: Callable[[], Iterator[Term]] = field(compare=False)
-    scheme: str = SCHEME
-    caveat: str = CAVEAT
-
-    @property
-    def ct11(self) -> Iterator[Term]:
-        """One-loop terms with a one-loop counterterm, anew each time. Mind their `eps_power` and `qtilde2_power`."""
-        return self._terms()
-
-    def __repr__(self) -> str:
-        trees = f"ct02={self.ct02}, ct011={self.ct011}, ct01={self.ct01}"
-        return f"<Counterterms in MS-bar, without rational terms of infrared origin: ct11=..., {trees}>"
-
-
-@dataclass(frozen=True)
-class LegFactor:
-    """Z^(-1/2) = 1 + one_loop + two_loop, each as {power of ε: coefficient} with its couplings."""
-
-    one_loop: dict[int, float]
-    two_loop: dict[int, float]
 
 
 class Msbar:
-    """Binds the plans with insertions. One plan serves all powers of ε: each is switched on in a run of its own."""
+    """Binds the plans with insertions. That of a tree serves all powers of ε: each is switched on in its own run."""
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
 
     def at(self, point: Floats, weights: Weights, threads: int) -> Counterterms:
-        """Raises FloatingPointError on a pole. Without weights it is the interference with the Born."""
+        """Without weights it is the interference with the Born."""
 
-        def loops(insertions: Insertions, pole: int) -> Iterator[Term]:
-            for term in self._evaluator(2, insertions, (pole,)).terms(point, weights, threads):
-                yield replace(term, coefficients=_LOOP * term.coefficients, eps_power=-pole)
+        evaluators = [self._evaluator(2, each, (0, 1)) for each in (ONE_LOOP, WITH_QTILDE2)]
 
         def terms() -> Iterator[Term]:
-            for both in zip(loops(ONE_LOOP, 1), loops(ONE_LOOP, 0), strict=True):
-                yield from both
-            yield from loops(WITH_QTILDE2, 1)
+            with off_poles():
+                for evaluator in evaluators:
+                    yield from evaluator.terms(point, weights, threads)
 
-        self._evaluator(2, ONE_LOOP, (0,))  # refuses what the table lacks
         two_loop = {-pole: self._tree(2, TWO_LOOPS, (pole,), point, weights) for pole in (2, 1, 0)}
         poles, finite, both = (self._tree(2, TWICE, chosen, point, weights) for chosen in ((1,), (0,), (0, 1)))
         twice = {-2: poles, -1: both - poles - finite, 0: finite}
@@ -106,7 +56,7 @@ class Msbar:
             z = {
                 (n, pole): field_constant(request.correction, leg, n, pole, flavours) for n in (1, 2) for pole in (1, 2)
             }
-            second = {-2: Fraction(3, 8) * z[1, 1] ** 2 - z[2, 2] / 2, -1: -z[2, 1] / 2, 0: 0}
+            second = {-2: Fraction(3, 8) * z[1, 1] ** 2 - z[2, 2] / 2, -1: -z[2, 1] / 2, 0: Fraction(0)}
             return LegFactor({-1: -unit * z[1, 1] / 2, 0: 0.0}, {k: unit**2 * each for k, each in second.items()})
 
         return tuple(factor(abs(leg)) for leg in request.process.fields)
@@ -114,7 +64,7 @@ class Msbar:
     def _tree(
         self, loops: int, insertions: Insertions, poles: tuple[int, ...], point: Floats, weights: Weights
     ) -> complex:
-        return tree_value(self._evaluator(loops, insertions, poles), point, weights) * _LOOP**loops
+        return tree_value(self._evaluator(loops, insertions, poles), point, weights)
 
     @memoised
     def _evaluator(self, loops: int, insertions: Insertions, poles: tuple[int, ...]) -> Evaluator:
@@ -125,6 +75,17 @@ class Msbar:
 
 
 def tree_value(evaluator: Evaluator, point: Floats, weights: Weights) -> complex:
-    if weights is None:
-        return float(evaluator.trees(point[None])[0, 0])
-    return complex(next(evaluator.terms(point, weights)).coefficients[0])
+    with off_poles():
+        if weights is not None:
+            return complex(next(evaluator.terms(point, weights)).coefficients[0])
+        if not isfinite(value := float(evaluator.trees(point[None])[0, 0])):
+            raise FloatingPointError
+        return value
+
+
+@contextmanager
+def off_poles() -> Iterator[None]:
+    try:
+        yield
+    except FloatingPointError:
+        raise InputError("at these momenta a propagator outside the loops is on its pole") from None

@@ -1,8 +1,7 @@
 """Self-energies and vertex functions: the machinery of amplitudes, with legs that are off shell."""
 
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from math import prod
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments as arguments
 from ._contraction import Integrals, contract
-from ._counterterms import CAVEAT, Counterterms, Laurent, Msbar, tree_value
+from ._counterterms import Msbar, off_poles, tree_value
 from ._diagrams.colour import NONE
 from ._diagrams.projections import trace_basis
 from ._diagrams.trees import Kind
@@ -25,6 +24,7 @@ from ._model.renormalisation import GROUPS
 from ._model.spectrum import Spectrum
 from ._own_integrals.tensors import TensorIntegrals
 from ._plan.request import Request, Weighting
+from ._results import CAVEAT, Counterterms, Laurent
 from ._term import Term, read_only
 from ._threads import available_cores
 
@@ -35,13 +35,13 @@ _CANCELLED = 1e-9  # a pole, relative to the largest of its parts
 class GreenFunction:
     """The diagrams iΓ with two to four off-shell legs, such as "g g" or "e+ e- a". All legs come in.
 
-    They are one-particle irreducible, unless `connected` is set: that adds all others, with corrections on the legs too,
-    and takes off only the legs' tree propagators. `correction` and `loop_fermions` are as for `Amplitude`. The only
-    bosons inside are those of the correction.
+    They are one-particle irreducible. `connected` adds all others, with corrections on the legs too, and takes off only
+    the legs' tree propagators. `correction` and `loop_fermions` are as for `Amplitude`. The only boson inside is that
+    of the correction.
 
     Each method gives Σ weights × iΓ. `weights` has the shape `shape`: an axis for `colours`, then one for each leg that
-    has an index. For a vector that is an upper Lorentz index. For an antifermion it is the row of a Dirac matrix, and for
-    a fermion the column, in the basis of `gamma`. `momenta` are [legs, 4], and add up to zero.
+    has an index. For a vector that is an upper Lorentz index. For an antifermion it is the row of a Dirac matrix, and
+    for a fermion the column, in the basis of `gamma`. `momenta` are [legs, 4], and add up to zero.
     """
 
     gamma = read_only(GAMMA_UPPER.copy())
@@ -62,7 +62,7 @@ class GreenFunction:
         fermions, group = arguments.loop_fermions_of(loop_fermions, correction), GROUPS[correction]
         if correction == "QED" and (strange := {GLUON, W} & set(map(abs, process.fields))):
             raise InputError(f"ol2loop has no QED counterterms for a Green function with {name_of(min(strange))}")
-        colourless = sum(abs(code) not in (*FERMIONS, GLUON) for code in process.fields)
+        colourless = sum(abs(code) in (PHOTON, Z, W, HIGGS) for code in process.fields)
         order = len(process.fields) - 2 if correction == "QED" else colourless
         excluded = tuple(code for code in (GLUON, PHOTON, Z, W, HIGGS) if code != group.boson)
         kind = Kind.CONNECTED if connected else Kind.PROPER
@@ -85,18 +85,16 @@ class GreenFunction:
     def tree(self, momenta: ArrayLike, weights: ArrayLike) -> complex:
         """It is 0 for two legs: the inverse propagator is not counted."""
         point, given = self._checked(momenta, weights)
-        with self._on_no_pole():
-            return tree_value(self._engine.evaluator(self._engine.request(0)), point, given)
+        return tree_value(self._engine.evaluator(self._engine.request(0)), point, given)
 
     def integrands(self, momenta: ArrayLike, weights: ArrayLike, loops: int = 2) -> list[Term]:
         """The bare terms, reducible ones too. They are as those of `Amplitude`, but no real part is meant."""
         request = self._engine.request(loops, part=arguments.part_of(loops, "all"))
-        with self._on_no_pole():
+        with off_poles():
             return list(self._engine.evaluator(request).terms(*self._checked(momenta, weights), self._threads))
 
     def counterterms(self, momenta: ArrayLike, weights: ArrayLike) -> Counterterms:
-        with self._on_no_pole():
-            return self._msbar.at(*self._checked(momenta, weights), self._threads)
+        return self._msbar.at(*self._checked(momenta, weights), self._threads)
 
     def renormalised(
         self, momenta: ArrayLike, weights: ArrayLike, loops: int = 2, integrals: Integrals | None = None
@@ -145,13 +143,6 @@ class GreenFunction:
         given = arguments.finite_array("weights", weights, complex, self.shape)
         pairs = sum(code in FERMIONS for code in self._process.fields)  # taking a ψ̄ψ off the legs gives a sign
         return point, (-1) ** pairs * given.reshape(-1, prod(self.shape[1:]))
-
-    @contextmanager
-    def _on_no_pole(self) -> Iterator[None]:
-        try:
-            yield
-        except FloatingPointError:
-            raise InputError(f"a propagator outside the loops of {self._process} is on its pole") from None
 
 
 def _through_finite(terms: list[Term], integrals: Integrals) -> Laurent:

@@ -1,32 +1,26 @@
 """Two-loop self-energies, from coefficients, integrals and counterterms."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from math import ceil, inf, log, sqrt
+from math import ceil, log, sqrt
 from numbers import Real
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _arguments as arguments
 from ._errors import InputError
 from ._green import GreenFunction
 from ._model.dirac import METRIC
 from ._model.parameters import Parameters
-from ._model.particles import CHARGED_LEPTONS, GLUON, PHOTON, QUARKS, name_of, species_of
+from ._model.particles import CHARGED_LEPTONS, GLUON, PHOTON, QUARKS, anti, name_of, species_of
+from ._model.process import Process
+from ._model.renormalisation import GROUPS
 from ._own_integrals.tensors import TensorIntegrals
+from ._results import SelfEnergy
 
-_SMALL = 0.1  # the largest |p²|/m² that is expanded in
+Terms = NDArray[np.complex128]  # of one and of two loops
+_SMALL, _TINY = 0.1, 5e-4  # the largest |p²|/m² that is expanded in, and the smallest that is not interpolated
 _PRECISION = 1e-11  # of that expansion, which runs in p²/(4m²)
-_SCHEME = "MS-bar: couplings and masses are the running ones at mu, and all loop flavours are active."
-
-
-@dataclass(frozen=True)
-class SelfEnergy:
-    """The inverse propagator is the tree one times 1 + one_loop + two_loop. They are complex for p² > 0."""
-
-    one_loop: complex
-    two_loop: complex
-    scheme: str = _SCHEME
 
 
 def self_energy(
@@ -47,33 +41,53 @@ def self_energy(
         raise InputError(f"self_energy is for the gluon, the photon and massless charged fermions, not {name_of(code)}")
     if isinstance(p2, bool) or not isinstance(p2, Real) or not (p2 == 0 or 1e-60 < abs(p2) < 1e60):
         raise InputError(f"p2 must be a real number of GeV², of a size from 1e-60 to 1e60 or 0, not {p2!r}")
-    legs = f"{code if code in (GLUON, PHOTON) else -code} {code}"
-    function = GreenFunction(legs, parameters, correction=correction, loop_fermions=loop_fermions)
-    request = function._engine.request(1)
-    if (code == GLUON or code in CHARGED_LEPTONS) and (code == GLUON) != (request.correction == "QCD"):
-        raise InputError(f"{name_of(code)} has no {request.correction} self-energy")
-    masses = {
-        code: parameters.masses.get(code, 0.0) for code in request.loop_fermions if code in QUARKS + CHARGED_LEPTONS
-    }
-    if not p2 and (code != PHOTON or not all(masses.values())):
+    correction = arguments.correction_of(correction, Process((code,), ()))
+    if code != PHOTON and not GROUPS[correction].casimir(code):
+        raise InputError(f"{name_of(code)} has no {correction} self-energy")
+    charged = QUARKS + CHARGED_LEPTONS * (code == PHOTON or correction == "QED")
+    flavours = [each for each in arguments.loop_fermions_of(loop_fermions, correction) if each in charged]
+    heavy = {each: parameters.masses[each] for each in flavours if parameters.masses.get(each)}
+    light = [each for each in flavours if each not in heavy]
+    if not p2 and (code != PHOTON or light):
         raise InputError("at p2 = 0 a self-energy with massless lines is singular")
-    lightest = min(filter(None, masses.values()), default=inf)
-    integrals = TensorIntegrals(parameters.mu, _order(abs(p2) / lightest**2) if code == PHOTON else None)
+    for flavour, mass in heavy.items():
+        if code != PHOTON or abs(p2) > _SMALL * mass**2:
+            raise InputError(
+                f"with the massive {name_of(flavour)} this needs propagator integrals with a mass, which ol2loop "
+                f"has only for the photon, up to |p2| = m²/10: leave it out of loop_fermions, or set its mass to 0"
+            )
 
-    # With two components in p, the photon's p^μ p^ν has an entry of its own, in which no m² g^μν has to cancel.
-    size = sqrt(abs(p2)) / 4 or min(lightest, parameters.mu)
-    p = size * np.array([5.0, 0, 0, 3] if p2 > 0 else [3.0, 0, 0, 5] if p2 else [1.0, 0, 0, 1])
-    weights = np.zeros(function.shape, complex)
+    def function(closed: list[int]) -> GreenFunction:
+        return GreenFunction(f"{anti(code)} {code}", parameters, correction=correction, loop_fermions=closed)
+
+    # Each diagram of the photon has one closed loop, so its flavours add up.
+    parts = [_of_heavy_loop(function([flavour]), float(p2), mass) for flavour, mass in heavy.items()]
+    parts += [_terms_of_pi(function(light), float(p2), TensorIntegrals(parameters.mu))] if p2 else []
+    total = sum(parts, np.zeros(2, complex))
+    return SelfEnergy(*(total if p2 > 0 else total.real).tolist())
+
+
+def _of_heavy_loop(function: GreenFunction, p2: float, mass: float) -> Terms:
+    ratio = p2 / mass**2
+    if 0 < abs(ratio) < _TINY:  # rounding of the order of m² would swamp p²
+        below, middle, above = (_of_heavy_loop(function, step * 1.01 * _TINY * mass**2, mass) for step in (-1, 0, 1))
+        x = ratio / (1.01 * _TINY)
+        return np.asarray(middle + x * (above - below) / 2 + x * x * (above + below - 2 * middle) / 2)
+    # The order is in the momentum; Π itself has two powers less.
+    order = 2 * ceil(log(_PRECISION) / log(abs(ratio) / 4)) if ratio else 2
+    return _terms_of_pi(function, p2, TensorIntegrals(function._parameters.mu, order), mass).real + 0j
+
+
+def _terms_of_pi(function: GreenFunction, p2: float, integrals: TensorIntegrals, mass: float = 0) -> Terms:
+    """With two components in p, a boson's p_μ p_ν has an entry of its own, which holds at p² = 0 too."""
+    p = (
+        sqrt(abs(p2)) / 4 * np.array([5, 0, 0, 3] if p2 > 0 else [3, 0, 0, 5])
+        if p2
+        else mass * np.array([1.0, 0, 0, 1])
+    )
+    code, weights = function._process.fields[1], np.zeros(function.shape, complex)
     if code in (GLUON, PHOTON):  # iΓ_μν = i (p_μ p_ν - p² g_μν) Π δ^ab, and δ^ab = 2 Tr(T^a T^b)
         weights[0, 0, 3] = 1j / (p[0] * p[3] * (2 if code == GLUON else 1))
     else:  # iΓ = i p̸ Π
         weights[0] = np.tensordot(METRIC @ p, function.gamma, 1).T / (4j * p2)
-    one_loop, two_loop = (function.renormalised([-p, p], weights, loops, integrals)[0] for loops in (1, 2))
-    return SelfEnergy(one_loop, two_loop) if p2 > 0 else SelfEnergy(one_loop.real, two_loop.real)
-
-
-def _order(ratio: float) -> int | None:
-    """In the momentum; Π itself has two powers less."""
-    if ratio > _SMALL:
-        return None
-    return 2 * ceil(log(_PRECISION) / log(ratio / 4)) if ratio else 2
+    return np.array([function.renormalised([-p, p], weights, loops, integrals)[0] for loops in (1, 2)])

@@ -1,6 +1,7 @@
 """Feynman diagrams. FeynGraph supplies the graphs and symmetry factors; signs and momenta are worked out here."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import combinations, compress
 from typing import NamedTuple
@@ -30,6 +31,7 @@ class Diagram:
     weight: float  # the fermion sign over the symmetry factor
     flow: np.ndarray  # [edge, leg]: the edge momenta that conserve momentum and circle no loop, from the incoming ones
     cycles: np.ndarray  # [edge, edge]: the orthogonal projector on the edge momenta that only circle loops
+    counterterms: dict[int, Callable] = field(default_factory=dict)  # the rules that replace those of some vertices
 
     @property
     def in_loop(self) -> np.ndarray:
@@ -44,11 +46,11 @@ class Diagram:
 
 
 @cache
-def diagrams(setup: Setup, loops: int, order_e: int) -> list[Diagram]:
+def diagrams(setup: Setup, loops: int, order_e: int, self_loops: int = 0) -> list[Diagram]:
     """All diagrams with this power of e."""
     selector = feyngraph.DiagramSelector()
     selector.select_coupling_power("QED", order_e)
-    selector.select_self_loops(0)
+    selector.select_self_loops(self_loops)
     selector.select_tadpoles(0)
     selector.select_on_shell()
     incoming, outgoing = [str(code) for code in setup.incoming], [str(code) for code in setup.outgoing]
@@ -67,6 +69,20 @@ def diagrams(setup: Setup, loops: int, order_e: int) -> list[Diagram]:
         sign = (-1) ** (len(closed) + sum(a > b for a, b in combinations(ends, 2)))
         weight = sign / graph.symmetry_factor()
         found.append(Diagram(attached, edges, order_e, weight, *_routing(attached, edges, loops)))
+    return found
+
+
+def with_counterterm(diagram: Diagram, rule: Callable, loops: int) -> list[Diagram]:
+    """It stands in place of each plain vertex in turn, and then on each propagator."""
+    count = len(diagram.edges) + 1 - loops
+    plain = [vertex for vertex in range(count) if vertex not in diagram.counterterms]
+    found = [replace(diagram, counterterms=diagram.counterterms | {vertex: rule}) for vertex in plain]
+    for n, (code, start, end) in enumerate(diagram.edges):
+        edges = [*diagram.edges[:n], Edge(code, start, count), Edge(code, count, end), *diagram.edges[n + 1 :]]
+        flow, cycles = _routing(diagram.attached, edges, loops)
+        found.append(
+            replace(diagram, edges=edges, flow=flow, cycles=cycles, counterterms=diagram.counterterms | {count: rule})
+        )
     return found
 
 

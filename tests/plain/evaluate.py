@@ -97,7 +97,7 @@ def _factors(
     for vertex, lines in slots.items():
         lines.sort(key=lambda line: rules.place_in_vertex(line[0]))
         codes, momenta, colour_indices, spin_indices = map(list, zip(*lines, strict=True))
-        colour, spin = rules.vertex(setup, codes, momenta)
+        colour, spin = diagram.counterterms.get(vertex, rules.vertex)(setup, codes, momenta)
         colour_factors.append((colour, [f"channel {vertex}", *colour_indices]))
         spin_factors.append((spin, [f"channel {vertex}", *spin_indices]))
 

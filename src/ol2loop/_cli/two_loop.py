@@ -5,14 +5,19 @@ import json
 import time
 from collections import deque
 from collections.abc import Iterator
+from itertools import chain
+from textwrap import fill
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._amplitude import Amplitude
 from .._arguments import check_size
-from .._formats.coefficient_layout import Header
+from .._errors import InputError
+from .._formats.coefficient_layout import TREE_COUNTERTERMS, Header
 from .._formats.coefficient_writer import PointResult, write_coefficients
+from .._results import CAVEAT, SCHEME, Counterterms
 from .._term import Term
 from .options import (
     PARTS,
@@ -32,21 +37,26 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_amplitude_options(parser)
     add_point_options(parser)
     add_thread_option(parser)
-    parser.add_argument("--part", choices=PARTS, default="irreducible", help="of the diagrams (default: irreducible)")
+    parser.add_argument("--part", choices=PARTS, help="of the diagrams (default: irreducible)")
+    text = "add the MS-bar counterterm amplitudes, which go with --part all"
+    parser.add_argument("--counterterms", action="store_true", help=text)
     parser.add_argument("-o", "--output", metavar="FILE", help="write the coefficients to this HDF5 file")
 
 
 def run(options: argparse.Namespace) -> None:
+    options.part = options.part or ("all" if options.counterterms else "irreducible")
+    if options.counterterms and options.part != "all":
+        raise InputError(f"the counterterms renormalise the sum of all diagrams: leave out --part {options.part}")
     amplitude = amplitude_of(options)
     check_size(amplitude._process, 2)
     points = amplitude._batch(points_of(options, amplitude)).points
     results = _results(amplitude, points, amplitude.tree(points), options)
     if options.output is None:
         for result in results:
-            deque(result.terms, maxlen=0)
+            deque(chain(result.terms, result.counterterms.ct11 if result.counterterms else ()), maxlen=0)
     else:
         check_output(options)
-        write_coefficients(options.output, _header(amplitude, options.part), results)
+        write_coefficients(options.output, _header(amplitude, options), results)
     if not options.json:
         print("To keep the coefficients, add --output FILE." if options.output is None else f"Wrote {options.output}")
 
@@ -55,6 +65,7 @@ def _results(
     amplitude: Amplitude, points: NDArray[np.float64], trees: NDArray[np.float64], options: argparse.Namespace
 ) -> Iterator[PointResult]:
     """All the long work happens as this is read, and so after the output has proved writable."""
+    first = amplitude.counterterms(points[0]) if options.counterterms else None  # a refusal comes before long work
     figures = plan_figures(amplitude, 2, options.part)
     if not options.json:
         print(heading(amplitude))
@@ -73,25 +84,43 @@ def _results(
                 bar.update()
 
         for index, (point, tree) in enumerate(zip(points, trees.tolist(), strict=True)):
-            yield PointResult(point, tree, terms(point))
+            counterterms = amplitude.counterterms(point) if options.counterterms else None
+            yield PointResult(point, tree, terms(point), counterterms)
             if options.json:
                 counts = {
                     name: figures[name] for name in ("process", "part", "diagrams", "terms", "coefficients", "rank")
                 }
-                print(json.dumps({"point": index, **counts, "tree": tree, "momenta": point.tolist()}), flush=True)
+                extra = (
+                    {"counterterms": _trees(counterterms) | {"scheme": SCHEME, "caveat": CAVEAT}}
+                    if counterterms
+                    else {}
+                )
+                print(
+                    json.dumps({"point": index, **counts, "tree": tree, "momenta": point.tolist(), **extra}), flush=True
+                )
     if not options.json:
-        _summarise(trees, time.perf_counter() - start)
+        _summarise(trees, first, time.perf_counter() - start)
 
 
-def _summarise(trees: NDArray[np.float64], seconds: float) -> None:
+def _trees(counterterms: Counterterms) -> dict[str, Any]:
+    return {name: getattr(counterterms, name) for name in TREE_COUNTERTERMS}
+
+
+def _summarise(trees: NDArray[np.float64], counterterms: Counterterms | None, seconds: float) -> None:
     for index, tree in enumerate(trees[:_POINTS_SHOWN]):
         print(f"point {index}: tree = {tree:.15g}")
     if len(trees) > _POINTS_SHOWN:
         print(f"and {len(trees) - _POINTS_SHOWN:,} more")
+    if counterterms:
+        print(f"\nThe counterterms of point 0: ct11 has {sum(1 for _ in counterterms.ct11):,} one-loop terms, and")
+        for name, series in _trees(counterterms).items():
+            parts = (f"{value:+.15g}{('', '/ε', '/ε²')[-power]}" for power, value in series.items())
+            print(f"{name:>7} = {' '.join(parts)}")
+        print(fill(f"Scheme: {SCHEME} {CAVEAT}", 100))
     print(f"\nBuilt in {seconds / len(trees):.2g} s a point.", end=" ")
 
 
-def _header(amplitude: Amplitude, part: str) -> Header:
+def _header(amplitude: Amplitude, options: argparse.Namespace) -> Header:
     return Header(
         process=amplitude.process,
         incoming=amplitude._process.incoming,
@@ -102,5 +131,6 @@ def _header(amplitude: Amplitude, part: str) -> Header:
         loop_fermions=amplitude.loop_fermions,
         exclude=amplitude.exclude,
         loops=2,
-        part=part,
+        part=options.part,
+        has_counterterms=options.counterterms,
     )

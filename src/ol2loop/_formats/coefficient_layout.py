@@ -8,8 +8,8 @@ from .._model.parameters import Parameters
 FORMAT = "ol2loop coefficients"
 FORMAT_VERSION = 1
 
-# Counterterm amplitudes, each with its own number of loops, become sister groups of this one.
-BARE_AMPLITUDE = "amplitudes/bare"
+BARE_AMPLITUDE, ONE_LOOP_COUNTERTERMS = "amplitudes/bare", "amplitudes/ct11"
+TREE_COUNTERTERMS = {"ct01": (-1, 0), "ct02": (-2, -1, 0), "ct011": (-2, -1, 0)}  # with their powers of ε
 CONVENTIONS = """\
 Momenta are (E, px, py, pz) in GeV, incoming legs first, all energies positive, with the metric (+,-,-,-).
 tree = (1/N) sum |M0|^2 over helicities and colours. 1/N averages over the incoming ones, and holds 1/k! for k
@@ -38,6 +38,7 @@ class Header:
     exclude: tuple[int, ...]
     loops: int
     part: str
+    has_counterterms: bool = False
 
 
 class TermRow(NamedTuple):

@@ -5,6 +5,7 @@ import operator
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -14,8 +15,17 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._model.parameters import Parameters
+from .._results import Counterterms
 from .._term import Term, read_only
-from .coefficient_layout import BARE_AMPLITUDE, FORMAT, FORMAT_VERSION, Header, TermRow
+from .coefficient_layout import (
+    BARE_AMPLITUDE,
+    FORMAT,
+    FORMAT_VERSION,
+    ONE_LOOP_COUNTERTERMS,
+    TREE_COUNTERTERMS,
+    Header,
+    TermRow,
+)
 from .hdf5 import Cursor, cause_of, reading
 
 
@@ -36,9 +46,10 @@ class CoefficientFile:
             self._header = _read_header(self._file)
             self._points: NDArray[np.float64] = read_only(self._file["points"][:])
             self._tree: NDArray[np.float64] = read_only(self._file["tree"][:])
-            self._amplitude = self._file[BARE_AMPLITUDE]
+            names = BARE_AMPLITUDE, *[ONE_LOOP_COUNTERTERMS] * self._header.has_counterterms
+            self._groups = {name: self._file[name] for name in names}
             on_failure.pop_all()
-        self._powers: dict[tuple[int, int], NDArray[np.int64]] = {}
+        self._powers: dict[tuple[str, int, int], NDArray[np.int64]] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -87,6 +98,10 @@ class CoefficientFile:
         return self._header.part
 
     @property
+    def has_counterterms(self) -> bool:
+        return self._header.has_counterterms
+
+    @property
     def points(self) -> NDArray[np.float64]:
         """[N, legs, 4]: the momenta (E, px, py, pz), in GeV."""
         return self._points
@@ -98,16 +113,31 @@ class CoefficientFile:
 
     def integrands(self, index: int) -> Iterator[Term]:
         """Stream the terms of `points[index]`. A term that the caller keeps stays valid after the file is closed."""
+        return self._terms(BARE_AMPLITUDE, self._point(index))
+
+    def counterterms(self, index: int) -> Counterterms:
+        """Those of `points[index]`, as `Amplitude.counterterms` gave them. Read `ct11` while the file is open."""
+        point = self._point(index)
+        if not self.has_counterterms:
+            raise InputError(f"{self._name} has no counterterms: write it with `ol2loop two-loop --counterterms`")
+        with self._still_open():
+            ct01, ct02, ct011 = (
+                dict(zip(powers, self._file[f"amplitudes/{name}/series"][point].tolist(), strict=True))
+                for name, powers in TREE_COUNTERTERMS.items()
+            )
+            notes = [self._groups[ONE_LOOP_COUNTERTERMS].attrs[name] for name in ("scheme", "caveat")]
+        return Counterterms(ct01, ct02, ct011, partial(self._terms, ONE_LOOP_COUNTERTERMS, point), *notes)
+
+    def _point(self, index: int) -> int:
         try:
-            point = range(len(self))[operator.index(index)]
+            return range(len(self))[operator.index(index)]
         except (IndexError, TypeError):
             raise InputError(f"{self._name} has no point {index!r}: it holds {len(self)}, counted from 0") from None
-        return self._terms(point)
 
-    def _terms(self, point: int) -> Iterator[Term]:
+    def _terms(self, group: str, point: int) -> Iterator[Term]:
         with self._still_open():
             terms, routing, masses2, offsets, coefficients = (
-                Cursor(self._amplitude[name]) for name in ("terms", "routing", "masses2", "offsets", "coefficients")
+                Cursor(self._groups[group][name]) for name in ("terms", "routing", "masses2", "offsets", "coefficients")
             )
         propagators_before = point * routing.length
         coefficients_before = point * (coefficients.length // len(self))
@@ -118,7 +148,7 @@ class CoefficientFile:
                     routing=routing.read(row.first_propagator, row.propagator_count),
                     offsets=offsets.read(propagators_before + row.first_propagator, row.propagator_count),
                     masses2=masses2.read(row.first_propagator, row.propagator_count),
-                    powers=self._shared_powers(row.first_power, row.coefficient_count),
+                    powers=self._shared_powers(group, row.first_power, row.coefficient_count),
                     coefficients=coefficients.read(coefficients_before + row.first_coefficient, row.coefficient_count),
                     eps_power=row.eps_power,
                     qtilde2_power=row.qtilde2_power,
@@ -127,10 +157,10 @@ class CoefficientFile:
         with reading(self._name):  # h5py's finalisers run here
             del terms, routing, masses2, offsets, coefficients
 
-    def _shared_powers(self, first: int, count: int) -> NDArray[np.int64]:
-        if (first, count) not in self._powers:
-            self._powers[first, count] = read_only(self._amplitude["powers"][first : first + count].astype(np.int64))
-        return self._powers[first, count]
+    def _shared_powers(self, group: str, first: int, count: int) -> NDArray[np.int64]:
+        if (key := (group, first, count)) not in self._powers:
+            self._powers[key] = read_only(self._groups[group]["powers"][first : first + count].astype(np.int64))
+        return self._powers[key]
 
     @contextmanager
     def _still_open(self) -> Iterator[None]:
@@ -179,4 +209,5 @@ def _read_header(file: h5py.File) -> Header:
         exclude=tuple(attributes["exclude"].tolist()),
         loops=int(attributes["loops"]),
         part=attributes["part"],
+        has_counterterms=ONE_LOOP_COUNTERTERMS in file,
     )

@@ -14,8 +14,18 @@ from numpy.typing import DTypeLike, NDArray
 
 from .._atomic import replacing
 from .._errors import Error, InputError
+from .._results import CAVEAT, SCHEME, Counterterms
 from .._term import Term
-from .coefficient_layout import BARE_AMPLITUDE, CONVENTIONS, FORMAT, FORMAT_VERSION, Header, TermRow
+from .coefficient_layout import (
+    BARE_AMPLITUDE,
+    CONVENTIONS,
+    FORMAT,
+    FORMAT_VERSION,
+    ONE_LOOP_COUNTERTERMS,
+    TREE_COUNTERTERMS,
+    Header,
+    TermRow,
+)
 from .hdf5 import Appender, cause_of, writing
 
 
@@ -23,6 +33,7 @@ class PointResult(NamedTuple):
     momenta: NDArray[np.float64]
     tree: float
     terms: Iterable[Term]
+    counterterms: Counterterms | None = None
 
 
 def write_coefficients(path: str | os.PathLike[str], header: Header, results: Iterable[PointResult]) -> None:
@@ -43,16 +54,21 @@ def write_coefficients(path: str | os.PathLike[str], header: Header, results: It
             cleanup.callback(_abandon, file)
             _describe(file, header)
             amplitude = _AmplitudeWriter(file.create_group(BARE_AMPLITUDE), header.loops, name)
+            inserted = _CountertermWriter(file, name) if header.has_counterterms else None
         points = Appender(file, "points", np.float64, (len(header.incoming) + len(header.outgoing), 4), name)
         trees = Appender(file, "tree", np.float64, (), name)
-        for momenta, tree, terms in results:
+        for momenta, tree, terms, counterterms in results:
             points.extend([momenta])
             trees.extend([tree])
             amplitude.add_point(terms)
+            if inserted and counterterms:
+                inserted.add_point(counterterms)
         with writing(name):
             points.flush()
             trees.flush()
             amplitude.flush()
+            if inserted:
+                inserted.flush()
             file.close()
         with writing(name):  # a block of its own, so that a deferred Ctrl-C comes before the renaming
             cleanup.close()
@@ -138,4 +154,26 @@ class _AmplitudeWriter:
 
     def flush(self) -> None:
         for appender in self._terms, self._routing, self._masses2, self._powers, self._offsets, self._coefficients:
+            appender.flush()
+
+
+class _CountertermWriter:
+    def __init__(self, file: h5py.File, file_name: str) -> None:
+        self._loops = _AmplitudeWriter(file.create_group(ONE_LOOP_COUNTERTERMS), 1, file_name)
+        self._trees = {}
+        for name, powers in TREE_COUNTERTERMS.items():
+            group = file.create_group(f"amplitudes/{name}")
+            group.attrs.update(loops=0, eps_powers=powers)
+            self._trees[name] = Appender(group, "series", np.float64, (len(powers),), file_name)
+        for name in ONE_LOOP_COUNTERTERMS, *(f"amplitudes/{name}" for name in TREE_COUNTERTERMS):
+            file[name].attrs.update(scheme=SCHEME, caveat=CAVEAT)
+
+    def add_point(self, counterterms: Counterterms) -> None:
+        self._loops.add_point(counterterms.ct11)
+        for name, powers in TREE_COUNTERTERMS.items():
+            self._trees[name].extend([[getattr(counterterms, name)[power] for power in powers]])
+
+    def flush(self) -> None:
+        self._loops.flush()
+        for appender in self._trees.values():
             appender.flush()

@@ -82,7 +82,8 @@ def traced(expression: Expression, line: list[int], closing: int | None) -> Expr
     """
     parts = []
     for (links, code), value in expression.items():
-        labels, others = {}, []
+        labels: dict[int, int] = {}
+        others = []
         for a, b in links:
             if a in line or b in line:
                 labels |= {a: min(a, b), b: min(a, b)} if a in line and b in line else {a: b} if a in line else {b: a}

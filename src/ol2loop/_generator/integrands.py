@@ -49,7 +49,7 @@ class Integrands:
         for colour, numerator in self._numerators(parts, self._colour.basis([{(): 1}]), [], ONE):
             for line, is_closed in _fermion_lines(parts, self._n_legs):
                 marked = self._times(numerator, {((), symbols("n")): 1}) if is_closed else numerator
-                numerator = traced(marked, line, None if is_closed else DIRAC_INDEX)  # noqa: PLW2901
+                numerator = traced(marked, line, None if is_closed else DIRAC_INDEX)
             flows = {flow: sign * graph.weight * colour.scale * value for flow, value in colour.tensors[0].items()}
             yield flows, self._times(numerator, denominators)
 
@@ -77,7 +77,9 @@ class Integrands:
             labels |= {n_ports + at: _MOMENTA + at for at in range(len(structure.momenta))}
             code = symbols(*(name for symbol, power in structure.coupling for name in self._names[symbol] * power))
             tensor = _in_any_dimension(part.rule, structure)
-            expression = {(tuple((labels[a], labels[b]) for a, b in axes), code): value for axes, value in tensor}
+            expression: Expression = {
+                (tuple((labels[a], labels[b]) for a, b in axes), code): value for axes, value in tensor
+            }
             for at, port in enumerate(structure.momenta):
                 momentum = (*part.momenta[port][:2], 0) if self._is_across else part.momenta[port]
                 expression = self._times(expression, self._vector(momentum, _MOMENTA + at))
@@ -88,7 +90,7 @@ class Integrands:
         """Leg 0 has minus the momenta of all others."""
         legs, sign = abs(momentum[2]), 1 if momentum[2] > 0 else -1
         legs, sign = (legs ^ (1 << self._n_legs) - 1, -sign) if legs & 1 else (legs, sign)
-        loops = {(((vector, index),), 0): n for vector, n in zip(LOOP_MOMENTA, momentum, strict=False) if n}
+        loops: Expression = {(((vector, index),), 0): n for vector, n in zip(LOOP_MOMENTA, momentum, strict=False) if n}
         return {**loops, **{(((external_momentum(leg), index),), symbols("order")): sign for leg in legs_in(legs)}}
 
     def _denominator(self, part: Part) -> Expression:

@@ -120,4 +120,4 @@ def _coefficient(traces: tuple[Series, ...], place: int, metrics: int, n: Series
 
 
 def _rising(start: Number, length: int) -> Number | int:
-    return prod((start + step for step in range(length)), start=1)  # type: ignore[return-value]
+    return prod((start + step for step in range(length)), start=1)

@@ -140,7 +140,7 @@ class Evaluator:
                 *values, logarithm = series_of(coupling, parameters, self._request.loop_fermions, mp)
                 logarithms[address : address + 2] = self._stored([[logarithm.real], [logarithm.imag]])
             else:
-                values = [msbar_value(coupling, self._poles, parameters, mp)]
+                values = [msbar_value(coupling, self._poles, self._request.insertions.loops, parameters, mp)]
             rows = self._stored([[value.real for value in values], [value.imag for value in values]])
             constants[address : address + 2] = np.tile(rows, lanes // len(values))
         return constants, logarithms.ravel() if self._request.counterterms else None

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._plan.monomials import exponents, monomials_of
+from .._plan.monomials import POLE, exponents, monomials_of
 from .._plan.program import Plan
 from .._plan.request import Request
 from .._term import Term, read_only
@@ -21,11 +21,11 @@ Chunk = tuple[int, Array]
 class TermLayout:
     def __init__(self, plan: Plan, request: Request, masses2: Array) -> None:
         """`masses2` is indexed by the particle's code."""
-        powers = [read_only(exponents(monomials_of(degrees), request.loop_momenta)) for degrees in plan.degrees]
+        parts = [list(_parts(monomials_of(degrees), request)) for degrees in plan.degrees]
         routing, self.masses2 = read_only(plan.routing.copy()), read_only(masses2[plan.masses])
         rows = [slice(*bounds) for bounds in pairwise([0, *np.cumsum(plan.term_propagators).tolist()])]
         self._shapes = [
-            (row, routing[row], self.masses2[row], powers[index])
+            (row, routing[row], self.masses2[row], parts[index])
             for row, index in zip(rows, plan.term_degrees, strict=True)
         ]
         self._qtilde2 = request.insertions.qtilde2
@@ -46,6 +46,17 @@ class TermLayout:
 
     def terms(self, first: int, starts: Array, offsets: Array, coefficients: Array) -> Iterator[Term]:
         """Those of a chunk."""
-        for index, (start, end) in enumerate(pairwise(starts.tolist()), first):
-            rows, routing, masses2, powers = self._shapes[index]
-            yield Term(routing, offsets[rows], masses2, powers, coefficients[start:end], 0, self._qtilde2)
+        for index, start in enumerate(starts[:-1].tolist(), first):
+            rows, routing, masses2, parts = self._shapes[index]
+            for skipped, powers, eps_power in parts:
+                own = coefficients[start + skipped : start + skipped + len(powers)]
+                yield Term(routing, offsets[rows], masses2, powers, own, eps_power, self._qtilde2)
+
+
+def _parts(monomials: Array, request: Request) -> Iterator[tuple[int, Array, int]]:
+    """Each power of ε is a term of its own: where it starts, its exponents, and that power. q̃² comes with 1/ε."""
+    finite = int(np.count_nonzero(monomials < POLE))
+    powers = read_only(exponents(monomials, request.loop_momenta))
+    yield 0, powers[:finite], -request.insertions.qtilde2
+    if finite < len(powers):
+        yield finite, powers[finite:], -1

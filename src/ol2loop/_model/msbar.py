@@ -107,12 +107,14 @@ def pole_symbol(pole: int) -> str:
     return f"{_POLE}{pole}"
 
 
-def msbar_value(coupling: Coupling, poles: Collection[int], parameters: Parameters, mp: Context) -> Number:
-    """The value of any coupling. A counterterm's is what multiplies 1/ε^pole, or 0 unless that is among `poles`."""
+def msbar_value(coupling: Coupling, poles: Collection[int], loops: int, parameters: Parameters, mp: Context) -> Number:
+    """The value of any coupling. That of a counterterm of so many loops is what multiplies its power of 1/ε, with the
+    factors 1/(16π²); or 0, unless that power is among `poles`."""
     marks = [symbol for symbol, _ in coupling if symbol.startswith(_POLE)]
     if not set(marks) <= set(map(pole_symbol, poles)):
         return mp.mpc(0)
-    return coupling_value(tuple(each for each in coupling if each[0] not in (*marks, QTILDE2)), parameters, mp)
+    others = tuple(each for each in coupling if each[0] not in (*marks, QTILDE2))
+    return coupling_value(others, parameters, mp) / (4 * mp.pi) ** (2 * loops * len(marks))
 
 
 class Vertices:

@@ -22,7 +22,10 @@ class Scalars:
 
     def propagator(self, powers: tuple[int, ...], shift: int) -> Values:
         """Massless lines with k and k + p; at two loops also with l, l + p and k - l."""
-        return self._bubble(*powers, 0, shift) if len(powers) == 2 else self._kite(*powers, shift)
+        if len(powers) == 2:
+            return self._bubble(powers[0], powers[1], 0, shift)
+        a, b, c, d, e = powers
+        return self._kite(a, b, c, d, e, shift)
 
     @memoised
     def vacuum(self, powers: tuple[int, ...], shift: int) -> Values:

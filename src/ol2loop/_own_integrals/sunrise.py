@@ -23,7 +23,8 @@ class EqualMasses:
 
     def sunrise(self, powers: tuple[int, ...], shift: int) -> Function:
         """The lines carry k, l and k + l."""
-        return self._sunrise(*sorted(powers, reverse=True), shift)
+        c, b, a = sorted(powers)
+        return self._sunrise(a, b, c, shift)
 
     @memoised
     def _shifted_gamma(self, n: int) -> Function:

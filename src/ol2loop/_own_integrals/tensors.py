@@ -116,7 +116,7 @@ def _moments(lines: Lines, term: Term, order: int | None, integral: Callable[[Po
 
 
 def _gaussian(lines: Lines) -> tuple[list[Polynomial], Polynomial]:
-    """U times the mean of each loop momentum along each basis vector, then U times each covariance; and `invariants`."""
+    """U times each mean along each basis vector, then U times each covariance; and `invariants`."""
     routing, multiples, linear = lines.routing.T, lines.multiples.T, Polynomial.linear
     loops, vectors = range(lines.loops), range(len(multiples))
     if lines.loops == 1:

@@ -1,6 +1,6 @@
 """Makes sure that the MS-bar table has a counterterm for each divergent part of the bare diagrams."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations, product
 
@@ -11,12 +11,23 @@ from .._diagrams.trees import Junction
 from .._errors import InputError
 from .._memo import memoised
 from .._model.msbar import NO_INSERTIONS
-from .._model.particles import FERMIONS, GHOST, GLUON, HIGGS, PHOTON, QUARKS, WEAK_BOSONS, Z, anticommutes, name_of
+from .._model.particles import (
+    FERMIONS,
+    GHOST,
+    GLUON,
+    HIGGS,
+    PHOTON,
+    QUARKS,
+    WEAK_BOSONS,
+    Z,
+    anticommutes,
+    name_of,
+    particle,
+)
 from .request import Request
 from .selection import Selection
 
 Fields = tuple[int, ...]
-_MOST_LEGS = 4  # of a divergent vertex
 
 
 def check_coverage(request: Request) -> None:
@@ -42,27 +53,23 @@ class _Coverage:
         self._has_doublets = not sum((-1) ** code for code in request.loop_fermions if code in QUARKS)
 
     def check(self, diagram: Drawing) -> None:
-        count = len(diagram.chains)
-        cycles = [*combinations(range(count), 2), (0, 1, 2)] if count == 3 else [(0,)]
-        for cycle in cycles:
-            chains = [diagram.chains[index] for index in cycle]
+        whole = (0, 1, 2) if len(diagram.chains) == 3 else (0, 1)  # the ports of an end that are inside
+        if all(map(_vanishes_by_colour, self._legs(diagram.chains, diagram.ends, whole))):
+            return
+        for part in [*combinations(whole, 2), whole] if len(whole) == 3 else [whole]:
+            chains = [diagram.chains[index] for index in part] if len(whole) == 3 else diagram.chains
             inside = {abs(field) for chain in chains for field in chain.fields}
-            for legs in self._divergent(chains, diagram.ends, cycle if count == 3 else (0, 1)):
-                if lack := self._lack(inside, legs, is_two_loop=len(cycle) == 3):
+            for legs in sorted(filter(_is_divergent, self._legs(chains, diagram.ends, part))):
+                if lack := self._lack(inside, legs, is_two_loop=len(part) == 3):
                     vertex = " ".join(map(name_of, legs))
                     raise InputError(f"{self._request.process} needs a counterterm of the vertex {vertex} {lack}")
 
-    def _divergent(self, chains: Sequence[Chain], ends: Iterable[Junction], used: Sequence[int]) -> Iterator[Fields]:
-        """The legs that this part can have, where their dimensions add up to no more than four."""
-        segments = [segment for chain in chains for segment in chain.segments]
-        if len(segments) <= _MOST_LEGS:
-            choices = [{ports[2:] for ports in self._vertices(segment)} for segment in segments]
-            choices += [
-                {tuple(port for at, port in enumerate(ports) if at not in used) for ports in self._vertices(end)}
-                for end in ends
-            ]
-            found = {tuple(sorted(leg for legs in chosen for leg in legs)) for chosen in product(*choices)}
-            yield from sorted(legs for legs in found if len(legs) + sum(map(anticommutes, legs)) / 2 <= _MOST_LEGS)
+    def _legs(self, chains: Sequence[Chain], ends: Iterable[Junction], used: Sequence[int]) -> set[Fields]:
+        """Those that this part of a diagram can have."""
+        choices = [{ports[2:] for ports in self._vertices(each)} for chain in chains for each in chain.segments]
+        for end in ends:
+            choices.append({tuple(x for at, x in enumerate(ports) if at not in used) for ports in self._vertices(end)})
+        return {tuple(sorted(leg for legs in chosen for leg in legs)) for chosen in product(*choices)}
 
     @memoised
     def _vertices(self, junction: Junction) -> frozenset[Fields]:
@@ -75,14 +82,23 @@ class _Coverage:
         bosons = inside - {*FERMIONS, GHOST}
         weak = [leg for leg in legs if abs(leg) in WEAK_BOSONS]
         is_closed = not any(abs(leg) in FERMIONS for leg in legs)
-        if is_closed and legs.count(GLUON) == 1 and GHOST not in legs:
-            return ""  # by colour
+        if _vanishes_by_colour(legs):
+            return ""
         if not bosons.isdisjoint(WEAK_BOSONS):
             return "with a weak boson in the loop, which ol2loop does not have"
         if is_two_loop and PHOTON in bosons and (GLUON in bosons or (is_closed and GLUON in legs)):
             return "that mixes QED and QCD, which ol2loop does not have"
         is_higgs = set(weak) == {HIGGS} and legs.count(GLUON) >= 2
         if is_closed and weak and not is_higgs and not (legs == (GLUON, GLUON, Z) and self._has_doublets):
-            cure = "whole doublets of quarks, or none" if legs == (GLUON, GLUON, Z) else "no flavour that has it"
+            cure = "whole doublets of quarks, or none" if legs == (GLUON, GLUON, Z) else "no flavour with that vertex"
             return f"on a closed fermion loop, which ol2loop does not have: give loop_fermions {cure}"
         return ""
+
+
+def _is_divergent(legs: Fields) -> bool:
+    """Their mass dimensions add up to no more than four."""
+    return len(legs) + sum(map(anticommutes, legs)) / 2 <= 4
+
+
+def _vanishes_by_colour(legs: Fields) -> bool:
+    return [leg for leg in legs if particle(leg).colours > 1] == [GLUON]

@@ -11,13 +11,14 @@ from .._diagrams.trees import Junction, Subtree, by_size
 from .._diagrams.wiring import reordering_sign
 from .._memo import memoised
 from .._model.feynman import colour_delta, propagator
+from .._model.msbar import ONE_LOOP, pole_symbol
 from .._model.particles import PHOTON, QUARKS, anti
 from .._model.renormalisation import is_counterterm
 from .._model.rules import COLOURLESS, Colour, Rule, Structure, mirrored
 from .._model.spectrum import Coupling
 from .blocks import Block, BlockAlgebra, Constants, Kinematic, Product, Symbol, Weights
 from .legs import legs_of
-from .monomials import component
+from .monomials import POLE, component
 from .patterns import IMAGINARY, REAL, entry
 from .program import Op, Wave
 from .request import Request
@@ -52,6 +53,7 @@ class Library:
     def __init__(self, request: Request) -> None:
         self.spectrum, self.at_loop_momenta = request.spectrum, request.at_loop_momenta
         self._all_legs = (1 << len(request.process.fields)) - 1
+        self._pole = (pole_symbol(1), 1) if request.has_propagators and request.insertions == ONE_LOOP else None
         self.legs = list(legs_of(request))
         self._polarised = dict(request.process.helicities)
         self.algebra = BlockAlgebra(request.process.fields, tuple(len(leg.states) for leg in self.legs))
@@ -160,7 +162,7 @@ class Library:
         tensor = rule.tensor_of(structure)
         tensor = tensor.transpose(*order, *range(len(order), tensor.ndim))
         values = {
-            entry(indices, part): float(numbers[tuple(indices)])
+            entry(indices, part, POLE if self._pole in structure.coupling else 0): float(numbers[tuple(indices)])
             for part, numbers in ((REAL, tensor.real), (IMAGINARY, tensor.imag))
             for indices in np.argwhere(numbers).tolist()
         }

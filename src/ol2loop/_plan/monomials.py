@@ -1,7 +1,8 @@
 """Monomials in the components of the loop momenta.
 
 A monomial is an integer with four bits for each exponent, q1^0 lowest, so that multiplying two is adding them. While
-a numerator is built it may hold a third loop momentum, q12 = q1 + q2.
+a numerator is built it may hold a third loop momentum, q12 = q1 + q2. One loop with a counterterm has one more bit,
+for 1/ε, so that the pole and the finite part share all that comes before the counterterm.
 """
 
 from collections import defaultdict
@@ -13,13 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 Degrees = tuple[tuple[int, ...], ...]
-"""The pairs (rank in q1, rank in q2) that a polynomial has, sorted, with every lower pair. A rank in q12 follows them
-unless it is 0."""
+"""The pairs (rank in q1, rank in q2) that a polynomial has, sorted, with every lower pair. A rank in q12 and the power
+of 1/ε follow them, up to the last that is not 0."""
 
 CONSTANT: Degrees = ((0, 0),)
 LINEAR: Degrees = ((0, 0), (1, 0))
 QUADRATIC: Degrees = ((0, 0), (1, 0), (2, 0))
 _BITS = 4
+POLE = 1 << 12 * _BITS
 
 
 def component(loop: int, index: int) -> int:
@@ -31,7 +33,9 @@ def exponents(monomials: NDArray[np.int64], loops: int = 2) -> NDArray[np.int64]
 
 
 def degrees_of(monomials: NDArray[np.int64]) -> Degrees:
-    found = set(map(tuple, exponents(np.unique(monomials), 3).reshape(-1, 3, 4).sum(axis=2).tolist()))
+    distinct = np.unique(monomials)
+    ranks = np.column_stack([exponents(distinct, 3).reshape(-1, 3, 4).sum(axis=2), distinct // POLE])
+    found = set(map(tuple, ranks.tolist()))
     return union(product(*(range(rank + 1) for rank in ranks)) for ranks in found)
 
 
@@ -40,7 +44,7 @@ def rank_of(degrees: Degrees) -> int:
 
 
 def union(parts: Iterable[Iterable[tuple[int, ...]]]) -> Degrees:
-    return tuple(sorted({ranks if any(ranks[2:]) else ranks[:2] for part in parts for ranks in part}))
+    return tuple(sorted({ranks if any(ranks[3:]) else ranks[: 2 + any(ranks[2:])] for part in parts for ranks in part}))
 
 
 def multiplied(first: Degrees, second: Degrees) -> Degrees:
@@ -49,7 +53,7 @@ def multiplied(first: Degrees, second: Degrees) -> Degrees:
 
 def expanded(degrees: Degrees) -> Degrees:
     """Once q12 is written as q1 + q2."""
-    if all(len(ranks) == 2 for ranks in degrees):
+    if all(len(ranks) != 3 for ranks in degrees):
         return degrees
     return union([(r1 + k, r2 + sum(r12) - k) for k in range(sum(r12) + 1)] for r1, r2, *r12 in degrees)
 
@@ -67,7 +71,11 @@ def binomials(monomial: int) -> list[tuple[int, int]]:
 
 def monomials_of(degrees: Degrees) -> NDArray[np.int64]:
     """All monomials of these degrees. Those of q1 run fastest and those of q2 slowest, and multiplying by a monomial
-    keeps the order."""
+    keeps the order. Those with 1/ε follow all others."""
+    if with_pole := tuple(ranks[:2] for ranks in degrees if ranks[3:]):
+        return np.append(
+            monomials_of(tuple(ranks for ranks in degrees if not ranks[3:])), POLE + monomials_of(with_pole)
+        )
 
     def graded(loop: int, ranks: Iterable[int]) -> list[int]:
         components = [component(loop, index) for index in range(4)]

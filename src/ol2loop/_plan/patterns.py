@@ -17,7 +17,7 @@ from .._memo import memoised
 from .monomials import Degrees, degrees_of
 
 REAL, IMAGINARY = 0, 1
-_MONOMIAL_SHIFT = 16
+_MONOMIAL_SHIFT = 14  # enough for six ports
 Integers = NDArray[np.int64]
 
 

@@ -42,7 +42,8 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
     for bundles in _bundles(request, Bundles(selection, library), progress, sample):
         batches.append([(loops.transposed if request.listed else loops.merged)(bundle.routes) for bundle in bundles])
         diagrams += sum(bundle.diagrams for bundle in bundles)
-    if request.loop_momenta == request.loops > 0 and not diagrams and sample is None:
+    is_bare_amplitude = request.loop_momenta == request.loops > 0 and not request.process.is_off_shell
+    if is_bare_amplitude and not diagrams and sample is None:
         selection.check_loops()
     closed = [loop for batch in batches for loop in batch]
     parts = _parts(request, closed)

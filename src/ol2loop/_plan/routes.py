@@ -18,8 +18,7 @@ from .library import Library, Line, Momentum
 
 _BOTH_PORTS = ((0, 0), (1, 1))
 # A chain's first segments are multiplied beforehand, for all diagrams at once, while their product stays this small.
-# At one loop few diagrams share a chain, and on-the-fly reduction needs the rank to stay at two.
-_SHARED_SEGMENTS, _SHARED_STATES = {1: 1, 2: 2}, 16
+_SHARED_SEGMENTS, _SHARED_STATES = 2, 16
 
 
 class Step(NamedTuple):
@@ -53,11 +52,11 @@ def routes(diagrams: Iterable[LoopDiagram], denominators: Denominators, library:
     bridges = defaultdict(list)
     for diagram in diagrams:
         lines = lines_of(diagram)
-        start, segments = _split(diagram.chains[0], lines[0], library, _SHARED_SEGMENTS[len(diagram.ends)])
+        start, segments = _split(diagram.chains[0], lines[0], library, _shared_segments(diagram))
         before = Step(start, ()), *(Step(segment, ((1, 0),)) for segment in segments)  # step 2.1
         after: tuple[Step, ...] = ()
         if _has_last_chain(diagram):  # step 2.4, from the far end of the chain
-            start, segments = _split(diagram.chains[1], lines[1], library, _SHARED_SEGMENTS[2])
+            start, segments = _split(diagram.chains[1], lines[1], library, _SHARED_SEGMENTS)
             after = *(Step(segment, ((1, 1),)) for segment in reversed(segments)), Step(start, _BOTH_PORTS)
         bridges[diagram.order, before, after].append(_bridge(diagram, library)._replace(factor=diagram.weight))
     return [
@@ -98,6 +97,14 @@ class ReducibleRoutes:
             else:
                 products.append(Product(block, library.one, (), loop.weight))
         return library.algebra.sum(products)
+
+
+def _shared_segments(diagram: LoopDiagram) -> int:
+    """At one loop few diagrams share a chain, and on-the-fly reduction needs the rank to stay at two. With a
+    counterterm there are more, and a pair of single legs pays if more segments follow."""
+    legs = [segment.legs.bit_count() for segment in diagram.chains[0].segments]
+    pays = diagram.insertions and legs[:2] == [1, 1] and len(legs) + bool(diagram.ends[0].legs) > 3
+    return _SHARED_SEGMENTS if len(diagram.ends) == 2 or pays else 1
 
 
 def _has_last_chain(diagram: LoopDiagram) -> bool:

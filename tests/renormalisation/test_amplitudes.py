@@ -1,0 +1,108 @@
+import pickle
+
+import numpy as np
+import pytest
+from helpers import WEAK, point_of
+from plain import constants
+
+from ol2loop import Amplitude, InputError, LegFactor, Parameters
+
+LIGHT = [1, 2, 3, 4, 5]
+
+
+def times(*factors):
+    """Of series 1 + first + second, with each order as an array [ε⁰, 1/ε, 1/ε²]."""
+    first, second = np.zeros(3), np.zeros(3)
+    for one, two in factors:
+        first, second = first + one, second + two + np.convolve(first, one)[:3]
+    return first, second
+
+
+def as_array(series):
+    return np.array([series.get(-pole, 0) for pole in range(3)])
+
+
+@pytest.mark.parametrize(
+    ("process", "options", "power"),
+    [
+        ("g g -> g g", {"loop_fermions": LIGHT}, 2),
+        ("u u~ -> d d~ g", {"loop_fermions": [1]}, 3),
+        ("u d~ -> W+ g", {"loop_fermions": LIGHT}, 1),
+        ("u u~ -> a g", {"loop_fermions": [1, 2]}, 1),
+        ("e- e+ -> u u~", {"loop_fermions": [1, 2]}, 0),
+        ("e- e+ -> a a", {"loop_fermions": [11, 13], "exclude": WEAK}, 2),
+    ],
+)
+def test_leading_poles_with_the_leg_factors_are_the_renormalisation_of_the_coupling(process, options, power):
+    """Field constants cancel between vertices and propagators, and the leg factors take off those that are left."""
+    amplitude = Amplitude(process, **options)
+    point, flavours = point_of(amplitude), len(options["loop_fermions"])
+    found, born = amplitude.counterterms(point), 2 * amplitude.tree(point)
+    amputated = as_array(found.ct01) / born, (as_array(found.ct02) + as_array(found.ct011)) / born
+    first, second = times(
+        amputated, *((as_array(leg.one_loop), as_array(leg.two_loop)) for leg in amplitude.leg_factors())
+    )
+    is_strong = amplitude.correction == "QCD"
+    z = constants.renormalisation_constants(*((4 / 3, 3, flavours / 2) if is_strong else (1, 0, flavours)))
+    a = (amplitude.parameters.alpha_s if is_strong else amplitude.parameters.alpha) / (4 * np.pi)
+    expected = constants.product((z["coupling"], power))
+    assert (first[1] / a, second[2] / a**2) == pytest.approx((expected[1, 1], expected[2, 2]), abs=1e-10)
+
+
+def test_leg_factors_are_the_inverse_roots_of_the_field_constants():
+    amplitude = Amplitude("Z -> u u~ g", loop_fermions=LIGHT)
+    z, a = constants.renormalisation_constants(4 / 3, 3, 2.5), amplitude.parameters.alpha_s / (4 * np.pi)
+    boson, *others = amplitude.leg_factors()
+    assert boson == LegFactor({}, {})
+    for leg, name in zip(others, ["quark", "quark", "gluon"], strict=True):
+        root = constants.product((z[name], -0.5))
+        assert leg.one_loop == pytest.approx({-1: a * root[1, 1], 0: 0})
+        assert leg.two_loop == pytest.approx({-2: a * a * root[2, 2], -1: a * a * root[2, 1], 0: 0})
+
+
+@pytest.mark.parametrize(
+    ("process", "flavours", "cause"),
+    [
+        ("u u~ -> t t~", LIGHT, "on-shell .* Z2 of t, which is massive"),
+        ("g g -> g g", None, "Z3 of g, with the massive t"),
+    ],
+)
+def test_leg_factors_with_masses_name_the_missing_constant(process, flavours, cause):
+    with pytest.raises(InputError, match=cause):
+        Amplitude(process, loop_fermions=flavours).leg_factors()
+
+
+@pytest.mark.parametrize(
+    ("process", "options", "cause"),
+    [
+        ("Z -> u u~", {"loop_fermions": LIGHT}, "vertex g g Z on a closed fermion loop.*whole doublets"),
+        ("u u~ -> Z g", {}, "vertex g g g Z on a closed"),
+        ("u u~ -> W+ W-", {}, "on a closed"),
+        ("u u~ -> d d~", {"correction": "QED", "exclude": WEAK}, "mixes QED and QCD"),
+        ("W+ -> e+ ve", {}, "has a W"),
+        ("g g -> H", {}, "no Born"),
+    ],
+)
+def test_a_vertex_without_a_counterterm_is_refused_by_name(process, options, cause):
+    amplitude = Amplitude(process, **options)
+    with pytest.raises(InputError, match=cause):
+        amplitude.counterterms(point_of(amplitude))
+
+
+@pytest.mark.parametrize("process", ["Z -> u u~", "H -> b b~", "t -> b W+", "e- e+ -> mu- mu+"])
+def test_weak_vertices_of_open_lines_are_covered_and_the_result_states_its_limits(process):
+    amplitude = Amplitude(process, Parameters(masses={5: 4.75}))
+    point = point_of(amplitude)
+    found = amplitude.counterterms(point)
+    assert all(found.ct02.values())
+    assert "not the scheme of virtual" in found.scheme
+    assert "infrared" in found.caveat
+    assert "infrared" in repr(found)
+    assert pickle.loads(pickle.dumps(amplitude)).counterterms(point) == found
+
+
+def test_self_loops_are_among_the_counterterms_but_not_among_the_integrands():
+    amplitude = Amplitude("g g -> g g", loop_fermions=[])
+    point = point_of(amplitude)
+    assert min(len(term.routing) for term in amplitude.counterterms(point).ct11) == 1
+    assert min(len(term.routing) for term in amplitude.integrands(point, loops=1)) == 2
