@@ -75,7 +75,7 @@ def _of_heavy_loop(function: GreenFunction, p2: float, mass: float) -> Terms:
         return np.asarray(middle + x * (above - below) / 2 + x * x * (above + below - 2 * middle) / 2)
     # The order is in the momentum; Π itself has two powers less.
     order = 2 * ceil(log(_PRECISION) / log(abs(ratio) / 4)) if ratio else 2
-    return _terms_of_pi(function, p2, TensorIntegrals(function._parameters.mu, order), mass).real + 0j
+    return _terms_of_pi(function, p2, TensorIntegrals(function._parameters.mu, order), mass).real.astype(complex)
 
 
 def _terms_of_pi(function: GreenFunction, p2: float, integrals: TensorIntegrals, mass: float = 0) -> Terms:
