@@ -25,6 +25,7 @@ from ._model.spectrum import Spectrum
 from ._phase_space.batch import Batch
 from ._phase_space.problems import Floats
 from ._phase_space.sampling import uniform_points
+from ._plan.electroweak import as_mixed
 from ._plan.request import Request, Weighting
 from ._plan.selection import Orders
 from ._precision.reference import Reference
@@ -41,13 +42,13 @@ class Amplitude:
     """A process, such as "g g -> t t~" or "21 21 -> 6 -6", with one or two incoming legs.
 
     `order_ew` is the power of α in the squared lowest order, interferences included; by default the lowest there is.
-    `correction` is "QCD" or "QED"; by default QCD if a leg has colour. `loop_fermions` are the flavours on closed
-    loops: by default the six quarks, and for QED the charged leptons too. `exclude` bans particles from all internal
-    lines. Particles are given by PDG code or by name. One-loop tensor integrals come from `reduction`: "recursive",
-    "collier" or "on-the-fly". The first and the last take their `scalars` from "collier" or "oneloop". A point whose
-    estimated error is above `target_accuracy` is redone in other ways, at last in quadruple precision; None turns that
-    off. A batch, or the terms of a large two-loop point, are spread over `threads`, which changes no bit of a result.
-    The default is OL2LOOP_THREADS, or else OMP_NUM_THREADS, or else the number of cores.
+    `correction` is "QCD", "QED" or "EW"; by default QCD if a leg has colour, and else QED. `loop_fermions` are the
+    flavours on closed loops: by default the six quarks, for QED the charged leptons too, and for EW all. `exclude` bans
+    particles from all internal lines. Particles are given by PDG code or by name. One-loop tensor integrals come from
+    `reduction`: "recursive", "collier" or "on-the-fly". The first and the last take their `scalars` from "collier" or
+    "oneloop". A point whose estimated error is above `target_accuracy` is redone in other ways, at last in quadruple
+    precision; None turns that off. A batch, or the terms of a large two-loop point, are spread over `threads`, which
+    changes no bit of a result. The default is OL2LOOP_THREADS, or else OMP_NUM_THREADS, or else the number of cores.
 
     Momenta are (E, px, py, pz) in GeV, incoming legs first, all energies positive. Methods take one point [legs, 4] or
     a batch [points, legs, 4], which adds a first axis to their results. A bad point raises an error that names it; with
@@ -220,7 +221,8 @@ class Amplitude:
             return Request(self._process, spectrum, self._exclude, order, 1, self._correction, fermions)
 
         order = Orders(request(0)).default() if self._given_order is None else self._given_order
-        return Engine(request(order), self._parameters)
+        is_mixed = self._given_order is not None and Orders(request(order)).is_mixed()
+        return Engine(as_mixed(request(order)) if is_mixed else request(order), self._parameters)
 
     @cached_property
     def _msbar(self) -> Msbar:
@@ -240,8 +242,8 @@ class Amplitude:
     def _rescue(self, weighting: Weighting) -> Rescue:
         request = self._request(1, "all")
         if weighting is not Weighting.BORN and Orders(request).omits_weak_loops():
-            problem = f"{self.process} also has weak loops of this order, which ol2loop leaves out"
-            warnings.warn(f"{problem}: exclude Z, W and H if that is meant", stacklevel=4)
+            problem = f"{self.process} also has weak loops of this order, which a QED correction leaves out"
+            warnings.warn(f"{problem}: use correction='EW', or exclude Z, W and H if that is meant", stacklevel=4)
         return Rescue(self._engine, weighting, self._reduction, self._scalars, self._target)
 
     def _evaluator(self, request: Request, precision: str | int) -> Evaluator | Reference:

@@ -56,9 +56,7 @@ def parameters_of(given: Parameters | None) -> Parameters:
 def correction_of(given: str | None, process: Process) -> str:
     if given is None:
         return "QCD" if any(particle(field).colours > 1 for field in process.fields) else "QED"
-    if str(given).upper() == "EW":
-        raise InputError('ol2loop has no electroweak loops yet: correction is "QCD" or "QED"')
-    return one_of("correction", given, "QCD", "QED")
+    return one_of("correction", given, "QCD", "QED", *["EW"] * (not process.is_off_shell))
 
 
 def integrals_of(reduction: str | None, scalars: str | None) -> tuple[str, str]:
@@ -114,7 +112,8 @@ def fermions(name: str, particles: Iterable[int | str]) -> tuple[int, ...]:
 
 
 def loop_fermions_of(given: Iterable[int | str] | None, correction: str) -> tuple[int, ...]:
-    return fermions("loop_fermions", QUARKS + CHARGED_LEPTONS * (correction == "QED") if given is None else given)
+    default = {"QCD": QUARKS, "QED": QUARKS + CHARGED_LEPTONS, "EW": FERMIONS}[correction]
+    return fermions("loop_fermions", default if given is None else given)
 
 
 def check_size(process: Process, loops: int) -> None:

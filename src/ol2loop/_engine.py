@@ -15,6 +15,7 @@ from ._model.parameters import Parameters
 from ._model.particles import PHOTON
 from ._model.renormalisation import GROUPS
 from ._plan.cache import plan_for
+from ._plan.electroweak import check_electroweak
 from ._plan.planner import Progress
 from ._plan.request import Request, Weighting
 from ._plan.selection import Orders
@@ -35,11 +36,13 @@ class Engine:
         self._evaluators: dict[Request, Evaluator] = {}
 
     def request(self, loops: int, **changes: object) -> Request:
-        without = {} if loops else {"correction": "", "loop_fermions": ()}
+        without = {} if loops else {"correction": "", "loop_fermions": (), "is_mixed": False}
         return self._request.changed(**{"loops": loops, **without, **changes})
 
     def evaluator(self, request: Request, progress: Progress = lambda _: None) -> Evaluator:
         if request not in self._evaluators:
+            if request.is_electroweak:
+                check_electroweak(request, self.parameters)
             self._evaluators[request] = Evaluator(plan_for(request, progress), request, self.parameters, self.kernels)
         return self._evaluators[request]
 
@@ -97,15 +100,14 @@ class Engine:
         return kernel
 
     @memoised
-    def i_operator_kernel(self) -> tuple[baseline.IOperator, int]:
-        """A part for each group whose Born exists at the order that is left for it; and the arena's size."""
+    def i_operator_kernel(self, groups: tuple[str, ...] = tuple(GROUPS)) -> tuple[baseline.IOperator, int]:
+        """A part for each of these groups whose Born exists; and the arena's size."""
         request, parts, arena_size = self._request, [], self.born().arena_size
-        orders = Orders(request)
-        orders.check_correction()
+        Orders(request).check_correction()
         massless = [code for code in request.loop_fermions if not request.spectrum.mass_of(code)]
-        for group in GROUPS.values():
-            order = request.order_ew + (GROUPS[request.correction].order - group.order) // 2
-            if group.boson not in request.excluded and orders.has_square(order):
+        for name in groups:
+            if (order := self.order_under(name)) is not None:
+                group = GROUPS[name]
                 emitters = dipoles.emitters(group, request.process, massless)
                 if group.boson == PHOTON:
                     matrix = self._scaled_born(order, dipoles.photonic_weights(request.process))
@@ -114,6 +116,13 @@ class Engine:
                 parts.append((matrix.kernel, emitters, group.boson != PHOTON))
                 arena_size = max(arena_size, matrix.evaluator.arena_size)
         return self.kernels.IOperator(parts), arena_size
+
+    @memoised
+    def order_under(self, group: str) -> int | None:
+        """The power of α in the Born whose QCD or QED correction has the order of ours, if there is such a Born."""
+        request = self._request
+        order = request.order_ew + (request.group.order - GROUPS[group].order) // 2
+        return order if GROUPS[group].boson not in request.excluded and Orders(request).has_square(order) else None
 
     def _colour_matrix(self, order: int, weights: Floats) -> _Matrix:
         evaluator = self.evaluator(self.request(0, order_ew=order, correlated=True))

@@ -13,7 +13,7 @@ from ol2loop._generator.tadpoles import Tadpoles
 from ol2loop._generator.text import as_text
 from ol2loop._model.arithmetic import context
 from ol2loop._model.counterterms import counterterms
-from ol2loop._model.fermion_loops import closed_loops
+from ol2loop._model.fermion_loops import closed_loops, is_in_qcd
 from ol2loop._model.feynman import vertices
 from ol2loop._model.msbar import ONE_LOOP, TABLE_FILE, msbar_counterterms, msbar_value, table
 from ol2loop._model.renormalisation import series_of
@@ -134,7 +134,7 @@ def test_one_loop_rational_terms_equal_those_of_virtual():
                     total[key] = total.get(key, 0) + value * tensor.transpose(order)
         return total
 
-    old = [*counterterms("QCD", trees, spectrum), *closed_loops(trees, spectrum, flavours, 4, with_weak=True)]
+    old = [*counterterms("QCD", trees, spectrum), *closed_loops(trees, spectrum, flavours, 4, is_in_qcd)]
     old += counterterms("QED", trees, spectrum)
     expected = values(old, lambda coupling: series_of(coupling, parameters, flavours, mp).rational)
     new = msbar_counterterms(ONE_LOOP, trees, spectrum, flavours, ())

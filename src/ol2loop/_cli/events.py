@@ -100,7 +100,7 @@ def _evaluate(file: EventFile, evaluator: EventEvaluator, writers: list[Writer])
 
 def _unchanged(options: argparse.Namespace) -> argparse.Namespace:
     """The same diagrams, with no parameter overridden."""
-    parameters = dict.fromkeys(("alpha_s", "alpha", "mu", "ew_scheme", "ckm", "masses", "widths"))
+    parameters = dict.fromkeys(("alpha_s", "alpha", "alpha_mz", "mu", "ew_scheme", "ckm", "masses", "widths"))
     return argparse.Namespace(**vars(options) | parameters)
 
 

@@ -33,9 +33,9 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON Lines and nothing else")
     add = parser.add_argument_group("diagrams").add_argument
     add("--order-ew", type=int, metavar="N", help="the power of alpha in the squared Born (default: the lowest)")
-    add("--correction", metavar="QCD|QED", help="default: QCD if a leg has colour")
+    add("--correction", metavar="QCD|QED|EW", help="default: QCD if a leg has colour")
     lists = {
-        "--loop-fermions": "the flavours on closed loops (default: the quarks; for QED the charged leptons too)",
+        "--loop-fermions": "the flavours on closed loops (default: the quarks; for QED the charged leptons too; EW: all)",
         "--exclude": "particles to ban from all internal lines",
     }
     for name, text in lists.items():
@@ -44,6 +44,7 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     add("--card", metavar="FILE", help="an SLHA parameter card, which the other options override")
     add("--alpha-s", type=number, metavar="X")
     add("--alpha", type=number, metavar="X", help="such as 1/128 (default: from the scheme)")
+    add("--alpha-mz", type=number, metavar="X", help="alpha(MZ), which electroweak loops also need in alpha0")
     add("--ew-scheme", choices=EW_SCHEMES)
     add("--mu", type=number, metavar="GEV", help="the renormalisation scale")
     add("--ckm", type=complex, nargs=9, metavar="V", help="Vud Vus Vub Vcd ... Vtb; put a negative complex one in ( )")
@@ -89,7 +90,7 @@ def amplitude_of(options: argparse.Namespace) -> Amplitude:
 
 def parameters_from(options: argparse.Namespace, card: dict[str, Any], stable: Iterable[int] = ()) -> Parameters:
     """The options override the card. Its widths are not for `stable` particles, nor for those that lose their mass."""
-    given = {name: getattr(options, name) for name in ("alpha_s", "alpha", "mu", "ew_scheme", "ckm")}
+    given = {name: getattr(options, name) for name in ("alpha_s", "alpha", "alpha_mz", "mu", "ew_scheme", "ckm")}
     masses, widths = _by_particle(options.masses, "--mass"), _by_particle(options.widths, "--width")
     no_width = {*map(abs, stable), *(code for code, mass in masses.items() if not mass)}
     arguments = {name: value for name, value in card.items() if name != "alpha" or options.ew_scheme is None}

@@ -1,4 +1,4 @@
-"""Which closed paths a correction takes in. ol2loop has no electroweak ghosts, counterterms or rational terms."""
+"""Which closed paths a correction takes in."""
 
 from collections.abc import Collection
 from enum import Enum
@@ -19,7 +19,7 @@ class Scope(Enum):
     INDUCED = "induced"
     """Those of quarks and gluons, where there is no Born."""
     EVERY = "every"
-    """For counting what the others leave out."""
+    """For electroweak corrections, and for counting what the others leave out."""
 
     def admits(self, species: Collection[int], propagators: int, *, has_weak_vertex: bool) -> bool:
         """Raises where leaving a path out would give a part of the correction that means nothing."""
@@ -30,7 +30,7 @@ class Scope(Enum):
             return PHOTON in path or (path.issubset(FERMIONS) and not has_weak_vertex)
         if not path.isdisjoint(WEAK_BOSONS):
             if self is Scope.INDUCED or all(particle(code).colours == 1 for code in path):
-                raise InputError("the correction includes electroweak loops, which ol2loop does not have")
+                raise InputError('the loops of this order include electroweak ones: use correction="EW"')
             if self is Scope.MIXING and propagators <= 3 and path & {W, PHI}:
                 raise InputError(
                     "with quark mixing the correction includes electroweak loops that change flavour, which ol2loop "

@@ -61,8 +61,13 @@ def with_two_point_vertex(all_legs: int) -> list[Skeleton]:
 
 
 def with_insertion(all_legs: int) -> list[Skeleton]:
-    """All that one loop with a counterterm can have. The last is a propagator that starts and ends at one vertex."""
-    return [*skeletons(all_legs, 1), *with_two_point_vertex(all_legs), Skeleton(((),), (all_legs,))]
+    """All that one loop with a counterterm can have."""
+    return [*skeletons(all_legs, 1), *with_two_point_vertex(all_legs), self_loop(all_legs)]
+
+
+def self_loop(all_legs: int) -> Skeleton:
+    """One propagator that starts and ends at one vertex."""
+    return Skeleton(((),), (all_legs,))
 
 
 def dumbbells(all_legs: int) -> list[Dumbbell]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
+from functools import cache
 from itertools import permutations, product
 
 from .._memo import memoised
@@ -28,6 +29,7 @@ class Subtree:
     order: int
     roots: tuple["Junction", ...]  # empty for an external leg
     count: int  # of Feynman diagrams
+    has_propagator: bool = True  # or else it is a leg with a factor for its wave function
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +107,21 @@ class Forest:
             self.all_legs, 0, (1, self.all_legs) if self.kind is Kind.PROPER else largest, self.insertions
         )
 
+    def meetings(self) -> set[tuple[int, ...]]:
+        """The sorted sets of two to four fields that subtrees with all the legs can bring to one vertex."""
+
+        @cache
+        def brought(legs: int, most: int) -> set[tuple[int, ...]]:
+            if not (legs and most):
+                return set() if legs else {()}
+            firsts = (part for part in subsets(legs) if part & legs & -legs and part != self.all_legs)
+            trees = (tree for part in firsts for tree in self._subtrees(part, 0))
+            return {
+                tuple(sorted((tree.field, *rest))) for tree in trees for rest in brought(legs ^ tree.legs, most - 1)
+            }
+
+        return brought(self.all_legs, 4)
+
     def is_smaller_side(self, legs: int) -> bool:
         return by_size(legs) < by_size(self.all_legs ^ legs)
 
@@ -117,12 +134,20 @@ class Forest:
     @memoised
     def _subtrees(self, legs: int, insertions: int) -> list[Subtree]:
         if legs.bit_count() == 1 and not (insertions and self.kind is Kind.CONNECTED):
-            return [] if insertions else [Subtree(legs, self.fields[legs.bit_length() - 1], 0, (), 1)]
+            leg = Subtree(legs, self.fields[legs.bit_length() - 1], 0, (), 1)
+            return [leg] if not insertions else list(self._with_factor(leg)) if insertions == 1 else []
         roots = defaultdict(list)
         for junction in self._below(legs, 1, by_size(legs), insertions):
             if abs(junction.ports[0]) not in self.excluded:
                 roots[anti(junction.ports[0]), junction.order].append(junction)
         return [Subtree(legs, *key, tuple(found), sum(root.count for root in found)) for key, found in roots.items()]
+
+    def _with_factor(self, leg: Subtree) -> Iterator[Subtree]:
+        for rule in (rule for rule in self._vertices if rule.leg == leg.field):
+            other = rule.ports[1 - rule.ports.index(leg.field)]
+            bare = Junction(0, (other, leg.field), rule.order, False, rule, (), 1, 1)
+            root = replace(bare, legs=leg.legs, ports=(other,), vertex=None, branches=((bare, leg),))
+            yield Subtree(leg.legs, anti(other), rule.order, (root,), 1, has_propagator=False)
 
     def _below(self, legs: int, n_ports: int, largest: tuple[int, int], insertions: int) -> list[Junction]:
         """The junctions whose subtrees are no larger than `largest`."""
@@ -151,6 +176,6 @@ class Forest:
         return [
             Junction(0, ports, vertex.order, self._keep_weak_apart and vertex.is_weak, vertex, (), 1, insertions)
             for vertex in self._vertices
-            if (len(vertex.ports), vertex.insertions) == (n_ports, insertions)
+            if (len(vertex.ports), vertex.insertions, vertex.leg) == (n_ports, insertions, 0)
             for ports in dict.fromkeys(permutations(vertex.ports))
         ]

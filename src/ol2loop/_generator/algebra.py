@@ -8,16 +8,21 @@ from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
+from itertools import combinations
 
 Links = tuple[tuple[int, int], ...]
 Expression = dict[tuple[Links, int], Fraction | int]
 """From (links, symbols) to a coefficient. The symbols are an integer with four bits for each exponent."""
 
 LOOP_MOMENTA = -1, -2
-FLAVOUR_SYMBOLS = "n", "e", "ef", "y", "yf", "m", "mf"
-# order counts external momenta and masses; chain0 and the next two count further denominators; across is the
-# square of one component of the loop momentum beyond the fourth.
-SYMBOLS = "order", "dimension", "chain0", "chain1", "chain2", "pole", "rational", "qtilde2", "across", *FLAVOUR_SYMBOLS
+GAMMA5 = -99
+"""It is held as a vector in a Dirac matrix."""
+_DIVISORS = "s", "c", "m24", "sqrt2"
+_IN_COUPLINGS = "n", "e", "ef", "y", "yf", "m", "mf", "i", "x", "m5", "m6", "m15", "m23", "m25", *_DIVISORS
+# order counts external momenta and masses; chain0 and the next two count further denominators; across is the square of
+# one component of the loop momentum beyond the fourth; x is a Feynman parameter.
+SYMBOLS = "order", "dimension", "chain0", "chain1", "chain2", "pole", "rational", "qtilde2", "across", "γ5"
+SYMBOLS += *_IN_COUPLINGS, *(f"/{name}" for name in _DIVISORS)  # type: ignore[assignment]
 ONE: Expression = {((), 0): 1}
 _BITS, _MASK = 4, 15
 
@@ -30,8 +35,18 @@ def symbols(*names: str) -> int:
     return sum(1 << _BITS * SYMBOLS.index(name) for name in names)
 
 
+@cache
 def exponents(code: int) -> dict[str, int]:
     return {name: code >> _BITS * place & _MASK for place, name in enumerate(SYMBOLS)}
+
+
+def coupling_in(code: int) -> tuple[Fraction, str]:
+    """Those of the symbols that stay in a result, as a number and a text such as "m24 / s c"."""
+    found = exponents(code)
+    powers = {name: found[name] - found.get(f"/{name}", 0) for name in _IN_COUPLINGS}
+    (minus, powers["i"]), (twos, powers["sqrt2"]) = divmod(powers["i"], 2), divmod(powers["sqrt2"], 2)
+    above, below = ([name for name, power in powers.items() for _ in range(sign * power)] for sign in (1, -1))
+    return (-1) ** minus * Fraction(2) ** twos, " ".join(above + ["/"] * bool(below) + below)
 
 
 def added(parts: Iterable[tuple[Fraction | int, Expression]]) -> Expression:
@@ -78,7 +93,8 @@ def trace(word: tuple[int, ...]) -> Expression:
 def traced(expression: Expression, line: list[int], closing: int | None) -> Expression:
     """The trace along a fermion line, which lists the indices that its Dirac matrices can have.
 
-    An open line is a multiple of 1 or of γ^closing, and gives that multiple.
+    An open line is a multiple of 1 or of γ^closing, and gives that multiple. γ5 anticommutes to the right. On a closed
+    line it is dropped there, which is right for two legs.
     """
     parts = []
     for (links, code), value in expression.items():
@@ -89,9 +105,13 @@ def traced(expression: Expression, line: list[int], closing: int | None) -> Expr
                 labels |= {a: min(a, b), b: min(a, b)} if a in line and b in line else {a: b} if a in line else {b: a}
             else:
                 others.append((a, b))
-        word = tuple(labels[index] for index in line if index in labels)
-        word += (closing,) if closing is not None and len(word) % 2 else ()
-        parts.append((value * (4 if closing is None else 1), times({(tuple(others), code): 1}, trace(word))))
+        given = [labels[index] for index in line if index in labels]
+        word, is_odd = tuple(label for label in given if label != GAMMA5), given.count(GAMMA5) % 2
+        passed = sum(a == GAMMA5 != b for a, b in combinations(given, 2))
+        if closing is not None:
+            word += (closing,) * (len(word) % 2)
+        factor = (-1) ** passed * (4 * (1 - is_odd) if closing is None else 1)
+        parts.append((factor * value, times({(tuple(others), code + is_odd * symbols("γ5")): 1}, trace(word))))
     return added(parts)
 
 

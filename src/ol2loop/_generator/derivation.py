@@ -1,34 +1,31 @@
-"""From integrated diagrams to counterterms.
+"""The MS-bar counterterms of QCD and QED.
 
 Let A be the sum of the diagrams of a vertex with all counterterms of fewer loops inserted. With numerators in D
 dimensions only the UV counterterms are inserted, and δZ is minus the poles of that sum. δR is what it has more than the
 sum with four-dimensional numerators.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import product
 
-from .._diagrams.colour import NONE
 from .._diagrams.cycles import Scope
 from .._diagrams.loops import LoopDiagrams
 from .._diagrams.trees import Forest, Kind
 from .._errors import Error
 from .._memo import memoised
 from .._model.feynman import vertices
-from .._model.lorentz import Pairs
-from .._model.msbar import QTILDE2, Summand, Vertices, pole_symbol, ports_of
+from .._model.lorentz import Summand
+from .._model.msbar import QTILDE2, Vertices, pole_symbol, ports_of
 from .._model.parameters import Parameters
 from .._model.particles import COMPANIONS, FERMIONS, FIELDS, GLUON, HIGGS, PHOTON
 from .._model.renormalisation import GROUPS
-from .._model.rules import Rule, Word
+from .._model.rules import Rule
 from .._model.spectrum import Spectrum
-from .graphs import bose_permutations, graphs
-from .integrands import Integrands
-from .series import Series
-from .tadpoles import Slot, Tadpoles, Values
+from .graphs import graphs
+from .integrands import Denominators, Integrands
+from .sums import NOTHING, Sums, summed, symmetrised
+from .tadpoles import Tadpoles, Values
 
 _LINES = "f~ f", "f~ f a", "f~ f H"
 _GLUONS = "f~ f g", "gh~ gh", "gh~ gh g", "g g", "g g g", "g g g g", "g g g a", "g g a a", "g g H", "g g H H"
@@ -36,8 +33,6 @@ VERTICES = {"QCD": (*_LINES, *_GLUONS, "a a", "a a a a"), "QED": (*_LINES, "a a"
 """All others are finite, or vanish by colour or by Furry's theorem."""
 _FLAVOURS = {"QCD": (5, 6), "QED": (11, 13)}  # they stand for any open line and any closed loop
 _REGULATOR = "M"  # the mass of the tadpoles
-Sums = dict[tuple[Word, Slot], Values]
-_NOTHING = Values(Series(), Series())
 
 
 class Derivation:
@@ -66,7 +61,7 @@ class Derivation:
         found = list(self._counterterms(vertex, 1, self._sums(vertex, 1, 0)))
         if ports_of(vertex, self._open) == (self._group.boson,) * 2:
             # Inside a second loop the denominators see a momentum with a part q̃, and the numerator does not.
-            for (colour, slot), values in self._sums(vertex, 1, 0, is_across=True).items():
+            for (colour, slot), values in self._sums(vertex, 1, 0, Denominators.ACROSS).items():
                 if slot.lorentz == (("0", "1"), ("p1", "p1")) and values.in_four.b:
                     symbols = f"{slot.symbols} {QTILDE2}".strip()
                     found.append(Summand(1, "uv", 1, Fraction(-values.in_four.b), symbols, colour, slot.lorentz[:1]))
@@ -75,7 +70,7 @@ class Derivation:
     def _two_loops(self, vertex: str) -> list[Summand]:
         bare, inserted, total = self._sums(vertex, 2, 0), self._sums(vertex, 1, 1), {}
         for key in bare.keys() | inserted.keys():
-            two, one = bare.get(key, _NOTHING), inserted.get(key, _NOTHING)
+            two, one = bare.get(key, NOTHING), inserted.get(key, NOTHING)
             total[key] = Values(two.in_d + one.in_d, two.in_four + one.in_four)
             # Each loop momentum brings a factor M^(-2ε), and no counterterm may hold ln M.
             logarithm, difference = 2 * two.in_d + one.in_d, two.in_d - two.in_four
@@ -93,7 +88,7 @@ class Derivation:
                 if value:
                     yield Summand(loops, part, pole, Fraction(value), symbols, colour, slot.lorentz)
 
-    def _sums(self, vertex: str, loops: int, insertions: int, *, is_across: bool = False) -> Sums:
+    def _sums(self, vertex: str, loops: int, insertions: int, mode: Denominators = Denominators.EXPANDED) -> Sums:
         fields, degree = ports_of(vertex, self._open), self._degree(vertex)
         photonic = len(fields) - 2 + 2 * (loops + insertions)
         order = photonic if self._name == "QED" else fields.count(PHOTON) + fields.count(HIGGS)
@@ -101,18 +96,12 @@ class Derivation:
         banned = {abs(field) for field in FIELDS} - self._inside
         forest = Forest(fields, rules, banned, order, insertions=insertions, kind=Kind.PROPER)
         diagrams = LoopDiagrams(forest, self._spectrum, [order], [self._closed], Scope.EVERY)
-        integrands = Integrands(len(fields), degree, self._spectrum, self._names, is_across=is_across)
-        total: Sums = defaultdict(lambda: _NOTHING)
-        for graph in graphs(forest, diagrams, self._spectrum, loops):
-            for flows, integrand in integrands.of(graph):
-                for (flow, factor), (slot, values) in product(
-                    flows.items(), self._tadpoles.integrated(integrand, loops).items()
-                ):
-                    # Powers of M are needed only where a second loop follows.
-                    if slot.order == degree or loops + insertions == 1:
-                        word = tuple((place, after) for place, after in enumerate(flow) if after != NONE)
-                        _add(total, (word, slot), factor, values)
-        return _symmetrised(total, fields)
+        integrands = Integrands(len(fields), degree, self._spectrum, self._names, mode)
+        total = summed(graphs(forest, diagrams, self._spectrum, loops), integrands, self._tadpoles, loops)
+        # Powers of M are needed only where a second loop follows.
+        return symmetrised(
+            {key: x for key, x in total.items() if key[1].order == degree or loops + insertions == 1}, fields
+        )
 
     def _insertions(self, outer: str) -> list[Rule]:
         """The one-loop counterterms that can occur in a vertex."""
@@ -137,30 +126,3 @@ class Derivation:
             return rule
         symbol = ("e" if rule.ports[2] == PHOTON else "y") + "f" * (rule.ports[1] == self._closed)
         return replace(rule, structures=(replace(rule.structures[0], factor=Fraction(1), coupling=((symbol, 1),)),))
-
-
-def _add(total: Sums, key: tuple[Word, Slot], factor: Fraction, values: Values) -> None:
-    total[key] = Values(*(old + new * factor for old, new in zip(total[key], values, strict=True)))
-
-
-def _symmetrised(sums: Sums, fields: tuple[int, ...]) -> Sums:
-    total: Sums = defaultdict(lambda: _NOTHING)
-    orders = bose_permutations(fields)
-    for ((word, slot), values), order in product(sums.items(), orders):
-        colour = tuple(sorted((order[a], order[b]) for a, b in word))
-        for sign, pairs in _relabelled(slot.lorentz, order):
-            _add(total, (colour, slot._replace(lorentz=pairs)), Fraction(sign, len(orders)), values)
-    return total
-
-
-def _relabelled(pairs: Pairs, order: tuple[int, ...]) -> Iterator[tuple[int, Pairs]]:
-    def images(label: str) -> list[tuple[int, str]]:
-        if label.startswith("p"):
-            leg = order[int(label[1:])]
-            return [(1, f"p{leg}")] if leg else [(-1, f"p{other}") for other in range(1, len(order))]
-        return [(1, str(order[int(label)]) if label.isdigit() else label)]
-
-    for chosen in product(*(images(label) for pair in pairs for label in pair)):
-        labels = [label for _, label in chosen]
-        moved = sorted((min(a, b), max(a, b)) for a, b in zip(labels[::2], labels[1::2], strict=True))
-        yield (-1) ** sum(sign < 0 for sign, _ in chosen), tuple(moved)

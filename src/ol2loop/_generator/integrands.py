@@ -5,8 +5,10 @@ Every denominator gets the mass 1, which leaves the UV behaviour as it is and re
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from enum import Enum
 from fractions import Fraction
 from functools import reduce
+from itertools import product
 
 import numpy as np
 
@@ -14,27 +16,35 @@ from .._diagrams.colour import Basis, ColourAlgebra, Flow, tensor_of
 from .._diagrams.trees import legs_in
 from .._diagrams.wiring import Wiring, joining_sign
 from .._errors import Error
-from .._model.lorentz import DIRAC_AXIS, Axes, lorentz_tensor, pairings
+from .._memo import memoised
+from .._model.lorentz import DIRAC_AXIS, GAMMA5_AXIS, Axes, lorentz_tensor, pairings
 from .._model.particles import FERMIONS, Spin, particle
 from .._model.rules import Colour, Rule, Structure
-from .._model.spectrum import Spectrum
-from .algebra import LOOP_MOMENTA, ONE, Expression, added, external_momentum, symbols, times, traced
+from .._model.spectrum import Coupling, Spectrum
+from .algebra import GAMMA5, LOOP_MOMENTA, ONE, Expression, added, external_momentum, symbols, times, traced
 from .graphs import Graph, Momentum, Part
 
 DIRAC_INDEX = 99
 """That of the Dirac matrix in the result. A leg's index is its number."""
-_DIRAC, _MOMENTA = 100, 200  # where the indices of Dirac matrices, and those of a rule's momenta, start
+_DIRAC, _GAMMA5, _MOMENTA = 100, 150, 200  # where the indices of γ^μ, of γ5, and of a rule's momenta start
+
+
+class Denominators(Enum):
+    EXPANDED = "expanded"
+    ACROSS = "across"
+    """The momentum of a one-loop self-energy lies beyond four dimensions, so that only a denominator sees it."""
+    COMBINED = "combined"
+    """Those of a one-loop self-energy, with x for the second. The mass of the tadpole then stands for
+    Δ = (1 - x) m0² + x m1² - x (1 - x) p², and nothing is expanded."""
 
 
 class Integrands:
     def __init__(
-        self, n_legs: int, max_order: int, spectrum: Spectrum, names: Mapping[str, tuple[str, ...]], *, is_across: bool
+        self, n_legs: int, max_order: int, spectrum: Spectrum, names: Mapping[str, tuple[str, ...]], mode: Denominators
     ) -> None:
-        """`names` has the symbols that stand for each symbol of a coupling. With `is_across`, the momentum of a
-        one-loop self-energy lies beyond four dimensions, so that only a denominator sees it."""
-        self._is_across = is_across
+        """`names` has the symbols that stand for each symbol of a coupling."""
         self._n_legs, self._max_order, self._spectrum, self._names = n_legs, max_order, spectrum, names
-        self._colour = ColourAlgebra()
+        self._mode, self._colour = mode, ColourAlgebra()
 
     def of(self, graph: Graph) -> Iterator[tuple[dict[Flow, Fraction], Expression]]:
         """Colour times Lorentz structure, over i."""
@@ -45,8 +55,10 @@ class Integrands:
         sign = joining_sign(fields, Wiring(links, tuple(map(slots.index, range(self._n_legs)))))
         # Each rule and each loop brings a factor i. Together they leave i (-1)^propagators.
         sign *= (-1) ** sum(part.chain is not None for part in parts)
+        shift = max(abs(part.momenta[0][2]) for part in parts if part.chain is not None)
+        shift *= self._mode is Denominators.COMBINED
         denominators = reduce(self._times, (self._denominator(part) for part in parts if part.chain is not None))
-        for colour, numerator in self._numerators(parts, self._colour.basis([{(): 1}]), [], ONE):
+        for colour, numerator in self._numerators(parts, self._colour.basis([{(): 1}]), [], ONE, shift):
             for line, is_closed in _fermion_lines(parts, self._n_legs):
                 marked = self._times(numerator, {((), symbols("n")): 1}) if is_closed else numerator
                 numerator = traced(marked, line, None if is_closed else DIRAC_INDEX)
@@ -54,9 +66,9 @@ class Integrands:
             yield flows, self._times(numerator, denominators)
 
     def _numerators(
-        self, parts: list[Part], colour: Basis, open_slots: list[int], numerator: Expression
+        self, parts: list[Part], colour: Basis, open_slots: list[int], numerator: Expression, shift: int
     ) -> Iterator[tuple[Basis, Expression]]:
-        """For each choice of the parts' colour structures."""
+        """For each choice of the parts' colour structures. The loop momentum is shifted by x times a set of legs."""
         if not parts:
             yield colour, numerator
             return
@@ -64,27 +76,50 @@ class Integrands:
         links = tuple((at, slots.index(slot, at + 1)) for at, slot in enumerate(slots) if slot in slots[at + 1 :])
         remaining = sorted(slot for slot in slots if slots.count(slot) == 1)
         wiring = Wiring(links, tuple(map(slots.index, remaining)))
-        for own, factor in self._structures(part).items():
+        for own, factor in self._structures(part, shift).items():
             joined = self._colour.joined(colour, self._colour.basis([tensor_of(own, len(part.slots))]), wiring)
-            if joined.tensors[0]:
-                yield from self._numerators(parts[1:], joined, remaining, self._times(numerator, factor))
+            if joined.tensors[0] and (longer := self._times(numerator, factor)):
+                yield from self._numerators(parts[1:], joined, remaining, longer, shift)
 
-    def _structures(self, part: Part) -> dict[Colour, Expression]:
+    def _structures(self, part: Part, shift: int) -> dict[Colour, Expression]:
         by_colour = defaultdict(list)
         for structure in part.rule.structures:
-            n_ports = len(part.slots)
-            labels = {**dict(enumerate(part.slots)), DIRAC_AXIS: _DIRAC + part.slots[0]}
+            n_ports, row = len(part.slots), part.slots[0]
+            labels = {**dict(enumerate(part.slots)), DIRAC_AXIS: _DIRAC + row}
             labels |= {n_ports + at: _MOMENTA + at for at in range(len(structure.momenta))}
-            code = symbols(*(name for symbol, power in structure.coupling for name in self._names[symbol] * power))
-            tensor = _in_any_dimension(part.rule, structure)
-            expression: Expression = {
-                (tuple((labels[a], labels[b]) for a, b in axes), code): value for axes, value in tensor
-            }
+            code = self._code(structure.coupling)
+            expression: Expression = {}
+            for axes, phase, value in self._in_any_dimension(part.rule, structure):
+                links = ((GAMMA5, _GAMMA5 + row) if a == GAMMA5_AXIS else (labels[a], labels[b]) for a, b in axes)
+                expression[tuple(links), code + phase] = value
             for at, port in enumerate(structure.momenta):
-                momentum = (*part.momenta[port][:2], 0) if self._is_across else part.momenta[port]
-                expression = self._times(expression, self._vector(momentum, _MOMENTA + at))
+                k, l, legs = part.momenta[port]  # noqa: E741
+                vector = self._vector((k, l, 0 if self._mode is Denominators.ACROSS else legs), _MOMENTA + at)
+                moved = times(self._vector((0, 0, shift), _MOMENTA + at), {((), symbols("x")): -k})
+                expression = self._times(expression, added([(1, vector), (1, moved)]))
             by_colour[structure.colour].append((_plain(structure.factor), expression))
         return {colour: added(summands) for colour, summands in by_colour.items()}
+
+    def _code(self, coupling: Coupling) -> int:
+        above = (name for symbol, power in coupling for name in self._names[symbol] * power)
+        below = [f"/{symbol}" for symbol, power in coupling for _ in range(-power)]
+        return symbols(*above, *below) - below.count("/m24") * symbols("order")
+
+    @memoised
+    def _in_any_dimension(self, rule: Rule, structure: Structure) -> list[tuple[Axes, int, Fraction | int]]:
+        """Its tensor over i, as a sum of products of metrics and Dirac matrices, each with the symbol i or none."""
+        axes = [at for at, port in enumerate(rule.ports) if particle(port).spin is Spin.VECTOR]
+        axes += range(len(rule.ports), len(rule.ports) + len(structure.momenta))
+        candidates = list(pairings(axes + [DIRAC_AXIS] * (len(axes) % 2)))
+        if abs(rule.ports[0]) in FERMIONS:
+            candidates += [(*each, (GAMMA5_AXIS, GAMMA5_AXIS)) for each in candidates]
+        basis = np.array([1j * lorentz_tensor(rule.ports, len(structure.momenta), each).ravel() for each in candidates])
+        halves = (2 * np.linalg.lstsq(basis.T, structure.tensor.ravel())[0]).round()
+        if (halves @ basis != 2 * structure.tensor.ravel()).any():
+            raise Error(f"the rule with the ports {rule.ports} has no form in n dimensions")
+        parts = product(zip(candidates, halves.tolist(), strict=True), (1, 1j))
+        found = ((each, unit == 1j, int((number / unit).real)) for (each, number), unit in parts)
+        return [(each, is_odd * symbols("i"), _plain(Fraction(number, 2))) for each, is_odd, number in found if number]
 
     def _vector(self, momentum: Momentum, index: int) -> Expression:
         """Leg 0 has minus the momenta of all others."""
@@ -97,28 +132,19 @@ class Integrands:
         """1/(D + δ) = (1 - δ/D + δ²/D²) / D to second order, with δ = 2 k·p + p² - m²."""
         momentum = part.momenta[0]
         over_d: Expression = {((), symbols(f"chain{part.chain}")): 1}
+        if self._mode is Denominators.COMBINED:
+            return over_d
+        is_across = self._mode is Denominators.ACROSS
         k, p = self._vector((*momentum[:2], 0), 0), self._vector((0, 0, momentum[2]), 0)
         mass = self._spectrum.mass_of(part.rule.ports[1])
         mass2: Expression = {((), 2 * symbols(*self._names[f"m{mass}"])): 1} if mass else {}
-        k_p = {} if self._is_across else times(k, p)
-        k_p2 = times(times(p, p), {((), symbols("across")): 1}) if self._is_across else times(k_p, k_p)
+        k_p = {} if is_across else times(k, p)
+        k_p2 = times(times(p, p), {((), symbols("across")): 1}) if is_across else times(k_p, k_p)
         series = added([(-2, k_p), (-1, times(p, p)), (1, mass2), (4, times(k_p2, over_d))])
         return self._times(over_d, added([(1, ONE), (1, times(series, over_d))]))
 
     def _times(self, first: Expression, second: Expression) -> Expression:
         return times(first, second, self._max_order)
-
-
-def _in_any_dimension(rule: Rule, structure: Structure) -> list[tuple[Axes, int]]:
-    """Its tensor over i, as a sum of products of metrics and a Dirac matrix."""
-    axes = [at for at, port in enumerate(rule.ports) if particle(port).spin is Spin.VECTOR]
-    axes += range(len(rule.ports), len(rule.ports) + len(structure.momenta))
-    candidates = list(pairings(axes + [DIRAC_AXIS] * (len(axes) % 2)))
-    basis = np.array([1j * lorentz_tensor(rule.ports, len(structure.momenta), each).ravel() for each in candidates]).T
-    numbers = np.linalg.lstsq(basis, structure.tensor.ravel())[0].real.round()
-    if (basis @ numbers != structure.tensor.ravel()).any():
-        raise Error(f"the rule with the ports {rule.ports} has no form in n dimensions")
-    return [(each, int(number)) for each, number in zip(candidates, numbers, strict=True) if number]
 
 
 def _connected(parts: tuple[Part, ...]) -> list[Part]:
@@ -137,7 +163,7 @@ def _fermion_lines(parts: list[Part], n_legs: int) -> Iterator[tuple[list[int], 
     while columns:
         line, row = [], (start := min(columns))
         while row in columns:
-            line.append(_DIRAC + row)
+            line += _DIRAC + row, _GAMMA5 + row
             row = columns.pop(row)
         yield line, start >= n_legs
 

@@ -8,9 +8,9 @@ from math import comb, factorial, prod
 from typing import NamedTuple, TypeVar
 
 from .._memo import memoised
-from .._model.lorentz import Pairs, pairings
+from .._model.lorentz import WITH_GAMMA5, Pairs, pairings
 from .._own_integrals.sunrise import EqualMasses
-from .algebra import FLAVOUR_SYMBOLS, LOOP_MOMENTA, Expression, exponents, external_momentum, times
+from .algebra import LOOP_MOMENTA, Expression, coupling_in, exponents, external_momentum, times
 from .integrands import DIRAC_INDEX
 from .series import EPSILON, Series
 
@@ -40,12 +40,12 @@ class Tadpoles:
     def integrated(self, integrand: Expression, loops: int) -> dict[Slot, Values]:
         """The result is a sum of products of metrics. Contracting it with each of them finds their coefficients."""
         totals: dict[Slot, Values] = defaultdict(lambda: Values(Series(), Series()))
-        for (order, names, labels), tensor in _with_open_momenta(integrand).items():
+        for (start, labels), tensor in _with_open_momenta(integrand).items():
             products = list(pairings([index for index, _ in labels]))
             traces = [self._scalar(times(tensor, {(links, 0): 1}), loops) for links in products]
             for place, links in enumerate(products):
                 pairs = tuple(sorted(tuple(sorted(dict(labels)[index] for index in link)) for link in links))
-                slot = Slot(order, names, pairs)  # type: ignore[arg-type]
+                slot = start._replace(lorentz=pairs + start.lorentz)  # type: ignore[arg-type]
                 both = zip(totals[slot], (_D, _FOUR), zip(*traces, strict=True), strict=True)
                 totals[slot] = Values(*(old + _coefficient(own, place, len(links), n) for old, n, own in both))
         return totals
@@ -95,9 +95,9 @@ class Tadpoles:
             yield shift, total * Fraction((-1) ** (shift + u + uu) * above, below)
 
 
-def _with_open_momenta(integrand: Expression) -> dict[tuple[int, str, tuple[tuple[int, str], ...]], Expression]:
-    """Tensors of the loop momenta alone, by their order, symbols, and open indices with the label of each."""
-    tensors: dict[tuple[int, str, tuple[tuple[int, str], ...]], Expression] = defaultdict(lambda: defaultdict(int))
+def _with_open_momenta(integrand: Expression) -> dict[tuple[Slot, tuple[tuple[int, str], ...]], Expression]:
+    """Tensors of the loop momenta alone, by their slot, which lacks its metrics, and by their labelled open indices."""
+    tensors: dict[tuple[Slot, tuple[tuple[int, str], ...]], Expression] = defaultdict(lambda: defaultdict(int))
     for (links, code), value in integrand.items():
         flat, fresh, labels = [label for link in links for label in link], count(_MOMENTA), {}
         for at, label in sorted(enumerate(flat), key=lambda each: each[1]):
@@ -106,10 +106,10 @@ def _with_open_momenta(integrand: Expression) -> dict[tuple[int, str, tuple[tupl
             elif label not in LOOP_MOMENTA:
                 flat[at] = next(fresh)
                 labels[flat[at]] = f"p{external_momentum(0) - label}"
-        powers = exponents(code)
-        names = " ".join(name for name in FLAVOUR_SYMBOLS for _ in range(powers[name]))
+        powers, (factor, names) = exponents(code), coupling_in(code)
+        slot = Slot(powers["order"], names, (WITH_GAMMA5,) * powers["γ5"])
         opened = tuple(zip(flat[::2], flat[1::2], strict=True))
-        tensors[powers["order"], names, tuple(sorted(labels.items()))][opened, code] += value
+        tensors[slot, tuple(sorted(labels.items()))][opened, code] += factor * value
     return tensors
 
 

@@ -7,18 +7,18 @@ from math import pi
 import numpy as np
 from numpy.typing import NDArray
 
-from .particles import FERMIONS, PHOTON, charge_of
+from .particles import PHOTON, charge_of
 from .process import Process
 from .renormalisation import Group
 
 
 def emitters(group: Group, process: Process, massless_fermions: Collection[int]) -> NDArray[np.float64]:
-    """[leg, (T², γ, K)]."""
+    """[leg, (T², γ, K)]. A W has those of a fermion."""
     unit = 1 if group.boson == PHOTON else Fraction(1, 2)  # the group's factors are those of g/√2
     light = float(unit * sum(map(group.index, massless_fermions)))
     rows = []
     for field in process.fields:
-        c = float(unit * group.casimir(field))
+        c = float(charge_of(field) ** 2 if group.boson == PHOTON else unit * group.casimir(field))
         if field == group.boson:
             rows.append((c, 11 / 6 * c - 2 / 3 * light, (67 / 18 - pi**2 / 6) * c - 10 / 9 * light))
         else:
@@ -33,14 +33,14 @@ def strong_weights(casimirs: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def photonic_weights(process: Process) -> NDArray[np.float64]:
-    """Q_k/Q_j for a charged fermion j. A photon's recoil is shared by the other incoming legs."""
+    """Q_k/Q_j for a charged leg j. A photon's recoil is shared by the other incoming legs."""
     charges = charges_of(process)
     weights = np.zeros((len(charges),) * 2)
     for leg, field in enumerate(process.fields):
         if field == PHOTON:
             spectators = [other for other in range(len(process.incoming)) if other != leg]
             weights[leg, spectators] = -1 / len(spectators)
-        elif abs(field) in FERMIONS and charges[leg]:
+        elif charges[leg]:
             weights[leg] = charges / charges[leg]
     return weights * (1 - np.eye(len(charges)))
 

@@ -10,7 +10,7 @@ give q̃² once they are brought together, and with q̄² = q² + q̃², in unit
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from fractions import Fraction
 from functools import reduce
 from itertools import combinations, combinations_with_replacement, permutations, product
@@ -33,9 +33,13 @@ _CHARGES = 6**4  # makes integers of the products of up to four charges and isos
 
 
 def closed_loops(
-    vertices: list[Rule], spectrum: Spectrum, fermions: Collection[int], max_order: int, *, with_weak: bool
+    vertices: list[Rule],
+    spectrum: Spectrum,
+    fermions: Collection[int],
+    max_order: int,
+    is_wanted: Callable[[tuple[int, ...]], bool],
 ) -> Iterator[Rule]:
-    """The vertices of photons and gluons; `with_weak` adds those with weak bosons that QCD corrections have."""
+    """The vertices of those bosons that are wanted."""
     by_boson = defaultdict(list)
     for vertex in vertices:
         if all(abs(port) in fermions and abs(port) in FERMIONS for port in vertex.ports[:2]):
@@ -43,12 +47,20 @@ def closed_loops(
     weak_first = sorted(by_boson, key=lambda boson: abs(boson) not in WEAK_BOSONS)
     known: dict[tuple[bytes, ...], list[Piece]] = {}
     for bosons in (chosen for n in (2, 3, 4) for chosen in combinations_with_replacement(weak_first, n)):
-        gluons, weak = bosons.count(GLUON), sum(abs(boson) in WEAK_BOSONS for boson in bosons)
-        is_wanted = not weak or (with_weak and len(bosons) > 2 and (gluons >= 2 or weak == 1))
-        if is_wanted and gluons != 1 and len(bosons) - gluons <= max_order and not sum(map(charge_of, bosons)):
+        order = len(bosons) - bosons.count(GLUON)
+        if bosons.count(GLUON) != 1 and order <= max_order and not sum(map(charge_of, bosons)) and is_wanted(bosons):
             summands = tuple(_structures(bosons, [by_boson[boson] for boson in bosons], spectrum, known))
             if summands:
-                yield Rule(bosons, len(bosons) - gluons, summands, 1)
+                yield Rule(bosons, order, summands, 1)
+
+
+def is_in_qed(bosons: tuple[int, ...]) -> bool:
+    return all(abs(boson) not in WEAK_BOSONS for boson in bosons)
+
+
+def is_in_qcd(bosons: tuple[int, ...]) -> bool:
+    weak = sum(abs(boson) in WEAK_BOSONS for boson in bosons)
+    return not weak or (len(bosons) > 2 and (bosons.count(GLUON) >= 2 or weak == 1))
 
 
 def _structures(

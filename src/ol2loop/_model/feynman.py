@@ -1,7 +1,7 @@
 """The Feynman rules of the Standard Model in Feynman gauge. `rules` gives the notation.
 
 QCD has the signs of D = ∂ - i g T A. The electroweak rules are those of Denner, Fortschr. Phys. 41 (1993) 307,
-appendix A, without ghosts: only electroweak loops need those.
+appendix A.
 """
 
 from collections.abc import Iterator
@@ -15,6 +15,10 @@ from .particles import (
     CHI,
     FERMIONS,
     GHOST,
+    GHOST_A,
+    GHOST_MINUS,
+    GHOST_PLUS,
+    GHOST_Z,
     GLUON,
     HIGGS,
     PHI,
@@ -35,7 +39,7 @@ GAMMA_LEFT = (GAMMA_LOWER @ LEFT).transpose(1, 2, 0)
 
 
 def vertices(spectrum: Spectrum) -> list[Rule]:
-    """Every vertex that does not vanish for this spectrum, in one order of its ports."""
+    """Every vertex that does not vanish for this spectrum, in one order of its ports; but for `weak_ghosts`."""
     rules = [*_strong(), *_neutral_currents(spectrum), *_charged_currents(spectrum), *_gauge(), *_gauge_scalar()]
     return [rule for rule in (*rules, *_scalar()) if rule.structures]
 
@@ -170,3 +174,22 @@ def _scalar() -> Iterator[Rule]:
     weights = {hh + hh: 3, chichi + chichi: 3, phiphi + phiphi: 2, hh + chichi: 1, hh + phiphi: 1, chichi + phiphi: 1}
     for ports, weight in weights.items():
         yield _rule(ports, 1j, (-weight * QUARTER, "m25 m25 / s s m24 m24"))
+
+
+def weak_ghosts() -> Iterator[Rule]:
+    """Only electroweak loops need them."""
+
+    def vector(ports: tuple[int, ...], sign: int, coupling: str) -> Rule:
+        return Rule(ports, 1, (structure(1j * METRIC, sign, coupling, momenta=(0,)),))
+
+    yield _rule((-GHOST_Z, GHOST_Z, HIGGS), 1j, (-HALF, "m24 / s c c"))
+    for sign, own, other in ((1, GHOST_PLUS, GHOST_MINUS), (-1, GHOST_MINUS, GHOST_PLUS)):
+        for boson, neutral, factor, coupling in ((PHOTON, GHOST_A, sign, ""), (Z, GHOST_Z, -sign, "c / s")):
+            yield vector((-own, own, boson), factor, coupling)
+            yield vector((-neutral, other, sign * W), factor, coupling)
+            yield vector((-other, neutral, -sign * W), factor, coupling)
+        yield _rule((-own, own, HIGGS), 1j, (-HALF, "m24 / s"))
+        yield _rule((-own, own, CHI), 1, (sign * HALF, "m24 / s"))
+        yield _rule((-GHOST_Z, other, sign * PHI), 1j, (HALF, "m24 / s c"))
+        yield _rule((-own, GHOST_Z, sign * PHI), 1j, (HALF, "m24 s / c"), (-HALF, "m24 c / s"))
+        yield _rule((-own, GHOST_A, sign * PHI), 1j, (1, "m24"))

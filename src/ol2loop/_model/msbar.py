@@ -1,6 +1,6 @@
 """The MS-bar counterterms of one and two loops as vertices, from the table that `_generator` writes.
 
-The table has a list of summands for each vertex of QCD and of QED. Its symbols: e, m and y are what multiplies iγ^μ in
+The table has a row for each `Summand` of each vertex of QCD and of QED. Its symbols: e, m and y are what multiplies iγ^μ in
 the photon vertex of the open fermion line, its mass, and what multiplies i in its Higgs vertex; n marks a closed loop,
 which has ef, mf and yf; qtilde2 is q̃². Each loop is in units of e²/(16π²) or (g/√2)²/(16π²).
 """
@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from .arithmetic import Context, Number
 from .feynman import colour_delta
-from .lorentz import Pairs, axes_of, lorentz_tensor
+from .lorentz import Pairs, Summand, axes_of, lorentz_tensor
 from .parameters import Parameters
 from .particles import FERMIONS, FIELDS, GLUON, HIGGS, PHOTON, Spin, name_of, particle
 from .renormalisation import GROUPS
@@ -28,18 +28,6 @@ TABLE_FILE = Path(__file__).with_name("msbar.json")
 QTILDE2 = "qtilde2"
 _POLE = "1/ε^"
 _KINETIC = (("p1", "γ"),), (("0", "p1"), ("1", "p1"))
-
-
-class Summand(NamedTuple):
-    """i × value × symbols × colour × lorentz / ε^pole."""
-
-    loops: int
-    part: str  # "uv" for δZ, "rational" for δR
-    pole: int
-    value: Fraction
-    symbols: str  # a product, such as "n mf mf"
-    colour: Word
-    lorentz: Pairs
 
 
 class Insertions(NamedTuple):
@@ -59,15 +47,11 @@ Factor = tuple[Fraction, Coupling]
 
 @cache
 def table() -> Table:
-    def summand(loops: int, part: str, pole: int, value: str, symbols: str, colour: str, lorentz: str) -> Summand:
-        word = tuple((int(a), int(b)) for a, b in _pairs(colour))
-        return Summand(loops, part, pole, Fraction(value), symbols, word, _pairs(lorentz))
-
     groups = json.loads(TABLE_FILE.read_text(encoding="utf-8"))
-    return {name: {key: [summand(*row) for row in rows] for key, rows in groups[name].items()} for name in GROUPS}
+    return {name: {key: [Summand.parse(*row) for row in rows] for key, rows in groups[name].items()} for name in GROUPS}
 
 
-def ports_of(vertex: str, fermion: int) -> tuple[int, ...]:
+def ports_of(vertex: str, fermion: int = 0) -> tuple[int, ...]:
     codes = {name_of(field): field for field in FIELDS} | {"f": fermion, "f~": -fermion}
     return tuple(codes[name] for name in vertex.split())
 
@@ -207,7 +191,3 @@ def _structures(
         parts = [(int(unit * value), *axes_of(pairs, len(ports))) for pairs, value in summands]
         total = sum(1j * number * lorentz_tensor(ports, len(momenta), axes) for number, momenta, axes in parts)
         yield Structure(Fraction(1, unit), coupling, tuple(colour), total, parts[0][1])  # type: ignore[arg-type]
-
-
-def _pairs(text: str) -> Pairs:
-    return tuple((pair.partition(".")[0], pair.partition(".")[2]) for pair in text.split())

@@ -32,6 +32,7 @@ class Parameters:
     it follows from `ew_scheme`: "Gmu", "alpha0" or "alphaMZ". `mu` is the renormalisation scale. `ckm` is the quark
     mixing matrix, with rows u, c, t and columns d, s, b; by default the unit matrix. `yukawas` are masses that set the
     Yukawa couplings in place of the fermions' own. Without the `complex_mass_scheme`, widths are in denominators only.
+    `alpha_mz` is the α of the scheme "alphaMZ"; electroweak loops in "alpha0" take Δα = 1 - alpha/alpha_mz.
     """
 
     alpha_s: float
@@ -43,6 +44,7 @@ class Parameters:
     ckm: Matrix
     yukawas: Mapping[int, float]
     complex_mass_scheme: bool
+    alpha_mz: float
 
     def __init__(
         self,
@@ -56,6 +58,7 @@ class Parameters:
         ckm: ArrayLike | None = None,
         yukawas: Mapping[int, float] | None = None,
         complex_mass_scheme: bool = True,
+        alpha_mz: float = FIXED_ALPHAS["alphaMZ"],
     ) -> None:
         if ew_scheme not in EW_SCHEMES:
             raise InputError(f"unknown ew_scheme {ew_scheme!r}: use one of {', '.join(EW_SCHEMES)}")
@@ -69,6 +72,7 @@ class Parameters:
             ew_scheme=ew_scheme,
             ckm=_NO_MIXING if ckm is None else _mixing_matrix(ckm),
             complex_mass_scheme=complex_mass_scheme,
+            alpha_mz=positive_number("alpha_mz", alpha_mz),
         )
         own = {code: self.masses[code] for code in QUARKS + CHARGED_LEPTONS}
         vars(self)["yukawas"] = _overridden("Yukawa mass", own, yukawas)
@@ -86,7 +90,7 @@ class Parameters:
 
     def _alpha_of_scheme(self) -> float:
         if self.ew_scheme in FIXED_ALPHAS:
-            return FIXED_ALPHAS[self.ew_scheme]
+            return self.alpha_mz if self.ew_scheme == "alphaMZ" else FIXED_ALPHAS[self.ew_scheme]
         w2, z2 = (complex(coupling_mass2(self, code, context(KERNEL_BITS))) for code in (W, Z))
         return fermi_alpha(FERMI_CONSTANT, w2, z2)
 
@@ -94,6 +98,10 @@ class Parameters:
     def _couplings(self) -> dict[str, float]:
         """What the kernels take with each call."""
         return {"alpha_s": self.alpha_s, "alpha": self.alpha, "mu": self.mu}
+
+    @property
+    def _has_mixing(self) -> bool:
+        return self.ckm != _NO_MIXING
 
     def _rescaled(self, factor: float) -> Self:
         """The same in another unit of mass."""
@@ -109,6 +117,8 @@ class Parameters:
             arguments["yukawas"] = others
         if self.complex_mass_scheme:
             del arguments["complex_mass_scheme"]
+        if self.alpha_mz == FIXED_ALPHAS["alphaMZ"]:
+            del arguments["alpha_mz"]
         if arguments.pop("ckm") != _NO_MIXING:
             arguments["ckm"] = [[[entry.real, entry.imag] for entry in row] for row in self.ckm]
         return arguments

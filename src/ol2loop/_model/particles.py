@@ -9,11 +9,13 @@ from .._errors import InputError
 
 GLUON, PHOTON, Z, W, HIGGS = 21, 22, 23, 24, 25
 GHOST, CHI, PHI = 82, 250, 251  # the gluon's ghost, and the Goldstone bosons of Z and W+
+GHOST_A, GHOST_Z, GHOST_PLUS, GHOST_MINUS = WEAK_GHOSTS = 83, 84, 85, 86  # of γ, Z, W+ and W-
 YUKAWA = 100  # plus the code of a fermion, it names the mass that sets its Yukawa coupling
 QUARKS = (1, 2, 3, 4, 5, 6)
 CHARGED_LEPTONS = (11, 13, 15)
 NEUTRINOS = (12, 14, 16)
 FERMIONS = QUARKS + CHARGED_LEPTONS + NEUTRINOS
+GENERATIONS = tuple((2 * n + 1, 2 * n + 2, 2 * n + 11, 2 * n + 12) for n in range(3))
 WEAK_BOSONS = (Z, W, HIGGS, CHI, PHI)
 COMPANIONS = {GLUON: GHOST, Z: CHI, W: PHI}  # the unphysical field that goes with a gauge boson
 
@@ -47,6 +49,10 @@ _PARTICLES = {
     W: Particle("W+", "W-", Spin.VECTOR, 1, Fraction(1)),
     HIGGS: Particle("H", "H", Spin.SCALAR, 1),
     GHOST: Particle("gh", "gh~", Spin.SCALAR, 8),
+    GHOST_A: Particle("ghA", "ghA~", Spin.SCALAR, 1),
+    GHOST_Z: Particle("ghZ", "ghZ~", Spin.SCALAR, 1),
+    GHOST_PLUS: Particle("gh+", "gh+~", Spin.SCALAR, 1, Fraction(1)),
+    GHOST_MINUS: Particle("gh-", "gh-~", Spin.SCALAR, 1, Fraction(-1)),
     CHI: Particle("G0", "G0", Spin.SCALAR, 1),
     PHI: Particle("G+", "G-", Spin.SCALAR, 1, Fraction(1)),
 }
@@ -69,11 +75,11 @@ def charge_of(code: int) -> Fraction:
 
 
 def anticommutes(code: int) -> bool:
-    return abs(code) in FERMIONS or abs(code) == GHOST
+    return abs(code) in FERMIONS or abs(code) in (GHOST, *WEAK_GHOSTS)
 
 
 FIELDS = tuple(dict.fromkeys(code for base in _PARTICLES for code in (base, anti(base))))
-_PHYSICAL = tuple(code for code in FIELDS if abs(code) not in COMPANIONS.values())
+_PHYSICAL = tuple(code for code in FIELDS if abs(code) not in (*COMPANIONS.values(), *WEAK_GHOSTS))
 _NEUTRINO_ALIASES = {12: "ne nu_e", 14: "vmu nm nmu nu_mu", 16: "vta vtau nt nta ntau nu_tau"}
 _CODES = {
     **{name_of(code).lower(): code for code in _PHYSICAL},

@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .arithmetic import Context, Number, exactly
+from .electroweak.constants import constants_of
 from .parameters import Parameters, complex_mass2, mass_and_width
 from .particles import FERMIONS, GLUON, PHOTON, YUKAWA, particle
 from .spectrum import Coupling, coupling_value
@@ -51,7 +52,7 @@ GROUPS = {"QCD": Group(GLUON, 0), "QED": Group(PHOTON, 2)}
 
 def symbol_of(group: str, summands: Mapping[str, Fraction | int]) -> Coupling:
     """The symbol for a linear combination of constants. Those are "Z6" for δZ of a field, "m6" for δm/m, "g" for
-    δg/g, and "R" for the rational term's unit."""
+    δg/g, and "R" for the rational term's unit. Those of the group "EW" are in `electroweak.constants`."""
     terms = " ".join(f"{name}:{factor}" for name, factor in sorted(summands.items()) if factor)
     return ((f"{_PREFIX}{group} {terms}", 1),)
 
@@ -66,6 +67,11 @@ def series_of(coupling: Coupling, parameters: Parameters, loop_fermions: Collect
     group, *terms = symbol.removeprefix(_PREFIX).split()
     total = [mp.zero] * len(Series._fields)
     for name, _, factor in (term.partition(":") for term in terms):
+        if group == "EW":
+            finite, uv, ir = constants_of(parameters, tuple(loop_fermions)).named(name)
+            parts = Series(*((0, finite) if name.startswith("R") else (finite, 0)), uv, ir, uv + ir)
+            total = [old + exactly(Fraction(factor), mp) * mp.mpc(new) for old, new in zip(total, parts, strict=True)]
+            continue
         exact, logarithms = _constant(name, GROUPS[group], parameters, loop_fermions)
         exact = exact._replace(logarithm=sum(logarithms.values()))
         total = [old + exactly(Fraction(factor) * new, mp) for old, new in zip(total, exact, strict=True)]

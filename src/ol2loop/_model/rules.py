@@ -70,6 +70,7 @@ class Rule:
     order: int  # the power of e
     structures: tuple[Structure, ...]
     insertions: int = 0  # 1 for a counterterm
+    leg: int = 0  # if it is a factor for the wave function of an external leg: that leg's field
 
     @property
     def is_weak(self) -> bool:

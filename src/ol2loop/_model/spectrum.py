@@ -7,12 +7,17 @@ from typing import Self
 
 from .arithmetic import Context, Number
 from .parameters import Parameters, coupling_mass2, mass_and_width
-from .particles import CHI, PHI, YUKAWA, W, Z
+from .particles import CHI, GHOST_MINUS, GHOST_PLUS, GHOST_Z, PHI, YUKAWA, W, Z
 
 Coupling = tuple[tuple[str, int], ...]
 """A product of symbols with their powers. The symbols: s and c, the sine and cosine of the mixing angle; sqrt2;
 m6, m24 and so on, the complex masses; V12 and V12*, the CKM entry of row 1 and column 2 and its conjugate; and those
 of `renormalisation`. The gauge couplings are not among them: at a fixed order they factor out."""
+
+
+def gauge_partner(field: int) -> int:
+    """The particle whose mass a field has in Feynman gauge."""
+    return {CHI: Z, GHOST_Z: Z, PHI: W, GHOST_PLUS: W, GHOST_MINUS: W}.get(abs(field), abs(field))
 
 
 def parse_coupling(text: str) -> Coupling:
@@ -63,8 +68,7 @@ class Spectrum:
 
     def mass_of(self, field: int) -> int:
         """The code of the particle whose mass this field has, or 0 if it has none."""
-        code = {CHI: Z, PHI: W}.get(abs(field), abs(field))  # Feynman gauge
-        return dict(self.twins).get(code, 0)
+        return dict(self.twins).get(gauge_partner(field), 0)
 
     def yukawa_of(self, fermion: int) -> int:
         """The same for the mass in its Yukawa coupling."""

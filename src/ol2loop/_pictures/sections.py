@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from .._diagrams.reducible import ReducibleDiagrams
-from .._diagrams.skeletons import Dumbbell, Skeleton, dumbbells, skeletons
+from .._diagrams.skeletons import Dumbbell, Skeleton, dumbbells
 from .._families.family import Families
 from .._model.particles import name_of
+from .._plan.bundles import skeletons_of
 from .._plan.request import Request
 from .._plan.selection import Selection
 from . import graphs
@@ -57,7 +58,7 @@ def _sources(request: Request) -> list[Iterator[Graph]]:
         return [graphs.of_tree(tree, legs) for tree in forest.amplitudes() if tree.order in selection.partners]
     if request.part == "reducible":
         return list(map(of_dumbbell, dumbbells(forest.all_legs)))
-    return list(map(of_skeleton, skeletons(forest.all_legs, request.loops)))
+    return list(map(of_skeleton, skeletons_of(request)))
 
 
 def _in_turn(sources: Iterable[Iterator[Graph]]) -> Iterator[Graph]:

@@ -8,7 +8,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model.particles import GHOST, GLUON, Spin, anticommutes, particle
+from .._model.particles import GHOST, GLUON, WEAK_GHOSTS, Spin, anticommutes, particle
 from .graphs import Edge, Graph
 from .layout import positions
 
@@ -77,7 +77,7 @@ def _line(edge: Edge, start: complex, end: complex, bulge: float) -> Iterator[st
         curve = curve + 3 * along * (
             np.sin(phase) + 1j * (1 - np.cos(phase)) - 1j * np.minimum(1, turns * np.minimum(t, 1 - t) * 2)
         )
-    elif edge.field and abs(edge.field) == GHOST:
+    elif edge.field and abs(edge.field) in (GHOST, *WEAK_GHOSTS):
         kind = "ghost"
     elif edge.field and particle(edge.field).spin is Spin.VECTOR:
         curve = curve + 2.5j * along * np.sin(phase)

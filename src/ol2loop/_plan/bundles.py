@@ -7,7 +7,15 @@ from typing import Any, NamedTuple
 
 from .._diagrams.loops import LoopDiagram
 from .._diagrams.reducible import ReducibleDiagram, ReducibleDiagrams
-from .._diagrams.skeletons import Dumbbell, Skeleton, dumbbells, skeletons, with_insertion, with_two_point_vertex
+from .._diagrams.skeletons import (
+    Dumbbell,
+    Skeleton,
+    dumbbells,
+    self_loop,
+    skeletons,
+    with_insertion,
+    with_two_point_vertex,
+)
 from .closed_loops import ClosedLoops
 from .library import Library
 from .request import Request
@@ -30,13 +38,16 @@ def batches_of(request: Request) -> list[Batch]:
     all_legs = (1 << len(request.process.fields)) - 1
     found: list[Batch] = []
     if request.part != "reducible":
-        found += (tuple(batch) for _, batch in groupby(sorted(_skeletons(request, all_legs), key=bridge), bridge))
+        found += (tuple(batch) for _, batch in groupby(sorted(skeletons_of(request), key=bridge), bridge))
     if request.part != "irreducible":
         found += (tuple(batch) for _, batch in groupby(sorted(dumbbells(all_legs)), lambda each: each.first))
     return found
 
 
-def _skeletons(request: Request, all_legs: int) -> list[Skeleton]:
+def skeletons_of(request: Request) -> list[Skeleton]:
+    all_legs = (1 << len(request.process.fields)) - 1
+    if request.is_electroweak:  # its self-loops have masses
+        return [*skeletons(all_legs, 1), self_loop(all_legs)]
     if request.insertions.qtilde2:  # external momenta have no q̃
         return with_two_point_vertex(all_legs)
     return with_insertion(all_legs) if request.insertions.number else skeletons(all_legs, request.loops)

@@ -15,7 +15,6 @@ import numpy as np
 import platformdirs
 
 from .._atomic import replacing
-from .._model.msbar import TABLE_FILE
 from .planner import Progress, build_plan
 from .program import Plan
 from .request import Request
@@ -26,8 +25,8 @@ FORMAT_VERSION = 1
 def _planner_digest() -> str:
     """Any change to the code that plans makes the entries outdated."""
     package = Path(__file__).parent.parent
-    sources = [source for folder in ("_model", "_diagrams", "_plan") for source in (package / folder).glob("*.py")]
-    sources.append(TABLE_FILE)
+    files = (source for folder in ("_model", "_diagrams", "_plan") for source in (package / folder).rglob("*"))
+    sources = [source for source in files if source.suffix in (".py", ".json")]
     return sha256(b"".join(source.read_bytes() for source in sorted(sources))).hexdigest()
 
 

@@ -68,7 +68,7 @@ def is_flipped(request: Request) -> bool:
 def _is_vector_like(request: Request) -> bool:
     """Whether it is certain that there is no weak vertex and no width."""
     fields = request.process.fields
-    is_strong = request.order_ew == fields.count(PHOTON) and request.correction != "QED"
+    is_strong = request.order_ew == fields.count(PHOTON) and request.correction in ("", "QCD") and not request.is_mixed
     lacks_weak = {Z, W, HIGGS} <= {*request.excluded} - {abs(field) for field in fields}
     return (is_strong or lacks_weak) and {*request.spectrum.unstable}.isdisjoint(FERMIONS)
 

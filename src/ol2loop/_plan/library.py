@@ -115,6 +115,8 @@ class Library:
         if not subtree.roots:
             return self._wave_function(subtree.legs.bit_length() - 1)
         momentum = self.momentum(0, 0, subtree.legs)
+        if not subtree.has_propagator:
+            return self.junction(subtree.roots[0], (-momentum,))
         denominator = self._denominator(abs(momentum.legs), self.spectrum.mass_of(subtree.field))
         line = self.algebra.join(self._propagator(subtree.field, momentum), denominator)
         return self.algebra.sum(Product(self.junction(root, (-momentum,)), line, ((0, 0),)) for root in subtree.roots)

@@ -7,6 +7,7 @@ from typing import Any, Self
 from .._diagrams.trees import Kind
 from .._model.msbar import NO_INSERTIONS, Insertions
 from .._model.process import Process
+from .._model.renormalisation import GROUPS, Group
 from .._model.spectrum import Spectrum
 
 
@@ -51,6 +52,18 @@ class Request:
     """In place of the sum over given weights, what each multiplies: the conjugate tree amplitudes."""
     given_leg: int | None = None
     """A vector leg whose one polarisation vector comes with each point."""
+
+    is_mixed: bool = False
+    """A QCD correction above the lowest Born, which has the electroweak loops of the Born below it."""
+
+    @property
+    def is_electroweak(self) -> bool:
+        return self.correction == "EW" or (self.correction == "QCD" and self.is_mixed)
+
+    @property
+    def group(self) -> Group:
+        """Whose coupling a loop adds, and whose boson is radiated."""
+        return GROUPS["QCD" if self.correction == "QCD" else "QED"]
 
     def changed(self, **changes: Any) -> Self:
         return replace(self, **changes)

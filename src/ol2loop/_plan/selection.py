@@ -8,11 +8,13 @@ from .._diagrams.skeletons import skeletons
 from .._diagrams.trees import Forest, Junction
 from .._errors import InputError
 from .._model.counterterms import counterterms
-from .._model.fermion_loops import closed_loops
-from .._model.feynman import vertices
+from .._model.electroweak.vertices import electroweak_counterterms
+from .._model.fermion_loops import closed_loops, is_in_qcd, is_in_qed
+from .._model.feynman import vertices, weak_ghosts
 from .._model.msbar import NO_INSERTIONS, msbar_counterterms
 from .._model.particles import COMPANIONS, FERMIONS, HIGGS, W, Z, name_of
 from .._model.renormalisation import GROUPS
+from .._model.rules import Rule
 from .request import Request, Weighting
 
 MAX_LOOP_LEGS = 6
@@ -59,11 +61,13 @@ class Orders:
             except InputError as error:
                 raise InputError(f"{self._no_born()}; and {error}") from None
             if self._loops(order, Scope.EVERY):
-                raise InputError(
-                    f"{self._no_born()}; its loops are electroweak, which ol2loop does not have. For quark loops alone "
-                    f'use correction="QCD" and exclude W'
-                )
+                raise InputError(f'{self._no_born()}; its loops are electroweak: use correction="EW"')
         raise InputError(f"{self._no_born()}; nor is it induced by a loop")
+
+    def is_mixed(self) -> bool:
+        request, lowest = self._request, self.lowest()
+        is_above = request.correction == "QCD" and lowest is not None and request.order_ew > lowest
+        return is_above and not {Z, W, HIGGS} <= {*request.excluded}
 
     def is_loop_induced(self) -> bool:
         return (lowest := self.lowest()) is None or self._request.order_ew < lowest
@@ -83,7 +87,7 @@ class Orders:
     def check_correction(self) -> None:
         """Refuses what the counterterms would not renormalise."""
         request = self._request
-        process, boson = request.process, GROUPS[request.correction].boson
+        process, boson = request.process, request.group.boson
         for code in {boson, *(abs(field) for field in process.fields if abs(field) in FERMIONS)} & {*request.excluded}:
             raise InputError(
                 f"the {request.correction} correction to {process} needs {name_of(code)}, which is excluded"
@@ -96,7 +100,7 @@ class Orders:
             if len(counts) > 1 or W in map(abs, process.fields):
                 raise InputError(
                     f"the Born of {process} has a W, so QED corrections cannot be split from the weak ones: that "
-                    f'needs correction="EW", which ol2loop does not have yet'
+                    f'needs correction="EW"'
                 )
 
     def _no_born(self) -> str:
@@ -113,7 +117,7 @@ class Selection:
     """Pairs each order in e of the amplitude with the Born that completes the order asked for, if one is wanted."""
 
     def __init__(self, request: Request) -> None:
-        added = GROUPS[request.correction].order * request.loops if request.loops else 0
+        added = request.group.order * request.loops
         self.partners: dict[int, Junction | None]
         if request.weighting is Weighting.BORN:
             self.e_power, amplitudes = 2 * request.order_ew + added, 2
@@ -145,12 +149,7 @@ def _borns(request: Request, e_power: int) -> list[Junction]:
     if not orders.has_square(request.order_ew):
         choices = ", ".join(map(str, sorted(orders.of_square())))
         raise InputError(f"{process} has no Born with order_ew={request.order_ew}: its orders are {choices}")
-    if request.correction == "QCD" and request.order_ew > lowest and not {Z, W, HIGGS} <= {*request.excluded}:
-        raise InputError(
-            f"the QCD correction to {process} at order_ew={request.order_ew} includes electroweak loops, which "
-            f"ol2loop does not have: use order_ew={lowest}, or exclude Z, W and H"
-        )
-    return orders.trees(e_power - lowest)
+    return orders.trees(e_power if request.is_electroweak else e_power - lowest)
 
 
 def _single_order(request: Request, added: int) -> int:
@@ -170,12 +169,9 @@ def _forest(request: Request, max_order: int) -> Forest:
     banned = {field for code in request.excluded for field in (code, COMPANIONS.get(code, code))}
     rules, is_qed = vertices(request.spectrum), request.correction == "QED"
     if request.counterterms:
-        groups = [name for name, group in GROUPS.items() if group.boson not in banned]
-        extra = [rule for name in groups for rule in counterterms(name, rules, request.spectrum)]
-        rules += [
-            *extra,
-            *closed_loops(rules, request.spectrum, request.loop_fermions, max_order, with_weak=not is_qed),
-        ]
+        rules += _on_shell_counterterms(request, rules, banned, max_order)
+    if request.is_electroweak:
+        rules += weak_ghosts()
     if request.insertions.number:
         rules += msbar_counterterms(request.insertions, rules, request.spectrum, request.loop_fermions, banned)
     return Forest(
@@ -189,7 +185,23 @@ def _forest(request: Request, max_order: int) -> Forest:
     )
 
 
+def _on_shell_counterterms(request: Request, trees: list[Rule], banned: set[int], max_order: int) -> list[Rule]:
+    spectrum, fields = request.spectrum, request.process.fields
+    groups = [name for name in (["QCD"] if request.is_electroweak else GROUPS) if GROUPS[name].boson not in banned]
+    rules = [rule for name in groups for rule in counterterms(name, trees, spectrum)]
+    if not request.is_electroweak:
+        is_wanted = is_in_qed if request.correction == "QED" else is_in_qcd
+        return [*rules, *closed_loops(trees, spectrum, request.loop_fermions, max_order, is_wanted)]
+    needed = Forest(fields, trees, banned, max_order).meetings()
+    rules += closed_loops(
+        trees, spectrum, request.loop_fermions, max_order, lambda ports: tuple(sorted(ports)) in needed
+    )
+    return [*rules, *electroweak_counterterms(spectrum, needed, set(fields))]
+
+
 def _scope(request: Request, *, has_born: bool) -> Scope:
+    if request.is_electroweak:
+        return Scope.EVERY
     if request.correction == "QED":
         return Scope.PHOTONIC
     if not has_born:

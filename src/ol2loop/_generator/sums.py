@@ -1,0 +1,53 @@
+"""Integrated diagrams, added up by their colour and Lorentz structure."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import product
+
+from .._diagrams.colour import NONE
+from .._model.lorentz import Pairs
+from .._model.rules import Word
+from .graphs import Graph, bose_permutations
+from .integrands import Integrands
+from .series import Series
+from .tadpoles import Slot, Tadpoles, Values
+
+Sums = dict[tuple[Word, Slot], Values]
+NOTHING = Values(Series(), Series())
+
+
+def summed(graphs: Iterable[Graph], integrands: Integrands, tadpoles: Tadpoles, loops: int) -> Sums:
+    total: Sums = defaultdict(lambda: NOTHING)
+    for flows, integrand in (each for graph in graphs for each in integrands.of(graph)):
+        for (flow, factor), (slot, values) in product(flows.items(), tadpoles.integrated(integrand, loops).items()):
+            word = tuple((place, after) for place, after in enumerate(flow) if after != NONE)
+            _add(total, (word, slot), factor, values)
+    return total
+
+
+def _add(total: Sums, key: tuple[Word, Slot], factor: Fraction, values: Values) -> None:
+    total[key] = Values(*(old + new * factor for old, new in zip(total[key], values, strict=True)))
+
+
+def symmetrised(sums: Sums, fields: tuple[int, ...]) -> Sums:
+    total: Sums = defaultdict(lambda: NOTHING)
+    orders = bose_permutations(fields)
+    for ((word, slot), values), order in product(sums.items(), orders):
+        colour = tuple(sorted((order[a], order[b]) for a, b in word))
+        for sign, pairs in _relabelled(slot.lorentz, order):
+            _add(total, (colour, slot._replace(lorentz=pairs)), Fraction(sign, len(orders)), values)
+    return total
+
+
+def _relabelled(pairs: Pairs, order: tuple[int, ...]) -> Iterator[tuple[int, Pairs]]:
+    def images(label: str) -> list[tuple[int, str]]:
+        if label.startswith("p"):
+            leg = order[int(label[1:])]
+            return [(1, f"p{leg}")] if leg else [(-1, f"p{other}") for other in range(1, len(order))]
+        return [(1, str(order[int(label)]) if label.isdigit() else label)]
+
+    for chosen in product(*(images(label) for pair in pairs for label in pair)):
+        labels = [label for _, label in chosen]
+        moved = sorted((min(a, b), max(a, b)) for a, b in zip(labels[::2], labels[1::2], strict=True))
+        yield (-1) ** sum(sign < 0 for sign, _ in chosen), tuple(moved)

@@ -1,0 +1,1 @@
+"""The renormalisation of electroweak loops: on shell, with complex masses where there are widths."""

@@ -1,0 +1,143 @@
+"""The electroweak renormalisation constants, by the names that counterterm vertices use.
+
+    e, s, c, m24, m6, ...   δx/x of the charge, the mixing angle and the masses
+    lambda                  δm/m of the Higgs mass in the scalar vertices, where it includes the tadpole
+    M23, M250, ...          δM² of a boson
+    Z23, Z23-22, V6, A6     what a leg's wave function gains: δZ/2, the same for mixing into another field, and
+                            δZ/2 = V + A γ5 of a fermion
+    R/0/t~_t_Z/3            a rational term: the generation, the vertex, and the number of its structure
+
+Tadpole diagrams are cancelled by δt = -T. The gauge-fixing term keeps its form in the bare parameters, so a Goldstone
+boson's mass follows that of its vector, and no counterterm mixes them.
+"""
+
+from collections.abc import Collection
+from functools import lru_cache
+
+import numpy as np
+
+from ..._memo import memoised
+from ..arithmetic import Number, exactly
+from ..parameters import Parameters
+from ..particles import CHARGED_LEPTONS, CHI, GENERATIONS, HIGGS, PHI, PHOTON, QUARKS, W, Z, name_of
+from ..spectrum import coupling_value, gauge_partner, parse_coupling
+from .bubbles import Array
+from .self_energies import MP, Form, SelfEnergies, SelfEnergy
+from .table import coupling_in_generation, structures_of
+
+LIGHT_FERMIONS = QUARKS[:5] + CHARGED_LEPTONS
+_BOSONS = {PHOTON: "a a", Z: "Z Z", W: "W- W+", HIGGS: "H H"}
+
+
+class Constants:
+    """Each is an array (finite part at mu = 1 GeV, UV pole, IR pole), in units of e²/(16π²)."""
+
+    def __init__(self, parameters: Parameters, loop_fermions: Collection[int]) -> None:
+        self._parameters, self._energies = parameters, SelfEnergies(parameters, loop_fermions)
+        self._light = [code for code in LIGHT_FERMIONS if code in loop_fermions]
+        self._mass2, self._zero = self._energies.mass2, MP.mpc(0)
+        self._s, self._c = (coupling_value(parse_coupling(symbol), parameters, MP) for symbol in "sc")
+
+    @memoised
+    def named(self, name: str) -> Array:
+        match name[0], name[1:]:
+            case "e", "":
+                return self.charge(self._parameters.ew_scheme)
+            case "c", "":
+                return self.named(f"m{W}") - self.named(f"m{Z}")
+            case "s", "":
+                return self.named("c") * -((self._c / self._s) ** 2)
+            case "l", _:
+                return (self.named(f"M{HIGGS}") + self._tadpole()) / (2 * self._mass2(HIGGS))
+            case "m", code:
+                return self._relative_mass(int(code))
+            case "M", code if int(code) in (CHI, PHI):
+                return self.named(f"M{gauge_partner(int(code))}") - self._tadpole()
+            case "M", code:
+                return self._boson(int(code)).at_pole(self._mass2(int(code)))
+            case "Z", codes:
+                return self._boson_leg(*map(int, codes.split("-")))
+            case "V" | "A", code:
+                return self._fermion_leg(int(code), is_axial=name[0] == "A")
+        return self._rational(*name.split("/")[1:])
+
+    @memoised
+    def charge(self, scheme: str) -> Array:
+        """δZe. α is real, so its finite part is taken to be."""
+        photon, z2 = self._boson(PHOTON), MP.mpc(self._mass2(Z).real)
+        light = photon.of_loops(self._light)
+        polarisation = photon.slope(self._zero)
+        # Π(0) of the light fermions is Re Π(M_Z²) + Δα, and only the scheme α(0) keeps Δα.
+        at_z = polarisation - light.slope(self._zero) + light.at(z2) / z2
+        if scheme == "alpha0" and not self.needs_delta_alpha:
+            total = polarisation
+        elif scheme == "alpha0":
+            alpha = MP.mpf(self._parameters.alpha)
+            total = at_z + _finite(4 * MP.pi / alpha * (1 - alpha / self._parameters.alpha_mz))
+        else:
+            total = at_z if scheme == "alphaMZ" else -self._delta_r_without_polarisation()
+        finite, *poles = total / 2 - self._mixing().at(self._zero) * (self._s / self._c / self._mass2(Z))
+        return np.array([MP.re(finite), *poles])
+
+    @property
+    def needs_delta_alpha(self) -> bool:
+        return not all(self._parameters.masses[code] for code in self._light)
+
+    def _delta_r_without_polarisation(self) -> Array:
+        """The last term is that of the vertices and boxes of muon decay."""
+        s2, c2, w2 = self._s**2, self._c**2, self._mass2(W)
+        total = self.named("s") * -2 + (self._boson(W).at(self._zero) - self.named(f"M{W}")) / w2
+        total += self._mixing().at(self._zero) * (2 * self._c / self._s / self._mass2(Z))
+        return total + _finite((6 + (7 - 4 * s2) / (2 * s2) * MP.ln(c2)) / s2)
+
+    def _tadpole(self) -> Array:
+        """e δt / (2 s M_W)."""
+        return self._energies.of("H", Form.SCALAR).at(self._zero) / (-2 * self._s * MP.sqrt(self._mass2(W)))
+
+    def _boson(self, code: int) -> SelfEnergy:
+        return self._energies.of(_BOSONS[code], Form.SCALAR if code == HIGGS else Form.TRANSVERSE)
+
+    def _mixing(self) -> SelfEnergy:
+        return self._energies.of("a Z", Form.TRANSVERSE)
+
+    def _fermion(self, code: int, form: Form) -> SelfEnergy:
+        generation = next(number for number, codes in enumerate(GENERATIONS) if code in codes)
+        third = code + 2 * (2 - generation)
+        return self._energies.of(f"{name_of(-third)} {name_of(third)}", form, generation)
+
+    def _relative_mass(self, code: int) -> Array:
+        mass2 = self._mass2(code)
+        if code in _BOSONS:
+            return self.named(f"M{code}") / (2 * mass2)
+        vector, scalar = (self._fermion(code, form).at_pole(mass2) for form in (Form.VECTOR, Form.SCALAR))
+        return vector + scalar / MP.sqrt(mass2)
+
+    def _boson_leg(self, code: int, other: int = 0) -> Array:
+        if other:
+            return self._mixing().at(self._mass2(code)) / (self._mass2(other) - self._mass2(code))
+        return self._boson(code).slope(self._mass2(code)) / -2
+
+    def _fermion_leg(self, code: int, *, is_axial: bool) -> Array:
+        mass2 = self._mass2(code)
+        total = self._fermion(code, Form.AXIAL if is_axial else Form.VECTOR).at(mass2) / -2
+        if mass2 and not is_axial:
+            vector, scalar = (self._fermion(code, form).slope(mass2) for form in (Form.VECTOR, Form.SCALAR))
+            total -= vector * mass2 + scalar * MP.sqrt(mass2)
+        return total
+
+    def _rational(self, generation: str, vertex: str, number: str) -> Array:
+        total = self._zero
+        for summand in structures_of(vertex.replace("_", " "))[int(number)]:
+            coupling = coupling_in_generation(summand.symbols, int(generation))
+            total += exactly(summand.value, MP) * coupling_value(coupling, self._parameters, MP)
+        return _finite(total)
+
+
+@lru_cache(maxsize=8)
+def constants_of(parameters: Parameters, loop_fermions: tuple[int, ...]) -> Constants:
+    """They take some tenths of a second, and every plan of every process has the same."""
+    return Constants(parameters, loop_fermions)
+
+
+def _finite(value: Number) -> Array:
+    return np.array([value, 0, 0], object)

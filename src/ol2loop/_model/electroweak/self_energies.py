@@ -1,0 +1,131 @@
+"""The one-loop self-energies as numbers, in the conventions of Denner, Fortschr. Phys. 41 (1993) 307.
+
+Each is an array (finite part at mu = 1 GeV, UV pole, IR pole), in units of e²/(16π²).
+"""
+
+from collections.abc import Collection, Iterator
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._memo import memoised
+from ..arithmetic import Number, context, exactly
+from ..parameters import Parameters, complex_mass2
+from ..particles import FERMIONS, GENERATIONS, name_of
+from ..spectrum import coupling_value, gauge_partner
+from . import bubbles
+from .bubbles import Array
+from .table import Bubble, coupling_in_generation, in_generation, self_energies
+
+MP = context(256)
+
+
+class Form(Enum):
+    """By its Lorentz structure in the table, apart from p²."""
+
+    SCALAR = ()
+    TRANSVERSE = (("0", "1"),)
+    VECTOR = (("p1", "γ"),)
+    AXIAL = (("p1", "γ"), ("γ5", "γ5"))
+
+
+class Piece(NamedTuple):
+    bubble: Bubble
+    fields: tuple[int, ...]
+    masses2: tuple[Number, Number]
+    factor: Number
+    p2_power: int
+
+
+class SelfEnergy:
+    def __init__(self, pieces: list[Piece], integrals: "_Integrals") -> None:
+        self._pieces, self._integrals = pieces, integrals
+
+    def of_loops(self, fermions: Collection[int]) -> "SelfEnergy":
+        return SelfEnergy([piece for piece in self._pieces if set(piece.fields) <= set(fermions)], self._integrals)
+
+    def at(self, p2: Number, *, is_real: bool = True) -> Array:
+        """`is_real` drops the absorptive parts, and keeps the imaginary parts that complex couplings give."""
+        return self._sum(self._pieces, p2, is_real, False)
+
+    def slope(self, p2: Number) -> Array:
+        return self._sum(self._pieces, p2, True, True)
+
+    def at_pole(self, mass2: Number) -> Array:
+        """With a width it is expanded about the real part, as in Denner and Dittmaier, arXiv:1912.06823. Loops with a
+        photon have a branch point at the pole, and are taken there."""
+        if not mass2.imag:
+            return self.at(mass2)
+        soft = [piece for piece in self._pieces if set(piece.masses2) == {0, mass2} and piece.bubble.second]
+        others, real = [piece for piece in self._pieces if piece not in soft], MP.mpc(mass2.real)
+        expanded = self._sum(others, real, False, False) + (mass2 - real) * self._sum(others, real, False, True)
+        return self._sum(soft, mass2, False, False) + expanded
+
+    def _sum(self, pieces: list[Piece], p2: Number, is_real: bool, is_slope: bool) -> Array:
+        total = np.zeros(3, object)
+        for bubble, fields, (first, second), factor, power in pieces:
+            seen = p2 if bubble.second else 0
+            delta = np.array([first, second - first - seen, seen] if bubble.delta else [1], object)
+            rows = slice(bubble.x, bubble.x + len(delta))
+            moments = self._integrals.of(seen, first, second, is_real, False)[rows]
+            value = delta @ moments
+            if is_slope:
+                change = 0 * value
+                if bubble.second:
+                    _check_threshold(p2, first, second, fields)
+                    change = delta @ self._integrals.of(p2, first, second, is_real, True)[rows]
+                    change += moments[2] - moments[1] if bubble.delta else 0
+                value = value + change * p2 if power else change
+            elif power:
+                value = value * p2
+            total += value * (factor * exactly(bubble.value, MP))
+            total[0] += factor * exactly(bubble.slope, MP) * (value[1] + value[2])
+        return total
+
+
+class SelfEnergies:
+    def __init__(self, parameters: Parameters, loop_fermions: Collection[int]) -> None:
+        self._parameters, self._loop_fermions, self._integrals = parameters, loop_fermions, _Integrals()
+
+    def mass2(self, field: int) -> Number:
+        return complex_mass2(self._parameters, gauge_partner(field), MP)
+
+    @memoised
+    def of(self, name: str, form: Form, generation: int = 2) -> SelfEnergy:
+        """Σ_T of vectors, Σ of a scalar, the tadpole T, or a part of p̸ (V + A γ5) + S. `name` is that in the table."""
+        return SelfEnergy(list(self._pieces(name, form, generation)), self._integrals)
+
+    def _pieces(self, name: str, form: Form, own: int) -> Iterator[Piece]:
+        for bubble in self_energies()[name]:
+            if tuple(pair for pair in bubble.lorentz if pair != ("p1", "p1")) != form.value:
+                continue
+            given = bubble.first, bubble.second or bubble.first
+            is_closed = set(given) <= set(FERMIONS)
+            for generation in range(len(GENERATIONS)) if is_closed else [own]:
+                first, second = fields = tuple(in_generation(field, generation) for field in given)
+                factor = self._coupling(bubble.symbols, generation) * (-1 if form is Form.TRANSVERSE else 1)
+                if factor and (not is_closed or set(fields) <= set(self._loop_fermions)):
+                    masses2 = self.mass2(first), self.mass2(second)
+                    yield Piece(bubble, fields, masses2, factor, bubble.lorentz.count(("p1", "p1")))
+
+    @memoised
+    def _coupling(self, symbols: str, generation: int) -> Number:
+        return coupling_value(coupling_in_generation(symbols, generation), self._parameters, MP)
+
+
+class _Integrals:
+    @memoised
+    def of(self, p2: Number, first: Number, second: Number, is_real: bool, is_slope: bool) -> Array:
+        values = np.frompyfunc(MP.mpc, 1, 1)((bubbles.slopes if is_slope else bubbles.moments)(p2, first, second))
+        is_cut = is_real and p2.real > (MP.sqrt(first) + MP.sqrt(second)).real ** 2
+        return np.asarray(np.frompyfunc(MP.re, 1, 1)(values) if is_cut else values)
+
+
+def _check_threshold(p2: Number, first: Number, second: Number, fields: tuple[int, ...]) -> None:
+    if first and second and abs((MP.sqrt(first) + MP.sqrt(second)) ** 2 - p2) < 1e-14 * abs(p2):
+        raise InputError(
+            f"a mass of {float(MP.sqrt(p2.real)):g} GeV is on the threshold of {' and '.join(map(name_of, fields))}, "
+            f"where its renormalisation is singular: change one of the masses, or give widths"
+        )
