@@ -10,6 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stdout
 from multiprocessing import get_context
+from statistics import median
 
 import ol2loop
 from ol2loop._cli.main import main as command
@@ -63,6 +64,24 @@ def one_point(process: str, method: str) -> str:
     return f"{seconds(compute, first):.0f} s at first, then {seconds(compute, second):.2g} s"
 
 
+def electroweak_over_gluons() -> str:
+    def first_and_point(amplitude: ol2loop.Amplitude) -> tuple[float, float]:
+        points = amplitude.random_points(100, seed=1)
+        return seconds(amplitude.virtual, points[0]), min(seconds(amplitude.virtual, points) for _ in range(3)) / 100
+
+    first, pairs = first_and_point(ol2loop.Amplitude("u u~ -> W+ W-", correction="EW"))
+    ratio = pairs / first_and_point(ol2loop.Amplitude("g g -> g g"))[1]
+    return f"{first:.1f} s at first, then {1e3 * pairs:.1f} ms, which is {ratio:.1f} times g g -> g g"
+
+
+def four_leptons() -> str:
+    parameters = ol2loop.Parameters(widths={6: 1.4, 23: 2.5, 24: 2.1, 25: 0.004})
+    amplitude = ol2loop.Amplitude("u u~ -> e- e+ mu- mu+", parameters, correction="EW")
+    points = amplitude.random_points(30, seed=1)
+    first = seconds(amplitude.virtual, points[0])
+    return f"{first:.0f} s at first, then {median(seconds(amplitude.virtual, point) for point in points):.2g} s"
+
+
 def scan_over_coefficients(process: str) -> float:
     """Without the reruns in mpmath, which come after the last point."""
     amplitude, times = ol2loop.Amplitude(process), {}
@@ -91,6 +110,8 @@ def main() -> None:
         for process, method in ("g g -> t t~ g g", "virtual"), ("g g -> g g g g g g", "tree"):
             times, peak = apart(one_point, process, method)
             print(f"{process}, {method}: {times}, {peak:.0f} MiB", flush=True)
+        print(f"u u~ -> W+ W-, EW: {apart(electroweak_over_gluons)[0]}", flush=True)
+        print("u u~ -> e- e+ mu- mu+, EW: {}, {:.0f} MiB".format(*apart(four_leptons)), flush=True)
         for process in ("g g -> t t~", "d d~ -> u u~ g"):
             print(
                 f"{process}, time of a scan / the coefficients: {apart(scan_over_coefficients, process)[0]:.1f}",

@@ -96,9 +96,7 @@ void ol_evaluate_full(int id, const double* pp, double* tree, double* loop, doub
 
 void ol_evaluate_associated(int id, const double* pp, int level, double* result) {
     CALL;
-    (void)pp;
-    if (level < 1 || level > 3) fail("the level of an associated contribution is 1, 2 or 3, not %d", level);
-    *result = known_legs(id) && !has_failed() ? 0 : NAN; /* add_associated_ew is refused, so none was asked for */
+    give(result, evaluate(id, (query){"loop", "associated", level}, pp, NULL), 0, 1);
 }
 
 void ol_evaluate_pt(int id, const double* pp, double* tree, double* pt, double* loop) {

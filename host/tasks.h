@@ -6,7 +6,7 @@
 
 /* The settings that a task takes with each point are an array of doubles, which starts with the scales. It ends with a
  * count for each, of how often it was set for all threads. */
-enum { ALPHA_S, ALPHA, MUREN, MUREG, SCALES, CONVENTIONS = 24, EPOCHS = CONVENTIONS - SCALES };
+enum { ALPHA_S, ALPHA, MUREN, MUREG, SCALES, CONVENTIONS = 25, EPOCHS = CONVENTIONS - SCALES };
 
 /* The other statuses are those of _kernels/status.py. */
 enum { TASK_DONE = 0, TASK_NEEDS_RESCUE = -1, TASK_HAS_NO_MORE_TERMS = -2 };

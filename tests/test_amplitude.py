@@ -123,7 +123,7 @@ def test_an_external_particle_with_a_width_is_warned_of():
         ("g g -> g g", {"order_ew": -1}, {}, "order_ew must be a whole number"),
         ("u u~ -> d d~", {"order_ew": 2}, {}, "electroweak loops"),
         ("e- e+ -> mu- mu+", {"correction": "QCD"}, {}, "no 2-loop QCD diagram"),
-        ("g g -> g g", {"correction": "EW"}, {}, "no electroweak loops"),
+        ("g g -> g g", {"correction": "EW"}, {}, "at one loop only"),
         ("g g -> g g", {"correction": "QFT"}, {}, "correction must be"),
         ("g g -> g g", {"loop_fermions": [21]}, {}, "no fermion"),
         ("g g -> g g", {"loop_fermions": 5}, {}, "must be a list"),

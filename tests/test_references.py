@@ -21,7 +21,7 @@ def test_integrands_equal_the_brute_force_checksums(case, loops, key):
     assert abs(found - complex(case[key]["re"], case[key]["im"])) <= 1e-12 * case[key]["size"]
 
 
-@pytest.mark.parametrize("case", reference_cases("one-loop-qcd", "madgraph-extra", having="virtual"))
+@pytest.mark.parametrize("case", reference_cases("one-loop-qcd", "one-loop-ew", "madgraph-extra", having="virtual"))
 @each_way_to_integrate
 def test_virtual_corrections_equal_madloop(case, integrals):
     found, expected = vars(amplitude_of(case, **integrals).virtual(case["momenta"])), case["virtual"]

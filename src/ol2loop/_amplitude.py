@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arguments as arguments
-from ._counterterms import Msbar
+from ._counterterms import CountertermPlans
 from ._engine import Engine
 from ._errors import InputError
 from ._families.family import Families
@@ -25,7 +25,7 @@ from ._model.spectrum import Spectrum
 from ._phase_space.batch import Batch
 from ._phase_space.problems import Floats
 from ._phase_space.sampling import uniform_points
-from ._plan.electroweak import as_mixed
+from ._plan.electroweak import as_mixed, check_electroweak
 from ._plan.request import Request, Weighting
 from ._plan.selection import Orders
 from ._precision.reference import Reference
@@ -198,7 +198,7 @@ class Amplitude:
         return self._msbar.at(self._single("counterterms", point).points[0], None, self.threads)
 
     def leg_factors(self) -> tuple[LegFactor, ...]:
-        """For each leg, the Z^(-1/2) that takes an amputated MS-bar amplitude on shell. All must be massless."""
+        """For each leg, the Z^(-1/2) that takes an amputated MS-bar amplitude on shell, in a massless theory."""
         return self._msbar.leg_factors()
 
     def families(self, loops: int = 2, part: str = "irreducible") -> Families:
@@ -225,9 +225,11 @@ class Amplitude:
         return Engine(as_mixed(request(order)) if is_mixed else request(order), self._parameters)
 
     @cached_property
-    def _msbar(self) -> Msbar:
-        Orders(self._request(2, "all")).check_correction()
-        return Msbar(self._engine)
+    def _msbar(self) -> CountertermPlans:
+        if (request := self._request(2, "all")).is_electroweak:
+            check_electroweak(request, self._parameters)
+        Orders(request).check_correction()
+        return CountertermPlans(self._engine)
 
     def _request(self, loops: int, part: str) -> Request:
         part = arguments.part_of(loops, part)

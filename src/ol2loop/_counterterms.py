@@ -11,16 +11,19 @@ from ._kernels.evaluator import Evaluator, Floats, Weights
 from ._memo import memoised
 from ._model.msbar import ONE_LOOP, TWICE, TWO_LOOPS, WITH_QTILDE2, Insertions, field_constant
 from ._model.particles import name_of
-from ._model.renormalisation import GROUPS
 from ._results import Counterterms, Laurent, LegFactor
 from ._term import Term
 
 
-class Msbar:
+class CountertermPlans:
     """Binds the plans with insertions. That of a tree serves all powers of ε: each is switched on in its own run."""
 
     def __init__(self, engine: Engine) -> None:
-        self._engine = engine
+        self._engine, parameters = engine, engine.parameters
+        if not parameters.complex_mass_scheme and any(parameters.widths[code] for code in parameters.yukawas):
+            raise InputError(
+                "a fermion with a fixed width has no counterterms: use the complex_mass_scheme, or no width"
+            )
 
     def at(self, point: Floats, weights: Weights, threads: int) -> Counterterms:
         """Without weights it is the interference with the Born."""
@@ -33,6 +36,7 @@ class Msbar:
                     yield from evaluator.terms(point, weights, threads)
 
         two_loop = {-pole: self._tree(2, TWO_LOOPS, (pole,), point, weights) for pole in (2, 1, 0)}
+        # Two counterterms (a + b/ε) have their mixed product where both parts are switched on.
         poles, finite, both = (self._tree(2, TWICE, chosen, point, weights) for chosen in ((1,), (0,), (0, 1)))
         twice = {-2: poles, -1: both - poles - finite, 0: finite}
         return Counterterms(self.one_loop(point, weights), two_loop, twice, terms)
@@ -42,14 +46,14 @@ class Msbar:
 
     def leg_factors(self) -> tuple[LegFactor, ...]:
         request, parameters = self._engine.request(2), self._engine.parameters
-        group = GROUPS[request.correction]
+        group = request.group
         unit = parameters.alpha / (4 * pi) if group.order else parameters.alpha_s / (8 * pi)
         flavours = [code for code in request.loop_fermions if group.casimir(code)]
 
         def factor(leg: int) -> LegFactor:
             if not group.casimir(leg) and leg != group.boson:
                 return LegFactor({}, {})
-            for code in (code for code in (leg, *flavours) if request.spectrum.mass_of(code)):
+            if code := next(filter(request.spectrum.mass_of, (leg, *flavours)), 0):
                 constant = f"on-shell two-loop constant {'Z3' if leg == group.boson else 'Z2'} of {name_of(leg)}"
                 cause = "which is massive" if code == leg else f"with the massive {name_of(code)} in loop_fermions"
                 raise InputError(f"the leg factors of {request.process} need the {constant}, {cause}: ol2loop lacks it")

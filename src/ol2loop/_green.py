@@ -1,15 +1,18 @@
 """Self-energies and vertex functions: the machinery of amplitudes, with legs that are off shell."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Iterable
-from math import prod
+from functools import partial
+from math import pi, prod, sqrt
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments as arguments
 from ._contraction import Integrals, contract
-from ._counterterms import Msbar, off_poles, tree_value
+from ._counterterms import CountertermPlans, off_poles, tree_value
 from ._diagrams.colour import NONE
 from ._diagrams.projections import trace_basis
 from ._diagrams.trees import Kind
@@ -62,13 +65,19 @@ class GreenFunction:
         fermions, group = arguments.loop_fermions_of(loop_fermions, correction), GROUPS[correction]
         if correction == "QED" and (strange := {GLUON, W} & set(map(abs, process.fields))):
             raise InputError(f"ol2loop has no QED counterterms for a Green function with {name_of(min(strange))}")
-        colourless = sum(abs(code) in (PHOTON, Z, W, HIGGS) for code in process.fields)
+        weak = [code for code in process.fields if abs(code) in (Z, W, HIGGS)]
+        if correction == "QED" and weak and set(FERMIONS).isdisjoint(process.fields):
+            raise InputError(
+                f"{process} needs a counterterm of {name_of(weak[0])} on a closed fermion loop, which ol2loop lacks"
+            )
+        colourless = len(weak) + process.fields.count(PHOTON)
         order = len(process.fields) - 2 if correction == "QED" else colourless
         excluded = tuple(code for code in (GLUON, PHOTON, Z, W, HIGGS) if code != group.boson)
         kind = Kind.CONNECTED if connected else Kind.PROPER
         request = Request(process, Spectrum.of(self._parameters), excluded, order, 1, correction, fermions)
         self._engine = Engine(request.changed(weighting=Weighting.HELICITY, kind=kind), self._parameters)
-        self._msbar, self._threads = Msbar(self._engine), arguments.threads_of(None) or available_cores()
+        self._plans, self._threads = CountertermPlans(self._engine), arguments.threads_of(None) or available_cores()
+        self._options: dict[str, Any] = {"correction": correction, "loop_fermions": fermions, "connected": connected}
         self._flows = trace_basis(process.fields)
         if not self._flows:
             raise InputError(f"{process} has no colour singlet")
@@ -94,47 +103,72 @@ class GreenFunction:
             return list(self._engine.evaluator(request).terms(*self._checked(momenta, weights), self._threads))
 
     def counterterms(self, momenta: ArrayLike, weights: ArrayLike) -> Counterterms:
-        return self._msbar.at(*self._checked(momenta, weights), self._threads)
+        """It warns where the sum would lack a rational term although it has no pole."""
+        counterterms = self._plans.at(*self._checked(momenta, weights), self._threads)
+        if self._heavy and (problem := self._hidden_infrared(self.integrands(momenta, weights))):
+            warnings.warn(problem, stacklevel=2)
+        return counterterms
 
     def renormalised(
         self, momenta: ArrayLike, weights: ArrayLike, loops: int = 2, integrals: Integrals | None = None
     ) -> Laurent:
         """The MS-bar result of so many loops, as {power of ε: coefficient} through ε⁰.
 
-        The `integrals` are by default `TensorIntegrals(parameters.mu)`. Poles that are left are infrared ones, and
-        give a warning.
+        The `integrals` set the scale, and are by default `TensorIntegrals(parameters.mu)`. Poles that are left give a
+        warning: they are infrared ones, unless an expansion was cut too early.
         """
         integrals = TensorIntegrals(self._parameters.mu) if integrals is None else integrals
-        parts = self._parts(momenta, weights, loops, integrals)
-        total = {power: complex(sum(part.get(power, 0) for part in parts)) for power in range(-loops, 1)}
-        total = {
-            power: sum(part.get(power, 0) for part in parts) for part in parts for power in part if power < 0
-        } | total
-        largest = max(abs(value) for part in parts for power, value in part.items() if power <= 0)
-        if any(abs(value) > _CANCELLED * largest for power, value in total.items() if power < 0):
-            warnings.warn(f"{self._process} has infrared poles at these momenta. {CAVEAT}", stacklevel=2)
-        return dict(sorted(total.items()))
+        bare, (point, given) = self.integrands(momenta, weights, loops), self._checked(momenta, weights)
+        if loops == 1:
+            parts = [self._plans.one_loop(point, given)]
+        else:
+            counterterms = self._plans.at(point, given, self._threads)
+            if problem := self._hidden_infrared(bare):
+                raise InputError(problem)
+            parts = [counterterms.ct02, counterterms.ct011, _through_finite(counterterms.ct11, integrals)]
+        parts.append(_through_finite(bare, integrals))
+        powers = range(min(power for part in parts for power in part), 1)
+        total = {power: complex(sum(part.get(power, 0) for part in parts)) for power in powers}
+        size = max(self._natural_size(point, given, loops), *(abs(part.get(k, 0)) for part in parts for k in powers))
+        if any(abs(total[power]) > _CANCELLED * size for power in powers[:-1]):
+            problem = f"{self._process} has infrared poles here, unless an expansion was cut too early"
+            warnings.warn(f"{problem}. {CAVEAT}", stacklevel=2)
+        return total
 
     def __repr__(self) -> str:
         return f"<GreenFunction {self._process}>"
 
-    def _parts(self, momenta: ArrayLike, weights: ArrayLike, loops: int, integrals: Integrals) -> list[Laurent]:
-        bare = self.integrands(momenta, weights, loops)
-        if loops == 1:
-            trees = self._msbar.one_loop(*self._checked(momenta, weights))
-            return [_through_finite(bare, integrals), trees]
-        counterterms = self.counterterms(momenta, weights)
-        inserted = list(counterterms.ct11)
-        parts = [_through_finite(bare, integrals), _through_finite(inserted, integrals)]
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(type(self), **self._options), (str(self._process), self._parameters)
+
+    @property
+    def _heavy(self) -> list[int]:
         request = self._engine.request(2)
-        charged = filter(GROUPS[request.correction].casimir, request.loop_fermions)
-        for code in filter(request.spectrum.mass_of, charged if any(term.qtilde2_power for term in inserted) else ()):
-            # In four dimensions its loop leaves the boson a mass² of order ε, and 1/k⁴ has an infrared pole.
-            raise InputError(
-                f"a loop of the massive {name_of(code)} on a boson line of {self._process} has a rational term of "
-                f"infrared origin, which ol2loop does not have: leave it out of loop_fermions"
-            )
-        return [*parts, counterterms.ct02, counterterms.ct011]
+        return [code for code in request.loop_fermions if request.spectrum.mass_of(code)]
+
+    def _hidden_infrared(self, terms: list[Term]) -> str:
+        """A massive closed loop vanishes at zero momenta by gauge invariance, but in four dimensions only up to order
+        ε. If the other loop has 1/k⁴ there, its infrared pole leaves a rational term."""
+        for term in terms:
+            chains: dict[tuple[int, ...], list[tuple[float, ...]]] = defaultdict(list)
+            for routing, offset, mass2 in zip(term.routing.tolist(), term.offsets.tolist(), term.masses2, strict=True):
+                chains[tuple(routing)] += [] if mass2 else [tuple(offset)]
+            massless = sorted(chains.values(), key=len)
+            if len(massless) == 3 and not massless[1] and len(set(massless[2])) < len(massless[2]):
+                return (
+                    f"a loop of the massive {' or '.join(map(name_of, self._heavy))} gives {self._process} a rational "
+                    f"term of infrared origin here, which ol2loop does not have: leave it out of loop_fermions"
+                )
+        return ""
+
+    def _natural_size(self, point: Floats, weights: NDArray[np.complex128], loops: int) -> float:
+        """Far below what couplings and dimension suggest, for a function that vanishes and so is all rounding."""
+        plan = self._engine.evaluator(self._engine.request(loops, part=arguments.part_of(loops, "all"))).plan
+        fields, parameters = self._process.fields, self._parameters
+        couplings = (4 * pi * parameters.alpha) ** plan.e_power * (4 * pi * parameters.alpha_s) ** plan.g_power
+        scale = np.abs(point).max() or max(parameters.masses[code] for code in (Z, *self._heavy))
+        dimension = 4 - len(fields) - sum(code in FERMIONS for code in fields)
+        return float(1e-4 * np.abs(weights).max() * sqrt(couplings) / (4 * pi) ** (2 * loops) * scale**dimension)
 
     def _checked(self, momenta: ArrayLike, weights: ArrayLike) -> tuple[Floats, NDArray[np.complex128]]:
         point = arguments.finite_array("momenta", momenta, float, (len(self._process.fields), 4))
@@ -145,7 +179,7 @@ class GreenFunction:
         return point, (-1) ** pairs * given.reshape(-1, prod(self.shape[1:]))
 
 
-def _through_finite(terms: list[Term], integrals: Integrals) -> Laurent:
+def _through_finite(terms: Iterable[Term], integrals: Integrals) -> Laurent:
     series = contract(terms, integrals, real=False)
     if max(series, default=0) < 0:
         raise InputError("the integrals end too early: two loops are needed through ε⁰, and one loop through ε¹")

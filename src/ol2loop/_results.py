@@ -18,7 +18,8 @@ SCHEME = (
 )
 CAVEAT = (
     "These terms restore the rational parts of ultraviolet origin only. Those of infrared origin are an open problem: "
-    "where there are infrared poles, as with any on-shell leg that radiates, the sum is not the complete amplitude."
+    "where there are infrared poles, as with any on-shell leg that radiates, the sum is not the complete amplitude. "
+    "With a massive flavour on closed loops, such a term can be missing even where the poles cancel."
 )
 
 

@@ -18,8 +18,8 @@ from ._model.renormalisation import GROUPS
 from ._own_integrals.tensors import TensorIntegrals
 from ._results import SelfEnergy
 
-Terms = NDArray[np.complex128]  # of one and of two loops
-_SMALL, _TINY = 0.1, 5e-4  # the largest |p²|/m² that is expanded in, and the smallest that is not interpolated
+Orders = NDArray[np.complex128]  # one loop and two
+_SMALL, _TINY = 0.1, 5e-4  # the largest |p²|/m² that is expanded in, and the step of the interpolation
 _PRECISION = 1e-11  # of that expansion, which runs in p²/(4m²)
 
 
@@ -39,7 +39,7 @@ def self_energy(
     code, parameters = species_of(particle), arguments.parameters_of(parameters)
     if code not in (GLUON, PHOTON, *QUARKS, *CHARGED_LEPTONS) or parameters.masses.get(code):
         raise InputError(f"self_energy is for the gluon, the photon and massless charged fermions, not {name_of(code)}")
-    if isinstance(p2, bool) or not isinstance(p2, Real) or not (p2 == 0 or 1e-60 < abs(p2) < 1e60):
+    if isinstance(p2, bool) or not isinstance(p2, Real) or not (p2 == 0 or 1e-60 < abs(float(p2)) < 1e60):
         raise InputError(f"p2 must be a real number of GeV², of a size from 1e-60 to 1e60 or 0, not {p2!r}")
     correction = arguments.correction_of(correction, Process((code,), ()))
     if code != PHOTON and not GROUPS[correction].casimir(code):
@@ -51,7 +51,9 @@ def self_energy(
     if not p2 and (code != PHOTON or light):
         raise InputError("at p2 = 0 a self-energy with massless lines is singular")
     for flavour, mass in heavy.items():
-        if code != PHOTON or abs(p2) > _SMALL * mass**2:
+        if parameters.widths[flavour]:
+            raise InputError(f"a running mass has no width: set that of {name_of(flavour)} to 0")
+        if code != PHOTON or abs(p2) > _SMALL * mass**2 * (1 + 1e-12):
             raise InputError(
                 f"with the massive {name_of(flavour)} this needs propagator integrals with a mass, which ol2loop "
                 f"has only for the photon, up to |p2| = m²/10: leave it out of loop_fermions, or set its mass to 0"
@@ -67,18 +69,18 @@ def self_energy(
     return SelfEnergy(*(total if p2 > 0 else total.real).tolist())
 
 
-def _of_heavy_loop(function: GreenFunction, p2: float, mass: float) -> Terms:
+def _of_heavy_loop(function: GreenFunction, p2: float, mass: float) -> Orders:
     ratio = p2 / mass**2
-    if 0 < abs(ratio) < _TINY:  # rounding of the order of m² would swamp p²
-        below, middle, above = (_of_heavy_loop(function, step * 1.01 * _TINY * mass**2, mass) for step in (-1, 0, 1))
-        x = ratio / (1.01 * _TINY)
+    if 0 < abs(ratio) < _TINY / 2:  # rounding of the order of m² would swamp p², so this is a parabola
+        below, middle, above = (_of_heavy_loop(function, step * _TINY * mass**2, mass) for step in (-1, 0, 1))
+        x = ratio / _TINY
         return np.asarray(middle + x * (above - below) / 2 + x * x * (above + below - 2 * middle) / 2)
     # The order is in the momentum; Π itself has two powers less.
     order = 2 * ceil(log(_PRECISION) / log(abs(ratio) / 4)) if ratio else 2
     return _terms_of_pi(function, p2, TensorIntegrals(function._parameters.mu, order), mass).real.astype(complex)
 
 
-def _terms_of_pi(function: GreenFunction, p2: float, integrals: TensorIntegrals, mass: float = 0) -> Terms:
+def _terms_of_pi(function: GreenFunction, p2: float, integrals: TensorIntegrals, mass: float = 0) -> Orders:
     """With two components in p, a boson's p_μ p_ν has an entry of its own, which holds at p² = 0 too."""
     p = (
         sqrt(abs(p2)) / 4 * np.array([5, 0, 0, 3] if p2 > 0 else [3, 0, 0, 5])

@@ -53,7 +53,7 @@ def test_orders_as_people_save_them_give_the_same_contract(ol, tmp_path, saved):
         ("CouplingPower QED two", "two"),
         ("CouplingPower", "CouplingPower"),
         ("AlphaPower 1\nAlphasPower 4\n21 21-> 25 1 -1", "effective Higgs"),
-        ("CorrectionType EW\n2 -2 -> 11 -11", "electroweak"),
+        ("CorrectionType EW\nExtra nf 5\n2 -2 -> 11 -11", "whole generations"),
         ("2 -2 -> 11 11", "charge"),
     ],
 )

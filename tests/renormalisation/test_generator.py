@@ -2,12 +2,13 @@
 
 from collections import Counter
 from fractions import Fraction
+from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
 from plain import constants
 
-from ol2loop import Parameters
+from ol2loop import Amplitude, Parameters
 from ol2loop._generator.derivation import VERTICES, Derivation
 from ol2loop._generator.tadpoles import Tadpoles
 from ol2loop._generator.text import as_text
@@ -16,8 +17,10 @@ from ol2loop._model.counterterms import counterterms
 from ol2loop._model.fermion_loops import closed_loops, is_in_qcd
 from ol2loop._model.feynman import vertices
 from ol2loop._model.msbar import ONE_LOOP, TABLE_FILE, msbar_counterterms, msbar_value, table
+from ol2loop._model.particles import name_of
 from ol2loop._model.renormalisation import series_of
 from ol2loop._model.spectrum import Spectrum
+from ol2loop._plan.coverage import _Coverage
 
 CYCLE, DELTAS = ((0, 1), (1, 2), (2, 3), (3, 0)), ((0, 1), (1, 0), (2, 3), (3, 2))
 # For each constant: its vertex, Lorentz structure and colour, and what the tree has there.
@@ -145,3 +148,11 @@ def test_one_loop_rational_terms_equal_those_of_virtual():
     }
     for key in shared:
         np.testing.assert_allclose(found[key], expected[key], atol=1e-11, err_msg=str(key))
+
+
+def test_every_vertex_that_counts_as_covered_is_in_the_table_or_has_no_counterterm():
+    coverage, derivation = _Coverage(Amplitude("g g -> g g")._engine.request(2)), Derivation("QCD")
+    for legs in (legs for n in (2, 3, 4) for legs in combinations_with_replacement((21, 22, 25), n)):
+        vertex = " ".join(map(name_of, legs))
+        if not coverage._lack({6, 21}, legs, is_two_loop=True) and vertex not in table()["QCD"]:
+            assert derivation.of(vertex) == [], vertex

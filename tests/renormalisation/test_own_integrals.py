@@ -112,3 +112,12 @@ def test_scaleless_integrals_vanish(p):
 def test_an_integral_outside_both_classes_is_named(lines, order, cause):
     with pytest.raises(InputError, match=cause):
         TensorIntegrals(1.0, order)(term_of(lines))
+
+
+@pytest.mark.parametrize("lines", [KITE, [(K, 0, 0), (L, 0, 0), (KL, 1, 0)], [(K, 0, 4), (L, 0, 4), (KL, 0, 0)]])
+def test_a_shift_of_the_loop_momenta_only_shifts_the_numerator(lines):
+    term, shift = term_of(lines, 1), np.random.default_rng(1).normal(size=(2, 4))
+    plain, shifted = (
+        TensorIntegrals(1.0)(replace(term, offsets=term.offsets + term.routing @ x))[0] for x in (0 * shift, shift)
+    )
+    assert shifted == pytest.approx(plain - plain[0] * term.powers @ shift.ravel(), rel=1e-12)

@@ -35,7 +35,7 @@ def test_qcd_self_energies_equal_the_exact_results(particle, kind, mu, flavours)
 
 
 @pytest.mark.parametrize("flavours", [[11], [11, 13, 15]])
-@pytest.mark.parametrize("ratio", [-1, -37.0, 0.02])
+@pytest.mark.parametrize("ratio", [-1, 0.02, -1e40])
 @pytest.mark.parametrize(("particle", "kind"), [("e", "fermion"), ("a", "boson")])
 def test_qed_self_energies_follow_the_renormalisation_group(particle, kind, ratio, flavours):
     """In Feynman gauge the electron's also feels the running of the gauge parameter, which cancels that of α."""

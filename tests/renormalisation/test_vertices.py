@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from helpers import METRIC
@@ -73,19 +75,31 @@ def test_infrared_poles_give_a_warning():
     assert found[-2]
 
 
-def test_a_massive_loop_on_a_boson_line_is_refused_for_its_infrared_rational_term():
-    function = GreenFunction("e+ e-", Parameters(masses={11: 1.0}), loop_fermions=[11])
-    with pytest.raises(InputError, match=r"massive e- .* infrared origin"):
-        function.renormalised([ZERO, ZERO], SPINORS)
+@pytest.mark.parametrize("legs", ["t~ t", "g g", "g g H", "g g a a"])
+def test_a_massive_loop_beside_a_doubled_boson_line_is_refused_for_its_infrared_rational_term(legs):
+    function = GreenFunction(legs, loop_fermions=[6])
+    arguments = [ZERO] * len(legs.split()), np.ones(function.shape)
+    with pytest.raises(InputError, match=r"massive t .* infrared origin"):
+        function.renormalised(*arguments)
+    with pytest.warns(UserWarning, match="infrared origin"):
+        function.counterterms(*arguments)
+
+
+def test_a_function_that_furry_forbids_is_zero_without_a_warning():
+    function = pickle.loads(pickle.dumps(GreenFunction("a a a", loop_fermions=[11])))
+    weights = np.random.default_rng(1).normal(size=function.shape)
+    assert abs(function.renormalised([P, -P, ZERO], weights)[0]) < 1e-15
 
 
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: GreenFunction("g"), "two to 4"),
-        (lambda: GreenFunction("g g g g g"), "two to 4"),
+        (lambda: GreenFunction("g"), "2 to 4"),
+        (lambda: GreenFunction("g g g g g"), "2 to 4"),
         (lambda: GreenFunction("g -> g"), "come in"),
         (lambda: GreenFunction("u u g"), "charge"),
+        (lambda: GreenFunction("a a H"), "H on a closed"),
+        (lambda: GreenFunction("g g", Parameters(widths={6: 1}, complex_mass_scheme=False)), "fixed width"),
         (lambda: GreenFunction("g a"), "singlet"),
         (lambda: GreenFunction("g g", correction="QED"), "QED"),
         (lambda: GreenFunction("g g").tree([P, P], SPINORS), "add up to zero"),
@@ -96,7 +110,9 @@ def test_a_massive_loop_on_a_boson_line_is_refused_for_its_infrared_rational_ter
         (lambda: GreenFunction("g g", connected=True).integrands([ZERO, ZERO], SPINORS), "pole"),
         (lambda: GreenFunction("Z Z", correction="QCD").counterterms([P, -P], SPINORS), "Z Z on a closed"),
         (
-            lambda: GreenFunction("e+ e- a").renormalised([P, DIRECTION, -P - DIRECTION], np.ones((1, 4, 4, 4))),
+            lambda: GreenFunction("e+ e- a", loop_fermions=[]).renormalised(
+                [P, DIRECTION, -P - DIRECTION], np.ones((1, 4, 4, 4))
+            ),
             "no propagator",
         ),
     ],

@@ -35,7 +35,7 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     add("--order-ew", type=int, metavar="N", help="the power of alpha in the squared Born (default: the lowest)")
     add("--correction", metavar="QCD|QED|EW", help="default: QCD if a leg has colour")
     lists = {
-        "--loop-fermions": "the flavours on closed loops (default: the quarks; for QED the charged leptons too; EW: all)",
+        "--loop-fermions": "the flavours on closed loops (default: quarks; for QED charged leptons too; for EW all)",
         "--exclude": "particles to ban from all internal lines",
     }
     for name, text in lists.items():

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._diagrams.colour import Basis, ColourAlgebra, Flow, tensor_of
 from .._diagrams.trees import legs_in
-from .._diagrams.wiring import Wiring, joining_sign
+from .._diagrams.wiring import Links, Wiring, joining_sign
 from .._errors import Error
 from .._memo import memoised
 from .._model.lorentz import DIRAC_AXIS, GAMMA5_AXIS, Axes, lorentz_tensor, pairings
@@ -50,7 +50,7 @@ class Integrands:
         """Colour times Lorentz structure, over i."""
         parts = _connected(graph.parts)
         slots = [slot for part in parts for slot in part.slots]
-        links = tuple((at, slots.index(slot, at + 1)) for at, slot in enumerate(slots) if slot in slots[at + 1 :])
+        links = _links(slots)
         fields = [port for part in parts for port in part.rule.ports]
         sign = joining_sign(fields, Wiring(links, tuple(map(slots.index, range(self._n_legs)))))
         # Each rule and each loop brings a factor i. Together they leave i (-1)^propagators.
@@ -73,7 +73,7 @@ class Integrands:
             yield colour, numerator
             return
         part, slots = parts[0], [*open_slots, *parts[0].slots]
-        links = tuple((at, slots.index(slot, at + 1)) for at, slot in enumerate(slots) if slot in slots[at + 1 :])
+        links = _links(slots)
         remaining = sorted(slot for slot in slots if slots.count(slot) == 1)
         wiring = Wiring(links, tuple(map(slots.index, remaining)))
         for own, factor in self._structures(part, shift).items():
@@ -147,6 +147,10 @@ class Integrands:
         return times(first, second, self._max_order)
 
 
+def _links(slots: list[int]) -> Links:
+    return tuple((at, slots.index(slot, at + 1)) for at, slot in enumerate(slots) if slot in slots[at + 1 :])
+
+
 def _connected(parts: tuple[Part, ...]) -> list[Part]:
     """In an order that keeps few indices open."""
     waiting, ordered, slots = list(parts), [], set[int]()
@@ -161,7 +165,8 @@ def _fermion_lines(parts: list[Part], n_legs: int) -> Iterator[tuple[list[int], 
     """The indices of the Dirac matrices along each line, and whether it is closed."""
     columns = {part.slots[0]: part.slots[1] for part in parts if abs(part.rule.ports[0]) in FERMIONS}
     while columns:
-        line, row = [], (start := min(columns))
+        line: list[int] = []
+        row = start = min(columns)
         while row in columns:
             line += _DIRAC + row, _GAMMA5 + row
             row = columns.pop(row)

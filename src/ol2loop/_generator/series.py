@@ -8,6 +8,8 @@ Rational = Fraction | int
 
 @dataclass(frozen=True, slots=True)
 class Series:
+    """a + b ε + c ε²."""
+
     a: Rational = 0
     b: Rational = 0
     c: Rational = 0

@@ -14,7 +14,7 @@ from .algebra import LOOP_MOMENTA, Expression, coupling_in, exponents, external_
 from .integrands import DIRAC_INDEX
 from .series import EPSILON, Series
 
-_MOMENTA = 300  # where the indices that stand for external momenta start
+_OPENED = 300  # where the indices that stand for external momenta start
 _D, _FOUR = 4 - 2 * EPSILON, Series(4)
 Number = TypeVar("Number", int, Series)
 
@@ -99,7 +99,7 @@ def _with_open_momenta(integrand: Expression) -> dict[tuple[Slot, tuple[tuple[in
     """Tensors of the loop momenta alone, by their slot, which lacks its metrics, and by their labelled open indices."""
     tensors: dict[tuple[Slot, tuple[tuple[int, str], ...]], Expression] = defaultdict(lambda: defaultdict(int))
     for (links, code), value in integrand.items():
-        flat, fresh, labels = [label for link in links for label in link], count(_MOMENTA), {}
+        flat, fresh, labels = [label for link in links for label in link], count(_OPENED), {}
         for at, label in sorted(enumerate(flat), key=lambda each: each[1]):
             if label >= 0:
                 labels[label] = "γ" if label == DIRAC_INDEX else str(label)

@@ -7,9 +7,9 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from .._amplitude import Amplitude
-from .._arguments import check_size, correction_of
+from .._arguments import check_size, correction_of, loop_fermions_of
 from .._errors import InputError
-from .._model.particles import CHARGED_LEPTONS, HIGGS, QUARKS
+from .._model.particles import HIGGS, QUARKS
 from .._model.process import Process
 from .names import Value
 from .settings import Settings
@@ -48,6 +48,7 @@ class Channel:
     on_shell_photons: int
     off_shell_photons: int
     accord: Accord
+    associated: int  # add_associated_ew
     has_born: bool = True
 
     @property
@@ -56,7 +57,7 @@ class Channel:
         return with_born * self.has_born + CONTENT["squared"] * (self.amptype is Type.LOOP2)
 
     def amplitude(self, settings: Settings) -> Amplitude:
-        active = QUARKS[: int(settings["nf"])] + CHARGED_LEPTONS * (self.correction == "QED")
+        active = [code for code in loop_fermions_of(None, self.correction) if code not in QUARKS[int(settings["nf"]) :]]
         return Amplitude(
             str(self.process),
             settings.parameters(),
@@ -91,6 +92,7 @@ def channel_of(text: str, amptype: int, options: Mapping[str, Value], accord: Ac
         sum(map(bool, on_shell)),
         on_shell.count(""),
         accord or Accord(),
+        int(options["add_associated_ew"]) * (amptype == Type.LOOP),
     )
 
 
@@ -98,12 +100,11 @@ def _correction(process: Process, amptype: Type, options: Mapping[str, Value]) -
     if chosen := str(options["ol2loop_correction"]):
         return correction_of(chosen, process)
     natural = correction_of(None, process)
-    is_electroweak = float(options["coupling_ew_1"]) > 0 or options["coupling_qcd_1"] == 0 or natural != "QCD"
-    if amptype is Type.LOOP and is_electroweak:
-        cause = "the orders ask for" if natural == "QCD" else f"{process} has only"
-        advice = "set order_ew for the QCD correction, or " * (natural == "QCD") + "set ol2loop_correction to QED"
-        raise InputError(f"{cause} an electroweak correction, which ol2loop does not have: {advice}")
-    return "QCD" if amptype >= Type.LOOP else natural
+    if amptype < Type.LOOP:
+        return natural
+    if amptype is Type.LOOP2:
+        return "QCD" if natural == "QCD" or options["ol2loop_exclude"] else "EW"
+    return "EW" if float(options["coupling_ew_1"]) > 0 or options["coupling_qcd_1"] == 0 or natural != "QCD" else "QCD"
 
 
 def _order_ew(
@@ -118,7 +119,7 @@ def _order_ew(
         qcd += 2  # NJet's dialect counts as if there were a tree
     wanted = [ew] * (ew >= 0) + [total - qcd] * (qcd >= 0)
     if amptype >= Type.LOOP:
-        added_ew, added_qcd = (amptype is Type.LOOP and correction == group for group in ("QED", "QCD"))
+        added_ew, added_qcd = (amptype is Type.LOOP and (correction == "QCD") == is_qcd for is_qcd in (False, True))
         wanted += [loop_ew - added_ew] * (loop_ew >= 0) + [total - loop_qcd + added_qcd] * (loop_qcd >= 0)
     if len(set(wanted)) > 1 or min(wanted, default=0) < 0:
         powers = {"alpha": ew, "alpha_s": qcd, "alpha with the loop": loop_ew, "alpha_s with the loop": loop_qcd}

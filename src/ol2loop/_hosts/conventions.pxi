@@ -4,6 +4,7 @@ cdef struct Conventions:
     double alpha_s, alpha, muren, mureg, fact_uv, fact_ir, pole_uv, pole_ir1, pole_ir2, polenorm
     double ct_on, r2_on, ir_on, truepoles, out_symmetry, minnf_alphasrun, stability_kill, stability_kill2
     double on_shell_photon, off_shell_photon  # the factor for each
+    double delta_alpha  # 1 - α(0)/α(M_Z)
 
 
 cdef struct Normalisation:
@@ -13,7 +14,10 @@ cdef struct Normalisation:
 
 
 cdef struct Running:
-    double power  # of α_s in the Born; 0 unless the correction renormalises it
+    # How the host's couplings differ from the kernels'. α_s and α each act on the Born that their correction belongs to.
+    bint is_strong  # whether that of α_s is the process's own
+    double power  # of α_s in its Born
+    double charge, delta_alphas  # the relative change of the other is charge × α/4π + delta_alphas × Δα
     int light
     double masses[6]  # of the quarks in loops, with 0 for the others
 
@@ -34,7 +38,7 @@ cdef inline double factor_of(const Conventions* c, const Normalisation* n) noexc
     return factor
 
 
-cdef double coupling_shift(const Conventions* c, const Couplings* couplings, const Running* running) noexcept nogil:
+cdef double strong_shift(const Conventions* c, const Couplings* couplings, const Running* running) noexcept nogil:
     # The kernels' α_s has the massless flavours at mu. The host's is at muren, and may have heavy ones too.
     # This gives the relative change of the squared Born.
     cdef double total = (11 - 2 * running.light / 3.0) * 2 * log(c.muren / couplings.mu)
@@ -43,6 +47,11 @@ cdef double coupling_shift(const Conventions* c, const Couplings* couplings, con
         if quark < c.minnf_alphasrun and 0 < running.masses[quark] < c.muren:
             total -= 4 / 3.0 * log(c.muren / running.masses[quark])
     return running.power * couplings.alpha_s / (4 * M_PI) * total
+
+
+cdef double charge_shift(const Conventions* c, const Couplings* couplings, const Running* running) noexcept nogil:
+    cdef double fixed = running.delta_alphas * c.delta_alpha / c.alpha if running.delta_alphas else 0
+    return couplings.alpha * (running.charge / (4 * M_PI) + fixed)
 
 
 cdef void set_series(

@@ -17,6 +17,12 @@ PER_POINT: dict[str, Value] = {
 }
 """Tasks take these with each point."""
 
+FOR_EW_LOOPS: dict[str, Value] = {
+    **{"photon_selfenergy": 1, "offshell_photons_dimreg": 1, "offshell_photons_lsz": 1, "nfa": 5},
+    **{"qedreg_on": 0, "qedmassreg_on": 0, "delta_alphamz_dimreg": 0},
+}
+"""Electroweak loops refuse any other value."""
+
 MODEL: dict[str, Value] = {
     **{f"mass({code})": mass for code, mass in PARAMETERS.masses.items()},
     **{f"width({code})": width for code, width in PARAMETERS.widths.items()},
@@ -24,7 +30,8 @@ MODEL: dict[str, Value] = {
     **{f"vckm{entry}": float(i == j) for i, row in enumerate(CKM) for j, entry in enumerate(row)},
     **{f"vckmi{entry}": 0 for row in CKM for entry in row},
     **{"ew_scheme": 1, "sw2": 0.2226265156438724, "use_cms": 1, "nf": 6, "ckmorder": 0, "model": "sm", "hp_loopacc": 8},
-    "ioperator_mode": 0,
+    **{"ioperator_mode": 0, "ew_renorm_scheme": 1},
+    **FOR_EW_LOOPS,
 }
 """Tasks are bound anew when one of these changes."""
 
@@ -32,6 +39,7 @@ BORN_AND_INCREASE = "coupling_ew_0", "coupling_qcd_0", "coupling_ew_1", "couplin
 REGISTRATION: dict[str, Value] = {
     **dict.fromkeys((*BORN_AND_INCREASE, "loop_order_ew", "loop_order_qcd"), -1),
     **dict.fromkeys(("ol2loop_correction", "ol2loop_exclude", "ol2loop_loop_fermions"), ""),
+    "add_associated_ew": 0,
 }
 
 OTHERS: dict[str, Value] = {
@@ -49,26 +57,17 @@ _SWITCHES = """
     ti_os_thresh olo_verbose olo_unit cuttools_idig cuttools_scaloop cuttools_rootsvalue cuttools_limitvalue
     opp_threshold dd_red_mode dd_c_threshold dd_d_threshold write_psp write_points write_parameters parameters_write
     ol_params_verbose parameters_verbose ti_monitor timonitor check_poles apicheck check_collection flavour_mapping"""
-_FOR_EW_LOOPS = """ew_renorm photon_selfenergy qedreg_on qedmassreg_on nfa all_photons_dimreg delta_alphamz_dimreg
-    offshell_photons_dimreg offshell_photons_lsz"""
 INERT: dict[str, Value] = {
-    **dict.fromkeys(_SWITCHES.split() + _FOR_EW_LOOPS.split(), 0),
+    **dict.fromkeys([*_SWITCHES.split(), "ew_renorm", "all_photons_dimreg"], 0),
     **dict.fromkeys(("install_path", "allowed_libs", "stability_logdir", "tmp_dir"), ""),
     **{"psp_tolerance": 1e-9, "hp_mode": 1, "stability_triggerratio": 0.2, "stability_unstable": 0.01},
-    **{
-        "ew_renorm_scheme": 1,
-        "photon_selfenergy": 1,
-        "nfa": 5,
-        "offshell_photons_dimreg": 1,
-        "offshell_photons_lsz": 1,
-    },
     **FOR_EXPERTS,
 }
 """They are stored, and cannot change a result."""
 
 _ONES = """last_switch fermion_loops nonfermion_loops tp_on qcd_renorm onshell_photons_lsz hqq_left hqq_right
     lambda_hhh lambda_hhhh lambda_hww lambda_hzz kappa_hhh kappa_hhhh kappa_hww kappa_hzz"""
-_ZEROS = "leading_colour add_associated_ew qed check_ward_tree check_ward_loop"
+_ZEROS = "leading_colour qed check_ward_tree check_ward_loop"
 FIXED: dict[str, Value] = {
     **dict.fromkeys(_ONES.split(), 1),
     **dict.fromkeys(_ZEROS.split(), 0),
@@ -86,7 +85,8 @@ OF_OTHER_MODELS = re.compile(
 
 CHOICES = {
     **dict.fromkeys(("polenorm", "truepoles", "ct_on", "r2_on", "out_symmetry", "ckmorder", "freeyuk_on"), (0, 1)),
-    **{"iop_on": (0, 1), "ioperator_mode": (0, 1), "ir_on": (0, 1, 2), "use_cms": (0, 1, 2)},
+    **{"iop_on": (0, 1), "ioperator_mode": (0, 1, 2), "ir_on": (0, 1, 2), "use_cms": (0, 1, 2)},
+    "add_associated_ew": tuple(range(-3, 4)),
     **{"ew_scheme": (0, 1, 2, 20, 21, 22), "nf": tuple(range(7)), "minnf_alphasrun": tuple(range(7))},
     **dict.fromkeys(
         (*BORN_AND_INCREASE, "order_ew", "order_qcd", "loop_order_ew", "loop_order_qcd"), tuple(range(-1, 11))

@@ -8,11 +8,13 @@ A quantity has a kind: "tree", "loop" for tree × loop, or "squared" for the loo
     spins          the uncorrelated value, and B[4, 4] of the emitter, which is the variant, counted from 1
     spin colours   the same with B[n, 4, 4]
     amplitudes     [helicity, colour, real or imaginary]
+    associated     the electroweak contribution whose level is the variant
     terms          the two-loop terms of the part that is the variant
     blha           what the version of the accord that is the variant gives for the process's own type
 """
 
 import math
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -24,6 +26,7 @@ from .._model import dipoles
 from .._model.dirac import METRIC
 from .._model.particles import GLUON, PHOTON, particle
 from .._plan.request import Weighting
+from .._plan.selection import Orders
 from .channel import CONTENT, Channel, Type
 from .colours import in_order
 from .settings import Settings
@@ -36,17 +39,18 @@ _PARTS = {1: "irreducible", 2: "reducible", 3: "all"}
 
 class Quantities:
     def __init__(self, channel: Channel, settings: Settings) -> None:
-        amplitude, self._lacks_qed_dipoles = channel.amplitude(settings), settings["ioperator_mode"] == 1
-        self._channel, self.amplitude, self._engine = channel, amplitude, amplitude._engine
-        self._fields, self._sources = channel.process.fields, Sources(channel, amplitude)
+        self._channel, self._settings, self.amplitude = channel, settings, channel.amplitude(settings)
+        self._engine, self._fields = self.amplitude._engine, channel.process.fields
+        self._sources = Sources(channel, self.amplitude, settings)
+        if channel.amptype >= Type.LOOP and self._engine.request(1).is_electroweak:
+            settings.check_electroweak()
         coloured = sum(particle(code).colours > 1 for code in self._fields)
         self.basis_size = max(coloured + coloured // 2 - 1, 0)
 
     @memoised
     def task(self, kind: str, quantity: str, variant: int, has_rescue: bool) -> Task:
-        needs_dipoles = quantity == "iop" or (kind != "tree" and self._channel.amptype >= Type.LOOP)
-        if needs_dipoles and self._lacks_qed_dipoles and self._channel.correction == "QED":
-            raise InputError("ol2loop does not have ioperator_mode = 1 for a QED correction")
+        if quantity == "associated":
+            return self._associated(variant, has_rescue)
         if quantity == "blha":
             return self._blha(variant, has_rescue)
         self._check(kind)
@@ -62,7 +66,8 @@ class Quantities:
         if quantity in ("colours", "charges"):
             source, entries = self._pairs(kind, has_rescue, is_colour=quantity == "colours")
             return self._sources.task(source, entries, len(self._fields) ** 2 + 2)
-        source = self._sources.plain(kind, quantity, has_rescue)
+        is_loop = (kind, quantity) == ("loop", "value")
+        source = self._loop(has_rescue) if is_loop else self._sources.plain(kind, quantity, has_rescue)
         written = {"iop": (TREE, *range(IOP, LOOP)), "counterterms": range(IOP)}.get(quantity)
         size = {"tree": 1, "loop": LOOP_VALUES - 1, "squared": 8}[kind] if written is None else LOOP
         return self._sources.task(source, [(k, k, 1) for k in written or range(size)], size)
@@ -73,6 +78,28 @@ class Quantities:
         basis = trace_basis(self._fields)
         flows = self._sources.listed(Weighting.REAL_HELICITY).plan.flows if kind == "tree" else range(len(basis))
         return in_order(flows, basis)
+
+    def _loop(self, has_rescue: bool) -> Source:
+        source, levels = self._sources.plain("loop", "value", has_rescue), range(1, self._channel.associated + 1)
+        added = [self.task("loop", "associated", level, has_rescue) for level in levels]
+        source.inputs |= {"associated": added + [0] * (3 - len(added)), "n_associated": len(added)}
+        source.arena = max([source.arena, *(task.sizes[0] for task in added)])
+        return source
+
+    def _associated(self, level: int, has_rescue: bool) -> Task:
+        """1 is the electroweak loop with its I. 2 and 3 are the Borns with one and two more powers of α."""
+        if level not in (1, 2, 3):
+            raise InputError(f"the level of an associated contribution is 1, 2 or 3, not {level}")
+        channel, order = replace(self._channel, associated=0), self.amplitude.order_ew + level - 1
+        if level == 1 <= abs(self._channel.associated) and channel.correction == "QCD":
+            sources = Quantities(replace(channel, correction="EW", loop_fermions=None), self._settings)._sources
+            return sources.task(
+                replace(sources.plain("loop", "value", has_rescue), name="subtracted"), [(0, LOOP, 1)], 1
+            )
+        if 1 < level <= abs(self._channel.associated) and Orders(self._engine.request(0)).has_square(order):
+            born = Quantities(replace(channel, amptype=Type.TREE, order_ew=order), self._settings)
+            return born.task("tree", "value", 0, False)
+        return self._sources.task(Source("nothing", 1, 0), [(0, 0, 1)], 1)
 
     def _check(self, kind: str) -> None:
         if not self._channel.content & CONTENT[kind]:
@@ -85,10 +112,12 @@ class Quantities:
         charges, terms = dipoles.charges_of(self._channel.process), self._engine.pairs().ravel() * is_colour
         weights = np.ones(len(terms)) if is_colour else np.outer(charges, charges).ravel()
         entries = [(0, 0, 1.0), *zip(range(1, len(terms) + 1), terms.tolist(), weights.tolist(), strict=True)]
-        # A QCD correction is to the lowest order in α, so the Born with one power less does not exist.
-        lacks_born = self._channel.amptype is Type.LOOP and self._channel.correction == "QCD"
         source = self._sources.correlated(kind, has_rescue, None, with_colours=is_colour)
-        return source, entries + [(len(terms) + 1, 0, 1)] * (not lacks_born)
+        if self._channel.amptype is not Type.LOOP or self._channel.correction != "QCD":
+            return source, [*entries, (len(terms) + 1, 0, 1)]
+        # The QED part of a QCD correction's I is on the Born with one power of α less.
+        has_other = kind == "tree" and self._sources.other_order is not None
+        return self._sources.with_other_born(source), entries + [(len(terms) + 1, source.values - 1, 1)] * has_other
 
     def _spins(self, kind: str, emitter: int, has_rescue: bool, *, with_colours: bool) -> Task:
         legs = len(self._fields)
@@ -125,9 +154,9 @@ class Quantities:
         if self._channel.amptype is Type.SC:
             raise InputError("ol2loop does not have the amplitude type scTree: call ol_evaluate_sc with this id")
         if self._channel.amptype is Type.LOOP:
-            source, factor = self._sources.plain("loop", "value", has_rescue), 1.0
+            source, factor = self._loop(has_rescue), 1.0
             if self._channel.accord.is_stripped:  # the factor of α_s/2π; version 1 puts the caller's α_s/2π back
-                factor, source.inputs["loop_has_alpha_s"] = (
+                factor, source.inputs["loop_has_coupling"] = (
                     8 * math.pi**2 if version == 2 else 4 * math.pi,
                     version == 1,
                 )

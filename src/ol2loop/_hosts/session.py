@@ -7,12 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
+from .._amplitude import Amplitude
 from .._errors import InputError
 from .._kernels.evaluator import Floats
 from .._phase_space.problems import describe
+from .._plan.selection import Orders
 from .channel import Accord, Channel, Type, channel_of
 from .libraries import process_of_channel
-from .names import REGISTRATION, Value
+from .names import BORN_AND_INCREASE, REGISTRATION, Value
 from .quantities import Quantities
 from .settings import Settings
 
@@ -52,6 +54,9 @@ class Session:
             options = REGISTRATION | orders
         channel = channel_of(text, amptype, options, accord)
         amplitude = channel.amplitude(self.settings)
+        if channel.order_ew and _is_above_all_borns(channel, amplitude, options):
+            channel = replace(channel, correction="EW", order_ew=channel.order_ew - 1)
+            amplitude = channel.amplitude(self.settings)
         if channel.amptype is Type.LOOP2 and amplitude.is_loop_induced:
             channel = replace(channel, has_born=False)
         elif channel.amptype is Type.LOOP2:
@@ -61,7 +66,7 @@ class Session:
                     f"{channel.process} has a Born, so it is not loop-induced; for the square of its whole loop, "
                     f"which has poles, register it with type 12 after setting order_ew alone"
                 )
-            if channel.correction == "QED" and channel.order_ew:
+            if channel.correction != "QCD" and channel.order_ew:
                 channel = replace(channel, order_ew=channel.order_ew - 2)  # from the loop to the Born
                 amplitude = channel.amplitude(self.settings)
         channel = replace(channel, order_ew=amplitude.order_ew)
@@ -108,3 +113,11 @@ class Session:
     def _drop_outdated(self) -> None:
         if self._bound_generation != self.generation:
             self._bound, self._points, self._bound_generation = {}, {}, self.generation
+
+
+def _is_above_all_borns(channel: Channel, amplitude: Amplitude, options: Mapping[str, Value]) -> bool:
+    """Whether orders of the loop alone were given, which only an electroweak correction reaches."""
+    is_open = not options["ol2loop_correction"] and all(options[name] == -1 for name in BORN_AND_INCREASE)
+    if not (is_open and channel.amptype is Type.LOOP and channel.correction == "QCD"):
+        return False
+    return amplitude.order_ew == max(Orders(amplitude._engine.request(0)).of_square(), default=0) + 1

@@ -14,6 +14,7 @@ from .names import Value
 from .tasks import CONVENTION_FIELDS, CONVENTIONS_SIZE, EPOCHS_START
 
 _ALPHAS = {0: "alpha_qed_0", 2: "alpha_qed_mz"}  # by the scheme
+_RENORMALISATION: dict[float, str] = {0: "alpha0", 1: "Gmu", 2: "alphaMZ"}
 _DERIVED = "mu", "alpha", "iop_on", "order_ew", "order_qcd"
 _NEGLIGIBLE_WIDTH = 1e-12  # GeV; hosts pass that of the muon
 
@@ -65,7 +66,7 @@ class Settings:
         return {name: self._values[name] for name in names.REGISTRATION}
 
     def parameters(self) -> Parameters:
-        """α_s, α and the scale are left at their defaults: they come with each point."""
+        """α_s, α, Δα and the scale come with each point. Here Δα is 0."""
         masses = {code: self._mass(code) for code in names.PARAMETERS.masses}
         widths = {code: self[f"width({code})"] for code, mass in masses.items() if mass}
         widths = {code: width for code, width in widths.items() if width > _NEGLIGIBLE_WIDTH}
@@ -75,12 +76,24 @@ class Settings:
             )
         ckm = [[complex(self[f"vckm{entry}"], self[f"vckmi{entry}"]) for entry in row] for row in names.CKM]
         return Parameters(
+            ew_scheme=_RENORMALISATION.get(self["ew_renorm_scheme"], "Gmu"),
+            alpha=names.PARAMETERS.alpha_mz,
             masses=masses,
             widths=widths,
             yukawas={code: self[f"yuk({code})"] for code in names.PARAMETERS.yukawas},
             ckm=ckm if self["ckmorder"] or self.text("model") == "sm_ckm" else None,
             complex_mass_scheme=self["use_cms"] != 0,
         )
+
+    def check_electroweak(self) -> None:
+        allowed = {name: (value,) for name, value in names.FOR_EW_LOOPS.items()}
+        schemes = dict.fromkeys(("ew_scheme", "ew_renorm_scheme"), tuple(_RENORMALISATION))
+        for name, values in [*allowed.items(), *schemes.items()]:
+            if self[name] not in values:
+                choices = ", ".join(map(str, values))
+                raise InputError(
+                    f"ol2loop does not have electroweak loops with {name} = {self[name]:g}, only {choices}"
+                )
 
     def listing(self) -> str:
         """Those that can change a result."""
@@ -121,6 +134,7 @@ class Settings:
         alpha = self[_ALPHAS[scheme]] if scheme in _ALPHAS else from_gmu
         live["alpha"], live["on_shell_photon"] = alpha, alpha_0 / alpha if alpha else math.nan
         live["off_shell_photon"] = from_gmu / alpha_0 if scheme == 0 else 1
+        live["delta_alpha"] = 1 - alpha_0 / self["alpha_qed_mz"]
         for name, value in live.items():
             self.conventions[index := CONVENTION_FIELDS.index(name)] = value
             self.conventions[EPOCHS_START + index : EPOCHS_START + index + 1] += 1  # only the scales have one

@@ -1,9 +1,34 @@
 # The sources of tasks. Each writes its values from index 1 on, and at 0 an accuracy if it has one.
 
 cdef int trees(const Call* call, double* out) noexcept nogil:
-    # [term]
+    # [term], and in the last place the other Born
     call.kernels.tree_terms(<void*>call.inputs.program, &call.couplings, 1, call.momenta, NULL, call.arena, out + 1)
+    if call.inputs.other_born:
+        out[call.inputs.values] = other_born(call)
     return 0
+
+
+cdef int nothing(const Call* call, double* out) noexcept nogil:
+    out[1] = 0
+    return 0
+
+
+cdef double other_born(const Call* call) noexcept nogil:
+    cdef double value
+    call.kernels.tree_terms(<void*>call.inputs.other_born, &call.couplings, 1, call.momenta, NULL, call.arena, &value)
+    return value
+
+
+cdef double relative_shift(const Call* call, bint is_own) noexcept nogil:
+    if call.inputs.running.is_strong == is_own:
+        return strong_shift(call.conventions, &call.couplings, &call.inputs.running)
+    return charge_shift(call.conventions, &call.couplings, &call.inputs.running)
+
+
+cdef double shift_of(const Call* call, double tree) noexcept nogil:
+    # What the host's couplings add to the counterterms.
+    cdef double other = relative_shift(call, False) if call.inputs.other_born else 0
+    return tree * relative_shift(call, True) + (other * other_born(call) if other else 0)
 
 
 cdef int spins(const Call* call, double* out) noexcept nogil:
@@ -32,7 +57,7 @@ cdef int iop(const Call* call, double* out) noexcept nogil:
 
 cdef int counterterms(const Call* call, double* out) noexcept nogil:
     cdef loop_values* values = with_tree(call, out)
-    cdef double shift = values.tree * coupling_shift(call.conventions, &call.couplings, &call.inputs.running)
+    cdef double shift = shift_of(call, values.tree)
     cdef Parts parts
     call.kernels.counterterm_parts(<void*>call.inputs.program, &call.couplings, call.momenta, call.arena, &parts)
     counterterm_series(call.conventions, &parts, shift, values.counterterm)
@@ -43,12 +68,14 @@ cdef int counterterms(const Call* call, double* out) noexcept nogil:
 cdef int loop(const Call* call, double* out) noexcept nogil:
     cdef const Conventions* c = call.conventions
     cdef loop_values* values = <loop_values*>out
+    cdef const task* other
+    cdef double added[2]
     cdef Result result
     cdef Parts* parts = <Parts*>&result
     cdef int k, status = rescued(call, &result, NULL) or iop(call, out)
     if status:
         return status
-    cdef double shift = values.tree * coupling_shift(c, &call.couplings, &call.inputs.running)
+    cdef double shift = shift_of(call, values.tree)
     values.accuracy, values.r2 = result.accuracy, parts.r2
     loop_series(c, parts, shift, values.loop)
     bare_series(c, parts, values.bare)
@@ -56,18 +83,33 @@ cdef int loop(const Call* call, double* out) noexcept nogil:
     for k in range(1, 3):
         if c.ir_on != 1:
             values.loop[k] = 0
-        elif not c.truepoles:
+        elif call.inputs.has_whole_i and not c.truepoles:
             values.loop[k] = -values.iop[k]
     if c.ir_on == 2:
         values.loop[0] += values.iop[0]
-    for k in range(3 if call.inputs.loop_has_alpha_s else 0):
-        values.loop[k] *= c.alpha_s
+    for k in range(call.inputs.n_associated):
+        other = <const task*>call.inputs.associated[k]
+        status = other.run(other, <const double*>c, call.momenta, call.arena, added)
+        if status:
+            return status
+        values.loop[0] += added[1] / factor_of(c, &call.inputs.normalisation)
+    for k in range(3 if call.inputs.loop_has_coupling else 0):
+        values.loop[k] *= c.alpha_s if call.inputs.running.is_strong else c.alpha
     set_poles(values.bare, parts.uv - parts.counterterm_uv, values.poles[0])
     set_poles(values.counterterm, parts.counterterm_uv, values.poles[1])
     set_poles(values.iop, 0, values.poles[2])
     for k in range(3):
         values.poles[3][k] = values.poles[0][k] + values.poles[1][k] + values.poles[2][k]
     return 0
+
+
+cdef int subtracted(const Call* call, double* out) noexcept nogil:
+    # As `loop`, with I always in the finite part.
+    cdef loop_values* values = <loop_values*>out
+    cdef int status = loop(call, out)
+    if call.conventions.ir_on != 2:
+        values.loop[0] += values.iop[0]
+    return status
 
 
 cdef inline void set_poles(const double* series, double uv, double* poles) noexcept nogil:
@@ -104,7 +146,7 @@ cdef int amplitudes(const Call* call, double* out) noexcept nogil:
     cdef int size = vector_size(inputs), k, power, status
     cdef double* tree = vectors_of(call, out)
     cdef Parts* parts = <Parts*>(tree + 4 * size)
-    cdef double shift = coupling_shift(call.conventions, &call.couplings, &inputs.running) / 2
+    cdef double shift = relative_shift(call, True) / 2
     cdef double series[3]
     cdef Result result
     memset(tree, 0, size * sizeof(double))

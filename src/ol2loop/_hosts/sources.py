@@ -9,20 +9,24 @@ import numpy as np
 
 from .._amplitude import Amplitude
 from .._diagrams.projections import trace_basis, trace_products
+from .._errors import InputError
 from .._kernels.evaluator import Evaluator, Floats
 from .._memo import memoised
 from .._model import dipoles
+from .._model.electroweak.constants import constants_of
 from .._model.particles import QUARKS, particle
 from .._model.renormalisation import GROUPS
 from .._plan.legs import averaging_of, legs_of
 from .._plan.monomials import exponents, monomials_of
 from .._plan.request import Weighting
 from .._rescue import Method
-from .channel import Channel
+from .channel import Channel, Type
+from .settings import Settings
 from .tasks import LOOP_VALUES, Task
 
 Entry = tuple[int, int, float]  # a place for the host, a place among the source's values, and a weight
 Shape = tuple[int, int, int]
+_GROUPS_IN_I = ("QCD", "QED"), ("QCD",), ("QED",)  # by ioperator_mode
 
 
 @dataclass
@@ -38,7 +42,9 @@ class Source:
 class Sources:
     """A kind is "tree", "loop" for tree × loop, or "squared". Without rescue a loop has only its first method."""
 
-    def __init__(self, channel: Channel, amplitude: Amplitude) -> None:
+    def __init__(self, channel: Channel, amplitude: Amplitude, settings: Settings) -> None:
+        self._groups = _GROUPS_IN_I[int(settings["ioperator_mode"])]
+        self._off_shell_photons = channel.off_shell_photons * (settings["ew_scheme"] == 0)
         self._channel, self.amplitude, self._engine = channel, amplitude, amplitude._engine
         self._fields = channel.process.fields
 
@@ -46,7 +52,10 @@ class Sources:
         if kind == "squared":
             source = self.vectors("squared", kind, Weighting.REAL, has_rescue, is_correlated=True)
             table = dipoles.emitters(GROUPS["QCD"], self._channel.process, self._light_quarks())
-            source.inputs |= {"emitters": table, "dipole_weights": dipoles.strong_weights(table[:, 0])}
+            source.inputs |= {
+                "emitters": table,
+                "dipole_weights": dipoles.strong_weights(table[:, 0]) * ("QCD" in self._groups),
+            }
             source.inputs["dipole_terms"] = self._engine.pairs()
             return source
         born = self._engine.born()
@@ -55,13 +64,28 @@ class Sources:
         if quantity == "counterterms":
             evaluator = self._engine.evaluator(self._engine.request(1, counterterms=True))
             inputs = {"born": born.machine, "program": evaluator.machine}
-            return Source(quantity, LOOP_VALUES, max(born.arena_size, evaluator.arena_size), inputs)
-        operator, arena = self._engine.i_operator_kernel()
-        source = Source("iop", LOOP_VALUES, arena, {"born": born.machine})
+            return self.with_other_born(
+                Source(quantity, LOOP_VALUES, max(born.arena_size, evaluator.arena_size), inputs)
+            )
+        operator, arena = self._engine.i_operator_kernel(self._groups)
+        source = Source("iop", LOOP_VALUES, arena, {"born": born.machine, "has_whole_i": len(self._groups) == 2})
         source.inputs["dipoles"], source.inputs["n_dipoles"] = operator.addresses
         if kind == "loop":
             source.name = "loop"
-            self._add_loop(source, Weighting.BORN, has_rescue)
+            self._add_loop(self.with_other_born(source), Weighting.BORN, has_rescue)
+        return source
+
+    @property
+    def other_order(self) -> int | None:
+        """The power of α in the other Born whose correction has the order of this one, if there is any."""
+        if self._channel.amptype < Type.LOOP or self.amplitude.is_loop_induced:
+            return None
+        return self._engine.order_under("QED" if self.amplitude.correction == "QCD" else "QCD")
+
+    def with_other_born(self, source: Source) -> Source:
+        if self.other_order is not None:
+            other = self._engine.evaluator(self._engine.request(0, order_ew=self.other_order))
+            source.inputs["other_born"], source.arena = other.machine, max(source.arena, other.arena_size)
         return source
 
     def _add_loop(self, source: Source, weighting: Weighting, has_rescue: bool) -> None:
@@ -79,6 +103,10 @@ class Sources:
         request = self._engine.request(0, weighting=weighting)
         colours, helicities = len(trace_basis(self._fields)), math.prod(len(leg.states) for leg in legs_of(request))
         source = Source(name, 0, 0, {"n_colours": colours, "n_helicities": helicities, "is_squared": kind == "squared"})
+        if kind != "tree" and self.other_order is not None and self._engine.request(1).is_electroweak:
+            raise InputError(
+                f"ol2loop does not have the correlated or squared loops of {request.process} at mixed orders"
+            )
         if kind != "tree":
             self._add_loop(source, weighting, has_rescue)
         if not self.amplitude.is_loop_induced:
@@ -129,6 +157,8 @@ class Sources:
 
     def task(self, source: Source, entries: Iterable[Entry], size: int, shape: Shape = (0, 0, 0)) -> Task:
         def address(value: Any) -> Any:
+            if isinstance(value, list):
+                return list(map(address, value))
             return value.ctypes.data if isinstance(value, np.ndarray) else getattr(value, "address", value)
 
         legs = self._engine.kernels.Shells(*self.amplitude._sides())
@@ -166,12 +196,31 @@ class Sources:
 
     def _running(self) -> dict[str, Any]:
         amplitude = self.amplitude
-        has_born = not self.amplitude.is_loop_induced and amplitude.correction == "QCD"
+        has_loop = self._channel.amptype >= Type.LOOP and not amplitude.is_loop_induced
+        strong, weak = (self._engine.order_under(group) if has_loop else None for group in ("QCD", "QED"))
+        charge, delta_alphas = (
+            self._charges(weak) if weak is not None and self._engine.request(1).is_electroweak else (0, 0)
+        )
         return {
-            "power": len(self._fields) - 2 - amplitude.order_ew if has_born else 0,
+            "is_strong": amplitude.correction == "QCD",
+            "power": 0 if strong is None else len(self._fields) - 2 - strong,
+            "charge": charge,
+            "delta_alphas": delta_alphas,
             "light": len(self._light_quarks()),
             "masses": [amplitude.parameters.masses[code] * (code in self._loop_fermions()) for code in QUARKS],
         }
+
+    def _charges(self, order: int) -> tuple[float, float]:
+        """Each power of α has 2 δZe of its own scheme. The kernels have that of the parameters, without Δα."""
+        own, on_shell = self.amplitude.parameters.ew_scheme, self._channel.on_shell_photons
+        constants = constants_of(self.amplitude.parameters, self._loop_fermions())
+        powers = [
+            ("alpha0", on_shell),
+            ("Gmu", self._off_shell_photons),
+            (own, order - on_shell - self._off_shell_photons),
+        ]
+        change = sum(2 * n * (constants.charge(scheme) - constants.charge(own))[0] for scheme, n in powers if n)
+        return float(change), constants.needs_delta_alpha * sum(n for scheme, n in powers if scheme == "alpha0")
 
     def _loop_fermions(self) -> tuple[int, ...]:
         return self._engine.request(1).loop_fermions

@@ -66,9 +66,11 @@ include "conventions.pxi"
 
 cdef struct Inputs:
     # `sources.py` fills them in. Programs and arrays are addresses.
-    uintptr_t legs, born, program, rescue, dipoles, matrices, emitters, dipole_weights, dipole_terms
+    uintptr_t legs, born, other_born, program, rescue, dipoles, matrices, emitters, dipole_weights, dipole_terms
     int n_legs, n_dipoles, n_matrices, n_colours, n_helicities, emitter, emitter_stride, values, arena
-    bint is_final, is_squared, is_amplitude, loop_has_alpha_s
+    bint is_final, is_squared, is_amplitude, loop_has_coupling, has_whole_i
+    uintptr_t associated[3]  # tasks whose values are added to the loop
+    int n_associated
     Normalisation normalisation
     Running running
     uintptr_t terms, to_offsets, routing, masses2, powers
@@ -140,8 +142,8 @@ LOOP_VALUES, NEEDS_RESCUE = sizeof(loop_values) // sizeof(double), TASK_NEEDS_RE
 cdef loop_values sample
 cdef double* first = &sample.tree
 LOOP_PLACES = 0, &sample.counterterm[0] - first, &sample.r2 - first, &sample.iop[0] - first, &sample.loop[0] - first
-SOURCES = "trees", "spins", "iop", "counterterms", "loop", "squared", "bilinears", "amplitudes"
-cdef Source[8] sources = [trees, spins, iop, counterterms, loop, squared, bilinears, amplitudes]
+SOURCES = "trees", "spins", "iop", "counterterms", "loop", "squared", "bilinears", "amplitudes", "subtracted", "nothing"
+cdef Source[10] sources = [trees, spins, iop, counterterms, loop, squared, bilinears, amplitudes, subtracted, nothing]
 
 
 cdef class Task:

@@ -1,8 +1,8 @@
 """The MS-bar counterterms of one and two loops as vertices, from the table that `_generator` writes.
 
-The table has a row for each `Summand` of each vertex of QCD and of QED. Its symbols: e, m and y are what multiplies iγ^μ in
-the photon vertex of the open fermion line, its mass, and what multiplies i in its Higgs vertex; n marks a closed loop,
-which has ef, mf and yf; qtilde2 is q̃². Each loop is in units of e²/(16π²) or (g/√2)²/(16π²).
+The table has a row for each `Summand` of each vertex of QCD and of QED. Its symbols: e, m and y are what multiplies
+iγ^μ in the photon vertex of the open fermion line, its mass, and what multiplies i in its Higgs vertex; n marks a
+closed loop, which has ef, mf and yf; qtilde2 is q̃². Each loop is in units of e²/(16π²) or (g/√2)²/(16π²).
 """
 
 import json

@@ -41,7 +41,7 @@ class Process:
     def off_shell(cls, text: str, most: int) -> Self:
         """Reads "u~ u g"."""
         if not isinstance(text, str) or ">" in text or not 2 <= len(words := text.replace(",", " ").split()) <= most:
-            raise InputError(f'the legs are two to {most} particles that all come in, as in "u~ u g", not {text!r}')
+            raise InputError(f'the legs are 2 to {most} particles that all come in, as in "u~ u g", not {text!r}')
         process = cls(tuple(map(code_of, words)), ())
         process._check_charges()
         return process

@@ -69,7 +69,7 @@ def series_of(coupling: Coupling, parameters: Parameters, loop_fermions: Collect
     for name, _, factor in (term.partition(":") for term in terms):
         if group == "EW":
             finite, uv, ir = constants_of(parameters, tuple(loop_fermions)).named(name)
-            parts = Series(*((0, finite) if name.startswith("R") else (finite, 0)), uv, ir, uv + ir)
+            parts = Series(rational=finite) if name.startswith("R") else Series(finite, 0, uv, ir, uv + ir)
             total = [old + exactly(Fraction(factor), mp) * mp.mpc(new) for old, new in zip(total, parts, strict=True)]
             continue
         exact, logarithms = _constant(name, GROUPS[group], parameters, loop_fermions)

@@ -33,6 +33,13 @@ class Lines:
     def routing(self) -> NDArray[np.int64]:
         return np.array(_CHAINS)[self.chains, : self.loops]
 
+    def after_shift(self, chosen: NDArray[np.bool_] | slice = slice(None)) -> tuple[Floats, Floats]:
+        """The multiples and basis that these lines are left with, once the loop momenta take up what they can."""
+        routing, offsets = self.routing[chosen], (self.multiples @ self.basis)[chosen]
+        firsts = np.unique(np.array(self.chains)[chosen], return_index=True)[1][: self.loops]
+        shift = np.linalg.pinv(routing[firsts]).round(12) @ offsets[firsts]
+        return _decomposed(offsets - routing @ shift, np.abs(self.basis).max(initial=0))
+
     @property
     def gram(self) -> NDArray[np.longdouble]:
         return np.asarray(self.basis.astype(np.longdouble) @ METRIC @ self.basis.T)
@@ -46,29 +53,25 @@ def lines_of(term: Term) -> Lines:
             raise outside(term, "a propagator carries neither q1, q2 nor q1 + q2")
         counts[signs[0][0], tuple(signs[0][1] * offset), mass2] += 1
     chains, offsets, masses2 = zip(*counts, strict=True)
-    return Lines(loops, list(chains), *_decomposed(np.array(offsets)), np.array(masses2), np.array([*counts.values()]))
+    multiples, basis = _decomposed(np.array(offsets), np.abs(offsets).max())
+    return Lines(loops, list(chains), multiples, basis, np.array(masses2), np.array([*counts.values()]))
 
 
 def propagator_slots(lines: Lines, term: Term) -> tuple[list[int], float]:
     """For massless lines: where each is in a bubble or kite, and p². That is 0 for a scaleless integral."""
-    if not len(lines.basis):
+    multiples, basis = lines.after_shift()
+    if not len(basis):
         return [], 0.0
-    # Shifting the loop momenta leaves multiples of p on all lines.
-    along = list(zip(lines.chains, lines.multiples[:, 0].tolist(), strict=True))
-    firsts = [next((x for c, x in along if c == chain), None) for chain in range(3)]
-    total = 0.0 if None in firsts else sum(filter(None, firsts))
-    origins = [(first or 0.0) - total * (chain == 2) for chain, first in enumerate(firsts)]
-    offsets = [x - origins[chain] for chain, x in along]
-    if (step := min((abs(x) for x in offsets if abs(x) > _ROUNDING), default=0.0)) or len(lines.basis) > 1:
-        orders = permutations(range(3)) if lines.loops == 2 else [(0, 1, 2)]
-        shifts = [(a, b, -a - b) for a, b in product(range(-2, 3), repeat=2)]
-        for order, p, shift in product(orders if len(lines.basis) == 1 else (), (step, -step), shifts):
-            places = [(order[c], round(x / p, 10) + shift[c]) for c, x in zip(lines.chains, offsets, strict=True)]
-            if all(place in _KITE for place in places):
-                is_light_like = abs(lines.gram[0, 0]) <= _ROUNDING * (lines.basis**2).sum()
-                return [_KITE[c, round(x)] for c, x in places], 0.0 if is_light_like else step**2 * lines.gram[0, 0]
-        raise outside(term, "it is massless, but no propagator")
-    return [], 0.0
+    step, square = np.abs(multiples[multiples != 0]).min(), basis[0].astype(np.longdouble) ** 2
+    p2 = step**2 * (square @ METRIC).sum() * (abs((square @ METRIC).sum()) > _ROUNDING * square.sum())
+    # The chains may be in any order, and each may start at 0 or ±p.
+    orders = permutations(range(3)) if lines.loops == 2 else [(0, 1, 2)]
+    shifts = [(a, b, -a - b) for a, b in product(range(-2, 3), repeat=2)]
+    for order, p, shift in product(orders if len(basis) == 1 else (), (step, -step), shifts):
+        places = [(order[c], round(x / p, 10) + shift[c]) for c, x in zip(lines.chains, multiples[:, 0], strict=True)]
+        if all(place in _KITE for place in places):
+            return [_KITE[c, round(x)] for c, x in places], p2
+    raise outside(term, "it is massless, but no propagator")
 
 
 def vacuum_slots(lines: Lines, term: Term, *, may_expand: bool) -> tuple[list[int], complex]:
@@ -77,13 +80,11 @@ def vacuum_slots(lines: Lines, term: Term, *, may_expand: bool) -> tuple[list[in
     mass2, *others = set(lines.masses2[is_massive].tolist())
     if others:
         raise outside(term, "it has several masses")
-    if len(lines.basis):
-        # If momentum must pass through massless lines, it also enters through logarithms.
-        routing, multiples = lines.routing[~is_massive], lines.multiples[~is_massive]
-        if len(routing) and np.abs(routing @ np.linalg.pinv(routing) @ multiples - multiples).max() > 1e-10:
-            raise outside(term, "it has a mass, and external momenta that pass through massless lines")
-        if not may_expand:
-            raise outside(term, "it has a mass and external momenta, and no order was given to expand in them")
+    # If momentum must pass through massless lines, it also enters through logarithms.
+    if len(lines.after_shift(~is_massive)[1]):
+        raise outside(term, "it has a mass, and external momenta that pass through massless lines")
+    if len(lines.after_shift()[1]) and not may_expand:
+        raise outside(term, "it has a mass and external momenta, and no order was given to expand in them")
     return [2 * chain + (not massive) for chain, massive in zip(lines.chains, is_massive, strict=True)], mass2
 
 
@@ -103,11 +104,11 @@ def outside(term: Term, reason: str) -> InputError:
     )
 
 
-def _decomposed(offsets: Floats) -> tuple[Floats, Floats]:
-    """Multiples of as few of the offsets as will do."""
-    basis, size = offsets[:0], np.abs(offsets).max()
+def _decomposed(offsets: Floats, size: float) -> tuple[Floats, Floats]:
+    """Multiples of as few of the offsets as will do. Rounding is measured against `size`."""
+    basis = offsets[:0]
     for offset in offsets:
         if np.linalg.matrix_rank(longer := np.vstack([basis, offset]), _ROUNDING * size) > len(basis):
             basis = longer
     multiples = offsets @ np.linalg.pinv(basis)
-    return np.where(np.abs(multiples - multiples.round()) < _ROUNDING, multiples.round(), multiples), basis
+    return np.where(np.abs(multiples - multiples.round()) < 100 * _ROUNDING, multiples.round(), multiples), basis

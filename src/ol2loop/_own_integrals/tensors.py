@@ -8,6 +8,7 @@ polynomial in the a over a power of U. Each a raises the power of its line, and 
 from collections.abc import Callable
 from functools import cache
 from itertools import product
+from math import factorial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +23,7 @@ from .lines import Lines, lines_of, propagator_slots, vacuum_slots
 from .polynomials import MAX_EXPONENT, ONE, Polynomial, dot
 from .scalars import Scalars
 
-MAX_ORDER, _MAX_RANK = 20, 12
+MAX_ORDER, _MAX_RANK, _MAX_LINES = 20, 12, 12
 _POWERS = {1: range(-1, 3), 2: range(-2, 1)}  # of ε, by the number of loops
 
 
@@ -48,14 +49,17 @@ class TensorIntegrals:
     def __call__(self, term: Term) -> dict[int, NDArray[np.complex128]]:
         if not isinstance(term, Term):
             raise InputError(f"the integrals are those of a Term, not of a {type(term).__name__}")
-        if term.routing.shape[1] not in _POWERS or term.rank > _MAX_RANK or len(term.routing) > _MAX_RANK:
-            raise InputError(f"integrals have one or two loops, and a rank and propagators up to {_MAX_RANK}")
+        if term.routing.shape[1] not in _POWERS or term.rank > _MAX_RANK or len(term.routing) > _MAX_LINES:
+            raise InputError(f"integrals have one or two loops, rank up to {_MAX_RANK} and up to {_MAX_LINES} lines")
+        if term.powers.min() < 0 or not np.isfinite(np.append(term.offsets, term.masses2).astype(complex)).all():
+            raise InputError("a term needs powers that are not negative, and finite offsets and masses")
         if term.qtilde2_power and term.routing.shape[1] == 2:
             raise InputError("q̃² occurs at one loop only")
         lines, epsilon = lines_of(term), self._circle.epsilon
         if lines.masses2.any():
             slots, scale2 = vacuum_slots(lines, term, may_expand=self._order is not None)
             scalar, size, order = self._scalars.vacuum, (2, 6)[lines.loops - 1], self._order or 0
+            order = order if len(lines.after_shift()[1]) else term.rank  # that is exact
         else:
             slots, p2 = propagator_slots(lines, term)
             scalar, size, order, scale2 = self._scalars.propagator, (2, 5)[lines.loops - 1], None, -p2
@@ -75,13 +79,18 @@ class TensorIntegrals:
             values = np.array([scalar(tuple(each), shift) for each in powers.tolist()]).reshape(-1, len(epsilon))
             return np.asarray(totals * units @ values)
 
-        values = _moments(lines, term, order, integral)
-        logarithm = np.log(abs(scale)) - 1j * (np.arccos(np.longdouble(-1)) if scale.real < 0 else -np.angle(scale))
-        factor = (self._euler * np.exp(epsilon * (2 * np.log(np.longdouble(self._mu)) - logarithm))) ** lines.loops
+        factor = (-1) ** len(term.routing) * self._euler**lines.loops
         for k in range(term.qtilde2_power):  # q̃ is Gaussian too, in -2ε dimensions
             factor *= epsilon - k
-        values = values * (-1) ** len(term.routing) * factor
-        return {power: self._circle.coefficient(values, power).astype(complex) for power in _POWERS[lines.loops]}
+        values, powers = _moments(lines, term, order, integral) * factor, _POWERS[lines.loops]
+        series = [self._circle.coefficient(values, power) for power in powers]
+        # (mu²/scale)^(ε loops) can vary too fast for the circle. A negative scale has -i0.
+        phase = -np.arccos(np.longdouble(-1)) if scale.real < 0 and not scale.imag else np.angle(scale)
+        logarithm = lines.loops * (np.log(np.longdouble(self._mu) ** 2 / abs(scale)) - 1j * phase)
+        return {
+            power: sum(series[n - k] * logarithm**k / factorial(k) for k in range(n + 1)).astype(complex)
+            for n, power in enumerate(powers)
+        }
 
 
 def _moments(lines: Lines, term: Term, order: int | None, integral: Callable[[Polynomial, int], Values]) -> Values:
@@ -163,6 +172,6 @@ def _lowered(exponents: tuple[int, ...], place: int) -> tuple[int, ...]:
 @cache
 def _rising() -> NDArray[np.longdouble]:
     """[n, k]: n (n + 1) ... (n + k - 1)."""
-    factors = np.add.outer(np.arange(_MAX_RANK + 1), np.arange(-1, MAX_EXPONENT)).astype(np.longdouble)
+    factors = np.add.outer(np.arange(_MAX_LINES + 1), np.arange(-1, MAX_EXPONENT)).astype(np.longdouble)
     factors[:, 0] = 1
     return factors.cumprod(axis=1)

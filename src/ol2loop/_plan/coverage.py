@@ -1,4 +1,4 @@
-"""Makes sure that the MS-bar table has a counterterm for each divergent part of the bare diagrams."""
+"""Refuses bare diagrams with a divergent part whose counterterm is neither in the MS-bar table nor zero."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

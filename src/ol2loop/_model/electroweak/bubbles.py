@@ -4,14 +4,13 @@ Each is an array [j, (finite part at mu = 1 GeV, UV pole, IR pole)] of mpmath's 
 """
 
 from math import comb
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..arithmetic import Number, context
 
-Array = NDArray[Any]
+Array: TypeAlias = Any  # of mpmath's numbers
 _POWERS = range(5)
 # The closed form loses many digits where scales lie far apart, and the derivative is a difference quotient.
 _MP = context(1024)

@@ -19,7 +19,7 @@ TABLE_FILE = Path(__file__).with_name("table.json")
 
 
 class Bubble(NamedTuple):
-    """i (value + slope ε) × symbols × lorentz × ∫ dx x^x Δ^(delta - ε)/ε, with Δ = (1 - x) m0² + x m1² - x (1 - x) p²."""
+    """i (value + slope ε) × symbols × lorentz × ∫ dx x^x Δ^(delta - ε)/ε, with the Δ of `bubbles`."""
 
     first: int  # the field of m0
     second: int  # that of m1, or 0 if there is only one propagator
