@@ -37,6 +37,7 @@ def test_the_study_has_a_dozen_processes_of_both_theories():
         ('"u u~ -> d d~" "g g -> H"', "no Born"),
         ('"g g -> g g g g g"', "legs"),
         ('"u d~ -> e+ ve"', "--exclude"),
+        ("--correction EW", "one loop only"),
         ("--points 0", "--points"),
         ("--threads 0", "threads"),
         ("--sqrt-s 100", "threshold"),

@@ -174,3 +174,15 @@ def test_an_interrupted_run_leaves_the_earlier_file(tmp_path, sign):
         assert "Traceback" not in child.communicate()[1]
     assert child.returncode == 130
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.h5", "earlier")]
+
+
+def test_an_electroweak_correction_is_evaluated_and_drawn_with_its_self_loops(run):
+    status, out, _ = run('eval "e- e+ -> Z H" --correction EW --ew-scheme alpha0 --alpha-mz 1/129 --json')
+    row, parameters = json.loads(out), Parameters(ew_scheme="alpha0", alpha_mz=1 / 129)
+    assert (status, row["finite"]) == (
+        0,
+        Amplitude("e- e+ -> Z H", parameters, correction="EW").virtual(row["momenta"]).finite,
+    )
+    status, _, error = run('info "e- e+ -> Z H" --correction EW --draw loops.svg')
+    assert (status, error) == (0, "")
+    assert "nan" not in Path("loops.svg").read_text()

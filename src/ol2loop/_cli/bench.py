@@ -100,6 +100,8 @@ def _job(options: argparse.Namespace, process: str) -> Job:
     given = amplitude_of(argparse.Namespace(**vars(options), process=process))
     check_size(given._process, 2)
     given.random_points(1, options.sqrt_s, options.seed)
+    if given.correction == "EW":
+        raise InputError("the study times two loops, and electroweak loops are available at one loop only")
     if given.is_loop_induced:
         raise InputError(f"{given.process} has no Born to interfere two loops with")
     external = set(map(abs, given._process.fields))

@@ -16,7 +16,7 @@ def positions(graph: Graph, incoming: int) -> NDArray[np.complex128]:
     n = 1 + max(max(edge.start, edge.end) for edge in graph.edges)
     distances = np.where(np.eye(n), 0.0, np.inf)
     for edge in graph.edges:
-        distances[edge.start, edge.end] = distances[edge.end, edge.start] = 1
+        distances[edge.start, edge.end] = distances[edge.end, edge.start] = edge.start != edge.end
     for via in range(n):
         distances = np.minimum(distances, distances[:, via, None] + distances[via])
     weights = 1 / np.where(distances, distances, np.inf) ** 2

@@ -56,6 +56,10 @@ def _shapes(graph: Graph, leg_labels: Sequence[str], incoming: int) -> Iterator[
         for place, edge in enumerate(edges):
             start, end = nodes[edge.start], nodes[edge.end]
             bulge = (2 * place + 1 - len(edges)) / max(len(edges) - 1, 1) * (1 if edge.start < edge.end else -1)
+            if edge.start == edge.end:  # a self-loop is two arcs, on the side away from its neighbours
+                others = [nodes[sum(pair) - edge.start] for pair in parallel if edge.start in pair and len(pair) == 2]
+                end = start + 30 * np.exp(1j * np.angle(np.sum(start - np.array(others)) + 1j))
+                yield from _line(edge._replace(label=""), end, start, bulge := 1)
             yield from _line(edge, start, end, bulge)
             if edge.start < len(leg_labels):
                 yield _text(start + 18 * (start - end) / abs(start - end), leg_labels[edge.start], "leg")

@@ -15,24 +15,22 @@ def as_mixed(request: Request) -> Request:
 
 
 def check_electroweak(request: Request, parameters: Parameters) -> None:
-    subject = f"the {request.correction} correction to {request.process}"
-    if request.is_mixed:
-        subject += f" at order_ew={request.order_ew}"
     if problem := _problem(request, parameters):
-        raise InputError(f"{subject} has electroweak loops, which {problem}")
+        place = f" in the QCD correction at order_ew={request.order_ew}" * request.is_mixed
+        raise InputError(f"the electroweak loops of {request.process}{place} {problem}")
 
 
 def _problem(request: Request, parameters: Parameters) -> str:
     if request.loops > 1:
-        return "ol2loop has at one loop only" + "; exclude Z, W and H to leave them out" * request.is_mixed
+        return "are available at one loop only" + "; exclude Z, W and H to leave them out" * request.is_mixed
     if parameters._has_mixing:
-        return "ol2loop does not have with quark mixing: leave ckm out"
-    for code in set(request.excluded) - {GLUON}:
-        return f"need {name_of(code)}: do not exclude it"
-    for code in (code for code, mass in parameters.yukawas.items() if mass != parameters.masses[code]):
-        return f"are not gauge invariant unless the Yukawa mass of {name_of(code)} is its mass: leave yukawas out"
-    for code in (abs(field) for field in request.process.fields if parameters.widths.get(abs(field))):
-        return f"need stable legs: set the width of {name_of(code)} to 0, or add its decay to the process"
+        return "are not available with quark mixing: leave ckm out"
+    if excluded := [code for code in request.excluded if code != GLUON]:
+        return f"need {name_of(excluded[0])}: do not exclude it"
+    if odd := [code for code, mass in parameters.yukawas.items() if mass != parameters.masses[code]]:
+        return f"are not gauge invariant unless the Yukawa mass of {name_of(odd[0])} is its mass: leave yukawas out"
+    if unstable := [abs(field) for field in request.process.fields if parameters.widths.get(abs(field))]:
+        return f"need stable legs: set the width of {name_of(unstable[0])} to 0, or add its decay to the process"
     if any(parameters.widths.values()) and not parameters.complex_mass_scheme:
         return "are not gauge invariant with fixed widths: use the complex_mass_scheme"
     for generation in () if Orders(request).is_loop_induced() else GENERATIONS:
