@@ -1,6 +1,7 @@
 import json
 import signal
 import subprocess
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
