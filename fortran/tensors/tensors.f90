@@ -57,6 +57,8 @@ contains
          if (.not. has_closed_form) call probe_pole(double_pole, [0.0_dp, 1.0_dp])
          call shift_integrals(-offsets(:, 1), rank, values, errors)
          if (has_closed_form) values(single_pole:double_pole, :) = poles
+         if (values(single_pole, 1) == 0) return
+         errors = max(errors, unseen_error(invariants, masses2)*abs(values(finite_part, :)))
       end subroutine evaluate
 
       !> Collier's results are linear in the numbers that stand for the poles.
@@ -70,6 +72,26 @@ contains
       end subroutine probe_pole
 
    end subroutine get_tensor_integrals
+
+   !> With an infrared pole and a mass far above the invariants, Collier has relative errors that it does not estimate.
+   !> This bounds those that were seen in muon decay, down to MeV energies and to small angles.
+   pure real(dp) function unseen_error(invariants, masses2) result(error)
+      real(dp), intent(in) :: invariants(:, :)
+      complex(dp), intent(in) :: masses2(:)
+      logical :: is_off_shell(size(masses2), size(masses2))
+      real(dp) :: heavy, ratio
+      integer :: i
+
+      error = 0
+      heavy = maxval(masses2%re)
+      is_off_shell = invariants /= 0
+      do i = 1, size(masses2)
+         is_off_shell = is_off_shell .and. invariants /= masses2(i)%re
+      end do
+      if (.not. any(is_off_shell)) return
+      ratio = heavy/maxval(abs(invariants))
+      error = min(1.0_dp, epsilon(error)*max(ratio**3, heavy/minval(abs(invariants), is_off_shell)/100))
+   end function unseen_error
 
    !> The same from scalar integrals. Collier's expansions take over where a Gram determinant is small.
    subroutine get_recursive_integrals(memo, offsets, invariants, masses2, rank, values, errors, status)

@@ -221,7 +221,7 @@ class Amplitude:
             return Request(self._process, spectrum, self._exclude, order, 1, self._correction, fermions)
 
         order = Orders(request(0)).default() if self._given_order is None else self._given_order
-        is_mixed = self._given_order is not None and Orders(request(order)).is_mixed()
+        is_mixed = self._given_order is not None and Orders(request(order)).is_above_lowest_born()
         return Engine(as_mixed(request(order)) if is_mixed else request(order), self._parameters)
 
     @cached_property

@@ -51,8 +51,9 @@ def test_poles_cancel_with_complex_masses(process):
         ("u u~ -> W+ W-", {"widths": {23: 2.5, 6: 1.4}}),
         ("b b~ -> ta- ta+", {"masses": {5: 80.399, 15: 80.399, 13: 125.0}}),
         ("e- e+ -> a a", {"masses": dict.fromkeys([1, 2, 3, 4, 5, 11, 13, 15], 9.0), "ew_scheme": "alpha0"}),
+        ("e- e+ -> mu- mu+", {"masses": {6: 0}, "ew_scheme": "alpha0"}),
     ],
-    ids=["some widths", "equal masses", "no massless fermion"],
+    ids=["some widths", "equal masses", "no massless fermion", "no massive fermion"],
 )
 def test_poles_cancel_in_unusual_spectra(process, parameters):
     assert_poles_cancel(electroweak(process, **parameters))
@@ -140,7 +141,7 @@ def test_gluon_fusion_to_z_pairs_is_the_same_with_either_correction_and_needs_it
         ({"ckm": [[0.96, 0.28, 0], [-0.28, 0.96, 0], [0, 0, 1]]}, {}, "quark mixing"),
         ({"yukawas": {6: 160}}, {}, "Yukawa mass of t"),
         ({"widths": {23: 2.5}, "complex_mass_scheme": False}, {}, "complex_mass_scheme"),
-        ({"masses": {25: 344}}, {}, "threshold of t and t"),
+        ({"masses": {24: 62.5}}, {}, "threshold of W"),
         ({}, {"exclude": ["H"]}, "need H"),
         ({}, {"loop_fermions": [1, 2, 11]}, "add ve to loop_fermions"),
     ],
@@ -159,3 +160,24 @@ def test_legs_must_be_stable_and_resonances_must_not():
     amplitude = electroweak("e- e+ -> mu- mu+")
     with pytest.raises(InputError, match="needs a width"):
         amplitude.virtual(amplitude.random_points(1, 91.1876, seed=1)[0])
+
+
+def test_muon_decay_has_its_fermi_limit_at_any_low_energy_and_angle():
+    """Collier is far off here, and does not know it."""
+    amplitude = electroweak("vm e- -> mu- ve")
+    points = np.array([amplitude.random_points(1, energy, seed=1)[0] for energy in (1e-2, 1e-3)])
+    found = amplitude.virtual(points)
+    higher, lower = (found.finite + amplitude.i_operator(points).finite) / found.tree
+    assert lower == pytest.approx(higher, rel=1e-5)
+
+
+def test_the_top_threshold_of_the_higgs_boson_is_regular():
+    below, on = (electroweak("H -> b b~", masses={5: 4.75, 25: mass}) for mass in (344 - 1e-8, 344))
+    assert on.virtual(point_of(on)).finite == pytest.approx(below.virtual(point_of(below)).finite, rel=1e-4)
+
+
+def test_a_loop_induced_process_skips_an_order_that_vanishes_by_colour_but_not_a_missing_yukawa_coupling():
+    amplitude = electroweak("u u~ -> a H")
+    assert (amplitude.order_ew, amplitude.loop_squared(point_of(amplitude)).problem) == (4, "")
+    with pytest.raises(InputError, match="does not couple to b"):
+        _ = electroweak("H -> b b~").order_ew

@@ -102,3 +102,16 @@ def test_blha_orders_an_electroweak_correction(ol, tmp_path):
     expected = amplitude.virtual(point[:, :4])
     assert status == 1
     assert subprocess(ol, 1, point, 100.0) == close([*series_of(expected)[::-1], expected.tree])
+
+
+def test_an_associated_contribution_that_does_not_exist_is_zero(ol):
+    ol.set({"order_ew": 0, "add_associated_ew": 3})
+    number, point = ol.process("g g -> g g", 11)
+    assert ol.loop(number, point) == close(series_of(Amplitude("g g -> g g").virtual(point[:, :4])))
+
+
+def test_quarks_annihilate_through_weak_loops_where_strong_ones_give_nothing(ol):
+    ol.set({"order_qcd": 0})
+    number, point = ol.process("u u~ -> a H", 12)
+    expected = electroweak("u u~ -> a H").loop_squared(point[:, :4]).finite
+    assert ol.evaluate("loop2", number, point, (), ())[0] == close(expected)

@@ -42,12 +42,12 @@ def heading(amplitude: Amplitude) -> str:
     def names(codes: tuple[int, ...]) -> str:
         return " ".join(map(name_of, codes)) or "none"
 
-    parameters = amplitude.parameters
+    parameters, request = amplitude.parameters, amplitude._engine.request(1)
     masses = ", ".join(f"{name_of(code)} {mass:g}" for code, mass in parameters.masses.items() if mass)
     excluded = f"; without {names(amplitude.exclude)}" if amplitude.exclude else ""
     return (
         f"{amplitude.process}: {amplitude.correction} corrections at order_ew = {amplitude.order_ew}\n"
-        f"closed loops: {names(amplitude.loop_fermions)}{excluded}\n"
+        f"closed loops: {names(request.loop_fermions if request.is_mixed else amplitude.loop_fermions)}{excluded}\n"
         f"alpha_s = {parameters.alpha_s:.6g}, alpha = 1/{1 / parameters.alpha:.6g}; "
         f"in GeV: mu {parameters.mu:g}, {masses}"
     )

@@ -9,7 +9,7 @@ from math import prod
 from typing import NamedTuple
 
 from .._memo import memoised
-from .._model.particles import FERMIONS, FIELDS, anti, particle
+from .._model.particles import FERMIONS, FIELDS, GLUON, anti, particle
 from .._model.spectrum import Spectrum
 from .cycles import Scope
 from .skeletons import Skeleton, Symmetry
@@ -41,6 +41,23 @@ class Drawing:
         return sum(part.order for parts in (self.chains, self.ends) for part in parts)
 
     @property
+    def inner_ports(self) -> tuple[int, ...]:
+        """Those of each end that the chains take."""
+        return (0, 1, 2) if len(self.chains) == 3 else (0, 1)
+
+    def legs_of(self, ports: Sequence[int]) -> set[tuple[int, ...]]:
+        """The sorted fields that can hang on the part whose chains take these ports of the ends."""
+        chains = [self.chains[index] for index in ports] if len(self.chains) == 3 else self.chains
+        choices = [{fields[2:] for fields in segment.vertices} for chain in chains for segment in chain.segments]
+        for end in self.ends:
+            choices.append({tuple(x for at, x in enumerate(fields) if at not in ports) for fields in end.vertices})
+        return {tuple(sorted(leg for legs in chosen for leg in legs)) for chosen in product(*choices)}
+
+    @property
+    def has_colour_singlet(self) -> bool:
+        return not all(map(is_lone_gluon, self.legs_of(self.inner_ports)))
+
+    @property
     def insertions(self) -> int:
         return sum(part.insertions for parts in (self.chains, self.ends) for part in parts)
 
@@ -60,6 +77,11 @@ class LoopDiagram(Drawing):
     def count(self) -> int:
         junctions = (*self.ends, *(segment for chain in self.chains for segment in chain.segments))
         return self.flavours * prod(junction.count for junction in junctions)
+
+
+def is_lone_gluon(legs: Iterable[int]) -> bool:
+    """A part with no other coloured leg vanishes."""
+    return [leg for leg in legs if particle(leg).colours > 1] == [GLUON]
 
 
 class LoopDiagrams:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
-from functools import cache
+from functools import cache, cached_property
 from itertools import permutations, product
 
 from .._memo import memoised
@@ -48,6 +48,13 @@ class Junction:
     branches: tuple[tuple["Junction", Subtree], ...]  # otherwise: the largest subtree, on the last port of the rest
     count: int
     insertions: int  # of counterterms, at the vertex or in its subtrees
+
+    @cached_property
+    def vertices(self) -> frozenset[tuple[int, ...]]:
+        """The fields that meet at each of its vertices, the open ports first."""
+        return (
+            frozenset([self.ports]) if self.vertex else frozenset().union(*(rest.vertices for rest, _ in self.branches))
+        )
 
     @property
     def label(self) -> tuple[int, bool, int]:

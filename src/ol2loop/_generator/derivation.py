@@ -18,11 +18,11 @@ from .._model.feynman import vertices
 from .._model.lorentz import Summand
 from .._model.msbar import QTILDE2, Vertices, pole_symbol, ports_of
 from .._model.parameters import Parameters
-from .._model.particles import COMPANIONS, FERMIONS, FIELDS, GLUON, HIGGS, PHOTON
+from .._model.particles import COMPANIONS, FIELDS, GLUON, HIGGS, PHOTON
 from .._model.renormalisation import GROUPS
 from .._model.rules import Rule
 from .._model.spectrum import Spectrum
-from .graphs import graphs
+from .graphs import degree_of, graphs
 from .integrands import Denominators, Integrands
 from .sums import NOTHING, Sums, summed, symmetrised
 from .tadpoles import Tadpoles, Values
@@ -117,9 +117,7 @@ class Derivation:
         return ["H", "a"] if self._group.boson == GLUON else ["H"]
 
     def _degree(self, vertex: str) -> int:
-        """Of its divergence."""
-        ports = ports_of(vertex, self._open)
-        return 4 - len(ports) - (abs(ports[0]) in FERMIONS)
+        return degree_of(ports_of(vertex, self._open))
 
     def _with_symbol(self, rule: Rule) -> Rule:
         if rule.ports[-1] not in (PHOTON, HIGGS):

@@ -18,7 +18,7 @@ from .._model.msbar import ports_of
 from .._model.parameters import Parameters
 from .._model.particles import CHI, FERMIONS, GENERATIONS, GLUON, HIGGS, PHI, PHOTON, W, Z, charge_of, name_of
 from .._model.spectrum import Spectrum
-from .graphs import Graph, graphs
+from .graphs import Graph, degree_of, graphs
 from .integrands import Denominators, Integrands
 from .sums import summed, symmetrised
 from .tadpoles import Tadpoles
@@ -54,7 +54,7 @@ class ElectroweakDerivation:
 
     def rational_terms(self, vertex: str) -> list[Summand]:
         fields = ports_of(vertex)
-        degree = 4 - len(fields) - (abs(fields[0]) in FERMIONS)
+        degree = degree_of(fields)
         integrands = Integrands(len(fields), degree, self._spectrum, self._names, Denominators.EXPANDED)
         sums = symmetrised(summed(self._graphs(fields, ()), integrands, self._tadpoles, 1), fields)
         return sorted(
@@ -65,10 +65,10 @@ class ElectroweakDerivation:
 
     def self_energy(self, name: str) -> list[Bubble]:
         fields = ports_of(name)
-        degree, by_lines = 4 - len(fields) - (abs(fields[0]) in FERMIONS), defaultdict(list)
+        degree, by_lines = degree_of(fields), defaultdict(list)
         for graph in self._graphs(fields, _FERMIONS):
             lines = [part.rule.ports[1] for part in graph.parts if part.chain is not None]
-            by_lines[lines[0], sum(lines[1:])].append(graph)
+            by_lines[lines[0], lines[1] if lines[1:] else 0].append(graph)
         integrands, found = Integrands(len(fields), degree, self._spectrum, self._names, Denominators.COMBINED), []
         for (first, second), chosen in by_lines.items():
             for (_, slot), (in_d, _) in summed(chosen, integrands, self._tadpoles, 1).items():

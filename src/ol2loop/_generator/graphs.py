@@ -10,7 +10,7 @@ from .._diagrams.reducible import ReducibleDiagrams
 from .._diagrams.skeletons import Dumbbell, Skeleton, dumbbells, skeletons, with_insertion, with_two_point_vertex
 from .._diagrams.trees import Forest, Junction, legs_in
 from .._model.feynman import propagator
-from .._model.particles import anti
+from .._model.particles import FERMIONS, anti
 from .._model.rules import Rule
 from .._model.spectrum import Spectrum
 
@@ -30,6 +30,11 @@ class Part(NamedTuple):
 class Graph(NamedTuple):
     weight: Fraction
     parts: tuple[Part, ...]
+
+
+def degree_of(fields: tuple[int, ...]) -> int:
+    """Of the divergence of a vertex. A fermion pair comes first."""
+    return 4 - len(fields) - (abs(fields[0]) in FERMIONS)
 
 
 def bose_permutations(fields: tuple[int, ...]) -> list[tuple[int, ...]]:

@@ -90,7 +90,7 @@ def channel_of(text: str, amptype: int, options: Mapping[str, Value], accord: Ac
         tuple(exclude),
         (() if fermions == ["none"] else tuple(fermions)) if fermions else None,
         sum(map(bool, on_shell)),
-        on_shell.count(""),
+        on_shell.count(""),  # an off-shell photon leaves the group empty
         accord or Accord(),
         int(options["add_associated_ew"]) * (amptype == Type.LOOP),
     )
@@ -100,10 +100,8 @@ def _correction(process: Process, amptype: Type, options: Mapping[str, Value]) -
     if chosen := str(options["ol2loop_correction"]):
         return correction_of(chosen, process)
     natural = correction_of(None, process)
-    if amptype < Type.LOOP:
-        return natural
-    if amptype is Type.LOOP2:
-        return "QCD" if natural == "QCD" or options["ol2loop_exclude"] else "EW"
+    if amptype is not Type.LOOP:
+        return "QCD" if amptype is Type.LOOP2 else natural
     return "EW" if float(options["coupling_ew_1"]) > 0 or options["coupling_qcd_1"] == 0 or natural != "QCD" else "QCD"
 
 

@@ -14,7 +14,7 @@ cdef struct Normalisation:
 
 
 cdef struct Running:
-    # How the host's couplings differ from the kernels'. α_s and α each act on the Born that their correction belongs to.
+    # How the host's couplings differ from the kernels'. α_s and α each act on the Born of their own correction.
     bint is_strong  # whether that of α_s is the process's own
     double power  # of α_s in its Born
     double charge, delta_alphas  # the relative change of the other is charge × α/4π + delta_alphas × Δα

@@ -24,9 +24,9 @@ from .._errors import InputError
 from .._memo import memoised
 from .._model import dipoles
 from .._model.dirac import METRIC
-from .._model.particles import GLUON, PHOTON, particle
+from .._model.particles import GLUON, PHOTON, QUARKS, particle
 from .._plan.request import Weighting
-from .._plan.selection import Orders
+from .._plan.selection import Orders, Selection
 from .channel import CONTENT, Channel, Type
 from .colours import in_order
 from .settings import Settings
@@ -44,6 +44,8 @@ class Quantities:
         self._sources = Sources(channel, self.amplitude, settings)
         if channel.amptype >= Type.LOOP and self._engine.request(1).is_electroweak:
             settings.check_electroweak()
+            if settings["nf"] < len(QUARKS) and channel.loop_fermions is None and not self.amplitude.is_loop_induced:
+                raise InputError(f"the electroweak loops of {channel.process} need whole generations: set nf to 6")
         coloured = sum(particle(code).colours > 1 for code in self._fields)
         self.basis_size = max(coloured + coloured // 2 - 1, 0)
 
@@ -92,10 +94,10 @@ class Quantities:
             raise InputError(f"the level of an associated contribution is 1, 2 or 3, not {level}")
         channel, order = replace(self._channel, associated=0), self.amplitude.order_ew + level - 1
         if level == 1 <= abs(self._channel.associated) and channel.correction == "QCD":
-            sources = Quantities(replace(channel, correction="EW", loop_fermions=None), self._settings)._sources
-            return sources.task(
-                replace(sources.plain("loop", "value", has_rescue), name="subtracted"), [(0, LOOP, 1)], 1
-            )
+            weak = Quantities(replace(channel, correction="EW", loop_fermions=None), self._settings)
+            if Selection(weak._engine.request(1)).has_loops():
+                source = replace(weak._sources.plain("loop", "value", has_rescue), name="subtracted")
+                return weak._sources.task(source, [(0, LOOP, 1)], 1)
         if 1 < level <= abs(self._channel.associated) and Orders(self._engine.request(0)).has_square(order):
             born = Quantities(replace(channel, amptype=Type.TREE, order_ew=order), self._settings)
             return born.task("tree", "value", 0, False)

@@ -53,6 +53,18 @@ class Session:
             text, orders = process_of_channel(text, str(Path(root, folder)))
             options = REGISTRATION | orders
         channel = channel_of(text, amptype, options, accord)
+        try:
+            return self._added(channel, options, accord)
+        except InputError as error:
+            if channel.amptype is not Type.LOOP2 or options["ol2loop_correction"]:
+                raise
+            strong_error = error
+        try:  # what loops of quarks and gluons do not give, electroweak ones may
+            return self._added(replace(channel, correction="EW"), options, accord)
+        except InputError as error:
+            raise (error if 'correction="EW"' in str(strong_error) else strong_error) from None
+
+    def _added(self, channel: Channel, options: Mapping[str, Value], accord: Accord | None) -> int:
         amplitude = channel.amplitude(self.settings)
         if channel.order_ew and _is_above_all_borns(channel, amplitude, options):
             channel = replace(channel, correction="EW", order_ew=channel.order_ew - 1)

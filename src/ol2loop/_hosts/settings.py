@@ -66,7 +66,7 @@ class Settings:
         return {name: self._values[name] for name in names.REGISTRATION}
 
     def parameters(self) -> Parameters:
-        """α_s, α, Δα and the scale come with each point. Here Δα is 0."""
+        """α_s, α, Δα and the scale come with each point. Here α is α(M_Z), which makes Δα zero."""
         masses = {code: self._mass(code) for code in names.PARAMETERS.masses}
         widths = {code: self[f"width({code})"] for code, mass in masses.items() if mass}
         widths = {code: width for code, width in widths.items() if width > _NEGLIGIBLE_WIDTH}

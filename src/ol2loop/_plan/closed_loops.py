@@ -36,7 +36,10 @@ class ClosedLoops:
             if loop := _fermion_loop(diagram):
                 junctions = (*diagram.ends, *(each for index in loop for each in diagram.chains[index].segments))
                 field = diagram.chains[loop[0]].fields[0]
-                bosons = frozenset().union(*map(self._fields_at, junctions)) - {field, -field}
+                bosons = {each for junction in junctions for fields in junction.vertices for each in fields} - {
+                    field,
+                    -field,
+                }
                 if bosons == {GLUON} and _label(diagram, loop) in labels:
                     if field < 0:
                         continue
@@ -55,13 +58,6 @@ class ClosedLoops:
             for index, chain in enumerate(diagram.chains)
         ]
         return replace(diagram, chains=tuple(chains), ends=doubled(diagram.ends))
-
-    @memoised
-    def _fields_at(self, junction: Junction) -> frozenset[int]:
-        """Those of its vertices."""
-        if junction.vertex:
-            return frozenset(junction.vertex.ports)
-        return frozenset().union(*(self._fields_at(rest) for rest, _ in junction.branches))
 
     @memoised
     def _changed(self, junction: Junction, change: _Change, *field: int) -> Junction:

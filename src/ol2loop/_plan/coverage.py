@@ -1,15 +1,12 @@
 """Refuses bare diagrams with a divergent part whose counterterm is neither in the MS-bar table nor zero."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import combinations, product
+from itertools import combinations
 
-from .._diagrams.loops import Chain, Drawing
+from .._diagrams.loops import Drawing, is_lone_gluon
 from .._diagrams.reducible import ReducibleDiagrams
 from .._diagrams.skeletons import dumbbells, skeletons
-from .._diagrams.trees import Junction
 from .._errors import InputError
-from .._memo import memoised
 from .._model.msbar import NO_INSERTIONS
 from .._model.particles import (
     FERMIONS,
@@ -22,7 +19,6 @@ from .._model.particles import (
     Z,
     anticommutes,
     name_of,
-    particle,
 )
 from .request import Request
 from .selection import Selection
@@ -42,7 +38,7 @@ def check_coverage(request: Request) -> None:
         rings = dict.fromkeys(ring for pair in pairs for ring in (pair.first, pair.second))
         diagrams += [diagram for ring in rings for diagram in reducible.loops_of(ring)]
     coverage = _Coverage(request)
-    for diagram in diagrams:
+    for diagram in (diagram for diagram in diagrams if diagram.has_colour_singlet):
         coverage.check(diagram)
 
 
@@ -53,36 +49,21 @@ class _Coverage:
         self._has_doublets = not sum((-1) ** code for code in request.loop_fermions if code in QUARKS)
 
     def check(self, diagram: Drawing) -> None:
-        whole = (0, 1, 2) if len(diagram.chains) == 3 else (0, 1)  # the ports of an end that are inside
-        if all(map(_vanishes_by_colour, self._legs(diagram.chains, diagram.ends, whole))):
-            return
+        whole = diagram.inner_ports
         for part in [*combinations(whole, 2), whole] if len(whole) == 3 else [whole]:
             chains = [diagram.chains[index] for index in part] if len(whole) == 3 else diagram.chains
             inside = {abs(field) for chain in chains for field in chain.fields}
-            for legs in sorted(filter(_is_divergent, self._legs(chains, diagram.ends, part))):
+            for legs in sorted(filter(_is_divergent, diagram.legs_of(part))):
                 if lack := self._lack(inside, legs, is_two_loop=len(part) == 3):
                     vertex = " ".join(map(name_of, legs))
                     raise InputError(f"{self._request.process} needs a counterterm of the vertex {vertex} {lack}")
-
-    def _legs(self, chains: Sequence[Chain], ends: Iterable[Junction], used: Sequence[int]) -> set[Fields]:
-        """Those that this part of a diagram can have."""
-        choices = [{ports[2:] for ports in self._vertices(each)} for chain in chains for each in chain.segments]
-        for end in ends:
-            choices.append({tuple(x for at, x in enumerate(ports) if at not in used) for ports in self._vertices(end)})
-        return {tuple(sorted(leg for legs in chosen for leg in legs)) for chosen in product(*choices)}
-
-    @memoised
-    def _vertices(self, junction: Junction) -> frozenset[Fields]:
-        if junction.vertex:
-            return frozenset([junction.ports])
-        return frozenset().union(*(self._vertices(rest) for rest, _ in junction.branches))
 
     def _lack(self, inside: set[int], legs: Fields, *, is_two_loop: bool) -> str:
         """Empty if the table has the counterterm, or if it vanishes."""
         bosons = inside - {*FERMIONS, GHOST}
         weak = [leg for leg in legs if abs(leg) in WEAK_BOSONS]
         is_closed = not any(abs(leg) in FERMIONS for leg in legs)
-        if _vanishes_by_colour(legs):
+        if is_lone_gluon(legs):
             return ""
         if not bosons.isdisjoint(WEAK_BOSONS):
             return "with a weak boson in the loop, which ol2loop does not have"
@@ -98,7 +79,3 @@ class _Coverage:
 def _is_divergent(legs: Fields) -> bool:
     """Their mass dimensions add up to no more than four."""
     return len(legs) + sum(map(anticommutes, legs)) / 2 <= 4
-
-
-def _vanishes_by_colour(legs: Fields) -> bool:
-    return [leg for leg in legs if particle(leg).colours > 1] == [GLUON]

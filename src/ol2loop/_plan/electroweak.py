@@ -8,9 +8,10 @@ from .selection import Orders
 
 
 def as_mixed(request: Request) -> Request:
-    """The flavours of a QCD correction are quarks. For its electroweak loops each brings the lepton beside it."""
+    """The flavours of a QCD correction are quarks. Its electroweak loops need the leptons of their generations."""
     fermions = request.loop_fermions
-    leptons = [code + 10 for code in fermions] if set(fermions) <= set(QUARKS) else []
+    started = [codes for codes in GENERATIONS if set(codes) & set(fermions) and set(fermions) <= set(QUARKS)]
+    leptons = [code for codes in started for code in codes if code not in QUARKS]
     return request.changed(is_mixed=True, loop_fermions=(*fermions, *leptons))
 
 

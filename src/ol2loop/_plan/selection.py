@@ -54,6 +54,8 @@ class Orders:
 
     def lowest_of_loop(self) -> int:
         request = self._request
+        if self._highest == 1 and self._without_yukawa():  # by chirality, no loop makes up for that
+            raise InputError(self._no_born())
         for order in range(self._highest + 3) if len(request.process.fields) <= MAX_LOOP_LEGS else ():
             try:
                 if self._loops(order, _scope(request, has_born=False)):
@@ -64,7 +66,8 @@ class Orders:
                 raise InputError(f'{self._no_born()}; its loops are electroweak: use correction="EW"')
         raise InputError(f"{self._no_born()}; nor is it induced by a loop")
 
-    def is_mixed(self) -> bool:
+    def is_above_lowest_born(self) -> bool:
+        """Whether that makes a QCD correction mix with electroweak loops."""
         request, lowest = self._request, self.lowest()
         is_above = request.correction == "QCD" and lowest is not None and request.order_ew > lowest
         return is_above and not {Z, W, HIGGS} <= {*request.excluded}
@@ -82,7 +85,8 @@ class Orders:
     def _loops(self, order: int, scope: Scope) -> int:
         forest = _forest(self._request, order)
         diagrams = LoopDiagrams(forest, self._request.spectrum, [order], self._request.loop_fermions, scope)
-        return sum(diagram.count for skeleton in skeletons(forest.all_legs, 1) for diagram in diagrams.on(skeleton))
+        found = (diagram for skeleton in skeletons(forest.all_legs, 1) for diagram in diagrams.on(skeleton))
+        return sum(each.count for each in found if not self._request.is_electroweak or each.has_colour_singlet)
 
     def check_correction(self) -> None:
         """Refuses what the counterterms would not renormalise."""
@@ -103,13 +107,17 @@ class Orders:
                     f'needs correction="EW"'
                 )
 
+    def _without_yukawa(self) -> list[int]:
+        """The fermions among the legs that cannot couple to a Higgs boson among them."""
+        fields, spectrum = self._request.process.fields, self._request.spectrum
+        return [abs(f) for f in fields if HIGGS in fields and abs(f) in FERMIONS and not spectrum.yukawa_of(f)]
+
     def _no_born(self) -> str:
         process, excluded = self._request.process, self._request.excluded
         without = f" without {', '.join(map(name_of, excluded))}" if excluded else ""
-        massless = [f for f in process.fields if abs(f) in FERMIONS and not self._request.spectrum.yukawa_of(f)]
         hint = ""
-        if massless and HIGGS in process.fields:
-            hint = f" (the Higgs boson does not couple to {name_of(abs(massless[0]))} while its mass is 0)"
+        if massless := self._without_yukawa():
+            hint = f" (the Higgs boson does not couple to {name_of(massless[0])} while its mass is 0)"
         return f"{process} has no Born: there is no tree diagram{without}{hint}"
 
 
@@ -134,10 +142,13 @@ class Selection:
         )
         self.request = request
 
+    def has_loops(self) -> bool:
+        return any(any(self.loop_diagrams.on(each)) for each in skeletons(self.forest.all_legs, self.request.loops))
+
     def check_loops(self) -> None:
         """Refuses a correction that does not exist. One that does may still have no reducible part."""
         request = self.request
-        if not any(any(self.loop_diagrams.on(each)) for each in skeletons(self.forest.all_legs, request.loops)):
+        if not self.has_loops():
             raise InputError(
                 f"{request.process} has no {request.loops}-loop {request.correction} diagram of this order"
             )
@@ -160,6 +171,8 @@ def _single_order(request: Request, added: int) -> int:
         raise InputError(f"at order_ew={request.order_ew}, {request.process} is not the square of an amplitude")
     if request.loops and orders.is_loop_induced():
         lowest, added = orders.lowest_of_loop(), 0
+        if request.is_electroweak and request.order_ew >= lowest:  # every order is complete by itself
+            return request.order_ew
     if request.loops and request.order_ew != lowest:
         raise InputError(f"the squared loop of {request.process} is available at order_ew={lowest} only")
     return request.order_ew + added

@@ -3,7 +3,7 @@
     e, s, c, m24, m6, ...   δx/x of the charge, the mixing angle and the masses
     lambda                  δm/m of the Higgs mass in the scalar vertices, where it includes the tadpole
     M23, M250, ...          δM² of a boson
-    Z23, Z23-22, V6, A6     what a leg's wave function gains: δZ/2, the same for mixing into another field, and
+    Z23, Z23/22, V6, A6     what a leg's wave function gains: δZ/2, the same for mixing into another field, and
                             δZ/2 = V + A γ5 of a fermion
     R/0/t~_t_Z/3            a rational term: the generation, the vertex, and the number of its structure
 
@@ -11,6 +11,7 @@ Tadpole diagrams are cancelled by δt = -T. The gauge-fixing term keeps its form
 boson's mass follows that of its vector, and no counterterm mixes them.
 """
 
+import re
 from collections.abc import Collection
 from functools import lru_cache
 
@@ -19,13 +20,13 @@ import numpy as np
 from ..._memo import memoised
 from ..arithmetic import Number, exactly
 from ..parameters import Parameters
-from ..particles import CHARGED_LEPTONS, CHI, GENERATIONS, HIGGS, PHI, PHOTON, QUARKS, W, Z, name_of
+from ..particles import CHARGED_LEPTONS, CHI, HIGGS, PHI, PHOTON, QUARKS, W, Z, name_of
 from ..spectrum import coupling_value, gauge_partner, parse_coupling
 from .bubbles import Array
 from .self_energies import MP, Form, SelfEnergies, SelfEnergy
-from .table import coupling_in_generation, structures_of
+from .table import coupling_in_generation, generation_of, structures_of
 
-LIGHT_FERMIONS = QUARKS[:5] + CHARGED_LEPTONS
+_TOP = QUARKS[-1]
 _BOSONS = {PHOTON: "a a", Z: "Z Z", W: "W- W+", HIGGS: "H H"}
 
 
@@ -34,20 +35,24 @@ class Constants:
 
     def __init__(self, parameters: Parameters, loop_fermions: Collection[int]) -> None:
         self._parameters, self._energies = parameters, SelfEnergies(parameters, loop_fermions)
-        self._light = [code for code in LIGHT_FERMIONS if code in loop_fermions]
+        charged = QUARKS + CHARGED_LEPTONS
+        self._light = [
+            code for code in charged if code in loop_fermions and not (code == _TOP and parameters.masses[code])
+        ]
         self._mass2, self._zero = self._energies.mass2, MP.mpc(0)
         self._s, self._c = (coupling_value(parse_coupling(symbol), parameters, MP) for symbol in "sc")
 
     @memoised
     def named(self, name: str) -> Array:
-        match name[0], name[1:]:
-            case "e", "":
+        kind, *codes = re.split(r"/|(?<=^[A-Za-z])(?=\d)", name)
+        match kind, *codes:
+            case ["e"]:
                 return self.charge(self._parameters.ew_scheme)
-            case "c", "":
+            case ["c"]:
                 return self.named(f"m{W}") - self.named(f"m{Z}")
-            case "s", "":
+            case ["s"]:
                 return self.named("c") * -((self._c / self._s) ** 2)
-            case "l", _:
+            case ["lambda"]:
                 return (self.named(f"M{HIGGS}") + self._tadpole()) / (2 * self._mass2(HIGGS))
             case "m", code:
                 return self._relative_mass(int(code))
@@ -55,11 +60,13 @@ class Constants:
                 return self.named(f"M{gauge_partner(int(code))}") - self._tadpole()
             case "M", code:
                 return self._boson(int(code)).at_pole(self._mass2(int(code)))
-            case "Z", codes:
-                return self._boson_leg(*map(int, codes.split("-")))
+            case "Z", *_:
+                return self._boson_leg(*map(int, codes))
             case "V" | "A", code:
-                return self._fermion_leg(int(code), is_axial=name[0] == "A")
-        return self._rational(*name.split("/")[1:])
+                return self._fermion_leg(int(code), is_axial=kind == "A")
+            case "R", generation, vertex, number:
+                return self._rational(int(generation), vertex, int(number))
+        raise KeyError(name)
 
     @memoised
     def charge(self, scheme: str) -> Array:
@@ -101,8 +108,7 @@ class Constants:
         return self._energies.of("a Z", Form.TRANSVERSE)
 
     def _fermion(self, code: int, form: Form) -> SelfEnergy:
-        generation = next(number for number, codes in enumerate(GENERATIONS) if code in codes)
-        third = code + 2 * (2 - generation)
+        generation, third = generation_of(code)
         return self._energies.of(f"{name_of(-third)} {name_of(third)}", form, generation)
 
     def _relative_mass(self, code: int) -> Array:
@@ -125,10 +131,10 @@ class Constants:
             total -= vector * mass2 + scalar * MP.sqrt(mass2)
         return total
 
-    def _rational(self, generation: str, vertex: str, number: str) -> Array:
+    def _rational(self, generation: int, vertex: str, number: int) -> Array:
         total = self._zero
-        for summand in structures_of(vertex.replace("_", " "))[int(number)]:
-            coupling = coupling_in_generation(summand.symbols, int(generation))
+        for summand in structures_of(vertex.replace("_", " "))[number]:
+            coupling = coupling_in_generation(summand.symbols, generation)
             total += exactly(summand.value, MP) * coupling_value(coupling, self._parameters, MP)
         return _finite(total)
 

@@ -3,8 +3,9 @@
 Each is an array (finite part at mu = 1 GeV, UV pole, IR pole), in units of e²/(16π²).
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from enum import Enum
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..particles import FERMIONS, GENERATIONS, name_of
 from ..spectrum import coupling_value, gauge_partner
 from . import bubbles
 from .bubbles import Array
-from .table import Bubble, coupling_in_generation, in_generation, self_energies
+from .table import THIRD, Bubble, coupling_in_generation, in_generation, self_energies
 
 MP = context(256)
 
@@ -48,41 +49,51 @@ class SelfEnergy:
 
     def at(self, p2: Number, *, is_real: bool = True) -> Array:
         """`is_real` drops the absorptive parts, and keeps the imaginary parts that complex couplings give."""
-        return self._sum(self._pieces, p2, is_real, False)
+        return self._sum(self._pieces, partial(self._value, p2=p2, is_real=is_real))
 
     def slope(self, p2: Number) -> Array:
-        return self._sum(self._pieces, p2, True, True)
+        """The derivative by p², without absorptive parts."""
+        return self._sum(self._pieces, partial(self._slope, p2=p2, is_real=True))
 
     def at_pole(self, mass2: Number) -> Array:
         """With a width it is expanded about the real part, as in Denner and Dittmaier, arXiv:1912.06823. Loops with a
         photon have a branch point at the pole, and are taken there."""
         if not mass2.imag:
             return self.at(mass2)
-        soft = [piece for piece in self._pieces if set(piece.masses2) == {0, mass2} and piece.bubble.second]
-        others, real = [piece for piece in self._pieces if piece not in soft], MP.mpc(mass2.real)
-        expanded = self._sum(others, real, False, False) + (mass2 - real) * self._sum(others, real, False, True)
-        return self._sum(soft, mass2, False, False) + expanded
 
-    def _sum(self, pieces: list[Piece], p2: Number, is_real: bool, is_slope: bool) -> Array:
+        def expanded(piece: Piece) -> Array:
+            if set(piece.masses2) == {0, mass2} and piece.bubble.second:
+                return self._value(piece, mass2, is_real=False)
+            real = MP.mpc(mass2.real)
+            return self._value(piece, real, is_real=False) + self._slope(piece, real, is_real=False) * (mass2 - real)
+
+        return self._sum(self._pieces, expanded)
+
+    @staticmethod
+    def _sum(pieces: list[Piece], integral: Callable[[Piece], Array]) -> Array:
         total = np.zeros(3, object)
-        for bubble, fields, (first, second), factor, power in pieces:
-            seen = p2 if bubble.second else 0
-            delta = np.array([first, second - first - seen, seen] if bubble.delta else [1], object)
-            rows = slice(bubble.x, bubble.x + len(delta))
-            moments = self._integrals.of(seen, first, second, is_real, False)[rows]
-            value = delta @ moments
-            if is_slope:
-                change = 0 * value
-                if bubble.second:
-                    _check_threshold(p2, first, second, fields)
-                    change = delta @ self._integrals.of(p2, first, second, is_real, True)[rows]
-                    change += moments[2] - moments[1] if bubble.delta else 0
-                value = value + change * p2 if power else change
-            elif power:
-                value = value * p2
-            total += value * (factor * exactly(bubble.value, MP))
-            total[0] += factor * exactly(bubble.slope, MP) * (value[1] + value[2])
+        for piece in pieces:
+            series = integral(piece) * piece.factor
+            total += series * exactly(piece.bubble.value, MP)
+            total[0] += exactly(piece.bubble.epsilon, MP) * (series[1] + series[2])
         return total
+
+    def _value(self, piece: Piece, p2: Number, *, is_real: bool) -> Array:
+        seen = p2 if piece.bubble.second else MP.mpc(0)
+        moments = self._integrals.of(bubbles.moments, seen, *piece.masses2, is_real)
+        return _times_delta(piece, seen, moments) * p2**piece.p2_power
+
+    def _slope(self, piece: Piece, p2: Number, *, is_real: bool) -> Array:
+        """p² is in the power of Δ, in the factor Δ if there is one, and in the factor p² if there is one."""
+        if not piece.bubble.second:
+            return np.zeros(3, object)
+        _check_threshold(piece, p2)
+        moments, slopes = (
+            self._integrals.of(each, p2, *piece.masses2, is_real) for each in (bubbles.moments, bubbles.slopes)
+        )
+        x = piece.bubble.x
+        total = _times_delta(piece, p2, slopes) + (moments[x + 2] - moments[x + 1] if piece.bubble.delta else 0)
+        return total * p2 + _times_delta(piece, p2, moments) if piece.p2_power else total
 
 
 class SelfEnergies:
@@ -93,7 +104,7 @@ class SelfEnergies:
         return complex_mass2(self._parameters, gauge_partner(field), MP)
 
     @memoised
-    def of(self, name: str, form: Form, generation: int = 2) -> SelfEnergy:
+    def of(self, name: str, form: Form, generation: int = THIRD) -> SelfEnergy:
         """Σ_T of vectors, Σ of a scalar, the tadpole T, or a part of p̸ (V + A γ5) + S. `name` is that in the table."""
         return SelfEnergy(list(self._pieces(name, form, generation)), self._integrals)
 
@@ -117,14 +128,23 @@ class SelfEnergies:
 
 class _Integrals:
     @memoised
-    def of(self, p2: Number, first: Number, second: Number, is_real: bool, is_slope: bool) -> Array:
-        values = np.frompyfunc(MP.mpc, 1, 1)((bubbles.slopes if is_slope else bubbles.moments)(p2, first, second))
+    def of(self, function: Callable[..., Array], p2: Number, first: Number, second: Number, is_real: bool) -> Array:
+        values = np.frompyfunc(MP.mpc, 1, 1)(function(p2, first, second))
         is_cut = is_real and p2.real > (MP.sqrt(first) + MP.sqrt(second)).real ** 2
         return np.asarray(np.frompyfunc(MP.re, 1, 1)(values) if is_cut else values)
 
 
-def _check_threshold(p2: Number, first: Number, second: Number, fields: tuple[int, ...]) -> None:
-    if first and second and abs((MP.sqrt(first) + MP.sqrt(second)) ** 2 - p2) < 1e-14 * abs(p2):
+def _times_delta(piece: Piece, p2: Number, moments: Array) -> Array:
+    """Picks the piece's power of x, and multiplies by Δ, as a polynomial in x, if it has that factor."""
+    (first, second), x = piece.masses2, piece.bubble.x
+    return np.array([first, second - first - p2, p2], object) @ moments[x : x + 3] if piece.bubble.delta else moments[x]
+
+
+def _check_threshold(piece: Piece, p2: Number) -> None:
+    """A scalar decays to fermions in a P wave, which is regular."""
+    (first, second), fields = piece.masses2, piece.fields
+    is_p_wave = set(fields) <= set(FERMIONS) and Form.TRANSVERSE.value[0] not in piece.bubble.lorentz
+    if first and second and not is_p_wave and abs((MP.sqrt(first) + MP.sqrt(second)) ** 2 - p2) < 1e-14 * abs(p2):
         raise InputError(
             f"a mass of {float(MP.sqrt(p2.real)):g} GeV is on the threshold of {' and '.join(map(name_of, fields))}, "
             f"where its renormalisation is singular: change one of the masses, or give widths"

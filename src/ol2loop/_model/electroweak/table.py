@@ -16,10 +16,11 @@ from ..particles import GENERATIONS
 from ..spectrum import Coupling, parse_coupling
 
 TABLE_FILE = Path(__file__).with_name("table.json")
+THIRD = 2  # generations count from 0
 
 
 class Bubble(NamedTuple):
-    """i (value + slope ε) × symbols × lorentz × ∫ dx x^x Δ^(delta - ε)/ε, with the Δ of `bubbles`."""
+    """i (value + epsilon ε) × symbols × lorentz × ∫ dx x^x Δ^(delta - ε)/ε, with the Δ of `bubbles`."""
 
     first: int  # the field of m0
     second: int  # that of m1, or 0 if there is only one propagator
@@ -28,7 +29,7 @@ class Bubble(NamedTuple):
     delta: int
     symbols: str
     value: Fraction
-    slope: Fraction
+    epsilon: Fraction
 
 
 @cache
@@ -53,9 +54,15 @@ def self_energies() -> dict[str, list[Bubble]]:
     return {name: [bubble(*row) for row in rows] for name, rows in _section("self-energies").items()}
 
 
+def generation_of(fermion: int) -> tuple[int, int]:
+    """Its generation, and the field of the table that stands for it."""
+    generation = next(number for number, codes in enumerate(GENERATIONS) if fermion in codes)
+    return generation, GENERATIONS[THIRD][GENERATIONS[generation].index(fermion)]
+
+
 def in_generation(field: int, generation: int) -> int:
-    """What a field of the table stands for. Generations count from 0."""
-    return field - (2 if field > 0 else -2) * (2 - generation) if abs(field) in GENERATIONS[2] else field
+    """What a field of the table stands for."""
+    return field - (2 if field > 0 else -2) * (THIRD - generation) if abs(field) in GENERATIONS[THIRD] else field
 
 
 def coupling_in_generation(symbols: str, generation: int) -> Coupling:

@@ -18,7 +18,7 @@ from ..msbar import ports_of
 from ..particles import CHI, FERMIONS, GENERATIONS, GLUON, HIGGS, PHI, PHOTON, YUKAWA, Spin, W, Z, anti, particle
 from ..rules import Rule, Structure, structure
 from ..spectrum import Spectrum
-from .table import coupling_in_generation, in_generation, rational_terms, structures_of
+from .table import THIRD, coupling_in_generation, in_generation, rational_terms, structures_of
 
 _LOOP = 2  # its order in e
 
@@ -72,7 +72,7 @@ def _legs(field: int) -> Iterator[Rule]:
     unit = structure(1 if code == HIGGS else np.eye(4))
     yield Rule((anti(field), field), _LOOP, (_shifted(unit, **{f"Z{code}": 1}),), 1, field)
     if other := {Z: PHOTON, PHOTON: Z}.get(code):
-        yield Rule((other, field), _LOOP, (_shifted(unit, **{f"Z{code}-{other}": 1}),), 1, field)
+        yield Rule((other, field), _LOOP, (_shifted(unit, **{f"Z{code}/{other}": 1}),), 1, field)
 
 
 def _rational_terms(spectrum: Spectrum) -> Iterator[Rule]:
@@ -82,7 +82,7 @@ def _rational_terms(spectrum: Spectrum) -> Iterator[Rule]:
 
     for vertex in rational_terms():
         given = ports_of(vertex)
-        for generation in range(len(GENERATIONS)) if abs(given[0]) in FERMIONS else [2]:
+        for generation in range(len(GENERATIONS)) if abs(given[0]) in FERMIONS else [THIRD]:
             ports, structures = tuple(in_generation(port, generation) for port in given), []
             for number, summands in enumerate(structures_of(vertex)):
                 if not all(vanishes(summand.symbols, generation) for summand in summands):
