@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 import subprocess
 from pathlib import Path
@@ -186,4 +187,4 @@ def test_an_electroweak_correction_is_evaluated_and_drawn_with_its_self_loops(ru
     )
     status, _, error = run('info "e- e+ -> Z H" --correction EW --draw loops.svg')
     assert (status, error) == (0, "")
-    assert "nan" not in Path("loops.svg").read_text()
+    assert not re.search(r"\bM?nan", Path("loops.svg").read_text())

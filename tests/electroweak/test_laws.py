@@ -114,9 +114,7 @@ def test_photon_ward_identity(process, parameters):
         replace(amplitude._engine.request(1), given_leg=amplitude._process.emitters[0]), amplitude.parameters
     )
     (found,), _ = Rescue(engine, Weighting.REAL, "collier", "collier", None).evaluate(points)
-    # With a width, the W's mass counterterm is expanded, and misses its pole by the order α Γ².
-    limit = 1e-8 if "ve" in process else 1e-18
-    assert abs(found["finite"]) < limit * amplitude.loop_squared(points).finite
+    assert abs(found["finite"]) < 1e-18 * amplitude.loop_squared(points).finite
 
 
 @pytest.mark.parametrize("process", ["W+(2) W-(2) -> Z(2) Z(2)", "e- e+ -> W+(2) W-(2)", "t t~ -> Z(2) H"])

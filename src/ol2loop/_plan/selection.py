@@ -70,7 +70,7 @@ class Orders:
         """Whether that makes a QCD correction mix with electroweak loops."""
         request, lowest = self._request, self.lowest()
         is_above = request.correction == "QCD" and lowest is not None and request.order_ew > lowest
-        return is_above and not {Z, W, HIGGS} <= {*request.excluded}
+        return is_above and not {Z, W, HIGGS} <= {*request.excluded} and self.has_square(request.order_ew)
 
     def is_loop_induced(self) -> bool:
         return (lowest := self.lowest()) is None or self._request.order_ew < lowest
