@@ -1,5 +1,6 @@
 """Binds the plans of one process to a build of the kernels, each when it is first needed. Points are taken as clean."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ class Engine:
 
     def request(self, loops: int, **changes: object) -> Request:
         without = {} if loops else {"correction": "", "loop_fermions": (), "is_mixed": False}
-        return self._request.changed(**{"loops": loops, **without, **changes})
+        return replace(self._request, **{"loops": loops, **without, **changes})  # type: ignore[arg-type]
 
     def evaluator(self, request: Request, progress: Progress = lambda _: None) -> Evaluator:
         if request not in self._evaluators:
@@ -70,7 +71,7 @@ class Engine:
 
     def i_operator(self, points: Floats) -> Floats:
         """[points, power of 1/ε]."""
-        kernel, arena_size = self.i_operator_kernel()
+        kernel, arena_size = self.i_operator_kernel(tuple(GROUPS))
         values = np.empty((len(points), 3))
         kernel.evaluate(self.born().couplings, points, np.zeros(arena_size), values)
         return values
@@ -91,7 +92,7 @@ class Engine:
         rescaled = [Evaluator(*pair, others, self.kernels).machine for pair in pairs]
         born, (operator, arena_size) = None, (None, 0)
         if weighting is Weighting.BORN:
-            born, (operator, arena_size) = self.born().machine, self.i_operator_kernel()
+            born, (operator, arena_size) = self.born().machine, self.i_operator_kernel(tuple(GROUPS))
         arena_size = max(arena_size, loops.arena_size, counterterms.arena_size)
         machines = loops.machine, counterterms.machine, rescaled, _OTHER_UNIT, born, operator
         kernel: baseline.Renormalised = self.kernels.Renormalised(
@@ -100,7 +101,7 @@ class Engine:
         return kernel
 
     @memoised
-    def i_operator_kernel(self, groups: tuple[str, ...] = tuple(GROUPS)) -> tuple[baseline.IOperator, int]:
+    def i_operator_kernel(self, groups: tuple[str, ...]) -> tuple[baseline.IOperator, int]:
         """A part for each of these groups whose Born exists; and the arena's size."""
         request, parts, arena_size = self._request, [], self.born().arena_size
         Orders(request).check_correction()

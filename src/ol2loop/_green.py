@@ -3,6 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from math import pi, prod, sqrt
 from typing import Any
@@ -75,7 +76,7 @@ class GreenFunction:
         excluded = tuple(code for code in (GLUON, PHOTON, Z, W, HIGGS) if code != group.boson)
         kind = Kind.CONNECTED if connected else Kind.PROPER
         request = Request(process, Spectrum.of(self._parameters), excluded, order, 1, correction, fermions)
-        self._engine = Engine(request.changed(weighting=Weighting.HELICITY, kind=kind), self._parameters)
+        self._engine = Engine(replace(request, weighting=Weighting.HELICITY, kind=kind), self._parameters)
         self._plans, self._threads = CountertermPlans(self._engine), arguments.threads_of(None) or available_cores()
         self._options: dict[str, Any] = {"correction": correction, "loop_fermions": fermions, "connected": connected}
         self._flows = trace_basis(process.fields)

@@ -2,6 +2,7 @@
 loops of a reducible one."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import combinations, permutations
 from typing import NamedTuple
 
@@ -87,8 +88,9 @@ def _preference(skeleton: Skeleton) -> tuple[object, ...]:
     return chains, skeleton.ends
 
 
-def _redrawings(n_chains: int) -> list[Symmetry]:
-    return [Symmetry(order, reverses) for order in permutations(range(n_chains)) for reverses in (False, True)]
+@cache
+def _redrawings(n_chains: int) -> tuple[Symmetry, ...]:
+    return tuple(Symmetry(order, reverses) for order in permutations(range(n_chains)) for reverses in (False, True))
 
 
 def sequences(legs: int) -> Iterator[tuple[int, ...]]:

@@ -16,7 +16,7 @@ from .._errors import Error
 from .._memo import memoised
 from .._model.feynman import vertices
 from .._model.lorentz import Summand
-from .._model.msbar import QTILDE2, Vertices, pole_symbol, ports_of
+from .._model.msbar import QTILDE2, Vertices, order_in_e, pole_symbol, ports_of
 from .._model.parameters import Parameters
 from .._model.particles import COMPANIONS, FIELDS, GLUON, HIGGS, PHOTON
 from .._model.renormalisation import GROUPS
@@ -90,8 +90,7 @@ class Derivation:
 
     def _sums(self, vertex: str, loops: int, insertions: int, mode: Denominators = Denominators.EXPANDED) -> Sums:
         fields, degree = ports_of(vertex, self._open), self._degree(vertex)
-        photonic = len(fields) - 2 + 2 * (loops + insertions)
-        order = photonic if self._name == "QED" else fields.count(PHOTON) + fields.count(HIGGS)
+        order = order_in_e(self._group, fields, loops + insertions)
         rules = self._trees + (self._insertions(vertex) if insertions else [])
         banned = {abs(field) for field in FIELDS} - self._inside
         forest = Forest(fields, rules, banned, order, insertions=insertions, kind=Kind.PROPER)

@@ -11,7 +11,7 @@ from itertools import combinations_with_replacement
 from .._diagrams.cycles import Scope
 from .._diagrams.loops import LoopDiagrams
 from .._diagrams.trees import Forest, Kind
-from .._model.electroweak.table import Bubble
+from .._model.electroweak.table import THIRD, Bubble
 from .._model.feynman import vertices, weak_ghosts
 from .._model.lorentz import Summand
 from .._model.msbar import ports_of
@@ -24,7 +24,7 @@ from .sums import summed, symmetrised
 from .tadpoles import Tadpoles
 from .text import Row
 
-_FERMIONS = GENERATIONS[2]
+_FERMIONS = GENERATIONS[THIRD]
 _BOSONS = PHOTON, Z, W, -W, HIGGS, CHI, PHI, -PHI
 _LINES = [f"{name_of(-code)} {name_of(code)}" for code in _FERMIONS]
 SELF_ENERGIES = "H", "a a", "a Z", "Z Z", "W- W+", "H H", *_LINES

@@ -117,7 +117,8 @@ def _order_ew(
         qcd += 2  # NJet's dialect counts as if there were a tree
     wanted = [ew] * (ew >= 0) + [total - qcd] * (qcd >= 0)
     if amptype >= Type.LOOP:
-        added_ew, added_qcd = (amptype is Type.LOOP and (correction == "QCD") == is_qcd for is_qcd in (False, True))
+        added_qcd = amptype is Type.LOOP and correction == "QCD"
+        added_ew = amptype is Type.LOOP and not added_qcd
         wanted += [loop_ew - added_ew] * (loop_ew >= 0) + [total - loop_qcd + added_qcd] * (loop_qcd >= 0)
     if len(set(wanted)) > 1 or min(wanted, default=0) < 0:
         powers = {"alpha": ew, "alpha_s": qcd, "alpha with the loop": loop_ew, "alpha_s with the loop": loop_qcd}

@@ -20,7 +20,7 @@ from .feynman import colour_delta
 from .lorentz import Pairs, Summand, axes_of, lorentz_tensor
 from .parameters import Parameters
 from .particles import FERMIONS, FIELDS, GLUON, HIGGS, PHOTON, Spin, name_of, particle
-from .renormalisation import GROUPS
+from .renormalisation import GROUPS, Group
 from .rules import Rule, Structure, Word
 from .spectrum import Coupling, Spectrum, coupling_value, parse_coupling, product_of
 
@@ -54,6 +54,11 @@ def table() -> Table:
 def ports_of(vertex: str, fermion: int = 0) -> tuple[int, ...]:
     codes = {name_of(field): field for field in FIELDS} | {"f": fermion, "f~": -fermion}
     return tuple(codes[name] for name in vertex.split())
+
+
+def order_in_e(group: Group, ports: tuple[int, ...], loops: int) -> int:
+    """Of a vertex of the table."""
+    return len(ports) - 2 + 2 * loops if group.boson == PHOTON else ports.count(PHOTON) + ports.count(HIGGS)
 
 
 def msbar_counterterms(
@@ -131,9 +136,7 @@ class Vertices:
                 by_colour = tensors.setdefault((coupling, axes_of(summand.lorentz, len(ports))[0]), {})
                 by_colour.setdefault(word, defaultdict(Fraction))[summand.lorentz] += value
         structures = (each for (coupling, _), found in tensors.items() for each in _structures(ports, coupling, found))
-        photonic = len(ports) - 2 + 2 * summands[0].loops
-        order = photonic if self._group.boson == PHOTON else ports.count(PHOTON) + ports.count(HIGGS)
-        return Rule(ports, order, tuple(structures), 1)
+        return Rule(ports, order_in_e(self._group, ports, summands[0].loops), tuple(structures), 1)
 
     def _current(self, tree: Rule, summands: list[Summand], own_symbol: str) -> Rule:
         total: dict[Coupling, Fraction] = defaultdict(Fraction)

@@ -10,13 +10,13 @@ from .._model.arithmetic import KERNEL_BITS, Number, context
 
 Values = NDArray[np.clongdouble]
 # The next poles are at |ε| = 1/2, so the error is 4^-32.
-_POINTS, _RADIUS = 32, 0.125
+POINTS, _RADIUS = 32, 0.125
 
 
 class Circle:
     def __init__(self) -> None:
         self.mp = context(KERNEL_BITS)
-        self._exact = [_RADIUS * self.mp.expjpi(self.mp.mpf(2 * k + 1) / _POINTS) for k in range(_POINTS)]
+        self._exact = [_RADIUS * self.mp.expjpi(self.mp.mpf(2 * k + 1) / POINTS) for k in range(POINTS)]
         self.epsilon = self.of(lambda epsilon: epsilon)
 
     def of(self, function: Any) -> Values:
@@ -33,7 +33,7 @@ class Circle:
 
     def coefficient(self, values: Values, power: int) -> Values:
         """That of ε^power. The last axis runs along the circle."""
-        return np.asarray(values @ self.epsilon**-power / _POINTS)
+        return np.asarray(values @ self.epsilon**-power / POINTS)
 
 
 def long_double(number: Number) -> np.clongdouble:

@@ -18,7 +18,7 @@ from .._errors import InputError
 from .._model.dirac import METRIC
 from .._model.parameters import positive_number
 from .._term import Term
-from .circle import Circle, Values
+from .circle import POINTS, Circle, Values
 from .lines import Lines, lines_of, propagator_slots, vacuum_slots
 from .polynomials import MAX_EXPONENT, ONE, Polynomial, dot
 from .scalars import Scalars
@@ -76,7 +76,7 @@ class TensorIntegrals:
             )
             np.add.at(totals := np.zeros(len(powers), np.longdouble), places.ravel(), weights)
             units = scale ** (lines.loops * (2 + shift) - powers.sum(axis=1))
-            values = np.array([scalar(tuple(each), shift) for each in powers.tolist()]).reshape(-1, len(epsilon))
+            values = np.array([scalar(tuple(each), shift) for each in powers.tolist()]).reshape(-1, POINTS)
             return np.asarray(totals * units @ values)
 
         factor = (-1) ** len(term.routing) * self._euler**lines.loops
@@ -107,7 +107,7 @@ def _moments(lines: Lines, term: Term, order: int | None, integral: Callable[[Po
         polynomial, shift = in_parameters(exponents), sum(exponents) + term.qtilde2_power
         if order is None:
             return integral(polynomial, shift)
-        total = integral(ONE.scaled(0), 0)
+        total = np.zeros(POINTS, np.clongdouble)
         for n in range((order - sum(exponents[:n_means])) // 2 + 1):
             polynomial = dot([(polynomial, invariants.scaled(1 / np.longdouble(n)))]) if n else polynomial
             total = total + integral(polynomial, shift + n)
@@ -119,9 +119,7 @@ def _moments(lines: Lines, term: Term, order: int | None, integral: Callable[[Po
     for row, average in zip(matrix, averages, strict=True):
         row[np.searchsorted(codes, average.codes)] = average.values
     exponents = Polynomial(codes, matrix[0]).exponents(len(factors)).tolist()
-    return np.asarray(
-        matrix @ np.array([value(tuple(each)) for each in exponents]).reshape(len(codes), len(integral(ONE, 0)))
-    )
+    return np.asarray(matrix @ np.array([value(tuple(each)) for each in exponents]).reshape(len(codes), POINTS))
 
 
 def _gaussian(lines: Lines) -> tuple[list[Polynomial], Polynomial]:

@@ -1,5 +1,7 @@
 """What electroweak loops need of a request and its parameters."""
 
+from dataclasses import replace
+
 from .._errors import InputError
 from .._model.parameters import Parameters
 from .._model.particles import GENERATIONS, GLUON, QUARKS, name_of
@@ -12,7 +14,7 @@ def as_mixed(request: Request) -> Request:
     fermions = request.loop_fermions
     started = [codes for codes in GENERATIONS if set(codes) & set(fermions) and set(fermions) <= set(QUARKS)]
     leptons = [code for codes in started for code in codes if code not in QUARKS]
-    return request.changed(is_mixed=True, loop_fermions=(*fermions, *leptons))
+    return replace(request, is_mixed=True, loop_fermions=(*fermions, *leptons))
 
 
 def check_electroweak(request: Request, parameters: Parameters) -> None:

@@ -1,8 +1,7 @@
 """All that a plan depends on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum
-from typing import Any, Self
 
 from .._diagrams.trees import Kind
 from .._model.msbar import NO_INSERTIONS, Insertions
@@ -64,9 +63,6 @@ class Request:
     def group(self) -> Group:
         """Whose coupling a loop adds, and whose boson is radiated."""
         return GROUPS["QCD" if self.correction == "QCD" else "QED"]
-
-    def changed(self, **changes: Any) -> Self:
-        return replace(self, **changes)
 
     @property
     def loop_momenta(self) -> int:
