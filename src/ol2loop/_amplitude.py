@@ -23,7 +23,7 @@ from ._model.parameters import Parameters, positive_number
 from ._model.process import Process
 from ._model.spectrum import Spectrum
 from ._phase_space.batch import Batch
-from ._phase_space.problems import Floats
+from ._phase_space.domain import Domain, Floats
 from ._phase_space.sampling import uniform_points
 from ._plan.electroweak import as_mixed, check_electroweak
 from ._plan.request import Request, Weighting
@@ -210,7 +210,8 @@ class Amplitude:
         return f"<Amplitude {self.process}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("_engine", "_rescue", "_msbar")}
+        bound = "_engine", "_rescue", "_msbar", "_domain"
+        return {name: value for name, value in vars(self).items() if name not in bound}
 
     @cached_property
     def _engine(self) -> Engine:
@@ -223,6 +224,10 @@ class Amplitude:
         order = Orders(request(0)).default() if self._given_order is None else self._given_order
         is_mixed = self._given_order is not None and Orders(request(order)).is_above_lowest_born()
         return Engine(as_mixed(request(order)) if is_mixed else request(order), self._parameters)
+
+    @cached_property
+    def _domain(self) -> Domain:
+        return Domain(self._process, self._masses)
 
     @cached_property
     def _msbar(self) -> CountertermPlans:
@@ -255,7 +260,7 @@ class Amplitude:
 
     def _batch(self, points: ArrayLike, on_error: str = "raise", threads: int | None = None) -> Batch:
         marks = arguments.one_of("on_error", on_error, "raise", "mark") == "mark"
-        return Batch(points, self._process, self._masses, marks=marks, threads=threads or self.threads)
+        return Batch(points, self._domain, marks=marks, threads=threads or self.threads)
 
     def _single(self, method: str, point: ArrayLike) -> Batch:
         if not (batch := self._batch(point)).is_single:

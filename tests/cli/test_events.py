@@ -9,7 +9,7 @@ import pytest
 from helpers import lorentz_matrix, point_of
 
 from ol2loop import Amplitude, Parameters
-from ol2loop._formats.card import parse_card
+from ol2loop._model.card import parse_card
 
 CARD = """Block MASS
   6 1.7e+02 # top

@@ -16,7 +16,7 @@ import numpy as np
 
 from .._amplitude import Amplitude
 from .._errors import Error
-from .._phase_space.problems import Floats
+from .._phase_space.domain import Floats
 
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
 _MATRIX_SIZE = 1000

@@ -12,7 +12,7 @@ from .._amplitude import Amplitude
 from .._atomic import writing_text
 from .._errors import InputError
 from .._formats.json_values import without_nan
-from .._phase_space.problems import Floats
+from .._phase_space.domain import Floats
 from .options import (
     add_amplitude_options,
     add_integral_options,

@@ -15,10 +15,10 @@ from typing import Any, TextIO
 from .._atomic import writing_text
 from .._errors import InputError
 from .._events import EventEvaluator, Row
-from .._formats.card import parse_card, read_card
 from .._formats.json_values import without_nan
 from .._formats.lhe import Event, EventFile
-from .._formats.text import text_lines
+from .._model.card import parse_card, read_card
+from .._text import text_lines
 from .options import (
     add_integral_options,
     add_model_options,

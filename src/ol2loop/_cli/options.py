@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from .._amplitude import Amplitude
 from .._errors import InputError
-from .._formats.card import read_card
 from .._formats.momenta import read_momenta
+from .._model.card import read_card
 from .._model.parameters import EW_SCHEMES, Parameters
 from .._model.particles import species_of
 from .._model.process import Process

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .text import fortran_number
+from .._text import fortran_number
 
 _MAX_HEADER, _MAX_EVENT = 1 << 27, 1 << 22  # characters
 _INCOMING, _OUTGOING = -1, 1

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from .._atomic import writing_text
 from .._errors import Error, InputError
-from .._formats.text import fortran_number, text_lines
 from .._model.particles import CHARGED_LEPTONS, QUARKS, species_of
+from .._text import fortran_number, text_lines
 from .channel import Accord, Type
 from .names import REGISTRATION, Value
 from .session import Session

@@ -10,7 +10,6 @@ import numpy as np
 from .._amplitude import Amplitude
 from .._errors import InputError
 from .._kernels.evaluator import Floats
-from .._phase_space.problems import describe
 from .._plan.selection import Orders
 from .channel import Accord, Channel, Type, channel_of
 from .libraries import process_of_channel
@@ -120,7 +119,7 @@ class Session:
     def problem(self, number: int, status: int, point: Floats) -> str:
         """For a status of a task."""
         amplitude = self.quantities(number).amplitude
-        return f"{amplitude.process}: {describe(status, point, amplitude._process, amplitude._masses)}"
+        return f"{amplitude.process}: {amplitude._domain.describe(status, point)}"
 
     def _drop_outdated(self) -> None:
         if self._bound_generation != self.generation:

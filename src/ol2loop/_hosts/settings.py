@@ -6,9 +6,9 @@ import warnings
 import numpy as np
 
 from .._errors import InputError
-from .._formats.text import fortran_number
 from .._model.parameters import Parameters, fermi_alpha, positive_number
 from .._model.particles import W, Z
+from .._text import fortran_number
 from . import names
 from .names import Value
 from .tasks import CONVENTION_FIELDS, CONVENTIONS_SIZE, EPOCHS_START

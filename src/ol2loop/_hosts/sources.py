@@ -161,7 +161,7 @@ class Sources:
                 return list(map(address, value))
             return value.ctypes.data if isinstance(value, np.ndarray) else getattr(value, "address", value)
 
-        legs = self._engine.kernels.Shells(*self.amplitude._sides())
+        legs = self.amplitude._domain.shells
         owners = {
             name: np.ascontiguousarray(x) if isinstance(x, np.ndarray) else x for name, x in source.inputs.items()
         }

@@ -45,23 +45,6 @@ cdef Legs legs_of(masses, int incoming):
     return legs
 
 
-def are_clean(masses, int incoming, const double[:, :, ::1] points):
-    cdef Legs legs = legs_of(masses, incoming)
-    cdef Py_ssize_t index = 0
-    with nogil:
-        while index < points.shape[0] and is_clean(&legs, reals(&points[index, 0, 0])):
-            index += 1
-    return index == points.shape[0]
-
-
-def clean_points(masses, int incoming, double[:, :, ::1] points, int[::1] codes):
-    cdef Legs legs = legs_of(masses, incoming)
-    cdef Py_ssize_t index
-    with nogil:
-        for index in range(points.shape[0]):
-            codes[index] = clean_point(&legs, reals(&points[index, 0, 0]))
-
-
 def refine_points(masses, int incoming, double[:, :, ::1] points):
     cdef Legs legs = legs_of(masses, incoming)
     cdef Py_ssize_t index
@@ -71,14 +54,34 @@ def refine_points(masses, int incoming, double[:, :, ::1] points):
 
 
 cdef class Shells:
-    cdef Legs legs
+    cdef Domain domain
+    cdef object arrays
 
-    def __init__(self, incoming, outgoing):
-        self.legs = legs_of([*incoming, *outgoing], len(incoming))
+    def __init__(self, incoming, outgoing, const double[:, ::1] peaks=None):
+        self.arrays, self.domain.legs = peaks, legs_of([*incoming, *outgoing], len(incoming))
+        if peaks is not None:
+            self.domain.peaks, self.domain.n_peaks = <const Peak*>&peaks[0, 0], peaks.shape[0]
 
     @property
     def address(self):
-        return <uintptr_t>&self.legs
+        return <uintptr_t>&self.domain
+
+    def are_clean(self, const double[:, :, ::1] points):
+        cdef const real* momenta
+        cdef Py_ssize_t index = 0
+        with nogil:
+            while index < points.shape[0]:
+                momenta = reals(&points[index, 0, 0])
+                if not is_clean(&self.domain.legs, momenta) or find_peak(&self.domain, momenta):
+                    break
+                index += 1
+        return index == points.shape[0]
+
+    def clean(self, double[:, :, ::1] points, int[::1] codes):
+        cdef Py_ssize_t index
+        with nogil:
+            for index in range(points.shape[0]):
+                codes[index] = clean_point(&self.domain, reals(&points[index, 0, 0]))
 
 
 cdef class Machine:

@@ -3,17 +3,46 @@
 cdef int GOOD = Status.GOOD, NOT_FINITE = Status.NOT_FINITE, NO_ENERGY = Status.NO_ENERGY
 cdef int OUT_OF_RANGE = Status.OUT_OF_RANGE, OFF_SHELL = Status.OFF_SHELL, UNBALANCED = Status.UNBALANCED
 cdef int BEYOND_MENDING = Status.BEYOND_MENDING, ON_A_POLE = Status.ON_A_POLE, INTEGRAL_FAILED = Status.INTEGRAL_FAILED
-cdef int PER_LEG = LEG
+cdef int ON_A_PEAK = Status.ON_A_PEAK, PER_LEG = LEG
 cdef double LARGEST_VIOLATION = TOLERANCE, LOWEST_ENERGY = ENERGIES[0], HIGHEST_ENERGY = ENERGIES[1]
 cdef double ROUNDING = 1e-13  # a point that is this good is used as it is
 cdef double LARGEST_MOVE = 1e-4  # of a component, relative to itself, when a point is mended
+cdef double AT_REST = 1e-10  # a leg with a smaller |p|/m has only rounding for a direction
 
 cdef enum:
     MAX_CONDITIONS = MAX_LEGS + 4
 
 
-cdef api int clean_point(const Legs* legs, real* momenta) noexcept nogil:
-    # Puts the momenta on shell and balances them, if they are close to that. Gives a status code.
+cdef struct Peak:
+    double legs, mass2, window  # a set of legs whose |p² - M²| must not be below the window
+
+
+cdef struct Domain:
+    # Where the points of a process may lie.
+    Legs legs
+    const Peak* peaks
+    int n_peaks
+
+
+cdef api int clean_point(const Domain* domain, real* momenta) noexcept nogil:
+    # Gives a status code.
+    return mend(&domain.legs, momenta) or find_peak(domain, momenta)
+
+
+cdef int find_peak(const Domain* domain, const real* momenta) noexcept nogil:
+    cdef Point point
+    cdef real noise
+    cdef int k
+    if domain.n_peaks:
+        set_point(&point, &domain.legs, momenta, NULL)
+    for k in range(domain.n_peaks):
+        if fabs(virtuality(<int>domain.peaks[k].legs, domain.peaks[k].mass2, &point, &noise)) < domain.peaks[k].window:
+            return ON_A_PEAK + PER_LEG * k
+    return GOOD
+
+
+cdef int mend(const Legs* legs, real* momenta) noexcept nogil:
+    # Puts the momenta on shell and balances them, if they are close to that.
     cdef real violations[MAX_CONDITIONS]
     cdef real given[4 * MAX_LEGS]
     cdef int k, _step
@@ -26,6 +55,9 @@ cdef api int clean_point(const Legs* legs, real* momenta) noexcept nogil:
             return NO_ENERGY + PER_LEG * (k // 4)
         if fabs(momenta[k]) > HIGHEST_ENERGY or k % 4 == 0 and momenta[k] < LOWEST_ENERGY:
             return OUT_OF_RANGE + PER_LEG * (k // 4)
+    for k in range(legs.count):
+        if is_nearly_at_rest(legs.masses[k], momenta + 4 * k):
+            momenta[4 * k + 1] = momenta[4 * k + 2] = momenta[4 * k + 3] = 0
     if measure(legs, momenta, violations) <= ROUNDING:
         return GOOD
     memcpy(given, momenta, 4 * legs.count * sizeof(real))
@@ -48,7 +80,13 @@ cdef bint is_clean(const Legs* legs, const real* p) noexcept nogil:
     for k in range(0, 4 * legs.count, 4):
         if not (p[k] >= LOWEST_ENERGY and p[k] + fabs(p[k + 1]) + fabs(p[k + 2]) + fabs(p[k + 3]) <= HIGHEST_ENERGY):
             return False
+        if is_nearly_at_rest(legs.masses[k // 4], p + k):
+            return False
     return measure(legs, p, violations) <= ROUNDING
+
+
+cdef inline bint is_nearly_at_rest(real mass, const real* p) noexcept nogil:
+    return 0 < fabs(p[1]) + fabs(p[2]) + fabs(p[3]) < AT_REST * mass
 
 
 cdef void refine_point(const Legs* legs, real* momenta) noexcept nogil:

@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 LEG = 16
-"""A code is a status, plus this times the leg that it is about."""
+"""A code is a status, plus this times the leg, or the peak, that it is about."""
 TOLERANCE = 3e-6
 """Of |p² - m²| / E² for a leg, and of the imbalance over the total energy. Seven digits are within it."""
 ENERGIES = 1e-15, 1e15
@@ -21,3 +21,4 @@ class Status(IntEnum):
     ON_A_POLE = 7
     INTEGRAL_FAILED = 8
     IMPRECISE = 9
+    ON_A_PEAK = 10

@@ -7,29 +7,25 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
-from .._kernels.baseline import are_clean, clean_points
 from .._kernels.status import Status
-from .._model.process import Process
 from .._threads import in_pieces
-from .problems import Floats, as_points, describe
+from .domain import Domain, Floats
 
 Codes = NDArray[np.int32]
 Array = NDArray[Any]
 
 
 class Batch:
-    def __init__(
-        self, points: ArrayLike, process: Process, masses: list[float], *, marks: bool = False, threads: int = 1
-    ) -> None:
+    def __init__(self, points: ArrayLike, domain: Domain, *, marks: bool = False, threads: int = 1) -> None:
         """Unless it `marks` them, a bad point raises an error that names it."""
-        given = as_points(points, process)
+        given = domain.as_points(points)
         self.is_single = given.ndim == 2
         self._given = self.points = given[None].copy() if self.is_single else given  # terms are built later
-        self._process, self._masses, self._marks, self._threads = process, masses, marks, threads
+        self._domain, self._marks, self._threads = domain, marks, threads
         self.codes = np.zeros(len(self.points), np.int32)
-        if not are_clean(masses, len(process.incoming), self.points):  # a copy costs as much as a small tree
+        if not domain.shells.are_clean(self.points):  # a copy costs as much as a small tree
             self.points = self._given.copy()
-            clean_points(masses, len(process.incoming), self.points, self.codes)
+            domain.shells.clean(self.points, self.codes)
             self._refuse()
 
     def evaluated(self, compute: Callable[[Floats], tuple[Array, Codes]]) -> Array:
@@ -61,7 +57,7 @@ class Batch:
         return values if not self.is_single else values[0] if values.ndim > 1 else values.item()
 
     def problem(self, index: int, code: int | None = None) -> str:
-        return describe(self.codes[index] if code is None else code, self._given[index], self._process, self._masses)
+        return self._domain.describe(self.codes[index] if code is None else code, self._given[index])
 
     def _refuse(self) -> None:
         """A loop that fails is no fault of the input."""

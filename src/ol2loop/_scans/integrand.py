@@ -4,7 +4,7 @@ import numpy as np
 
 from .._kernels.evaluator import Evaluator
 from .._model.arithmetic import KERNEL_BITS, Number, context
-from .._phase_space.problems import Floats
+from .._phase_space.domain import Floats
 from .._plan.monomials import exponents, monomials_of
 
 METRIC = np.array([1.0, -1, -1, -1])

@@ -10,7 +10,7 @@ from .._engine import Engine
 from .._errors import InputError
 from .._kernels.status import Status
 from .._model.arithmetic import KERNEL_BITS, Number, context
-from .._phase_space.problems import Floats
+from .._phase_space.domain import Floats
 from .._plan.request import Weighting
 from .._rescue import Rescue
 from .integrand import METRIC, Integrand

@@ -6,7 +6,7 @@ from .._formats.json_values import without_nan
 from .._kernels.status import LEG, Status
 from .._model.particles import name_of
 from .._model.process import Process
-from .._phase_space.problems import Floats
+from .._phase_space.domain import Floats
 from .._rescue import Method
 from .result import Scan
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .._arguments import one_of
 from .._errors import InputError
 from .._kernels.status import Status
-from .._phase_space.problems import Floats
+from .._phase_space.domain import Floats
 from .._rescue import methods_of
 from .._term import read_only
 from .folder import Folder

@@ -15,7 +15,7 @@ from .. import _arguments as arguments
 from .._amplitude import MAX_POINTS, Amplitude
 from .._errors import InputError
 from .._model.parameters import positive_number
-from .._phase_space.problems import Floats, as_points
+from .._phase_space.domain import Floats
 from .._threads import available_cores
 from .folder import Folder
 from .measure import Measurer
@@ -66,7 +66,7 @@ def scan(
         raise InputError(f"output must be the path of a folder, not {output!r}")
     if loops < 2 and part != "irreducible":
         raise InputError("only two loops have parts")
-    given = None if np.isscalar(points) else np.array(as_points(points, amplitude._process), ndmin=3)
+    given = None if np.isscalar(points) else np.array(amplitude._domain.as_points(points), ndmin=3)
     settings = Settings(
         amplitude=arguments_of(amplitude, loops),
         points=_count(points if given is None else len(given)),

@@ -10,8 +10,8 @@ import numpy as np
 from .._amplitude import Amplitude
 from .._errors import InputError
 from .._model.parameters import Parameters
+from .._phase_space.domain import Floats
 from .._phase_space.limits import collinear_point, soft_point
-from .._phase_space.problems import Floats
 from .._phase_space.sampling import uniform_points
 
 _BLOCK = 1000  # uniform points that share a generator

@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._errors import InputError
-from .._model.parameters import Parameters
-from .._model.particles import FERMIONS, GLUON, HIGGS, PHOTON, W, Z
-from .text import fortran_number, text_lines
+from .._text import fortran_number, text_lines
+from .parameters import Parameters
+from .particles import FERMIONS, GLUON, HIGGS, PHOTON, W, Z
 
 Block = dict[int, float]
 _PARTICLES = (*FERMIONS, GLUON, PHOTON, Z, W, HIGGS)

@@ -14,7 +14,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
+from ._errors import InputError
 
 _MAX_LINE = 1 << 22  # characters
 
