@@ -1,6 +1,7 @@
 """Writing a file so that it appears whole or not at all."""
 
 import errno
+import io
 import os
 import secrets
 import shutil
@@ -12,6 +13,7 @@ from pathlib import Path
 from typing import TextIO
 
 from ._errors import Error, InputError
+from ._text import opened
 
 
 @contextmanager
@@ -36,11 +38,12 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 
 @contextmanager
-def writing_text(path: str | os.PathLike[str]) -> Iterator[TextIO]:
+def writing_text(path: str | os.PathLike[str], compression: str | None = None) -> Iterator[TextIO]:
     """`replacing` for a user's text file: failures are errors that name it."""
     with ExitStack() as stack:
         try:
-            file = stack.enter_context(stack.enter_context(replacing(path)).open("w", encoding="utf-8"))
+            stream = opened(stack.enter_context(replacing(path)), "wb", compression)
+            file = stack.enter_context(io.TextIOWrapper(stream, "utf-8"))
         except OSError as error:
             cause = "its folder does not exist" if isinstance(error, FileNotFoundError) else error.strerror
             raise InputError(f"cannot write {os.fspath(path)}: {cause}") from None

@@ -7,7 +7,8 @@ from typing import Any
 
 from ._amplitude import Amplitude
 from ._errors import InputError
-from ._formats.lhe import Event, Legs
+from ._formats.lhe import Event
+from ._formats.lhe_legs import Legs
 from ._phase_space.reshuffling import reshuffled
 from ._plan.request import Weighting
 from ._results import LoopSquared, Virtual
@@ -37,7 +38,8 @@ class EventEvaluator:
         """With `error` in place of the values, if it has none."""
         row: Row = {"event": event.number}
         try:
-            legs = event.legs()
+            if isinstance(legs := event.legs, str):
+                raise InputError(legs)
             row["process"] = " ".join(map(str, (*legs.incoming, "->", *legs.outgoing)))
             if isinstance(amplitude := self._planned(row["process"]), str):
                 raise InputError(amplitude)

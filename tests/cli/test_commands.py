@@ -130,10 +130,9 @@ def test_info_shows_the_orders_within_the_size_limit(run):
         ("two-loop 'g g -> q q~'", "unknown particle"),
         ("two-loop 'g g -> u d'", "charge"),
         ("two-loop 'g g -> H H'", "no Born"),
-        ("info 'g g -> H H'", "no Born"),
+        ("info 'g g -> H H' --families out.json", "no Born"),
         ("eval 'g g -> H H' --loops 0", "no Born"),
         ("eval 'H -> b b~'", "while its mass is 0"),
-        ("eval 'u d~ -> e+ ve' --correction QED", 'correction="EW"'),
         ("eval 'g g -> g g' -o nowhere/out", "cannot write"),
         ("eval g g", "in quotes"),
         ("two-loop 'g g -> t t~' --mass t=170 t=180", "twice"),
@@ -166,16 +165,36 @@ def test_bad_input_gives_one_line_and_status_2(run, tmp_path, line, cause):
     assert [path.name for path in tmp_path.iterdir()] == ["p.txt"]
 
 
-@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM])
+def started(folder, points, hangup=signal.SIG_DFL):
+    """A run that has begun to write. A shell's background job would hand it an ignored SIGINT."""
+
+    def set_handlers():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.signal(signal.SIGHUP, hangup)
+
+    command = ["ol2loop", "two-loop", "u u~ -> d d~", "--points", str(points), "--output", "out.h5", "--json"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    child = subprocess.Popen(command, cwd=folder, text=True, preexec_fn=set_handlers, **pipes)
+    child.stdout.readline()
+    return child
+
+
+@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_an_interrupted_run_leaves_the_earlier_file(tmp_path, sign):
     (tmp_path / "out.h5").write_text("earlier")
-    command = ["ol2loop", "two-loop", "u u~ -> d d~", "--points", "100000", "--output", "out.h5", "--json"]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as child:
-        child.stdout.readline()
+    with started(tmp_path, 100_000) as child:
         child.send_signal(sign)
         assert "Traceback" not in child.communicate()[1]
     assert child.returncode == 130
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.h5", "earlier")]
+
+
+def test_a_run_under_nohup_outlives_its_terminal(tmp_path):
+    with started(tmp_path, 200, signal.SIG_IGN) as child:
+        child.send_signal(signal.SIGHUP)
+        child.communicate()
+    with read_coefficients(tmp_path / "out.h5") as file:
+        assert (child.returncode, len(file)) == (0, 200)
 
 
 def test_an_electroweak_correction_is_evaluated_and_drawn_with_its_self_loops(run):

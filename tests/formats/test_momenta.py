@@ -1,5 +1,8 @@
+import bz2
+import gzip
 import io
 import json
+import lzma
 import pprint
 
 import numpy as np
@@ -92,6 +95,15 @@ GOOD = {
     "units": lines("{E} GeV {x} GeV {y} GeV {z} GeV"),
     "Windows": "\ufeff" + lines(between="\n").replace("\n", "\r\n"),
     "UTF-16": lines().encode("utf-16"),
+    "UTF-32": lines().encode("utf-32"),
+    "Windows-1252": ("# “€”\n" + lines().replace("-", "–")).encode("cp1252"),
+    "UTF-8 that looks like noise": "# a€文dα√√ßc\n" + lines().replace("-", "−"),
+    "old Macintosh": lines().replace("\n", "\r"),
+    "gzip": gzip.compress(lines().encode("utf-16")),
+    "bzip2": bz2.compress(lines().encode()),
+    "xz": lzma.compress(lines().encode()),
+    "gzipped .npy": gzip.compress(npy(POINTS)),
+    "Fortran's long exponents": lines().replace("1250.0", "1.25+003").replace("6.5", "65.-001"),
     "Latin-1": ("# Impulse für µ\n" + lines().replace(" ", "\xa0")).encode("latin-1"),
     "typeset": lines().replace(" ", "\xa0").replace("-", "−"),
     "Fortran exponents": lines("{E:E} {x:E} {y:E} {z:E}").replace("E", "D"),
@@ -140,7 +152,12 @@ BAD = {
     "empty": ("", "no momenta"),
     "only words": ("E px py pz\n", "no momenta"),
     "binary": (bytes(range(256)), "neither text"),
-    "UTF-32": (POINT.encode("utf-32"), "as UTF-8"),
+    "a long line": ("5 0 0 5 " * 10**4, "line 1: over 65,536 characters"),
+    "a long comment": (POINT + "# " + "[5, 0, 0, 5], " * 10**4, "line 5: over 65,536 characters"),
+    "too many lines": (gzip.compress(b"5 0 0 5\n" * 4_000_004, 1), "over 4,000,000 lines"),
+    "blank lines without end": (gzip.compress(b"\n" * 3_000_000), "line 50001: no momenta for over"),
+    "a bracket without end": ("[\n" + "5 0 0 5\n" * 10**5, "line 1: a bracket stays open"),
+    "a range": (POINT.replace("-5", "5-100"), "line 2: '5-100' is not"),
     "typo": (POINT.replace("5 3 0 4", "5 3 O 4"), "line 3: 'O' is not"),
     "typo in the first line": ("5 O O 5\n" + POINT, "line 1: 'O' is not"),
     "typo in the first point": (points().replace("0.0", "o", 1), "line 1: 'o' is not"),
@@ -280,11 +297,19 @@ def test_a_garbled_file_gives_momenta_or_an_input_error(read, form, start, lengt
     assert np.isfinite(momenta).all()
 
 
-def test_a_dash_is_standard_input(monkeypatch):
-    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(lines().encode())))
-    np.testing.assert_array_equal(read_momenta("-", PARTICLES), POINTS)
-    with pytest.raises(InputError, match="standard input: no momenta"):
-        read_momenta("-", PARTICLES)
+def test_a_long_list_on_one_line_is_read_whole(read):
+    momenta = np.random.default_rng(1).normal(size=(1000, 4, 4))
+    for text in json.dumps(momenta.tolist()), repr([tuple(leg) for leg in momenta.reshape(-1, 4)]):
+        np.testing.assert_array_equal(read(text), momenta)
+
+
+def test_a_dash_is_standard_input(monkeypatch, tmp_path):
+    (tmp_path / "in").write_bytes(gzip.compress(lines().encode()))
+    with (tmp_path / "in").open() as file:
+        monkeypatch.setattr("sys.stdin", file)
+        np.testing.assert_array_equal(read_momenta("-", PARTICLES), POINTS)
+        with pytest.raises(InputError, match="standard input: no momenta"):
+            read_momenta("-", PARTICLES)
 
 
 def test_a_missing_file_a_folder_and_a_huge_file_are_refused(tmp_path):

@@ -20,6 +20,7 @@ from .._model.particles import CHARGED_LEPTONS, HIGGS, QUARKS, W, Z
 from .._plan.selection import Orders
 from .._threads import available_cores
 from .options import add_model_options, add_thread_option, amplitude_of, number
+from .outputs import check_overwriting, output_of
 
 PROCESSES = (
     "e- e+ -> mu- mu+",
@@ -69,10 +70,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     if not 1 <= options.points <= _MOST_POINTS:
         raise InputError(f"--points must be from 1 to {_MOST_POINTS}, not {options.points}")
-    jobs = [_job(options, process) for process in options.processes or PROCESSES]
     output = Path(options.output)
-    base = output if output.suffix == ".json" else output / "bench.json"
-    paths = {kind: base.with_suffix(f".{kind}") for kind in ("json", "svg", "pdf")}
+    is_file = output.suffix.lower() == ".json"
+    output_of(options, "output", "JSON" if is_file else "a folder")
+    base = output if is_file else output / "bench.json"
+    paths = {"json": base} | {kind: base.with_suffix(f".{kind}") for kind in ("svg", "pdf")}
+    check_overwriting(options, paths.values())
+    jobs = [_job(options, process) for process in options.processes or PROCESSES]
     with ExitStack() as stack:
         try:
             base.parent.mkdir(parents=True, exist_ok=True)

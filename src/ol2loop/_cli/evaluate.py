@@ -4,13 +4,13 @@ import argparse
 import json
 import math
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import nullcontext
 from typing import Any
 
 from .._amplitude import Amplitude
-from .._atomic import writing_text
-from .._errors import InputError
+from .._errors import Error, InputError
 from .._formats.json_values import without_nan
 from .._phase_space.domain import Floats
 from .options import (
@@ -19,9 +19,9 @@ from .options import (
     add_point_options,
     add_thread_option,
     amplitude_of,
-    check_output,
     points_of,
 )
+from .outputs import output_of
 from .report import heading, progress_bar
 
 Row = dict[str, Any]
@@ -38,7 +38,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_integral_options(parser)
     add_thread_option(parser)
     add = parser.add_argument_group("results").add_argument
-    add("--loops", type=int, choices=(0, 1), default=1, help="0 for the tree alone (default: 1)")
+    add("--loops", type=int, choices=(0, 1), help="0 for the tree alone (default: 1)")
     for name, text in _EXTRAS.items():
         add(f"--{name}", action="store_true", help=f"add {text}")
     add("--on-error", choices=("raise", "mark"), default="raise", help="mark: report a bad point and go on")
@@ -46,43 +46,60 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    output = output_of(options, "output", "JSON Lines")
     amplitude = amplitude_of(options)
     points = points_of(options, amplitude)
-    check_output(options)
-    if options.output and options.output.endswith((".h5", ".hdf5")):
-        raise InputError("eval writes JSON Lines, not HDF5: give --output another ending")
-    with nullcontext(sys.stdout) if options.output is None else writing_text(options.output) as stream:
+    with output.writing() if output else nullcontext(sys.stdout) as stream:
         for row in _rows(amplitude, points, options):
-            if options.json or options.output is not None:
+            if options.json or output:
                 print(json.dumps(without_nan(row)), file=stream)
             else:
                 print(*[heading(amplitude)] * (row["point"] == 0), *_lines(row), sep="\n")
 
 
 def _rows(amplitude: Amplitude, points: Floats, options: argparse.Namespace) -> Iterator[Row]:
-    has_born = not (options.loops and amplitude.is_loop_induced)
+    """Where the loop is refused they still have the tree."""
+    has_born = options.loops == 0 or not amplitude.is_loop_induced
     # These are quick, and name a bad point before the long work starts.
     if has_born:
         amplitude.tree(points, on_error=options.on_error)
     batch = amplitude._batch(points, options.on_error)
+    refusal: Error | None = None
     with progress_bar("computing", len(points)) as bar:
         for index, point in enumerate(points):
             row: Row = {"point": index, "process": amplitude.process}
-            row |= _results(amplitude, point, options, has_born=has_born)
+            try:
+                row |= {} if refusal else _loops(amplitude, point, options, has_born=has_born)
+            except Error as error:
+                if not has_born:
+                    raise
+                refusal = error
+            if has_born:
+                row.setdefault("tree", amplitude.tree(point, on_error="mark"))
+            row |= {"no_loop": str(refusal)} if refusal else {}
+            row |= _extras(amplitude, point, options)
             if not row.get("problem") and math.isnan(row.get("tree", 0)):
                 row["problem"] = batch.problem(index) or "the point lies on a pole"
             yield row | {"momenta": point.tolist()}
             bar.update()
+    if refusal:
+        if options.loops or options.correction or options.loop_squared or not isinstance(refusal, InputError):
+            raise refusal
+        warnings.warn(f"only the tree is given: {refusal}", stacklevel=1)
 
 
-def _results(amplitude: Amplitude, point: Floats, options: argparse.Namespace, *, has_born: bool) -> Row:
+def _loops(amplitude: Amplitude, point: Floats, options: argparse.Namespace, *, has_born: bool) -> Row:
     row: Row = {}
-    if has_born:
-        row = vars(amplitude.virtual(point, on_error="mark")).copy() if options.loops else {}
-        row.setdefault("tree", amplitude.tree(point, on_error="mark"))
+    if has_born and options.loops != 0:
+        row = vars(amplitude.virtual(point, on_error="mark")).copy()
     if options.loop_squared or not has_born:
         squared = vars(amplitude.loop_squared(point, on_error="mark")).copy()
         row |= {"problem": squared.pop("problem") or row.get("problem", ""), "loop_squared": squared}
+    return {name: value for name, value in row.items() if name != "problem" or value}
+
+
+def _extras(amplitude: Amplitude, point: Floats, options: argparse.Namespace) -> Row:
+    row: Row = {}
     if options.i_operator:
         row["i_operator"] = vars(amplitude.i_operator(point, on_error="mark"))
     if options.correlations:
@@ -92,7 +109,7 @@ def _results(amplitude: Amplitude, point: Floats, options: argparse.Namespace, *
         row["spin_correlations"] = {
             k: amplitude.spin_correlations(point, k, on_error="mark").tolist() for k in emitters
         }
-    return {name: value for name, value in row.items() if name != "problem" or value}
+    return row
 
 
 def _lines(row: Row) -> Iterator[str]:

@@ -1,32 +1,27 @@
-"""Evaluate each event of a Les Houches file, plain or gzipped."""
+"""Evaluate each event of a Les Houches file, plain or compressed."""
 
 import argparse
+import codecs
 import csv
-import gzip
 import json
 import math
 import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import partial
-from typing import Any, TextIO
+from functools import lru_cache, partial
+from itertools import chain
+from typing import Any, NamedTuple, TextIO
 
-from .._atomic import writing_text
 from .._errors import InputError
 from .._events import EventEvaluator, Row
 from .._formats.json_values import without_nan
 from .._formats.lhe import Event, EventFile
+from .._formats.lhe_weights import event_with_weights, header_with_weights
 from .._model.card import parse_card, read_card
-from .._text import text_lines
-from .options import (
-    add_integral_options,
-    add_model_options,
-    add_thread_option,
-    amplitude_from,
-    check_output,
-    parameters_from,
-)
+from .._text import lines_of, name_of_file, text_stream
+from .options import add_integral_options, add_model_options, add_thread_option, amplitude_from, parameters_from
+from .outputs import output_of
 from .report import progress_bar
 
 _LOOP_COLUMNS = ("finite", "ir1", "ir2", "loop_squared", "accuracy", "problem")
@@ -38,8 +33,18 @@ _WEIGHTS = {
     "loop_squared": "the squared loop of a loop-induced process",
     "reweighted": "the event's weight times the tree, over the tree with the card in this header",
 }
+_COPY = "Les Houches events"
 _ERRORS_SHOWN = 20
-Writer = Callable[[Event, Row], object]
+
+
+class Result(NamedTuple):
+    event: Event
+    row: Row
+    original: Row | None
+    """With the card in the file's header, if a copy is to be reweighted from that."""
+
+
+Writer = Callable[[Result], object]
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -49,53 +54,74 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_thread_option(parser)
     add = parser.add_argument
     add("--loops", type=int, choices=(0, 1), default=0, help="1 adds the one-loop correction (default: 0)")
-    add("-o", "--output", metavar="FILE", help="FILE.lhe or FILE.lhe.gz for a copy with new weights; any other for CSV")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="FILE.csv, FILE.jsonl, or FILE.lhe for a copy with new weights; .gz packs it",
+    )
 
 
 def run(options: argparse.Namespace) -> None:
-    check_output(options)
+    output = output_of(options, "output", "CSV", "JSON Lines", _COPY)
     with ExitStack() as stack:
-        file = EventFile(stack.enter_context(text_lines(options.file)), options.file)
-        is_copy = bool(options.output) and options.output.lower().endswith((".lhe", ".lhe.gz"))
-        own_lines = file.card() if is_copy or not options.card else None
-        own_card = parse_card(own_lines, f"the card in {options.file}") if own_lines else None
-        card = read_card(options.card) if options.card else own_card or {}
-        parameters_from(options, card)
-        fixed = {name for name in ("alpha_s", "mu") if getattr(options, name) is not None}
-        evaluator = EventEvaluator(partial(amplitude_from, options, card), options.loops, fixed)
-
-        writers: list[Writer] = [lambda _, row: print(json.dumps(without_nan(row)))] * options.json
-        if is_copy:
-            original = (
-                None
-                if own_card is None
-                else EventEvaluator(partial(amplitude_from, _unchanged(options), own_card), 0, set())
-            )
-            writers.append(stack.enter_context(_copy(file, options.output, options.loops, original)))
-        elif options.output or not options.json:
-            writers.append(
-                _table(
-                    stack.enter_context(writing_text(options.output)) if options.output else sys.stdout, options.loops
-                )
-            )
-        summary = _evaluate(file, evaluator, writers)
+        stream = stack.enter_context(output.writing()) if output else sys.stdout
+        layout = output.format if output else "JSON Lines" if options.json else "CSV"
+        source = stack.enter_context(text_stream(options.file))
+        file = EventFile(source.blocks, name_of_file(options.file))
+        results = _results(file, options, is_copy=layout == _COPY)
+        results = chain([next(results)], results)  # bad input shows before any output
+        if layout == _COPY:
+            writers = [stack.enter_context(_copy(stream, file, source.encoding, options.loops))]
+        else:
+            writers = [_table(stream, options.loops) if layout == "CSV" else _json_lines(stream)]
+        if output and options.json:
+            writers.append(_json_lines(sys.stdout))
+        done, good, largest = _write(results, writers)
+    if not good:
+        raise InputError(f"none of the {done:,} events has a value")
+    summary = f"{good:,} of {done:,} events have a value; momenta were moved by up to {largest:.1e} of sqrt(s)"
     print(f"ol2loop: {summary}", file=sys.stderr)
 
 
-def _evaluate(file: EventFile, evaluator: EventEvaluator, writers: list[Writer]) -> str:
-    done, failed, largest = 0, 0, 0.0
+def _results(file: EventFile, options: argparse.Namespace, *, is_copy: bool) -> Iterator[Result]:
+    """Where files were joined, each part has the card in its own header."""
+    given = None if options.card is None else read_card(options.card)
+    fixed = {name for name in ("alpha_s", "mu") if getattr(options, name) is not None}
+
+    @lru_cache(4)
+    def evaluators(text: str | None) -> tuple[EventEvaluator, EventEvaluator | None]:
+        name = f"the card in {file.name}"
+        own: dict[str, Any] = parse_card(lines_of(text, name), name) if text else {}
+        card = own if given is None else given
+        parameters_from(options, card)
+        wanted = EventEvaluator(partial(amplitude_from, options, card), options.loops, fixed)
+        if not (is_copy and text):
+            return wanted, None
+        return wanted, EventEvaluator(partial(amplitude_from, _unchanged(options), own), 0, set())
+
+    for event in file.events():
+        if event.has_header:
+            wanted, original = evaluators(event.card() if is_copy or given is None else None)
+        yield Result(event, wanted.row(event), original.row(event) if original else None)
+
+
+def _write(results: Iterator[Result], writers: list[Writer]) -> tuple[int, int, float]:
+    """The number of events, that of those with a value, and the largest shift. A flagged value is none."""
+    done, failed, flagged, largest = 0, 0, 0, 0.0
     with progress_bar("events", None) as bar:
-        for event in file.events():
-            row = evaluator.row(event)
+        for result in results:
             for write in writers:
-                write(event, row)
-            done, failed, largest = done + 1, failed + ("error" in row), max(largest, row.get("shift", 0))
-            if "error" in row and failed <= _ERRORS_SHOWN:
-                warnings.warn(f"event {event.number}: {row['error']}", stacklevel=1)
+                write(result)
+            row = result.row
+            done, failed, flagged = done + 1, failed + ("error" in row), flagged + ("problem" in row)
+            largest = max(largest, row.get("shift", 0))
+            if (trouble := row.get("error") or row.get("problem")) and failed + flagged <= _ERRORS_SHOWN:
+                warnings.warn(f"event {row['event']}: {trouble}", stacklevel=1)
             bar.update()
-    if failed == done:
+    if failed == done:  # an earlier output is worth more than this one
         raise InputError(f"none of the {done:,} events has a value")
-    return f"{done - failed:,} of {done:,} events have a value; momenta were moved by up to {largest:.1e} of sqrt(s)"
+    return done, done - failed - flagged, largest
 
 
 def _unchanged(options: argparse.Namespace) -> argparse.Namespace:
@@ -104,43 +130,37 @@ def _unchanged(options: argparse.Namespace) -> argparse.Namespace:
     return argparse.Namespace(**vars(options) | parameters)
 
 
+def _json_lines(stream: TextIO) -> Writer:
+    return lambda result: print(json.dumps(without_nan(result.row)), file=stream)
+
+
 def _table(stream: TextIO, loops: int) -> Writer:
-    columns = [
-        "event",
-        "process",
-        "order_ew",
-        "weight",
-        "alpha_s",
-        "mu",
-        "shift",
-        "tree",
-        *_LOOP_COLUMNS * loops,
-        "error",
-    ]
-    table = csv.DictWriter(stream, columns, lineterminator="\n")
+    columns = ["event", "process", "order_ew", "weight", "alpha_s", "mu", "shift", "tree"]
+    table = csv.DictWriter(stream, [*columns, *(_LOOP_COLUMNS if loops else ()), "error"], lineterminator="\n")
     table.writeheader()
-    return lambda _, row: table.writerow(
-        row | {name: f"'{row[name]}" for name in ("process", "error") if row.get(name, "").startswith("-")}
-    )
+
+    def write(result: Result) -> None:
+        row = result.row
+        table.writerow(row | {name: f"'{row[name]}" for name in ("process", "error") if row.get(name, "")[:1] == "-"})
+
+    return write
 
 
 @contextmanager
-def _copy(file: EventFile, path: str, loops: int, original: EventEvaluator | None) -> Iterator[Writer]:
-    names = ["tree", *_LOOP_COLUMNS[:4] * loops, *["reweighted"] * bool(original)]
-    with ExitStack() as stack:
-        target: Any = stack.enter_context(writing_text(path)).buffer
-        if path.lower().endswith(".gz"):
-            target = stack.enter_context(gzip.GzipFile("", "wb", 6, target))
+def _copy(stream: TextIO, file: EventFile, encoding: str, loops: int) -> Iterator[Writer]:
+    """In the encoding of the original, so that no letter changes."""
+    target = codecs.getwriter(encoding)(stream.buffer, "surrogateescape")
 
-        def write(text: str) -> None:
-            target.write(text.encode(errors="surrogateescape"))
+    def write(result: Result) -> None:
+        event, row, original = result
+        weights = {"tree": row.get("tree", math.nan)}
+        for name in _LOOP_COLUMNS[:4] if loops else ():
+            weights[name] = math.nan if "problem" in row else row.get(name, math.nan)
+        if original:
+            weights["reweighted"] = row.get("weight", math.nan) * weights["tree"] / (original.get("tree") or math.nan)
+        meanings = {name: _WEIGHTS[name] for name in weights}
+        target.write(header_with_weights(event.before, meanings) if event.has_header else event.before)
+        target.write(event_with_weights(event.text, weights))
 
-        def write_event(event: Event, row: Row) -> None:
-            values = dict(row)
-            if original and row.get("tree") is not None and (before := original.row(event).get("tree")):
-                values["reweighted"] = row["weight"] * row["tree"] / before
-            write(event.before + event.with_weights({f"ol2loop_{name}": values.get(name, math.nan) for name in names}))
-
-        write(file.header_with_weights({f"ol2loop_{name}": _WEIGHTS[name] for name in names}))
-        yield write_event
-        write(file.trailer)
+    yield write
+    target.write(file.trailer)

@@ -4,19 +4,19 @@ import argparse
 import json
 import sys
 from contextlib import ExitStack
-from pathlib import Path
 from typing import Any
 
 from .._amplitude import Amplitude
 from .._arguments import MAX_LEGS
-from .._atomic import writing_text
 from .._errors import InputError
 from .._families.family import Families
 from .._pictures.sections import diagram_section, family_sections
 from .._pictures.svg import sheet
 from .._plan.estimate import estimate
 from .options import PARTS, add_amplitude_options, amplitude_of
-from .report import heading, plan_figures, size
+from .outputs import check_overwriting, output_of
+from .plans import plan_figures, request_of
+from .report import heading, size
 
 _ORDERS = {
     "tree": (0, "irreducible"),
@@ -40,22 +40,25 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    outputs = output_of(options, "families", "JSON"), output_of(options, "draw", "SVG")
+    check_overwriting(options, paths := [output.path for output in outputs if output])
     amplitude = amplitude_of(options)
     is_large = len(amplitude._process.fields) == MAX_LEGS[2]
     _check(options, is_large=is_large)
     with ExitStack() as stack:
-        paths = options.families, options.draw
-        listing, picture = (None if path is None else stack.enter_context(writing_text(path)) for path in paths)
+        listing, picture = (stack.enter_context(output.writing()) if output else None for output in outputs)
         if listing:
             amplitude._request(2, options.part)
-        rows = [plan_figures(amplitude, 0)]
+            amplitude._engine.born()
+        # The lowest order must exist. Of the others, the table says why one does not.
+        plan_figures(amplitude, 1 if amplitude.is_loop_induced else 0)
         if not options.json:
             print(heading(amplitude), end="\n\n", flush=True)
         if is_large:
             _show_estimate(amplitude, options)
         if options.estimate:
             return
-        rows += [_figures(amplitude, *order) for order in _ORDERS.values() if order[0]]
+        rows = [_figures(amplitude, *order) for order in _ORDERS.values()]
         print(*(map(json.dumps, rows) if options.json else _table(rows)), sep="\n", flush=True)
         wanted = listing or (picture and "error" not in rows[2])
         families = amplitude.families(2, options.part) if wanted else None
@@ -64,7 +67,7 @@ def run(options: argparse.Namespace) -> None:
         if picture:
             picture.write(_picture(amplitude, rows, families, options.draw_limit))
     if not options.json:
-        print(*(f"Wrote {path}\n" for path in paths if path), sep="", end="")
+        print(*(f"Wrote {path}\n" for path in paths), sep="", end="")
 
 
 def _check(options: argparse.Namespace, *, is_large: bool) -> None:
@@ -76,8 +79,6 @@ def _check(options: argparse.Namespace, *, is_large: bool) -> None:
         raise InputError(
             f"--estimate is for {MAX_LEGS[2]} legs: fewer take seconds to plan, and more are past the limit"
         )
-    if options.families and options.draw and Path(options.families).resolve() == Path(options.draw).resolve():
-        raise InputError("--families and --draw name the same file")
 
 
 def _show_estimate(amplitude: Amplitude, options: argparse.Namespace) -> None:
@@ -123,7 +124,7 @@ def _cells(row: Row) -> list[str]:
 
 def _picture(amplitude: Amplitude, rows: list[Row], families: Families | None, limit: int) -> str:
     sections = [
-        diagram_section(title.capitalize(), amplitude._engine.request(loops, part=part), limit)
+        diagram_section(title.capitalize(), request_of(amplitude, loops, part), limit)
         for (title, (loops, part)), row in zip(_ORDERS.items(), rows, strict=True)
         if "error" not in row
     ]

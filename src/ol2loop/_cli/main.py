@@ -6,6 +6,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib.metadata import version
 from typing import NoReturn
 
@@ -39,8 +40,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         subparser.set_defaults(run=command.run)
         command.add_options(subparser)
 
-    # A batch system's kill then tidies up as Ctrl-C does.
-    earlier_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # A batch system's kill or a closed terminal then tidies up as Ctrl-C does. Under nohup, SIGHUP stays ignored.
+    stops = [signal.SIGTERM] if signal.getsignal(signal.SIGHUP) is signal.SIG_IGN else [signal.SIGTERM, signal.SIGHUP]
+    earlier_handlers = {number: signal.signal(number, signal.default_int_handler) for number in stops}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
@@ -64,9 +66,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _say(f"error: {error}")
         return 1
     finally:
-        signal.signal(signal.SIGTERM, earlier_handler)
+        for number, handler in earlier_handlers.items():
+            signal.signal(number, handler)
     return 0
 
 
 def _say(message: str) -> None:
-    print("ol2loop:", " ".join(message.splitlines()), file=sys.stderr)
+    with suppress(OSError):  # the terminal may be gone
+        print("ol2loop:", " ".join(message.splitlines()), file=sys.stderr)

@@ -18,9 +18,11 @@ from .options import (
     points_of,
     warn_of_fixed_energy,
 )
+from .outputs import check_overwriting, output_of
 from .report import heading, progress_bar
 
 _DEFAULT_POINTS = 1000
+_REWRITTEN = "worst.txt", "errors.*", "*.json"  # in the folder, when a scan is resumed
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +48,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    output_of(options, "output", "a folder")
+    check_overwriting(options, [path for name in _REWRITTEN for path in Path(options.output).glob(name)])
     amplitude = amplitude_of(options)
     if options.down_to is not None and options.soft is None and options.collinear is None:
         raise InputError("--down-to needs --soft or --collinear")

@@ -25,10 +25,11 @@ from .options import (
     add_point_options,
     add_thread_option,
     amplitude_of,
-    check_output,
     points_of,
 )
-from .report import heading, plan_figures, progress_bar, size
+from .outputs import output_of
+from .plans import plan_figures
+from .report import heading, progress_bar, size
 
 _POINTS_SHOWN = 5
 
@@ -47,6 +48,7 @@ def run(options: argparse.Namespace) -> None:
     options.part = options.part or ("all" if options.counterterms else "irreducible")
     if options.counterterms and options.part != "all":
         raise InputError(f"the counterterms renormalise the sum of all diagrams: leave out --part {options.part}")
+    output_of(options, "output", "HDF5")
     amplitude = amplitude_of(options)
     check_size(amplitude._process, 2)
     points = amplitude._batch(points_of(options, amplitude)).points
@@ -55,7 +57,6 @@ def run(options: argparse.Namespace) -> None:
         for result in results:
             deque(chain(result.terms, result.counterterms.ct11 if result.counterterms else ()), maxlen=0)
     else:
-        check_output(options)
         write_coefficients(options.output, _header(amplitude, options), results)
     if not options.json:
         print("To keep the coefficients, add --output FILE." if options.output is None else f"Wrote {options.output}")

@@ -93,7 +93,7 @@ def writing(name: str) -> Iterator[None]:
 
 @contextmanager
 def _signals_deferred() -> Iterator[None]:
-    """Hold Python's handlers of Ctrl-C and SIGTERM back until the block ends: h5py's finalisers swallow exceptions."""
+    """Hold the handlers of the signals that stop us back until the block ends: h5py's finalisers swallow errors."""
     received: dict[int, FrameType | None] = {}
 
     def release(number: int, handler: Callable[[int, FrameType | None], object]) -> None:
@@ -103,7 +103,7 @@ def _signals_deferred() -> Iterator[None]:
 
     with ExitStack() as held:
         if threading.current_thread() is threading.main_thread():
-            for number in signal.SIGINT, signal.SIGTERM:
+            for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
                 if callable(handler := signal.getsignal(number)):
                     held.callback(release, number, handler)
                     signal.signal(number, received.__setitem__)

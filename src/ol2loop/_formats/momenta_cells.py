@@ -1,13 +1,18 @@
 """The spelling of a text of momenta: comments, brackets, separators and numbers."""
 
-import io
-import math
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from .._errors import InputError
+from .._text import MAX_LINE, fortran_number
 
+MAX_IDLE_LINES, MAX_IDLE_CHARACTERS = 50_000, 2_000_000  # in a row, without momenta
+_MAX_LINES = 4_000_000
+# A long list on one line, as JSON has it, is taken in pieces that end after a vector.
+_PIECE = re.compile(
+    rf"(?P<line>[^\r\n]{{0,{MAX_LINE}}}+)(?:\r\n?|\n|\Z)|(?P<part>[^\r\n#!/%]{{1,{MAX_LINE}}}[\]}})],)|(?P<excess>.)"
+)
 _PLAIN_CHARACTERS = str.maketrans("−–‐‑“”‘’'", '----"""""', "\ufeff\u200b\u200e\u200f\x1a")
 _COMMENT = re.compile(r"#|!|//|^\s*%")
 _FAILED_CELL = re.compile(r"[^#!]*(#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?))")  # a spreadsheet's, and no comment
@@ -22,9 +27,7 @@ _COMMA_NUMBER = re.compile(r"[-+]?[\d.]*\d,\d[^,]*")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _NUMERIC = re.compile(r"\(?[-+]?[.,]?\d|[-+]?(?:nan|inf|infinity)$", re.IGNORECASE)
 # Mathematica marks precision with a backtick, and Fortran kinds with an underscore.
-_NUMBER = re.compile(
-    r"([-+]?(?:\d+(?:[.,]\d*)?|\.\d+))(?:`[\d.]*)?(?:(?:[edq]|\*\^)([-+]?\d+))?(?:_[a-z]\w*|_8)?", re.IGNORECASE
-)
+_PRECISION = re.compile(r"(?<=[\d.])(?:`[\d.]*|_(?:[a-z]\w*|8)$)", re.IGNORECASE)
 
 
 class Line(NamedTuple):
@@ -49,11 +52,11 @@ def quoted(cell: str) -> str:
 
 def split_lines(text: str) -> Iterator[Line]:
     unfinished: list[tuple[int, str]] = []
-    depth = 0
-    for number, line in enumerate(io.StringIO(text.translate(_PLAIN_CHARACTERS), newline=None), start=1):
+    depth = size = 0
+    for number, line in _pieces(text):
         if failed := _FAILED_CELL.match(line):
             raise not_a_number(failed[1], number)
-        content, *comment = _COMMENT.split(line.rstrip("\n"), maxsplit=1)
+        content, *comment = _COMMENT.split(line, maxsplit=1)
         content = _DECORATION.sub(r"\1", content)
         depth += content.count("[") + content.count("{") - content.count("]") - content.count("}")
         if comment:
@@ -62,13 +65,28 @@ def split_lines(text: str) -> Iterator[Line]:
                 continue
         continues = _OPEN_BRACKET.search(content) or (bool(unfinished) and set(content).isdisjoint("]})"))
         unfinished.append((number, content))
+        if (size := size + len(content) + 1) > 4 * MAX_LINE:
+            raise error_at(unfinished[0][0], f"a bracket stays open for over {4 * MAX_LINE:,} characters")
         if not continues:
             first = next((start for start, part in unfinished if _has_digit(part)), number)
             for vector in _split_vectors(" ".join(part for _, part in unfinished)):
                 yield Line(first, vector, "")
-            unfinished.clear()
+            unfinished, size = [], 0
     if unfinished or depth > 0:
         raise error_at(unfinished[0][0] if unfinished else number, "a bracket is still open; is the file cut off?")
+
+
+def _pieces(text: str) -> Iterator[tuple[int, str]]:
+    if max(map(text.count, "\r\n]})")) > _MAX_LINES:
+        raise InputError(f"it has over {_MAX_LINES:,} lines or brackets; save the points as .npy, or in several files")
+    number = 1
+    for piece in _PIECE.finditer(text):
+        if piece["excess"]:
+            raise error_at(number, f"over {MAX_LINE:,} characters; write one leg or one point a line")
+        if piece[0]:
+            yield number, (piece["part"] or piece["line"]).translate(_PLAIN_CHARACTERS)
+        if not piece["part"]:
+            number += 1
 
 
 def _has_digit(text: str) -> bool:
@@ -103,16 +121,27 @@ def looks_numeric(cell: str) -> bool:
 
 
 def to_number(cell: str, line: int) -> float:
-    match = _NUMBER.fullmatch(cell)
-    value = float(f"{match[1].replace(',', '.')}e{match[2] or 0}") if match else math.nan
-    if not math.isfinite(value):
-        raise not_a_number(cell, line)
-    return value
+    try:
+        return fortran_number(_PRECISION.sub("", cell).replace("*^", "e").replace(",", "."))
+    except ValueError:
+        raise not_a_number(cell, line) from None
 
 
-def check_decimal_commas(numbers: list[tuple[int, str]]) -> None:
-    """Refuse commas in the (line, cell) pairs unless the file as a whole shows that they are decimal marks."""
-    commas = [(line, cell) for line, cell in numbers if "," in cell]
-    if commas and (any("." in cell for _, cell in numbers) or all(_THOUSANDS.fullmatch(cell) for _, cell in commas)):
-        line, cell = commas[0]
-        raise error_at(line, f"the comma in {quoted(cell)} is ambiguous; use decimal points and no thousands marks")
+class DecimalMarks:
+    """Commas are refused unless the file as a whole shows that they are decimal marks."""
+
+    def __init__(self) -> None:
+        self._first_comma: tuple[int, str] | None = None
+        self._has_points, self._may_be_thousands = False, True
+
+    def note(self, cells: list[str], line: int) -> None:
+        for cell in cells:
+            self._has_points |= "." in cell
+            if "," in cell:
+                self._first_comma = self._first_comma or (line, cell)
+                self._may_be_thousands &= bool(_THOUSANDS.fullmatch(cell))
+
+    def check(self) -> None:
+        if self._first_comma and (self._has_points or self._may_be_thousands):
+            line, cell = self._first_comma
+            raise error_at(line, f"the comma in {quoted(cell)} is ambiguous; use decimal points and no thousands marks")

@@ -1,8 +1,9 @@
 """The layout of a text of momenta: which lines are legs or points, and which numbers are components."""
 
 import re
+from array import array
 from collections.abc import Sequence
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +12,13 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .._model.process import Process
 from .momenta_cells import (
+    MAX_IDLE_CHARACTERS,
+    MAX_IDLE_LINES,
+    DecimalMarks,
     Line,
-    check_decimal_commas,
     error_at,
     looks_numeric,
     not_a_number,
-    quoted,
     split_cells,
     split_lines,
     to_number,
@@ -40,51 +42,83 @@ class _Row(NamedTuple):
     """Sorts the components into E, px, py, pz."""
 
 
+class _Table:
+    """The rows so far. Only their numbers are kept, so that a large file fits in memory."""
+
+    def __init__(self, particles: Sequence[int]) -> None:
+        self.lines = array("q")
+        self.gaps: set[int] = set()  # where among the rows blank lines fall
+        self.point_ends: set[int] = set()  # and where a title or a bracket ends a point
+        self._particles, self._legs, self._width = particles, len(particles), 0
+        self._numbers, self._marks = array("d"), DecimalMarks()
+        self._sections: list[tuple[int, tuple[int, ...]]] = []  # the first row with each order
+        self._labels: list[Label] = []
+        self._wrong_label: InputError | None = None
+
+    def add(self, row: _Row) -> None:
+        legs, width = self._legs, len(row.numbers)
+        if not self.lines and width not in (4, 5, 6, 4 * legs, 4 * legs + 1, 5 * legs, 5 * legs + 1):
+            raise error_at(row.line, f"{width} numbers; write 4 for a leg (E px py pz) or {4 * legs} for a point")
+        if self.lines and width != self._width:
+            raise error_at(row.line, f"{width} numbers, but line {self.lines[0]} has {self._width}; write as many")
+        if not self._sections or self._sections[-1][1] != row.order:
+            self._sections.append((len(self.lines), row.order))
+        self._width = width
+        self.lines.append(row.line)
+        self._marks.note(row.numbers, row.line)
+        self._numbers.extend([to_number(cell, row.line) for cell in row.numbers])
+        self._labels.append(row.label)
+        if len(self._labels) == (legs if width <= 6 else 1):
+            try:
+                check_point(self._labels, self._particles)
+            except InputError as error:  # a missing leg may be the cause, so that is looked for first
+                self._wrong_label = self._wrong_label or error
+            self._labels = []
+
+    def momenta(self) -> NDArray[np.float64]:
+        legs = self._legs
+        if not self.lines:
+            raise InputError(f"no momenta found; write one leg a line as E px py pz, {legs} lines a point")
+        self._marks.check()
+        if self._width <= 6:
+            _check_leg_counts(self.lines, self.gaps, self.point_ends, legs)
+        if self._wrong_label:
+            raise self._wrong_label
+        rows = np.frombuffer(self._numbers).reshape(-1, self._width)
+        sections = [
+            _components(rows[start:end], self.lines[start:end], order, legs)
+            for (start, order), (end, _) in pairwise([*self._sections, (len(rows), ())])
+        ]
+        return np.concatenate(sections).reshape(-1, legs, 4)
+
+
 def parse_momenta(text: str, particles: Sequence[int]) -> NDArray[np.float64]:
     """The [points, legs, 4] momenta in a text with one leg or one point a line."""
-    legs = len(particles)
-    rows, gaps, point_ends = _collect_rows(text, legs)
-    if not rows:
-        raise InputError(f"no momenta found; write one leg a line as E px py pz, {legs} lines a point")
-    check_decimal_commas([(row.line, cell) for row in rows for cell in row.numbers])
-    width = len(rows[0].numbers)
-    if width not in (4, 5, 6, 4 * legs, 4 * legs + 1, 5 * legs, 5 * legs + 1):
-        raise error_at(rows[0].line, f"{width} numbers; write 4 for a leg (E px py pz) or {4 * legs} for a point")
-    for row in rows:
-        if len(row.numbers) != width:
-            raise error_at(row.line, f"{len(row.numbers)} numbers, but line {rows[0].line} has {width}; write as many")
-    if width <= 6:
-        _check_leg_counts(rows, gaps, point_ends, legs)
-    rows_per_point = legs if width <= 6 else 1
-    for start in range(0, len(rows), rows_per_point):
-        check_point([row.label for row in rows[start : start + rows_per_point]], particles)
-    sections = [_components(list(section), legs) for _, section in groupby(rows, key=lambda row: row.order)]
-    return np.concatenate(sections).reshape(-1, legs, 4)
-
-
-def _collect_rows(text: str, legs: int) -> tuple[list[_Row], set[int], set[int]]:
-    """The rows of numbers, and where among them blank lines fall and where a title or a bracket ends a point."""
-    rows: list[_Row] = []
-    gaps, point_ends = set(), set()
-    columns = Columns()
+    table, columns, legs = _Table(particles), Columns(), len(particles)
     comments: dict[int, str] = {}
+    idle_lines = idle_characters = 0
     for line in split_lines(text):
         cells = split_cells(line._replace(text=_PROCESS_IN_CODES.sub(_word_if_process, line.text)))
+        idle_lines, idle_characters = idle_lines + 1, idle_characters + len(line.text) + len(line.comment)
         if line.comment:
             comments[line.number] = line.comment.strip()
             columns = parse_header(line.comment, line.number, legs) or columns
         elif not line.text.replace(",", "").replace(";", "").strip():
-            gaps.add(len(rows))
-        elif rows and _ELLIPSIS.search(line.text):
+            table.gaps.add(len(table.lines))
+        elif table.lines and _ELLIPSIS.search(line.text):
             raise error_at(line.number, "'...' stands for momenta that were left out; save them all")
-        elif _holds_momenta(cells, after_first=bool(rows)):
-            rows.append(_row(line, cells, columns, comments.pop(line.number, "")))
+        elif _holds_momenta(cells, after_first=bool(table.lines)):
+            table.add(_row(line, cells, columns, comments.get(line.number, "")))
+            comments, idle_lines, idle_characters = {}, 0, 0
         elif any(map(str.isalnum, line.text)):
             columns = parse_header(line.text, line.number, legs) or columns
-            point_ends.add(len(rows))
+            table.point_ends.add(len(table.lines))
         if _CLOSES_POINT.search(line.text):
-            point_ends.add(len(rows))
-    return rows, gaps, point_ends
+            table.point_ends.add(len(table.lines))
+        if idle_lines > MAX_IDLE_LINES or idle_characters > MAX_IDLE_CHARACTERS:
+            limit = f"{MAX_IDLE_LINES:,} lines or {MAX_IDLE_CHARACTERS:,} characters"
+            raise error_at(line.number, f"no momenta for over {limit}; is this the right file?")
+    return table.momenta()
 
 
 def _word_if_process(match: re.Match[str]) -> str:
@@ -150,33 +184,44 @@ def _find_numbers(cells: list[str], line: int) -> tuple[int, int]:
     return start, end
 
 
-def _check_leg_counts(rows: list[_Row], gaps: set[int], point_ends: set[int], legs: int) -> None:
-    blocks = list(pairwise(sorted({0, len(rows)} | gaps)))
+def _check_leg_counts(lines: Sequence[int], gaps: set[int], point_ends: set[int], legs: int) -> None:
+    blocks = list(pairwise(sorted({0, len(lines)} | gaps)))
     # In a file with no blank lines, or one after every line, they do not mark points.
-    wrong = [(start, end) for start, end in blocks if end - start != legs] if 1 < len(blocks) < len(rows) else []
-    wrong += [(start, end) for start, end in pairwise(sorted({0, len(rows)} | point_ends)) if (end - start) % legs]
+    wrong = [(start, end) for start, end in blocks if end - start != legs] if 1 < len(blocks) < len(lines) else []
+    wrong += [(start, end) for start, end in pairwise(sorted({0, len(lines)} | point_ends)) if (end - start) % legs]
     for start, end in wrong[:1]:
         raise error_at(
-            rows[start].line,
-            f"the process has {legs} legs, but the block from here to line {rows[end - 1].line} has {end - start};"
+            lines[start],
+            f"the process has {legs} legs, but the block from here to line {lines[end - 1]} has {end - start};"
             f" give {legs} for each point, with blank lines only between points",
         )
 
 
-def _components(rows: list[_Row], legs: int) -> NDArray[np.float64]:
-    """The [N, 4] momenta of rows of one width and order, without their point numbers, leg numbers and masses."""
-    table = np.array([[to_number(cell, row.line) for cell in row.numbers] for row in rows])
+def _components(
+    rows: NDArray[np.float64], lines: Sequence[int], order: tuple[int, ...], legs: int
+) -> NDArray[np.float64]:
+    """The [N, 4] momenta of rows of one order, without their point numbers, leg numbers and masses."""
+
+    def require(holds: NDArray[np.bool_], column: int, meaning: str) -> None:
+        if not holds.all():
+            row = int(holds.argmin()) * len(rows) // len(holds)
+            raise error_at(
+                lines[row],
+                f"{rows.shape[1]} numbers, and '{rows[row, column]:.15g}' is not {meaning};"
+                " keep only E px py pz, or name the columns in a header such as `pdg E px py pz m`",
+            )
+
+    table = rows
     width = table.shape[1]
     if width > 6:
         if width % legs:
-            _require(_counts_up(table[:, 0], len(table)), rows, 0, "the number of its point")
+            require(_counts_up(table[:, 0], len(table)), 0, "the number of its point")
         table = table[:, width % legs :].reshape(len(table) * legs, -1)
-    order = rows[0].order
     if len(order) > 4 and width <= 6:
-        raise error_at(rows[0].line, f"{width} numbers, but the header names {len(order)}; write one point a line")
+        raise error_at(lines[0], f"{width} numbers, but the header names {len(order)}; write one point a line")
     numbered = _counts_up(table[:, 0], legs) | _counts_up(table[:, 0], len(table))
     if table.shape[1] == 6:
-        _require(numbered, rows, 0, "the number of its leg")
+        require(numbered, 0, "the number of its leg")
     first = int(table.shape[1] > 4 and numbered.all())
     momenta = table[:, first : first + 4].reshape(-1, len(order)).take(order, axis=1).reshape(-1, 4)
     if table.shape[1] > first + 4:
@@ -184,21 +229,11 @@ def _components(rows: list[_Row], legs: int) -> NDArray[np.float64]:
             deviation = momenta**2 @ [1, -1, -1, -1] - table[:, -1] ** 2
             is_mass = np.abs(deviation) <= _MASS_TOLERANCE * momenta[:, 0] ** 2
         if not first and not is_mass.any() and numbered[:2].all():
-            _require(numbered, rows, 0, "the number of its leg")
-        _require(is_mass.reshape(len(rows), -1).all(axis=1), rows, -1, "the mass of its leg")
+            require(numbered, 0, "the number of its leg")
+        require(is_mass.reshape(len(rows), -1).all(axis=1), -1, "the mass of its leg")
     return momenta
 
 
 def _counts_up(column: NDArray[np.float64], period: int) -> NDArray[np.bool_]:
     agrees: NDArray[np.bool_] = column == np.arange(len(column)) % period + (column[0] != 0)
     return agrees
-
-
-def _require(holds: NDArray[np.bool_], rows: list[_Row], column: int, meaning: str) -> None:
-    if not holds.all():
-        row = rows[int(holds.argmin()) * len(rows) // len(holds)]
-        raise error_at(
-            row.line,
-            f"{len(row.numbers)} numbers, and {quoted(row.numbers[column])} is not {meaning};"
-            " keep only E px py pz, or name the columns in a header such as `pdg E px py pz m`",
-        )

@@ -62,8 +62,9 @@ def _fortran_layer() -> ctypes.CDLL:
     path = resources.files("ol2loop._integrals") / "libol2loop_integrals.so"
     if not path.is_file():
         raise Error(
-            "loop integrals need ol2loop's Fortran part, which was not built: "
-            "install gfortran and reinstall ol2loop (on Linux), or use ./run in its source folder"
+            "loop integrals need ol2loop's Fortran part, which is built only on 64-bit Linux with gfortran on the "
+            "PATH: install gfortran, then run `pip install --force-reinstall --no-deps --no-cache-dir .` in ol2loop's "
+            "source folder, or use ./run there. Trees and two-loop integrands work without it"
         )
     try:
         return ctypes.CDLL(str(path))

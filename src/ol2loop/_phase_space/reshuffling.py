@@ -23,7 +23,8 @@ def reshuffled(momenta: Floats, own_masses: Floats, masses: Sequence[float], inc
     if (excess := np.abs(total - momenta[incoming:].sum(axis=0)).max()) > _TOLERANCE * total[0]:
         raise InputError(f"its momenta do not balance, by {excess:.3g} GeV")
     squares, slack = momenta**2 @ _METRIC, _TOLERANCE * momenta[:, 0] ** 2
-    if ((np.abs(squares - own_masses**2) > slack) & (np.abs(squares - np.square(masses)) > slack)).any():
+    own_squares = own_masses * np.abs(own_masses)  # a spacelike leg has a negative mass
+    if ((np.abs(squares - own_squares) > slack) & (np.abs(squares - np.square(masses)) > slack)).any():
         raise InputError("a momentum fits neither its own mass nor the model's")
     sqrt_s, wanted = np.sqrt(total**2 @ _METRIC), np.array(masses)
     energies = momenta @ (total * _METRIC) / sqrt_s
