@@ -160,7 +160,7 @@ def test_a_failure_of_the_work_passes_through_and_leaves_the_earlier_file(path, 
     assert list(path.parent.iterdir()) == [path]
 
 
-@pytest.fixture(params=[signal.SIGINT, signal.SIGTERM], ids=["SIGINT", "SIGTERM"])
+@pytest.fixture(params=[signal.SIGINT, signal.SIGTERM, signal.SIGHUP], ids=["SIGINT", "SIGTERM", "SIGHUP"])
 def stop(request):
     """A signal that raises KeyboardInterrupt."""
     earlier = signal.signal(request.param, signal.default_int_handler)

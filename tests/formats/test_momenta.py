@@ -155,7 +155,7 @@ BAD = {
     "a long line": ("5 0 0 5 " * 10**4, "line 1: over 65,536 characters"),
     "a long comment": (POINT + "# " + "[5, 0, 0, 5], " * 10**4, "line 5: over 65,536 characters"),
     "too many lines": (gzip.compress(b"5 0 0 5\n" * 4_000_004, 1), "over 4,000,000 lines"),
-    "blank lines without end": (gzip.compress(b"\n" * 3_000_000), "line 50001: no momenta for over"),
+    "blank lines without end": (gzip.compress(b"\n" * 3_000_000), "line 20001: no momenta for over"),
     "a bracket without end": ("[\n" + "5 0 0 5\n" * 10**5, "line 1: a bracket stays open"),
     "a range": (POINT.replace("-5", "5-100"), "line 2: '5-100' is not"),
     "typo": (POINT.replace("5 3 0 4", "5 3 O 4"), "line 3: 'O' is not"),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from .._errors import InputError
 from .._text import MAX_LINE, fortran_number
 
-MAX_IDLE_LINES, MAX_IDLE_CHARACTERS = 50_000, 2_000_000  # in a row, without momenta
+MAX_IDLE_LINES, MAX_IDLE_CHARACTERS = 20_000, 2_000_000  # in a row, without momenta
 _MAX_LINES = 4_000_000
 # A long list on one line, as JSON has it, is taken in pieces that end after a vector.
 _PIECE = re.compile(
