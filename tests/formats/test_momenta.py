@@ -65,6 +65,7 @@ GOOD = {
     "one leg a line": lines(),
     "blank lines between points": "\n" + lines(between="\n \n") + "\n",
     "double spacing": lines().replace("\n", "\n\n"),
+    "a blank line after the beams": lines(between="\n").replace("-6.5\n", "-6.5\n\n"),
     "one point a line": points(),
     "numbered points": points(starts=("1 ", "2 ")),
     "labelled points": points(starts=("point 1: ", "point 2: ")),
@@ -295,6 +296,10 @@ def test_a_garbled_file_gives_momenta_or_an_input_error(read, form, start, lengt
         return
     assert momenta.shape[1:] == (4, 4)
     assert np.isfinite(momenta).all()
+
+
+def test_an_empty_row_of_a_spreadsheet_is_passed_over(read):
+    np.testing.assert_array_equal(read(lines().replace("\n", "\n,,,\n", 1) + lines()), [*POINTS, *POINTS])
 
 
 def test_a_long_list_on_one_line_is_read_whole(read):

@@ -185,9 +185,12 @@ def _find_numbers(cells: list[str], line: int) -> tuple[int, int]:
 
 
 def _check_leg_counts(lines: Sequence[int], gaps: set[int], point_ends: set[int], legs: int) -> None:
-    blocks = list(pairwise(sorted({0, len(lines)} | gaps)))
-    # In a file with no blank lines, or one after every line, they do not mark points.
-    wrong = [(start, end) for start, end in blocks if end - start != legs] if 1 < len(blocks) < len(lines) else []
+    edges = {0, len(lines)} | gaps
+    blocks = list(pairwise(sorted(edges)))
+    # A blank line is a stray one if few points end with one, or if it only splits a point that does.
+    are_stray = 2 * len(blocks) <= len(lines) // legs or edges.issuperset(range(0, len(lines), legs))
+    marks_points = 1 < len(blocks) < len(lines) and not (are_stray and len(lines) % legs == 0)
+    wrong = [(start, end) for start, end in blocks if end - start != legs] if marks_points else []
     wrong += [(start, end) for start, end in pairwise(sorted({0, len(lines)} | point_ends)) if (end - start) % legs]
     for start, end in wrong[:1]:
         raise error_at(
