@@ -52,6 +52,10 @@ for _name in globals().keys() & __all__:  # so that tracebacks and pickles use t
 
 def __getattr__(name: str) -> object:
     """HDF5 is loaded only when it is needed: a host program may have a version of its own."""
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version(__name__)
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from ._formats import coefficient_reader
@@ -62,4 +66,4 @@ def __getattr__(name: str) -> object:
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return sorted({*globals(), *__all__, "__version__"})

@@ -1,7 +1,6 @@
 """The front door: a process with its parameters."""
 
 import os
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields
@@ -13,19 +12,20 @@ from numpy.typing import ArrayLike
 
 from . import _arguments as arguments
 from ._counterterms import CountertermPlans
+from ._defaults import LOW_ENERGY, Setup
 from ._engine import Engine
 from ._errors import InputError
 from ._families.family import Families
 from ._kernels.evaluator import Evaluator
-from ._kernels.status import Status
+from ._kernels.status import LEG, Status
+from ._low_energy import HighEnergyBatch, missing_masses
 from ._memo import memoised
 from ._model.parameters import Parameters, positive_number
 from ._model.process import Process
-from ._model.spectrum import Spectrum
 from ._phase_space.batch import Batch
 from ._phase_space.domain import Domain, Floats
 from ._phase_space.sampling import uniform_points
-from ._plan.electroweak import as_mixed, check_electroweak
+from ._plan.electroweak import check_electroweak
 from ._plan.request import Request, Weighting
 from ._plan.selection import Orders
 from ._precision.reference import Reference
@@ -35,6 +35,7 @@ from ._term import Term
 from ._threads import available_cores
 
 MAX_POINTS = 10**8
+_MOST_DRAWS = 1000  # for one point off the peaks
 Result = TypeVar("Result", Virtual, LoopSquared)
 
 
@@ -42,7 +43,9 @@ class Amplitude:
     """A process, such as "g g -> t t~" or "21 21 -> 6 -6", with one or two incoming legs.
 
     `order_ew` is the power of α in the squared lowest order, interferences included; by default the lowest there is.
-    `correction` is "QCD", "QED" or "EW"; by default QCD if a leg has colour, and else QED. `loop_fermions` are the
+    `correction` is "QCD", "QED" or "EW"; by default QCD if a leg has colour, and else QED, but EW where those would be
+    incomplete, empty or refused. Resonances get their measured widths, and legs the masses without which there would be
+    no process, unless the `parameters` give them; a leg has no width. `loop_fermions` are the
     flavours on closed loops: by default the six quarks, for QED the charged leptons too, and for EW all. `exclude` bans
     particles from all internal lines. Particles are given by PDG code or by name. One-loop tensor integrals come from
     `reduction`: "recursive", "collier" or "on-the-fly". The first and the last take their `scalars` from "collier" or
@@ -58,8 +61,7 @@ class Amplitude:
     A process is planned when it is first evaluated. An amplitude never changes, and threads may share it.
     """
 
-    _threads: int | None = None  # for pickles that lack these
-    _is_default_reduction = False
+    _rule = Setup
 
     def __init__(
         self,
@@ -75,19 +77,22 @@ class Amplitude:
         target_accuracy: float | None = 1e-8,
         threads: int | None = None,
     ) -> None:
-        self._parameters = arguments.parameters_of(parameters)
-        self._process = Process.parse(process)
-        self._masses = self._process.masses(self._parameters)
-        self._given_order = None if order_ew is None else arguments.whole_number("order_ew", order_ew)
-        self._correction = arguments.correction_of(correction, self._process)
-        self._exclude = arguments.species("exclude", () if exclude is None else exclude)
-        self._loop_fermions = arguments.loop_fermions_of(loop_fermions, self._correction)
+        parameters, self._process = arguments.parameters_of(parameters), Process.parse(process)
+        self._setup = self._rule(
+            self._process,
+            parameters,
+            None if order_ew is None else arguments.whole_number("order_ew", order_ew),
+            None if correction is None else arguments.correction_of(correction, self._process),
+            None if loop_fermions is None else arguments.fermions("loop_fermions", loop_fermions),
+            arguments.species("exclude", () if exclude is None else exclude),
+        )
         self._reduction, self._scalars = arguments.integrals_of(reduction, scalars)
         self._is_default_reduction = not (reduction or scalars or os.environ.get("OL2LOOP_REDUCTION"))
         self._threads = arguments.threads_of(threads)
         self._target = arguments.target_of(target_accuracy)
         arguments.check_size(self._process, 0)
-        arguments.check_legs(self._process, self._parameters)
+        if 1 in (len(self._process.incoming), len(self._process.outgoing)):
+            arguments.check_phase_space(self._process, self._setup.massive)
 
     @property
     def process(self) -> str:
@@ -96,7 +101,8 @@ class Amplitude:
 
     @property
     def parameters(self) -> Parameters:
-        return self._parameters
+        """Those in use, with all that the process has added to the given ones."""
+        return self._setup.parameters
 
     @property
     def order_ew(self) -> int:
@@ -104,15 +110,15 @@ class Amplitude:
 
     @property
     def correction(self) -> str:
-        return self._correction
+        return self._setup.correction
 
     @property
     def loop_fermions(self) -> tuple[int, ...]:
-        return self._loop_fermions
+        return self._setup.loop_fermions
 
     @property
     def exclude(self) -> tuple[int, ...]:
-        return self._exclude
+        return self._setup.excluded
 
     @property
     def threads(self) -> int:
@@ -127,12 +133,27 @@ class Amplitude:
         """[count, legs, 4], uniform in phase space, in the centre-of-mass frame with the beams along z.
 
         A seed gives the same first points for every count; without one the points are new each time. With a single
-        incoming or outgoing leg, √s is its mass, whatever `sqrt_s` says.
+        incoming or outgoing leg, √s is its mass, whatever `sqrt_s` says. Points on the peak of a particle that is
+        also a leg are left out, since they would be refused.
         """
         if arguments.whole_number("the number of points", count) > MAX_POINTS:
             raise InputError(f"{count} points are past the limit of {MAX_POINTS:,} a call")
-        generator = np.random.default_rng(None if seed is None else arguments.whole_number("the seed", seed))
-        return uniform_points(count, self._energy(sqrt_s), *self._sides(), generator)
+        seeds = np.random.SeedSequence(None if seed is None else arguments.whole_number("the seed", seed))
+        energy, draws = self._energy(sqrt_s), count
+        self._check_energy(energy, has_loops=False)
+        while True:
+            points = uniform_points(draws, energy, *self._sides(), np.random.default_rng(seeds))
+            if not self._setup.peaks:
+                return points
+            points = points[Batch(points, self._domain, marks=True).codes % LEG != Status.ON_A_PEAK]
+            if len(points) >= count:
+                return points[:count]
+            if draws > _MOST_DRAWS * (len(points) + 1):
+                raise InputError(
+                    f"at sqrt_s = {energy:g} GeV the points of {self.process} lie on the peak of a particle that is "
+                    f"also a leg, and so has no width: add the decay of that leg to the process"
+                )
+            draws = int(1.1 * draws * (count + 1) / (len(points) + 1)) + 1
 
     def tree(self, points: ArrayLike, *, on_error: str = "raise", precision: str | int = "double") -> Any:
         """Σ|M0|², averaged over incoming helicities and colours, and over the order of identical outgoing particles."""
@@ -155,7 +176,7 @@ class Amplitude:
 
     def i_operator(self, points: ArrayLike, *, on_error: str = "raise") -> IOperator:
         """The integrated dipoles of Catani, Dittmaier, Seymour and Trócsányi, for the amplitude's correction."""
-        batch = self._batch(points, on_error)
+        batch = self._batch(points, on_error, has_loops=True)
         finite, ir1, ir2 = map(batch.shaped, batch.tree_level(self._engine.i_operator).T)
         return IOperator(finite=finite, ir1=ir1, ir2=ir2)
 
@@ -195,11 +216,11 @@ class Amplitude:
         They are amputated, and lack the rational terms of infrared origin, which nobody knows how to generate. An
         amplitude with charged legs has infrared poles, so the sum is not its complete two-loop correction.
         """
-        return self._msbar.at(self._single("counterterms", point).points[0], None, self.threads)
+        return self._at(2)._msbar.at(self._single("counterterms", point).points[0], None, self.threads)
 
     def leg_factors(self) -> tuple[LegFactor, ...]:
         """For each leg, the Z^(-1/2) that takes an amputated MS-bar amplitude on shell, in a massless theory."""
-        return self._msbar.leg_factors()
+        return self._at(2)._msbar.leg_factors()
 
     def families(self, loops: int = 2, part: str = "irreducible") -> Families:
         """The integral families that hold the terms of `integrands`."""
@@ -209,37 +230,57 @@ class Amplitude:
     def __repr__(self) -> str:
         return f"<Amplitude {self.process}>"
 
-    def __getstate__(self) -> dict[str, Any]:
-        bound = "_engine", "_rescue", "_msbar", "_domain"
-        return {name: value for name, value in vars(self).items() if name not in bound}
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(type(self), **self._arguments()), ()
+
+    def _arguments(self) -> dict[str, Any]:
+        """Those that were given, or that came from the environment."""
+        return {
+            "process": self.process,
+            "parameters": self._setup.given,
+            "order_ew": self._setup.given_order,
+            "correction": self._setup.given_correction,
+            "loop_fermions": self._setup.given_fermions,
+            "exclude": self.exclude,
+            "reduction": self._reduction,
+            "scalars": self._scalars,
+            "target_accuracy": self._target,
+            "threads": self._threads,
+        }
+
+    def _at(self, loops: int) -> "Amplitude":
+        """Electroweak loops end at one, so by default two loops are those of QCD or QED."""
+        is_plain = loops == 2 and self._setup.given_correction is None and self.correction == "EW"
+        return self._plain if is_plain else self
+
+    @cached_property
+    def _plain(self) -> "Amplitude":
+        plain = {"correction": arguments.correction_of(None, self._process), "parameters": self.parameters}
+        return type(self)(**self._arguments() | plain)
+
+    @cached_property
+    def _masses(self) -> list[float]:
+        return self._process.masses(self._setup.massive)
 
     @cached_property
     def _engine(self) -> Engine:
-        fermions = tuple(code for code in self._loop_fermions if code not in self._exclude)
-
-        def request(order: int) -> Request:
-            spectrum = Spectrum.of(self._parameters)
-            return Request(self._process, spectrum, self._exclude, order, 1, self._correction, fermions)
-
-        order = Orders(request(0)).default() if self._given_order is None else self._given_order
-        is_mixed = self._given_order is not None and Orders(request(order)).is_above_lowest_born()
-        return Engine(as_mixed(request(order)) if is_mixed else request(order), self._parameters)
+        return Engine(self._setup.request, self.parameters)
 
     @cached_property
     def _domain(self) -> Domain:
-        return Domain(self._process, self._masses)
+        return Domain(self._process, self._masses, self._setup.peaks)
 
     @cached_property
     def _msbar(self) -> CountertermPlans:
         if (request := self._request(2, "all")).is_electroweak:
-            check_electroweak(request, self._parameters)
+            check_electroweak(request, self.parameters)
         Orders(request).check_correction()
         return CountertermPlans(self._engine)
 
     def _request(self, loops: int, part: str) -> Request:
         part = arguments.part_of(loops, part)
         arguments.check_size(self._process, loops)
-        return self._engine.request(loops, part=part)
+        return self._at(loops)._engine.request(loops, part=part)
 
     @cached_property
     def _has_born(self) -> bool:
@@ -247,23 +288,32 @@ class Amplitude:
 
     @memoised
     def _rescue(self, weighting: Weighting) -> Rescue:
-        request = self._request(1, "all")
-        if weighting is not Weighting.BORN and Orders(request).omits_weak_loops():
-            problem = f"{self.process} also has weak loops of this order, which a QED correction leaves out"
-            warnings.warn(f"{problem}: use correction='EW', or exclude Z, W and H if that is meant", stacklevel=4)
+        arguments.check_size(self._process, 1)
         return Rescue(self._engine, weighting, self._reduction, self._scalars, self._target)
 
     def _evaluator(self, request: Request, precision: str | int) -> Evaluator | Reference:
         if isinstance(bits := arguments.precision_of(precision), int):
-            return Reference(self._engine.evaluator(request).plan, request, self._parameters, bits)
+            return Reference(self._engine.evaluator(request).plan, request, self.parameters, bits)
         return (self._engine if bits == "double" else self._engine.precise()).evaluator(request)
 
-    def _batch(self, points: ArrayLike, on_error: str = "raise", threads: int | None = None) -> Batch:
+    def _batch(
+        self, points: ArrayLike, on_error: str = "raise", threads: int | None = None, *, has_loops: bool = False
+    ) -> Batch:
         marks = arguments.one_of("on_error", on_error, "raise", "mark") == "mark"
+        if len(self._process.incoming) == 2 and (reason := self._missing_masses(has_loops)):
+            return HighEnergyBatch(reason, points, self._domain, marks=marks, threads=threads or self.threads)
         return Batch(points, self._domain, marks=marks, threads=threads or self.threads)
 
+    @memoised
+    def _missing_masses(self, has_loops: bool) -> str:
+        return missing_masses(self._setup, has_loops=has_loops)
+
+    def _check_energy(self, sqrt_s: float, *, has_loops: bool) -> None:
+        if sqrt_s < LOW_ENERGY and len(self._process.incoming) == 2 and (reason := self._missing_masses(has_loops)):
+            raise InputError(reason)
+
     def _single(self, method: str, point: ArrayLike) -> Batch:
-        if not (batch := self._batch(point)).is_single:
+        if not (batch := self._batch(point, has_loops=True)).is_single:
             shape = list(batch.points.shape)
             raise InputError(f"{method} takes one point of shape {shape[1:]}, not {shape}")
         return batch
@@ -314,7 +364,7 @@ class Amplitude:
         couplings: dict[str, float] | None = None,
     ) -> Result:
         arguments.check_size(self._process, 1)
-        batch, rescue = self._batch(points, on_error), self._rescue(weighting)
+        batch, rescue = self._batch(points, on_error, has_loops=True), self._rescue(weighting)
         results = batch.evaluated(partial(rescue.evaluate, couplings=couplings))
         results["accuracy"][np.isnan(results["accuracy"])] = np.inf
         labels = np.array([*(method.label for method in Method), ""], object)

@@ -1,7 +1,6 @@
 """Checks on the arguments of `Amplitude` and its methods."""
 
 import os
-import warnings
 from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
@@ -131,7 +130,7 @@ def part_of(loops: int, part: str) -> str:
     return part if loops == 2 else "irreducible"
 
 
-def check_legs(process: Process, parameters: Parameters) -> None:
+def check_phase_space(process: Process, parameters: Parameters) -> None:
     for single, others in ((process.incoming, process.outgoing), (process.outgoing, process.incoming)):
         mass, threshold = (sum(parameters.masses.get(abs(code), 0) for code in side) for side in (single, others))
         if len(single) == 1 and mass <= threshold:
@@ -139,6 +138,3 @@ def check_legs(process: Process, parameters: Parameters) -> None:
                 f"{process} has no phase space: the mass of {name_of(single[0])} is set to {mass:g} GeV, and must be "
                 f"above {threshold:g} GeV"
             )
-    for code in sorted({abs(field) for field in process.fields if parameters.widths.get(abs(field))}):
-        message = f"{name_of(code)} is external and has a width, which breaks gauge invariance: set its width to 0"
-        warnings.warn(message, stacklevel=3)

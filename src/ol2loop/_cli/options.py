@@ -4,9 +4,6 @@ import argparse
 import math
 import re
 import warnings
-from collections.abc import Iterable
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,12 +13,15 @@ from .._amplitude import Amplitude
 from .._errors import InputError
 from .._formats.momenta import read_momenta
 from .._model.card import read_card
-from .._model.parameters import EW_SCHEMES, Parameters
+from .._model.parameters import AUTO, EW_SCHEMES, Parameters, overridden
 from .._model.particles import species_of
-from .._model.process import Process
 
 PARTS = ("irreducible", "reducible", "all")
 _OPTIONAL = "reduction", "scalars", "target_accuracy", "threads"  # not every command has them
+_NUMBERS = "alpha_s", "alpha", "alpha_mz", "fermi_constant", "mu", "ew_scheme", "ckm"
+_BY_PARTICLE = {"masses": "--mass", "widths": "--width", "yukawas": "--yukawa", "yukawa_scales": "--yukawa-scale"}
+PARAMETER_OPTIONS = "measured", *_NUMBERS, *_BY_PARTICLE
+"""The names of all that override a card. None stands for one that is not given."""
 
 
 def add_amplitude_options(parser: argparse.ArgumentParser) -> None:
@@ -33,23 +33,32 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON Lines and nothing else")
     add = parser.add_argument_group("diagrams").add_argument
     add("--order-ew", type=int, metavar="N", help="the power of alpha in the squared Born (default: the lowest)")
-    add("--correction", metavar="QCD|QED|EW", help="default: QCD if a leg has colour")
+    add("--correction", metavar="QCD|QED|EW", help="default: QCD if a leg has colour, else QED; EW where those fall short")
     lists = {
         "--loop-fermions": "the flavours on closed loops (default: quarks; for QED charged leptons too; for EW all)",
         "--exclude": "particles to ban from all internal lines",
     }
     for name, text in lists.items():
         add(name, nargs="*", action="extend", metavar="PARTICLE", help=text)
-    add = parser.add_argument_group("parameters, with OpenLoops' defaults").add_argument
+    add = parser.add_argument_group("parameters").add_argument
+    add("--measured", action="store_true", help="start from all measured masses, widths and couplings")
     add("--card", metavar="FILE", help="an SLHA parameter card, which the other options override")
     add("--alpha-s", type=number, metavar="X")
     add("--alpha", type=number, metavar="X", help="such as 1/128 (default: from the scheme)")
     add("--alpha-mz", type=number, metavar="X", help="alpha(MZ), which electroweak loops also need in alpha0")
-    add("--ew-scheme", choices=EW_SCHEMES)
+    add("--ew-scheme", choices=(*EW_SCHEMES, AUTO), help="default: Gmu, or that of the card")
+    add("--fermi-constant", type=number, metavar="X", help="G_F, in 1/GeV^2")
     add("--mu", type=number, metavar="GEV", help="the renormalisation scale")
     add("--ckm", type=complex, nargs=9, metavar="V", help="Vud Vus Vub Vcd ... Vtb; put a negative complex one in ( )")
-    for kind, plural in (("mass", "masses"), ("width", "widths")):
-        add(f"--{kind}", f"--{plural}", dest=plural, nargs="+", action="extend", metavar="PARTICLE=GEV")
+    texts = {
+        "masses": "default: 0 for light fermions, unless the process needs the measured one",
+        "widths": "default: measured for a resonance, and else 0; a leg has none",
+        "yukawas": "a mass for the Yukawa coupling alone; MS-bar at mu",
+        "yukawa_scales": "a fixed scale for that, or 0 for a pole mass",
+    }
+    for name, option in _BY_PARTICLE.items():
+        plural = f"--{name.replace('_', '-')}"
+        add(option, plural, dest=name, nargs="+", action="extend", metavar="PARTICLE=GEV", help=texts[name])
 
 
 def add_integral_options(parser: argparse.ArgumentParser) -> None:
@@ -85,24 +94,22 @@ def _number_or_none(text: str) -> float | None:
 
 
 def amplitude_of(options: argparse.Namespace) -> Amplitude:
-    return amplitude_from(options, {} if options.card is None else read_card(options.card), options.process)
+    """For the command two-loop, which alone has --counterterms, it has the correction that exists at two loops."""
+    amplitude = amplitude_from(options, {} if options.card is None else read_card(options.card), options.process)
+    return amplitude._at(2) if "counterterms" in options else amplitude
 
 
-def parameters_from(options: argparse.Namespace, card: dict[str, Any], stable: Iterable[int] = ()) -> Parameters:
-    """The options override the card. Its widths are not for `stable` particles, nor for those that lose their mass."""
-    given = {name: getattr(options, name) for name in ("alpha_s", "alpha", "alpha_mz", "mu", "ew_scheme", "ckm")}
-    masses, widths = _by_particle(options.masses, "--mass"), _by_particle(options.widths, "--width")
-    no_width = {*map(abs, stable), *(code for code, mass in masses.items() if not mass)}
-    arguments = {name: value for name, value in card.items() if name != "alpha" or options.ew_scheme is None}
-    arguments["masses"] = card.get("masses", {}) | masses
-    arguments["widths"] = {code: x for code, x in card.get("widths", {}).items() if code not in no_width} | widths
-    return Parameters(**arguments | {name: value for name, value in given.items() if value is not None})
+def parameters_from(options: argparse.Namespace, card: dict[str, Any]) -> Parameters:
+    """The options override the card, and that overrides the measured values."""
+    given = {name: getattr(options, name) for name in _NUMBERS}
+    given |= {name: _by_particle(getattr(options, name), option) for name, option in _BY_PARTICLE.items()}
+    return (Parameters.measured if options.measured else Parameters)(**overridden(card, given))
 
 
 def amplitude_from(options: argparse.Namespace, card: dict[str, Any], process: str) -> Amplitude:
     return Amplitude(
         process,
-        parameters_from(options, card, Process.parse(process).fields),
+        parameters_from(options, card),
         order_ew=options.order_ew,
         correction=options.correction,
         loop_fermions=None if options.loop_fermions is None else _items(options.loop_fermions),
@@ -129,13 +136,6 @@ def points_of(options: argparse.Namespace, amplitude: Amplitude, *, seed_is_free
 def warn_of_fixed_energy(options: argparse.Namespace, amplitude: Amplitude) -> None:
     if not math.isclose(sqrt_s := amplitude._energy(options.sqrt_s), options.sqrt_s):
         warnings.warn(f"--sqrt-s is not used: the masses of {amplitude.process} fix it at {sqrt_s:g} GeV", stacklevel=1)
-
-
-def check_output(options: argparse.Namespace) -> None:
-    inputs = [getattr(options, name, None) for name in ("card", "momenta", "file")]
-    with suppress(OSError):
-        if options.output and any(Path(options.output).samefile(path) for path in inputs if path):
-            raise InputError(f"--output would overwrite {options.output}, which is being read")
 
 
 def _items(words: list[str] | None) -> list[str]:

@@ -1,12 +1,14 @@
 """What the commands say about an amplitude and its plans, and their progress bars."""
 
 import sys
-from typing import Any, NoReturn
+from collections.abc import Mapping
+from typing import NoReturn
 
 from tqdm import tqdm
 
 from .._amplitude import Amplitude
-from .._model.particles import name_of
+from .._model.parameters import Parameters
+from .._model.particles import QUARKS, name_of
 
 
 def progress_bar(what: str, total: float | None) -> "tqdm[NoReturn]":
@@ -16,41 +18,46 @@ def progress_bar(what: str, total: float | None) -> "tqdm[NoReturn]":
     return tqdm(desc=what, total=total, delay=delay, mininterval=interval, miniters=0, leave=False, bar_format=layout)
 
 
-def plan_figures(amplitude: Amplitude, loops: int, part: str = "irreducible") -> dict[str, Any]:
-    """Plans the process, if that is not done yet."""
-    request = amplitude._request(loops, part) if loops else amplitude._engine.request(0)
-    with progress_bar(f"planning {loops} loops" if loops > 1 else "planning", 1) as bar:
-        evaluator = amplitude._engine.evaluator(request, lambda done: bar.update(done - bar.n))
-    plan = evaluator.plan
-    ranks = [pair for degrees in plan.degrees for pair in degrees]
-    return {
-        "process": amplitude.process,
-        "loops": loops,
-        "part": part,
-        "diagrams": plan.diagrams,
-        "terms": len(plan.term_ends),
-        "coefficients": int(plan.term_sizes.sum()),
-        "rank": max(map(sum, ranks), default=0),
-        "ranks": [max((pair[loop] for pair in ranks), default=0) for loop in range(loops)],
-        "multiply_adds": plan.operations,
-        "memory_bytes": 8 * plan.arena_size + plan.code.nbytes + plan.tables.nbytes,
-        "output_bytes": int(plan.term_sizes.sum()) * (8 if plan.is_real else 16),
-    }
-
-
 def heading(amplitude: Amplitude) -> str:
-    def names(codes: tuple[int, ...]) -> str:
-        return " ".join(map(name_of, codes)) or "none"
-
+    """All that is in use."""
     parameters, request = amplitude.parameters, amplitude._engine.request(1)
-    masses = ", ".join(f"{name_of(code)} {mass:g}" for code, mass in parameters.masses.items() if mass)
-    excluded = f"; without {names(amplitude.exclude)}" if amplitude.exclude else ""
-    return (
-        f"{amplitude.process}: {amplitude.correction} corrections at order_ew = {amplitude.order_ew}\n"
-        f"closed loops: {names(request.loop_fermions if request.is_mixed else amplitude.loop_fermions)}{excluded}\n"
-        f"alpha_s = {parameters.alpha_s:.6g}, alpha = 1/{1 / parameters.alpha:.6g}; "
-        f"in GeV: mu {parameters.mu:g}, {masses}"
-    )
+    excluded = f"; without {_names(amplitude.exclude)}" if amplitude.exclude else ""
+    flavours = sum(code in QUARKS and not parameters.masses[code] for code in request.loop_fermions)
+    scheme = parameters._given.get("ew_scheme", "no scheme")
+    fixed = "" if parameters.complex_mass_scheme else " (fixed)"
+    lines = [
+        f"{amplitude.process}: {amplitude.correction} corrections at order_ew = {amplitude.order_ew}",
+        f"closed loops: {_names(request.loop_fermions if request.is_mixed else amplitude.loop_fermions)}{excluded}",
+        f"alpha_s = {parameters.alpha_s:.6g} ({flavours} flavours), alpha = 1/{1 / parameters.alpha:.6g} ({scheme}); "
+        f"in GeV: mu {parameters.mu:g}, {_values(parameters.masses)}",
+        f"widths{fixed}: {_values(parameters.widths)}; {_yukawas(parameters)}{_mixing(parameters)}",
+    ]
+    return "\n".join(lines)
+
+
+def _names(codes: tuple[int, ...]) -> str:
+    return " ".join(map(name_of, codes)) or "none"
+
+
+def _values(by_code: Mapping[int, float]) -> str:
+    return ", ".join(f"{name_of(code)} {value:g}" for code, value in by_code.items() if value) or "none"
+
+
+def _yukawas(parameters: Parameters) -> str:
+    def kind(scale: float | None) -> str:
+        return "MS-bar at mu" if scale is None else f"MS-bar at {scale:g}" if scale else "pole"
+
+    entries = [
+        f"{name_of(code)} {mass:g} ({kind(parameters._yukawa_scale(code))})"
+        for code, mass in parameters.yukawas.items()
+        if mass != parameters.masses[code] or parameters._yukawa_scale(code)
+    ]
+    return f"Yukawa masses: {', '.join(entries) or 'the pole masses'}"
+
+
+def _mixing(parameters: Parameters) -> str:
+    sizes = " / ".join(" ".join(f"{abs(entry):.4g}" for entry in row) for row in parameters.ckm)
+    return f"; |ckm|: {sizes}" if parameters._has_mixing else "; no quark mixing"
 
 
 def size(n_bytes: int) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 
 from .._errors import InputError
 from .._text import fortran_number, text_lines
-from .parameters import Parameters
+from .parameters import FERMI_CONSTANT, FIXED_ALPHAS, Parameters, fermi_alpha
 from .particles import FERMIONS, GLUON, HIGGS, PHOTON, W, Z
 
 Block = dict[int, float]
@@ -18,6 +18,7 @@ _PARTICLES = (*FERMIONS, GLUON, PHOTON, Z, W, HIGGS)
 _BLOCKS = ("mass", "sminputs", "yukawa", "wolfenstein", "vckmin", "ckmblock", "loop")
 _MASS_INPUTS = {4: Z, 6: 6, 7: 15}  # entries of SMINPUTS
 _MAX_LINES = 100_000
+_FITS = 5e-3  # how far a card's α may be from that of a scheme; the schemes are 3% apart
 
 
 def read_card(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -39,7 +40,7 @@ def parse_card(lines: Iterable[str], name: str) -> dict[str, Any]:
 
 
 def _blocks(lines: Iterable[str]) -> dict[str, Block]:
-    """Those that matter here, with the widths as the block "decay"."""
+    """Those that matter here, with the widths as the block "decay". A width "Auto" counts as not given."""
     blocks: dict[str, Block] = defaultdict(dict)
     current = ""
     for number, line in enumerate(lines, 1):
@@ -48,15 +49,16 @@ def _blocks(lines: Iterable[str]) -> dict[str, Block]:
         words = re.split("[#<]", line)[0].lower().split()
         if not words:
             continue
-        if words[0] in ("block", "decay"):
-            current = "".join(words[1:2]) if words[0] == "block" else ""  # branching ratios follow a width
+        if words[0] in ("block", "decay", "xsection"):
+            current = "".join(words[1:2]) if words[0] == "block" else ""  # the lines after the others do not matter
         target, cells = ("decay", words[1:]) if words[0] == "decay" else (current, words)
-        if words[0] != "block" and target in (*_BLOCKS, "decay"):
+        is_automatic = target == "decay" and "".join(cells[1:]).startswith("auto")
+        if words[0] != "block" and target in (*_BLOCKS, "decay") and not is_automatic:
             try:
                 key, value = int(cells[0]), fortran_number(*cells[1:])
             except (ValueError, TypeError, IndexError):
-                advice = "put a number for the width" if "auto" in "".join(cells) else "expected a code and a number"
-                raise InputError(f"line {number}, {line.strip()[:60]!r}: {advice}") from None
+                raise InputError(f"line {number}, {line.strip()[:60]!r}: expected a code and a number") from None
+            key = abs(key) if target in ("mass", "decay", "yukawa") else key  # an antiparticle has the same
             if blocks[target].setdefault(key, value) != value:
                 raise InputError(f"line {number} gives entry {key} of {target.upper()} again, with another value")
     return blocks
@@ -64,7 +66,7 @@ def _blocks(lines: Iterable[str]) -> dict[str, Block]:
 
 def _arguments(blocks: dict[str, Block], name: str) -> dict[str, Any]:
     inputs = blocks["sminputs"]
-    if others := sorted(code for code in blocks["mass"] if abs(code) not in _PARTICLES):
+    if others := sorted(code for code in blocks["mass"] if code not in _PARTICLES):
         warnings.warn(
             f"{name} has particles beyond the Standard Model, such as {others[0]}: they are left out", stacklevel=1
         )
@@ -84,14 +86,22 @@ def _arguments(blocks: dict[str, Block], name: str) -> dict[str, Any]:
         for code, mass in blocks["yukawa"].items()
         if code in known and not math.isclose(mass, known[code], rel_tol=1e-6)
     }
-    alpha = None
-    if 1 in inputs:
-        alpha = 1 / inputs[1]
-    elif 2 in inputs:
-        alpha = math.sqrt(2) * inputs[2] * known[W] ** 2 * (1 - (known[W] / known[Z]) ** 2) / math.pi
-    given = {"alpha": alpha, "alpha_s": inputs.get(3), "mu": blocks["loop"].get(1), "ckm": _mixing(blocks)}
-    arguments: dict[str, Any] = {"masses": masses, "widths": widths} | ({"yukawas": yukawas} if yukawas else {})
+    given = {"alpha_s": inputs.get(3), "mu": blocks["loop"].get(1), "ckm": _mixing(blocks), "yukawas": yukawas or None}
+    arguments = {"masses": masses, "widths": widths} | _charge(inputs, known[W], known[Z])
     return arguments | {key: value for key, value in given.items() if value is not None}
+
+
+def _charge(inputs: Block, w: float, z: float) -> dict[str, Any]:
+    """G_F, and α with the scheme that it fits. The accord defines it as α(M_Z), but MadGraph puts that of G_μ there."""
+    arguments = {"fermi_constant": inputs[2]} if 2 in inputs else {}
+    if 1 not in inputs:
+        return arguments
+    alpha = 1 / inputs[1]
+    others = {"Gmu": fermi_alpha(inputs.get(2, FERMI_CONSTANT), w**2, z**2), "alpha0": FIXED_ALPHAS["alpha0"]}
+    for scheme, value in others.items():
+        if math.isclose(alpha, value, rel_tol=_FITS):
+            return arguments | {"alpha": alpha, "ew_scheme": scheme}
+    return arguments | {"alpha": alpha, "ew_scheme": "alphaMZ", "alpha_mz": alpha}
 
 
 def _mixing(blocks: dict[str, Block]) -> list[list[complex]] | None:

@@ -1,38 +1,50 @@
 """Couplings, masses and widths."""
 
 import math
-from collections.abc import Mapping
+import os
+from collections.abc import Collection, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
 from types import MappingProxyType
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
+from . import measured
 from .arithmetic import KERNEL_BITS, Context, Number, context
 from .particles import CHARGED_LEPTONS, HIGGS, QUARKS, YUKAWA, W, Z, name_of, species_of
 
-_MASSES = dict.fromkeys(QUARKS + CHARGED_LEPTONS, 0.0) | {6: 172.0, Z: 91.1876, W: 80.399, HIGGS: 125.0}
+_HEAVY = {6: 172.0, Z: 91.1876, W: 80.399, HIGGS: 125.0}
+_MASSES = dict.fromkeys(QUARKS + CHARGED_LEPTONS, 0.0) | _HEAVY
 FERMI_CONSTANT = 1.16637e-5
 FIXED_ALPHAS = {"alpha0": 1 / 137.035999074, "alphaMZ": 1 / 128}
-EW_SCHEMES = ("Gmu", *FIXED_ALPHAS)
+EW_SCHEMES, AUTO = ("Gmu", *FIXED_ALPHAS), "auto"
+_SOURCE_OF_ALPHA: dict[str | None, str] = {"Gmu": "fermi_constant", "alphaMZ": "alpha_mz"}
+_BY_CODE = {"masses": "mass", "widths": "width", "yukawas": "Yukawa mass", "yukawa_scales": "Yukawa scale"}
+_UNSPOKEN = {"alpha_mz": FIXED_ALPHAS["alphaMZ"], "complex_mass_scheme": True, "fermi_constant": FERMI_CONSTANT}
 Matrix = tuple[tuple[complex, ...], ...]
 _NO_MIXING: Matrix = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
 _RANGE = 1e-12, 1e12  # of every input; far outside, high powers leave the range of a double
 _UNITARITY = 1e-2  # wide enough for a Wolfenstein matrix that is cut at λ³
 
 
-@dataclass(frozen=True, init=False, repr=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class Parameters:
-    """The inputs of the model, immutable, with OpenLoops' defaults.
+    """The inputs of the model, immutable. The attributes show OpenLoops' defaults where nothing was given; an amplitude
+    puts measured masses and widths there if its process needs them. A zero counts as given.
 
-    `masses` and `widths`, in GeV, override single entries by PDG code. A given `alpha` is used as it is; without one
-    it follows from `ew_scheme`: "Gmu", "alpha0" or "alphaMZ". `mu` is the renormalisation scale. `ckm` is the quark
+    `masses` and `widths`, in GeV, override single entries by PDG code. A given `alpha` is used as it is; without one it
+    follows from `ew_scheme`: "Gmu", "alpha0" or "alphaMZ"; or "auto", which is "alpha0" for a process in which each
+    power of α belongs to an external photon, and else "Gmu". `mu` is the renormalisation scale. `ckm` is the quark
     mixing matrix, with rows u, c, t and columns d, s, b; by default the unit matrix. `yukawas` are masses that set the
-    Yukawa couplings in place of the fermions' own. Without the `complex_mass_scheme`, widths are in denominators only.
-    `alpha_mz` is the α of the scheme "alphaMZ"; electroweak loops in "alpha0" take Δα = 1 - alpha/alpha_mz.
+    Yukawa couplings in place of the fermions' own. One that differs from the mass is MS-bar at `mu`, unless
+    `yukawa_scales` gives it a scale of its own, or 0 for a pole mass. Without the `complex_mass_scheme`, widths are in
+    denominators only. `alpha_mz` is the α of the scheme "alphaMZ"; electroweak loops in "alpha0" take
+    Δα = 1 - alpha/alpha_mz.
     """
 
     alpha_s: float
@@ -43,8 +55,10 @@ class Parameters:
     ew_scheme: str
     ckm: Matrix
     yukawas: Mapping[int, float]
+    yukawa_scales: Mapping[int, float]
     complex_mass_scheme: bool
     alpha_mz: float
+    fermi_constant: float
 
     def __init__(
         self,
@@ -54,30 +68,68 @@ class Parameters:
         mu: float = 100.0,
         masses: Mapping[int, float] | None = None,
         widths: Mapping[int, float] | None = None,
-        ew_scheme: str = "Gmu",
+        ew_scheme: str | None = None,
         ckm: ArrayLike | None = None,
         yukawas: Mapping[int, float] | None = None,
+        yukawa_scales: Mapping[int, float] | None = None,
         complex_mass_scheme: bool = True,
         alpha_mz: float = FIXED_ALPHAS["alphaMZ"],
+        fermi_constant: float = FERMI_CONSTANT,
     ) -> None:
-        if ew_scheme not in EW_SCHEMES:
-            raise InputError(f"unknown ew_scheme {ew_scheme!r}: use one of {', '.join(EW_SCHEMES)}")
+        if ew_scheme not in (None, *EW_SCHEMES, AUTO):
+            raise InputError(f"unknown ew_scheme {ew_scheme!r}: use one of {', '.join(EW_SCHEMES)}, {AUTO}")
         if not isinstance(complex_mass_scheme, bool):
             raise InputError(f"complex_mass_scheme is True or False, not {complex_mass_scheme!r}")
+        masses, widths = _HEAVY | _by_code("mass", _MASSES, masses), _by_code("width", _MASSES, widths)
+        own = {code: masses.get(code, 0.0) for code in QUARKS + CHARGED_LEPTONS}
+        yukawas = {code: x for code, x in _by_code("Yukawa mass", own, yukawas).items() if x != masses.get(code)}
+        scales = {code: x for code, x in _by_code("Yukawa scale", own, yukawa_scales).items() if x or code in yukawas}
         vars(self).update(
             alpha_s=positive_number("alpha_s", alpha_s),
             mu=positive_number("mu", mu),
-            masses=_overridden("mass", _MASSES, masses),
-            widths=_overridden("width", dict.fromkeys(_MASSES, 0.0), widths),
-            ew_scheme=ew_scheme,
+            masses=MappingProxyType(_MASSES | masses),
+            widths=MappingProxyType(dict.fromkeys(_MASSES, 0.0) | widths),
+            ew_scheme=ew_scheme or "Gmu",
             ckm=_NO_MIXING if ckm is None else _mixing_matrix(ckm),
+            yukawas=MappingProxyType(own | yukawas),
+            yukawa_scales=MappingProxyType(scales),
             complex_mass_scheme=complex_mass_scheme,
             alpha_mz=positive_number("alpha_mz", alpha_mz),
+            fermi_constant=positive_number("fermi_constant", fermi_constant),
         )
-        own = {code: self.masses[code] for code in QUARKS + CHARGED_LEPTONS}
-        vars(self)["yukawas"] = _overridden("Yukawa mass", own, yukawas)
         self._check_spectrum()
         vars(self)["alpha"] = self._alpha_of_scheme() if alpha is None else positive_number("alpha", alpha)
+        given = {
+            "alpha": None if alpha is None else self.alpha,
+            "alpha_mz": self.alpha_mz,
+            "alpha_s": self.alpha_s,
+            "ckm": [[[entry.real, entry.imag] for entry in row] for row in self.ckm] if self._has_mixing else None,
+            "complex_mass_scheme": complex_mass_scheme,
+            "ew_scheme": self.ew_scheme if alpha is None else None if ew_scheme == AUTO else ew_scheme,
+            "fermi_constant": self.fermi_constant,
+            "masses": dict(sorted(masses.items())),
+            "mu": self.mu,
+            "widths": {code: width for code, width in widths.items() if width or code in measured.WIDTHS},
+            "yukawa_scales": scales,
+            "yukawas": yukawas,
+        }
+        vars(self)["_given"] = {name: x for name, x in given.items() if x not in (None, {}, _UNSPOKEN.get(name))}
+
+    if TYPE_CHECKING:
+        _given: dict[str, Any]  # the arguments, in one form for all that mean the same
+
+    @classmethod
+    def measured(cls, **overrides: Any) -> Self:
+        """With all measured masses, widths and couplings (Particle Data Group, 2024), but without quark mixing."""
+        values = measured.COUPLINGS | {"masses": measured.MASSES, "widths": measured.WIDTHS, "ew_scheme": AUTO}
+        return cls(**overridden(values, overrides))
+
+    @classmethod
+    def from_card(cls, path: str | os.PathLike[str], **overrides: Any) -> Self:
+        """From a parameter card in the format of the SUSY Les Houches Accord."""
+        from .card import read_card  # it checks a card by making Parameters of it
+
+        return cls(**overridden(read_card(path), overrides))
 
     def _check_spectrum(self) -> None:
         if not 0 < self.masses[W] < self.masses[Z]:
@@ -92,7 +144,7 @@ class Parameters:
         if self.ew_scheme in FIXED_ALPHAS:
             return self.alpha_mz if self.ew_scheme == "alphaMZ" else FIXED_ALPHAS[self.ew_scheme]
         w2, z2 = (complex(coupling_mass2(self, code, context(KERNEL_BITS))) for code in (W, Z))
-        return fermi_alpha(FERMI_CONSTANT, w2, z2)
+        return fermi_alpha(self.fermi_constant, w2, z2)
 
     @property
     def _couplings(self) -> dict[str, float]:
@@ -103,42 +155,74 @@ class Parameters:
     def _has_mixing(self) -> bool:
         return self.ckm != _NO_MIXING
 
+    def _is_given(self, kind: str, code: int) -> bool:
+        """Whether "masses", "widths" or "yukawas" have an entry for this particle."""
+        return code in self._given.get(kind, ())
+
+    def _with(self, **changes: Any) -> Self:
+        """As if these had been given too."""
+        entries = {kind: self._given.get(kind, {}) | changes[kind] for kind in changes.keys() & _BY_CODE}
+        return type(self)(**self._given | changes | entries)
+
+    def _yukawa_scale(self, code: int) -> float | None:
+        """That of an MS-bar Yukawa mass, None if it is `mu`, and 0 for a pole mass."""
+        return self.yukawa_scales.get(code, 0.0 if self.yukawas[code] == self.masses[code] else None)
+
     def _rescaled(self, factor: float) -> Self:
         """The same in another unit of mass."""
-        arguments = self.as_dict()
-        for kind in arguments.keys() & {"masses", "widths", "yukawas"}:
-            arguments[kind] = {code: factor * value for code, value in arguments[kind].items()}
-        return self.from_dict(arguments | {"mu": factor * self.mu})
+        kinds = self._given.keys() & _BY_CODE
+        entries = {kind: {code: factor * value for code, value in self._given[kind].items()} for kind in kinds}
+        scheme = self._given.get("ew_scheme")
+        return self._with(**entries, mu=factor * self.mu, alpha=self.alpha, ew_scheme=scheme)
 
     def as_dict(self) -> dict[str, Any]:
-        """Keyword arguments, fit for JSON, that give equal parameters. `alpha` is the value in use."""
-        arguments = vars(self) | {"masses": dict(self.masses), "widths": dict(self.widths)}
-        if others := {code: mass for code, mass in arguments.pop("yukawas").items() if mass != self.masses[code]}:
-            arguments["yukawas"] = others
-        if self.complex_mass_scheme:
-            del arguments["complex_mass_scheme"]
-        if self.alpha_mz == FIXED_ALPHAS["alphaMZ"]:
-            del arguments["alpha_mz"]
-        if arguments.pop("ckm") != _NO_MIXING:
-            arguments["ckm"] = [[[entry.real, entry.imag] for entry in row] for row in self.ckm]
-        return arguments
+        """What was given, fit for JSON. `alpha` is the value in use; `alpha_follows` marks one that was not given."""
+        follows = {} if "alpha" in self._given else {"alpha_follows": True}
+        return {"alpha": self.alpha, "widths": {}, "yukawa_scales": {}} | deepcopy(self._given) | follows
 
     @classmethod
     def from_dict(cls, arguments: Mapping[str, Any]) -> Self:
-        """The inverse of `as_dict`, also after a trip through JSON."""
+        """The inverse of `as_dict`, also after a trip through JSON. Without `yukawa_scales`, as in the files of version
+        0.1.0, Yukawa masses are pole masses."""
+        arguments = {"yukawa_scales": dict.fromkeys(arguments.get("yukawas") or (), 0.0), **arguments}
+        follows = arguments.pop("alpha_follows", False)
+        if follows and (following := cls(**arguments | {"alpha": None})).alpha == arguments.get("alpha"):
+            return following
         return cls(**arguments)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self).from_dict, (self.as_dict(),)
+        return partial(type(self), **self._given), ()
+
+    def __eq__(self, other: object) -> bool:
+        return self._given == other._given if isinstance(other, Parameters) else NotImplemented
 
     def __hash__(self) -> int:
         return hash((self.alpha_s, self.alpha, self.mu, *self.masses.values(), *self.widths.values()))
 
     def __repr__(self) -> str:
-        masses = {code: mass for code, mass in self.masses.items() if mass or _MASSES[code]}
-        widths = {code: width for code, width in self.widths.items() if width}
-        arguments = self.as_dict() | {"masses": masses, "widths": widths}
-        return f"Parameters({', '.join(f'{name}={value!r}' for name, value in sorted(arguments.items()))})"
+        return f"Parameters({', '.join(f'{name}={value!r}' for name, value in self._given.items())})"
+
+
+def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments of `Parameters` from a whole set, such as a card, and from what overrides it. None overrides
+    nothing. What the set says goes where an override has made it meaningless."""
+    overrides = {name: value for name, value in overrides.items() if value is not None}
+    arguments = dict(base)
+    for kind, name in _BY_CODE.items():
+        if kind in overrides:
+            overrides[kind] = _by_code(name, _MASSES, overrides[kind])
+    massless = {code for code, mass in overrides.get("masses", {}).items() if not mass}
+    arguments["widths"] = {code: width for code, width in base.get("widths", {}).items() if code not in massless}
+    own_scheme = base.get("ew_scheme")
+    scheme = overrides.get("ew_scheme", own_scheme)
+    if "alpha" in overrides:
+        arguments.pop("ew_scheme", None)
+    elif "ew_scheme" in overrides and scheme == "alphaMZ" and own_scheme == "Gmu" and "alpha" in base:
+        arguments["alpha_mz"] = arguments.pop("alpha")  # that is how the accord defines it
+    elif overrides.keys() & {"ew_scheme", _SOURCE_OF_ALPHA.get(scheme)} and not scheme == own_scheme == "alpha0":
+        arguments.pop("alpha", None)
+    entries = {kind: arguments.get(kind, {}) | overrides[kind] for kind in overrides.keys() & _BY_CODE}
+    return arguments | overrides | entries
 
 
 def mass_and_width(parameters: Parameters, code: int) -> tuple[float, float]:
@@ -187,15 +271,15 @@ def _mixing_matrix(given: ArrayLike) -> Matrix:
     return tuple(map(tuple, matrix.tolist()))
 
 
-def _overridden(kind: str, defaults: dict[int, float], given: Mapping[int, float] | None) -> Mapping[int, float]:
+def _by_code(kind: str, allowed: Collection[int], given: Mapping[int, float] | None) -> dict[int, float]:
     if given is not None and not isinstance(given, Mapping):
         raise InputError(f"each {kind} is given by PDG code, as in {{6: 172.0}}, not as {given!r}")
     values: dict[int, float] = {}
     for word, value in (given or {}).items():
         code = species_of(word)
         number = positive_number(f"the {kind} of {name_of(code)}", value, or_zero=True)
-        if code not in defaults and number:
+        if code not in allowed and number:
             raise InputError(f"{name_of(code)} cannot have a {kind}")
         if values.setdefault(code, number) != number:
             raise InputError(f"the {kind} of {name_of(code)} is given twice, as {values[code]} and {number}")
-    return MappingProxyType({code: values.get(code, default) for code, default in defaults.items()})
+    return {code: values[code] for code in allowed if code in values}

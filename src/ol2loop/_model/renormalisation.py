@@ -2,7 +2,8 @@
 
 Masses and fields are renormalised on shell, with complex masses where there are widths. A gauge coupling is MS-bar at
 mu for the massless flavours, and the massive ones are subtracted at zero momentum: that decouples heavy quarks from
-α_s, and makes α on-shell. Constants are in units of e²/(16π²) or (g/√2)²/(16π²), times (4π)^ε/Γ(1-ε).
+α_s, and makes α on-shell. A Yukawa mass is a pole mass, or MS-bar at mu or at a scale of its own. Constants are in
+units of e²/(16π²) or (g/√2)²/(16π²), times (4π)^ε/Γ(1-ε).
 """
 
 from collections.abc import Collection, Mapping
@@ -72,31 +73,34 @@ def series_of(coupling: Coupling, parameters: Parameters, loop_fermions: Collect
             parts = Series(rational=finite) if name.startswith("R") else Series(finite, 0, uv, ir, uv + ir)
             total = [old + exactly(Fraction(factor), mp) * mp.mpc(new) for old, new in zip(total, parts, strict=True)]
             continue
-        exact, logarithms = _constant(name, GROUPS[group], parameters, loop_fermions)
-        exact = exact._replace(logarithm=sum(logarithms.values()))
+        exact, logarithms = _constant(name, GROUPS[group], parameters, loop_fermions, mp)
+        exact = exact._replace(logarithm=sum(weight for weight, _ in logarithms))
         total = [old + exactly(Fraction(factor) * new, mp) for old, new in zip(total, exact, strict=True)]
-        for field, weight in logarithms.items():
-            total[0] -= exactly(Fraction(factor) * weight, mp) * mp.ln(complex_mass2(parameters, field, mp))
+        for weight, mass2 in logarithms:
+            total[0] -= exactly(Fraction(factor) * weight, mp) * mp.ln(mass2)
     others = coupling_value(tuple(factor for factor in coupling if factor[0] != symbol), parameters, mp)
     return Series(*(part * others for part in total))
 
 
 def _constant(
-    name: str, group: Group, parameters: Parameters, loop_fermions: Collection[int]
-) -> tuple[Series, dict[int, Fraction]]:
-    """Its rational numbers, and for each massive field what multiplies ln(mu²/m²)."""
+    name: str, group: Group, parameters: Parameters, loop_fermions: Collection[int], mp: Context
+) -> tuple[Series, list[tuple[Fraction, Number]]]:
+    """Its rational numbers, and the c and m² of each term c ln(mu²/m²)."""
     if name == "R":
-        return Series(rational=1), {}
+        return Series(rational=1), []
     if name in ("g", f"Z{group.boson}"):
         ca, tf = group.casimir(group.boson), sum(map(group.index, loop_fermions), Fraction(0))
-        decoupling = {code: 2 * group.index(code) / 3 for code in loop_fermions if parameters.masses.get(code)}
+        heavy = filter(parameters.masses.get, loop_fermions)
+        decoupling = [(2 * group.index(code) / 3, complex_mass2(parameters, code, mp)) for code in heavy]
         if name == "g":
             return Series(uv=(4 * tf - 11 * ca) / 6), decoupling
         uv = (5 * ca - 4 * tf) / 3
-        return Series(uv=uv, ir=-uv - 2 * sum(decoupling.values())), {code: -2 * c for code, c in decoupling.items()}
+        return Series(uv=uv, ir=-uv - 2 * sum(c for c, _ in decoupling)), [(-2 * c, m2) for c, m2 in decoupling]
     field = int(name[1:])
-    cf = group.casimir(field % YUKAWA)  # a Yukawa mass is renormalised as if it were a pole mass
+    cf = group.casimir(field % YUKAWA)
+    if field > YUKAWA and (scale := parameters._yukawa_scale(field - YUKAWA)) != 0:
+        return Series(uv=-3 * cf), [(-3 * cf, mp.mpf(scale) ** 2)] if scale else []
     if not mass_and_width(parameters, field)[0]:
-        return Series(uv=-cf, ir=cf), {}  # δZ; the integral is scaleless
+        return Series(uv=-cf, ir=cf), []  # δZ; the integral is scaleless
     poles = Series(constant=-4 * cf, uv=-cf, ir=-2 * cf) if name[0] == "Z" else Series(constant=-4 * cf, uv=-3 * cf)
-    return poles, {field: -3 * cf}
+    return poles, [(-3 * cf, complex_mass2(parameters, field, mp))]

@@ -66,6 +66,10 @@ class Spectrum:
         mixing = tuple((i, j, bool(entry.imag)) for i, j, entry in entries if entry)
         return cls(twins, tuple(code for code, (_, width) in massive.items() if width), mixing)
 
+    @property
+    def has_mixing(self) -> bool:
+        return any(row != column for row, column, _ in self.mixing)
+
     def mass_of(self, field: int) -> int:
         """The code of the particle whose mass this field has, or 0 if it has none."""
         return dict(self.twins).get(gauge_partner(field), 0)

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from .._errors import InputError
-from .._model.parameters import Parameters
-from .._model.particles import GENERATIONS, GLUON, QUARKS, name_of
+from .._model.parameters import EW_SCHEMES, Parameters
+from .._model.particles import GENERATIONS, GLUON, HIGGS, PHOTON, QUARKS, Z, name_of
 from .request import Request
 from .selection import Orders
 
@@ -23,20 +23,48 @@ def check_electroweak(request: Request, parameters: Parameters) -> None:
         raise InputError(f"the electroweak loops of {request.process}{place} {problem}")
 
 
+def is_blind_to_mixing(request: Request) -> bool:
+    """Whether the unit matrix gives the same electroweak loops as the request's quark mixing."""
+    spectrum, legs = request.spectrum, set(map(abs, request.process.fields))
+
+    def are_alike(quarks: tuple[int, int]) -> bool:
+        kinds = {(spectrum.mass_of(code), spectrum.yukawa_of(code), code in request.loop_fermions) for code in quarks}
+        return len(kinds) == 1 and legs.isdisjoint(quarks)
+
+    # A rotation among quarks of one charge that nothing tells apart takes the mixing away.
+    mixed = [(row, column) for row, column, _ in spectrum.mixing if row != column]
+    if any(all(are_alike((2 * row - down, 2 * column - down)) for row, column in mixed) for down in (0, 1)):
+        return True
+    return _has_neutral_loops_only(request, Z)
+
+
+def _has_neutral_loops_only(request: Request, *others: int) -> bool:
+    """Loop-induced, with legs that keep a W or a Goldstone boson off every fermion loop."""
+    return {*request.process.fields} <= {GLUON, PHOTON, HIGGS, *others} and Orders(request).is_loop_induced()
+
+
 def _problem(request: Request, parameters: Parameters) -> str:
     if request.loops > 1:
         return "are available at one loop only" + "; exclude Z, W and H to leave them out" * request.is_mixed
     if parameters._has_mixing:
-        return "are not available with quark mixing: leave ckm out"
+        return "depend on quark mixing, and are not available with it: leave ckm out"
     if excluded := [code for code in request.excluded if code != GLUON]:
         return f"need {name_of(excluded[0])}: do not exclude it"
-    if odd := [code for code, mass in parameters.yukawas.items() if mass != parameters.masses[code]]:
+    odd = [code for code, y in parameters.yukawas.items() if y != parameters.masses[code]]
+    if odd and not _has_neutral_loops_only(request):
         return f"are not gauge invariant unless the Yukawa mass of {name_of(odd[0])} is its mass: leave yukawas out"
-    if unstable := [abs(field) for field in request.process.fields if parameters.widths.get(abs(field))]:
-        return f"need stable legs: set the width of {name_of(unstable[0])} to 0, or add its decay to the process"
     if any(parameters.widths.values()) and not parameters.complex_mass_scheme:
         return "are not gauge invariant with fixed widths: use the complex_mass_scheme"
-    for generation in () if Orders(request).is_loop_induced() else GENERATIONS:
+    if Orders(request).is_loop_induced():
+        return ""
+    if running := [code for code, scale in parameters.yukawa_scales.items() if scale and parameters.yukawas[code]]:
+        return f"need the Yukawa mass of {name_of(running[0])} to be its pole mass: leave its scale out"
+    for generation in GENERATIONS:
         if 0 < len(missing := [code for code in generation if code not in request.loop_fermions]) < len(generation):
             return f"are finite only with whole generations: add {' '.join(map(name_of, missing))} to loop_fermions"
+    if "ew_scheme" not in parameters._given and request.order_ew > request.is_mixed:  # else no charge is renormalised
+        return (
+            f"must know which alpha is 1/{1 / parameters.alpha:.6g}, to renormalise it: "
+            f"set ew_scheme (--ew-scheme) to {', '.join(EW_SCHEMES[:-1])} or {EW_SCHEMES[-1]}"
+        )
     return ""

@@ -1,9 +1,10 @@
 """Which diagrams a request asks for."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from .._diagrams.cycles import Scope
-from .._diagrams.loops import LoopDiagrams
+from .._diagrams.loops import LoopDiagram, LoopDiagrams
 from .._diagrams.skeletons import skeletons
 from .._diagrams.trees import Forest, Junction
 from .._errors import InputError
@@ -12,7 +13,7 @@ from .._model.electroweak.vertices import electroweak_counterterms
 from .._model.fermion_loops import closed_loops, is_in_qcd, is_in_qed
 from .._model.feynman import vertices, weak_ghosts
 from .._model.msbar import NO_INSERTIONS, msbar_counterterms
-from .._model.particles import COMPANIONS, FERMIONS, HIGGS, W, Z, name_of
+from .._model.particles import COMPANIONS, FERMIONS, GENERATIONS, HIGGS, W, Z, name_of
 from .._model.renormalisation import GROUPS
 from .._model.rules import Rule
 from .request import Request, Weighting
@@ -28,7 +29,7 @@ class Orders:
         self._highest = len(request.process.fields) - 2
 
     def trees(self, max_order: int) -> list[Junction]:
-        return _forest(replace(self._request, correction=""), max_order).amplitudes()
+        return forest_of(replace(self._request, correction=""), max_order).amplitudes()
 
     def lowest(self) -> int | None:
         return next((order for order in range(self._highest + 1) if self.trees(order)), None)
@@ -54,11 +55,11 @@ class Orders:
 
     def lowest_of_loop(self) -> int:
         request = self._request
-        if self._highest == 1 and self._without_yukawa():  # by chirality, no loop makes up for that
+        if self._needs_mixing() or (self._highest == 1 and self._without_yukawa()):  # no loop makes up for those
             raise InputError(self._no_born())
         for order in range(self._highest + 3) if len(request.process.fields) <= MAX_LOOP_LEGS else ():
             try:
-                if self._loops(order, _scope(request, has_born=False)):
+                if self._loops(order, scope_of(request, has_born=False)):
                     return order
             except InputError as error:
                 raise InputError(f"{self._no_born()}; and {error}") from None
@@ -75,18 +76,18 @@ class Orders:
     def is_loop_induced(self) -> bool:
         return (lowest := self.lowest()) is None or self._request.order_ew < lowest
 
-    def omits_weak_loops(self) -> bool:
-        """Whether a loop-induced amplitude has more diagrams of its order than those of QED."""
-        request = self._request
-        if request.correction != "QED" or not self.is_loop_induced():
-            return False
-        return self._loops(request.order_ew, Scope.PHOTONIC) < self._loops(request.order_ew, Scope.EVERY)
+    def has_coloured_loops(self) -> bool:
+        """Whether loops of the request's order induce the process, and do not all vanish by colour."""
+        diagrams = self._diagrams(self._request.order_ew, scope_of(self._request, has_born=False))
+        return any(each.has_colour_singlet for each in diagrams)
 
     def _loops(self, order: int, scope: Scope) -> int:
-        forest = _forest(self._request, order)
-        diagrams = LoopDiagrams(forest, self._request.spectrum, [order], self._request.loop_fermions, scope)
-        found = (diagram for skeleton in skeletons(forest.all_legs, 1) for diagram in diagrams.on(skeleton))
-        return sum(each.count for each in found if not self._request.is_electroweak or each.has_colour_singlet)
+        if self._request.is_electroweak:  # no diagram is refused there, so the first one decides
+            return any(each.has_colour_singlet for each in self._diagrams(order, scope))
+        return sum(each.count for each in self._diagrams(order, scope))
+
+    def _diagrams(self, order: int, scope: Scope) -> Iterator[LoopDiagram]:
+        return one_loop_diagrams(self._request, forest_of(self._request, order), [order], scope)
 
     def check_correction(self) -> None:
         """Refuses what the counterterms would not renormalise."""
@@ -112,11 +113,19 @@ class Orders:
         fields, spectrum = self._request.process.fields, self._request.spectrum
         return [abs(f) for f in fields if HIGGS in fields and abs(f) in FERMIONS and not spectrum.yukawa_of(f)]
 
+    def _needs_mixing(self) -> bool:
+        """Whether quarks change their generation while the mixing matrix is diagonal."""
+        fields = self._request.process.fields
+        changes = (sum(fields.count(code) - fields.count(-code) for code in codes[:2]) for codes in GENERATIONS)
+        return any(changes) and not self._request.spectrum.has_mixing
+
     def _no_born(self) -> str:
         process, excluded = self._request.process, self._request.excluded
         without = f" without {', '.join(map(name_of, excluded))}" if excluded else ""
         hint = ""
-        if massless := self._without_yukawa():
+        if self._needs_mixing():
+            hint = " (it needs quark mixing, but the mixing matrix is the unit matrix: give one with ckm or --ckm)"
+        elif massless := self._without_yukawa():
             hint = f" (the Higgs boson does not couple to {name_of(massless[0])} while its mass is 0)"
         return f"{process} has no Born: there is no tree diagram{without}{hint}"
 
@@ -135,8 +144,8 @@ class Selection:
             self.e_power, amplitudes = request.order_ew + added if is_off_shell else _single_order(request, added), 1
             self.partners = {self.e_power: None}
         self.g_power = amplitudes * (len(request.process.fields) - 2) + 2 * request.loops - self.e_power
-        self.forest = _forest(request, max(self.partners))
-        scope = _scope(request, has_born=request.process.is_off_shell or not Orders(request).is_loop_induced())
+        self.forest = forest_of(request, max(self.partners))
+        scope = scope_of(request, has_born=request.process.is_off_shell or not Orders(request).is_loop_induced())
         self.loop_diagrams = LoopDiagrams(
             self.forest, request.spectrum, list(self.partners), request.loop_fermions, scope
         )
@@ -152,6 +161,11 @@ class Selection:
             raise InputError(
                 f"{request.process} has no {request.loops}-loop {request.correction} diagram of this order"
             )
+
+
+def one_loop_diagrams(request: Request, forest: Forest, orders: list[int], scope: Scope) -> Iterator[LoopDiagram]:
+    diagrams = LoopDiagrams(forest, request.spectrum, orders, request.loop_fermions, scope)
+    return (diagram for skeleton in skeletons(forest.all_legs, 1) for diagram in diagrams.on(skeleton))
 
 
 def _borns(request: Request, e_power: int) -> list[Junction]:
@@ -178,7 +192,7 @@ def _single_order(request: Request, added: int) -> int:
     return request.order_ew + added
 
 
-def _forest(request: Request, max_order: int) -> Forest:
+def forest_of(request: Request, max_order: int) -> Forest:
     banned = {field for code in request.excluded for field in (code, COMPANIONS.get(code, code))}
     rules, is_qed = vertices(request.spectrum), request.correction == "QED"
     if request.counterterms:
@@ -212,11 +226,11 @@ def _on_shell_counterterms(request: Request, trees: list[Rule], banned: set[int]
     return [*rules, *electroweak_counterterms(spectrum, needed, set(fields))]
 
 
-def _scope(request: Request, *, has_born: bool) -> Scope:
+def scope_of(request: Request, *, has_born: bool) -> Scope:
     if request.is_electroweak:
         return Scope.EVERY
     if request.correction == "QED":
         return Scope.PHOTONIC
     if not has_born:
         return Scope.INDUCED
-    return Scope.MIXING if any(row != column for row, column, _ in request.spectrum.mixing) else Scope.BORN
+    return Scope.MIXING if request.spectrum.has_mixing else Scope.BORN

@@ -1,0 +1,174 @@
+"""The one rule for what a user leaves unset: the correction, the order, masses, widths and the scheme of α."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ._arguments import correction_of, loop_fermions_of
+from ._diagrams.trees import legs_in
+from ._errors import InputError
+from ._model import measured
+from ._model.parameters import AUTO, Parameters
+from ._model.particles import CHARGED_LEPTONS, GLUON, HIGGS, PHOTON, QUARKS, W, Z, particle
+from ._model.process import Process
+from ._model.spectrum import Spectrum
+from ._phase_space.domain import Peak
+from ._plan.electroweak import as_mixed, is_blind_to_mixing
+from ._plan.request import Request
+from ._plan.resonances import Resonance, propagators, resonances
+from ._plan.selection import Orders
+
+LOW_ENERGY = 1.0
+"""GeV. Below it, no fermion is light enough to be massless by default."""
+_HEAVY_FLAVOURS = {4, 5, 15}  # for which the tree outweighs the loops in a Higgs decay
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A process with what was given, where None is not given. The rest is found when it is first needed, and only
+    `request` raises for a process that does not exist."""
+
+    process: Process
+    given: Parameters
+    given_order: int | None
+    given_correction: str | None
+    given_fermions: tuple[int, ...] | None
+    excluded: tuple[int, ...]
+
+    @cached_property
+    def massive(self) -> Parameters:
+        """With the masses that the process cannot do without."""
+        parameters = self.given
+        for side in (self.process.incoming, self.process.outgoing):
+            if len(side) == 1 and abs(side[0]) in measured.MASSES:
+                parameters = _with_masses(parameters, [code := abs(side[0])])
+                if 0 < parameters.masses[code] < LOW_ENERGY:
+                    parameters = _with_masses(parameters, list(CHARGED_LEPTONS))
+        return _with_masses(parameters, self._needed_by_higgs(parameters))
+
+    @cached_property
+    def correction(self) -> str:
+        return self.given_correction or self._correction_for(self.massive)
+
+    @property
+    def loop_fermions(self) -> tuple[int, ...]:
+        return loop_fermions_of(self.given_fermions, self.correction)
+
+    @cached_property
+    def parameters(self) -> Parameters:
+        """All that is in use, as if it had been given. A given α without a scheme stays without one."""
+        parameters, legs = self.massive, set(map(abs, self.process.fields))
+        free = {code for code in measured.WIDTHS.keys() - legs if not parameters._is_given("widths", code)}
+        widths = {code: 0.0 if code in legs else width for code, width in parameters.widths.items()}
+        widths |= {code: measured.WIDTHS[code] for _, code in self._resonances(free)}
+        changes: dict[str, object] = {"masses": dict(parameters.masses), "widths": widths}
+        with suppress(InputError):
+            if parameters._given.get("ew_scheme") == AUTO:
+                changes["ew_scheme"] = "Gmu"
+                if 0 < self.process.fields.count(PHOTON) == self._diagrams.order_ew:
+                    changes["ew_scheme"] = "alpha0"
+            if parameters._has_mixing and self._diagrams.is_electroweak and is_blind_to_mixing(self._diagrams):
+                changes["ckm"] = None
+        parameters = parameters._with(**changes)
+        return parameters._with(alpha=parameters.alpha)
+
+    @cached_property
+    def request(self) -> Request:
+        """That of the one-loop interference."""
+        return replace(self._diagrams, spectrum=Spectrum.of(self.parameters))
+
+    @cached_property
+    def peaks(self) -> list[Peak]:
+        """The resonances that have lost their width to a leg."""
+        given, fields = self.massive, self.process.fields
+        widths = measured.WIDTHS | given._given.get("widths", {})
+        found = self._resonances({abs(field) for field in fields if widths.get(abs(field))})
+
+        def has_residue(legs: int, code: int) -> bool:
+            """By the theorem of Landau and Yang, a Z does not couple to two photons or gluons."""
+            sides = [[field for leg, field in enumerate(fields) if legs >> leg & 1 == side] for side in (0, 1)]
+            return code != Z or not any(side in ([PHOTON] * 2, [GLUON] * 2) for side in sides)
+
+        return [Peak(legs, code, given.masses[code], widths[code]) for legs, code in found if has_residue(legs, code)]
+
+    @cached_property
+    def _diagrams(self) -> Request:
+        """Widths do not change which diagrams there are."""
+        return self._request(self.massive, self.correction)
+
+    def _request(self, parameters: Parameters, correction: str) -> Request:
+        request = self._bare(parameters, correction)
+        if self.given_order is None:
+            return replace(request, order_ew=Orders(request).default())
+        return as_mixed(request) if Orders(request).is_above_lowest_born() else request
+
+    def _bare(self, parameters: Parameters, correction: str) -> Request:
+        fermions = tuple(code for code in loop_fermions_of(self.given_fermions, correction) if code not in self.excluded)
+        order = self.given_order or 0
+        return Request(self.process, Spectrum.of(parameters), self.excluded, order, 1, correction, fermions)
+
+    def _correction_for(self, parameters: Parameters) -> str:
+        """QCD if a leg has colour, and else QED; but EW where those would be incomplete, empty or refused."""
+        plain = correction_of(None, self.process)
+        if {*self.excluded} - {GLUON}:  # electroweak loops need them all
+            return plain
+        request, fields = self._bare(parameters, plain), self.process.fields
+        orders = Orders(request)
+        lowest = orders.lowest()
+        if lowest is None or (self.given_order is not None and self.given_order < lowest):
+            return "QCD" if plain == "QCD" and self._is_induced_by_qcd(request) else "EW"
+        if plain == "QCD":
+            return plain
+        inside = {tree.field for tree in propagators(orders.trees(len(fields) - 2))}
+        has_charge = any(particle(field).charge for field in fields)
+        return "QED" if has_charge and {W, -W}.isdisjoint((*fields, *inside)) else "EW"
+
+    def _is_induced_by_qcd(self, request: Request) -> bool:
+        with suppress(InputError):
+            order = Orders(request).lowest_of_loop()
+            return self.given_order in (None, order) and Orders(replace(request, order_ew=order)).has_coloured_loops()
+        return False
+
+    def _needed_by_higgs(self, parameters: Parameters) -> list[int]:
+        """The legs without whose Yukawa coupling there would be no process."""
+        process = self.process
+        codes = sorted({abs(field) for field in process.fields} & {*QUARKS, *CHARGED_LEPTONS})
+        codes = [code for code in codes if not any(parameters._is_given(kind, code) for kind in ("masses", "yukawas"))]
+        if HIGGS not in process.fields or not codes or len(process.fields) == 3:
+            return codes if HIGGS in process.fields else []
+
+        def has_born(parameters: Parameters) -> bool:
+            return Orders(self._bare(parameters, "QCD")).lowest() is not None
+
+        if has_born(parameters) or not has_born(_with_masses(parameters, codes)):
+            return []
+        if process.incoming == (HIGGS,) and (heavy := [code for code in codes if code in _HEAVY_FLAVOURS]):
+            return heavy
+        with suppress(InputError):
+            self._request(parameters, self.given_correction or self._correction_for(parameters))
+            return []
+        return codes
+
+    def _resonances(self, codes: set[int]) -> list[Resonance]:
+        """Of these particles, where the masses let them go on shell."""
+        masses, incoming = self.process.masses(self.massive), len(self.process.incoming)
+        outgoing = (1 << len(masses)) - (1 << incoming)
+
+        def mass_of(legs: int) -> float:
+            return sum(masses[leg] for leg in legs_in(legs))
+
+        def has_room(legs: int, code: int) -> bool:
+            if code not in codes or (mass := self.massive.masses[code]) <= mass_of(legs):
+                return False
+            if incoming == 1:
+                return mass < masses[0] - mass_of(outgoing ^ legs)
+            return legs != outgoing or mass > sum(masses[:incoming])
+
+        with suppress(InputError):
+            return sorted(resonances(self._diagrams, has_room)) if codes else []
+        return []
+
+
+def _with_masses(parameters: Parameters, codes: list[int]) -> Parameters:
+    masses = {code: measured.MASSES[code] for code in codes if not parameters._is_given("masses", code)}
+    return parameters._with(masses=masses) if masses else parameters
