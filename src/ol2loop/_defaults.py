@@ -103,7 +103,9 @@ class Setup:
         return as_mixed(request) if Orders(request).is_above_lowest_born() else request
 
     def _bare(self, parameters: Parameters, correction: str) -> Request:
-        fermions = tuple(code for code in loop_fermions_of(self.given_fermions, correction) if code not in self.excluded)
+        fermions = tuple(
+            code for code in loop_fermions_of(self.given_fermions, correction) if code not in self.excluded
+        )
         order = self.given_order or 0
         return Request(self.process, Spectrum.of(parameters), self.excluded, order, 1, correction, fermions)
 

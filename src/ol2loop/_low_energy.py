@@ -31,7 +31,11 @@ def missing_masses(setup: Setup, *, has_loops: bool) -> str:
         codes |= {*request.loop_fermions} & {*quarks, *(CHARGED_LEPTONS if has_leptons else ())}
     names = [name_of(code).rstrip("-") for code in sorted(codes) if not setup.massive._is_given("masses", code)]
     advice = "give each a mass (0 if that is meant), or use Parameters.measured() or --measured"
-    return f"below {LOW_ENERGY:g} GeV the masses of {', '.join(names)} matter, and are not given: {advice}" if names else ""
+    return (
+        f"below {LOW_ENERGY:g} GeV the masses of {', '.join(names)} matter, and are not given: {advice}"
+        if names
+        else ""
+    )
 
 
 class HighEnergyBatch(Batch):

@@ -33,7 +33,11 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON Lines and nothing else")
     add = parser.add_argument_group("diagrams").add_argument
     add("--order-ew", type=int, metavar="N", help="the power of alpha in the squared Born (default: the lowest)")
-    add("--correction", metavar="QCD|QED|EW", help="default: QCD if a leg has colour, else QED; EW where those fall short")
+    add(
+        "--correction",
+        metavar="QCD|QED|EW",
+        help="default: QCD if a leg has colour, else QED; EW where those fall short",
+    )
     lists = {
         "--loop-fermions": "the flavours on closed loops (default: quarks; for QED charged leptons too; for EW all)",
         "--exclude": "particles to ban from all internal lines",
