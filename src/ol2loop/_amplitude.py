@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 
 from . import _arguments as arguments
 from ._counterterms import CountertermPlans
-from ._defaults import LOW_ENERGY, Setup
+from ._defaults import Setup
 from ._engine import Engine
 from ._errors import InputError
 from ._families.family import Families
 from ._kernels.evaluator import Evaluator
 from ._kernels.status import LEG, Status
-from ._low_energy import HighEnergyBatch, missing_masses
+from ._low_energy import LOWEST_S, HighEnergyBatch, missing_masses
 from ._memo import memoised
 from ._model.parameters import Parameters, positive_number
 from ._model.process import Process
@@ -140,7 +140,7 @@ class Amplitude:
             raise InputError(f"{count} points are past the limit of {MAX_POINTS:,} a call")
         seeds = np.random.SeedSequence(None if seed is None else arguments.whole_number("the seed", seed))
         energy, draws = self._energy(sqrt_s), count
-        self._check_energy(energy, has_loops=False)
+        self._check_energy(energy**2, has_loops=False)
         while True:
             points = uniform_points(draws, energy, *self._sides(), np.random.default_rng(seeds))
             if not self._setup.peaks:
@@ -308,8 +308,8 @@ class Amplitude:
     def _missing_masses(self, has_loops: bool) -> str:
         return missing_masses(self._setup, has_loops=has_loops)
 
-    def _check_energy(self, sqrt_s: float, *, has_loops: bool) -> None:
-        if sqrt_s < LOW_ENERGY and len(self._process.incoming) == 2 and (reason := self._missing_masses(has_loops)):
+    def _check_energy(self, s: float, *, has_loops: bool) -> None:
+        if 0 < s < LOWEST_S and len(self._process.incoming) == 2 and (reason := self._missing_masses(has_loops)):
             raise InputError(reason)
 
     def _single(self, method: str, point: ArrayLike) -> Batch:

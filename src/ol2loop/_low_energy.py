@@ -10,8 +10,10 @@ from ._kernels.status import Status
 from ._model.dirac import METRIC
 from ._model.particles import CHARGED_LEPTONS, QUARKS, name_of, particle
 from ._phase_space.batch import Batch
+from ._phase_space.domain import Floats
 from ._plan.selection import Orders
 
+LOWEST_S = LOW_ENERGY**2 * (1 - 1e-9)  # rounding does not take a point below it
 _SIGNS = METRIC.diagonal().astype(float)
 
 
@@ -38,16 +40,20 @@ def missing_masses(setup: Setup, *, has_loops: bool) -> str:
     )
 
 
+def squared_energies(points: Floats) -> Floats:
+    """The s of two beams."""
+    with np.errstate(all="ignore"):  # bad points can hold anything
+        total = points[:, 0] + points[:, 1]
+        return np.asarray(np.square(total, out=total) @ _SIGNS)
+
+
 class HighEnergyBatch(Batch):
     """Points of two beams, which are bad below the low energy."""
 
     def __init__(self, reason: str, *arguments: Any, marks: bool, **options: Any) -> None:
         self._reason, self._is_low = reason, np.zeros(0, bool)
         super().__init__(*arguments, marks=marks, **options)
-        with np.errstate(all="ignore"):  # marked points can hold anything
-            total = self.points[:, 0] + self.points[:, 1]
-            is_low = np.square(total, out=total) @ _SIGNS < LOW_ENERGY**2 * (1 - 1e-9)
-        if is_low.any():
+        if (is_low := squared_energies(self.points) < LOWEST_S).any():
             if not marks:
                 raise InputError(reason)
             self._is_low = is_low & (self.codes == Status.GOOD)

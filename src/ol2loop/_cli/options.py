@@ -107,7 +107,12 @@ def parameters_from(options: argparse.Namespace, card: dict[str, Any]) -> Parame
     """The options override the card, and that overrides the measured values."""
     given = {name: getattr(options, name) for name in _NUMBERS}
     given |= {name: _by_particle(getattr(options, name), option) for name, option in _BY_PARTICLE.items()}
-    return (Parameters.measured if options.measured else Parameters)(**overridden(card, given))
+    arguments = overridden(card, given)
+    parameters = Parameters.measured(**arguments) if options.measured else Parameters(**arguments)
+    if card:
+        implied = [name for name in ("ew_scheme", "alpha_mz", "fermi_constant") if given[name] is None]
+        vars(parameters)["_implied"] = implied if "alpha" in arguments else [*implied, "alpha"]
+    return parameters
 
 
 def amplitude_from(options: argparse.Namespace, card: dict[str, Any], process: str) -> Amplitude:

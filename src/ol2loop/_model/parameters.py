@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from numbers import Real
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -117,6 +117,7 @@ class Parameters:
 
     if TYPE_CHECKING:
         _given: dict[str, Any]  # the arguments, in one form for all that mean the same
+    _implied: ClassVar[Collection[str]] = ()  # those that were read into a card; a stored scan keeps its own
 
     @classmethod
     def measured(cls, **overrides: Any) -> Self:

@@ -40,10 +40,10 @@ class Folder:
             raise InputError(f"{self.path / _HEADER} is damaged, or ol2loop did not write it") from None
         raise InputError(f"{self.path} has format version {header['format_version']}: upgrade ol2loop to read it")
 
-    def reduction(self) -> str | None:
-        """That of a one-loop scan that is here already. It goes on with it, whatever the default has become."""
+    def begun(self) -> Settings | None:
+        """Those of a scan that is here already."""
         with suppress(InputError):
-            return self.settings().amplitude.get("reduction")
+            return self.settings()
         return None
 
     def check(self, settings: Settings) -> None:
@@ -135,6 +135,6 @@ def _name(chunk: range) -> str:
 def _flat(nested: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for name, value in nested.items():
-        inner = f"{name} of " if name in ("masses", "widths") else ""
+        inner = "" if name in ("amplitude", "parameters") else f"{name} of "
         flat |= _flat(value, inner) if isinstance(value, dict) else {prefix + name: value}
     return flat

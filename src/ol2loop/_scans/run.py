@@ -4,7 +4,6 @@ import hashlib
 import os
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -14,6 +13,7 @@ from numpy.typing import ArrayLike
 from .. import _arguments as arguments
 from .._amplitude import MAX_POINTS, Amplitude
 from .._errors import InputError
+from .._low_energy import squared_energies
 from .._model.parameters import positive_number
 from .._phase_space.domain import Floats
 from .._threads import available_cores
@@ -21,6 +21,7 @@ from .folder import Folder
 from .measure import Measurer
 from .report import write_report
 from .result import RERUNS, Scan
+from .resuming import resumed
 from .settings import Settings, arguments_of
 from .workers import Runner, runner
 
@@ -68,7 +69,7 @@ def scan(
         raise InputError("only two loops have parts")
     given = None if np.isscalar(points) else np.array(amplitude._domain.as_points(points), ndmin=3)
     settings = Settings(
-        amplitude=arguments_of(amplitude, loops),
+        amplitude=arguments_of(amplitude._at(loops), loops),
         points=_count(points if given is None else len(given)),
         seed=arguments.whole_number("the seed", seed),
         sqrt_s=amplitude._energy(sqrt_s) if given is None else None,
@@ -79,12 +80,15 @@ def scan(
         **_limit(amplitude, soft, collinear, down_to, is_given=given is not None),
     )
     cores, folder = _cores(workers, scheduler), Folder(output)
-    if loops == 1 and amplitude._is_default_reduction and (begun := folder.reduction()):
-        settings = replace(settings, amplitude=settings.amplitude | {"reduction": begun})
+    if begun := folder.begun():
+        settings = resumed(settings, begun, amplitude)
+    else:
+        s = (settings.sqrt_s or 0) ** 2 if given is None else np.fmin.reduce(squared_energies(given))
+        amplitude._check_energy(s, has_loops=loops > 0)
     folder.check(settings)
     measurer = Measurer(settings)
     if given is None:
-        settings.draw(amplitude, range(1))
+        settings.draw(settings.make_amplitude(), range(1))
         if len(amplitude._process.outgoing) == 1 and settings.points > 1:
             raise InputError(f"the phase space of {amplitude.process} is a single point, so a scan of it has one")
     with runner(settings, measurer, cores, scheduler) as run, folder.opened(settings):

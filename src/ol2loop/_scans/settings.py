@@ -1,22 +1,39 @@
 """All that decides the points of a scan and their errors."""
 
 import json
-import warnings
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from .._amplitude import Amplitude
+from .._defaults import Setup
 from .._errors import InputError
 from .._model.parameters import Parameters
-from .._phase_space.domain import Floats
+from .._phase_space.domain import Floats, Peak
 from .._phase_space.limits import collinear_point, soft_point
 from .._phase_space.sampling import uniform_points
 
 _BLOCK = 1000  # uniform points that share a generator
 _FARTHEST = 0.1  # from a limit
 _DRAWS = 100  # for a point near a limit
+
+
+class _StoredSetup(Setup):
+    """A scan of version 0.1.0 can have a width on a leg, and keeps it."""
+
+    @cached_property
+    def parameters(self) -> Parameters:
+        return self.given
+
+    @cached_property
+    def peaks(self) -> list[Peak]:
+        return []
+
+
+class _StoredAmplitude(Amplitude):
+    _rule = _StoredSetup
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,9 +58,8 @@ class Settings:
         return cls(**json.loads(text))
 
     def make_amplitude(self) -> Amplitude:
-        with warnings.catch_warnings(action="ignore"):  # the user's own amplitude has given them
-            parameters = Parameters.from_dict(self.amplitude["parameters"])
-            return Amplitude(**self.amplitude | {"parameters": parameters}, threads=1)
+        parameters = Parameters.from_dict(self.amplitude["parameters"])
+        return _StoredAmplitude(**self.amplitude | {"parameters": parameters}, threads=1)
 
     def chunks(self) -> list[range]:
         """The units of work, and of storage. None straddles two blocks."""
