@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
 from ._amplitude import Amplitude
@@ -12,45 +11,32 @@ from ._formats.lhe_legs import Legs
 from ._phase_space.reshuffling import reshuffled
 from ._plan.request import Weighting
 from ._results import LoopSquared, Virtual
+from ._subprocesses import Subprocesses, resonances_of
 
 Row = dict[str, Any]
-_KEPT = 512  # subprocesses
 
 
 class EventEvaluator:
     def __init__(self, amplitude_of: Callable[[str], Amplitude], loops: int, fixed: set[str]) -> None:
         """`fixed` names the couplings that the amplitudes' parameters decide, whatever an event says."""
-        self._loops, self._fixed = loops, fixed
+        self._subprocesses, self._loops, self._fixed = Subprocesses(amplitude_of), loops, fixed
 
-        @lru_cache(_KEPT)
-        def planned(process: str) -> Amplitude | str:
-            try:
-                amplitude = amplitude_of(process)
-                if not (loops and amplitude.is_loop_induced):
-                    amplitude._engine.born()
-            except InputError as error:
-                return str(error)
-            return amplitude
-
-        self._planned = planned
-
-    def row(self, event: Event) -> Row:
-        """With `error` in place of the values, if it has none."""
+    def row(self, event: Event) -> tuple[Row, Amplitude | None]:
+        """And the amplitude that gave its values. If it has none, `error` is in their place."""
         row: Row = {"event": event.number}
         try:
             if isinstance(legs := event.legs, str):
                 raise InputError(legs)
-            row["process"] = " ".join(map(str, (*legs.incoming, "->", *legs.outgoing)))
-            if isinstance(amplitude := self._planned(row["process"]), str):
-                raise InputError(amplitude)
+            row["process"] = legs.process
+            amplitude = self._subprocesses.amplitude(legs)
             row |= {"process": amplitude.process, "order_ew": amplitude.order_ew, "weight": legs.weight}
-            row |= self._values(amplitude, legs)
+            return row | self._values(amplitude, legs), amplitude
         except InputError as error:
-            row["error"] = str(error)
-        return row
+            return row | {"error": str(error)}, None
 
     def _values(self, amplitude: Amplitude, legs: Legs) -> Row:
-        point, shift = reshuffled(legs.momenta, legs.masses, amplitude._masses, len(legs.incoming))
+        decays = {mask for mask, _ in resonances_of(legs)}
+        point, shift = reshuffled(legs.momenta, legs.masses, amplitude._masses, len(legs.incoming), decays)
         own = {"alpha_s": legs.alpha_s, "mu": legs.scale}  # files write -1 or 0 for what they do not know
         couplings = amplitude.parameters._couplings | {
             name: x for name, x in own.items() if x > 0 and name not in self._fixed

@@ -2,6 +2,7 @@ import json
 import re
 import signal
 import subprocess
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -108,6 +109,48 @@ def test_eval_can_mark_a_bad_point_and_go_on(run, tmp_path, loops):
     bad, good = map(json.loads, (tmp_path / "out.jsonl").read_text().splitlines())
     assert (bad["tree"], "off shell" in bad["problem"]) == (None, True)
     assert (good["tree"] > 0, "problem" in good) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("process", "options", "status", "cause"),
+    [
+        ("g g -> g g g g g", "", 0, "limit"),
+        ("u d~ -> e+ ve", "--correction QED", 2, 'correction="EW"'),
+        ("u u~ -> d d~ g g g", "--loops 1", 2, "limit"),
+    ],
+)
+def test_eval_gives_the_tree_where_the_loop_is_refused(run, process, options, status, cause):
+    found, printed, errors = run(f"eval '{process}' {options} --points 2 --json")
+    rows = [json.loads(line) for line in printed.splitlines()]
+    assert [row["tree"] for row in rows] == Amplitude(process).tree([row["momenta"] for row in rows]).tolist()
+    assert (found, len(rows), cause in rows[1]["no_loop"], cause in errors) == (status, 2, True, True)
+
+
+def test_without_the_fortran_part_a_loop_says_how_to_get_it(tmp_path):
+    program = f"""
+import importlib.resources, pathlib, sys
+from ol2loop._cli.main import main
+importlib.resources.files = lambda _: pathlib.Path({str(tmp_path)!r})
+sys.exit(main(["eval", "u u~ -> d d~"]))
+"""
+    result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (result.returncode, "  tree " in result.stdout, "install gfortran" in result.stderr) == (1, True, True)
+
+
+@pytest.mark.parametrize("command", ["eval", "info", "two-loop"])
+def test_json_says_what_is_in_use(run, command):
+    row = json.loads(run(f"{command} 'e- e+ -> mu- mu+' --loop-fermions e --mass t=170 --json")[1].splitlines()[0])
+    expected = Amplitude("e- e+ -> mu- mu+", Parameters(masses={6: 170})).parameters
+    assert (row["correction"], row["order_ew"], row["loop_fermions"]) == ("QED", 2, [11])
+    assert (Parameters.from_dict(row["parameters"]), row["parameters"]["widths"]["23"] > 2) == (expected, True)
+
+
+@pytest.mark.parametrize("process", ["g g -> H H", "H -> a a"])
+def test_info_counts_and_draws_the_loop_of_a_loop_induced_process(run, tmp_path, process):
+    status, printed, _ = run(f"info '{process}' --json --draw out.svg --draw-limit 500")
+    tree, loop, *_ = map(json.loads, printed.splitlines())
+    assert (status, "no Born" in tree["error"]) == (0, True)
+    assert f"One loop: {loop['diagrams']} diagrams" in (tmp_path / "out.svg").read_text()
 
 
 def test_info_counts_diagrams_and_ranks(run):

@@ -1,7 +1,11 @@
+import bz2
 import csv
 import gzip
 import json
+import lzma
+import os
 import re
+import subprocess
 from xml.etree import ElementTree
 
 import numpy as np
@@ -94,7 +98,13 @@ def test_shower_masses_are_taken_off_alike_in_every_frame(rows_of):
         lambda text: text.encode("utf-16"),
         lambda text: gzip.compress(text.encode()),
         lambda text: re.sub(r"(?<=\d)E(?=[+-])", "D", text),
+        lambda text: lzma.compress(text.encode("utf-16")),
         lambda text: text.upper(),
+        lambda text: text.replace("<event>", "<event\n  npLO='1'\n>"),
+        lambda text: text.replace("<event>", "<!-- <event>\n1 2 3\n</event> -->\n<event>\n<!-- next -->"),
+        lambda text: text.replace(
+            "DECAY 23 2.5", "DECAY 23 2.5\nDECAY 25 Auto\nXSECTION 1.3e4 2212 2212 2 6 -6\n 0 2 0 1 1 1"
+        ),
         lambda text: text.replace(" ", "\t").replace("\n", "\n\n"),
         lambda text: text.replace("<event>\n", "  <event trials='1'> ").replace("</event>\n", "</event>"),
         lambda text: text.replace("<header>", "<header>\n\x1b[1m a < b & c <open>\n<event>"),
@@ -135,7 +145,7 @@ def test_a_bad_event_is_reported_with_its_number_and_the_others_are_computed(row
 @pytest.mark.parametrize("is_zipped", [False, True])
 def test_a_file_that_is_cut_off_gives_its_whole_events(rows_of, is_zipped):
     content = file_of(*GOOD).encode()
-    *whole, last = rows_of((gzip.compress(content, 0) if is_zipped else content)[:-120])
+    *whole, last = rows_of((gzip.compress(content, 0) if is_zipped else content)[:-60])
     assert (whole, last["event"], "cut off" in last["error"]) == (rows_of(content)[:2], 3, True)
 
 
@@ -159,6 +169,110 @@ def test_a_copy_differs_only_by_its_new_weights(rows_of, run, tmp_path, header):
     assert added.sub("", copy) == added.sub("", original)
     assert run("events out.lhe.gz --alpha-s 0.22 --output again.lhe")[0] == 0
     assert (tmp_path / "again.lhe").read_text() == copy
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252", "shift_jis", "koi8_r"])
+@pytest.mark.parametrize("padding", [0, 4040, 4041, 10_000])
+def test_a_copy_keeps_every_letter(rows_of, tmp_path, encoding, padding):
+    remark = " " * padding + {"shift_jis": "表示", "koi8_r": "Дубна"}.get(encoding, "Zürich, “µ” in €") * 20
+    rows_of(f"<!-- {remark} -->\n{file_of(GOOD[0])}{remark}".encode(encoding), "--output out.lhe.bz2")
+    assert bz2.decompress((tmp_path / "out.lhe.bz2").read_bytes()).decode(encoding).count(remark) == 2
+
+
+def weights_in(path):
+    return [
+        {each.get("id"): float(each.text) for each in found.iter("wgt")}
+        for found in ElementTree.parse(path).iter("event")
+    ]
+
+
+@pytest.mark.parametrize("quote", ["'", '"'])
+def test_a_copy_of_a_copy_has_only_the_new_weights(rows_of, tmp_path, quote):
+    foreign = GOOD[0].replace("</event>", "<rwgt>\n<wgt id='1'> 3.0 </wgt>\n</rwgt>\n</event>")
+    rows_of(file_of(foreign), "--loops 1 --output first.lhe")
+    assert "ol2loop_finite" in (first := (tmp_path / "first.lhe").read_text().replace("'", quote))
+    (row,) = rows_of(first, "--mass t=160 --output second.lhe")
+    (weights,) = weights_in(tmp_path / "second.lhe")
+    assert list(weights) == ["1", "ol2loop_tree", "ol2loop_reweighted"]
+    assert weights["ol2loop_tree"] == pytest.approx(row["tree"], rel=1e-12, abs=0)
+    assert (tmp_path / "second.lhe").read_text().count("ol2loop_") == 4
+
+
+@pytest.mark.parametrize("version", [' version="1.0"', " version='2.0'", ""])
+def test_a_copy_has_the_version_that_has_weights(rows_of, tmp_path, version):
+    rows_of(file_of(GOOD[0]).replace(' version="3.0"', version), "--output out.lhe")
+    assert ElementTree.parse(tmp_path / "out.lhe").getroot().attrib == {"version": "3.0"}
+
+
+@pytest.mark.parametrize(("process", "name"), [("g g -> t t~", "finite"), ("g g -> H H", "loop_squared")])
+def test_a_flagged_loop_is_no_weight_and_no_value(run, tmp_path, process, name):
+    amplitude = Amplitude(process)
+    (tmp_path / "in.lhe").write_text(file_of(event(amplitude, point_of(amplitude)), header=""))
+    status, _, errors = run("events in.lhe --loops 1 --target-accuracy 1e-40 --output out.lhe")
+    assert (status, "none of the 1 events" in errors, "event 1: the accuracy misses" in errors) == (2, True, True)
+    assert np.isnan(weights_in(tmp_path / "out.lhe")[0][f"ol2loop_{name}"])
+
+
+@pytest.mark.parametrize(
+    "marked",
+    [
+        lambda text: text.replace("</event>", '<scales muf="20" mur="300" mups="10"/>\n</event>'),
+        lambda text: text.replace("</event>", "<scales\n mur = '3.0D+02'></scales>\n</event>"),
+        lambda text: text.replace("<event>", "<event muf2='400' mur2='90000'>"),
+        lambda text: text.replace("</event>", "<mgrwt>\n<rscale>  2 0.3E+03</rscale>\n</mgrwt>\n</event>"),
+    ],
+)
+def test_a_renormalisation_scale_comes_before_the_scale_of_the_shower(rows_of, marked):
+    showered, plain = (event(TOPS, point_of(TOPS), scale=scale) for scale in (20, 300))
+    assert rows_of(file_of(marked(showered)), "--loops 1") == rows_of(file_of(plain), "--loops 1")
+
+
+@pytest.mark.parametrize("other", [HEADER.replace("1.7e+02", "160"), ""])
+def test_joined_files_each_have_their_own_card(rows_of, tmp_path, other):
+    parts = file_of(GOOD[0]), file_of(GOOD[0], header=other), file_of(GOOD[0])
+    alone, copies = [], []
+    for part in parts:
+        alone.append(rows_of(part, "--output out.lhe")[0]["tree"])
+        copies.append((tmp_path / "out.lhe").read_text())
+    assert [row["tree"] for row in rows_of("".join(parts), "--output out.lhe")] == alone
+    assert (alone[0] != alone[1], (tmp_path / "out.lhe").read_text()) == (True, "".join(copies))
+
+
+def test_what_is_in_use_is_shown_once_for_each_setting(run, tmp_path):
+    (tmp_path / "in.lhe").write_text(file_of(*GOOD, *GOOD))
+    errors = run("events in.lhe --json")[2]
+    assert re.findall("widths: (.*?);", errors) == ["Z 2.5", "t 1.5, Z 2.5"]
+
+
+def test_events_stream_from_standard_input():
+    """Rows come while the input is still open."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(
+        ["ol2loop", "events", "-", "--json"], env=os.environ | {"PYTHONUNBUFFERED": "1"}, **pipes
+    ) as child:
+        child.stdin.write(file_of(*GOOD * 5).encode())
+        child.stdin.flush()
+        assert json.loads(child.stdout.readline())["event"] == 1
+        child.stdin.close()
+        assert len(child.stdout.readlines()) == 14
+    assert child.returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("start", "unit", "count", "cause"),
+    [
+        ("", "\n", 40 << 20, "characters without an event"),
+        ("<event>", "1 ", 3 << 20, "characters in event 1"),
+        ("", "<!--", 1 << 20, "too many tags"),
+        ("", "<event></event>", 2000, "1,001 unreadable events"),
+        (GOOD[0] + "<!--", GOOD[0], 2, "lacks -->"),
+    ],
+    ids=range(5),
+)
+def test_text_without_end_is_refused(run, tmp_path, start, unit, count, cause):
+    (tmp_path / "in.gz").write_bytes(gzip.compress((start + unit * count).encode(), 1))
+    status, _, errors = run("events in.gz --output out.csv")
+    assert (status, cause in errors, (tmp_path / "out.csv").exists()) == (2, True, False)
 
 
 def test_a_card_serves_every_command_and_options_override_it(run, tmp_path):

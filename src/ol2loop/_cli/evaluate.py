@@ -22,6 +22,7 @@ from .options import (
     points_of,
 )
 from .outputs import output_of
+from .plans import in_use
 from .report import heading, progress_bar
 
 Row = dict[str, Any]
@@ -49,10 +50,11 @@ def run(options: argparse.Namespace) -> None:
     output = output_of(options, "output", "JSON Lines")
     amplitude = amplitude_of(options)
     points = points_of(options, amplitude)
+    described = in_use(amplitude)
     with output.writing() if output else nullcontext(sys.stdout) as stream:
         for row in _rows(amplitude, points, options):
             if options.json or output:
-                print(json.dumps(without_nan(row)), file=stream)
+                print(json.dumps(without_nan(row) | described), file=stream)
             else:
                 print(*[heading(amplitude)] * (row["point"] == 0), *_lines(row), sep="\n")
 
@@ -60,6 +62,7 @@ def run(options: argparse.Namespace) -> None:
 def _rows(amplitude: Amplitude, points: Floats, options: argparse.Namespace) -> Iterator[Row]:
     """Where the loop is refused they still have the tree."""
     has_born = options.loops == 0 or not amplitude.is_loop_induced
+    has_loops = options.loops != 0 or options.loop_squared
     # These are quick, and name a bad point before the long work starts.
     if has_born:
         amplitude.tree(points, on_error=options.on_error)
@@ -69,6 +72,8 @@ def _rows(amplitude: Amplitude, points: Floats, options: argparse.Namespace) -> 
         for index, point in enumerate(points):
             row: Row = {"point": index, "process": amplitude.process}
             try:
+                if has_loops and not index:
+                    amplitude._batch(points, options.on_error, has_loops=True)  # loops may need more masses
                 row |= {} if refusal else _loops(amplitude, point, options, has_born=has_born)
             except Error as error:
                 if not has_born:

@@ -13,6 +13,7 @@ from functools import lru_cache, partial
 from itertools import chain
 from typing import Any, NamedTuple, TextIO
 
+from .._amplitude import Amplitude
 from .._errors import InputError
 from .._events import EventEvaluator, Row
 from .._formats.json_values import without_nan
@@ -20,9 +21,16 @@ from .._formats.lhe import Event, EventFile
 from .._formats.lhe_weights import event_with_weights, header_with_weights
 from .._model.card import parse_card, read_card
 from .._text import lines_of, name_of_file, text_stream
-from .options import add_integral_options, add_model_options, add_thread_option, amplitude_from, parameters_from
+from .options import (
+    PARAMETER_OPTIONS,
+    add_integral_options,
+    add_model_options,
+    add_thread_option,
+    amplitude_from,
+    parameters_from,
+)
 from .outputs import output_of
-from .report import progress_bar
+from .report import heading, progress_bar
 
 _LOOP_COLUMNS = ("finite", "ir1", "ir2", "loop_squared", "accuracy", "problem")
 _WEIGHTS = {
@@ -100,10 +108,30 @@ def _results(file: EventFile, options: argparse.Namespace, *, is_copy: bool) -> 
             return wanted, None
         return wanted, EventEvaluator(partial(amplitude_from, _unchanged(options), own), 0, set())
 
+    show = _parameter_display(fixed)
     for event in file.events():
         if event.has_header:
             wanted, original = evaluators(event.card() if is_copy or given is None else None)
-        yield Result(event, wanted.row(event), original.row(event) if original else None)
+        row, amplitude = wanted.row(event)
+        if amplitude:
+            show(amplitude)
+        yield Result(event, row, original.row(event)[0] if original else None)
+
+
+def _parameter_display(fixed: set[str]) -> Callable[[Amplitude], None]:
+    """Says what is in use, for the first subprocess and for each that differs from all before it."""
+    shown: set[str] = set()
+
+    @lru_cache(512)
+    def show(amplitude: Amplitude) -> None:
+        text = heading(amplitude)
+        if (settings := text.removeprefix(amplitude.process)) not in shown:
+            shown.add(settings)
+            own = [name for name in ("alpha_s", "mu") if name not in fixed]
+            note = f"\nWhere an event has its own {' or '.join(own)}, that is used." if own else ""
+            print(f"ol2loop: for subprocesses like {text}{note}", file=sys.stderr)
+
+    return show
 
 
 def _write(results: Iterator[Result], writers: list[Writer]) -> tuple[int, int, float]:
@@ -126,8 +154,7 @@ def _write(results: Iterator[Result], writers: list[Writer]) -> tuple[int, int, 
 
 def _unchanged(options: argparse.Namespace) -> argparse.Namespace:
     """The same diagrams, with no parameter overridden."""
-    parameters = dict.fromkeys(("alpha_s", "alpha", "alpha_mz", "mu", "ew_scheme", "ckm", "masses", "widths"))
-    return argparse.Namespace(**vars(options) | parameters)
+    return argparse.Namespace(**vars(options) | dict.fromkeys(PARAMETER_OPTIONS))
 
 
 def _json_lines(stream: TextIO) -> Writer:

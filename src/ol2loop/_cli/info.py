@@ -112,6 +112,8 @@ def _table(rows: list[Row]) -> list[str]:
         lines.append(
             f"{title:22}" + (f"  {row['error']}" if "error" in row else "".join(f"{c:>14}" for c in _cells(row)))
         )
+    if (correction := rows[2].get("correction")) and correction != rows[1].get("correction", correction):
+        lines.append(f"\nElectroweak loops end at one, so the two loops are those of {correction}.")
     return [*lines, "\nAt two loops the rank is the total (in q1, in q2). Costs are for one point."]
 
 

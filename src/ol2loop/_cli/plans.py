@@ -1,4 +1,4 @@
-"""The size and cost of the plans of an amplitude."""
+"""An amplitude in figures: what is in use, and the size and cost of its plans."""
 
 from typing import Any
 
@@ -6,6 +6,17 @@ from .._amplitude import Amplitude
 from .._arguments import check_size
 from .._plan.request import Request, Weighting
 from .report import progress_bar
+
+
+def in_use(amplitude: Amplitude) -> dict[str, Any]:
+    """What the heading says, for JSON."""
+    return {
+        "order_ew": amplitude.order_ew,
+        "correction": amplitude.correction,
+        "loop_fermions": list(amplitude.loop_fermions),
+        "exclude": list(amplitude.exclude),
+        "parameters": amplitude.parameters.as_dict(),
+    }
 
 
 def request_of(amplitude: Amplitude, loops: int, part: str) -> Request:
@@ -20,7 +31,7 @@ def plan_figures(amplitude: Amplitude, loops: int, part: str = "irreducible") ->
     """Plans the process, if that is not done yet."""
     request = request_of(amplitude, loops, part)
     with progress_bar(f"planning {loops} loops" if loops > 1 else "planning", 1) as bar:
-        evaluator = amplitude._engine.evaluator(request, lambda done: bar.update(done - bar.n))
+        evaluator = amplitude._at(loops)._engine.evaluator(request, lambda done: bar.update(done - bar.n))
     plan = evaluator.plan
     ranks = [pair for degrees in plan.degrees for pair in degrees]
     return {
@@ -35,4 +46,5 @@ def plan_figures(amplitude: Amplitude, loops: int, part: str = "irreducible") ->
         "multiply_adds": plan.operations,
         "memory_bytes": 8 * plan.arena_size + plan.code.nbytes + plan.tables.nbytes,
         "output_bytes": int(plan.term_sizes.sum()) * (8 if plan.is_real else 16),
+        **in_use(amplitude._at(loops)),
     }

@@ -19,6 +19,7 @@ from .options import (
     warn_of_fixed_energy,
 )
 from .outputs import check_overwriting, output_of
+from .plans import in_use
 from .report import heading, progress_bar
 
 _DEFAULT_POINTS = 1000
@@ -68,10 +69,10 @@ def run(options: argparse.Namespace) -> None:
         result = scan(amplitude, points, options.output, progress=lambda done: bar.update(done - bar.n), **settings)
     figures = result.summary()
     if options.json:
-        print(json.dumps(without_nan(figures)))
+        print(json.dumps(without_nan(figures) | in_use(amplitude._at(options.loops))))
     else:
         print(
-            heading(amplitude),
+            heading(amplitude._at(options.loops)),
             "",
             *_lines(figures),
             f"\nWrote errors.csv, worst.txt and the plot to {Path(options.output)}",

@@ -28,7 +28,7 @@ from .options import (
     points_of,
 )
 from .outputs import output_of
-from .plans import plan_figures
+from .plans import in_use, plan_figures
 from .report import heading, progress_bar, size
 
 _POINTS_SHOWN = 5
@@ -91,14 +91,10 @@ def _results(
                 counts = {
                     name: figures[name] for name in ("process", "part", "diagrams", "terms", "coefficients", "rank")
                 }
-                extra = (
-                    {"counterterms": _trees(counterterms) | {"scheme": SCHEME, "caveat": CAVEAT}}
-                    if counterterms
-                    else {}
-                )
-                print(
-                    json.dumps({"point": index, **counts, "tree": tree, "momenta": point.tolist(), **extra}), flush=True
-                )
+                row = {"point": index, **counts, "tree": tree, "momenta": point.tolist(), **in_use(amplitude)}
+                if counterterms:
+                    row["counterterms"] = _trees(counterterms) | {"scheme": SCHEME, "caveat": CAVEAT}
+                print(json.dumps(row), flush=True)
     if not options.json:
         _summarise(trees, first, time.perf_counter() - start)
 

@@ -37,6 +37,10 @@ class Legs(NamedTuple):
     scale: float
     alpha_s: float
 
+    @property
+    def process(self) -> str:
+        return " ".join(map(str, (*self.incoming, "->", *self.outgoing)))
+
 
 @cache
 def tag(name: str) -> re.Pattern[str]:

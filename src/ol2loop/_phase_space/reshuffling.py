@@ -1,21 +1,26 @@
 """Gives the legs of an event other masses, as is needed where a shower has given partons theirs."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import InputError
 from .sampling import Floats
 
+Indices = NDArray[np.intp]
 _METRIC = np.array([1.0, -1, -1, -1])
 _TOLERANCE = 1e-5  # of the imbalance over the total energy, and of |p² - m²| / E² with the event's own masses
 
 
-def reshuffled(momenta: Floats, own_masses: Floats, masses: Sequence[float], incoming: int) -> tuple[Floats, float]:
+def reshuffled(
+    momenta: Floats, own_masses: Floats, masses: Sequence[float], incoming: int, decays: Collection[int] = ()
+) -> tuple[Floats, float]:
     """The point in its centre-of-mass frame, and the largest change of a component there, over √s.
 
     √s and all directions stay, and the outgoing momenta are scaled by one factor. So the result is the same for every
-    frame, up to a rotation.
+    frame, up to a rotation. `decays` are the masks of the legs that resonances decay to. Each resonance moves as one
+    leg of its own invariant mass, lest it leave its peak, and then the same is done to its decay in its rest frame.
     """
     total = momenta[:incoming].sum(axis=0)
     if (momenta[:, 0] <= 0).any() or not np.abs(momenta).max() < 1e15 or total**2 @ _METRIC <= 0:
@@ -27,23 +32,51 @@ def reshuffled(momenta: Floats, own_masses: Floats, masses: Sequence[float], inc
     if ((np.abs(squares - own_squares) > slack) & (np.abs(squares - np.square(masses)) > slack)).any():
         raise InputError("a momentum fits neither its own mass nor the model's")
     sqrt_s, wanted = np.sqrt(total**2 @ _METRIC), np.array(masses)
-    energies = momenta @ (total * _METRIC) / sqrt_s
-    given = np.column_stack(
-        [energies, momenta[:, 1:] - np.outer((momenta[:, 0] + energies) / (total[0] + sqrt_s), total[1:])]
-    )
+    given = _boosted(momenta, total * _METRIC, sqrt_s)
 
     sides = wanted[:incoming], wanted[incoming:]
     sqrt_s = next((side[0] for side in sides if len(side) == 1), sqrt_s)
     if sqrt_s <= (threshold := max(side.sum() for side in sides if len(side) > 1)):
         raise InputError(f"its energy of {sqrt_s:.6g} GeV is not above the model's threshold, {threshold:.6g} GeV")
+    legs = np.arange(len(wanted))
+    groups = [np.flatnonzero([mask >> leg & 1 for leg in legs.tolist()]) for mask in decays]
     space = np.concatenate(
-        [
-            _scaled(side, side_masses, sqrt_s)
-            for side, side_masses in zip(np.split(given, [incoming]), sides, strict=True)
-        ]
+        [_fitted(given, wanted, side, groups, sqrt_s)[side, 1:] for side in np.split(legs, [incoming])]
     )
     point = np.column_stack([np.hypot(np.linalg.norm(space, axis=1), wanted), space])
     return point, float(np.abs(point - given).max() / sqrt_s)
+
+
+def _boosted(momenta: Floats, total: Floats, mass: float) -> Floats:
+    """By the boost that gives a particle of this mass at rest the momentum `total`."""
+    energies = momenta @ total / mass
+    return np.column_stack(
+        [energies, momenta[:, 1:] + np.outer((momenta[:, 0] + energies) / (total[0] + mass), total[1:])]
+    )
+
+
+def _fitted(momenta: Floats, masses: Floats, legs: Indices, groups: list[Indices], energy: float) -> Floats:
+    """A copy in which these legs, given in their rest frame, have their masses and this total energy."""
+    parts: list[tuple[Indices, float]] = []
+    left = set(legs.tolist())
+    for group in sorted(groups, key=len, reverse=True):
+        square = momenta[group].sum(axis=0) ** 2 @ _METRIC
+        if len(group) < len(legs) and left.issuperset(group) and square > masses[group].sum() ** 2:
+            parts.append((group, np.sqrt(square)))
+            left.difference_update(group)
+    if parts and sum(mass for _, mass in parts) + masses[list(left)].sum() >= energy:
+        raise InputError("its resonances leave no room for the model's masses of the other legs")
+    singles = sorted(left)
+    totals = np.concatenate([momenta[singles], *(momenta[group].sum(axis=0, keepdims=True) for group, _ in parts)])
+    own = np.concatenate([masses[singles], [mass for _, mass in parts]])
+    space = _scaled(totals, own, energy)
+    moved = np.column_stack([np.hypot(np.linalg.norm(space, axis=1), own), space])
+    result = momenta.copy()
+    result[singles] = moved[: len(singles)]
+    for (group, mass), before, after in zip(parts, totals[len(singles) :], moved[len(singles) :], strict=True):
+        decay = _fitted(_boosted(momenta, before * _METRIC, mass), masses, group, groups, mass)
+        result[group] = _boosted(decay[group], after, mass)
+    return result
 
 
 def _scaled(momenta: Floats, masses: Floats, sqrt_s: float) -> Floats:
