@@ -175,7 +175,7 @@ def test_info_shows_the_orders_within_the_size_limit(run):
         ("two-loop 'g g -> H H'", "no Born"),
         ("info 'g g -> H H' --families out.json", "no Born"),
         ("eval 'g g -> H H' --loops 0", "no Born"),
-        ("eval 'H -> b b~'", "while its mass is 0"),
+        ("eval 'H -> b b~' --mass b=0", "while its mass is 0"),
         ("eval 'g g -> g g' -o nowhere/out", "cannot write"),
         ("eval g g", "in quotes"),
         ("two-loop 'g g -> t t~' --mass t=170 t=180", "twice"),

@@ -190,7 +190,8 @@ def weights_in(path):
 def test_a_copy_of_a_copy_has_only_the_new_weights(rows_of, tmp_path, quote):
     foreign = GOOD[0].replace("</event>", "<rwgt>\n<wgt id='1'> 3.0 </wgt>\n</rwgt>\n</event>")
     rows_of(file_of(foreign), "--loops 1 --output first.lhe")
-    assert "ol2loop_finite" in (first := (tmp_path / "first.lhe").read_text().replace("'", quote))
+    first = (tmp_path / "first.lhe").read_text().replace("'", quote)
+    assert "ol2loop_finite" in first
     (row,) = rows_of(first, "--mass t=160 --output second.lhe")
     (weights,) = weights_in(tmp_path / "second.lhe")
     assert list(weights) == ["1", "ol2loop_tree", "ol2loop_reweighted"]
@@ -236,6 +237,11 @@ def test_joined_files_each_have_their_own_card(rows_of, tmp_path, other):
         copies.append((tmp_path / "out.lhe").read_text())
     assert [row["tree"] for row in rows_of("".join(parts), "--output out.lhe")] == alone
     assert (alone[0] != alone[1], (tmp_path / "out.lhe").read_text()) == (True, "".join(copies))
+
+
+def test_the_card_of_a_joined_file_without_events_is_not_used(rows_of):
+    empty = file_of(header=HEADER.replace("1.7e+02", "160"))
+    assert rows_of(empty + file_of(*GOOD)) == rows_of(file_of(*GOOD))
 
 
 def test_what_is_in_use_is_shown_once_for_each_setting(run, tmp_path):
@@ -315,7 +321,7 @@ def test_the_w_mass_follows_from_the_fermi_constant():
         ("in.lhe", file_of(*GOOD), "--output nowhere/out.lhe", "cannot write"),
         ("in.lhe", file_of(*GOOD), "--mass t=-1", "negative"),
         ("in.lhe", file_of(*GOOD), "--card missing.dat", "cannot read missing.dat"),
-        ("in.lhe", file_of(*GOOD).replace("DECAY 6 1.5", "DECAY 6 Auto"), "", "put a number"),
+        ("in.lhe", file_of(*GOOD).replace("DECAY 6 1.5", "DECAY 6 wide"), "", "line 9"),
         ("in.lhe", file_of(*GOOD).replace(" 23 91.0", " 23 91,0"), "", "line 4"),
         ("in.lhe", file_of(*GOOD).replace(" 23 91.0", " 6 91.0"), "", "again"),
     ],

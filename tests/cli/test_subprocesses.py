@@ -22,7 +22,7 @@ def rows_of(run, tmp_path):
 
 
 def file_of(process, masses=None, resonances=(), sqrt_s=600.0):
-    """One event and its point. `resonances` are codes with the legs that they decay to, a mother before her daughters."""
+    """One event and its point. `resonances` are codes with the legs that they decay to, mothers first."""
     amplitude = Amplitude(process, Parameters(masses=masses))
     point, incoming = amplitude.random_points(1, sqrt_s, seed=3)[0], len(amplitude._process.incoming)
     codes = amplitude._process.incoming + amplitude._process.outgoing

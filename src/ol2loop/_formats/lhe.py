@@ -32,7 +32,8 @@ class Event(NamedTuple):
 
     def card(self) -> str | None:
         """The parameter card in the header before it, if there is one."""
-        start = tag("slha").search(self.before)
+        last_file = max((found.end() for found in tag("LesHouchesEvents").finditer(self.before)), default=0)
+        start = tag("slha").search(self.before, last_file)
         if not (start and (end := tag("/slha").search(self.before, start.end()))):
             return None
         text = self.before[start.end() : end.start()].replace("<![CDATA[", "").replace("]]>", "")
