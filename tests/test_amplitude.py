@@ -108,11 +108,6 @@ def test_an_amplitude_survives_pickling():
     assert amplitude.tree(point) == pickle.loads(pickle.dumps(amplitude)).tree(point)
 
 
-def test_an_external_particle_with_a_width_is_warned_of():
-    with pytest.warns(UserWarning, match="t is external and has a width"):
-        Amplitude("g g -> t t~", Parameters(widths={6: 1.4}))
-
-
 @pytest.mark.parametrize(
     ("process", "options", "call", "cause"),
     [
@@ -157,7 +152,8 @@ def test_a_point_on_a_pole_is_refused():
 @pytest.mark.parametrize("rapidity", [0, 2])
 def test_a_pole_is_seen_through_rounding(rapidity):
     frame = lorentz_matrix((0.1 * rapidity, 0, rapidity), (0.3, 0.2, 0)).T
-    resonant, forward = Amplitude("e- e+ -> mu- mu+"), np.array([[5, 0, 0, 5], [5, 0, 0, -5]] * 2)
+    resonant = Amplitude("e- e+ -> mu- mu+", Parameters(widths={23: 0}))
+    forward = np.array([[5, 0, 0, 5], [5, 0, 0, -5]] * 2)
     with pytest.raises(InputError, match="needs a width"):
         resonant.tree(resonant.random_points(1, 91.1876, seed=1)[0] @ frame)
     with pytest.raises(InputError, match="pole"):

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 import ol2loop
 
 HERE = Path(__file__).absolute().parent
-PARAMETERS = ol2loop.Parameters(alpha_s=0.118, alpha=1 / 128, mu=100.0)
+PARAMETERS = ol2loop.Parameters(alpha_s=0.118, alpha=1 / 128, mu=100.0, widths=dict.fromkeys((6, 23, 24, 25), 0.0))
 FIELDS = ("tree", "finite", "ir1", "ir2")  # of a one-loop value, in MadLoop's order
 
 Floats = NDArray[np.float64]

@@ -18,7 +18,7 @@ _PARTICLES = (*FERMIONS, GLUON, PHOTON, Z, W, HIGGS)
 _BLOCKS = ("mass", "sminputs", "yukawa", "wolfenstein", "vckmin", "ckmblock", "loop")
 _MASS_INPUTS = {4: Z, 6: 6, 7: 15}  # entries of SMINPUTS
 _MAX_LINES = 100_000
-_FITS = 5e-3  # how far a card's α may be from that of a scheme; the schemes are 3% apart
+_ROUNDING = 1e-3  # of an α that follows from masses with five digits
 
 
 def read_card(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -97,11 +97,10 @@ def _charge(inputs: Block, w: float, z: float) -> dict[str, Any]:
     if 1 not in inputs:
         return arguments
     alpha = 1 / inputs[1]
-    others = {"Gmu": fermi_alpha(inputs.get(2, FERMI_CONSTANT), w**2, z**2), "alpha0": FIXED_ALPHAS["alpha0"]}
-    for scheme, value in others.items():
-        if math.isclose(alpha, value, rel_tol=_FITS):
-            return arguments | {"alpha": alpha, "ew_scheme": scheme}
-    return arguments | {"alpha": alpha, "ew_scheme": "alphaMZ", "alpha_mz": alpha}
+    from_fermi = fermi_alpha(inputs.get(2, FERMI_CONSTANT), w**2, z**2)
+    distances = {name: abs(value / alpha - 1) for name, value in ({"Gmu": from_fermi} | FIXED_ALPHAS).items()}
+    scheme = "Gmu" if distances["Gmu"] < _ROUNDING else min(distances, key=distances.__getitem__)
+    return arguments | {"alpha": alpha, "ew_scheme": scheme} | ({"alpha_mz": alpha} if scheme == "alphaMZ" else {})
 
 
 def _mixing(blocks: dict[str, Block]) -> list[list[complex]] | None:
