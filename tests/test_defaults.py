@@ -238,6 +238,13 @@ def test_measured_parameters_give_euler_and_heisenberg_and_thomson():
     assert compton.tree(point) == near(2 * (4 * math.pi * ALPHA_0) ** 2 * (1 + cosine**2), 1e-3)
 
 
+def test_measured_masses_give_the_measured_running_of_alpha():
+    computed = Parameters.measured(ew_scheme="alpha0")
+    from_alpha_mz = Parameters.measured(ew_scheme="alpha0", masses={1: 0})
+    first, second = (Amplitude("Z -> ve ve~", each) for each in (computed, from_alpha_mz))
+    assert corrected(first, point_of(first)) == near(corrected(second, point_of(first)), 3e-3)
+
+
 def test_an_msbar_yukawa_mass_gives_the_known_correction():
     amplitude = Amplitude("H -> b b~", Parameters(yukawas={5: 2.8}, mu=125, alpha_s=0.1))
     assert corrected(amplitude, point_of(amplitude)) == near(16 / 3 * 0.1 / math.pi, 1e-11)
@@ -294,7 +301,7 @@ def test_electroweak_loops_are_refused_where_it_does_not(process, ckm, masses):
 @pytest.mark.parametrize("process", ["c d~ -> e+ ve", "t -> s W+"])
 def test_a_process_that_needs_mixing_names_the_unit_matrix(process):
     amplitude = Amplitude(process)
-    with pytest.raises(InputError, match="unit matrix.*--ckm"):
+    with pytest.raises(InputError, match=r"unit matrix.*--ckm"):
         amplitude.tree(point_of(amplitude))
 
 

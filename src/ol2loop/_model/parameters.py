@@ -122,7 +122,8 @@ class Parameters:
     @classmethod
     def measured(cls, **overrides: Any) -> Self:
         """With all measured masses, widths and couplings (Particle Data Group, 2024), but without quark mixing."""
-        values = measured.COUPLINGS | {"masses": measured.MASSES, "widths": measured.WIDTHS, "ew_scheme": AUTO}
+        masses = measured.MASSES | (measured.EFFECTIVE_MASSES if overrides.get("ew_scheme") == "alpha0" else {})
+        values = measured.COUPLINGS | {"masses": masses, "widths": measured.WIDTHS, "ew_scheme": AUTO}
         return cls(**overridden(values, overrides))
 
     @classmethod
