@@ -145,7 +145,7 @@ class Amplitude:
             points = uniform_points(draws, energy, *self._sides(), np.random.default_rng(seeds))
             if not self._setup.peaks:
                 return points
-            points = points[Batch(points, self._domain, marks=True).codes % LEG != Status.ON_A_PEAK]
+            points = points.compress(Batch(points, self._domain, marks=True).codes % LEG != Status.ON_A_PEAK, axis=0)
             if len(points) >= count:
                 return points[:count]
             if draws > _MOST_DRAWS * (len(points) + 1):

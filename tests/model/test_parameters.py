@@ -68,6 +68,7 @@ def test_stored_parameters_of_the_first_version_keep_their_meaning():
 def test_measured_parameters_take_overrides():
     measured, changed = Parameters.measured(), Parameters.measured(masses={"t": 0, 5: 4.75}, alpha_s=0.13)
     assert all(measured.masses.values()) and measured.widths[6]
+    assert round(1 / measured.alpha_mz, 2) == 128.91
     assert changed.masses == measured.masses | {6: 0, 5: 4.75}
     assert (changed.widths, changed.alpha_s) == (measured.widths | {6: 0}, 0.13)
 

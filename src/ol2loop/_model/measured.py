@@ -17,5 +17,5 @@ COUPLINGS = {
     "alpha_s": 0.1180,
     "mu": MASSES[Z],
     "fermi_constant": 1.1663788e-5,
-    "alpha_mz": (1 - 0.03150 - 0.02783) / 137.035999,  # with Δα of the leptons and of the hadrons
+    "alpha_mz": 1 / (137.035999 * (1 - 0.03150 - 0.02783)),  # with Δα of the leptons and of the hadrons
 }

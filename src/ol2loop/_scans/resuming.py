@@ -45,7 +45,7 @@ def _agreed(stored: Arguments, then: Arguments, now: Arguments) -> Arguments:
     """Each stored entry that the call gave then or gives now. Any other is as it was then, and so will be refused."""
 
     def entry(name: str) -> Any:
-        values = [each.get(name) for each in (stored, then, now)]
+        values: list[Any] = [each.get(name) for each in (stored, then, now)]
         if all(isinstance(value, dict) for value in values):
             return _agreed(*values)
         return values[0] if values[0] in values[1:] else values[1]
