@@ -32,16 +32,19 @@ int ol2loop_blha_size(int id) {
     return type == LOOP ? 4 : type == CC_TREE ? legs * (legs - 1) / 2 : 1;
 }
 
-/* The scales stay set, but this point has its own whatever other threads do meanwhile. */
+/* The scales stay set, but this point has its own whatever other threads do meanwhile. Hosts subtract the poles at
+ * mu, unless they set mureg themselves. */
 static void subprocess(int id, const double* pp, double mu, const double* alpha_s, double* rval, double* acc) {
     int size = ol2loop_blha_size(id);
     CALL;
     double conventions[CONVENTIONS];
     bool has_scale = known_type(id) >= LOOP; /* for trees, hosts may pass any number */
-    if (has_scale) set_number("muren", mu, 0);
+    bool sets_mureg = has_scale && !shared_conventions()[HAS_OWN_MUREG];
+    if (has_scale) set_number(sets_mureg ? "mu" : "muren", mu, 0);
     if (alpha_s) set_number("alpha_s", *alpha_s, 0);
     if (!has_failed()) read_conventions(conventions);
     if (has_scale) conventions[MUREN] = mu;
+    if (sets_mureg) conventions[MUREG] = mu;
     if (alpha_s) conventions[ALPHA_S] = *alpha_s;
     const double* values = evaluate(id, (query){"own", "blha", alpha_s ? 1 : 2}, pp, conventions);
     give(rval, values, 0, size);

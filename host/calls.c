@@ -53,6 +53,7 @@ void enter(host_state* state) {
     save(state);
     state->python = release_gil();
     last_error = NO_ERROR;
+    complete_finish();
     if (refusal[0] && !is_quiet) {
         report(FATAL, refusal);
         refusal[0] = 0;
@@ -83,4 +84,4 @@ void fail(const char* format, ...) {
 void ol2loop_set_quiet(int level) { is_quiet = level; }
 void ol2loop_refuse_next(const char* message) { snprintf(refusal, sizeof refusal, "%s", message); }
 
-int ol_get_error(void) { return last_error; }
+int ol_get_error(void) { return has_just_finished() ? NO_ERROR : last_error; }

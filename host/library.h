@@ -26,8 +26,8 @@ void ol2loop_setparameter_complex(const char* key, double re, double im);
 enum { MAX_LEGS = 8 };
 enum error { NO_ERROR, BAD_POINT, FATAL };
 
-/* calls.c. Each exported function starts with CALL, which clears the thread's error and keeps the host's
- * floating-point state aside until the function returns. */
+/* calls.c. Each exported function but ol_finish starts with CALL, which clears the thread's error and keeps the
+ * host's floating-point state aside until the function returns. */
 typedef struct {
 #ifdef __x86_64__
     unsigned sse;
@@ -63,6 +63,8 @@ void read_conventions(double* conventions);
 void begin_change(void);
 void end_change(void);
 #define CHANGE(...) (begin_change(), ask(__VA_ARGS__), end_change())
+void complete_finish(void);   /* drops the processes if ol_finish was called */
+bool has_just_finished(void); /* whether this thread has called it, and no call has followed */
 int kept_legs(int id);  /* 0 unless they are known without Python */
 int known_legs(int id); /* 0, and the call has failed, if there is no such process */
 int known_type(int id);

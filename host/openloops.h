@@ -24,7 +24,8 @@ void ol_printparameter(const char* file);
 
 /* Of this thread's last call: 0 for success, 1 for a bad point, 2 for what is fatal in OpenLoops. */
 int ol_get_error(void);
-/* What an unknown parameter gives: the error 2 (the default), the error 1, or with 0 nothing. */
+/* What an unknown parameter gives: the error 2 (the default), or else the error 1. With 0, a process that the model
+ * does not have is not reported, and any other reason for a failed registration only once. */
 void ol_set_init_error_fatal(int level);
 void ol_welcome(char* text);           /* [700] */
 void ol_version_string(char* version); /* [17]: the release of OpenLoops whose interface this is */
@@ -32,7 +33,7 @@ void ol_version_string(char* version); /* [17]: the release of OpenLoops whose i
 /* Processes. The types: 1 tree, 2 colour-correlated, 3 and 4 spin-correlated, 11 tree x loop, 12 loop squared. */
 int ol_register_process(const char* process, int type); /* an id from 1 on, or -1 */
 void ol_start(void);
-void ol_finish(void);
+void ol_finish(void); /* may be called from a signal handler */
 int ol_n_external(int id);
 int ol_amplitudetype(int id);
 int ol_library_content(int id); /* the sum of 1 for trees, 2 for tree x loop, and 4 for the loop squared */

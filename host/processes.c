@@ -18,6 +18,7 @@ static struct {
     entry* _Atomic entries;
 } processes[MAX_PROCESSES + 1];
 static int generation;
+static _Atomic pthread_t finisher; /* the thread that has called ol_finish, until the processes are dropped */
 
 /* Threads evaluate under the read lock; tasks are dropped under the write lock. */
 static pthread_rwlock_t lock = PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP;
@@ -67,7 +68,7 @@ static double* room(buffer* buffer, size_t size) {
 
 void begin_change(void) { pthread_rwlock_wrlock(&lock); }
 
-void end_change(void) {
+static void drop_outdated(void) {
     for (int id = 1; id <= MAX_PROCESSES && generation != python_generation(); id++) {
         if (!processes[id].legs) continue;
         for (entry *known = processes[id].entries, *next; known; known = next) {
@@ -78,13 +79,34 @@ void end_change(void) {
         processes[id].legs = 0;
     }
     generation = python_generation();
+}
+
+void end_change(void) {
+    drop_outdated();
     pthread_rwlock_unlock(&lock);
 }
 
-int kept_legs(int id) { return id > 0 && id <= MAX_PROCESSES ? processes[id].legs : 0; }
+/* Hosts call this from signal handlers, so it takes no lock and no memory, and leaves the work to the next call. */
+void ol_finish(void) {
+    if (shared_conventions()) finisher = pthread_self();
+}
+
+bool has_just_finished(void) { return finisher && pthread_equal(finisher, pthread_self()); }
+
+void complete_finish(void) {
+    if (!finisher) return;
+    begin_change();
+    if (finisher) ask(NULL, 0, "finish", "()");
+    drop_outdated();
+    finisher = 0;
+    pthread_rwlock_unlock(&lock);
+}
+
+static int legs_in_table(int id) { return id > 0 && id <= MAX_PROCESSES ? processes[id].legs : 0; }
+int kept_legs(int id) { return finisher ? 0 : legs_in_table(id); }
 
 static int legs_of(int id) {
-    int found[3] = {kept_legs(id)};
+    int found[3] = {legs_in_table(id)};
     if (!found[0] && ask(found, sizeof found, "properties", "(i)", id)) {
         processes[id].type = found[2];
         processes[id].content = found[1];

@@ -45,6 +45,7 @@ bool set_scale(const char* key, double value) {
     if (!name || !(value >= 1e-12 && value <= 1e12)) return false;
     /* What a new alpha means depends on the scheme, but hosts mostly repeat the old one. */
     if (name->first == ALPHA) return value == shared_conventions()[ALPHA];
+    if (name->first == MUREG) shared_conventions()[HAS_OWN_MUREG] = true;
     for (int scale = name->first; scale <= name->last; scale++) set_scale_at(scale, value);
     return true;
 }

@@ -46,11 +46,6 @@ void ol_parameters_flush(void) {
 void ol_tree_parameters_flush(void) { ol_parameters_flush(); }
 void ol_start(void) { ol_parameters_flush(); }
 
-void ol_finish(void) {
-    CALL;
-    if (shared_conventions()) CHANGE(NULL, 0, "finish", "()");
-}
-
 void ol_printparameter(const char* file) {
     CALL;
     fflush(stdout);

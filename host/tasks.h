@@ -4,9 +4,9 @@
 
 #include <stddef.h>
 
-/* The settings that a task takes with each point are an array of doubles, which starts with the scales. It ends with a
- * count for each, of how often it was set for all threads. */
-enum { ALPHA_S, ALPHA, MUREN, MUREG, SCALES, CONVENTIONS = 25, EPOCHS = CONVENTIONS - SCALES };
+/* The settings that a task takes with each point are an array of doubles, which starts with the scales, and with
+ * whether the host has set mureg by name. It ends with a count for each scale, of how often it was set for all threads. */
+enum { ALPHA_S, ALPHA, MUREN, MUREG, SCALES, HAS_OWN_MUREG = SCALES, CONVENTIONS = 26, EPOCHS = CONVENTIONS - SCALES };
 
 /* The other statuses are those of _kernels/status.py. */
 enum { TASK_DONE = 0, TASK_NEEDS_RESCUE = -1, TASK_HAS_NO_MORE_TERMS = -2 };

@@ -6,6 +6,7 @@ Parameters and registered processes are global, as they are there. Each process 
 import ctypes
 import numbers
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -17,6 +18,7 @@ from ._hosts import quantities as _places
 from ._hosts.libraries import read_info
 from ._hosts.session import Session
 from ._hosts.tasks import NEEDS_RESCUE
+from ._model.process import NoSuchProcess
 
 __all__ = [
     *("TREE", "CC", "SC", "SCPV", "LOOP", "LOOP2", "AMPTYPES"),
@@ -130,11 +132,13 @@ def finish() -> None:
 
 
 def register_process(proc: str, amptype: int) -> int:
-    """Its id, or -1. `Process` says why."""
+    """Its id, or -1. It warns unless the model does not have the process; `Process` always says why."""
     try:
-        with _raising() as session:
-            return session.register(_text(proc), amptype, folder=proclib_dir)
-    except OpenLoopsError:
+        with _lock:
+            return _session.register(_text(proc), amptype, folder=proclib_dir)
+    except Error as error:
+        if not isinstance(error, NoSuchProcess):
+            warnings.warn(f"cannot register {_text(proc)!r}: {error}", stacklevel=2)
         return -1
 
 

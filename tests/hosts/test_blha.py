@@ -43,6 +43,16 @@ def test_orders_as_people_save_them_give_the_same_contract(ol, tmp_path, saved):
     assert (status, contract, ol.get("mass(6)")) == (1, CONTRACT, 170)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
+def test_a_comment_keeps_its_letters(ol, tmp_path, encoding):
+    assert answered(ol, tmp_path / "order", f"# Müller\r\n{ORDER}".encode(encoding)) == (1, f"# Müller\n{CONTRACT}")
+
+
+def test_an_order_may_be_pasted_from_a_page(ol, tmp_path):
+    assert answered(ol, tmp_path / "order", "AmplitudeType\xa0Tree\nmass(6)\t170\n2\xa0−2 → 6 −6\n")[0] == 1
+    assert (ol.amplitudetype(1), ol.get("mass(6)")) == (1, 170)
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [

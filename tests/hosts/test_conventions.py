@@ -198,3 +198,69 @@ def test_the_higgs_decay_follows_the_yukawa_mass_alone(ol):
     assert_close(loop, np.multiply(expected, tree * ALPHA_S / (2 * pi) * 4 / 3))
     ol.set({"mass(5)": 4.0})
     assert ol.get("yuk(5)") == 4
+
+
+@pytest.mark.parametrize("name", ["muy(5)", "lambday(5)", "b_lambday"])
+def test_a_yukawa_mass_with_a_scale_is_ms_bar(ol, name):
+    number, point = ol.process("5 -5 -> 25", 11, {"yuk(5)": 4.75, name: 125, "mu": 125})
+    tree, loop, _ = ol.evaluate("loop", number, point, (), 3, ())
+    assert_close(loop[0], (pi**2 - 2) * tree * ALPHA_S / (2 * pi) * 4 / 3)
+
+
+@pytest.mark.parametrize(
+    ("process", "code", "settings"), [("u u~ -> t t~ H", 6, {}), ("c g -> c H", 4, {"yuk(4)": 0.7, "mu": 60})]
+)
+def test_the_scale_of_a_yukawa_mass_adds_a_multiple_of_the_born(ol, process, code, settings):
+    number, point = ol.process(process, 11, settings)
+    tree, before, _ = ol.evaluate("loop", number, point, (), 3, ())
+    ol.set({f"muy({code})": 300})
+    growth = 2 * tree * ALPHA_S / (4 * pi) * 4 / 3 * (4 + 6 * log(300 / ol.get(f"yuk({code})")))
+    assert_close(ol.loop(number, point) - before, [growth, 0, 0], 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("processes", "code", "settings"),
+    [
+        (["g g -> t t~", "u u~ -> t t~"], 6, {}),
+        (["u u~ -> Z aon", "u g -> Z u"], 23, {"width(24)": 2.1}),
+        (["u d~ -> W+ a"], 24, {"order_qcd": 0}),
+        (["u d~ -> W+ aoff"], 24, {"ew_scheme": 0}),
+    ],
+)
+def test_the_width_of_a_leg_is_dropped_even_from_alpha_and_that_is_said_once(ol, capfd, processes, code, settings):
+    registered = [ol.process(process, 11, settings) for process in processes]
+    expected = [ol.loop(*each) for each in registered]
+    for width in (1.4, 2.5):
+        ol.set({f"width({code})": width})
+        for each, loop in zip(registered, expected, strict=True):
+            assert_close(ol.loop(*each), loop)
+    (line,) = capfd.readouterr().err.splitlines()
+    assert "the width of" in line
+    assert ol.get(f"width({code})") == 2.5
+
+
+def test_a_point_on_the_peak_of_a_leg_fails(ol, capfd):
+    number, point = ol.process("u u~ -> Z e- e+", 1)
+    amplitude = Amplitude("u u~ -> Z Z")
+    point[:3, :4], pair = np.split(amplitude.random_points(1, seed=1)[0], [3])
+    direction = np.array([1, 0, 0, 1.0])
+    point[3, :4] = direction * 91.1876**2 / (2 * pair[0] @ (METRIC * direction))
+    point[4, :4] = pair[0] - point[3, :4]
+    ol.set({"width(23)": 2.5})
+    assert (np.isnan(ol.evaluate("tree", number, point, ())[0]), ol.get_error()) == (True, 1)
+    assert "peak" in capfd.readouterr().err
+
+
+def test_hosts_keep_the_masses_and_widths_of_openloops(ol):
+    number, _ = ol.process("e- e+ -> mu- mu+", 1)
+    ol.phase_space_point(number, 91.0, point := np.zeros((4, 5)))
+    stable = Amplitude("e- e+ -> mu- mu+", Parameters(widths={23: 0}))
+    assert_close(ol.evaluate("tree", number, point, ())[0], stable.tree(point[:, :4]))
+    assert [ol.register_process(process, 1) for process in ("H -> b b~", "mu- -> e- ve~ vm")] == [-1, -1]
+
+
+@pytest.mark.parametrize("process", ["a a -> a a", "H -> Z a"])
+def test_a_squared_loop_without_colour_has_all_charged_particles(ol, process):
+    number, point = ol.process(process, 12)
+    expected = Amplitude(process, correction="EW").loop_squared(point[:, :4]).finite
+    assert_close(ol.evaluate("loop2", number, point, (), ())[0], expected)

@@ -6,22 +6,22 @@ import pytest
 from ol2loop import Amplitude, Parameters
 
 from .test_blha import answered
-from .test_replays import close, series_of, subprocess
+from .test_replays import NO_WIDTHS, close, series_of, subprocess
 
-ALPHA_0, ALPHA_MZ, ALPHA_GMU = 1 / 137.035999074, 1 / 128, Parameters().alpha
+ALPHA_0, ALPHA_GMU = 1 / 137.035999074, Parameters().alpha
 
 
 def electroweak(process, order_ew=None, **parameters):
-    return Amplitude(process, Parameters(**parameters), correction="EW", order_ew=order_ew)
+    return Amplitude(process, Parameters(widths=NO_WIDTHS, **parameters), correction="EW", order_ew=order_ew)
 
 
 @pytest.mark.parametrize(("code", "scheme"), [(0, "alpha0"), (1, "Gmu"), (2, "alphaMZ")])
 @pytest.mark.parametrize("orders", [{"order_qcd": 1}, {"loop_order_ew": 2}])
 def test_each_scheme_gives_the_electroweak_correction(ol, orders, code, scheme):
     ol.set({"ew_scheme": code, **orders})
-    number, point = ol.process("u u~ -> a g", 11)
+    number, point = ol.process("u u~ -> Z g", 11)
     assert ol.loop(number, point) == close(
-        series_of(electroweak("u u~ -> a g", ew_scheme=scheme).virtual(point[:, :4]))
+        series_of(electroweak("u u~ -> Z g", ew_scheme=scheme).virtual(point[:, :4]))
     )
 
 
@@ -29,26 +29,13 @@ def test_the_input_and_the_renormalisation_may_differ_and_alpha_comes_with_each_
     ol.set({"ew_scheme": 2, "ew_renorm_scheme": 1})
     number, point = ol.process("e- e+ -> mu- mu+", 11)
     for settings, parameters in (
-        ({"alpha": 1 / 130}, {"alpha": 1 / 130}),
+        ({"alpha": 1 / 130}, {"ew_scheme": "Gmu", "alpha": 1 / 130}),
         ({"ew_scheme": 0, "alpha": 1 / 140}, {"ew_scheme": "alpha0", "alpha": 1 / 140, "alpha_mz": 1 / 130}),
     ):
         ol.set(settings)
         assert ol.loop(number, point) == close(
             series_of(electroweak("e- e+ -> mu- mu+", **parameters).virtual(point[:, :4]))
         )
-
-
-@pytest.mark.parametrize(
-    ("code", "photon", "other"), [(1, "aon", "alpha0"), (2, "aon", "alpha0"), (0, "aoff", "Gmu"), (1, "aoff", "Gmu")]
-)
-def test_a_special_photon_has_the_charge_of_its_own_scheme(ol, code, photon, other):
-    """Only the α of the loop stays that of the scheme."""
-    ol.set({"ew_scheme": code, "order_qcd": 1})
-    number, point = ol.process(f"u u~ -> {photon} g", 11)
-    alpha, own = [ALPHA_0, ALPHA_GMU, ALPHA_MZ][code], Parameters(ew_scheme=other).alpha
-    same_delta_alpha = alpha * ALPHA_MZ / ALPHA_0
-    expected = electroweak("u u~ -> a g", ew_scheme=other, alpha=alpha, alpha_mz=same_delta_alpha).virtual(point[:, :4])
-    assert ol.loop(number, point) == close(own / alpha * series_of(expected))
 
 
 @pytest.mark.parametrize("orders", [{"order_qcd": 2}, {"order_ew": 1}])
@@ -79,7 +66,9 @@ def test_associated_contributions(ol, level):
     number, point = ol.process("u u~ -> d d~", 11)
     amplitude, momenta = electroweak("u u~ -> d d~"), point[:, :4]
     expected = [amplitude.virtual(momenta).finite + amplitude.i_operator(momenta).finite]
-    expected += [Amplitude("u u~ -> d d~", order_ew=order).tree(momenta) * (level != 1) for order in (1, 2)]
+    expected += [
+        Amplitude("u u~ -> d d~", amplitude.parameters, order_ew=order).tree(momenta) * (level != 1) for order in (1, 2)
+    ]
     for ir_on in (2, 1):
         ol.set({"ir_on": ir_on})
         assert [ol.evaluate("associated", number, point, (), given=[k])[0] for k in (1, 2, 3)] == close(expected)

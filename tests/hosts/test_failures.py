@@ -12,8 +12,8 @@ from .test_replays import subprocess
 @pytest.mark.parametrize(
     ("key", "value"),
     [
-        *{"model": "heft", "nc": 4, "leading_colour": 1, "approx": "vbf", "lambday(5)": 125, "mass(35)": 200}.items(),
-        *{"add_associated_ew": 4, "lambda_hhh": 2, "ew_scheme": 7, "mass(6)": -1, "mu": 0, "alphas": "nan"}.items(),
+        *{"model": "heft", "nc": 4, "leading_colour": 1, "approx": "vbf", "lambdam(5)": 125, "mass(35)": 200}.items(),
+        *{"add_associated_ew": 1.5, "lambda_hhh": 2, "ew_scheme": 7, "mass(6)": -1, "mu": 0, "alphas": "nan"}.items(),
         *{"nf": 4.5, "mass(12)": 1, "ct_on": "perhaps", "tanb": 3}.items(),
     ],
 )
@@ -29,10 +29,11 @@ def test_what_would_change_a_result_is_refused_by_name_even_for_sherpa(ol, capfd
 
 
 @pytest.mark.parametrize("level", [0, 1, 2])
-def test_an_unknown_name_is_as_fatal_as_the_host_says(ol, capfd, level):
+@pytest.mark.parametrize(("call", "value"), [("setparameter_double", 1.0), ("getparameter_double", np.zeros(1))])
+def test_an_unknown_name_is_always_an_error(ol, capfd, level, call, value):
     ol.set_init_error_fatal(level)
-    ol.setparameter_double("muy(5)", 1.0)
-    assert (ol.get_error(), capfd.readouterr().err.count("unknown parameter 'muy(5)'\n")) == (level, bool(level))
+    getattr(ol, call)("mas(6)", value)
+    assert (ol.get_error(), capfd.readouterr().err) == (max(level, 1), "ol2loop: unknown parameter 'mas(6)'\n")
 
 
 @pytest.mark.parametrize(
@@ -47,7 +48,7 @@ def test_an_unknown_name_is_as_fatal_as_the_host_says(ol, capfd, level):
         ("e- e+ -> mu- mu+", 11, {"qedreg_on": 1}, "qedreg_on"),
         ("u g -> Z u", 12, {"coupling_ew_0": 1, "coupling_qcd_0": 3}, "not loop-induced"),
         ("e- e+ -> mu- mu+", 11, {"nf": 5}, "whole generations"),
-        ("H -> a a", 12, {"width(25)": 0, "yuk(6)": 160}, "Yukawa"),
+        ("e- e+ -> t t~", 11, {"order_qcd": 0, "yuk(6)": 160}, "Yukawa"),
         ("g g -> h2 h3", 12, {}, "particle h2"),
         ("g g -> g g g g g", 11, {}, "limit"),
         ("g g t t~", 1, {}, "arrow"),
@@ -84,7 +85,9 @@ def test_ids_repeat_and_end_with_finish(ol):
     number, point = ol.process("g g -> t t~", 1)
     assert [ol.register_process(*call) for call in (("21,21 > 6/-6", 1), ("g g -> t t~", 2))] == [1, 2]
     ol.evaluate("tree", number, point, ())
+    ol.setparameter_double("nc", 4.0)
     ol.finish()
+    assert ol.get_error() == 0
     for bad in (number, 0, -1, 2**31 - 1):
         assert np.isnan(ol.evaluate("tree", bad, point, ())[0])
     assert ol.register_process("u u~ -> t t~", 1) == 1

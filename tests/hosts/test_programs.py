@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -106,6 +107,25 @@ def test_the_host_keeps_its_state_through_dlopen_and_fork(installation):
     assert "leg 3 (t) is not finite" in line
 
 
+@pytest.fixture(scope="module")
+def terminated(installation):
+    return installation.build("terminated.c", "-pthread -Wl,--no-as-needed -lrt")
+
+
+@pytest.mark.parametrize(
+    ("job", "threads", "delay"),
+    [
+        ("points", 0, 50_000),
+        ("points", 3, 50_000),
+        ("settings", 2, 50_000),
+        ("planning", 0, 100_000),
+        ("planning", 2, 2_000_000),
+    ],
+)
+def test_a_signal_handler_may_finish_and_exit(terminated, job, threads, delay):
+    assert subprocess.run([terminated, job, str(threads), str(delay)], capture_output=True).returncode == 7
+
+
 def test_threads_of_a_python_host_may_call_with_the_gil_held(installation):
     folder = json.loads(installation.shell("ol2loop config --libs --json"))["libs"][0].removeprefix("-L")
     code = """if True:
@@ -146,7 +166,8 @@ def test_powheg_box(installation, prefix, tmp_path):
     np.testing.assert_allclose(tensor, amplitude.spin_correlations(point, 1).ravel(), **close)
     np.testing.assert_allclose(weight * 4 / 96, virtual.tree, **close)
     assert flow.tolist() == [1, 2, 0, 5, 2, 0, 0, 0, 0, 0, 5]
-    assert not done.stderr
+    (line,) = done.stderr.splitlines()
+    assert "alpha follows from gmu" in line
 
 
 def test_hosts_find_the_files_that_they_look_for(prefix):

@@ -10,6 +10,8 @@ from helpers import METRIC
 from ol2loop import Amplitude, Parameters
 
 K = np.array([0.0, 0.6, 0.8, 0.0])
+Q = np.array([[250.0, 0, 0, 250, 0], [250, 0, 0, -250, 0], [250, 150, 0, 200, 0], [250, -150, 0, -200, 0]])
+NO_WIDTHS = dict.fromkeys((6, 23, 24, 25), 0)
 CABIBBO = [[0.96, 0.28, 0], [-0.28, 0.96, 0], [0, 0, 1]]
 CKM_ENTRIES = {f"VCKM{down}{up}": CABIBBO[i][j] for i, up in enumerate("uct") for j, down in enumerate("dsb")}
 
@@ -65,7 +67,7 @@ def test_sherpa(ol):
         set_all({f"mass({code})": mass, f"width({code})": width})
         set_all({f"yuk({code})": mass, f"muy({code})": 50.0} if code < 20 else {})
     set_all({"ckmorder": 1, **CKM_ENTRIES, "VCKMIbu": 0.0, "minnf_alphasrun": 5, "ir_on": 1, "add_associated_ew": 0})
-    assert [ol.get("redlib1"), ol.get("redlib2")] == [1, 7]
+    assert [ol.get("redlib1"), ol.get("redlib2"), ol.get("welcome_length")] == [1, 7, 700]
     assert register("2 -3 -> -11 12 21", 12, 1, 2) == -1
     born, virtual = register("2 -3 -> -11 12 21", 1, 1, 2), register("2 -3 -> -11 12", 11, 0, 2)
     induced = register("21 21 -> 25 21", 12, 3, 1)
@@ -98,7 +100,7 @@ def test_sherpa(ol):
     assert ol.get_error() == 0
 
 
-def test_whizard(ol, tmp_path):
+def test_whizard(ol, tmp_path, capfd):
     order, contract = tmp_path / "tt.olp", tmp_path / "tt.olc"
     order.write_text(
         f"InterfaceVersion BLHA2\nCorrectionType QCD\nExtra AnswerFile {contract}\nIRregularisation CDR\n"
@@ -114,6 +116,7 @@ def test_whizard(ol, tmp_path):
     settings = {"mass(6)": 173.1, "width(6)": 0.0, "yuk(6)": 173.1, "mass(23)": 91.2, "width(23)": 2.4, "Gmu": 1.2e-5}
     for key, value in (settings | {"alpha_qed": 0.007, "sw2": 0.23, "verbose": 0.0, "wf_v_select": 3.0}).items():
         assert olp(ol, "OLP_SetParameter", key, value, 0.0) == 1
+    assert "alpha follows from gmu" in capfd.readouterr().err
     assert olp(ol, "OLP_SetParameter", "alphas", 0.1, 0.0) == 1
     ol.OLP_PrintParameter(str(tmp_path / "parameters"))
     assert "mass(6) = 173.1\n" in (tmp_path / "parameters").read_text()
@@ -132,7 +135,7 @@ def test_whizard(ol, tmp_path):
     assert ol.evaluate("scpowheg", 3, point, (), (4, 4), given=[5])[1] == close(tensor)
 
 
-def test_herwig(ol, tmp_path):
+def test_herwig(ol, tmp_path, capfd):
     order, contract = tmp_path / "order.lh", tmp_path / "contract.lh"
     ol.setparameter_string("install_path", "/opt/OpenLoops")
     ol.setparameter_string("stability_logdir", str(tmp_path / "stability"))
@@ -146,22 +149,43 @@ def test_herwig(ol, tmp_path):
     assert contract.read_text().splitlines()[-3::2] == ["2 -3 -> 24 21 | 1    1", "2 -3 -> 24 21 | 1    2"]
     for key, value in {"mass(24)": 80.0, "width(23)": 2.5, "mass(6)": 174.0, "alphas": 0.12, "alpha": 0.0078}.items():
         assert olp(ol, "OLP_SetParameter", key, value, 0.0) == 1
-    parameters = Parameters(alpha_s=0.12, masses={24: 80, 6: 174}, widths={23: 2.5}, ckm=CABIBBO)
+    assert "alpha follows from gmu" in capfd.readouterr().err
+    parameters = Parameters(alpha_s=0.12, mu=200, masses={24: 80, 6: 174}, widths={23: 2.5}, ckm=CABIBBO)
     amplitude = Amplitude("u s~ -> W+ g", parameters)
     ol.phase_space_point(1, 500.0, point := np.zeros((4, 5)))
     virtual = amplitude.virtual(point[:, :4])
-    running = virtual.tree * 0.12 / (4 * pi) * 23 / 3 * log(4)  # mu sets the scale of α_s alone
-    assert subprocess(ol, 1, point, 200.0) == close([virtual.ir2, virtual.ir1, virtual.finite + running, virtual.tree])
+    assert subprocess(ol, 1, point, 200.0) == close([virtual.ir2, virtual.ir1, virtual.finite, virtual.tree])
     assert ol.evaluate("sc", 2, point, 4, given=[4, K])[0] == close(along_k(amplitude, point, 3))
     assert {path.name for path in tmp_path.iterdir()} == {"order.lh", "contract.lh"}
 
 
-def test_matrix(ol):
+@pytest.mark.parametrize("process", ["2 -2 -> 11 -11", "11 -11 -> 2 -2"])
+@pytest.mark.parametrize("way", ["OLP_SetParameter", "OLP_StartLine"])
+def test_the_scale_of_a_point_is_mureg_too_until_the_host_sets_that(ol, process, way):
+    def in_units(mu):
+        *series, tree = subprocess(ol, number, Q, mu)
+        return np.array(series) / (tree * Parameters().alpha_s / (2 * pi) * 4 / 3)
+
+    def form_factor(mureg):
+        logarithm = 2 * log(mureg / 500)
+        return [-2, -3 - 2 * logarithm, pi**2 - 8 - 3 * logarithm - logarithm**2]
+
+    number = ol.register_process(process, 11)
+    ol.set({"mu": 70})
+    assert in_units(500.0) == close(form_factor(500))
+    assert in_units(30.0) == close(form_factor(30))
+    line = "Extra mureg 100", ctypes.create_string_buffer(255)
+    assert olp(ol, way, *(line if way == "OLP_StartLine" else ("mureg", 100.0, 0.0))) == 1
+    assert in_units(500.0) == close(form_factor(100))
+
+
+def test_matrix(ol, capfd):
     ol.set({"mass(6)": 173.2, "width(6)": 0, "mass(5)": 4.75, "n_quarks": 6, "nq_nondecoupled": 4, "renscale": 91.0})
     ol.set({"polenorm": 1, "ew_scheme": 1, "use_cms": 1, "Gmu": 1.16637e-5, "alpha_s": 0.12, "alpha_QED_0": 1 / 137})
     ol.set({"alpha_QED_MZ": 1 / 128, "alpha_QED": 1 / 132, "ckmorder": 0, **CKM_ENTRIES, "last_switch": 1})
     ol.set({"use_coli_cache": 1, "out_symmetry": 1, "leading_colour": 0, "stability_log": 0, "polecheck": 1})
     ol.set({"pole_uv": 0, "pole_ir1": 0, "pole_ir2": 0, "fact_uv": 1, "fact_ir": 1, "r2_on": 1, "ir_on": 1, "ct_on": 0})
+    assert "alpha follows from gmu" in capfd.readouterr().err
     parameters = Parameters(alpha_s=0.12, mu=91, masses={6: 173.2, 5: 4.75})
     number, point = ol.process("1 -1 -> 22 21", 11, {"order_ew": 1})
     assert number == 1

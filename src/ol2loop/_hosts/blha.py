@@ -2,7 +2,6 @@
 
 import math
 import re
-from itertools import islice
 from pathlib import Path
 
 from .._atomic import writing_text
@@ -13,7 +12,6 @@ from .channel import Accord, Type
 from .names import REGISTRATION, Value
 from .session import Session
 
-MAX_LINES = 1_000_000
 _TYPES = {"tree": Type.TREE, "cctree": Type.CC, "sctree_polvect": Type.SCPV, "loop": Type.LOOP}
 _TYPES |= {"loopinduced": Type.LOOP2, "loopsq": Type.LOOP2}
 _SCHEMES = {"alpha0": 0, "gmu": 1, "alphagf": 1, "olpdefined": 1, "alphamz": 2, "alpharun": 2}
@@ -55,7 +53,7 @@ class Order:
         text, mark, comment = line.rstrip().partition("#")
         if not (request := text.partition("|")[0].rstrip()):
             return line.rstrip()
-        is_process = ">" in request and not request.lstrip().lower().startswith("extra")
+        is_process = _is_process(request)
         try:
             if is_process:
                 options = self._session.settings.registration() | self._options
@@ -117,22 +115,23 @@ class Order:
 def answer_file(session: Session, path: str) -> None:
     """Writes the contract over the order, or to its AnswerFile. Raises afterwards if a line was refused."""
     with text_lines(path) as lines:
-        requests = list(islice(lines, MAX_LINES + 1))
-    if len(requests) > MAX_LINES:
-        raise InputError(f"{path} is past the limit of {MAX_LINES:,} lines")
+        requests = list(lines)
     if any(line.lstrip().startswith("<") or "\0" in line for line in requests):
         raise InputError(f"{path} is no order file")
     order = Order(session)
     answers = [order.answer(line) + "\n" for line in requests]
-    if not any("|" in line.partition("#")[0] and ">" in line.partition("|")[0] for line in answers):
+    if not any(map(_is_process, requests)):
         raise InputError(f"{path} is no order file: it lists no process")
     if order.answer_file or answers != requests:  # a contract that holds may be read-only
         with writing_text(Path(order.answer_file or path)) as file:
-            file.reconfigure(errors="surrogateescape")  # type: ignore[attr-defined]
             file.writelines(answers)
     if order.refusals:
         more = f" (and {len(order.refusals) - 1} more; see the contract)" * (len(order.refusals) > 1)
         raise InputError(f"{path}: {order.refusals[0]}{more}")
+
+
+def _is_process(line: str) -> bool:
+    return bool(re.match(r"(?i)(?!\s*extra)[^#|]*[>→]", line))
 
 
 def _one_of(key: str, text: str, choices: dict[str, int] | dict[str, Type]) -> int:

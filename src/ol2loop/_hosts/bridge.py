@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import re
 import struct
 import warnings
 from typing import Any
@@ -11,11 +12,13 @@ import numpy as np
 from .._atomic import writing_text
 from .._diagrams.projections import trace_basis
 from .._errors import Error, InputError
+from .._model.process import NoSuchProcess
 from . import blha, colours
 from .session import Session
 from .settings import UnknownParameter
 
 NO_ERROR, BAD_POINT, FATAL = range(3)
+UNKNOWN_NAME = 1
 
 
 class _Outcome(Exception):
@@ -36,9 +39,10 @@ class Bridge:
     def __init__(self) -> None:
         self.session, self._fatality = Session(), FATAL
         self._order = blha.Order(self.session)
+        self._said: set[object] = set()
 
     def reply(self, method: str, arguments: tuple[Any, ...]) -> tuple[int, int, bytes, bytes]:
-        """The error, the generation of the tasks, a line for standard error, and the answer. It never raises."""
+        """The error, the generation of the tasks, lines for standard error, and the answer. It never raises."""
         error, line, answer = NO_ERROR, "", b""
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
@@ -47,13 +51,13 @@ class Bridge:
             except _Outcome as outcome:
                 error, line, answer = outcome.error, outcome.line, outcome.answer
             except UnknownParameter as unknown:
-                error, line = self._fatality, str(unknown) * bool(self._fatality)
+                error, line = max(self._fatality, UNKNOWN_NAME), self._complaint(str(unknown), str(unknown))
             except BaseException as failure:
                 error, line = FATAL, str(failure) if isinstance(failure, Error) else repr(failure)
-        if caught and not line and self.session.settings["verbose"] > 0:
-            line = f"warning: {caught[0].message}"
-        text = " ".join(line.replace("\0", " ").splitlines()).encode(errors="surrogateescape")
-        return error, self.session.generation, text, answer or b""
+        notes = (str(warning.message) for warning in caught if warning.category is UserWarning)
+        lines = [*(f"warning: {note}" for note in notes if self._is_new(note)), line]
+        text = "\nol2loop: ".join(" ".join(each.replace("\0", " ").splitlines()) for each in lines if each)
+        return error, self.session.generation, os.fsencode(text), answer or b""
 
     def set_fatality(self, level: int) -> None:
         self._fatality = min(max(level, NO_ERROR), FATAL)
@@ -68,7 +72,7 @@ class Bridge:
         try:
             self.session.settings.set(key, number)
         except UnknownParameter as unknown:
-            raise _Outcome(NO_ERROR, f"{unknown}, passed over" * bool(self._fatality), _ints(2)) from None
+            raise _Outcome(NO_ERROR, self._complaint(f"{unknown}, passed over", str(unknown)), _ints(2)) from None
         return _ints(1)
 
     def get_double(self, key: str) -> bytes:
@@ -95,9 +99,13 @@ class Bridge:
     def register(self, process: str, amptype: int) -> bytes:
         try:
             return _ints(self.session.register(process, amptype))
-        except Error as error:  # hosts try one type after another
-            is_told = bool(self._fatality) or self.session.settings["verbose"] > 0
-            raise _Outcome(NO_ERROR, f"cannot register {process.strip()!r}: {error}" * is_told) from None
+        except Error as error:
+            line = f"cannot register {process.strip()!r}: {error}"
+            if self._is_quiet and isinstance(error, NoSuchProcess):  # hosts try one type after another
+                raise _Outcome(NO_ERROR, "") from None
+            line += " (said once, for all processes that fail for this reason)" if self._is_quiet else ""
+            reason = tuple(re.findall(r"[a-z_]{5,}", str(error)))  # the names of particles are shorter
+            raise _Outcome(NO_ERROR, self._complaint(line, reason)) from None
 
     def properties(self, number: int) -> bytes:
         """They hold even while the parameters do not fit together."""
@@ -131,6 +139,19 @@ class Bridge:
         if self._order.refusals:
             raise _Outcome(FATAL, self._order.refusals[0], answer)
         return answer
+
+    @property
+    def _is_quiet(self) -> bool:
+        return not self._fatality and self.session.settings["verbose"] <= 0
+
+    def _complaint(self, line: str, reason: object) -> str:
+        """A host that has asked for quiet hears each reason once."""
+        return line if not self._is_quiet or self._is_new(reason) else ""
+
+    def _is_new(self, reason: object) -> bool:
+        is_new = reason not in self._said
+        self._said.add(reason)
+        return is_new
 
     def _flows(self, number: int, kind: str) -> list[tuple[int, ...]]:
         basis = trace_basis(self.session.channel(number).process.fields)

@@ -9,13 +9,17 @@ from typing import NamedTuple
 from .._amplitude import Amplitude
 from .._arguments import check_size, correction_of, loop_fermions_of
 from .._errors import InputError
-from .._model.particles import HIGGS, QUARKS
-from .._model.process import Process
+from .._model.particles import HIGGS, QUARKS, particle
+from .._model.process import NoSuchProcess, Process
+from .._model.spectrum import Spectrum
+from .._plan.request import Request
+from .._plan.selection import Orders
 from .names import Value
+from .photons import PHOTON_NAMES, with_switches
 from .settings import Settings
+from .tasks import MAX_ASSOCIATED
 
 CONTENT = {"tree": 1, "loop": 2, "squared": 4}  # OpenLoops' bits for the kinds of quantity
-_SPECIAL_PHOTON = re.compile(r"(?i)(?<![^\s,/>])(?:(aon|2002)|aoff|-2002)(?![^\s,/(>-])")
 _OTHER_HIGGS = re.compile(r"(?i)(?<![^\s,/>])(h[023]|a0|h\+|h-(?!>)|hpx?|3[56]|-?37)(?![^\s,/(>-])")
 
 
@@ -45,10 +49,8 @@ class Channel:
     correction: str
     exclude: tuple[str, ...]
     loop_fermions: tuple[str, ...] | None
-    on_shell_photons: int
-    off_shell_photons: int
     accord: Accord
-    associated: int  # add_associated_ew
+    associated: int  # add_associated_ew, without the levels that no process has
     has_born: bool = True
 
     @property
@@ -58,8 +60,9 @@ class Channel:
 
     def amplitude(self, settings: Settings) -> Amplitude:
         active = [code for code in loop_fermions_of(None, self.correction) if code not in QUARKS[int(settings["nf"]) :]]
+        is_qed = self.correction == "QED" and self.amptype >= Type.LOOP
         return Amplitude(
-            str(self.process),
+            with_switches(self.process, settings, is_qed=is_qed),  # type: ignore[arg-type]
             settings.parameters(),
             order_ew=self.order_ew,
             correction=self.correction,
@@ -69,6 +72,15 @@ class Channel:
             threads=1,
         )
 
+    def is_in_model(self, settings: Settings) -> bool:
+        """False if it is certain that it is not. Where there is no tree, a loop may induce the process."""
+        orders = Orders(Request(self.process, Spectrum.of(settings.parameters()), (), 0))
+        if self.amptype is Type.LOOP2 or (lowest := orders.lowest()) is None:
+            return self.amptype >= Type.LOOP
+        if self.order_ew is None or (self.amptype is Type.LOOP and self.order_ew < lowest):
+            return True
+        return orders.has_square(self.order_ew)
+
 
 def channel_of(text: str, amptype: int, options: Mapping[str, Value], accord: Accord | None) -> Channel:
     """`options` are the settings that count at registration. An accord comes with the orders of a BLHA file."""
@@ -76,33 +88,38 @@ def channel_of(text: str, amptype: int, options: Mapping[str, Value], accord: Ac
         raise InputError(f"the amplitude type is one of {', '.join(str(each.value) for each in Type)}, not {amptype}")
     if other := _OTHER_HIGGS.search(text):
         raise InputError(f"ol2loop does not have the particle {other[0]}: it has the Standard Model only")
-    process, on_shell = Process.parse(_SPECIAL_PHOTON.sub("22", text)), _SPECIAL_PHOTON.findall(text)
-    check_size(process, loops=int(amptype >= Type.LOOP))
+    process = Process.parse(text, PHOTON_NAMES)
     correction = _correction(process, Type(amptype), options)
+    order_ew = _order_ew(process, Type(amptype), correction, options, is_blha=accord is not None)
+    check_size(process, loops=int(amptype >= Type.LOOP))
+    associated = int(options["add_associated_ew"]) if amptype == Type.LOOP else 0
     exclude, fermions = (
         re.findall(r"[^\s,]+", str(options[f"ol2loop_{name}"])) for name in ("exclude", "loop_fermions")
     )
     return Channel(
         process,
         Type(amptype),
-        _order_ew(process, Type(amptype), correction, options, is_blha=accord is not None),
+        order_ew,
         correction,
         tuple(exclude),
         (() if fermions == ["none"] else tuple(fermions)) if fermions else None,
-        sum(map(bool, on_shell)),
-        on_shell.count(""),  # an off-shell photon leaves the group empty
         accord or Accord(),
-        int(options["add_associated_ew"]) * (amptype == Type.LOOP),
+        max(-MAX_ASSOCIATED, min(associated, MAX_ASSOCIATED)),
     )
 
 
 def _correction(process: Process, amptype: Type, options: Mapping[str, Value]) -> str:
     if chosen := str(options["ol2loop_correction"]):
         return correction_of(chosen, process)
-    natural = correction_of(None, process)
+    is_coloured = any(particle(code).colours > 1 for code in process.fields)
     if amptype is not Type.LOOP:
-        return "QCD" if amptype is Type.LOOP2 else natural
-    return "EW" if float(options["coupling_ew_1"]) > 0 or options["coupling_qcd_1"] == 0 or natural != "QCD" else "QCD"
+        return "QCD" if amptype is Type.LOOP2 or is_coloured else "QED"
+    ew, qcd = (int(options[f"coupling_{group}_1"]) for group in ("ew", "qcd"))
+    if max(ew, 0) + max(qcd, 0) > 1:
+        raise InputError("one loop adds one power of alpha or alpha_s: coupling_ew_1 and coupling_qcd_1 ask for more")
+    if qcd == 1 and not is_coloured:
+        raise InputError(f"{process} has no colour, and so no QCD correction: ask for the electroweak one")
+    return "EW" if ew == 1 or qcd == 0 or not is_coloured else "QCD"
 
 
 def _order_ew(
@@ -115,6 +132,11 @@ def _order_ew(
     )
     if is_blha and amptype is Type.LOOP2 and min(ew, qcd) >= 0 and ew + qcd == total - 2:
         qcd += 2  # NJet's dialect counts as if there were a tree
+    if amptype is Type.LOOP and min(ew, qcd) >= 0 and ew + qcd == total + 2:
+        raise InputError(
+            f"these powers are those of the squared loop of {process}, whose correction needs two loops or an "
+            f"effective Higgs coupling: ol2loop has neither"
+        )
     wanted = [ew] * (ew >= 0) + [total - qcd] * (qcd >= 0)
     if amptype >= Type.LOOP:
         added_qcd = amptype is Type.LOOP and correction == "QCD"
@@ -124,5 +146,5 @@ def _order_ew(
         powers = {"alpha": ew, "alpha_s": qcd, "alpha with the loop": loop_ew, "alpha_s with the loop": loop_qcd}
         asked = ", ".join(f"{power} of {name}" for name, power in powers.items() if power >= 0)
         hint = "; it has no effective Higgs coupling" * (HIGGS in process.fields and ew + qcd > total)
-        raise InputError(f"ol2loop has no such order of {process}: the powers {asked} must add up to {total}{hint}")
+        raise NoSuchProcess(f"ol2loop has no such order of {process}: the powers {asked} must add up to {total}{hint}")
     return wanted[0] if wanted else None

@@ -1,7 +1,7 @@
 # OpenLoops' switches, and what they do to the parts of a one-loop result. A series is (finite, 1/ε, 1/ε²).
 
 cdef struct Conventions:
-    double alpha_s, alpha, muren, mureg, fact_uv, fact_ir, pole_uv, pole_ir1, pole_ir2, polenorm
+    double alpha_s, alpha, muren, mureg, has_own_mureg, fact_uv, fact_ir, pole_uv, pole_ir1, pole_ir2, polenorm
     double ct_on, r2_on, ir_on, truepoles, out_symmetry, minnf_alphasrun, stability_kill, stability_kill2
     double on_shell_photon, off_shell_photon  # the factor for each
     double delta_alpha  # 1 - α(0)/α(M_Z)
@@ -9,6 +9,7 @@ cdef struct Conventions:
 
 cdef struct Normalisation:
     double factor, identical
+    double alpha_ratio  # of the process's α to the host's
     int on_shell_photons, off_shell_photons
     bint is_stripped  # of its couplings: e = g = 1
 
@@ -17,7 +18,8 @@ cdef struct Running:
     # How the host's couplings differ from the kernels'. α_s and α each act on the Born of their own correction.
     bint is_strong  # whether that of α_s is the process's own
     double power  # of α_s in its Born
-    double charge, delta_alphas  # the relative change of the other is charge × α/4π + delta_alphas × Δα
+    # That of α changes its Born by [charge + charge_pole (1/ε + ln mu²)] α/4π + delta_alphas Δα.
+    double charge, charge_pole, delta_alphas
     int light
     double masses[6]  # of the quarks in loops, with 0 for the others
 
@@ -25,7 +27,7 @@ cdef struct Running:
 cdef inline Couplings couplings_of(const Conventions* c, const Normalisation* n) noexcept nogil:
     if n.is_stripped:
         return Couplings(1 / (4 * M_PI), 1 / (4 * M_PI), c.mureg / c.fact_ir)
-    return Couplings(c.alpha_s, c.alpha, c.mureg / c.fact_ir)
+    return Couplings(c.alpha_s, c.alpha * n.alpha_ratio, c.mureg / c.fact_ir)
 
 
 cdef inline double factor_of(const Conventions* c, const Normalisation* n) noexcept nogil:
@@ -49,9 +51,13 @@ cdef double strong_shift(const Conventions* c, const Couplings* couplings, const
     return running.power * couplings.alpha_s / (4 * M_PI) * total
 
 
-cdef double charge_shift(const Conventions* c, const Couplings* couplings, const Running* running) noexcept nogil:
-    cdef double fixed = running.delta_alphas * c.delta_alpha / c.alpha if running.delta_alphas else 0
-    return couplings.alpha * (running.charge / (4 * M_PI) + fixed)
+cdef double charge_shift(
+    const Conventions* c, const Couplings* couplings, const Running* running, const Normalisation* n
+) noexcept nogil:
+    cdef double total = (running.charge + running.charge_pole * 2 * log(couplings.mu)) / (4 * M_PI)
+    if running.delta_alphas:
+        total += running.delta_alphas * c.delta_alpha / (c.alpha * n.alpha_ratio)
+    return couplings.alpha * total
 
 
 cdef void set_series(
@@ -62,8 +68,8 @@ cdef void set_series(
     series[1], series[2] = uv + ir1, ir2
 
 
-cdef void counterterm_series(const Conventions* c, const Parts* p, double shift, double* series) noexcept nogil:
-    set_series(c, p.counterterm + shift, p.counterterm_uv, p.counterterm_ir, 0, series)
+cdef void counterterm_series(const Conventions* c, const Parts* p, double* series) noexcept nogil:
+    set_series(c, p.counterterm, p.counterterm_uv, p.counterterm_ir, 0, series)
 
 
 cdef void bare_series(const Conventions* c, const Parts* p, double* series) noexcept nogil:
@@ -72,9 +78,9 @@ cdef void bare_series(const Conventions* c, const Parts* p, double* series) noex
     )
 
 
-cdef void loop_series(const Conventions* c, const Parts* p, double shift, double* series) noexcept nogil:
+cdef void loop_series(const Conventions* c, const Parts* p, double* series) noexcept nogil:
     if c.ct_on:
-        set_series(c, p.finite + shift, p.uv, p.ir1 - p.uv, p.ir2, series)
+        set_series(c, p.finite, p.uv, p.ir1 - p.uv, p.ir2, series)
     else:
         bare_series(c, p, series)
         series[0] += p.r2

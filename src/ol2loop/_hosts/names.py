@@ -17,21 +17,22 @@ PER_POINT: dict[str, Value] = {
 }
 """Tasks take these with each point."""
 
-FOR_EW_LOOPS: dict[str, Value] = {
-    **{"photon_selfenergy": 1, "offshell_photons_dimreg": 1, "offshell_photons_lsz": 1, "nfa": 5},
-    **{"qedreg_on": 0, "qedmassreg_on": 0, "delta_alphamz_dimreg": 0},
-}
+FOR_EW_LOOPS: dict[str, Value] = {"photon_selfenergy": 1, "nfa": 5, "qedreg_on": 0, "qedmassreg_on": 0}
 """Electroweak loops refuse any other value."""
+
+PHOTON_SWITCHES: dict[str, Value] = {"all_photons_dimreg": 0, "onshell_photons_lsz": 1, "offshell_photons_lsz": 1}
 
 MODEL: dict[str, Value] = {
     **{f"mass({code})": mass for code, mass in PARAMETERS.masses.items()},
     **{f"width({code})": width for code, width in PARAMETERS.widths.items()},
     **{f"yuk({code})": mass for code, mass in PARAMETERS.yukawas.items()},
+    **{f"lambday({code})": 0 for code in PARAMETERS.yukawas},
     **{f"vckm{entry}": float(i == j) for i, row in enumerate(CKM) for j, entry in enumerate(row)},
     **{f"vckmi{entry}": 0 for row in CKM for entry in row},
     **{"ew_scheme": 1, "sw2": 0.2226265156438724, "use_cms": 1, "nf": 6, "ckmorder": 0, "model": "sm", "hp_loopacc": 8},
     **{"ioperator_mode": 0, "ew_renorm_scheme": 1},
     **FOR_EW_LOOPS,
+    **PHOTON_SWITCHES,
 }
 """Tasks are bound anew when one of these changes."""
 
@@ -58,20 +59,21 @@ _SWITCHES = """
     opp_threshold dd_red_mode dd_c_threshold dd_d_threshold write_psp write_points write_parameters parameters_write
     ol_params_verbose parameters_verbose ti_monitor timonitor check_poles apicheck check_collection flavour_mapping"""
 INERT: dict[str, Value] = {
-    **dict.fromkeys([*_SWITCHES.split(), "ew_renorm", "all_photons_dimreg"], 0),
+    **dict.fromkeys([*_SWITCHES.split(), "ew_renorm"], 0),
     **dict.fromkeys(("install_path", "allowed_libs", "stability_logdir", "tmp_dir"), ""),
     **{"psp_tolerance": 1e-9, "hp_mode": 1, "stability_triggerratio": 0.2, "stability_unstable": 0.01},
+    "welcome_length": 700,
     **FOR_EXPERTS,
 }
 """They are stored, and cannot change a result."""
 
-_ONES = """last_switch fermion_loops nonfermion_loops tp_on qcd_renorm onshell_photons_lsz hqq_left hqq_right
+_ONES = """last_switch fermion_loops nonfermion_loops tp_on qcd_renorm hqq_left hqq_right
     lambda_hhh lambda_hhhh lambda_hww lambda_hzz kappa_hhh kappa_hhhh kappa_hww kappa_hzz"""
-_ZEROS = "leading_colour qed check_ward_tree check_ward_loop"
+_ZEROS = "leading_colour qed select_ew check_ward_tree check_ward_loop"
 FIXED: dict[str, Value] = {
     **dict.fromkeys(_ONES.split(), 1),
     **dict.fromkeys(_ZEROS.split(), 0),
-    **{f"{kind}({code})": 0 for kind in ("lambdam", "lambday", "yukw") for code in QUARKS[3:]},
+    **{f"{kind}({code})": 0 for kind in ("lambdam", "yukw") for code in QUARKS[3:]},
     **{f"{kind}({code})": 0 for kind in ("mass", "width", "yuk") for code in (*NEUTRINOS, GLUON, PHOTON)},
     **{"nc": 3, "approx": "", "shopping_list": ""},
 }
@@ -84,10 +86,10 @@ OF_OTHER_MODELS = re.compile(
 )
 
 CHOICES = {
-    **dict.fromkeys(("polenorm", "truepoles", "ct_on", "r2_on", "out_symmetry", "ckmorder", "freeyuk_on"), (0, 1)),
-    **{"iop_on": (0, 1), "ioperator_mode": (0, 1, 2), "ir_on": (0, 1, 2), "use_cms": (0, 1, 2)},
-    "add_associated_ew": tuple(range(-3, 4)),
-    **{"ew_scheme": (0, 1, 2, 20, 21, 22), "nf": tuple(range(7)), "minnf_alphasrun": tuple(range(7))},
+    **dict.fromkeys(("polenorm", "iop_on", "ct_on", "r2_on", "out_symmetry", "freeyuk_on", *PHOTON_SWITCHES), (0, 1)),
+    **dict.fromkeys(("truepoles", "ioperator_mode", "ir_on", "use_cms"), (0, 1, 2)),
+    **dict.fromkeys(("ew_scheme", "ew_renorm_scheme"), (0, 1, 2, 20, 21, 22)),
+    **{"ckmorder": tuple(range(4)), "nf": tuple(range(7)), "minnf_alphasrun": tuple(range(7))},
     **dict.fromkeys(
         (*BORN_AND_INCREASE, "order_ew", "order_qcd", "loop_order_ew", "loop_order_qcd"), tuple(range(-1, 11))
     ),
@@ -116,6 +118,9 @@ _SPELLINGS = {
     "allowed_libs": "allowed_libraries allowedlibs allowedlibraries",
     "shopping_list": "shopping_card ol_shopping",
     "onshell_photons_lsz": "onshell_photon_lsz",
+    "offshell_photons_lsz": "offshell_photon_lsz offshell_photons_dimreg offshell_photon_dimreg",
+    "all_photons_dimreg": "all_photon_dimreg delta_alphamz_dimreg",
+    **{f"lambday({code})": f"muy({code})" for code in PARAMETERS.yukawas},
     "yuk(5)": "yb",
     "yuk(6)": "yt",
     **{f"mass({code})": name for code, name in ((5, "mb"), (6, "mt"), (23, "mz"), (24, "mw"), (25, "mh"))},

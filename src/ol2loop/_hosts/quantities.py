@@ -31,7 +31,7 @@ from .channel import CONTENT, Channel, Type
 from .colours import in_order
 from .settings import Settings
 from .sources import Entry, Source, Sources
-from .tasks import LOOP_PLACES, LOOP_VALUES, Task
+from .tasks import LOOP_PLACES, LOOP_VALUES, MAX_ASSOCIATED, Task
 
 TREE, COUNTERTERM, R2, IOP, LOOP = LOOP_PLACES
 _PARTS = {1: "irreducible", 2: "reducible", 3: "all"}
@@ -41,7 +41,9 @@ class Quantities:
     def __init__(self, channel: Channel, settings: Settings) -> None:
         self._channel, self._settings, self.amplitude = channel, settings, channel.amplitude(settings)
         self._engine, self._fields = self.amplitude._engine, channel.process.fields
-        self._sources = Sources(channel, self.amplitude, settings)
+        self.stable = [code for code, width in self.amplitude.parameters.widths.items() if width < settings.width(code)]
+        """The legs whose widths the amplitude has dropped."""
+        self._sources = Sources(channel, self.amplitude, settings, self.stable)
         if channel.amptype >= Type.LOOP and self._engine.request(1).is_electroweak:
             settings.check_electroweak()
             if settings["nf"] < len(QUARKS) and channel.loop_fermions is None and not self.amplitude.is_loop_induced:
@@ -84,14 +86,12 @@ class Quantities:
     def _loop(self, has_rescue: bool) -> Source:
         source, levels = self._sources.plain("loop", "value", has_rescue), range(1, self._channel.associated + 1)
         added = [self.task("loop", "associated", level, has_rescue) for level in levels]
-        source.inputs |= {"associated": added + [0] * (3 - len(added)), "n_associated": len(added)}
+        source.inputs |= {"associated": added + [0] * (MAX_ASSOCIATED - len(added)), "n_associated": len(added)}
         source.arena = max([source.arena, *(task.sizes[0] for task in added)])
         return source
 
     def _associated(self, level: int, has_rescue: bool) -> Task:
-        """1 is the electroweak loop with its I. 2 and 3 are the Borns with one and two more powers of α."""
-        if level not in (1, 2, 3):
-            raise InputError(f"the level of an associated contribution is 1, 2 or 3, not {level}")
+        """1 is the electroweak loop with its I. Each further one is the Born with one more power of α, or else 0."""
         channel, order = replace(self._channel, associated=0), self.amplitude.order_ew + level - 1
         if level == 1 <= abs(self._channel.associated) and channel.correction == "QCD":
             weak = Quantities(replace(channel, correction="EW", loop_fermions=None), self._settings)

@@ -1,6 +1,7 @@
 """The state behind an OpenLoops interface: its settings, and the processes that are registered."""
 
 import os
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,8 @@ import numpy as np
 from .._amplitude import Amplitude
 from .._errors import InputError
 from .._kernels.evaluator import Floats
+from .._model.particles import GENERATIONS, QUARKS, name_of
+from .._model.process import NoSuchProcess, Process
 from .._plan.selection import Orders
 from .channel import Accord, Channel, Type, channel_of
 from .libraries import process_of_channel
@@ -45,13 +48,21 @@ class Session:
         folder: str = "proclib",
     ) -> int:
         """Plans the process, and gives its id. `options` stand in for the settings that count at registration. The
-        name of a library's channel is looked up in the folder, which is relative to the install path."""
+        name of a library's channel is looked up in the folder, which is relative to the install path. Raises
+        NoSuchProcess if the model does not have it, and another InputError if ol2loop cannot compute it."""
         options = self.settings.registration() if options is None else options
         if not {">", "→"} & set(text):
             root = os.environ.get("OpenLoopsPath") or self.settings.text("install_path")  # noqa: SIM112
             text, orders = process_of_channel(text, str(Path(root, folder)))
             options = REGISTRATION | orders
         channel = channel_of(text, amptype, options, accord)
+        _check_mixing(channel.process, self.settings)
+        try:
+            return self._added_with_any_loops(channel, options, accord)
+        except InputError as error:
+            raise (error if channel.is_in_model(self.settings) else NoSuchProcess(error)) from None
+
+    def _added_with_any_loops(self, channel: Channel, options: Mapping[str, Value], accord: Accord | None) -> int:
         try:
             return self._added(channel, options, accord)
         except InputError as error:
@@ -86,9 +97,12 @@ class Session:
                 raise InputError(f"the limit of {MAX_PROCESSES:,} processes is reached")
             quantities = Quantities(channel, self.settings)
             quantities.task(*_FIRST_TASK.get(channel.amptype, ("tree", "value")), 0, False)
+            for level in range(1, abs(channel.associated) + 1):
+                quantities.task("loop", "associated", level, False)
             self._drop_outdated()
             self._channels.append(channel)
-            self._ids[channel], self._bound[len(self._channels)] = len(self._channels), quantities
+            self._ids[channel] = len(self._channels)
+            self._keep(len(self._channels), quantities)
         return self._ids[channel]
 
     def finish(self) -> None:
@@ -103,7 +117,7 @@ class Session:
     def quantities(self, number: int) -> Quantities:
         self._drop_outdated()
         if number not in self._bound:
-            self._bound[number] = Quantities(self.channel(number), self.settings)
+            self._keep(number, Quantities(self.channel(number), self.settings))
         return self._bound[number]
 
     def random_point(self, number: int, sqrt_s: float) -> Floats:
@@ -121,9 +135,24 @@ class Session:
         amplitude = self.quantities(number).amplitude
         return f"{amplitude.process}: {amplitude._domain.describe(status, point)}"
 
+    def _keep(self, number: int, quantities: Quantities) -> None:
+        self._bound[number] = quantities
+        for name in map(name_of, quantities.stable):
+            warnings.warn(f"the width of {name} is taken as 0 in the processes that have it as a leg", stacklevel=1)
+
     def _drop_outdated(self) -> None:
         if self._bound_generation != self.generation:
             self._bound, self._points, self._bound_generation = {}, {}, self.generation
+
+
+def _check_mixing(process: Process, settings: Settings) -> None:
+    is_diagonal = all(process.conserves(set(generation) & set(QUARKS)) for generation in GENERATIONS)
+    if is_diagonal or not np.array_equal(settings.ckm(), np.eye(3)):
+        return
+    problem = f"{process} needs quark mixing, but the CKM matrix is the unit matrix"
+    if settings.is_mixing_on:
+        raise InputError(f"{problem}: set its entries, vckmdu to vckmbt")
+    raise NoSuchProcess(f"{problem}: set ckmorder to 1, and the entries vckmdu to vckmbt")
 
 
 def _is_above_all_borns(channel: Channel, amplitude: Amplitude, options: Mapping[str, Value]) -> bool:

@@ -2,11 +2,13 @@
 
 import math
 import warnings
+from collections.abc import Collection
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._model.parameters import Parameters, fermi_alpha, positive_number
+from .._model.parameters import FIXED_ALPHAS, Parameters, fermi_alpha, positive_number
 from .._model.particles import W, Z
 from .._text import fortran_number
 from . import names
@@ -66,24 +68,43 @@ class Settings:
         return {name: self._values[name] for name in names.REGISTRATION}
 
     def parameters(self) -> Parameters:
-        """α_s, α, Δα and the scale come with each point. Here α is α(M_Z), which makes Δα zero."""
+        """All is given, so that no default of `Amplitude` applies. α_s, the scale and the three values of α come with
+        each point. Here those three are equal, which makes Δα zero and the factor of an on-shell photon one."""
         masses = {code: self._mass(code) for code in names.PARAMETERS.masses}
-        widths = {code: self[f"width({code})"] for code, mass in masses.items() if mass}
-        widths = {code: width for code, width in widths.items() if width > _NEGLIGIBLE_WIDTH}
-        if self["ew_scheme"] >= 20 and self["use_cms"] and widths.keys() & {W, Z}:
+        widths = {code: self.width(code) for code in masses}
+        if self["ew_scheme"] >= 20 and self["use_cms"] and (widths[W] or widths[Z]):
             raise InputError(
                 f"ew_scheme = {self['ew_scheme']:g}, with sw2 as input and a W or Z width, needs use_cms = 0"
             )
-        ckm = [[complex(self[f"vckm{entry}"], self[f"vckmi{entry}"]) for entry in row] for row in names.CKM]
         return Parameters(
             ew_scheme=_RENORMALISATION.get(self["ew_renorm_scheme"], "Gmu"),
-            alpha=names.PARAMETERS.alpha_mz,
+            alpha=FIXED_ALPHAS["alpha0"],
+            alpha_mz=FIXED_ALPHAS["alpha0"],
             masses=masses,
             widths=widths,
             yukawas={code: self[f"yuk({code})"] for code in names.PARAMETERS.yukawas},
-            ckm=ckm if self["ckmorder"] or self.text("model") == "sm_ckm" else None,
+            yukawa_scales={code: self[f"lambday({code})"] for code in names.PARAMETERS.yukawas},
+            ckm=self.ckm(),
             complex_mass_scheme=self["use_cms"] != 0,
         )
+
+    @property
+    def is_mixing_on(self) -> bool:
+        return bool(self["ckmorder"]) or self.text("model") == "sm_ckm"
+
+    def ckm(self) -> NDArray[np.complex128]:
+        given = [[complex(self[f"vckm{entry}"], self[f"vckmi{entry}"]) for entry in row] for row in names.CKM]
+        return np.array(given if self.is_mixing_on else np.eye(3), complex)
+
+    def width(self, code: int) -> float:
+        width = self[f"width({code})"]
+        return width if self._mass(code) and width > _NEGLIGIBLE_WIDTH else 0.0
+
+    def fermi_alpha(self, stable: Collection[int] = ()) -> float:
+        """α_Gμ, without the widths of the particles that are taken as stable."""
+        widths = {code: self.width(code) for code in (W, Z) if self["use_cms"] == 1 and code not in stable}
+        w2, z2 = (self._mass(code) * complex(self._mass(code), -widths.get(code, 0)) for code in (W, Z))
+        return fermi_alpha(self["gmu"], w2, z2) if z2 else math.nan
 
     def check_electroweak(self) -> None:
         allowed = {name: (value,) for name, value in names.FOR_EW_LOOPS.items()}
@@ -107,6 +128,10 @@ class Settings:
         match name.partition("(")[0]:
             case "mu":
                 return {"muren": value, "mureg": value}
+            case "mureg":
+                return {name: value, "has_own_mureg": 1}
+            case "truepoles" if value == 2:
+                return {name: 1, "ir_on": 2}
             case "iop_on":
                 return {"ir_on": float(value) + 1}
             case "ew_scheme":
@@ -129,8 +154,8 @@ class Settings:
     def store(self, values: dict[str, Value]) -> None:
         self.model_changes += any(self._values.get(name) != values[name] for name in values.keys() & names.MODEL)
         self._values |= values
-        live = {name: value for name, value in values.items() if name in names.PER_POINT}
-        scheme, alpha_0, from_gmu = int(self["ew_scheme"]) % 20, self["alpha_qed_0"], self._fermi_alpha()
+        live = {name: value for name, value in values.items() if name in CONVENTION_FIELDS}
+        scheme, alpha_0, from_gmu = int(self["ew_scheme"]) % 20, self["alpha_qed_0"], self.fermi_alpha()
         alpha = self[_ALPHAS[scheme]] if scheme in _ALPHAS else from_gmu
         live["alpha"], live["on_shell_photon"] = alpha, alpha_0 / alpha if alpha else math.nan
         live["off_shell_photon"] = from_gmu / alpha_0 if scheme == 0 else 1
@@ -143,11 +168,6 @@ class Settings:
         if code == W and self["ew_scheme"] >= 20:
             return self[f"mass({Z})"] * math.sqrt(1 - self["sw2"])
         return self[f"mass({code})"]
-
-    def _fermi_alpha(self) -> float:
-        is_complex = self["use_cms"] == 1
-        w2, z2 = (self._mass(code) * complex(self._mass(code), -is_complex * self[f"width({code})"]) for code in (W, Z))
-        return fermi_alpha(self["gmu"], w2, z2) if z2 else math.nan
 
 
 def _known(key: str) -> str:
@@ -189,7 +209,9 @@ def _number(name: str, given: Value | complex) -> float:
         raise InputError(f"{name} takes a finite real number, not {given!r}") from None
     if number not in names.CHOICES.get(name, (number,)):
         raise InputError(f"ol2loop does not have {name} = {number:g}, only {', '.join(map(str, names.CHOICES[name]))}")
-    if name in names.POSITIVE or name.startswith(("alpha_s", "mass(", "yuk(")):
+    if name == "add_associated_ew" and not number.is_integer():
+        raise InputError(f"{name} takes an integer, not {number:g}")
+    if name in names.POSITIVE or name.startswith(("alpha_s", "mass(", "yuk(", "lambday(")):
         return positive_number(name, number, or_zero=name not in names.POSITIVE)
     if name.startswith(("width(", "stability_kill")) and number < 0:
         raise InputError(f"{name} is negative: {number}")

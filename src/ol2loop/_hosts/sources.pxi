@@ -19,16 +19,25 @@ cdef double other_born(const Call* call) noexcept nogil:
     return value
 
 
-cdef double relative_shift(const Call* call, bint is_own) noexcept nogil:
-    if call.inputs.running.is_strong == is_own:
-        return strong_shift(call.conventions, &call.couplings, &call.inputs.running)
-    return charge_shift(call.conventions, &call.couplings, &call.inputs.running)
+cdef void add_shift(const Call* call, bint is_strong, double born, Parts* parts) noexcept nogil:
+    # What the host's α_s or α adds to the counterterms.
+    cdef const Running* running = &call.inputs.running
+    cdef double finite, pole = 0
+    if is_strong:
+        finite = born * strong_shift(call.conventions, &call.couplings, running)
+    else:
+        finite = born * charge_shift(call.conventions, &call.couplings, running, &call.inputs.normalisation)
+        pole = born * running.charge_pole * call.couplings.alpha / (4 * M_PI)
+    parts.finite += finite
+    parts.counterterm += finite
+    parts.ir1 += pole
+    parts.counterterm_ir += pole
 
 
-cdef double shift_of(const Call* call, double tree) noexcept nogil:
-    # What the host's couplings add to the counterterms.
-    cdef double other = relative_shift(call, False) if call.inputs.other_born else 0
-    return tree * relative_shift(call, True) + (other * other_born(call) if other else 0)
+cdef void add_shifts(const Call* call, double tree, Parts* parts) noexcept nogil:
+    add_shift(call, call.inputs.running.is_strong, tree, parts)
+    if call.inputs.other_born:
+        add_shift(call, not call.inputs.running.is_strong, other_born(call), parts)
 
 
 cdef int spins(const Call* call, double* out) noexcept nogil:
@@ -57,10 +66,10 @@ cdef int iop(const Call* call, double* out) noexcept nogil:
 
 cdef int counterterms(const Call* call, double* out) noexcept nogil:
     cdef loop_values* values = with_tree(call, out)
-    cdef double shift = shift_of(call, values.tree)
     cdef Parts parts
     call.kernels.counterterm_parts(<void*>call.inputs.program, &call.couplings, call.momenta, call.arena, &parts)
-    counterterm_series(call.conventions, &parts, shift, values.counterterm)
+    add_shifts(call, values.tree, &parts)
+    counterterm_series(call.conventions, &parts, values.counterterm)
     values.r2 = parts.r2
     return 0
 
@@ -75,11 +84,11 @@ cdef int loop(const Call* call, double* out) noexcept nogil:
     cdef int k, status = rescued(call, &result, NULL) or iop(call, out)
     if status:
         return status
-    cdef double shift = shift_of(call, values.tree)
+    add_shifts(call, values.tree, parts)
     values.accuracy, values.r2 = result.accuracy, parts.r2
-    loop_series(c, parts, shift, values.loop)
+    loop_series(c, parts, values.loop)
     bare_series(c, parts, values.bare)
-    counterterm_series(c, parts, shift, values.counterterm)
+    counterterm_series(c, parts, values.counterterm)
     for k in range(1, 3):
         if c.ir_on != 1:
             values.loop[k] = 0
@@ -117,7 +126,8 @@ cdef inline void set_poles(const double* series, double uv, double* poles) noexc
 
 
 cdef int rescued(const Call* call, Result* result, Parts* parts) noexcept nogil:
-    # A point that misses its target keeps its values and its accuracy, unless that is past the kill threshold.
+    # A point that misses its target keeps its values and its accuracy, unless that is past the kill threshold
+    # or no digit is known.
     cdef const Conventions* c = call.conventions
     cdef double threshold = c.stability_kill2 if call.inputs.is_squared else c.stability_kill
     cdef int status = call.kernels.rescued(
@@ -126,7 +136,7 @@ cdef int rescued(const Call* call, Result* result, Parts* parts) noexcept nogil:
     if status in (INTEGRAL_FAILED, IMPRECISE) and not call.inputs.is_final:
         return TASK_NEEDS_RESCUE
     if status in (0, IMPRECISE):
-        return 0 if result.accuracy <= threshold else IMPRECISE
+        return 0 if result.accuracy <= threshold and isfinite(result.finite) else IMPRECISE
     return status
 
 
@@ -146,7 +156,6 @@ cdef int amplitudes(const Call* call, double* out) noexcept nogil:
     cdef int size = vector_size(inputs), k, power, status
     cdef double* tree = vectors_of(call, out)
     cdef Parts* parts = <Parts*>(tree + 4 * size)
-    cdef double shift = relative_shift(call, True) / 2
     cdef double series[3]
     cdef Result result
     memset(tree, 0, size * sizeof(double))
@@ -159,7 +168,9 @@ cdef int amplitudes(const Call* call, double* out) noexcept nogil:
     status = rescued(call, &result, parts)
     out[0] = result.accuracy
     for k in range(size):
-        loop_series(call.conventions, parts + k, shift * tree[k], series)
+        if tree[k]:
+            add_shift(call, inputs.running.is_strong, tree[k] / 2, parts + k)
+        loop_series(call.conventions, parts + k, series)
         for power in range(3):
             tree[(1 + power) * size + k] = series[power]
     return status

@@ -1,7 +1,7 @@
 """Binds the sources of sources.pxi to the kernels of an amplitude, and makes tasks of them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,14 +13,16 @@ from .._errors import InputError
 from .._kernels.evaluator import Evaluator, Floats
 from .._memo import memoised
 from .._model import dipoles
-from .._model.electroweak.constants import constants_of
+from .._model.electroweak.constants import THOMSON, constants_of
 from .._model.particles import QUARKS, particle
+from .._model.photons import ON_SHELL, delta_alphas
 from .._model.renormalisation import GROUPS
 from .._plan.legs import averaging_of, legs_of
 from .._plan.monomials import exponents, monomials_of
 from .._plan.request import Weighting
 from .._rescue import Method
 from .channel import Channel, Type
+from .photons import OFF_SHELL
 from .settings import Settings
 from .tasks import LOOP_VALUES, Task
 
@@ -42,9 +44,12 @@ class Source:
 class Sources:
     """A kind is "tree", "loop" for tree × loop, or "squared". Without rescue a loop has only its first method."""
 
-    def __init__(self, channel: Channel, amplitude: Amplitude, settings: Settings) -> None:
+    def __init__(self, channel: Channel, amplitude: Amplitude, settings: Settings, stable: Collection[int]) -> None:
+        """`stable` are the particles whose widths the amplitude has dropped. They drop out of α_Gμ too."""
         self._groups = _GROUPS_IN_I[int(settings["ioperator_mode"])]
-        self._off_shell_photons = channel.off_shell_photons * (settings["ew_scheme"] == 0)
+        self._scheme, self._is_dimreg = settings["ew_scheme"] % 20, bool(settings["all_photons_dimreg"])
+        self._fermi_ratio = settings.fermi_alpha(stable) / settings.fermi_alpha()
+        self._photons = list(amplitude._process.photons.values())
         self._channel, self.amplitude, self._engine = channel, amplitude, amplitude._engine
         self._fields = channel.process.fields
 
@@ -186,11 +191,14 @@ class Sources:
         factor = math.prod(particle(code).colours for code, _ in incoming if not accord.averages_colours)
         factor *= math.prod(leg.spins for _, leg in incoming if not accord.averages_helicities)
         identical = channel.process.identical_permutations
+        on_shell, off_shell = (sum(each.name == kind.name for each in self._photons) for kind in (ON_SHELL, OFF_SHELL))
+        photon_ratio = self._fermi_ratio ** {0: off_shell, 1: -on_shell, 2: 0}[int(self._scheme)]
         return {
-            "factor": factor * (1 if accord.has_symmetry_factor else identical),
+            "factor": photon_ratio * factor * (1 if accord.has_symmetry_factor else identical),
+            "alpha_ratio": self._fermi_ratio if self._scheme == 1 else 1,
             "identical": identical if accord.has_symmetry_factor else 1,
-            "on_shell_photons": channel.on_shell_photons,
-            "off_shell_photons": channel.off_shell_photons,
+            "on_shell_photons": on_shell,
+            "off_shell_photons": off_shell,
             "is_stripped": accord.is_stripped,
         }
 
@@ -198,29 +206,27 @@ class Sources:
         amplitude = self.amplitude
         has_loop = self._channel.amptype >= Type.LOOP and not amplitude.is_loop_induced
         strong, weak = (self._engine.order_under(group) if has_loop else None for group in ("QCD", "QED"))
-        charge, delta_alphas = (
-            self._charges(weak) if weak is not None and self._engine.request(1).is_electroweak else (0, 0)
-        )
+        is_weak = weak is not None and self._engine.request(1).is_electroweak
         return {
             "is_strong": amplitude.correction == "QCD",
             "power": 0 if strong is None else len(self._fields) - 2 - strong,
-            "charge": charge,
-            "delta_alphas": delta_alphas,
+            **(self._charges(weak or 0) if is_weak else dict.fromkeys(("charge", "charge_pole", "delta_alphas"), 0)),
             "light": len(self._light_quarks()),
             "masses": [amplitude.parameters.masses[code] * (code in self._loop_fermions()) for code in QUARKS],
         }
 
-    def _charges(self, order: int) -> tuple[float, float]:
-        """Each power of α has 2 δZe of its own scheme. The kernels have that of the parameters, without Δα."""
-        own, on_shell = self.amplitude.parameters.ew_scheme, self._channel.on_shell_photons
+    def _charges(self, order: int) -> dict[str, float]:
+        """The kernels lack Δα. In the scheme α(0) the masses decide for them whether δZe has it, and here a switch."""
+        scheme = self.amplitude.parameters.ew_scheme
+        scheme = THOMSON if scheme == "alpha0" and self._is_dimreg else scheme
         constants = constants_of(self.amplitude.parameters, self._loop_fermions())
-        powers = [
-            ("alpha0", on_shell),
-            ("Gmu", self._off_shell_photons),
-            (own, order - on_shell - self._off_shell_photons),
-        ]
-        change = sum(2 * n * (constants.charge(scheme) - constants.charge(own))[0] for scheme, n in powers if n)
-        return float(change), constants.needs_delta_alpha * sum(n for scheme, n in powers if scheme == "alpha0")
+        power = order - sum(photon.charge is not None for photon in self._photons)
+        finite, _, pole = 2 * power * (constants.charge(scheme) - constants.charge(constants.scheme))
+        return {
+            "charge": float(finite),
+            "charge_pole": float(pole.real),
+            "delta_alphas": delta_alphas(self._photons) + (power if scheme == "alpha0" else 0),
+        }
 
     def _loop_fermions(self) -> tuple[int, ...]:
         return self._engine.request(1).loop_fermions

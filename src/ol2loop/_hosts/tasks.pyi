@@ -12,6 +12,7 @@ CONVENTIONS_SIZE: int
 EPOCHS_START: int
 LOOP_PLACES: tuple[int, int, int, int, int]  # of tree, counterterm, r2, iop and loop, after the accuracy
 LOOP_VALUES: int
+MAX_ASSOCIATED: int
 NEEDS_RESCUE: int
 
 class Task:

@@ -41,6 +41,7 @@ cdef extern from "tasks.h":
 
 cdef enum:
     MAX_LEGS = 8
+    MAX_LEVELS = 5  # of associated contributions: the loop, and the further Borns of six legs
 
 cdef int ON_A_POLE = Status.ON_A_POLE, INTEGRAL_FAILED = Status.INTEGRAL_FAILED, IMPRECISE = Status.IMPRECISE
 
@@ -69,7 +70,7 @@ cdef struct Inputs:
     uintptr_t legs, born, other_born, program, rescue, dipoles, matrices, emitters, dipole_weights, dipole_terms
     int n_legs, n_dipoles, n_matrices, n_colours, n_helicities, emitter, emitter_stride, values, arena
     bint is_final, is_squared, is_amplitude, loop_has_coupling, has_whole_i
-    uintptr_t associated[3]  # tasks whose values are added to the loop
+    uintptr_t associated[MAX_LEVELS]  # tasks whose values are added to the loop
     int n_associated
     Normalisation normalisation
     Running running
@@ -137,7 +138,7 @@ cdef int run(
 
 cdef Conventions no_conventions
 CONVENTION_FIELDS = tuple(<object>no_conventions)
-CONVENTIONS_SIZE, EPOCHS_START = CONVENTIONS, EPOCHS
+CONVENTIONS_SIZE, EPOCHS_START, MAX_ASSOCIATED = CONVENTIONS, EPOCHS, MAX_LEVELS
 LOOP_VALUES, NEEDS_RESCUE = sizeof(loop_values) // sizeof(double), TASK_NEEDS_RESCUE
 cdef loop_values sample
 cdef double* first = &sample.tree

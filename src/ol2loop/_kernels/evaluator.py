@@ -14,6 +14,7 @@ from .._model.arithmetic import KERNEL_BITS, context, public
 from .._model.msbar import msbar_value
 from .._model.parameters import Parameters, complex_mass2
 from .._model.particles import HIGGS
+from .._model.photons import coupling_ratio, with_photons
 from .._model.renormalisation import is_counterterm, series_of
 from .._plan.monomials import rank_of
 from .._plan.program import Plan
@@ -135,12 +136,17 @@ class Evaluator:
         mp, plan = context(KERNEL_BITS), self.plan
         constants = self._widened(np.repeat(plan.constants[:, None], lanes, axis=1))
         logarithms = np.zeros((len(constants), self._width))
+        photons = self._request.process.photons.values()
+        ratio = coupling_ratio(photons, parameters, mp)
         for address, coupling in plan.symbols:
             if is_counterterm(coupling):
-                *values, logarithm = series_of(coupling, parameters, self._request.loop_fermions, mp)
+                counterterm = with_photons(coupling, photons)
+                *values, logarithm = series_of(counterterm, parameters, self._request.loop_fermions, mp)
                 logarithms[address : address + 2] = self._stored([[logarithm.real], [logarithm.imag]])
             else:
                 values = [msbar_value(coupling, self._poles, self._request.insertions.loops, parameters, mp)]
+            if address == plan.normalisation:
+                values = [values[0] * (ratio if self._request.weighting is Weighting.BORN else mp.sqrt(ratio))]
             rows = self._stored([[value.real for value in values], [value.imag for value in values]])
             constants[address : address + 2] = np.tile(rows, lanes // len(values))
         return constants, logarithms.ravel() if self._request.counterterms else None

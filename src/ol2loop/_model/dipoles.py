@@ -33,15 +33,15 @@ def strong_weights(casimirs: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def photonic_weights(process: Process) -> NDArray[np.float64]:
-    """Q_k/Q_j for a charged leg j. A photon's recoil is shared by the other incoming legs."""
-    charges = charges_of(process)
+    """Q_k/Q_j for a charged leg j. The recoil of a photon that splits is shared by the other incoming legs."""
+    charges, photons = charges_of(process), process.photons
     weights = np.zeros((len(charges),) * 2)
-    for leg, field in enumerate(process.fields):
-        if field == PHOTON:
+    for leg, charge in enumerate(charges):
+        if leg in photons and photons[leg].splits:
             spectators = [other for other in range(len(process.incoming)) if other != leg]
             weights[leg, spectators] = -1 / len(spectators)
-        elif charges[leg]:
-            weights[leg] = charges / charges[leg]
+        elif charge:
+            weights[leg] = charges / charge
     return weights * (1 - np.eye(len(charges)))
 
 

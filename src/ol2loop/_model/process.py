@@ -3,14 +3,21 @@
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from typing import Self
 
 from .._errors import InputError
 from .parameters import Parameters
 from .particles import CHARGED_LEPTONS, GLUON, PHOTON, QUARKS, Spin, W, Z, anti, charge_of, code_of, name_of, particle
+from .photons import ON_SHELL, PLAIN, Photon
 
 LONGITUDINAL = 2
+SPECIAL_PHOTONS = {"aon": ON_SHELL, "2002": ON_SHELL}
+
+
+class NoSuchProcess(InputError):
+    """The model does not have it, so no program could compute it."""
 
 
 @dataclass(frozen=True)
@@ -18,18 +25,23 @@ class Process:
     incoming: tuple[int, ...]
     outgoing: tuple[int, ...]
     helicities: tuple[tuple[int, int], ...] = ()  # (leg, 1, -1 or LONGITUDINAL) for those that are not summed
+    special_photons: tuple[tuple[int, Photon], ...] = field(default=(), repr=False)
+    """(leg, kind) for those that are not plain. No plan depends on them, so they stay out of the key of the cache."""
 
     @classmethod
-    def parse(cls, text: str) -> Self:
-        """Reads "g g -> t t~", "21 21 > 6 -6" or "e-(-1) e+ -> Z(2) H"."""
+    def parse(cls, text: str | Self, kinds: Mapping[str, Photon] = SPECIAL_PHOTONS) -> Self:
+        """Reads "g g -> t t~", "21 21 > 6 -6" or "e-(-1) e+ -> Z(2) aon". `kinds` are the names of special photons."""
+        if isinstance(text, cls):
+            return text
         if not isinstance(text, str):
             raise InputError(f'a process is text such as "g g -> t t~", not {text!r}')
         sides = re.split("-+>|>|→", _spaced(text))
         if len(sides) != 2:
             raise InputError(f'a process has one arrow, as in "g g -> t t~"; {text!r} has {len(sides) - 1}')
-        before, after = ([_leg(word) for word in re.findall(r"[^\s,/]+", side)] for side in sides)
-        helicities = tuple((leg, helicity) for leg, (_, helicity) in enumerate(before + after) if helicity)
-        process = cls(tuple(code for code, _ in before), tuple(code for code, _ in after), helicities)
+        before, after = ([_leg(word, kinds) for word in re.findall(r"[^\s,/]+", side)] for side in sides)
+        helicities = tuple((leg, helicity) for leg, (_, helicity, _) in enumerate(before + after) if helicity)
+        photons = tuple((leg, kind) for leg, (_, _, kind) in enumerate(before + after) if kind)
+        process = cls(tuple(leg[0] for leg in before), tuple(leg[0] for leg in after), helicities, photons)
         if len(before) not in (1, 2):
             raise InputError(f"a process has one or two incoming legs; {process} has {len(before)}")
         if len(process.fields) < 3:
@@ -49,11 +61,15 @@ class Process:
     def _check_charges(self) -> None:
         before, after = (sum(map(charge_of, side)) for side in (self.incoming, self.outgoing))
         if before != after:
-            raise InputError(f"{self} does not conserve electric charge: {before} comes in and {after} goes out")
+            raise NoSuchProcess(f"{self} does not conserve electric charge: {before} comes in and {after} goes out")
         families = {"baryon": QUARKS} | {f"{name_of(code)[:-1]} lepton": (code, code + 1) for code in CHARGED_LEPTONS}
         for number, codes in families.items():
-            if sum(math.copysign(1, field) for field in self.fields if abs(field) in codes):
-                raise InputError(f"{self} does not conserve {number} number")
+            if not self.conserves(codes):
+                raise NoSuchProcess(f"{self} does not conserve {number} number")
+
+    def conserves(self, fermions: Collection[int]) -> bool:
+        """Whether as many of these come in as go out, with antiparticles counted negative."""
+        return not sum(math.copysign(1, code) for code in self.fields if abs(code) in fermions)
 
     @property
     def fields(self) -> tuple[int, ...]:
@@ -72,7 +88,13 @@ class Process:
 
     @property
     def identical_permutations(self) -> int:
+        """Photons of different kinds are the same particle."""
         return math.prod(map(math.factorial, Counter(self.outgoing).values()))
+
+    @property
+    def photons(self) -> dict[int, Photon]:
+        """The kind of each, by leg."""
+        return {leg: PLAIN for leg, code in enumerate(self.fields) if code == PHOTON} | dict(self.special_photons)
 
     @property
     def emitters(self) -> list[int]:
@@ -81,26 +103,29 @@ class Process:
         return [leg for leg, code in enumerate(self.fields) if code in (GLUON, PHOTON) and leg not in polarised]
 
     def masses(self, parameters: Parameters) -> list[float]:
-        return [parameters.masses.get(abs(field), 0.0) for field in self.fields]
+        return [parameters.masses.get(abs(code), 0.0) for code in self.fields]
 
     def __str__(self) -> str:
         words = list(map(name_of, self.incoming + self.outgoing))
+        for leg, photon in self.special_photons:
+            words[leg] = photon.name
         for leg, helicity in self.helicities:
             words[leg] += f"({helicity})"
         arrow = [] if self.is_off_shell else ["->"]
         return " ".join([*words[: len(self.incoming)], *arrow, *words[len(self.incoming) :]])
 
 
-def _leg(word: str) -> tuple[int, int]:
-    """The code and the helicity, which is 0 for the sum over all, as in OpenLoops."""
+def _leg(word: str, kinds: Mapping[str, Photon]) -> tuple[int, int, Photon | None]:
+    """The code, the helicity, which is 0 for the sum over all, as in OpenLoops, and the kind of a special photon."""
     name, bracket, suffix = word.partition("(")
-    code = code_of(name)
+    kind = kinds.get(name.lower())
+    code = PHOTON if kind else code_of(name)
     allowed = [0] if particle(code).spin is Spin.SCALAR else [0, 1, -1] + [LONGITUDINAL] * (abs(code) in (Z, W))
     spellings = {f"{helicity:{sign}})": helicity for helicity in allowed for sign in "+-"}
     if bracket and suffix not in spellings:
         choices = ", ".join(f"({helicity})" for helicity in allowed)
         raise InputError(f"{name_of(code)} has no helicity ({suffix}: use {choices}; (0) is the sum, (2) longitudinal")
-    return code, spellings.get(suffix, 0)
+    return code, spellings.get(suffix, 0), kind
 
 
 def _spaced(text: str) -> str:

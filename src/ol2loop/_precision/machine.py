@@ -5,6 +5,7 @@ from itertools import islice, product
 
 from .._model.arithmetic import Context, Number
 from .._model.parameters import Parameters, complex_mass2
+from .._model.photons import coupling_ratio
 from .._model.process import Process
 from .._model.spectrum import coupling_value
 from .._plan.program import Op, Plan, States, Wave
@@ -34,7 +35,8 @@ class Machine:
             value = coupling_value(coupling, parameters, mp)
             self._arena[address : address + 2] = value.real, value.imag
         e, g = mp.sqrt(4 * mp.pi * parameters.alpha), mp.sqrt(2 * mp.pi * parameters.alpha_s)
-        self._arena[plan.normalisation] *= e**plan.e_power * g**plan.g_power
+        ratio = coupling_ratio(process.photons.values(), parameters, mp)
+        self._arena[plan.normalisation] *= ratio * e**plan.e_power * g**plan.g_power
         self._out: Vector = []
 
     def terms(self) -> Iterator[Vector]:

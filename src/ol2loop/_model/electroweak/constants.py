@@ -1,10 +1,12 @@
 """The electroweak renormalisation constants, by the names that counterterm vertices use.
 
     e, s, c, m24, m6, ...   δx/x of the charge, the mixing angle and the masses
+    e/Gmu, e/alpha0         δZe of that scheme, whichever the parameters have
     lambda                  δm/m of the Higgs mass in the scalar vertices, where it includes the tadpole
     M23, M250, ...          δM² of a boson
     Z23, Z23/22, V6, A6     what a leg's wave function gains: δZ/2, the same for mixing into another field, and
                             δZ/2 = V + A γ5 of a fermion
+    N22                     δZ/2 of the photon, with Δα in place of the light fermions' Π(0)
     R/0/t~_t_Z/3            a rational term: the generation, the vertex, and the number of its structure
 
 Tadpole diagrams are cancelled by δt = -T. The gauge-fixing term keeps its form in the bare parameters, so a Goldstone
@@ -19,13 +21,14 @@ import numpy as np
 
 from ..._memo import memoised
 from ..arithmetic import Number, exactly
-from ..parameters import Parameters
+from ..parameters import FIXED_ALPHAS, Parameters
 from ..particles import CHARGED_LEPTONS, CHI, HIGGS, PHI, PHOTON, QUARKS, W, Z, name_of
 from ..spectrum import coupling_value, gauge_partner, parse_coupling
 from .bubbles import Array
 from .self_energies import MP, Form, SelfEnergies, SelfEnergy
 from .table import coupling_in_generation, generation_of, structures_of
 
+THOMSON = "Thomson"  # the scheme α(0) with all of Π(0) computed, which has a pole if a charged fermion is massless
 _TOP = QUARKS[-1]
 _BOSONS = {PHOTON: "a a", Z: "Z Z", W: "W- W+", HIGGS: "H H"}
 
@@ -47,7 +50,11 @@ class Constants:
         kind, *codes = re.split(r"/|(?<=^[A-Za-z])(?=\d)", name)
         match kind, *codes:
             case ["e"]:
-                return self.charge(self._parameters.ew_scheme)
+                return self.charge(self.scheme)
+            case "e", scheme:
+                return self.charge(scheme)
+            case "N", _:
+                return self._polarisation_with_delta_alpha() / -2
             case ["c"]:
                 return self.named(f"m{W}") - self.named(f"m{Z}")
             case ["s"]:
@@ -70,25 +77,31 @@ class Constants:
 
     @memoised
     def charge(self, scheme: str) -> Array:
-        """δZe. α is real, so its finite part is taken to be."""
-        photon, z2 = self._boson(PHOTON), MP.mpc(self._mass2(Z).real)
-        light = photon.of_loops(self._light)
-        polarisation = photon.slope(self._zero)
-        # Π(0) of the light fermions is Re Π(M_Z²) + Δα, and only the scheme α(0) keeps Δα.
-        at_z = polarisation - light.slope(self._zero) + light.at(z2) / z2
-        if scheme == "alpha0" and not self.needs_delta_alpha:
-            total = polarisation
+        """δZe. α is real, so its finite part is taken to be. "alpha0" always has Δα, and `THOMSON` never."""
+        if scheme == THOMSON:
+            total = self._boson(PHOTON).slope(self._zero)
         elif scheme == "alpha0":
-            alpha = MP.mpf(self._parameters.alpha)
-            total = at_z + _finite(4 * MP.pi / alpha * (1 - alpha / self._parameters.alpha_mz))
+            total = self._polarisation_with_delta_alpha()
         else:
-            total = at_z if scheme == "alphaMZ" else -self._delta_r_without_polarisation()
+            total = self._polarisation_at_z() if scheme == "alphaMZ" else -self._delta_r_without_polarisation()
         finite, *poles = total / 2 - self._mixing().at(self._zero) * (self._s / self._c / self._mass2(Z))
         return np.array([MP.re(finite), *poles])
 
     @property
-    def needs_delta_alpha(self) -> bool:
-        return not all(self._parameters.masses[code] for code in self._light)
+    def scheme(self) -> str:
+        """That of the charge. If all light fermions have masses, the scheme α(0) needs no Δα."""
+        is_massive = all(self._parameters.masses[code] for code in self._light)
+        return THOMSON if self._parameters.ew_scheme == "alpha0" and is_massive else self._parameters.ew_scheme
+
+    def _polarisation_at_z(self) -> Array:
+        """Π(0), with Re Π(M_Z²) for the light fermions."""
+        photon, z2 = self._boson(PHOTON), MP.mpc(self._mass2(Z).real)
+        light = photon.of_loops(self._light)
+        return photon.slope(self._zero) - light.slope(self._zero) + light.at(z2) / z2
+
+    def _polarisation_with_delta_alpha(self) -> Array:
+        delta_alpha = 1 - MP.mpf(thomson_alpha(self._parameters)) / self._parameters.alpha_mz
+        return self._polarisation_at_z() + _finite(4 * MP.pi / self._parameters.alpha * delta_alpha)
 
     def _delta_r_without_polarisation(self) -> Array:
         """The last term is that of the vertices and boxes of muon decay."""
@@ -143,6 +156,11 @@ class Constants:
 def constants_of(parameters: Parameters, loop_fermions: tuple[int, ...]) -> Constants:
     """They take some tenths of a second, and every plan of every process has the same."""
     return Constants(parameters, loop_fermions)
+
+
+def thomson_alpha(parameters: Parameters) -> float:
+    """α(0)."""
+    return parameters.alpha if parameters.ew_scheme == "alpha0" else FIXED_ALPHAS["alpha0"]
 
 
 def _finite(value: Number) -> Array:
