@@ -20,6 +20,7 @@ INTEGRALS = {  # without rescue, so that each is tested by itself
 }
 each_way_to_integrate = pytest.mark.parametrize("integrals", INTEGRALS.values(), ids=INTEGRALS)
 WEAK = ["Z", "W", "H"]
+NO_WIDTHS = dict.fromkeys((6, 23, 24, 25), 0.0)
 
 
 def reference_cases(*names, having="name"):
@@ -28,7 +29,9 @@ def reference_cases(*names, having="name"):
 
 
 def amplitude_of(case, **options):
-    return Amplitude(case["process"], Parameters(**case["parameters"]), **case["options"] | options)
+    """The other programs had no width unless the case gives one."""
+    widths = {"widths": {str(code): width for code, width in NO_WIDTHS.items()} | case["parameters"].get("widths", {})}
+    return Amplitude(case["process"], Parameters(**case["parameters"] | widths), **case["options"] | options)
 
 
 def point_of(amplitude, seed=1):

@@ -77,9 +77,9 @@ def test_a_boson_at_rest_has_its_spin_along_z(helicity, z_leg, digits):
     outgoing.insert(z_leg - 2, f"Z({helicity})")
     amplitude = Amplitude(f"e- e+ -> {' '.join(outgoing)}")
     creeping = point.copy()
-    creeping[z_leg, 3] = 1e-12
+    creeping[z_leg, 3] = 1e-8
     assert amplitude.tree(point) == pytest.approx(amplitude.tree(creeping), rel=1e-9, abs=0)
-    creeping[z_leg, 1:] = 1e-12, 0, 0
+    creeping[z_leg, 1:] = 1e-8, 0, 0
     assert amplitude.tree(point) != pytest.approx(amplitude.tree(creeping), rel=1e-3, abs=0)
 
 

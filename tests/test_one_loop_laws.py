@@ -99,9 +99,7 @@ def test_the_dependence_on_mu_follows_from_the_poles_and_the_beta_function(proce
 
 
 def test_missing_weak_loops_are_named():
-    photons, penguins = Amplitude("a a -> a a", loop_fermions=[11]), Amplitude("u u~ -> d s~", Parameters(ckm=MIXING))
-    with pytest.warns(UserWarning, match="also has weak loops"):
-        photons.loop_squared(point_of(photons))
+    penguins = Amplitude("u u~ -> d s~", Parameters(ckm=MIXING))
     with pytest.raises(InputError, match="change flavour"):
         penguins.virtual(point_of(penguins))
 
@@ -170,11 +168,12 @@ def test_accuracy_bounds_the_difference_between_the_reductions(process):
 @pytest.mark.parametrize(
     ("process", "options", "method", "cause"),
     [
-        ("e- e+ -> ve ve~", {}, "virtual", 'has a W.*correction="EW"'),
-        ("e- e+ -> W+ W-", {}, "i_operator", 'has a W.*correction="EW"'),
+        ("e- e+ -> ve ve~", {"correction": "QED"}, "virtual", 'has a W.*correction="EW"'),
+        ("e- e+ -> W+ W-", {"correction": "QED"}, "i_operator", 'has a W.*correction="EW"'),
         ("g g -> H H", {}, "virtual", "no Born"),
-        ("H -> a a", {}, "loop_squared", "its loops are electroweak"),
-        ("u u~ -> d s~", {}, "virtual", "nor is it induced"),
+        ("H -> a a", {"correction": "QED"}, "loop_squared", "its loops are electroweak"),
+        ("u u~ -> d s~", {}, "virtual", "unit matrix"),
+        ("ve ve~ -> a a", {"exclude": WEAK}, "virtual", "nor is it induced"),
         ("H -> a a", {"correction": "QCD"}, "loop_squared", 'correction="EW"'),
         ("u u~ -> e- e+", {"exclude": ["g"]}, "virtual", "needs g, which is excluded"),
         ("u u~ -> d d~", {"order_ew": 2, "exclude": WEAK}, "loop_squared", "order_ew=0 only"),

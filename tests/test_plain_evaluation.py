@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import plain
 import pytest
-from helpers import evaluator_of, point_of, reference_cases
+from helpers import NO_WIDTHS, evaluator_of, point_of, reference_cases
 
 from ol2loop import Amplitude, Parameters
 
@@ -64,7 +64,7 @@ each_part = pytest.mark.parametrize(("loops", "part"), PARTS.values(), ids=PARTS
 def amplitude_like(setup):
     process = " ".join(map(str, (*setup.incoming, "->", *setup.outgoing)))
     parameters = Parameters(
-        alpha_s=setup.alpha_s, alpha=setup.alpha, masses={6: 0, **setup.masses}, widths=setup.widths
+        alpha_s=setup.alpha_s, alpha=setup.alpha, masses={6: 0, **setup.masses}, widths={**NO_WIDTHS, **setup.widths}
     )
     options = {name: getattr(setup, name) for name in ("order_ew", "correction", "loop_fermions", "exclude")}
     return Amplitude(process, parameters, **options)

@@ -3,7 +3,7 @@
 import numpy as np
 import plain
 import pytest
-from helpers import METRIC, amplitude_of, each_way_to_integrate, reference_cases, virtual_parts
+from helpers import METRIC, NO_WIDTHS, amplitude_of, each_way_to_integrate, reference_cases, virtual_parts
 
 from ol2loop import Amplitude, Parameters
 
@@ -40,7 +40,7 @@ def test_loop_induced_processes_equal_madloop(case, integrals):
 @pytest.mark.parametrize("case", reference_cases("openloops-calls"))
 def test_subtraction_terms_equal_openloops(case):
     settings, point = dict(case["settings"]), np.array(case["momenta"])
-    parameters = Parameters(**{name: settings[name] for name in ("alpha", "alpha_s", "mu")})
+    parameters = Parameters(**{name: settings[name] for name in ("alpha", "alpha_s", "mu")}, widths=NO_WIDTHS)
     amplitude = Amplitude(case["process"], parameters, loop_fermions=range(1, settings.get("nf", 6) + 1))
 
     def assert_equal(found, expected):

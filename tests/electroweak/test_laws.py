@@ -89,7 +89,8 @@ def test_the_scale_enters_through_the_infrared_poles_alone(process):
 @pytest.mark.parametrize("process", ["u d~ -> e+ ve", "e- e+ -> b b~", "e- e+ -> a a"])
 def test_complex_masses_tend_to_real_ones_as_the_widths_vanish(process):
     def finite(size):
-        amplitude = electroweak(process, alpha=1 / 130, widths={code: size * x for code, x in WIDTHS.items()})
+        widths = {code: size * x for code, x in WIDTHS.items()}
+        amplitude = electroweak(process, alpha=1 / 130, ew_scheme="Gmu", widths=widths)
         return amplitude.virtual(point_of(amplitude)).finite
 
     large, small = (abs(finite(size) / finite(0) - 1) for size in (1e-2, 1e-5))
@@ -136,7 +137,7 @@ def test_gluon_fusion_to_z_pairs_is_the_same_with_either_correction_and_needs_it
 @pytest.mark.parametrize(
     ("parameters", "options", "cause"),
     [
-        ({"ckm": [[0.96, 0.28, 0], [-0.28, 0.96, 0], [0, 0, 1]]}, {}, "quark mixing"),
+        ({"ckm": [[1, 0, 0], [0, 0.96, 0.28], [0, -0.28, 0.96]], "masses": {5: 4.75}}, {}, "quark mixing"),
         ({"yukawas": {6: 160}}, {}, "Yukawa mass of t"),
         ({"widths": {23: 2.5}, "complex_mass_scheme": False}, {}, "complex_mass_scheme"),
         ({"masses": {24: 62.5}}, {}, "threshold of W"),
@@ -150,19 +151,16 @@ def test_what_makes_no_sense_is_refused_with_the_cure(parameters, options, cause
         amplitude.virtual(point_of(amplitude))
 
 
-def test_legs_must_be_stable_and_resonances_must_not():
-    with pytest.warns(UserWarning, match="external"):
-        amplitude = electroweak("e- e+ -> Z H", widths=WIDTHS)
-    with pytest.raises(InputError, match="set the width of Z to 0"):
-        amplitude.virtual(point_of(amplitude))
-    amplitude = electroweak("e- e+ -> mu- mu+")
+def test_legs_are_stable_and_resonances_must_not_be():
+    assert_poles_cancel(electroweak("e- e+ -> Z H", widths=WIDTHS))
+    amplitude = electroweak("e- e+ -> mu- mu+", widths={23: 0})
     with pytest.raises(InputError, match="needs a width"):
         amplitude.virtual(amplitude.random_points(1, 91.1876, seed=1)[0])
 
 
 def test_muon_decay_has_its_fermi_limit_at_any_low_energy_and_angle():
     """Collier is far off here, and does not know it."""
-    amplitude = electroweak("vm e- -> mu- ve")
+    amplitude = electroweak("vm e- -> mu- ve", masses={11: 0, 13: 0, 15: 0})
     points = np.array([amplitude.random_points(1, energy, seed=1)[0] for energy in (1e-2, 1e-3)])
     found = amplitude.virtual(points)
     higher, lower = (found.finite + amplitude.i_operator(points).finite) / found.tree
@@ -178,4 +176,4 @@ def test_a_loop_induced_process_skips_an_order_that_vanishes_by_colour_but_not_a
     amplitude = electroweak("u u~ -> a H")
     assert (amplitude.order_ew, amplitude.loop_squared(point_of(amplitude)).problem) == (4, "")
     with pytest.raises(InputError, match="does not couple to b"):
-        _ = electroweak("H -> b b~").order_ew
+        _ = electroweak("H -> b b~", masses={5: 0}).order_ew

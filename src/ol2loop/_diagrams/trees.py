@@ -129,6 +129,10 @@ class Forest:
 
         return brought(self.all_legs, 4)
 
+    def subtrees(self, legs: int) -> list[Subtree]:
+        """Those without a counterterm."""
+        return self._subtrees(legs, 0)
+
     def is_smaller_side(self, legs: int) -> bool:
         return by_size(legs) < by_size(self.all_legs ^ legs)
 

@@ -39,7 +39,7 @@ def resonances(request: Request, is_wanted: Callable[[int, int], bool] = lambda 
         return found
     forest = forest_of(request, max(loop_orders, default=0))
     for legs in subsets(forest.all_legs):
-        for tree in forest._subtrees(legs, 0) if 1 < legs.bit_count() < len(process.fields) - 1 else ():
+        for tree in forest.subtrees(legs) if 1 < legs.bit_count() < len(process.fields) - 1 else ():
             each = _as_resonance(process, tree)
             if each and each not in found and is_wanted(*each) and _closes(request, tree, loop_orders, bool(borns)):
                 found.add(each)
