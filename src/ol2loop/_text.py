@@ -5,11 +5,13 @@ import io
 import math
 import os
 import re
+import sys
 import warnings
 from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from functools import partial
 from itertools import chain, islice
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ._errors import InputError
@@ -18,6 +20,7 @@ FilePath = str | os.PathLike[str]
 _ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
 MAX_LINE = 1 << 16  # characters
 _MAX_BYTES, _MAX_LINES = 16 << 20, 200_000  # of cards, orders and the like
+INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"  # what editors, web pages and `cat` leave between the words
 _BLOCK = 256  # bytes; where a compressed file is cut off, the block that meets the cut is lost
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[edq]([-+]?\d+)|([-+]\d{3}))?\s*", re.IGNORECASE)
 
@@ -29,10 +32,22 @@ class TextStream(NamedTuple):
 
 
 def opened(file: Any, mode: str, compression: str | None = None) -> Any:
-    """A binary stream that unpacks or packs on the caller's thread. The file "-" is standard input."""
+    """A binary stream that unpacks or packs on the caller's thread."""
     from xopen import xopen  # slow to import, and most programs read no file
 
     return xopen(file, mode, compresslevel=6 if mode == "wb" else None, threads=0, format=compression)  # type: ignore[call-overload]
+
+
+@contextmanager
+def _unpacked(path: FilePath) -> Iterator[Any]:
+    """The name "-" is standard input. Others are kept from xopen, as browsers unpack a file and leave it its ending."""
+    with (
+        _naming_failures(path),
+        nullcontext(sys.stdin) if os.fspath(path) == "-" else Path(path).open("rb") as file,
+        open(file.fileno(), "rb", closefd=False) as nameless,
+        opened(nameless, "rb") as stream,
+    ):
+        yield stream
 
 
 def _charset(content: bytes) -> Any:
@@ -52,7 +67,7 @@ def name_of_file(path: FilePath) -> str:
 
 def read_bytes(path: FilePath, limit: int) -> bytes:
     """All of a file, unpacked."""
-    with _naming_failures(path), opened(path, "rb") as stream:
+    with _unpacked(path) as stream:
         content: bytes = stream.read(limit + 1)
     if len(content) > limit:
         raise InputError(f"{name_of_file(path)} is larger than the limit of {limit >> 20} MiB")
@@ -71,7 +86,8 @@ def lines_of(text: str, name: str) -> list[str]:
         raise InputError(f"{name} is past the limit of {_MAX_LINES:,} lines")
     if any(len(line) > MAX_LINE for line in lines):
         raise InputError(f"{name} has a line of over {MAX_LINE:,} characters")
-    return lines
+    invisible = re.compile(f"[{INVISIBLE}]")
+    return [invisible.sub("", line) for line in lines]
 
 
 @contextmanager
@@ -84,7 +100,7 @@ def text_stream(path: FilePath) -> Iterator[TextStream]:
 
 
 def _byte_blocks(path: FilePath) -> Generator[bytes, None, None]:
-    with _naming_failures(path), opened(path, "rb") as stream:
+    with _unpacked(path) as stream:
         try:
             yield from iter(partial(stream.read1, _BLOCK), b"")
         except EOFError:  # what came before is still good

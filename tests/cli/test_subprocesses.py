@@ -60,6 +60,7 @@ def test_without_a_card_a_resonance_has_its_measured_width(rows_of, process, cod
         ("u u~ -> d d~", [(22, [2, 3])], 0),
         ("u u~ -> d d~ s s~", [(23, [2, 3])], 2),
         ("u u~ -> d d~ s s~", [(23, [2, 3]), (23, [4, 5])], 4),  # order 2 has each, but not both
+        ("u u~ -> b e+ ve b~ s c~", [(6, [2, 3, 4]), (24, [3, 4]), (-6, [5, 6, 7]), (-24, [6, 7])], 4),
         ("u u~ -> t b~ d u~", [(-6, [3, 4, 5]), (-24, [4, 5])], 2),
     ],
 )

@@ -59,6 +59,16 @@ def test_a_small_file_has_limits(tmp_path, unit, count, limit):
         whole(tmp_path / "text")
 
 
+def test_joined_texts_lose_the_marks_of_their_editors(tmp_path):
+    (tmp_path / "text").write_bytes((TEXT + "\x1a").encode("utf-8-sig") * 2)
+    assert whole(tmp_path / "text") == TEXT * 2
+
+
+def test_the_content_says_whether_a_file_is_packed(tmp_path):
+    (tmp_path / "text.gz").write_bytes(TEXT.encode())
+    assert whole(tmp_path / "text.gz") == streamed(tmp_path / "text.gz") == TEXT
+
+
 def test_numbers_are_read_as_fortran_writes_them():
     words = "1.5-100", "-.15+101", "1.5D+02", "1q2", "+7.", "−2.5e−1"
     assert list(map(fortran_number, words)) == [1.5e-100, -1.5e100, 150, 100, 7, -0.25]

@@ -101,7 +101,7 @@ def run(options: argparse.Namespace) -> None:
 
 def _job(options: argparse.Namespace, process: str) -> Job:
     """Unless the options say otherwise, the theory is that of the paper. Bad input shows here, before any timing."""
-    given = amplitude_of(argparse.Namespace(**vars(options), process=process))
+    given = amplitude_of(argparse.Namespace(**vars(options), process=process))._at(2)
     check_size(given._process, 2)
     given.random_points(1, options.sqrt_s, options.seed)
     if given.correction == "EW":
@@ -113,7 +113,7 @@ def _job(options: argparse.Namespace, process: str) -> Job:
     fermions = [code for code in family if code in external or not given.parameters.masses.get(code)]
     arguments = {
         "process": given.process,
-        "parameters": given.parameters,
+        "parameters": given._setup.given,
         "order_ew": options.order_ew,
         "correction": given.correction,
         "loop_fermions": fermions if options.loop_fermions is None else given.loop_fermions,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .._errors import InputError
-from .._text import MAX_LINE, fortran_number
+from .._text import INVISIBLE, MAX_LINE, fortran_number
 
 MAX_IDLE_LINES, MAX_IDLE_CHARACTERS = 20_000, 2_000_000  # in a row, without momenta
 _MAX_LINES = 4_000_000
@@ -13,7 +13,7 @@ _MAX_LINES = 4_000_000
 _PIECE = re.compile(
     rf"(?P<line>[^\r\n]{{0,{MAX_LINE}}}+)(?:\r\n?|\n|\Z)|(?P<part>[^\r\n#!/%]{{1,{MAX_LINE}}}[\]}})],)|(?P<excess>.)"
 )
-_PLAIN_CHARACTERS = str.maketrans("−–‐‑“”‘’'", '----"""""', "\ufeff\u200b\u200e\u200f\x1a")
+_PLAIN_CHARACTERS = str.maketrans("−–‐‑“”‘’'", '----"""""', INVISIBLE)
 _COMMENT = re.compile(r"#|!|//|^\s*%")
 _FAILED_CELL = re.compile(r"[^#!]*(#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?))")  # a spreadsheet's, and no comment
 _DECORATION = re.compile(r"(?:np|numpy)\.float\d+\(([^()]*)\)|(?<=\()/|/(?=\))|(?<=[\d.])\s*GeV\b(?!\^)")

@@ -233,7 +233,7 @@ def _components(
             is_mass = np.abs(deviation) <= _MASS_TOLERANCE * momenta[:, 0] ** 2
         if not first and not is_mass.any() and numbered[:2].all():
             require(numbered, 0, "the number of its leg")
-        require(is_mass.reshape(len(rows), -1).all(axis=1), -1, "the mass of its leg")
+        require(is_mass, -1, "the mass of its leg")
     return momenta
 
 
