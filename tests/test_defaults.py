@@ -238,6 +238,23 @@ def test_measured_parameters_give_euler_and_heisenberg_and_thomson():
     assert compton.tree(point) == near(2 * (4 * math.pi * ALPHA_0) ** 2 * (1 + cosine**2), 1e-3)
 
 
+@pytest.mark.parametrize(
+    ("process", "exclude", "scheme"),
+    [("e- e+ -> mu- mu+", WEAK, "alpha0"), ("e- e+ -> mu- mu+", [], "Gmu"), ("H -> a a", [], "Gmu")],
+)
+def test_measured_parameters_have_the_thomson_charge_in_pure_qed(process, exclude, scheme):
+    assert Amplitude(process, Parameters.measured(), exclude=exclude).parameters.ew_scheme == scheme
+
+
+def test_the_measured_alpha_s_has_five_flavours_although_they_are_massive():
+    legs = {1: 0, 2: 0}
+    massive = Amplitude("u u~ -> d d~", Parameters.measured(masses=legs))
+    massless = Amplitude("u u~ -> d d~", Parameters.measured(masses=dict.fromkeys(range(1, 6), 0)))
+    decoupled = Amplitude("u u~ -> d d~", Parameters.measured(masses=legs, alpha_s_flavours=0))
+    point = point_of(massless)
+    assert loop(massive, point) == near(loop(massless, point), 1e-4) != loop(decoupled, point)
+
+
 def test_measured_masses_give_the_measured_running_of_alpha():
     computed = Parameters.measured(ew_scheme="alpha0")
     from_alpha_mz = Parameters.measured(ew_scheme="alpha0", masses={1: 0})

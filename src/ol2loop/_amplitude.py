@@ -45,13 +45,13 @@ class Amplitude:
     `order_ew` is the power of α in the squared lowest order, interferences included; by default the lowest there is.
     `correction` is "QCD", "QED" or "EW"; by default QCD if a leg has colour, and else QED, but EW where those would be
     incomplete, empty or refused. Resonances get their measured widths, and legs the masses without which there would be
-    no process, unless the `parameters` give them; a leg has no width. `loop_fermions` are the
-    flavours on closed loops: by default the six quarks, for QED the charged leptons too, and for EW all. `exclude` bans
-    particles from all internal lines. Particles are given by PDG code or by name. One-loop tensor integrals come from
-    `reduction`: "recursive", "collier" or "on-the-fly". The first and the last take their `scalars` from "collier" or
-    "oneloop". A point whose estimated error is above `target_accuracy` is redone in other ways, at last in quadruple
-    precision; None turns that off. A batch, or the terms of a large two-loop point, are spread over `threads`, which
-    changes no bit of a result. The default is OL2LOOP_THREADS, or else OMP_NUM_THREADS, or else the number of cores.
+    no process, unless the `parameters` give them; a leg has no width. `loop_fermions` are the flavours on closed loops:
+    by default the six quarks, for QED the charged leptons too, and for EW all. `exclude` bans particles from all
+    internal lines. Particles are given by PDG code or by name. One-loop tensor integrals come from `reduction`:
+    "recursive", "collier" or "on-the-fly". The first and the last take their `scalars` from "collier" or "oneloop". A
+    point whose estimated error is above `target_accuracy` is redone in other ways, at last in quadruple precision; None
+    turns that off. A batch, or the terms of a large two-loop point, are spread over `threads`, which changes no bit of
+    a result. The default is OL2LOOP_THREADS, or else OMP_NUM_THREADS, or else the number of cores.
 
     Momenta are (E, px, py, pz) in GeV, incoming legs first, all energies positive. Methods take one point [legs, 4] or
     a batch [points, legs, 4], which adds a first axis to their results. A bad point raises an error that names it; with

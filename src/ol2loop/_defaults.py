@@ -9,7 +9,7 @@ from ._diagrams.trees import legs_in
 from ._errors import InputError
 from ._model import measured
 from ._model.parameters import AUTO, Parameters
-from ._model.particles import CHARGED_LEPTONS, GLUON, HIGGS, PHOTON, QUARKS, W, Z, particle
+from ._model.particles import CHARGED_LEPTONS, GLUON, HIGGS, PHOTON, QUARKS, WEAK_BOSONS, W, Z, particle
 from ._model.process import Process
 from ._model.spectrum import Spectrum
 from ._phase_space.domain import Peak
@@ -64,9 +64,7 @@ class Setup:
         changes: dict[str, object] = {"masses": dict(parameters.masses), "widths": widths}
         with suppress(InputError):
             if parameters._given.get("ew_scheme") == AUTO:
-                changes["ew_scheme"] = "Gmu"
-                if 0 < self.process.fields.count(PHOTON) == self._diagrams.order_ew:
-                    changes["ew_scheme"] = "alpha0"
+                changes["ew_scheme"] = "alpha0" if _is_photonic(self._diagrams) else "Gmu"
             if parameters._has_mixing and self._diagrams.is_electroweak and is_blind_to_mixing(self._diagrams):
                 changes["ckm"] = None
         parameters = parameters._with(**changes)
@@ -115,15 +113,13 @@ class Setup:
         if {*self.excluded} - {GLUON}:  # electroweak loops need them all
             return plain
         request, fields = self._bare(parameters, plain), self.process.fields
-        orders = Orders(request)
-        lowest = orders.lowest()
+        lowest = Orders(request).lowest()
         if lowest is None or (self.given_order is not None and self.given_order < lowest):
             return "QCD" if plain == "QCD" and self._is_induced_by_qcd(request) else "EW"
         if plain == "QCD":
             return plain
-        inside = {tree.field for tree in propagators(orders.trees(len(fields) - 2))}
         has_charge = any(particle(field).charge for field in fields)
-        return "QED" if has_charge and {W, -W}.isdisjoint((*fields, *inside)) else "EW"
+        return "QED" if has_charge and W not in _in_trees(request) else "EW"
 
     def _is_induced_by_qcd(self, request: Request) -> bool:
         with suppress(InputError):
@@ -169,6 +165,20 @@ class Setup:
         with suppress(InputError):
             return sorted(resonances(self._diagrams, has_room)) if codes else []
         return []
+
+
+def _in_trees(request: Request) -> set[int]:
+    """The particles of the legs, and of the inner lines at any order."""
+    fields = request.process.fields
+    inside = propagators(Orders(request).trees(len(fields) - 2))
+    return {*map(abs, fields), *(abs(tree.field) for tree in inside)}
+
+
+def _is_photonic(request: Request) -> bool:
+    """Whether each power of α belongs to a photon: to an external one, or to any in a Born of pure QED."""
+    if request.order_ew in (0, request.process.fields.count(PHOTON)):
+        return request.order_ew > 0
+    return not Orders(request).is_loop_induced() and _in_trees(request).isdisjoint(WEAK_BOSONS)
 
 
 def _with_masses(parameters: Parameters, codes: list[int]) -> Parameters:

@@ -124,7 +124,7 @@ def test_the_entry_of_an_antiparticle_is_used_or_refused(card):
 
 
 def test_the_heading_shows_what_is_in_use(printed):
-    heading = printed("eval 'e- e+ -> b b~' --loops 0 --measured --mass u=0 d=0 s=0 --yukawa b=2.8")
+    heading = printed("eval 'e- e+ -> b b~' --loops 0 --measured --alpha-s-flavours 3 --yukawa b=2.8")
     for words in "(3 flavours)", "(Gmu)", "b 4.183", "Z 2.4955", "b 2.8 (MS-bar at mu)":
         assert words in heading
     assert "widths: Z 2.4955;" in printed("eval 'e- e+ -> mu- mu+' --loops 0")

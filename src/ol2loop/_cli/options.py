@@ -18,7 +18,7 @@ from .._model.particles import species_of
 
 PARTS = ("irreducible", "reducible", "all")
 _OPTIONAL = "reduction", "scalars", "target_accuracy", "threads"  # not every command has them
-_NUMBERS = "alpha_s", "alpha", "alpha_mz", "fermi_constant", "mu", "ew_scheme", "ckm"
+_NUMBERS = "alpha_s", "alpha_s_flavours", "alpha", "alpha_mz", "fermi_constant", "mu", "ew_scheme", "ckm"
 _BY_PARTICLE = {"masses": "--mass", "widths": "--width", "yukawas": "--yukawa", "yukawa_scales": "--yukawa-scale"}
 PARAMETER_OPTIONS = "measured", *_NUMBERS, *_BY_PARTICLE
 """The names of all that override a card. None stands for one that is not given."""
@@ -48,6 +48,7 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     add("--measured", action="store_true", help="start from all measured masses, widths and couplings")
     add("--card", metavar="FILE", help="an SLHA parameter card, which the other options override")
     add("--alpha-s", type=number, metavar="X")
+    add("--alpha-s-flavours", type=int, metavar="N", help="quarks that are active in alpha_s even if they are massive")
     add("--alpha", type=number, metavar="X", help="such as 1/128 (default: from the scheme)")
     add("--alpha-mz", type=number, metavar="X", help="alpha(MZ), which electroweak loops also need in alpha0")
     add("--ew-scheme", choices=(*EW_SCHEMES, AUTO), help="default: Gmu, or that of the card")

@@ -22,7 +22,7 @@ def heading(amplitude: Amplitude) -> str:
     """All that is in use."""
     parameters, request = amplitude.parameters, amplitude._engine.request(1)
     excluded = f"; without {_names(amplitude.exclude)}" if amplitude.exclude else ""
-    flavours = sum(code in QUARKS and not parameters.masses[code] for code in request.loop_fermions)
+    flavours = sum(code in QUARKS and not parameters._is_decoupled(code) for code in request.loop_fermions)
     scheme = parameters._given.get("ew_scheme", "no scheme")
     fixed = "" if parameters.complex_mass_scheme else " (fixed)"
     lines = [

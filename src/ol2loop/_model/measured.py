@@ -15,6 +15,7 @@ EFFECTIVE_MASSES = {1: 0.068, 2: 0.068}  # with which one loop of quarks gives t
 WIDTHS = {6: 1.42, Z: 2.4955, W: 2.085, HIGGS: 4.1e-3}
 COUPLINGS = {
     "alpha_s": 0.1180,
+    "alpha_s_flavours": 5,
     "mu": MASSES[Z],
     "fermi_constant": 1.1663788e-5,
     "alpha_mz": 1 / (137.035999 * (1 - 0.03150 - 0.02783)),  # with Δα of the leptons and of the hadrons

@@ -38,16 +38,17 @@ class Parameters:
     puts measured masses and widths there if its process needs them. A zero counts as given.
 
     `masses` and `widths`, in GeV, override single entries by PDG code. A given `alpha` is used as it is; without one it
-    follows from `ew_scheme`: "Gmu", "alpha0" or "alphaMZ"; or "auto", which is "alpha0" for a process in which each
-    power of α belongs to an external photon, and else "Gmu". `mu` is the renormalisation scale. `ckm` is the quark
-    mixing matrix, with rows u, c, t and columns d, s, b; by default the unit matrix. `yukawas` are masses that set the
-    Yukawa couplings in place of the fermions' own. One that differs from the mass is MS-bar at `mu`, unless
-    `yukawa_scales` gives it a scale of its own, or 0 for a pole mass. Without the `complex_mass_scheme`, widths are in
-    denominators only. `alpha_mz` is the α of the scheme "alphaMZ"; electroweak loops in "alpha0" take
-    Δα = 1 - alpha/alpha_mz.
+    follows from `ew_scheme`: "Gmu", "alpha0" or "alphaMZ"; or "auto", which is "alpha0" for a process whose powers of α
+    all belong to photons, and else "Gmu". α_s has the massless flavours, and the lightest `alpha_s_flavours`. `mu` is
+    the renormalisation scale. `ckm` is the quark mixing matrix, with rows u, c, t and columns d, s, b; by default the
+    unit matrix. `yukawas` are masses that set the Yukawa couplings in place of the fermions' own. One that differs from
+    the mass is MS-bar at `mu`, unless `yukawa_scales` gives it a scale of its own, or 0 for a pole mass. Without the
+    `complex_mass_scheme`, widths are in denominators only. `alpha_mz` is the α of the scheme "alphaMZ"; electroweak
+    loops in "alpha0" take Δα = 1 - alpha/alpha_mz.
     """
 
     alpha_s: float
+    alpha_s_flavours: int
     alpha: float
     mu: float
     masses: Mapping[int, float]
@@ -64,6 +65,7 @@ class Parameters:
         self,
         *,
         alpha_s: float = 0.1258086856923967,
+        alpha_s_flavours: int = 0,
         alpha: float | None = None,
         mu: float = 100.0,
         masses: Mapping[int, float] | None = None,
@@ -80,12 +82,15 @@ class Parameters:
             raise InputError(f"unknown ew_scheme {ew_scheme!r}: use one of {', '.join(EW_SCHEMES)}, {AUTO}")
         if not isinstance(complex_mass_scheme, bool):
             raise InputError(f"complex_mass_scheme is True or False, not {complex_mass_scheme!r}")
+        if isinstance(alpha_s_flavours, bool) or alpha_s_flavours not in (0, *QUARKS):
+            raise InputError(f"alpha_s_flavours is a whole number from 0 to {len(QUARKS)}, not {alpha_s_flavours!r}")
         masses, widths = _HEAVY | _by_code("mass", _MASSES, masses), _by_code("width", _MASSES, widths)
         own = {code: masses.get(code, 0.0) for code in QUARKS + CHARGED_LEPTONS}
         yukawas = {code: x for code, x in _by_code("Yukawa mass", own, yukawas).items() if x != masses.get(code)}
         scales = {code: x for code, x in _by_code("Yukawa scale", own, yukawa_scales).items() if x or code in yukawas}
         vars(self).update(
             alpha_s=positive_number("alpha_s", alpha_s),
+            alpha_s_flavours=int(alpha_s_flavours),
             mu=positive_number("mu", mu),
             masses=MappingProxyType(_MASSES | masses),
             widths=MappingProxyType(dict.fromkeys(_MASSES, 0.0) | widths),
@@ -103,6 +108,7 @@ class Parameters:
             "alpha": None if alpha is None else self.alpha,
             "alpha_mz": self.alpha_mz,
             "alpha_s": self.alpha_s,
+            "alpha_s_flavours": self.alpha_s_flavours or None,
             "ckm": [[[entry.real, entry.imag] for entry in row] for row in self.ckm] if self._has_mixing else None,
             "complex_mass_scheme": complex_mass_scheme,
             "ew_scheme": self.ew_scheme if alpha is None else None if ew_scheme == AUTO else ew_scheme,
@@ -165,6 +171,10 @@ class Parameters:
         """As if these had been given too."""
         entries = {kind: self._given.get(kind, {}) | changes[kind] for kind in changes.keys() & _BY_CODE}
         return type(self)(**self._given | changes | entries)
+
+    def _is_decoupled(self, code: int) -> bool:
+        """Whether a fermion's loops are left out of the running of α_s."""
+        return bool(self.masses.get(code)) and code > self.alpha_s_flavours
 
     def _yukawa_scale(self, code: int) -> float | None:
         """That of an MS-bar Yukawa mass, None if it is `mu`, and 0 for a pole mass."""

@@ -2,8 +2,8 @@
 
 Masses and fields are renormalised on shell, with complex masses where there are widths. A gauge coupling is MS-bar at
 mu for the massless flavours, and the massive ones are subtracted at zero momentum: that decouples heavy quarks from
-α_s, and makes α on-shell. A Yukawa mass is a pole mass, or MS-bar at mu or at a scale of its own. Constants are in
-units of e²/(16π²) or (g/√2)²/(16π²), times (4π)^ε/Γ(1-ε).
+α_s, unless `alpha_s_flavours` keeps them, and makes α on-shell. A Yukawa mass is a pole mass, or MS-bar at mu or at a
+scale of its own. Constants are in units of e²/(16π²) or (g/√2)²/(16π²), times (4π)^ε/Γ(1-ε).
 """
 
 from collections.abc import Collection, Mapping
@@ -90,7 +90,8 @@ def _constant(
         return Series(rational=1), []
     if name in ("g", f"Z{group.boson}"):
         ca, tf = group.casimir(group.boson), sum(map(group.index, loop_fermions), Fraction(0))
-        heavy = filter(parameters.masses.get, loop_fermions)
+        is_alpha_s = name == "g" and group.boson == GLUON
+        heavy = filter(parameters._is_decoupled if is_alpha_s else parameters.masses.get, loop_fermions)
         decoupling = [(2 * group.index(code) / 3, complex_mass2(parameters, code, mp)) for code in heavy]
         if name == "g":
             return Series(uv=(4 * tf - 11 * ca) / 6), decoupling
