@@ -49,6 +49,7 @@ def widths_of(amplitude):
         *((each, {}, "QCD") for each in ("g g -> H H", "u u~ -> H g", "u u~ -> W+ W-")),
         ("u u~ -> H g", {"order_ew": 3}, "EW"),
         ("e- e+ -> mu- mu+", {}, "QED"),
+        ("W+ -> e+ ve", {"loop_fermions": [11]}, "QED"),
         ("a a -> a a", {"exclude": WEAK}, "QED"),
         ("e- e+ -> ve ve~", {"exclude": ["W"]}, "QED"),
     ],
@@ -85,7 +86,7 @@ def test_two_loops_are_those_of_qed_where_one_loop_is_electroweak():
 
 
 def test_a_tree_is_given_whatever_its_loops_refuse():
-    amplitude = Amplitude("W+ -> e+ ve", Parameters(alpha=0.01, yukawas={6: 160}), loop_fermions=[11])
+    amplitude = Amplitude("W+ -> e+ ve", Parameters(alpha=0.01, yukawas={6: 160}))
     sine2 = 1 - (80.399 / 91.1876) ** 2
     assert amplitude.tree(point_of(amplitude)) == near(4 * math.pi * 0.01 / sine2 * 80.399**2 / 3, 1e-12)
 

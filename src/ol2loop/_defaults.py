@@ -13,7 +13,7 @@ from ._model.particles import CHARGED_LEPTONS, GLUON, HIGGS, PHOTON, QUARKS, WEA
 from ._model.process import Process
 from ._model.spectrum import Spectrum
 from ._phase_space.domain import Peak
-from ._plan.electroweak import as_mixed, is_blind_to_mixing
+from ._plan.electroweak import as_mixed, is_blind_to_mixing, missing_in_generations
 from ._plan.request import Request
 from ._plan.resonances import Resonance, propagators, resonances
 from ._plan.selection import Orders
@@ -116,7 +116,7 @@ class Setup:
         lowest = Orders(request).lowest()
         if lowest is None or (self.given_order is not None and self.given_order < lowest):
             return "QCD" if plain == "QCD" and self._is_induced_by_qcd(request) else "EW"
-        if plain == "QCD":
+        if plain == "QCD" or missing_in_generations(self.given_fermions or ()):
             return plain
         has_charge = any(particle(field).charge for field in fields)
         return "QED" if has_charge and W not in _in_trees(request) else "EW"

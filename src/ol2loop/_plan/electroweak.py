@@ -23,6 +23,11 @@ def check_electroweak(request: Request, parameters: Parameters) -> None:
         raise InputError(f"the electroweak loops of {request.process}{place} {problem}")
 
 
+def missing_in_generations(fermions: tuple[int, ...]) -> list[int]:
+    """The rest of each generation that these have a part of."""
+    return [code for codes in GENERATIONS if {*codes} & {*fermions} for code in codes if code not in fermions]
+
+
 def is_blind_to_mixing(request: Request) -> bool:
     """Whether the unit matrix gives the same electroweak loops as the request's quark mixing."""
     spectrum, legs = request.spectrum, set(map(abs, request.process.fields))
@@ -59,9 +64,8 @@ def _problem(request: Request, parameters: Parameters) -> str:
         return ""
     if running := [code for code, scale in parameters.yukawa_scales.items() if scale and parameters.yukawas[code]]:
         return f"need the Yukawa mass of {name_of(running[0])} to be its pole mass: leave its scale out"
-    for generation in GENERATIONS:
-        if 0 < len(missing := [code for code in generation if code not in request.loop_fermions]) < len(generation):
-            return f"are finite only with whole generations: add {' '.join(map(name_of, missing))} to loop_fermions"
+    if missing := missing_in_generations(request.loop_fermions):
+        return f"are finite only with whole generations: add {' '.join(map(name_of, missing))} to loop_fermions"
     if "ew_scheme" not in parameters._given and request.order_ew > request.is_mixed:  # else no charge is renormalised
         return (
             f"must know which alpha is 1/{1 / parameters.alpha:.6g}, to renormalise it: "
