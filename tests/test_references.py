@@ -29,6 +29,13 @@ def test_virtual_corrections_equal_madloop(case, integrals):
     assert {name: found[name] for name in expected} == pytest.approx(expected, rel=0, abs=1e-9 * scale)
 
 
+@pytest.mark.parametrize("case", reference_cases("one-loop-widths"))
+def test_electroweak_corrections_with_widths_equal_madloop(case):
+    found, expected = vars(amplitude_of(case).virtual(case["momenta"])), case["virtual"]
+    error = case.get("tolerance", 1e-7) * max(map(abs, expected.values()))
+    assert {name: found[name] for name in expected} == pytest.approx(expected, rel=0, abs=error)
+
+
 @pytest.mark.parametrize("case", reference_cases("one-loop-qcd", "madgraph-extra", having="loop_squared"))
 @each_way_to_integrate
 def test_loop_induced_processes_equal_madloop(case, integrals):
