@@ -54,6 +54,11 @@ void take_gil(void* state);
 int python_generation(void);     /* changes when the tasks are dropped */
 double* shared_conventions(void); /* NULL until Python runs */
 
+/* signals.c. Long work between the first two calls the third now and then. */
+void hold_signals(void);
+void release_signals(void);
+void admit_signals(void);
+
 /* scales.c. The first two give false if Python has to do it. */
 bool set_scale(const char* key, double value);
 bool get_scale(const char* key, double* value);

@@ -13,6 +13,7 @@ shared_library(
   'python.c',
   'scales.c',
   'settings.c',
+  'signals.c',
   has_fortran ? modules : [],
   c_args: ['-fvisibility=hidden', '-DOL2LOOP_VERSION="@0@"'.format(meson.project_version())],
   fortran_args: ['-frecursive'],

@@ -166,7 +166,9 @@ const double* evaluate(int id, query wanted, const double* pp, const double* giv
         if (!work) break;
         if (!given) read_conventions(conventions);
         take_momenta(id, pp, momenta);
+        if (task->allocates) hold_signals();
         status = task->run(task, given ? given : conventions, momenta, work, out = work + task->workspace);
+        if (task->allocates) release_signals();
     }
     if (status > TASK_DONE) explain(id, status, momenta);
     pthread_rwlock_unlock(&lock);

@@ -150,7 +150,7 @@ static void import_bridge(void) {
     for (char** folder = lines + FOLDERS; *folder; folder++)
         py.PyList_Append(py.PySys_GetObject("path"), py.PyUnicode_DecodeFSDefault(*folder));
     PyObject* module = py.PyImport_ImportModule("signal") ? py.PyImport_ImportModule("ol2loop._hosts.bridge") : NULL;
-    PyObject* pair = module ? py.PyObject_CallMethod(module, "connect", NULL) : NULL;
+    PyObject* pair = module ? py.PyObject_CallMethod(module, "connect", "K", (unsigned long long)admit_signals) : NULL;
     unsigned long long address;
     if (pair && py.PyArg_ParseTuple(pair, "OK", &bridge, &address)) conventions = (double*)address;
     else (void)CANNOT("%s cannot load ol2loop: %s", lines[INTERPRETER], exception_text());
@@ -196,10 +196,12 @@ bool ask(void* answer, size_t size, const char* method, const char* format, ...)
     va_start(arguments, format);
     pthread_mutex_lock(&mutex);
     is_in_python = true;
+    hold_signals();
     if (!bridge && !problem[0]) start();
     if (!problem[0] && !py.Py_IsInitialized()) (void)CANNOT("this program has shut its Python down");
     if (problem[0]) fail("%s", problem);
     bool is_done = !problem[0] && call(answer, size, method, format, arguments);
+    release_signals();
     is_in_python = false;
     pthread_mutex_unlock(&mutex);
     va_end(arguments);

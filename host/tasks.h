@@ -5,7 +5,8 @@
 #include <stddef.h>
 
 /* The settings that a task takes with each point are an array of doubles, which starts with the scales, and with
- * whether the host has set mureg by name. It ends with a count for each scale, of how often it was set for all threads. */
+ * whether the host has set mureg by name. It ends with a count for each scale, of how often it was set for all
+ * threads. */
 enum { ALPHA_S, ALPHA, MUREN, MUREG, SCALES, HAS_OWN_MUREG = SCALES, CONVENTIONS = 26, EPOCHS = CONVENTIONS - SCALES };
 
 /* The other statuses are those of _kernels/status.py. */
@@ -16,6 +17,7 @@ typedef struct task {
     int (*run)(const struct task*, const double* conventions, const double* momenta, double* work, double* out);
     size_t workspace, size;
     int shape[3]; /* what the host must know of it beforehand */
+    int allocates; /* as the integral libraries do */
 } task;
 
 typedef struct {

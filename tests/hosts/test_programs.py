@@ -123,7 +123,7 @@ def terminated(installation):
     ],
 )
 def test_a_signal_handler_may_finish_and_exit(terminated, job, threads, delay):
-    assert subprocess.run([terminated, job, str(threads), str(delay)], capture_output=True).returncode == 7
+    assert subprocess.run([terminated, job, str(threads), str(delay)], capture_output=True, timeout=200).returncode == 7
 
 
 def test_threads_of_a_python_host_may_call_with_the_gil_held(installation):

@@ -1,10 +1,13 @@
 """What libopenloops.so asks of Python. host/python.c calls `connect`, and then only `Bridge.reply`."""
 
 import ctypes
+import gc
 import os
 import re
 import struct
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -28,23 +31,34 @@ class _Outcome(Exception):
         self.error, self.line, self.answer = error, line, answer
 
 
-def connect() -> tuple["Bridge", int]:
-    bridge = Bridge()
+def connect(admit_signals: int) -> tuple["Bridge", int]:
+    """Takes the address of that function of host/signals.c."""
+    bridge = Bridge(ctypes.CFUNCTYPE(None)(admit_signals))
     return bridge, bridge.session.settings.conventions.ctypes.data
+
+
+@contextmanager
+def _now_and_then(action: Callable[[], object]) -> Iterator[None]:
+    """The garbage collector runs often while Python plans, and never inside malloc."""
+    gc.callbacks.append(callback := lambda *_: action())
+    try:
+        yield
+    finally:
+        gc.callbacks.remove(callback)
 
 
 class Bridge:
     """Each method gives the bytes that the library copies to its caller, or None."""
 
-    def __init__(self) -> None:
-        self.session, self._fatality = Session(), FATAL
+    def __init__(self, admit_signals: Callable[[], object]) -> None:
+        self.session, self._fatality, self._admit_signals = Session(), FATAL, admit_signals
         self._order = blha.Order(self.session)
         self._said: set[object] = set()
 
     def reply(self, method: str, arguments: tuple[Any, ...]) -> tuple[int, int, bytes, bytes]:
         """The error, the generation of the tasks, lines for standard error, and the answer. It never raises."""
         error, line, answer = NO_ERROR, "", b""
-        with warnings.catch_warnings(record=True) as caught:
+        with warnings.catch_warnings(record=True) as caught, _now_and_then(self._admit_signals):
             warnings.simplefilter("always")
             try:
                 answer = getattr(self, method)(*(os.fsdecode(x) if isinstance(x, bytes) else x for x in arguments))

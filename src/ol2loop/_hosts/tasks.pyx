@@ -21,6 +21,7 @@ cdef extern from "tasks.h":
         int (*run)(const task*, const double*, const double*, double*, double*) noexcept nogil
         size_t workspace, size
         int shape[3]
+        bint allocates
 
     ctypedef struct loop_values:
         double accuracy, tree, r2
@@ -161,7 +162,7 @@ cdef class Task:
         self.owners, b.inputs = (owners, places, weights), <dict>b.inputs | inputs
         b.entries, b.rows, b.columns, b.weights = len(weights), &places[0, 0], &places[1, 0], &weights[0]
         b.header.size, b.header.workspace = 1 + size, b.inputs.arena + b.inputs.values + 1
-        b.header.shape = shape
+        b.header.shape, b.header.allocates = shape, b.inputs.rescue != 0
         if source == "terms":
             b.header.run = run_terms
             b.header.workspace += sizeof(Cursor) // sizeof(double) + 1

@@ -33,7 +33,6 @@ int main(int, char** arguments) {
     timer_t timer;
     pthread_t thread;
     job = arguments[1];
-    alarm(100); /* a hang ends with this signal */
     signal(SIGTERM, terminate);
     atexit(ol_finish);
     if (strcmp(job, "planning") != 0) id = ol_register_process("u u~ -> t t~", 11);
