@@ -13,7 +13,7 @@ kernels = 'src/ol2loop/_kernels'
 kernel_sources = ['kernels.pyx', 'double_double.h', 'lanes.h', 'real.h']
 foreach part : [
   'interface', 'numbers', 'kinematics', 'points', 'blocks', 'openloops', 'machine', 'trees', 'integrands', 'dipoles',
-  'oneloop', 'rescue',
+  'watch', 'oneloop', 'accuracy', 'results', 'rescue',
 ]
   kernel_sources += part + '.pxi'
 endforeach

@@ -4,7 +4,7 @@ module ol2loop_api
                                           c_null_ptr, c_ptr
    use ol2loop_collier, only: load_collier
    use ol2loop_conventions, only: bad_input, complex_nan, count_monomials, is_valid_size, library_collier, &
-                                  library_oneloop, library_precise_oneloop
+                                  library_oneloop, library_precise_flow, library_precise_oneloop
    use ol2loop_integration_real64, only: integrate
    use ol2loop_lowering, only: lower_rank, part_type
    use ol2loop_memo_real64, only: memo_type
@@ -24,7 +24,9 @@ contains
       if (.not. c_associated(path)) return
       if (library == library_collier) status = load_collier(path)
       if (library == library_oneloop) status = load_oneloop(path, needs_precision=.false.)
-      if (library == library_precise_oneloop) status = load_oneloop(path, needs_precision=.true.)
+      if (any(library == [library_precise_oneloop, library_precise_flow])) then
+         status = load_oneloop(path, needs_precision=.true.)
+      end if
    end function ol2loop_load_library
 
    integer(c_int) function ol2loop_tensor_integrals(n, rank, offsets, invariants, masses2, mu2, values, errors) &
@@ -35,9 +37,12 @@ contains
       real(c_double), value :: mu2
       complex(c_double_complex), intent(out) :: values(4, count_monomials(rank))
       real(c_double), intent(out) :: errors(count_monomials(rank))
+      type(memo_type) :: memo
       status = bad_input
       if (.not. is_valid_size(n, rank)) return
-      call get_tensor_integrals(offsets, invariants, masses2, rank, mu2, values, errors, status)
+      memo%library = library_collier
+      memo%mu2 = mu2
+      call get_tensor_integrals(memo, offsets, invariants, masses2, rank, values, errors, status)
    end function ol2loop_tensor_integrals
 
    type(c_ptr) function ol2loop_new_scalars(library, mu2) result(scalars) bind(c)
@@ -77,18 +82,20 @@ contains
    end function ol2loop_recursive_integrals
 
    integer(c_int) function ol2loop_integrate(scalars, n, rank, qtilde2_power, offsets, invariants, masses2, numerator, &
-                                             series) result(status) bind(c)
+                                             series, error) result(status) bind(c)
       type(c_ptr), value :: scalars
       integer(c_int), value :: n, rank, qtilde2_power
       real(c_double), intent(in) :: offsets(0:3, n), invariants(n, n)
       complex(c_double_complex), intent(in) :: masses2(n), numerator(count_monomials(rank))
       complex(c_double_complex), intent(out) :: series(4)
+      real(c_double), intent(out) :: error
       type(memo_type), pointer :: memo
       series = complex_nan
+      error = 0
       status = bad_input
       if (.not. (c_associated(scalars) .and. is_valid_size(n, rank))) return
       call c_f_pointer(scalars, memo)
-      call integrate(memo, offsets, invariants, masses2, rank, qtilde2_power, numerator, series, status)
+      call integrate(memo, offsets, invariants, masses2, rank, qtilde2_power, numerator, series, error, status)
    end function ol2loop_integrate
 
    integer(c_int) function ol2loop_lower_rank(offsets, invariants, masses2, rows, spectators, is_complex, open_loop, &

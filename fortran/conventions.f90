@@ -3,10 +3,12 @@ module ol2loop_conventions
    use, intrinsic :: iso_fortran_env, only: dp => real64, int64, qp => real128
    implicit none(type, external)
    private
-   public :: dp, qp, count_monomials, is_finite, is_valid_loop, is_valid_scale, is_valid_size
+   public :: dp, qp, count_monomials, is_finite, is_valid_loop, is_valid_scale, is_valid_size, size_of
 
    integer, parameter, public :: max_denominators = 6
    integer, parameter, public :: library_collier = 0, library_oneloop = 1, library_precise_oneloop = 2
+   !> As the one before, but with the mass flow for each integral that it can give
+   integer, parameter, public :: library_precise_flow = 3
 
    !> Places in a Laurent series.
    integer, parameter, public :: finite_part = 1, single_pole = 2, double_pole = 3, uv_pole = 4
@@ -14,6 +16,8 @@ module ol2loop_conventions
    integer, parameter, public :: success = 0, bad_input = 1, not_loaded = 2, library_failed = 3, inaccurate = 4, &
                                  reduction_failed = 5
 
+   !> The relative error of a result that has lost no digit
+   real(dp), parameter, public :: rounding = 2*epsilon(1.0_dp)
    real(dp), parameter, public :: pi = acos(-1.0_dp)
    real(dp), parameter, public :: nan = transfer(-1_int64, 1.0_dp)
    complex(dp), parameter, public :: complex_nan = (nan, nan)
@@ -62,5 +66,11 @@ contains
       complex(qp), intent(in) :: z
       is_finite_precise = is_finite_complex(cmplx(z, kind=dp))
    end function is_finite_precise
+
+   !> A modulus that is quick, and too large by √2 at most.
+   elemental real(dp) function size_of(z)
+      complex(dp), intent(in) :: z
+      size_of = abs(z%re) + abs(z%im)
+   end function size_of
 
 end module ol2loop_conventions

@@ -17,7 +17,8 @@
 extern "C" {
 #endif
 
-enum ol2loop_library { OL2LOOP_COLLIER = 0, OL2LOOP_ONELOOP = 1, OL2LOOP_PRECISE_ONELOOP = 2 };
+/* The last is the one before it, but takes each finite triangle and box from the mass flow. */
+enum ol2loop_library { OL2LOOP_COLLIER = 0, OL2LOOP_ONELOOP = 1, OL2LOOP_PRECISE_ONELOOP = 2, OL2LOOP_PRECISE_FLOW = 3 };
 
 enum ol2loop_status {
     OL2LOOP_SUCCESS = 0,
@@ -46,17 +47,18 @@ int ol2loop_recursive_integrals(void* scalars, int n, int rank, const double* of
                                 const double* masses2, double* values, double* errors);
 
 /* The Laurent series for the complex numerator[monomial] times (q~^2)^qtilde2_power, by reduction to scalars.
- * The power is 0 or 1. */
+ * The power is 0 or 1. `error` is what the errors of the scalar integrals add to the finite part. */
 int ol2loop_integrate(void* scalars, int n, int rank, int qtilde2_power, const double* offsets,
-                      const double* invariants, const double* masses2, const double* numerator, double* result);
+                      const double* invariants, const double* masses2, const double* numerator, double* result,
+                      double* error);
 
-/* The same in quadruple precision, with OL2LOOP_PRECISE_ONELOOP. Each number in an array is a pair of doubles that add
- * up to it. */
+/* The same in quadruple precision, with one of the last two libraries. Each number in an array is a pair of doubles
+ * that add up to it. */
 void* ol2loop_precise_new_scalars(int library, double mu2);
 void ol2loop_precise_free_scalars(void* scalars);
 int ol2loop_precise_integrate(void* scalars, int n, int rank, int qtilde2_power, const double* offsets,
                               const double* invariants, const double* masses2, const double* numerator,
-                              double* result);
+                              double* result, double* error);
 
 /* Rewrites the real rank-2 polynomials open_loop[rows][spectators][15] over four denominators as linear ones, and
  * adds these to the leading entries of targets[k][rows][spectators][widths[k]]:

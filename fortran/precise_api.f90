@@ -32,20 +32,21 @@ contains
    end subroutine ol2loop_precise_free_scalars
 
    integer(c_int) function ol2loop_precise_integrate(scalars, n, rank, qtilde2_power, offsets, invariants, masses2, &
-                                                     numerator, series) result(status) bind(c)
+                                                     numerator, series, error) result(status) bind(c)
       type(c_ptr), value :: scalars
       integer(c_int), value :: n, rank, qtilde2_power
       real(c_double), intent(in) :: offsets(2, 4, n), invariants(2, n, n), masses2(2, 2, n)
       real(c_double), intent(in) :: numerator(2, 2, count_monomials(rank))
-      real(c_double), intent(out) :: series(2, 2, 4)
+      real(c_double), intent(out) :: series(2, 2, 4), error(2)
       type(memo_type), pointer :: memo
       complex(qp) :: total(4)
       series = nan
+      error = 0
       status = bad_input
       if (.not. (c_associated(scalars) .and. is_valid_size(n, rank))) return
       call c_f_pointer(scalars, memo)
       call integrate(memo, joined(offsets), joined(invariants), complexes(joined(masses2)), rank, qtilde2_power, &
-                     complexes(joined(numerator)), total, status)
+                     complexes(joined(numerator)), total, error(1), status)
       series(1, 1, :) = real(total, dp)
       series(1, 2, :) = real(aimag(total), dp)
       series(2, 1, :) = real(real(total, qp) - series(1, 1, :), dp)

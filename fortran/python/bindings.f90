@@ -8,13 +8,14 @@ module ol2loop_bindings
 contains
 
    subroutine scalar_integral(library, invariants, masses2, mu2, series, status)
-      use ol2loop_scalar, only: get_scalar_integral
+      use ol2loop_checked, only: get_scalar_integral
       integer, intent(in) :: library
       real(dp), intent(in) :: invariants(:, :), mu2
       complex(dp), intent(in) :: masses2(:)
       complex(dp), intent(inout) :: series(4)
       integer, intent(out) :: status
-      call get_scalar_integral(library, invariants, masses2, mu2, series, status)
+      real(dp) :: error
+      call get_scalar_integral(library, invariants, masses2, mu2, series, error, status)
    end subroutine scalar_integral
 
    subroutine tensor_integrals(offsets, invariants, masses2, rank, mu2, values, errors, status)

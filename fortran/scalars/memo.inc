@@ -9,6 +9,7 @@ integer, parameter :: first_capacity = 64, n_buckets = 509
 type :: entry_type
    real(wp) :: key(key_size)
    complex(wp) :: series(4)
+   real(dp) :: error
    integer :: status
    !> The entry that came into the same bucket before this one, or 0
    integer :: previous
@@ -24,13 +25,15 @@ end type memo_type
 contains
 
 !> The scalar integral of some of a loop's denominators.
-subroutine look_up(memo, invariants, masses2, members, series, status)
+subroutine look_up(memo, invariants, masses2, members, series, error, status)
    type(memo_type), intent(inout) :: memo
    real(wp), intent(in) :: invariants(:, :)
    complex(wp), intent(in) :: masses2(:)
    !> One to four denominators, in the order of the loop
    integer, intent(in) :: members(:)
    complex(wp), intent(out) :: series(4)
+   !> Absolute, of the finite part
+   real(dp), intent(out) :: error
    integer, intent(out) :: status
    real(wp) :: key(key_size)
    integer :: order(size(members)), bucket, i
@@ -42,14 +45,15 @@ subroutine look_up(memo, invariants, masses2, members, series, status)
       if (all(memo%entries(i)%key == key)) then
          series = memo%entries(i)%series
          status = memo%entries(i)%status
+         error = memo%entries(i)%error
          return
       end if
       i = memo%entries(i)%previous
    end do
    ! Evaluating in the chosen order makes the rounding independent of which variant was asked for first.
    call get_scalar_integral(memo%library, invariants(order, order) + 0, masses2(order) + (0, 0), memo%mu2, series, &
-                            status)
-   call remember(memo, bucket, entry_type(key, series, status, memo%latest(bucket)))
+                            error, status)
+   call remember(memo, bucket, entry_type(key, series, error, status, memo%latest(bucket)))
 end subroutine look_up
 
 !> The rotation or reflection with the smallest key.

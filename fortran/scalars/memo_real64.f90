@@ -2,8 +2,8 @@
 module ol2loop_memo_real64
    use, intrinsic :: iso_fortran_env, only: wp => real64
    use, intrinsic :: iso_fortran_env, only: int64
+   use ol2loop_checked, only: get_scalar_integral
    use ol2loop_conventions, only: dp
-   use ol2loop_scalar, only: get_scalar_integral
    implicit none(type, external)
    private
 

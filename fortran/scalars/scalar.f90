@@ -1,18 +1,18 @@
-!> The Laurent series of one scalar integral, from either library.
+!> The Laurent series of one scalar integral, as either library gives it.
 module ol2loop_scalar
    use ol2loop_collier, only: evaluate_collier
    use ol2loop_conventions, only: bad_input, complex_nan, double_pole, dp, finite_part, is_finite, is_valid_loop, &
-                                  is_valid_scale, library_collier, library_failed, library_oneloop, &
-                                  library_precise_oneloop, qp, single_pole, success, uv_pole
+                                  is_valid_scale, library_collier, library_failed, library_oneloop, qp, single_pole, &
+                                  success, uv_pole
    use ol2loop_infrared, only: get_infrared_poles
    use ol2loop_oneloop, only: evaluate_oneloop, evaluate_oneloop_precisely
    implicit none(type, external)
    private
-   public :: get_scalar_integral
+   public :: get_from_library
 
-   interface get_scalar_integral
+   interface get_from_library
       module procedure get_in_real64, get_in_real128
-   end interface get_scalar_integral
+   end interface get_from_library
 
    real(dp), parameter :: no_offsets(0:3, 4) = 0
 
@@ -44,17 +44,14 @@ contains
       if (status /= success) series = complex_nan
    end subroutine get_in_real64
 
-   !> The caller has checked the loop.
-   subroutine get_in_real128(library, invariants, masses2, mu2, series, status)
-      integer, intent(in) :: library
+   !> From OneLOop. The caller has checked the loop.
+   subroutine get_in_real128(invariants, masses2, mu2, series, status)
       real(qp), intent(in) :: invariants(:, :), mu2
       complex(qp), intent(in) :: masses2(:)
       complex(qp), intent(out) :: series(4)
       integer, intent(out) :: status
 
       series = 0
-      status = bad_input
-      if (library /= library_precise_oneloop) return
       if (size(masses2) == 1) series(uv_pole) = masses2(1)
       if (size(masses2) == 2) series(uv_pole) = 1
       call evaluate_oneloop_precisely(invariants, masses2, mu2, series(finite_part:double_pole), status)

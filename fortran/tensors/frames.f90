@@ -2,10 +2,10 @@
 !>
 !> With k = q + p_0 and r_i = p_i - p_0, the part of k in the span of the r_i is kappa + sum_j u_j D_j.
 module ol2loop_frames
-   use ol2loop_conventions, only: dp, max_denominators
+   use ol2loop_conventions, only: dp, max_denominators, size_of
    implicit none(type, external)
    private
-   public :: frame_type, new_frame, size_of
+   public :: frame_type, new_frame
 
    real(dp), parameter, public :: metric(0:3) = [1, -1, -1, -1]
 
@@ -20,7 +20,7 @@ module ol2loop_frames
       complex(dp) :: delta, weights(max_denominators)
       !> The size of the terms of Delta
       real(dp) :: delta_size
-      !> By how much rounding in the invariants is magnified
+      !> By how much rounding in the invariants and offsets is magnified
       real(dp) :: condition
    end type frame_type
 
@@ -33,7 +33,7 @@ contains
       complex(dp), intent(in) :: masses2(max_denominators)
       type(frame_type), intent(out) :: frame
       logical, intent(out) :: is_regular
-      real(dp) :: gram(5, 5), inverse(4, 4), r(0:3, 4), dual(0:3), along(4)
+      real(dp) :: gram(5, 5), inverse(4, 4), r(0:3, 4), dual(0:3), along(4), highest, mismatch
       complex(dp) :: f(5), x(4)
       integer :: d, i, j, origin
 
@@ -60,6 +60,9 @@ contains
       frame%delta_size = size_of(masses2(origin))
       frame%weights(1) = 0.5_dp
       frame%condition = 1
+      ! Rounding in the offsets is that of their largest component, however small the r_i and their invariants are.
+      mismatch = 0
+      highest = maxval(abs(offsets(0, members)))
       do i = 1, d
          dual = 0
          x(i) = 0
@@ -67,6 +70,7 @@ contains
             dual = dual + inverse(j, i)*r(:, j)
             x(i) = x(i) + cmplx(inverse(j, i)*f(j)%re, inverse(j, i)*f(j)%im, dp)
             frame%condition = frame%condition + abs(inverse(j, i))*(abs(gram(j, i)) + abs(gram(i, i)))
+            mismatch = max(mismatch, abs(inverse(j, i))*highest*maxval(abs(r(:, j))))
          end do
          frame%centre = frame%centre + cmplx(dual*(f(i)%re/2), dual*(f(i)%im/2), dp)
          frame%normals(:, 1 + i) = dual/2
@@ -79,6 +83,7 @@ contains
          frame%delta = frame%delta + frame%weights(1 + i)*f(i)
          frame%delta_size = frame%delta_size + size_of(frame%weights(1 + i))*size_of(f(i))
       end do
+      frame%condition = max(frame%condition, mismatch)
       if (n < 6) return
 
       ! r_5 lies in the span too, which makes D_5 a sum of the other denominators and a constant.
@@ -124,10 +129,5 @@ contains
       is_regular = abs(determinant) > 0
       if (is_regular) inverse(:n, :n) = inverse(:n, :n)*(1/determinant)
    end subroutine invert
-
-   elemental real(dp) function size_of(z)
-      complex(dp), intent(in) :: z
-      size_of = abs(z%re) + abs(z%im)
-   end function size_of
 
 end module ol2loop_frames

@@ -5,7 +5,7 @@
 !> (p_i - p_j)^2 = 0 are collinear. They contribute -1/eps times the rest of the integrand, averaged over the line from
 !> q = -p_i to -p_j, less the singularities at its ends, which the soft triangles already hold.
 module ol2loop_infrared
-   use ol2loop_conventions, only: count_monomials, dp, max_denominators, pi
+   use ol2loop_conventions, only: count_monomials, dp, max_denominators, pi, size_of
    use ol2loop_monomials, only: evaluate_on_line
    implicit none(type, external)
    private
@@ -195,10 +195,5 @@ contains
          log_below = log(z)
       end if
    end function log_below
-
-   elemental real(dp) function size_of(z)
-      complex(dp), intent(in) :: z
-      size_of = abs(z%re) + abs(z%im)
-   end function size_of
 
 end module ol2loop_infrared

@@ -2,8 +2,8 @@
 !>
 !> W_l[m] is (-1/2)^l times the integral of a monomial m in D + 2l dimensions.
 module ol2loop_recursion
-   use ol2loop_conventions, only: dp, max_denominators, reduction_failed, success
-   use ol2loop_frames, only: frame_type, metric, new_frame, size_of
+   use ol2loop_conventions, only: dp, max_denominators, reduction_failed, rounding, size_of, success
+   use ol2loop_frames, only: frame_type, metric, new_frame
    use ol2loop_memo_real64, only: look_up, memo_type
    use ol2loop_monomials, only: cofactors, exponents, first_factors, quotients, up_to
    implicit none(type, external)
@@ -12,8 +12,6 @@ module ol2loop_recursion
 
    !> A Laurent series is 8 reals: the complex finite part, 1/eps_IR, 1/eps_IR^2 and 1/eps_UV.
    integer, parameter :: width = 8, top_level = 2
-   !> The relative error that a scalar integral is taken to have at least
-   real(dp), parameter :: rounding = 2*epsilon(1.0_dp)
 
    !> A set of the loop's denominators. W_l[m] is in column starts(l) + m of the table.
    type :: set_type
@@ -63,12 +61,10 @@ contains
             end do
             if (set%ranks(0) < 0) cycle
             if (count <= 4) then
-               call look_up(memo, given_invariants, given_masses2, members(:count), scalar, status)
+               call look_up(memo, given_invariants, given_masses2, members(:count), scalar, set%errors(0, 0), status)
                if (status /= success) return
                table(1::2, set%starts(0) + 1) = scalar%re
                table(2::2, set%starts(0) + 1) = scalar%im
-               set%errors(0, 0) = rounding*maxval(abs(table(:, set%starts(0) + 1))) &
-                                  *loss_of(count, members, invariants, masses2)
                if (set%ranks(0) == 0 .and. set%ranks(1) < 0) cycle
             end if
          end associate
@@ -90,29 +86,6 @@ contains
          errors = whole%errors(:rank, 0)
       end associate
    end subroutine recur
-
-   !> With masses, both libraries' triangles and boxes lose digits where their scales lie far apart: up to a thousandth
-   !> of the ratio was seen, as for an electron beside a Z.
-   pure real(dp) function loss_of(count, members, invariants, masses2) result(loss)
-      integer, intent(in) :: count, members(count)
-      real(dp), intent(in) :: invariants(max_denominators, max_denominators)
-      complex(dp), intent(in) :: masses2(max_denominators)
-      real(dp) :: scale, smallest, largest
-      integer :: i, j
-
-      loss = 1
-      if (count < 3 .or. all(masses2(members) == 0)) return
-      smallest = huge(scale)
-      largest = 0
-      do i = 1, count
-         do j = 1, i
-            scale = merge(size_of(masses2(members(i))), abs(invariants(members(j), members(i))), i == j)
-            largest = max(largest, scale)
-            if (scale > 0) smallest = min(smallest, scale)
-         end do
-      end do
-      loss = max(loss, largest/smallest/100)
-   end function loss_of
 
    !> The highest degree that is needed of W_level, for so many of the n denominators; -1 for none.
    pure integer function rank_at(n, rank, count, level)

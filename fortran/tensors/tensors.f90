@@ -1,12 +1,13 @@
 !> Laurent series of tensor integrals, from Collier or from our recursion.
 module ol2loop_tensors
    use, intrinsic :: iso_c_binding, only: c_f_pointer, c_loc
+   use ol2loop_checked, only: is_delicate
    use ol2loop_collier, only: evaluate_collier
    use ol2loop_conventions, only: bad_input, complex_nan, count_monomials, double_pole, dp, finite_part, is_finite, &
                                   is_valid_loop, is_valid_scale, library_collier, library_failed, nan, &
-                                  reduction_failed, single_pole, success, uv_pole
+                                  reduction_failed, rounding, single_pole, size_of, success, uv_pole
    use ol2loop_infrared, only: get_infrared_poles
-   use ol2loop_memo_real64, only: memo_type
+   use ol2loop_memo_real64, only: look_up, memo_type
    use ol2loop_monomials, only: degrees, shift_integrals, up_to
    use ol2loop_recursion, only: recur
    implicit none(type, external)
@@ -15,22 +16,31 @@ module ol2loop_tensors
 
    !> The recursion leaves an integral to Collier if the error of its highest degree is this large a part of it.
    real(dp), parameter :: tolerance = 1.0e-11_dp
+   !> So many times its own error, the recursion may differ from Collier.
+   real(dp), parameter :: leeway = 3
 
 contains
 
    !> The caller has checked the number of denominators and the rank.
-   subroutine get_tensor_integrals(offsets, invariants, masses2, rank, mu2, values, errors, status)
-      real(dp), intent(in) :: offsets(0:, :), invariants(:, :), mu2
+   subroutine get_tensor_integrals(memo, offsets, invariants, masses2, rank, values, errors, status)
+      !> The scalar integrals that Collier's tensors are checked against
+      type(memo_type), intent(inout) :: memo
+      real(dp), intent(in) :: offsets(0:, :), invariants(:, :)
       complex(dp), intent(in) :: masses2(:)
       integer, intent(in) :: rank
       complex(dp), intent(out) :: values(4, count_monomials(rank))
       !> Absolute errors of the finite parts
       real(dp), intent(out) :: errors(count_monomials(rank))
       integer, intent(out) :: status
+      real(dp) :: mu2
 
+      mu2 = memo%mu2
       status = bad_input
       if (is_valid_loop(offsets, invariants, masses2) .and. is_valid_scale(mu2)) call evaluate()
       if (status == success) then
+         if (has_delicate_part(invariants, masses2)) then
+            call check_by_recursion(memo, offsets, invariants, masses2, rank, values, errors)
+         end if
          if (all(is_finite(values)) .and. all(is_finite(errors))) return
          status = library_failed
       end if
@@ -72,6 +82,50 @@ contains
       end subroutine probe_pole
 
    end subroutine get_tensor_integrals
+
+   !> Collier's estimate takes its scalar integrals to be right to rounding. Where they may not be, the recursion's lower
+   !> degrees, which keep the most digits, show by how much that estimate falls short.
+   subroutine check_by_recursion(memo, offsets, invariants, masses2, rank, values, errors)
+      type(memo_type), intent(inout) :: memo
+      real(dp), intent(in) :: offsets(0:, :), invariants(:, :)
+      complex(dp), intent(in) :: masses2(:)
+      integer, intent(in) :: rank
+      complex(dp), intent(inout) :: values(4, up_to(rank))
+      real(dp), intent(inout) :: errors(up_to(rank))
+      real(dp) :: own(8, up_to(rank)), own_errors(0:rank), shortfall, excess
+      integer :: status, m
+
+      call recur(memo, size(masses2), rank, offsets, invariants, masses2, own, own_errors, status)
+      shortfall = 1
+      do m = 2, merge(up_to(rank), 0, status == success)
+         excess = size_of(values(finite_part, m) - cmplx(own(1, m), own(2, m), dp)) - leeway*own_errors(degrees(m))
+         if (excess > shortfall*errors(m)) shortfall = excess/max(errors(m), rounding*excess)
+         errors(m) = shortfall*errors(m)
+      end do
+      if (size(masses2) <= 4) then
+         call look_up(memo, invariants, masses2, [(m, m=1, size(masses2))], values(:, 1), errors(1), status)
+      else if (status == success) then
+         excess = size_of(values(finite_part, 1) - cmplx(own(1, 1), own(2, 1), dp)) - leeway*own_errors(0)
+         errors(1) = max(errors(1), excess)
+      end if
+   end subroutine check_by_recursion
+
+   !> Whether any triangle or box of the loop is beyond what Collier does safely.
+   pure logical function has_delicate_part(invariants, masses2)
+      real(dp), intent(in) :: invariants(:, :)
+      complex(dp), intent(in) :: masses2(:)
+      integer :: lines(size(masses2)), members(4), mask, n, i
+
+      lines = [(i, i=1, size(masses2))]
+      has_delicate_part = .false.
+      do mask = 7, 2**size(masses2) - 1
+         n = popcnt(mask)
+         if (n < 3 .or. n > 4) cycle
+         members(:n) = pack(lines, btest(mask, lines - 1))
+         has_delicate_part = is_delicate(invariants(members(:n), members(:n)), masses2(members(:n)))
+         if (has_delicate_part) return
+      end do
+   end function has_delicate_part
 
    !> With an infrared pole and a mass far above the invariants, Collier has relative errors that it does not estimate.
    !> This bounds those that were seen in muon decay, down to MeV energies and to small angles.
@@ -125,13 +179,15 @@ contains
       subroutine ask_collier()
          complex(dp) :: others(4, size(errors))
          real(dp) :: other_errors(size(errors))
-         integer :: other_status
+         integer :: other_status, m
 
-         call get_tensor_integrals(offsets, invariants, masses2, rank, memo%mu2, others, other_errors, other_status)
+         call get_tensor_integrals(memo, offsets, invariants, masses2, rank, others, other_errors, other_status)
          if (other_status /= success) return
-         if (status == success .and. other_errors(size(errors)) >= errors(size(errors))) return
-         values = others
-         errors = other_errors
+         do m = 1, size(errors)
+            if (status == success .and. other_errors(m) >= errors(m)) cycle
+            values(:, m) = others(:, m)
+            errors(m) = other_errors(m)
+         end do
          status = success
       end subroutine ask_collier
 

@@ -1,19 +1,26 @@
 """Spreads work over threads. They live for one call, and the kernels run without the GIL."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
 from itertools import islice
 from time import perf_counter
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 _AHEAD = 3  # results that each thread may have waiting
-_SAMPLE = 64  # one point in so many tells how long a batch takes
+_SAMPLE, _LARGEST_SAMPLE = 64, 256  # one point in so many tells how long a batch takes
 _SHORTEST, _LONGEST = 1e-3, 0.05  # seconds of work that a thread is given at once
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Tick = Callable[[float], object]
+"""Is told how many points are done, with the part of the next one. It stops the work by raising."""
+
+
+def ignore(done: float) -> None:
+    pass
 
 
 def available_cores() -> int:
@@ -45,15 +52,50 @@ def in_order(work: Callable[[Item], Result], items: Iterable[Item], threads: int
             pool.shutdown(wait=False, cancel_futures=True)
 
 
-def in_pieces(work: Callable[[slice], Result], count: int, threads: int) -> list[Result]:
-    """The results for slices that cover range(count). The first runs alone, since it may have to plan."""
-    if threads == 1 or count < 3:
-        return [work(slice(count))]
-    start, sample = perf_counter(), -(-count // _SAMPLE)
-    first = work(slice(sample))
-    seconds = (perf_counter() - start) * (count - sample) / sample
-    if seconds < 4 * _SHORTEST:
-        return [first, work(slice(sample, count))]
-    pieces = threads * max(round(seconds / threads / _LONGEST), min(round(seconds / threads / _SHORTEST), 8), 1)
-    size = -(-(count - sample) // pieces)
-    return [first, *in_order(work, (slice(at, at + size) for at in range(sample, count, size)), threads)]
+def in_pieces(work: Callable[[slice, Tick], Result], count: int, threads: int, progress: Tick = ignore) -> list[Result]:
+    """The results for slices that cover range(count). Each is short, or calls its tick, so Ctrl-C is seen soon."""
+    pieces = _Pieces(work, count, threads, progress)
+    results = []
+    try:
+        for piece, result in pieces.results():
+            results.append(result)
+            progress(piece.stop)
+    finally:
+        pieces.is_abandoned = True
+    return results
+
+
+class _Pieces(Generic[Result]):
+    def __init__(self, work: Callable[[slice, Tick], Result], count: int, threads: int, progress: Tick) -> None:
+        self._work, self._count, self._threads, self._progress = work, count, threads, progress
+        self._caller, self._seconds_a_point, self.is_abandoned = threading.get_ident(), 0.0, False
+
+    def results(self) -> Iterator[tuple[slice, Result]]:
+        """The first piece runs alone, since it may have to plan."""
+        sample = self._count if self._count < 3 else min(-(-self._count // _SAMPLE), _LARGEST_SAMPLE)
+        yield self._timed(slice(0, sample))
+        if self._threads == 1 or self._seconds_a_point * (self._count - sample) < 4 * _SHORTEST:
+            yield from map(self._timed, self._slices(sample, _LONGEST))
+        else:
+            share = self._seconds_a_point * (self._count - sample) / (8 * self._threads)
+            slices = self._slices(sample, min(max(share, _SHORTEST), _LONGEST))
+            yield from in_order(self._timed, slices, self._threads)
+
+    def _slices(self, start: int, seconds: float) -> Iterator[slice]:
+        """Each is cut when it is asked for, by the pace of the last one."""
+        while start < self._count:
+            stop = min(start + max(int(seconds / self._seconds_a_point), 1), self._count)
+            yield slice(start, stop)
+            start = stop
+
+    def _timed(self, piece: slice) -> tuple[slice, Result]:
+        def tick(done: float) -> None:
+            if self.is_abandoned:
+                raise CancelledError
+            if threading.get_ident() == self._caller:
+                self._progress(piece.start + done)
+
+        start = perf_counter()
+        result = self._work(piece, tick)
+        self._seconds_a_point = max(perf_counter() - start, 1e-7) / max(piece.stop - piece.start, 1)
+        return piece, result

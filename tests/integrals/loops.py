@@ -97,7 +97,7 @@ def c_integrate(library, mu2, integrands, qtilde2_power=0):
     results = []
     for loop, rank, numerator in integrands:
         series = np.zeros(4, complex)
-        arguments = (len(loop.masses2), rank, qtilde2_power, *loop, np.array(numerator, complex), series)
+        arguments = (len(loop.masses2), rank, qtilde2_power, *loop, np.array(numerator, complex), series, np.zeros(1))
         results.append((call(points.integrate, ctypes.c_int, memo, *arguments), series))
     call(points.free_scalars, None, memo)
     return results

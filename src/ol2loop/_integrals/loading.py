@@ -32,12 +32,13 @@ class _Library(NamedTuple):
     package: str
 
 
-PRECISE = "precise oneloop"
+PRECISE, PRECISE_FLOW = "precise oneloop", "precise mass flow"
 _MEMO_FUNCTIONS = ("new_scalars", "free_scalars", "integrate")
 _LIBRARIES = {
     "collier": _Library(0, "Collier", "libcollier.so", "collier"),
     "oneloop": _Library(1, "OneLOop", "libavh_olo.so", "oneloop"),
     PRECISE: _Library(2, "OneLOop with quadruple precision", "libavh_olo.so", "oneloop"),
+    PRECISE_FLOW: _Library(3, "OneLOop with quadruple precision", "libavh_olo.so", "oneloop"),
 }
 
 
@@ -48,9 +49,8 @@ def entry_points(library: str) -> EntryPoints:
         raise InputError(f"unknown integral library {library!r}: choose {' or '.join(map(repr, _LIBRARIES))}")
     layer = _fortran_layer()
     _load(layer, library)
-    names = (
-        f"precise_{name}" if library == PRECISE and name in _MEMO_FUNCTIONS else name for name in EntryPoints._fields
-    )
+    is_precise = library in (PRECISE, PRECISE_FLOW)
+    names = (f"precise_{name}" if is_precise and name in _MEMO_FUNCTIONS else name for name in EntryPoints._fields)
     functions = (layer[f"ol2loop_{name}"] for name in names if name != "library")
     addresses = [ctypes.cast(function, ctypes.c_void_p).value for function in functions]
     return EntryPoints._make([*addresses, _LIBRARIES[library].number])
@@ -88,7 +88,7 @@ def _load(layer: ctypes.CDLL, name: str) -> None:
     problem = f"{variable}={chosen!r} is not a usable {title} library" if chosen else f"{title} was not found"
     how = (
         "build it with `dpkind=kind(1d0) qpkind=16`, and"
-        if name == PRECISE
+        if name in (PRECISE, PRECISE_FLOW)
         else f"run `conda install -c conda-forge {package}`, or"
     )
     raise Error(f"{problem}: {how} set {variable} to the path of {file_name}")

@@ -1,13 +1,14 @@
 """Every build of kernels.pyx has this interface. Points are [points, legs, 4]; `out` has a row for each."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._integrals import EntryPoints
 from .._plan.program import Plan
+from .._threads import Tick
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int32]
@@ -63,7 +64,7 @@ class IOperator:
     def evaluate(self, couplings: Couplings, points: Floats, arena: Floats, out: Floats) -> None: ...
 
 class Renormalised:
-    addresses: tuple[int, int]
+    addresses: tuple[int, int, bool]
     amplitudes: int
     workspace: int
     def __init__(
@@ -78,11 +79,14 @@ class Renormalised:
         integrals: EntryPoints,
         has_tensors: bool,
         is_recursive: bool,
+        is_loop_induced: bool,
         arena_size: int,
     ) -> None: ...
 
 class Rescued:
     address: int
     workspace: int
-    def __init__(self, methods: Mapping[Any, Renormalised], target: float) -> None: ...
-    def evaluate(self, couplings: Couplings, points: Floats, work: Floats, out: Floats, codes: Ints) -> None: ...
+    def __init__(self, methods: Sequence[tuple[int, Renormalised]], target: float) -> None: ...
+    def evaluate(
+        self, couplings: Couplings, points: Floats, work: Floats, out: Floats, codes: Ints, tick: Tick
+    ) -> None: ...

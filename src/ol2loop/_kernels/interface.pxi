@@ -13,3 +13,4 @@ cdef struct Parts:
 cdef struct Result:
     double finite, ir1, ir2, uv, counterterm, r2, counterterm_uv, counterterm_ir  # Parts; a square has the first three
     double tree, ir3, ir4, remainder, accuracy, method
+    double error  # absolute, of `finite`

@@ -11,6 +11,7 @@ from libc.math cimport INFINITY, NAN, pow
 from libc.stdint cimport int64_t, uintptr_t
 from libc.stdlib cimport abs
 from libc.string cimport memcpy, memset
+from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 from ol2loop._kernels.status import ENERGIES, LEG, TOLERANCE, Status
 from ol2loop._plan.program import Op, States, Wave
@@ -25,7 +26,10 @@ include "machine.pxi"
 include "trees.pxi"
 include "integrands.pxi"
 include "dipoles.pxi"
+include "watch.pxi"
 include "oneloop.pxi"
+include "accuracy.pxi"
+include "results.pxi"
 include "rescue.pxi"
 
 cdef Result no_result
@@ -218,12 +222,13 @@ cdef class Renormalised:
 
     def __init__(
         self, Machine loops, Machine counterterms, rescaled, double scale, Machine born, IOperator dipoles,
-        const double[:, ::1] colour_sums, integrals, bint has_tensors, bint is_recursive, Py_ssize_t arena_size,
+        const double[:, ::1] colour_sums, integrals, bint has_tensors, bint is_recursive, bint is_loop_induced,
+        Py_ssize_t arena_size,
     ):
         self.arrays = loops, rescaled, counterterms, born, dipoles, colour_sums
         cdef OneLoop* t = &self.task
         t.loops, t.counterterms, t.scale, t.arena_size = &loops.program, &counterterms.program, scale, arena_size
-        t.has_tensors, t.is_recursive = has_tensors, is_recursive
+        t.has_tensors, t.is_recursive, t.is_loop_induced = has_tensors, is_recursive, is_loop_induced
         if rescaled:
             t.rescaled = &(<Machine?>rescaled[0]).program
             t.rescaled_counterterms = &(<Machine?>rescaled[1]).program
@@ -243,7 +248,7 @@ cdef class Renormalised:
 
     @property
     def addresses(self):
-        return <uintptr_t>one_loop, <uintptr_t>&self.task
+        return <uintptr_t>one_loop, <uintptr_t>&self.task, EPSILON < DBL_EPSILON
 
 
 cdef class Rescued:
@@ -253,10 +258,10 @@ cdef class Rescued:
 
     def __init__(self, methods, double target):
         self.methods, self.rescue.count, self.rescue.target = methods, len(methods), target
-        self.rescue.amplitudes = next(iter(methods.values())).amplitudes
-        for index, (number, method) in enumerate(methods.items()):
-            entry, task = method.addresses
-            self.rescue.methods[index] = Method(<Entry><uintptr_t>entry, <const void*><uintptr_t>task, number)
+        self.rescue.amplitudes = methods[0][1].amplitudes
+        for index, (number, method) in enumerate(methods):
+            entry, task, is_precise = method.addresses
+            self.rescue.methods[index] = Method(<Entry><uintptr_t>entry, <const void*><uintptr_t>task, number, is_precise)
             self.workspace = max(self.workspace, method.workspace)
 
     @property
@@ -264,9 +269,19 @@ cdef class Rescued:
         return <uintptr_t>&self.rescue
 
     def evaluate(
-        self, Couplings couplings, const double[:, :, ::1] points, double[::1] work, double[:, ::1] out, int[::1] codes
+        self, Couplings couplings, const double[:, :, ::1] points, double[::1] work, double[:, ::1] out, int[::1] codes,
+        tick,
     ):
+        cdef Watcher watcher = Watcher(tick)
+        cdef Watch* watch = &watcher.watch
         cdef Py_ssize_t k
         with nogil:
             for k in range(points.shape[0]):
-                codes[k] = rescued(&self.rescue, &couplings, &points[k, 0, 0], &work[0], <Result*>&out[k, 0], NULL)
+                watch.points, watch.fraction = k, 0
+                codes[k] = try_methods(
+                    &self.rescue, &couplings, &points[k, 0, 0], &work[0], <Result*>&out[k, 0], NULL, watch
+                )
+                if watch.is_stopped:
+                    break
+        if watcher.exception is not None:
+            raise watcher.exception

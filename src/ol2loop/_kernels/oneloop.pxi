@@ -1,4 +1,4 @@
-# Renormalised one-loop amplitudes: coefficients times integrals, plus counterterms, with an estimate of the error.
+# Renormalised one-loop amplitudes: coefficients times integrals, plus counterterms, with a bound on the error.
 # fortran/ol2loop_integrals.h describes the routines that are called.
 
 ctypedef int (*TensorIntegrals)(
@@ -10,16 +10,13 @@ ctypedef int (*RecursiveIntegrals)(
 ctypedef void* (*NewScalars)(int, double) noexcept nogil
 ctypedef void (*FreeScalars)(void*) noexcept nogil
 ctypedef int (*Integrate)(
-    void*, int, int, int, const real*, const real*, const real*, const real*, real*
+    void*, int, int, int, const real*, const real*, const real*, const real*, real*, real*
 ) noexcept nogil
 
 cdef enum:  # the parts of an amplitude; the first four are those of an integral
     FINITE, SINGLE_POLE, DOUBLE_POLE, UV_POLE, INTEGRAL_PARTS
     ALL_PARTS = INTEGRAL_PARTS + 4  # with those of the counterterms again, as in `Parts`
     PER_TENSOR = 2 * INTEGRAL_PARTS + 1  # numbers for each monomial: its complex parts and an error
-
-
-cdef double SAFETY = 30  # the difference of two evaluations is a random draw, and can be small by luck
 
 
 cdef struct Series:
@@ -30,7 +27,7 @@ cdef struct Series:
 cdef struct OneLoop:
     const Program* loops
     const Program* counterterms
-    const Program* rescaled  # the loops with all masses times `scale`, if a second evaluation measures the error
+    const Program* rescaled  # the loops with all masses times `scale`, for a second evaluation; or NULL
     const Program* rescaled_counterterms
     const Program* born  # NULL for a squared loop, which has `colour_sums` instead
     const Dipoles* dipoles
@@ -38,6 +35,7 @@ cdef struct OneLoop:
     int n_dipoles, n_colours, library
     bint has_tensors  # in place of a reduction of the numerators
     bint is_recursive  # whether those come from scalar integrals, or else from Collier
+    bint is_loop_induced  # and so has no poles
     double scale
     Py_ssize_t arena_size  # the workspace has an arena, then two Series for each weight, then the tensor integrals
     TensorIntegrals tensor_integrals
@@ -48,118 +46,24 @@ cdef struct OneLoop:
     LowerRank lower_rank
 
 
-cdef api int one_loop(
-    const void* task, const Couplings* couplings, const double* momenta, double* work, Result* out
-) noexcept nogil:
-    # For a OneLoop. Takes and gives doubles in every build. Gives a status. A squared loop leaves its amplitudes at
-    # the start of `work`, as Parts [weight, real or imaginary].
-    cdef const OneLoop* own = <const OneLoop*>task
-    cdef real exact[4 * MAX_LEGS]
-    cdef int k
-    for k in range(4 * own.loops.legs.count):
-        exact[k] = momenta[k]
-    refine_point(&own.loops.legs, exact)
-    memset(out, 0, sizeof(Result))
-    if own.born != NULL:
-        return virtual_correction(own, couplings, exact, reals(work), out)
-    return squared_loop(own, couplings, exact, reals(work), out)
-
-
-cdef int virtual_correction(
-    const OneLoop* task, const Couplings* couplings, const real* momenta, real* work, Result* out
-) noexcept nogil:
-    cdef Series* total = <Series*>(work + task.arena_size)
-    cdef real tree
-    cdef real subtraction[3]
-    cdef int status
-    tree_terms(task.born, couplings, 1, momenta, NULL, work, &tree)
-    status = checked(task, couplings, momenta, work) if is_finite(tree) else ON_A_POLE
-    if status != GOOD:
-        return status
-    # The poles are known, so their errors are too.
-    i_operator(task.dipoles, task.n_dipoles, couplings, momenta, work, subtraction)
-    total.error = max(total.error, fabs(total.parts[SINGLE_POLE][0] + subtraction[1]))
-    total.error = max(total.error, fabs(total.parts[DOUBLE_POLE][0] + subtraction[2]))
-    round_parts(total[0], 0, <Parts*>out)
-    out.tree, out.accuracy = rounded(tree), relative(rounded(total.error), out.finite)
-    return GOOD
-
-
-cdef int squared_loop(
-    const OneLoop* task, const Couplings* couplings, const real* momenta, real* work, Result* out
-) noexcept nogil:
-    cdef Series* amplitudes = <Series*>(work + task.arena_size)
-    cdef Series* a
-    cdef Series copy
-    cdef real summed[3][2]
-    cdef real products[3][3]
-    cdef real error = 0, colour_sum, shift = PI * PI / 12  # (4π)^ε/Γ(1-ε) over MS-bar is 1 - π²ε²/12
-    cdef int helicities = task.loops.weights // task.n_colours, k, other, i, j
-    cdef int status = checked(task, couplings, momenta, work)
-    if status != GOOD:
-        return status
-    memset(products, 0, sizeof(products))
-    for k in range(task.loops.weights):
-        memset(summed, 0, sizeof(summed))
-        for other in range(task.n_colours):
-            a = amplitudes + other * helicities + k % helicities
-            colour_sum = task.colour_sums[k // helicities * task.n_colours + other]
-            error += fabs(colour_sum) * amplitudes[k].error * a.error
-            for i in range(3):
-                for j in range(2):
-                    summed[i][j] += colour_sum * a.parts[i][j]
-        error += 2 * amplitudes[k].error * hypot(summed[FINITE][0], summed[FINITE][1])
-        for i in range(3):
-            for j in range(3):
-                products[i][j] += dot(amplitudes[k].parts[i], summed[j], 2)
-    out.finite, out.ir1 = rounded(products[0][0]), rounded(2 * products[0][1])
-    out.ir2, out.ir3 = rounded(2 * products[0][2] + products[1][1]), rounded(2 * products[1][2])
-    out.ir4 = rounded(products[2][2])
-    out.remainder = rounded(products[0][0] - 2 * shift * products[0][2] + shift * shift * products[2][2])
-    out.accuracy = relative(rounded(error), out.finite)
-    for k in range(task.loops.weights):
-        copy = amplitudes[k]
-        for j in range(2):
-            round_parts(copy, j, <Parts*>work + 2 * k + j)
-    return GOOD
-
-
 cdef void round_parts(Series series, int real_or_imaginary, Parts* out) noexcept nogil:
     cdef int part
     for part in range(ALL_PARTS):
         (<double*>out)[part] = rounded(series.parts[part][real_or_imaginary])
 
 
-cdef inline double relative(double error, double value) noexcept nogil:
-    # No result is better than its own rounding.
-    if value == 0:
-        return INFINITY if error != 0 else 0
-    return max(rounded(fabs(<real>(error / value))), <double>DBL_EPSILON)
-
-
-cdef int checked(const OneLoop* task, const Couplings* couplings, const real* momenta, real* work) noexcept nogil:
-    # Leaves a Series for each unit weight, or for the Born, after the arena. Its single pole includes the UV pole.
-    cdef Series* results = <Series*>(work + task.arena_size)
-    cdef int k, part, status = renormalised(task, task.loops, task.counterterms, couplings, momenta, work, results)
-    if status == GOOD and task.rescaled != NULL:
-        status = compare_rescaled(task, couplings, momenta, work, results)
-    for k in range(max(task.loops.weights, 1)):
-        for part in range(2):
-            results[k].parts[SINGLE_POLE][part] += results[k].parts[UV_POLE][part]
-    return status
-
-
 cdef int renormalised(
     const OneLoop* task, const Program* loops, const Program* program, const Couplings* couplings, const real* momenta,
-    real* work, Series* results,
+    real* work, Series* results, Watch* watch,
 ) noexcept nogil:
-    # `program` is that of the counterterms.
-    cdef int k, status = bare(task, loops, couplings, momenta, work, results)
+    # A Series for each unit weight, or for the Born. `program` is that of the counterterms.
+    cdef int k, part, status = bare(task, loops, couplings, momenta, work, results, watch)
     if status != GOOD:
         return status
     add_counterterms(program, couplings, momenta, work, results)
     for k in range(max(program.weights, 1)):
-        results[k].error = max(results[k].error, modulus(task, results[k].parts[UV_POLE]))
+        for part in range(2):
+            results[k].parts[SINGLE_POLE][part] += results[k].parts[UV_POLE][part]
         if not is_finite(results[k].parts[FINITE][0] + results[k].parts[FINITE][1]):
             return ON_A_POLE
     return GOOD
@@ -197,39 +101,12 @@ cdef void add_counterterms(
             results[k].parts[SINGLE_POLE][part] += lanes[3]
             for lane in range(BATCH):
                 results[k].parts[INTEGRAL_PARTS + lane][part] = lanes[lane]
-
-
-cdef inline real modulus(const OneLoop* task, const real* value) noexcept nogil:
-    # Of an interference only the real part is wanted, and only that has its counterterms.
-    return fabs(value[0]) if task.born != NULL else hypot(value[0], value[1])
-
-
-cdef int compare_rescaled(
-    const OneLoop* task, const Couplings* couplings, const real* momenta, real* work, Series* results
-) noexcept nogil:
-    # In other units of mass every rounding is different, and the amplitude is known to scale with its dimension.
-    cdef int count = max(task.loops.weights, 1), legs = task.loops.legs.count, k, part, status
-    cdef double back = pow(task.scale, (legs - 4) * (2 if task.born != NULL else 1))
-    cdef real difference[2]
-    cdef real scaled[4 * MAX_LEGS]
-    cdef real* first
-    cdef real* second
-    cdef Couplings others = Couplings(couplings.alpha_s, couplings.alpha, task.scale * couplings.mu)
-    for k in range(4 * legs):
-        scaled[k] = task.scale * momenta[k]
-    refine_point(&task.rescaled.legs, scaled)
-    status = renormalised(task, task.rescaled, task.rescaled_counterterms, &others, scaled, work, results + count)
-    for k in range(count):
-        for part in range(INTEGRAL_PARTS):
-            first, second = results[k].parts[part], results[count + k].parts[part]
-            difference[0], difference[1] = first[0] - back * second[0], first[1] - back * second[1]
-            results[k].error = max(results[k].error, SAFETY * modulus(task, difference))
-    return status
+            results[k].error += EPSILON * (fabs(lanes[0]) + fabs(lanes[1]))
 
 
 cdef int bare(
     const OneLoop* task, const Program* program, const Couplings* couplings, const real* momenta, real* work,
-    Series* results,
+    Series* results, Watch* watch,
 ) noexcept nogil:
     # The integrals are computed once, and serve all weights.
     cdef int count = max(program.weights, 1), k, status = GOOD
@@ -239,13 +116,15 @@ cdef int bare(
     set_point(&point, &program.legs, momenta, NULL)
     if task.is_recursive or not task.has_tensors:
         scalars = task.new_scalars(task.library, couplings.mu * couplings.mu)  # if that fails, so does each use
-    if task.has_tensors and compute_tensors(task, program, &point, couplings.mu, scalars, tensors):
+    if task.has_tensors and compute_tensors(task, program, &point, couplings.mu, scalars, tensors, watch):
         status, count = INTEGRAL_FAILED, 0
     prepare(program, couplings, work)
     execute(program, 0, program.prologue, work, &point, <real*>NULL, NULL)
     for k in range(count):
         set_unit_weight(program, k, work, 1)
-        if sum_terms(task, program, &point, work, scalars, tensors, results + k):
+        if watch != NULL:
+            watch.fraction = max(watch.fraction, k / <double>count)
+        if sum_terms(task, program, &point, work, scalars, tensors, results + k, watch):
             status = INTEGRAL_FAILED
             break
     if scalars != NULL:
@@ -260,7 +139,8 @@ cdef void set_unit_weight(const Program* program, int index, real* arena, int la
 
 
 cdef int compute_tensors(
-    const OneLoop* task, const Program* program, const Point* point, double mu, void* scalars, real* tensors
+    const OneLoop* task, const Program* program, const Point* point, double mu, void* scalars, real* tensors,
+    Watch* watch,
 ) noexcept nogil:
     cdef const TermRow* term
     cdef real* errors
@@ -278,7 +158,7 @@ cdef int compute_tensors(
             status = task.tensor_integrals(
                 term.propagators, term.rank, lines.offsets, lines.invariants, lines.masses2, mu * mu, tensors, errors
             )
-        if status:
+        if status or is_stopped(watch):
             return 1
         tensors += PER_TENSOR * term.monomials
     return 0
@@ -293,7 +173,7 @@ cdef inline void propagators_of(
 
 cdef int sum_terms(
     const OneLoop* task, const Program* program, const Point* point, real* arena, void* scalars,
-    const real* tensors, Series* total,
+    const real* tensors, Series* total, Watch* watch,
 ) noexcept nogil:
     # ∫ d^Dq/(2π)^D is i/(16π²) times the integrals' measure.
     cdef real numerator[2 * MAX_MONOMIALS]
@@ -306,7 +186,7 @@ cdef int sum_terms(
     for k in range(program.n_terms):
         term = program.terms + k
         memset(numerator, 0, 2 * term.monomials * sizeof(real))
-        if build_term(program, k, arena, point, numerator, task.lower_rank):
+        if build_term(program, k, arena, point, numerator, task.lower_rank) or is_stopped(watch):
             return 1
         if task.has_tensors:
             contract(numerator, tensors, term.monomials, &value)
@@ -315,10 +195,9 @@ cdef int sum_terms(
             propagators_of(program, term, point, &lines)
             if task.integrate(
                 scalars, term.propagators, term.rank, term.qtilde2, lines.offsets, lines.invariants, lines.masses2,
-                numerator, &value.parts[0][0],
+                numerator, &value.parts[0][0], &value.error,
             ):
                 return 1
-            value.error = EPSILON * (fabs(value.parts[FINITE][0]) + fabs(value.parts[FINITE][1]))
         for part in range(INTEGRAL_PARTS):
             total.parts[part][0] -= factor * value.parts[part][1]
             total.parts[part][1] += factor * value.parts[part][0]

@@ -1,18 +1,20 @@
 # A point that misses its target is redone by the other reductions, and then in quadruple precision.
 
 cdef int IMPRECISE = Status.IMPRECISE
+cdef double CONFLICT = 10  # two results contradict each other if they differ by so many times their errors
 
-ctypedef int (*Entry)(const void*, const Couplings*, const double*, double*, Result*) noexcept nogil
+ctypedef int (*Entry)(const void*, const Couplings*, const double*, double*, Result*, Watch*) noexcept nogil
 
 
 cdef struct Method:
     Entry entry  # `one_loop` of the build that `task` belongs to
     const void* task
     int number
+    bint is_precise
 
 
 cdef struct Rescue:
-    Method methods[4]
+    Method methods[5]
     int count, amplitudes
     double target
 
@@ -21,24 +23,51 @@ cdef api int rescued(
     const Rescue* rescue, const Couplings* couplings, const double* momenta, double* work, Result* best,
     Parts* amplitudes,
 ) noexcept nogil:
-    # Gives a status. If it is IMPRECISE, `best` still holds the best result that was found. `amplitudes` may be NULL.
+    # Gives a status. If it is IMPRECISE, `best` holds the best result that was found, or NaN if no digit of that is
+    # known. `amplitudes` may be NULL.
+    return try_methods(rescue, couplings, momenta, work, best, amplitudes, NULL)
+
+
+cdef int try_methods(
+    const Rescue* rescue, const Couplings* couplings, const double* momenta, double* work, Result* best,
+    Parts* amplitudes, Watch* watch,
+) noexcept nogil:
     cdef const Method* method
     cdef Result found
     cdef int k, status, outcome = INTEGRAL_FAILED
     for k in range(rescue.count):
         method = rescue.methods + k
-        status = method.entry(method.task, couplings, momenta, work, &found)
-        if status == ON_A_POLE:
+        status = method.entry(method.task, couplings, momenta, work, &found, watch)
+        if status == ON_A_POLE or is_stopped(watch):
             return status
         if status != GOOD:
             continue
         found.method = method.number
-        # Agreement with an earlier method would prove nothing: they share inputs, and so some of their errors.
-        if outcome != IMPRECISE or found.accuracy < best.accuracy:
+        if outcome == IMPRECISE:
+            confront(best, &found, method.is_precise)
+        # Absolute errors decide, since a wrong value may be huge.
+        if outcome != IMPRECISE or found.accuracy <= rescue.target and found.accuracy < 1 or found.error < best.error:
             best[0] = found
             if amplitudes != NULL:
                 memcpy(amplitudes, work, 2 * rescue.amplitudes * sizeof(Parts))
-        if best.accuracy <= rescue.target:
+        if best.accuracy <= rescue.target and best.accuracy < 1:
             return GOOD
         outcome = IMPRECISE
+    if outcome == IMPRECISE and not best.accuracy < 1:
+        best.finite = best.ir1 = best.ir2 = best.ir3 = best.ir4 = best.remainder = NAN
+        best.accuracy = best.error = INFINITY
     return outcome
+
+
+cdef void confront(Result* earlier, Result* later, bint is_later_precise) noexcept nogil:
+    # Agreement proves nothing, as methods share their inputs and so some of their errors. But a conflict discredits
+    # both, unless the later one has twice the digits.
+    cdef double gap = rounded(fabs(<real>(later.finite - earlier.finite)))
+    if gap > CONFLICT * (earlier.error + later.error):
+        raise_error(earlier, gap)
+        if not is_later_precise:
+            raise_error(later, gap)
+
+
+cdef inline void raise_error(Result* result, double error) noexcept nogil:
+    result.error, result.accuracy = error, max(result.accuracy, relative(error, result.finite))

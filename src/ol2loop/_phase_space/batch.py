@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
 from .._kernels.status import Status
-from .._threads import in_pieces
+from .._threads import Tick, ignore, in_pieces
 from .domain import Domain, Floats
 
 Codes = NDArray[np.int32]
@@ -28,11 +28,11 @@ class Batch:
             domain.shells.clean(self.points, self.codes)
             self._refuse()
 
-    def evaluated(self, compute: Callable[[Floats], tuple[Array, Codes]]) -> Array:
+    def evaluated(self, compute: Callable[[Floats, Tick], tuple[Array, Codes]], progress: Tick = ignore) -> Array:
         """Runs on the points that are still good, and takes note of its codes. Where there is no value, it is NaN."""
         is_good = self.codes == Status.GOOD
         good = self.points if is_good.all() else self.points[is_good]
-        pieces = in_pieces(lambda piece: compute(good[piece]), len(good), self._threads)
+        pieces = in_pieces(lambda piece, tick: compute(good[piece], tick), len(good), self._threads, progress)
         found, self.codes[is_good] = map(np.concatenate, zip(*pieces, strict=True)) if pieces[1:] else pieces[0]
         if not self.codes.any():
             return found
@@ -45,7 +45,7 @@ class Batch:
     def tree_level(self, compute: Callable[[Floats], Array]) -> Array:
         """For what is finite everywhere but on a pole."""
 
-        def with_codes(points: Floats) -> tuple[Array, Codes]:
+        def with_codes(points: Floats, _: Tick) -> tuple[Array, Codes]:
             values = compute(points)
             is_finite = np.isfinite(values.astype(float, copy=False)).all(axis=tuple(range(1, values.ndim)))
             return values, np.where(is_finite, Status.GOOD, Status.ON_A_POLE).astype(np.int32)

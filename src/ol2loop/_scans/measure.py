@@ -47,7 +47,7 @@ class Measurer:
             self._one_loop(batch.points, batch.codes, records)
         else:
             batch.tree_level(lambda clean: self._amplitude._engine.born().trees(clean))
-            records["error"] = batch.evaluated(self._errors)
+            records["error"] = batch.evaluated(lambda clean, _: self._errors(clean))
         records["code"], records["distance"], records["momenta"] = batch.codes, distances, points
         return records
 
@@ -83,8 +83,8 @@ class Measurer:
         rescue, is_clean = self._amplitude._rescue(self._weighting), codes == Status.GOOD
         clean = points[is_clean]
         first = rescue.run(rescue.chain(1), clean)
-        before, lacks_before = first[0].copy(), ~np.isin(first[1], (Status.GOOD, Status.IMPRECISE))
-        after, codes[is_clean] = rescue.redo(clean, *first)
+        before, lacks_before = first[0], ~np.isin(first[1], (Status.GOOD, Status.IMPRECISE))
+        after, codes[is_clean] = rescue.evaluate(clean)
         reference, failures = self._quadruple.reference(_REFERENCE_UNIT * clean)
         exact = np.where(failures, np.nan, reference["finite"] * _REFERENCE_UNIT ** (2 * points.shape[1] - 8))
         lacks_after = ~np.isin(codes[is_clean], (Status.GOOD, Status.IMPRECISE))

@@ -1,0 +1,132 @@
+!> Scalar integrals that can be trusted: the libraries' where they are safe, and else those of the mass flow.
+!>
+!> In double precision the libraries' triangles and boxes lose digits, and then all of them, where their scales lie far
+!> apart or their Gram determinant is small. OneLOop's finite boxes also take a wrong branch at a few points in a hundred.
+!> Neither says so, and a second evaluation often repeats the error.
+module ol2loop_checked
+   use ol2loop_conventions, only: bad_input, dp, finite_part, library_oneloop, library_precise_flow, &
+                                  library_precise_oneloop, not_loaded, qp, rounding, size_of, success
+   use ol2loop_conditioning, only: gram_loss, spread_of, threshold_loss
+   use ol2loop_infrared, only: is_infrared_finite
+   use ol2loop_mass_flow_real128, only: integrate_precisely => integrate_mass_flow
+   use ol2loop_mass_flow_real64, only: integrate_mass_flow
+   use ol2loop_scalar, only: get_from_library
+   implicit none(type, external)
+   private
+   public :: get_scalar_integral, is_delicate
+
+   interface get_scalar_integral
+      module procedure get_in_real64, get_in_real128
+   end interface get_scalar_integral
+
+   !> The ratio of scales, and the smallness of a Gram determinant, up to which the libraries keep about eleven digits
+   real(dp), parameter :: widest_spread = 1.0e4_dp, largest_gram_loss = 1.0e5_dp
+   !> Two values agree if they differ by no more than so many times the error of the mass flow.
+   real(dp), parameter :: leeway = 10
+   !> A value in double precision with a larger relative error cannot vouch for one in quadruple precision.
+   real(dp), parameter :: weakest_check = 1.0e-11_dp
+
+contains
+
+   subroutine get_in_real64(library, invariants, masses2, mu2, series, error, status)
+      integer, intent(in) :: library
+      real(dp), intent(in) :: invariants(:, :), mu2
+      !> One to four of them
+      complex(dp), intent(in) :: masses2(:)
+      complex(dp), intent(out) :: series(4)
+      !> Absolute, of the finite part. It includes what rounding in the invariants does near a threshold.
+      real(dp), intent(out) :: error
+      integer, intent(out) :: status
+      real(dp) :: loss
+
+      error = 0
+      call get_from_library(library, invariants, masses2, mu2, series, status)
+      if (status == bad_input .or. status == not_loaded) return
+      loss = 1
+      if (size(masses2) >= 3) then
+         if (any(masses2 /= 0)) loss = max(1.0_dp, spread_of(invariants, masses2)/100)
+         if (is_infrared_finite(invariants, masses2)) then
+            if (status /= success .or. (library == library_oneloop .and. size(masses2) == 4) &
+                .or. is_delicate(invariants, masses2)) call take_from_flow()
+         else if (any(masses2 /= 0)) then
+            if (is_delicate(invariants, masses2)) call take_from_real128()
+         end if
+      end if
+      error = rounding*max(loss, threshold_loss(invariants, masses2))*maxval(max(abs(series%re), abs(series%im)))
+
+   contains
+
+      subroutine take_from_flow()
+         complex(dp) :: value
+         call integrate_mass_flow(real(invariants, qp), cmplx(masses2, kind=qp), value, error)
+         loss = loss*max(loss, gram_loss(invariants))
+         if (error >= size_of(value)) return
+         series = 0
+         series(finite_part) = value
+         loss = max(1.0_dp, error/(rounding*size_of(value)))
+         status = success
+      end subroutine take_from_flow
+
+      subroutine take_from_real128()
+         complex(qp) :: precise(4)
+         integer :: precise_status
+         call get_from_library(real(invariants, qp), cmplx(masses2, kind=qp), real(mu2, qp), precise, precise_status)
+         loss = loss*max(loss, gram_loss(invariants))
+         if (precise_status /= success) return
+         series = cmplx(precise, kind=dp)
+         loss = max(1.0_dp, loss*epsilon(loss))
+         status = success
+      end subroutine take_from_real128
+
+   end subroutine get_in_real64
+
+   !> The caller has checked the loop.
+   subroutine get_in_real128(library, invariants, masses2, mu2, series, error, status)
+      integer, intent(in) :: library
+      real(qp), intent(in) :: invariants(:, :), mu2
+      complex(qp), intent(in) :: masses2(:)
+      complex(qp), intent(out) :: series(4)
+      real(dp), intent(out) :: error
+      integer, intent(out) :: status
+      complex(qp) :: value
+      complex(dp) :: rough
+      real(dp) :: flow_error, spread
+
+      series = 0
+      error = 0
+      status = bad_input
+      if (library /= library_precise_oneloop .and. library /= library_precise_flow) return
+      call get_from_library(invariants, masses2, mu2, series, status)
+      error = epsilon(1.0_qp)*maxval(size_of(cmplx(series, kind=dp)))
+      if (size(masses2) < 3 .or. status == not_loaded) return
+      spread = spread_of(real(invariants, dp), cmplx(masses2, kind=dp))
+      if (.not. is_infrared_finite(real(invariants, dp), cmplx(masses2, kind=dp))) then
+         if (any(masses2 /= 0)) error = error*spread
+         return
+      end if
+
+      ! OneLOop's errors were seen to grow like this. The mass flow in double precision bounds them, and finds wrong
+      ! branches.
+      error = error*max(spread**1.5_dp, gram_loss(real(invariants, dp)))
+      if (status == success .and. library == library_precise_oneloop) then
+         call integrate_mass_flow(invariants, masses2, rough, flow_error)
+         error = min(error, leeway*flow_error)
+         if (flow_error < weakest_check*size_of(rough) .and. abs(series(finite_part) - rough) <= leeway*flow_error) return
+      end if
+      call integrate_precisely(invariants, masses2, value, flow_error)
+      if (flow_error >= abs(value)) return
+      if (status == success .and. error < flow_error .and. abs(series(finite_part) - value) <= leeway*flow_error) return
+      series = 0
+      series(finite_part) = value
+      error = flow_error
+      status = success
+   end subroutine get_in_real128
+
+   !> Whether a triangle or box is beyond what the libraries do safely in double precision.
+   pure logical function is_delicate(invariants, masses2)
+      real(dp), intent(in) :: invariants(:, :)
+      complex(dp), intent(in) :: masses2(:)
+      is_delicate = spread_of(invariants, masses2) > widest_spread .or. gram_loss(invariants) > largest_gram_loss
+   end function is_delicate
+
+end module ol2loop_checked

@@ -1,0 +1,65 @@
+!> By how much the arguments of a scalar integral can magnify rounding. Each measure is at least 1.
+module ol2loop_conditioning
+   use ol2loop_conventions, only: dp, size_of
+   implicit none(type, external)
+   private
+   public :: gram_loss, spread_of, threshold_loss
+
+contains
+
+   !> The largest of the squared masses and invariants, over the smallest that is not zero.
+   pure real(dp) function spread_of(invariants, masses2) result(spread)
+      real(dp), intent(in) :: invariants(:, :)
+      complex(dp), intent(in) :: masses2(:)
+      real(dp) :: scale, smallest, largest
+      integer :: i, j
+
+      smallest = huge(scale)
+      largest = 0
+      do i = 1, size(masses2)
+         do j = 1, i
+            scale = merge(size_of(masses2(i)), abs(invariants(j, i)), i == j)
+            largest = max(largest, scale)
+            if (scale > 0) smallest = min(smallest, scale)
+         end do
+      end do
+      spread = max(1.0_dp, largest/smallest)
+   end function spread_of
+
+   !> The natural size of the Gram determinant of a triangle or box, over its value.
+   pure real(dp) function gram_loss(invariants) result(loss)
+      real(dp), intent(in) :: invariants(:, :)
+      real(dp) :: g(3, 3), determinant
+      integer :: n, i
+
+      n = size(invariants, 1) - 1
+      g = reshape([1, 0, 0, 0, 1, 0, 0, 0, 1], [3, 3])
+      do i = 1, n
+         g(:n, i) = ((invariants(i + 1, 1) - invariants(2:, i + 1)) + invariants(2:, 1)) &
+                    /max(maxval(abs(invariants)), tiny(loss))
+      end do
+      determinant = g(1, 1)*(g(2, 2)*g(3, 3) - g(2, 3)**2) - g(1, 2)*(g(1, 2)*g(3, 3) - g(2, 3)*g(1, 3)) &
+                    + g(1, 3)*(g(1, 2)*g(2, 3) - g(2, 2)*g(1, 3))
+      loss = max(1.0_dp, 1/max(abs(determinant), epsilon(loss)))
+   end function gram_loss
+
+   !> An invariant over its distance from its threshold, where integrals have roots or poles. One that lies exactly on
+   !> it is a mass, and has no rounding.
+   pure real(dp) function threshold_loss(invariants, masses2) result(loss)
+      real(dp), intent(in) :: invariants(:, :)
+      complex(dp), intent(in) :: masses2(:)
+      real(dp) :: distance
+      integer :: i, j
+
+      loss = 1
+      do i = 2, size(masses2)
+         do j = 1, i - 1
+            if (invariants(j, i) <= 0) cycle
+            distance = abs(invariants(j, i) - masses2(i)%re - masses2(j)%re - 2*sqrt(abs(masses2(i)%re*masses2(j)%re))) &
+                       - masses2(i)%im - masses2(j)%im
+            if (distance > 0) loss = max(loss, invariants(j, i)/distance/4)
+         end do
+      end do
+   end function threshold_loss
+
+end module ol2loop_conditioning
