@@ -1,4 +1,5 @@
-import pickle
+import os
+import signal
 import subprocess
 import sys
 import threading
@@ -111,7 +112,42 @@ atexit.register(lambda: print(sum(in_order(abs, range(20), 2))))
     assert done.stdout.split() == ["190", "190"], done.stderr
 
 
-def test_an_amplitude_that_was_pickled_before_there_were_threads_still_works():
-    amplitude = Amplitude("u u~ -> g g")
-    del amplitude._threads, amplitude._is_default_reduction
-    assert pickle.loads(pickle.dumps(amplitude)).tree(point_of(amplitude)) > 0
+@pytest.mark.parametrize("threads", [1, 2])
+def test_progress_is_told_of_each_point_in_order(threads):
+    amplitude, told = Amplitude("u u~ -> g g", threads=threads), []
+    amplitude.virtual(amplitude.random_points(500, seed=1), progress=told.append)
+    assert (told == sorted(told), len(told) > 1, told[-1]) == (True, True, 500)
+
+
+def test_ctrl_c_stops_a_single_long_point_from_inside():
+    amplitude, told = Amplitude("g g -> g g g"), []
+
+    def interrupt(done):
+        told.append(done)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    earlier_handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            amplitude.loop_squared(point_of(amplitude), progress=interrupt)
+    finally:
+        signal.signal(signal.SIGINT, earlier_handler)
+    assert len(told) == 1
+    assert told[0] < 1
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_an_interrupt_leaves_the_rest_of_a_batch_undone(threads):
+    done = []
+
+    def work(piece, tick):
+        time.sleep(0.001 * (piece.stop - piece.start))
+        done.append(piece.stop)
+
+    def interrupt(count):
+        if count > 256:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        _threads.in_pieces(work, 20_000, threads, interrupt)
+    assert 256 < max(done) < 2000

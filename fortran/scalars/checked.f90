@@ -101,7 +101,7 @@ contains
       if (size(masses2) < 3 .or. status == not_loaded) return
       spread = spread_of(real(invariants, dp), cmplx(masses2, kind=dp))
       if (.not. is_infrared_finite(real(invariants, dp), cmplx(masses2, kind=dp))) then
-         if (any(masses2 /= 0)) error = error*spread
+         if (size(masses2) == 3 .and. any(masses2 /= 0)) error = error*spread
          return
       end if
 

@@ -103,6 +103,20 @@ def c_integrate(library, mu2, integrands, qtilde2_power=0):
     return results
 
 
+def c_precise_scalar(library, invariants, masses2):
+    """The finite part, as two complex numbers that add up to it."""
+
+    def pairs(numbers):
+        return np.stack([numbers, np.zeros(np.shape(numbers))], axis=-1)
+
+    points, n, series = entry_points(library), len(masses2), np.zeros((4, 2, 2))
+    memo = ctypes.c_void_p(call(points.new_scalars, ctypes.c_void_p, points.library, 1.0))
+    arrays = np.zeros((n, 4)), invariants, np.column_stack([np.real(masses2), np.imag(masses2)]), [1.0, 0]
+    assert call(points.integrate, ctypes.c_int, memo, n, 0, 0, *map(pairs, arrays), series, np.zeros(2)) == 0
+    call(points.free_scalars, None, memo)
+    return series[0, 0] + 1j * series[0, 1]
+
+
 def c_lower_rank(loop, is_complex, open_loop, targets):
     pointers = np.array([0 if target is None else target.ctypes.data for target in targets], np.uintp)
     widths = np.array([0 if target is None else target.shape[2] for target in targets], np.intc)

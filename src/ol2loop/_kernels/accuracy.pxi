@@ -81,7 +81,7 @@ cdef real kinematic_loss(const Legs* legs, const real* momenta) noexcept nogil:
 cdef int compare_with_second(
     const OneLoop* task, const Couplings* couplings, const real* momenta, real* work, Series* results, Watch* watch
 ) noexcept nogil:
-    # The second evaluation is in another unit of mass, with nudged momenta. The amplitude scales with its dimension.
+    # The second evaluation is in another unit of mass. The amplitude is known to scale with its dimension.
     cdef const Legs* legs = &task.rescaled.legs
     cdef int count = max(task.loops.weights, 1), k, part
     cdef double back = pow(task.scale, (legs.count - 4) * (2 if task.born != NULL else 1))
@@ -92,8 +92,10 @@ cdef int compare_with_second(
     cdef Couplings others = Couplings(couplings.alpha_s, couplings.alpha, task.scale * couplings.mu)
     for k in range(4 * legs.count):
         scaled[k] = task.scale * momenta[k]
-    refine_point(legs, scaled)
-    nudge(legs, scaled, uncertainty(&task.loops.legs, momenta), 0, scaled)
+    if EPSILON < DBL_EPSILON:
+        refine_point(legs, scaled)
+    else:  # scaling alone would repeat an error such as that of cos θ = 1
+        nudge(legs, scaled, uncertainty(&task.loops.legs, momenta), 0, scaled)
     if renormalised(task, task.rescaled, task.rescaled_counterterms, &others, scaled, work, results + count, watch):
         return INTEGRAL_FAILED
     for k in range(count):

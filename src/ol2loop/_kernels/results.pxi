@@ -34,9 +34,11 @@ cdef int virtual_correction(
     cdef real known = fabs(total.parts[UV_POLE][0]), finite = fabs(total.parts[FINITE][0])
     known = max(known, fabs(total.parts[SINGLE_POLE][0] + subtraction[1]))
     known = max(known, fabs(total.parts[DOUBLE_POLE][0] + subtraction[2]))
-    if tree != 0:
-        known = max(known, finite * fabs(tree_error / tree))
-    scale = min(finite, LARGEST_CORRECTION * (fabs(tree) + fabs(subtraction[0])))
+    # At a mixed order the tree may vanish, and I then has the size of the other Born.
+    cdef real born_size = fabs(tree) + fabs(subtraction[1]) + fabs(subtraction[2])
+    if born_size > 0:
+        known = max(known, finite * tree_error / born_size)
+    scale = min(finite, LARGEST_CORRECTION * born_size)
     if is_in_doubt(task, momenta, relative(max(total.error, known), scale)):
         status = compare_with_second(task, couplings, momenta, work, total, watch)
     total.error = max(total.error, known)
