@@ -2,7 +2,7 @@
 !>
 !> With k = q + p_0 and r_i = p_i - p_0, the part of k in the span of the r_i is kappa + sum_j u_j D_j.
 module ol2loop_frames
-   use ol2loop_conventions, only: dp, max_denominators, size_of
+   use ol2loop_conventions, only: dp, max_denominators, rounding, size_of
    implicit none(type, external)
    private
    public :: frame_type, new_frame
@@ -26,7 +26,7 @@ module ol2loop_frames
 
 contains
 
-   !> `is_regular` is false where the Gram determinant vanishes. Of six denominators the first five give the span.
+   !> `is_regular` is false where the Gram determinant has no digit. Of six denominators the first five give the span.
    pure subroutine new_frame(n, members, offsets, invariants, masses2, frame, is_regular)
       integer, intent(in) :: n, members(0:n - 1)
       real(dp), intent(in) :: offsets(0:3, max_denominators), invariants(max_denominators, max_denominators)
@@ -84,6 +84,7 @@ contains
          frame%delta_size = frame%delta_size + size_of(frame%weights(1 + i))*size_of(f(i))
       end do
       frame%condition = max(frame%condition, mismatch)
+      is_regular = rounding*frame%condition < 0.1_dp
       if (n < 6) return
 
       ! r_5 lies in the span too, which makes D_5 a sum of the other denominators and a constant.

@@ -32,7 +32,7 @@ from ._precision.reference import Reference
 from ._rescue import Method, Rescue
 from ._results import Counterterms, IOperator, LegFactor, LoopSquared, Virtual
 from ._term import Term
-from ._threads import available_cores
+from ._threads import Tick, available_cores, ignore
 
 MAX_POINTS = 10**8
 _MOST_DRAWS = 1000  # for one point off the peaks
@@ -166,13 +166,16 @@ class Amplitude:
             )
         return batch.shaped(values)
 
-    def virtual(self, points: ArrayLike, *, on_error: str = "raise") -> Virtual:
-        """The renormalised one-loop correction. A point that no method gets right is flagged, not refused."""
-        return self._one_loop(Virtual, Weighting.BORN, points, on_error)
+    def virtual(self, points: ArrayLike, *, on_error: str = "raise", progress: Tick = ignore) -> Virtual:
+        """The renormalised one-loop correction. A point that no method gets right is flagged, not refused.
 
-    def loop_squared(self, points: ArrayLike, *, on_error: str = "raise") -> LoopSquared:
+        `progress` is told how many points are done, with the part of the one under way.
+        """
+        return self._one_loop(Virtual, Weighting.BORN, points, on_error, progress=progress)
+
+    def loop_squared(self, points: ArrayLike, *, on_error: str = "raise", progress: Tick = ignore) -> LoopSquared:
         """The square of the renormalised one-loop amplitude. `LoopSquared` says what that is if it has poles."""
-        return self._one_loop(LoopSquared, Weighting.REAL, points, on_error)
+        return self._one_loop(LoopSquared, Weighting.REAL, points, on_error, progress=progress)
 
     def i_operator(self, points: ArrayLike, *, on_error: str = "raise") -> IOperator:
         """The integrated dipoles of Catani, Dittmaier, Seymour and Trócsányi, for the amplitude's correction."""
@@ -362,10 +365,13 @@ class Amplitude:
         points: ArrayLike,
         on_error: str,
         couplings: dict[str, float] | None = None,
+        progress: Tick = ignore,
     ) -> Result:
         arguments.check_size(self._process, 1)
+        if not callable(progress):
+            raise InputError(f"progress must be a function of one number, not {progress!r}")
         batch, rescue = self._batch(points, on_error, has_loops=True), self._rescue(weighting)
-        results = batch.evaluated(partial(rescue.evaluate, couplings=couplings))
+        results = batch.evaluated(partial(rescue.evaluate, couplings=couplings), progress)
         results["accuracy"][np.isnan(results["accuracy"])] = np.inf
         labels = np.array([*(method.label for method in Method), ""], object)
         texts = {
@@ -374,6 +380,8 @@ class Amplitude:
         }
         for index in np.flatnonzero(batch.codes).tolist():
             was_tried = batch.codes[index] in (Status.INTEGRAL_FAILED, Status.IMPRECISE)
-            texts["problem"][index] = batch.problem(index) + rescue.shortfall() * was_tried
+            is_lost = batch.codes[index] == Status.IMPRECISE and np.isnan(results["finite"][index])
+            problem = batch.problem(index, Status.NO_DIGIT if is_lost else None)
+            texts["problem"][index] = problem + rescue.shortfall() if was_tried else problem
         names = [field.name for field in fields(kind)]
         return kind(**{name: batch.shaped(texts[name] if name in texts else results[name].copy()) for name in names})

@@ -12,7 +12,7 @@ from ._diagrams.trees import Junction, legs_in
 from ._errors import InputError
 from ._formats.lhe_legs import Legs
 from ._model.particles import HIGGS, W, Z, name_of
-from ._plan.resonances import Resonance, _as_resonance, resonances
+from ._plan.resonances import Resonance, as_resonance, resonances
 from ._plan.selection import Orders
 
 _KEPT = 512  # subprocesses
@@ -115,7 +115,7 @@ def _orders_with(amplitude: Amplitude, trees: Iterable[Junction], decays: frozen
     def most(junction: Junction) -> int:
         return max(
             (
-                most(rest) + (_as_resonance(amplitude._process, tree) in decays) + max(map(most, tree.roots), default=0)
+                most(rest) + (as_resonance(amplitude._process, tree) in decays) + max(map(most, tree.roots), default=0)
                 for rest, tree in junction.branches
             ),
             default=0,

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from accuracy.formulas import gluons_to_photons, light_by_light, quark_form_factor
+
 from ol2loop import Amplitude, Parameters
 
 STABLE = dict.fromkeys((6, 23, 24, 25), 0.0)

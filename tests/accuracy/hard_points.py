@@ -1,4 +1,4 @@
-"""Phase-space points where one-loop programs lose their digits. They are made in double precision, as users make them."""
+"""Points where one-loop programs lose their digits. They are made in double precision, as users make them."""
 
 import numpy as np
 

@@ -1,6 +1,6 @@
 """Holds one-loop results at hard points against closed formulas or higher precision.
 
-    PYTHONPATH=tests ./run python -m accuracy.sweep [--points N] [--seed N] [--workers N] [--only TEXT]
+PYTHONPATH=tests ./run python -m accuracy.sweep [--points N] [--seed N] [--workers N] [--only TEXT]
 """
 
 import argparse
@@ -9,9 +9,9 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
-
 from accuracy.cases import CASES
 from accuracy.hard_points import KINDS, HardPoints
+
 from ol2loop._integrals import PRECISE, PRECISE_FLOW
 from ol2loop._kernels.baseline import Rescued
 from ol2loop._plan.request import Weighting
@@ -80,7 +80,7 @@ def failures(records):
 
 
 def table(records):
-    yield "| Kind | Points | Quadruple | Flagged | NaN | Not judged | Worst unflagged error | Worst error / `accuracy` |"
+    yield "| Kind | Points | Quadruple | Flagged | NaN | Not judged | Worst unflagged | Worst over `accuracy` |"
     yield "|---|" + "---:|" * 7
     for kind in *KINDS, "all":
         own = records if kind == "all" else records[records["kind"] == kind]
@@ -89,7 +89,13 @@ def table(records):
         ratios = judged["error"] / np.maximum(judged["accuracy"], judged["reference_accuracy"])
         counts = own["method"] == "quadruple", own["is_flagged"], ~has_value, has_value & ~is_judged(own)
         worst = judged["error"][~judged["is_flagged"]].max(initial=0)
-        cells = kind, f"{len(own):,}", *(f"{np.sum(each):,}" for each in counts), f"{worst:.0e}", f"{ratios.max(initial=0):.2g}"
+        cells = (
+            kind,
+            f"{len(own):,}",
+            *(f"{np.sum(each):,}" for each in counts),
+            f"{worst:.0e}",
+            f"{ratios.max(initial=0):.2g}",
+        )
         yield f"| {' | '.join(cells)} |"
 
 
@@ -110,7 +116,12 @@ def main():
     records = np.concatenate(parts)
     if options.output:
         np.save(options.output, records)
-    print(*table(records), f"\n{len(cases)} processes, {len(failures(records))} wrong values", *failures(records), sep="\n")
+    print(
+        *table(records),
+        f"\n{len(cases)} processes, {len(failures(records))} wrong values",
+        *failures(records),
+        sep="\n",
+    )
     return bool(len(failures(records)))
 
 

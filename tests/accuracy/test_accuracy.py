@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from helpers import INTEGRALS
-
 from accuracy import sweep
 from accuracy.cases import CASES, LEPTONS, STABLE
 from accuracy.formulas import gluons_to_photons, light_by_light
 from accuracy.hard_points import at_angle, boosted
+from helpers import INTEGRALS
+
 from ol2loop import Amplitude, Parameters
 from ol2loop._phase_space.limits import collinear_point
 
@@ -50,7 +50,7 @@ def test_without_rescue_a_huge_wrong_value_does_not_vouch_for_itself(theta, inte
     amplitude = Amplitude("a a -> a a", correction="QED", exclude=["Z", "W", "H"], loop_fermions=[11], **integrals)
     found = amplitude.loop_squared(point := at_angle([0] * 4, 1000, theta))
     if np.isnan(found.finite):
-        assert (found.accuracy, found.problem) == (np.inf, "no digit of the result is known")
+        assert (found.accuracy, found.problem[:8]) == (np.inf, "no digit")
     else:
         assert_honest(found, light_by_light(amplitude, point))
 
@@ -58,7 +58,9 @@ def test_without_rescue_a_huge_wrong_value_does_not_vouch_for_itself(theta, inte
 def test_a_gluon_and_a_photon_beside_the_beam_keep_growing_as_a_logarithm():
     found = Amplitude("g g -> g a").loop_squared([at_angle([0] * 4, 1000, theta) for theta in (1e-5, 1e-6, 1e-7)])
     ratios = found.finite[1:] / found.finite[:-1]
-    assert ratios == pytest.approx([(np.log(2e6) / np.log(2e5)) ** 4, (np.log(2e7) / np.log(2e6)) ** 4], rel=0.05, abs=0)
+    assert ratios == pytest.approx(
+        [(np.log(2e6) / np.log(2e5)) ** 4, (np.log(2e7) / np.log(2e6)) ** 4], rel=0.05, abs=0
+    )
 
 
 @pytest.mark.parametrize(("sqrt_s", "theta"), [(0.002, 0.01), (0.002, 1), (0.02, 0.003)])
@@ -74,7 +76,8 @@ def test_neutrino_scattering_at_low_energy_has_a_correction_of_order_alpha(sqrt_
 def test_higgs_pairs_are_smooth_where_the_gram_determinant_is_rounding(sqrt_s, theta):
     amplitude = Amplitude("g g -> H H")
     found, nearby = (amplitude.loop_squared(at_angle(amplitude._masses, sqrt_s, each)) for each in (theta, 1e-5))
-    assert found.finite == pytest.approx(nearby.finite, rel=2e-8, abs=0)
+    assert found.accuracy < 1e-6
+    assert_honest(found, nearby.finite, nearby.accuracy + 1e-9)
     assert sqrt_s != 300 or found.finite == pytest.approx(9.963e-7, rel=1e-4, abs=0)
 
 

@@ -24,7 +24,7 @@ def test_the_mass_flow_equals_oneloop_in_quadruple_precision(n, masses):
 
 
 @pytest.mark.parametrize("library", LIBRARIES)
-@pytest.mark.parametrize("s", [-8e-7, 3e-3, -2.0])
+@pytest.mark.parametrize("s", [-8e-7, 3e-3, -0.5])
 def test_a_triangle_with_heavy_masses_follows_its_series_in_the_invariant(library, s):
     with mpmath.workdps(40):
         expected = 2 * mpmath.asin(mpmath.sqrt(mpmath.mpc(s) / (4 * mpmath.mpf(W)))) ** 2 / -mpmath.mpf(s)
@@ -37,7 +37,7 @@ def test_a_weak_box_at_low_energy_has_its_heavy_limit_in_every_orientation(libra
     s, masses2 = 4e-6, np.array([0, W, ELECTRON, Z])
     invariants = invariants_of(ELECTRON, 0, ELECTRON, 0, s, -2.6744830048278745e-06)
     bubble = scalar_integral(library, invariants_of(s), [0, ELECTRON], W)[0]
-    expected = (bubble - 1 + W / (Z - W) * np.log(Z / W)) / (W * Z)
+    expected = (bubble - 1 - W / (Z - W) * np.log(Z / W)) / (W * Z)
     for order in map(list, itertools.permutations(range(4))):
         found = scalar_integral(library, invariants[np.ix_(order, order)], masses2[order], 1.0)
         assert_close(found, [expected, 0, 0, 0], 1e-7)

@@ -7,12 +7,14 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import nullcontext
+from functools import partial
 from typing import Any
 
 from .._amplitude import Amplitude
 from .._errors import Error, InputError
 from .._formats.json_values import without_nan
 from .._phase_space.domain import Floats
+from .._threads import Tick
 from .options import (
     add_amplitude_options,
     add_integral_options,
@@ -69,12 +71,16 @@ def _rows(amplitude: Amplitude, points: Floats, options: argparse.Namespace) -> 
     batch = amplitude._batch(points, options.on_error)
     refusal: Error | None = None
     with progress_bar("computing", len(points)) as bar:
+
+        def advance(index: int, part: float) -> None:
+            bar.update(max(index + part - bar.n, 0))
+
         for index, point in enumerate(points):
             row: Row = {"point": index, "process": amplitude.process}
             try:
                 if has_loops and not index:
                     amplitude._batch(points, options.on_error, has_loops=True)  # loops may need more masses
-                row |= {} if refusal else _loops(amplitude, point, options, has_born=has_born)
+                row |= {} if refusal else _loops(amplitude, point, options, partial(advance, index), has_born=has_born)
             except Error as error:
                 if not has_born:
                     raise
@@ -86,19 +92,22 @@ def _rows(amplitude: Amplitude, points: Floats, options: argparse.Namespace) -> 
             if not row.get("problem") and math.isnan(row.get("tree", 0)):
                 row["problem"] = batch.problem(index) or "the point lies on a pole"
             yield row | {"momenta": point.tolist()}
-            bar.update()
+            advance(index, 1)
     if refusal:
         if options.loops or options.correction or options.loop_squared or not isinstance(refusal, InputError):
             raise refusal
         warnings.warn(f"only the tree is given: {refusal}", stacklevel=1)
 
 
-def _loops(amplitude: Amplitude, point: Floats, options: argparse.Namespace, *, has_born: bool) -> Row:
+def _loops(amplitude: Amplitude, point: Floats, options: argparse.Namespace, progress: Tick, *, has_born: bool) -> Row:
     row: Row = {}
+    has_square = options.loop_squared or not has_born
     if has_born and options.loops != 0:
-        row = vars(amplitude.virtual(point, on_error="mark")).copy()
-    if options.loop_squared or not has_born:
-        squared = vars(amplitude.loop_squared(point, on_error="mark")).copy()
+        # Beside the squared loop this takes no time.
+        tick = (lambda _: progress(0)) if has_square else progress
+        row = vars(amplitude.virtual(point, on_error="mark", progress=tick)).copy()
+    if has_square:
+        squared = vars(amplitude.loop_squared(point, on_error="mark", progress=progress)).copy()
         row |= {"problem": squared.pop("problem") or row.get("problem", ""), "loop_squared": squared}
     return {name: value for name, value in row.items() if name != "problem" or value}
 

@@ -99,9 +99,7 @@ def _number_or_none(text: str) -> float | None:
 
 
 def amplitude_of(options: argparse.Namespace) -> Amplitude:
-    """For the command two-loop, which alone has --counterterms, it has the correction that exists at two loops."""
-    amplitude = amplitude_from(options, {} if options.card is None else read_card(options.card), options.process)
-    return amplitude._at(2) if "counterterms" in options else amplitude
+    return amplitude_from(options, {} if options.card is None else read_card(options.card), options.process)
 
 
 def parameters_from(options: argparse.Namespace, card: dict[str, Any]) -> Parameters:

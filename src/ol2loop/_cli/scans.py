@@ -67,12 +67,12 @@ def run(options: argparse.Namespace) -> None:
     with progress_bar("scanning", count if given is None else len(given)) as bar:
         points = count if given is None else given
         result = scan(amplitude, points, options.output, progress=lambda done: bar.update(done - bar.n), **settings)
-    figures = result.summary()
+    figures, scanned = result.summary(), result._settings.make_amplitude()  # a resumed scan has its own parameters
     if options.json:
-        print(json.dumps(without_nan(figures) | in_use(amplitude._at(options.loops))))
+        print(json.dumps(without_nan(figures) | in_use(scanned)))
     else:
         print(
-            heading(amplitude._at(options.loops)),
+            heading(scanned),
             "",
             *_lines(figures),
             f"\nWrote errors.csv, worst.txt and the plot to {Path(options.output)}",

@@ -49,7 +49,7 @@ def run(options: argparse.Namespace) -> None:
     if options.counterterms and options.part != "all":
         raise InputError(f"the counterterms renormalise the sum of all diagrams: leave out --part {options.part}")
     output_of(options, "output", "HDF5")
-    amplitude = amplitude_of(options)
+    amplitude = amplitude_of(options)._at(2)
     check_size(amplitude._process, 2)
     points = amplitude._batch(points_of(options, amplitude)).points
     results = _results(amplitude, points, amplitude.tree(points), options)

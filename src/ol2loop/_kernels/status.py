@@ -22,3 +22,4 @@ class Status(IntEnum):
     INTEGRAL_FAILED = 8
     IMPRECISE = 9
     ON_A_PEAK = 10
+    NO_DIGIT = 11  # the kernels give IMPRECISE, with NaN for the values

@@ -6,6 +6,7 @@ import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import islice
 from typing import Any
 
 from .._errors import InputError
@@ -43,11 +44,12 @@ def _blocks(lines: Iterable[str]) -> dict[str, Block]:
     """Those that matter here, with the widths as the block "decay". A width "Auto" counts as not given."""
     blocks: dict[str, Block] = defaultdict(dict)
     current = ""
-    for number, line in enumerate(lines, 1):
-        if number > _MAX_LINES:
-            raise InputError(f"it is past the limit of {_MAX_LINES:,} lines")
-        words = re.split("[#<]", line)[0].lower().split()
-        if not words:
+    bodies = [re.split("[#<]", line)[0].lower() for line in islice(lines, _MAX_LINES + 1)]
+    if len(bodies) > _MAX_LINES:
+        raise InputError(f"it is past the limit of {_MAX_LINES:,} lines")
+    has_points = any("." in body for body in bodies)
+    for number, line in enumerate(bodies, 1):
+        if not (words := _words(line, has_points=has_points)):
             continue
         if words[0] in ("block", "decay", "xsection"):
             current = "".join(words[1:2]) if words[0] == "block" else ""  # the lines after the others do not matter
@@ -62,6 +64,15 @@ def _blocks(lines: Iterable[str]) -> dict[str, Block]:
             if blocks[target].setdefault(key, value) != value:
                 raise InputError(f"line {number} gives entry {key} of {target.upper()} again, with another value")
     return blocks
+
+
+def _words(line: str, *, has_points: bool) -> list[str]:
+    """Spreadsheets add quotes, commas and semicolons. A comma is a decimal one if the card has no point, and something
+    else separates the cells."""
+    cells = [cell for word in re.split(r'[\s;"]', line) if (cell := word.strip(","))]
+    if has_points or len(cells) == 1:
+        return [word for cell in cells for word in cell.split(",") if word]
+    return [cell.replace(",", ".") for cell in cells]
 
 
 def _arguments(blocks: dict[str, Block], name: str) -> dict[str, Any]:

@@ -44,7 +44,8 @@ class Parameters:
     unit matrix. `yukawas` are masses that set the Yukawa couplings in place of the fermions' own. One that differs from
     the mass is MS-bar at `mu`, unless `yukawa_scales` gives it a scale of its own, or 0 for a pole mass. Without the
     `complex_mass_scheme`, widths are in denominators only. `alpha_mz` is the α of the scheme "alphaMZ"; electroweak
-    loops in "alpha0" take Δα = 1 - alpha/alpha_mz.
+    loops in "alpha0" take Δα = 1 - alpha/alpha_mz. `alpha_follows` is for `as_dict`: with it, an `alpha` that equals
+    that of the scheme counts as not given.
     """
 
     alpha_s: float
@@ -77,6 +78,7 @@ class Parameters:
         complex_mass_scheme: bool = True,
         alpha_mz: float = FIXED_ALPHAS["alphaMZ"],
         fermi_constant: float = FERMI_CONSTANT,
+        alpha_follows: bool = False,
     ) -> None:
         if ew_scheme not in (None, *EW_SCHEMES, AUTO):
             raise InputError(f"unknown ew_scheme {ew_scheme!r}: use one of {', '.join(EW_SCHEMES)}, {AUTO}")
@@ -103,6 +105,8 @@ class Parameters:
             fermi_constant=positive_number("fermi_constant", fermi_constant),
         )
         self._check_spectrum()
+        if alpha_follows and alpha == self._alpha_of_scheme():
+            alpha = None
         vars(self)["alpha"] = self._alpha_of_scheme() if alpha is None else positive_number("alpha", alpha)
         given = {
             "alpha": None if alpha is None else self.alpha,
@@ -188,7 +192,7 @@ class Parameters:
         return self._with(**entries, mu=factor * self.mu, alpha=self.alpha, ew_scheme=scheme)
 
     def as_dict(self) -> dict[str, Any]:
-        """What was given, fit for JSON. `alpha` is the value in use; `alpha_follows` marks one that was not given."""
+        """Keyword arguments, fit for JSON, that give equal parameters. `alpha` is the value in use."""
         follows = {} if "alpha" in self._given else {"alpha_follows": True}
         return {"alpha": self.alpha, "widths": {}, "yukawa_scales": {}} | deepcopy(self._given) | follows
 
@@ -196,11 +200,7 @@ class Parameters:
     def from_dict(cls, arguments: Mapping[str, Any]) -> Self:
         """The inverse of `as_dict`, also after a trip through JSON. Without `yukawa_scales`, as in the files of version
         0.1.0, Yukawa masses are pole masses."""
-        arguments = {"yukawa_scales": dict.fromkeys(arguments.get("yukawas") or (), 0.0), **arguments}
-        follows = arguments.pop("alpha_follows", False)
-        if follows and (following := cls(**arguments | {"alpha": None})).alpha == arguments.get("alpha"):
-            return following
-        return cls(**arguments)
+        return cls(**{"yukawa_scales": dict.fromkeys(arguments.get("yukawas") or (), 0.0), **arguments})
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(type(self), **self._given), ()

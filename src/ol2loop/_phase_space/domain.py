@@ -85,6 +85,8 @@ class Domain:
                 )
             case Status.IMPRECISE:
                 return "the accuracy misses its target"
+            case Status.NO_DIGIT:
+                return "no digit of the result is known: it vanishes, or the point is too close to a singular limit"
             case Status.INTEGRAL_FAILED:
                 return "a loop integral failed, as it can where kinematics or masses are degenerate"
         return ""

@@ -34,13 +34,13 @@ def resonances(request: Request, is_wanted: Callable[[int, int], bool] = lambda 
         if not request.loops:
             borns = [born for born in borns if any(born.order + other.order == power for other in borns)]
         loop_orders = {power - born.order for born in borns}
-    found = {each for tree in propagators(borns) if (each := _as_resonance(process, tree)) and is_wanted(*each)}
+    found = {each for tree in propagators(borns) if (each := as_resonance(process, tree)) and is_wanted(*each)}
     if not request.loops or len(process.fields) > MAX_LOOP_LEGS:
         return found
     forest = forest_of(request, max(loop_orders, default=0))
     for legs in subsets(forest.all_legs):
         for tree in forest.subtrees(legs) if 1 < legs.bit_count() < len(process.fields) - 1 else ():
-            each = _as_resonance(process, tree)
+            each = as_resonance(process, tree)
             if each and each not in found and is_wanted(*each) and _closes(request, tree, loop_orders, bool(borns)):
                 found.add(each)
     return found
@@ -59,7 +59,7 @@ def propagators(trees: Iterable[Junction]) -> set[Subtree]:
     return {subtree for subtree in found if subtree.roots}
 
 
-def _as_resonance(process: Process, tree: Subtree) -> Resonance | None:
+def as_resonance(process: Process, tree: Subtree) -> Resonance | None:
     incoming, every = (1 << len(process.incoming)) - 1, (1 << len(process.fields)) - 1
     legs = every ^ tree.legs if tree.legs & incoming else tree.legs
     code = gauge_partner(tree.field)
