@@ -53,6 +53,8 @@ def stages_of(reduction: str, scalars: str) -> list[Stage]:
     """The last repeats the one before it, with slower scalar integrals that keep more digits."""
     libraries = {Method.COLLIER: "collier", Method.QUADRUPLE: PRECISE}
     stages = [(method, libraries.get(method, scalars)) for method in methods_of(reduction)]
+    if stages[0] == (Method.RECURSIVE, "collier"):  # it has asked Collier already, wherever that could help
+        stages.remove((Method.COLLIER, "collier"))
     return [*stages, (Method.QUADRUPLE, PRECISE_FLOW)]
 
 
