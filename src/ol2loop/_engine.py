@@ -6,8 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import InputError
-from ._integrals import EntryPoints
 from ._kernels import baseline, builds
 from ._kernels.evaluator import Evaluator, Floats
 from ._memo import memoised
@@ -18,10 +16,8 @@ from ._model.renormalisation import GROUPS
 from ._plan.cache import plan_for
 from ._plan.electroweak import check_electroweak
 from ._plan.planner import Progress
-from ._plan.request import Request, Weighting
+from ._plan.request import Request
 from ._plan.selection import Orders
-
-_OTHER_UNIT = 0.8317  # of mass, for the second evaluation that measures an error; any number but a power of two
 
 
 class _Matrix(NamedTuple):
@@ -32,7 +28,7 @@ class _Matrix(NamedTuple):
 class Engine:
     def __init__(self, request: Request, parameters: Parameters, *, is_precise: bool = False) -> None:
         """`request` is that of the one-loop interference. A precise engine computes in double-double."""
-        self._request, self.parameters, self._is_precise = request, parameters, is_precise
+        self._request, self.parameters = request, parameters
         self.kernels = builds.load(builds.CHOSEN, is_precise=is_precise)
         self._evaluators: dict[Request, Evaluator] = {}
 
@@ -75,30 +71,6 @@ class Engine:
         values = np.empty((len(points), 3))
         kernel.evaluate(self.born().couplings, points, np.zeros(arena_size), values)
         return values
-
-    def renormalised(
-        self, weighting: Weighting, integrals: EntryPoints, *, has_tensors: bool, is_recursive: bool, is_checked: bool
-    ) -> baseline.Renormalised:
-        """With tensor integrals, ours or Collier's, or else by reducing the numerators. That runs on the fly,
-        except in a precise engine. A checked one evaluates each point a second time, to measure its error.
-        """
-        request = self.request(1, weighting=weighting, on_the_fly=not (has_tensors or self._is_precise))
-        loops = self.evaluator(request)
-        if not len(loops.plan.term_ends) and weighting is not Weighting.BORN:
-            raise InputError(f"the {request.correction} loops of {request.process} all vanish by colour or chirality")
-        counterterms = self.evaluator(trees := self.request(1, weighting=weighting, counterterms=True))
-        others = self.parameters._rescaled(_OTHER_UNIT)
-        pairs = ((loops.plan, request), (counterterms.plan, trees)) if is_checked else ()
-        rescaled = [Evaluator(*pair, others, self.kernels).machine for pair in pairs]
-        born, (operator, arena_size) = None, (None, 0)
-        if weighting is Weighting.BORN:
-            born, (operator, arena_size) = self.born().machine, self.i_operator_kernel(tuple(GROUPS))
-        arena_size = max(arena_size, loops.arena_size, counterterms.arena_size)
-        machines = loops.machine, counterterms.machine, rescaled, _OTHER_UNIT, born, operator
-        kernel: baseline.Renormalised = self.kernels.Renormalised(
-            *machines, loops.plan.colour_sums, integrals, has_tensors, is_recursive, arena_size
-        )
-        return kernel
 
     @memoised
     def i_operator_kernel(self, groups: tuple[str, ...]) -> tuple[baseline.IOperator, int]:
