@@ -1,8 +1,8 @@
 !> Scalar integrals that can be trusted: the libraries' where they are safe, and else those of the mass flow.
 !>
 !> In double precision the libraries' triangles and boxes lose digits, and then all of them, where their scales lie far
-!> apart or their Gram determinant is small. OneLOop's finite boxes also take a wrong branch at a few points in a hundred.
-!> Neither says so, and a second evaluation often repeats the error.
+!> apart or their Gram determinant is small. OneLOop's finite boxes also take a wrong branch at a few points in a
+!> hundred. Neither says so, and a second evaluation often repeats the error.
 module ol2loop_checked
    use ol2loop_conventions, only: bad_input, dp, finite_part, library_oneloop, library_precise_flow, &
                                   library_precise_oneloop, not_loaded, qp, rounding, size_of, success
@@ -111,7 +111,8 @@ contains
       if (status == success .and. library == library_precise_oneloop) then
          call integrate_mass_flow(invariants, masses2, rough, flow_error)
          error = min(error, leeway*flow_error)
-         if (flow_error < weakest_check*size_of(rough) .and. abs(series(finite_part) - rough) <= leeway*flow_error) return
+         if (abs(series(finite_part) - rough) <= leeway*flow_error &
+             .and. flow_error < weakest_check*size_of(rough)) return
       end if
       call integrate_precisely(invariants, masses2, value, flow_error)
       if (flow_error >= abs(value)) return

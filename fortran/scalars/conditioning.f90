@@ -55,8 +55,9 @@ contains
       do i = 2, size(masses2)
          do j = 1, i - 1
             if (invariants(j, i) <= 0) cycle
-            distance = abs(invariants(j, i) - masses2(i)%re - masses2(j)%re - 2*sqrt(abs(masses2(i)%re*masses2(j)%re))) &
-                       - masses2(i)%im - masses2(j)%im
+            associate (a => masses2(i), b => masses2(j))
+               distance = abs(invariants(j, i) - a%re - b%re - 2*sqrt(abs(a%re*b%re))) - a%im - b%im
+            end associate
             if (distance > 0) loss = max(loss, invariants(j, i)/distance/4)
          end do
       end do

@@ -43,7 +43,7 @@ pure subroutine integrate_mass_flow(invariants, masses2, value, error)
    step = floor(1024*2*pi*half_width/(1.1_dp*depth + 3))/1024.0_wp
    value = 0
    error = 0
-   ! ln|η| = v + exp(v - highest) - exp(lowest - v). The integrand falls at least as √η at 0, and as 1/η at infinity.
+   ! ln|η| = v + exp(v - highest) - exp(lowest - v). The summand falls as √η at 0 and 1/η at infinity, or faster.
    do node = floor((lowest - log(2*depth))/step), ceiling((highest + log(depth))/step)
       v = node*step
       above = exp(v - highest)

@@ -83,8 +83,8 @@ contains
 
    end subroutine get_tensor_integrals
 
-   !> Collier's estimate takes its scalar integrals to be right to rounding. Where they may not be, the recursion's lower
-   !> degrees, which keep the most digits, show by how much that estimate falls short.
+   !> Collier's estimate takes its scalar integrals to be right to rounding. Where they may not be, the recursion's
+   !> lower degrees, which keep the most digits, show by how much that estimate falls short.
    subroutine check_by_recursion(memo, offsets, invariants, masses2, rank, values, errors)
       type(memo_type), intent(inout) :: memo
       real(dp), intent(in) :: offsets(0:, :), invariants(:, :)

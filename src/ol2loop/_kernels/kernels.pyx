@@ -261,7 +261,9 @@ cdef class Rescued:
         self.rescue.amplitudes = methods[0][1].amplitudes
         for index, (number, method) in enumerate(methods):
             entry, task, is_precise = method.addresses
-            self.rescue.methods[index] = Method(<Entry><uintptr_t>entry, <const void*><uintptr_t>task, number, is_precise)
+            self.rescue.methods[index] = Method(
+                <Entry><uintptr_t>entry, <const void*><uintptr_t>task, number, is_precise
+            )
             self.workspace = max(self.workspace, method.workspace)
 
     @property
