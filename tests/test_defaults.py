@@ -121,8 +121,8 @@ def test_the_top_quark_has_its_leptonic_width(parameters):
         ("u u~ -> d d~", {"correction": "EW"}, {23}),
         ("g g -> e- e+ mu- mu+", {}, {23, 25}),
         ("g g -> b b~", {"parameters": Parameters(masses={5: 4.75})}, set()),
-        ("g g -> b b~", {"parameters": Parameters(masses={5: 4.75}), "correction": "EW"}, {23, 25}),
-        ("b b~ -> a a", {"parameters": Parameters(masses={5: 4.75}), "correction": "EW"}, {23, 25}),
+        ("g g -> b b~", {"parameters": Parameters(masses={5: 4.75}), "correction": "EW"}, {25}),
+        ("b b~ -> a a", {"parameters": Parameters(masses={5: 4.75}), "correction": "EW"}, {25}),
         ("u u~ -> e- e+", {"parameters": Parameters(widths={23: 0})}, set()),
     ],
 )
@@ -340,3 +340,8 @@ def test_the_parameters_in_use_and_a_pickle_give_the_same_amplitude():
 
 def test_the_package_knows_its_version():
     assert ol2loop.__version__ == version("ol2loop")
+
+
+@pytest.mark.parametrize("process", ["e- e+ -> a a", "u u~ -> g g"])
+def test_a_z_that_could_only_decay_to_two_photons_or_gluons_has_no_width(process):
+    assert not any(Amplitude(process, correction="EW").parameters.widths.values())

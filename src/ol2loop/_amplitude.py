@@ -65,7 +65,7 @@ class Amplitude:
 
     def __init__(
         self,
-        process: str,
+        process: str | Process,
         parameters: Parameters | None = None,
         *,
         order_ew: int | None = None,

@@ -81,13 +81,7 @@ class Setup:
         given, fields = self.massive, self.process.fields
         widths = measured.WIDTHS | given._given.get("widths", {})
         found = self._resonances({abs(field) for field in fields if widths.get(abs(field))})
-
-        def has_residue(legs: int, code: int) -> bool:
-            """By the theorem of Landau and Yang, a Z does not couple to two photons or gluons."""
-            sides = [[field for leg, field in enumerate(fields) if legs >> leg & 1 == side] for side in (0, 1)]
-            return code != Z or not any(side in ([PHOTON] * 2, [GLUON] * 2) for side in sides)
-
-        return [Peak(legs, code, given.masses[code], widths[code]) for legs, code in found if has_residue(legs, code)]
+        return [Peak(legs, code, given.masses[code], widths[code]) for legs, code in found]
 
     @cached_property
     def _diagrams(self) -> Request:
@@ -155,8 +149,14 @@ class Setup:
         def mass_of(legs: int) -> float:
             return sum(masses[leg] for leg in legs_in(legs))
 
+        def has_residue(legs: int, code: int) -> bool:
+            """By the theorem of Landau and Yang, a Z does not couple to two photons or gluons."""
+            fields = self.process.fields
+            sides = [[field for leg, field in enumerate(fields) if legs >> leg & 1 == side] for side in (0, 1)]
+            return code != Z or not any(side in ([PHOTON] * 2, [GLUON] * 2) for side in sides)
+
         def has_room(legs: int, code: int) -> bool:
-            if code not in codes or (mass := self.massive.masses[code]) <= mass_of(legs):
+            if code not in codes or (mass := self.massive.masses[code]) <= mass_of(legs) or not has_residue(legs, code):
                 return False
             if incoming == 1:
                 return mass < masses[0] - mass_of(outgoing ^ legs)

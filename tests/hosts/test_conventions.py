@@ -264,3 +264,9 @@ def test_a_squared_loop_without_colour_has_all_charged_particles(ol, process):
     number, point = ol.process(process, 12)
     expected = Amplitude(process, correction="EW").loop_squared(point[:, :4]).finite
     assert_close(ol.evaluate("loop2", number, point, (), ())[0], expected)
+
+
+def test_with_real_couplings_the_poles_of_qcd_cancel_beside_a_top_width(ol):
+    number, point = ol.process("b g -> W+ W- b", 11, {"use_cms": 0, "width(6)": 1.5, "truepoles": 1})
+    _, iop = ol.evaluate("iop", number, point, (), 3)
+    assert_close(ol.loop(number, point)[1:], -iop[1:])

@@ -24,7 +24,7 @@ def heading(amplitude: Amplitude) -> str:
     excluded = f"; without {_names(amplitude.exclude)}" if amplitude.exclude else ""
     flavours = sum(code in QUARKS and not parameters._is_decoupled(code) for code in request.loop_fermions)
     scheme = parameters._given.get("ew_scheme", "no scheme")
-    fixed = "" if parameters.complex_mass_scheme else " (fixed)"
+    fixed = "" if parameters.complex_mass_scheme is True else " (fixed)"
     lines = [
         f"{amplitude.process}: {amplitude.correction} corrections at order_ew = {amplitude.order_ew}",
         f"closed loops: {_names(request.loop_fermions if request.is_mixed else amplitude.loop_fermions)}{excluded}",

@@ -62,7 +62,7 @@ class Channel:
         active = [code for code in loop_fermions_of(None, self.correction) if code not in QUARKS[int(settings["nf"]) :]]
         is_qed = self.correction == "QED" and self.amptype >= Type.LOOP
         return Amplitude(
-            with_switches(self.process, settings, is_qed=is_qed),  # type: ignore[arg-type]
+            with_switches(self.process, settings, is_qed=is_qed),
             settings.parameters(),
             order_ew=self.order_ew,
             correction=self.correction,

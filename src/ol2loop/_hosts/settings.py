@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._model.parameters import FIXED_ALPHAS, Parameters, fermi_alpha, positive_number
+from .._model.parameters import FERMIONS_ONLY, FIXED_ALPHAS, Parameters, fermi_alpha, positive_number
 from .._model.particles import W, Z
 from .._text import fortran_number
 from . import names
@@ -85,7 +85,7 @@ class Settings:
             yukawas={code: self[f"yuk({code})"] for code in names.PARAMETERS.yukawas},
             yukawa_scales={code: self[f"lambday({code})"] for code in names.PARAMETERS.yukawas},
             ckm=self.ckm(),
-            complex_mass_scheme=self["use_cms"] != 0,
+            complex_mass_scheme=True if self["use_cms"] else FERMIONS_ONLY,
         )
 
     @property

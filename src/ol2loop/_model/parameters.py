@@ -23,6 +23,7 @@ _MASSES = dict.fromkeys(QUARKS + CHARGED_LEPTONS, 0.0) | _HEAVY
 FERMI_CONSTANT = 1.16637e-5
 FIXED_ALPHAS = {"alpha0": 1 / 137.035999074, "alphaMZ": 1 / 128}
 EW_SCHEMES, AUTO = ("Gmu", *FIXED_ALPHAS), "auto"
+FERMIONS_ONLY = "fermions"
 _SOURCE_OF_ALPHA: dict[str | None, str] = {"Gmu": "fermi_constant", "alphaMZ": "alpha_mz"}
 _BY_CODE = {"masses": "mass", "widths": "width", "yukawas": "Yukawa mass", "yukawa_scales": "Yukawa scale"}
 _UNSPOKEN = {"alpha_mz": FIXED_ALPHAS["alphaMZ"], "complex_mass_scheme": True, "fermi_constant": FERMI_CONSTANT}
@@ -43,9 +44,9 @@ class Parameters:
     the renormalisation scale. `ckm` is the quark mixing matrix, with rows u, c, t and columns d, s, b; by default the
     unit matrix. `yukawas` are masses that set the Yukawa couplings in place of the fermions' own. One that differs from
     the mass is MS-bar at `mu`, unless `yukawa_scales` gives it a scale of its own, or 0 for a pole mass. Without the
-    `complex_mass_scheme`, widths are in denominators only. `alpha_mz` is the α of the scheme "alphaMZ"; electroweak
-    loops in "alpha0" take Δα = 1 - alpha/alpha_mz. `alpha_follows` is for `as_dict`: with it, an `alpha` that equals
-    that of the scheme counts as not given.
+    `complex_mass_scheme`, widths are in denominators only; with "fermions", that holds for those of W, Z and H.
+    `alpha_mz` is the α of the scheme "alphaMZ"; electroweak loops in "alpha0" take Δα = 1 - alpha/alpha_mz.
+    `alpha_follows` is for `as_dict`: with it, an `alpha` that equals that of the scheme counts as not given.
     """
 
     alpha_s: float
@@ -58,7 +59,7 @@ class Parameters:
     ckm: Matrix
     yukawas: Mapping[int, float]
     yukawa_scales: Mapping[int, float]
-    complex_mass_scheme: bool
+    complex_mass_scheme: bool | str
     alpha_mz: float
     fermi_constant: float
 
@@ -75,15 +76,15 @@ class Parameters:
         ckm: ArrayLike | None = None,
         yukawas: Mapping[int, float] | None = None,
         yukawa_scales: Mapping[int, float] | None = None,
-        complex_mass_scheme: bool = True,
+        complex_mass_scheme: bool | str = True,
         alpha_mz: float = FIXED_ALPHAS["alphaMZ"],
         fermi_constant: float = FERMI_CONSTANT,
         alpha_follows: bool = False,
     ) -> None:
         if ew_scheme not in (None, *EW_SCHEMES, AUTO):
             raise InputError(f"unknown ew_scheme {ew_scheme!r}: use one of {', '.join(EW_SCHEMES)}, {AUTO}")
-        if not isinstance(complex_mass_scheme, bool):
-            raise InputError(f"complex_mass_scheme is True or False, not {complex_mass_scheme!r}")
+        if not isinstance(complex_mass_scheme, bool | str) or complex_mass_scheme not in (True, False, FERMIONS_ONLY):
+            raise InputError(f"complex_mass_scheme is True, False or {FERMIONS_ONLY!r}, not {complex_mass_scheme!r}")
         if isinstance(alpha_s_flavours, bool) or alpha_s_flavours not in (0, *QUARKS):
             raise InputError(f"alpha_s_flavours is a whole number from 0 to {len(QUARKS)}, not {alpha_s_flavours!r}")
         masses, widths = _HEAVY | _by_code("mass", _MASSES, masses), _by_code("width", _MASSES, widths)
@@ -252,7 +253,9 @@ def complex_mass2(parameters: Parameters, code: int, mp: Context) -> Number:
 def coupling_mass2(parameters: Parameters, code: int, mp: Context) -> Number:
     """The same in a vertex or a numerator."""
     mass2 = complex_mass2(parameters, code, mp)
-    return mass2 if parameters.complex_mass_scheme else mp.mpc(mass2.real)
+    scheme = parameters.complex_mass_scheme
+    is_complex = code not in (Z, W, HIGGS) if scheme == FERMIONS_ONLY else scheme
+    return mass2 if is_complex else mp.mpc(mass2.real)
 
 
 def fermi_alpha(fermi_constant: float, w2: complex, z2: complex) -> float:

@@ -58,7 +58,7 @@ def _problem(request: Request, parameters: Parameters) -> str:
     odd = [code for code, y in parameters.yukawas.items() if y != parameters.masses[code]]
     if odd and not _has_neutral_loops_only(request):
         return f"are not gauge invariant unless the Yukawa mass of {name_of(odd[0])} is its mass: leave yukawas out"
-    if any(parameters.widths.values()) and not parameters.complex_mass_scheme:
+    if any(parameters.widths.values()) and parameters.complex_mass_scheme is not True:
         return "are not gauge invariant with fixed widths: use the complex_mass_scheme"
     if Orders(request).is_loop_induced():
         return ""
