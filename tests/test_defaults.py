@@ -30,6 +30,10 @@ def loop(amplitude, point):
     return (amplitude.loop_squared if amplitude.is_loop_induced else amplitude.virtual)(point).finite
 
 
+def at_nlo(amplitude, point):
+    return amplitude.tree(point) * (1 + corrected(amplitude, point))
+
+
 def corrected(amplitude, point):
     """(V + I)/B."""
     virtual = amplitude.virtual(point)
@@ -118,7 +122,7 @@ def test_the_top_quark_has_its_leptonic_width(parameters):
         ("g g -> W+ W- b b~", {}, {6}),
         ("u u~ -> d d~", {}, set()),
         ("u u~ -> d d~", {"order_ew": 1}, {23}),
-        ("u u~ -> d d~", {"correction": "EW"}, {23}),
+        ("u u~ -> d d~", {"correction": "EW"}, {23, 24}),
         ("g g -> e- e+ mu- mu+", {}, {23, 25}),
         ("g g -> b b~", {"parameters": Parameters(masses={5: 4.75})}, set()),
         ("g g -> b b~", {"parameters": Parameters(masses={5: 4.75}), "correction": "EW"}, {25}),
@@ -345,3 +349,36 @@ def test_the_package_knows_its_version():
 @pytest.mark.parametrize("process", ["e- e+ -> a a", "u u~ -> g g"])
 def test_a_z_that_could_only_decay_to_two_photons_or_gluons_has_no_width(process):
     assert not any(Amplitude(process, correction="EW").parameters.widths.values())
+
+
+@pytest.mark.parametrize(("process", "sqrt_s"), [("u u~ -> e- e+", 50), ("u d~ -> e+ ve", 300)])
+def test_away_from_its_peak_a_default_width_hardly_changes_the_electroweak_correction(process, sqrt_s):
+    stable = Parameters(widths=dict.fromkeys((6, 23, 24, 25), 0))
+    found, expected = (at_nlo(Amplitude(process, p, correction="EW"), at_angle(sqrt_s, 1)) for p in (None, stable))
+    assert found == near(expected, 3e-3)
+
+
+def test_measured_parameters_give_moller_scattering_the_thomson_charge():
+    found, pure = (Amplitude("e- e- -> e- e-", Parameters.measured(), exclude=names) for names in ([], WEAK))
+    point = found.random_points(1, 0.002, seed=1)[0]
+    assert (found.parameters.alpha, found.tree(point)) == (near(ALPHA_0, 1e-7), near(pure.tree(point), 1e-8))
+
+
+def test_measured_parameters_give_muon_pairs_the_same_result_as_qed_far_below_the_z():
+    found = Amplitude("e- e+ -> mu- mu+", Parameters.measured())
+    photonic = Amplitude("e- e+ -> mu- mu+", Parameters.measured(ew_scheme="alpha0"), correction="QED")
+    point = found.random_points(1, 20, seed=1)[0]
+    assert at_nlo(found, point) == near(at_nlo(photonic, point), 0.025)
+
+
+def test_measured_quarks_do_not_scatter_light_far_below_the_hadrons():
+    leptons = Amplitude("a a -> a a", Parameters.measured(), loop_fermions=[11, 13, 15])
+    point = at_angle(0.02, 1)
+    assert loop(Amplitude("a a -> a a", Parameters.measured()), point) == near(loop(leptons, point), 1e-3)
+
+
+def test_a_correction_that_lacks_only_heavier_loop_masses_is_flagged_by_name():
+    amplitude = Amplitude("e- e+ -> a a", Parameters(masses={11: LEPTONS[11]}))
+    found = amplitude.virtual([amplitude.random_points(1, sqrt_s, seed=1)[0] for sqrt_s in (0.5, 2)])
+    assert ["masses of mu, ta matter" in text for text in found.problem] == [True, False]
+    assert np.isfinite(found.finite).all()

@@ -44,7 +44,7 @@ contains
    end function gram_loss
 
    !> An invariant over its distance from its threshold, where integrals have roots or poles. One that lies exactly on
-   !> it is a mass, and has no rounding.
+   !> that of a single mass is a leg on its shell, and has no rounding.
    pure real(dp) function threshold_loss(invariants, masses2) result(loss)
       real(dp), intent(in) :: invariants(:, :)
       complex(dp), intent(in) :: masses2(:)
@@ -59,6 +59,7 @@ contains
                distance = abs(invariants(j, i) - a%re - b%re - 2*sqrt(abs(a%re*b%re))) - a%im - b%im
             end associate
             if (distance > 0) loss = max(loss, invariants(j, i)/distance/4)
+            if (distance == 0 .and. masses2(i) /= 0 .and. masses2(j) /= 0) loss = max(loss, 1/sqrt(epsilon(loss)))
          end do
       end do
    end function threshold_loss

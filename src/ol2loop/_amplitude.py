@@ -18,7 +18,7 @@ from ._errors import InputError
 from ._families.family import Families
 from ._kernels.evaluator import Evaluator
 from ._kernels.status import LEG, Status
-from ._low_energy import LOWEST_S, HighEnergyBatch, missing_masses
+from ._low_energy import LOWEST_S, HighEnergyBatch, MissingMasses, missing_masses, squared_energies
 from ._memo import memoised
 from ._model.parameters import Parameters, positive_number
 from ._model.process import Process
@@ -29,7 +29,7 @@ from ._plan.electroweak import check_electroweak
 from ._plan.request import Request, Weighting
 from ._plan.selection import Orders
 from ._precision.reference import Reference
-from ._rescue import Method, Rescue
+from ._rescue import Method, Rescue, blank_noise
 from ._results import Counterterms, IOperator, LegFactor, LoopSquared, Virtual
 from ._term import Term
 from ._threads import Tick, available_cores, ignore
@@ -303,16 +303,18 @@ class Amplitude:
         self, points: ArrayLike, on_error: str = "raise", threads: int | None = None, *, has_loops: bool = False
     ) -> Batch:
         marks = arguments.one_of("on_error", on_error, "raise", "mark") == "mark"
-        if len(self._process.incoming) == 2 and (reason := self._missing_masses(has_loops)):
+        if reason := self._missing_masses(has_loops).refusal:
             return HighEnergyBatch(reason, points, self._domain, marks=marks, threads=threads or self.threads)
         return Batch(points, self._domain, marks=marks, threads=threads or self.threads)
 
     @memoised
-    def _missing_masses(self, has_loops: bool) -> str:
+    def _missing_masses(self, has_loops: bool) -> MissingMasses:
+        if len(self._process.incoming) == 1:  # a light particle's decay takes the masses that it needs
+            return MissingMasses("", "")
         return missing_masses(self._setup, has_loops=has_loops)
 
     def _check_energy(self, s: float, *, has_loops: bool) -> None:
-        if 0 < s < LOWEST_S and len(self._process.incoming) == 2 and (reason := self._missing_masses(has_loops)):
+        if 0 < s < LOWEST_S and (reason := self._missing_masses(has_loops).refusal):
             raise InputError(reason)
 
     def _single(self, method: str, point: ArrayLike) -> Batch:
@@ -372,6 +374,7 @@ class Amplitude:
             raise InputError(f"progress must be a function of one number, not {progress!r}")
         batch, rescue = self._batch(points, on_error, has_loops=True), self._rescue(weighting)
         results = batch.evaluated(partial(rescue.evaluate, couplings=couplings), progress)
+        blank_noise(results, batch.codes)
         results["accuracy"][np.isnan(results["accuracy"])] = np.inf
         labels = np.array([*(method.label for method in Method), ""], object)
         texts = {
@@ -379,9 +382,10 @@ class Amplitude:
             "problem": np.full(len(results), "", object),
         }
         for index in np.flatnonzero(batch.codes).tolist():
-            was_tried = batch.codes[index] in (Status.INTEGRAL_FAILED, Status.IMPRECISE)
-            is_lost = batch.codes[index] == Status.IMPRECISE and np.isnan(results["finite"][index])
-            problem = batch.problem(index, Status.NO_DIGIT if is_lost else None)
+            was_tried = batch.codes[index] in (Status.INTEGRAL_FAILED, Status.IMPRECISE, Status.NO_DIGIT)
+            problem = batch.problem(index)
             texts["problem"][index] = problem + rescue.shortfall() if was_tried else problem
+        if flag := self._missing_masses(True).flag:
+            texts["problem"][(squared_energies(batch.points) < LOWEST_S) & (texts["problem"] == "")] = flag
         names = [field.name for field in fields(kind)]
         return kind(**{name: batch.shaped(texts[name] if name in texts else results[name].copy()) for name in names})

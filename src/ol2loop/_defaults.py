@@ -61,10 +61,19 @@ class Setup:
         free = {code for code in measured.WIDTHS.keys() - legs if not parameters._is_given("widths", code)}
         widths = {code: 0.0 if code in legs else width for code, width in parameters.widths.items()}
         widths |= {code: measured.WIDTHS[code] for _, code in self._resonances(free)}
-        changes: dict[str, object] = {"masses": dict(parameters.masses), "widths": widths}
+        masses = dict(parameters.masses)
+        changes: dict[str, object] = {"masses": masses, "widths": widths}
         with suppress(InputError):
-            if parameters._given.get("ew_scheme") == AUTO:
+            # One width alone gives the mixing angle a large imaginary part, whose square no single loop cancels.
+            if self.correction == "EW" and (widths[W] or widths[Z]):
+                widths |= {code: measured.WIDTHS[code] for code in free & {W, Z}}
+            if self._has_free_scheme:
                 changes["ew_scheme"] = "alpha0" if _is_photonic(self._diagrams) else "Gmu"
+            if changes.get("ew_scheme") == "alpha0":  # quark loops then stand for hadrons
+                inner = [code for code in measured.EFFECTIVE_MASSES if code not in legs]
+                masses |= {
+                    code: measured.EFFECTIVE_MASSES[code] for code in inner if masses[code] == measured.MASSES[code]
+                }
             if parameters._has_mixing and self._diagrams.is_electroweak and is_blind_to_mixing(self._diagrams):
                 changes["ckm"] = None
         parameters = parameters._with(**changes)
@@ -82,6 +91,10 @@ class Setup:
         widths = measured.WIDTHS | given._given.get("widths", {})
         found = self._resonances({abs(field) for field in fields if widths.get(abs(field))})
         return [Peak(legs, code, given.masses[code], widths[code]) for legs, code in found]
+
+    @property
+    def _has_free_scheme(self) -> bool:
+        return self.given._given.get("ew_scheme") == AUTO
 
     @cached_property
     def _diagrams(self) -> Request:
@@ -112,6 +125,9 @@ class Setup:
             return "QCD" if plain == "QCD" and self._is_induced_by_qcd(request) else "EW"
         if plain == "QCD" or missing_in_generations(self.given_fermions or ()):
             return plain
+        # Photons want α(0), and a Z on its peak G_μ. Only the electroweak correction serves both.
+        if self._has_free_scheme and self.given_fermions is None and _has_z_peak(replace(request, order_ew=lowest)):
+            return "EW"
         has_charge = any(particle(field).charge for field in fields)
         return "QED" if has_charge and W not in _in_trees(request) else "EW"
 
@@ -174,11 +190,20 @@ def _in_trees(request: Request) -> set[int]:
     return {*map(abs, fields), *(abs(tree.field) for tree in inside)}
 
 
+def _has_z_peak(request: Request) -> bool:
+    return any(code == Z for _, code in resonances(replace(request, loops=0)))
+
+
 def _is_photonic(request: Request) -> bool:
-    """Whether each power of α belongs to a photon: to an external one, or to any in a Born of pure QED."""
+    """Whether each power of α belongs to a photon: to an external one, or to any in a Born that photons dominate."""
     if request.order_ew in (0, request.process.fields.count(PHOTON)):
         return request.order_ew > 0
-    return not Orders(request).is_loop_induced() and _in_trees(request).isdisjoint(WEAK_BOSONS)
+    if Orders(request).is_loop_induced():
+        return False
+    if request.correction != "QED":
+        return _in_trees(request).isdisjoint(WEAK_BOSONS)
+    pure = replace(request, excluded=(*request.excluded, Z, W, HIGGS))
+    return Orders(pure).lowest() is not None and _in_trees(pure).isdisjoint(WEAK_BOSONS) and not _has_z_peak(request)
 
 
 def _with_masses(parameters: Parameters, codes: list[int]) -> Parameters:

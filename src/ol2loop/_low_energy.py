@@ -1,6 +1,6 @@
 """Refuses points whose energy is too low for fermions that are massless only because no mass was given."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,27 +17,37 @@ LOWEST_S = LOW_ENERGY**2 * (1 - 1e-9)  # rounding does not take a point below it
 _SIGNS = METRIC.diagonal().astype(float)
 
 
-def missing_masses(setup: Setup, *, has_loops: bool) -> str:
-    """Why points below the low energy are refused; or nothing, if they are not.
+class MissingMasses(NamedTuple):
+    """Why points below the low energy are refused, and why their one-loop results are flagged. Either may be empty."""
 
-    Quarks count where their loops are the leading order of a colourless process. In a correction they stand for
-    hadrons, which no quark mass describes at such energies.
+    refusal: str
+    flag: str
+
+
+def missing_masses(setup: Setup, *, has_loops: bool) -> MissingMasses:
+    """Quarks count where their loops are the leading order of a colourless process. In a correction they stand for
+    hadrons, which no quark mass describes at such energies. There, beside a massive electron, the loops of a massless μ
+    or τ change the result by about a per cent, which is flagged.
     """
     fields = setup.process.fields
-    codes = {abs(field) for field in fields} & {*CHARGED_LEPTONS}
+    needed, wanted = {abs(field) for field in fields} & {*CHARGED_LEPTONS}, set[int]()
     if has_loops:
         request = setup.request
-        is_colourless = all(particle(field).colours == 1 for field in fields)
-        quarks = QUARKS if is_colourless and Orders(request).is_loop_induced() else ()
+        is_colourless, is_induced = all(particle(f).colours == 1 for f in fields), Orders(request).is_loop_induced()
+        quarks = QUARKS if is_colourless and is_induced else ()
         has_leptons = is_colourless or request.is_electroweak or request.correction == "QED"
-        codes |= {*request.loop_fermions} & {*quarks, *(CHARGED_LEPTONS if has_leptons else ())}
+        wanted = {*request.loop_fermions} & {*quarks, *(CHARGED_LEPTONS if has_leptons else ())}
+        if is_induced or not setup.massive.masses[CHARGED_LEPTONS[0]]:
+            needed |= wanted
+    return MissingMasses(_reason(setup, needed), _reason(setup, wanted))
+
+
+def _reason(setup: Setup, codes: set[int]) -> str:
     names = [name_of(code).rstrip("-") for code in sorted(codes) if not setup.massive._is_given("masses", code)]
-    advice = "give each a mass (0 if that is meant), or use Parameters.measured() or --measured"
-    return (
-        f"below {LOW_ENERGY:g} GeV the masses of {', '.join(names)} matter, and are not given: {advice}"
-        if names
-        else ""
-    )
+    if not names:
+        return ""
+    advice = "use Parameters.measured() or --measured, which also fits α to the process; or give each a mass, even 0"
+    return f"below {LOW_ENERGY:g} GeV the masses of {', '.join(names)} matter, and are not given: {advice}"
 
 
 def squared_energies(points: Floats) -> Floats:

@@ -25,6 +25,7 @@ Results = NDArray[Any]  # of RESULT
 Codes = NDArray[np.int32]
 Couplings = dict[str, float] | None  # in place of the parameters' own
 _OTHER_UNIT = 0.8317  # of mass, for the second evaluation that measures an error; any number but a power of two
+_REFERENCE_TARGET = 1e-12
 
 
 class Method(IntEnum):
@@ -58,6 +59,14 @@ def stages_of(reduction: str, scalars: str) -> list[Stage]:
     return [*stages, (Method.QUADRUPLE, PRECISE_FLOW)]
 
 
+def blank_noise(results: Results, codes: Codes) -> None:
+    """Where no digit of the loop is known, its values become NaN. The tree stays."""
+    is_noise = (codes == Status.IMPRECISE) & ~(results["accuracy"] < 1)
+    for name in "finite", "ir1", "ir2", "ir3", "ir4", "remainder":
+        results[name][is_noise] = np.nan
+    results["accuracy"][is_noise], codes[is_noise] = np.inf, Status.NO_DIGIT
+
+
 class Rescue:
     """The later methods are planned only once a point needs them."""
 
@@ -83,7 +92,9 @@ class Rescue:
 
     def reference(self, points: Floats) -> tuple[Results, Codes]:
         """In quadruple precision alone, without a second evaluation."""
-        return self.run(self._unchecked(), points)
+        results, codes = self.run(self._unchecked(), points)
+        codes[(codes == Status.IMPRECISE) & (results["accuracy"] < 1)] = Status.GOOD
+        return results, codes
 
     def run(
         self, kernel: baseline.Rescued, points: Floats, tick: Tick = ignore, couplings: Couplings = None
@@ -113,7 +124,8 @@ class Rescue:
 
     @memoised
     def _unchecked(self) -> baseline.Rescued:
-        return baseline.Rescued([(Method.QUADRUPLE, self._kernel(Method.QUADRUPLE, PRECISE, False))], math.inf)
+        kernels = [(method, self._kernel(method, library, False)) for method, library in self._stages[-2:]]
+        return baseline.Rescued(kernels, _REFERENCE_TARGET)
 
     @memoised
     def _kernel(self, method: Method, library: str, can_repeat: bool = True) -> baseline.Renormalised:

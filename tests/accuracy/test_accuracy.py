@@ -11,7 +11,7 @@ from helpers import INTEGRALS
 from ol2loop import Amplitude, Parameters
 from ol2loop._phase_space.limits import collinear_point
 
-ELECTRON = Parameters(masses={11: LEPTONS[11], 13: 0, 15: 0}, widths=STABLE)
+ELECTRON = Parameters(masses={11: LEPTONS[11]})
 
 
 def assert_honest(found, expected, reference_error=1e-12):
@@ -110,3 +110,11 @@ def test_cancellations_inside_the_coefficients_count_after_a_boost(process, inte
     expected = Amplitude(process).virtual(point)
     found = amplitude.virtual([boosted(point, rapidity, (1, 2, 3)) for rapidity in (0, 1, 2)])
     assert (abs(found.finite / expected.finite - 1) <= found.accuracy + expected.accuracy).all()
+
+
+@pytest.mark.parametrize(("process", "sqrt_s"), [("g g -> Z H", 344), ("g g -> H H", 344)])
+def test_a_point_exactly_on_a_threshold_in_the_loop_has_the_accuracy_that_it_claims(process, sqrt_s):
+    amplitude = Amplitude(process)
+    point = at_angle(amplitude._masses, sqrt_s, 1.0)
+    (expected,), _ = sweep.reference(CASES[0], amplitude, point[None], np.array([True]))
+    assert_honest(amplitude.loop_squared(point), expected)

@@ -131,3 +131,10 @@ def test_resonances_stay_on_their_peaks_when_shower_masses_are_taken_off():
         np.testing.assert_allclose(point[2:].sum(axis=0), [500, 0, 0, 0], atol=1e-11)
         np.testing.assert_allclose(point**2 @ METRIC, 0, atol=1e-9)
         assert 1e-5 < shift < 1e-2
+
+
+def test_resonances_that_cluster_away_from_the_peak_are_named(run, tmp_path):
+    text, _ = file_of("u u~ -> e- e+", resonances=[(23, [2, 3])], sqrt_s=100.0)
+    (tmp_path / "in.lhe").write_text(text.replace("</LesHouchesEvents>", "") * 3 + text)
+    assert "Z resonances lie around 100 GeV" in run("events in.lhe")[2]
+    assert "resonances lie" not in run("events in.lhe --mass Z=100")[2]

@@ -155,6 +155,7 @@ BAD = {
     "binary": (bytes(range(256)), "neither text"),
     "a long line": ("5 0 0 5 " * 10**4, "line 1: over 65,536 characters"),
     "a long comment": (POINT + "# " + "[5, 0, 0, 5], " * 10**4, "line 5: over 65,536 characters"),
+    "a list without end": (gzip.compress(b"[5, 0, 0, 5], " * 1_300_000, 1), "a line of over 16 MiB"),
     "too many lines": (gzip.compress(b"5 0 0 5\n" * 4_000_004, 1), "over 4,000,000 lines"),
     "blank lines without end": (gzip.compress(b"\n" * 3_000_000), "line 20001: no momenta for over"),
     "a bracket without end": ("[\n" + "5 0 0 5\n" * 10**5, "line 1: a bracket stays open"),

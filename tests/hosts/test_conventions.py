@@ -270,3 +270,10 @@ def test_with_real_couplings_the_poles_of_qcd_cancel_beside_a_top_width(ol):
     number, point = ol.process("b g -> W+ W- b", 11, {"use_cms": 0, "width(6)": 1.5, "truepoles": 1})
     _, iop = ol.evaluate("iop", number, point, (), 3)
     assert_close(ol.loop(number, point)[1:], -iop[1:])
+
+
+@pytest.mark.parametrize(("process", "amptype"), [("g g -> H a", 12), ("g(1) g(-1) -> g(1) g(1)", 11)])
+def test_an_amplitude_that_vanishes_everywhere_is_zero(ol, process, amptype):
+    number, point = ol.process(process, amptype)
+    value = ol.loop(number, point)[0] if amptype == 11 else ol.evaluate("loop2", number, point, (), ())[0]
+    assert (value, ol.get_error()) == (0, 0)

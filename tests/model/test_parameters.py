@@ -129,3 +129,21 @@ def test_the_heading_shows_what_is_in_use(printed):
         assert words in heading
     assert "widths: Z 2.4955;" in printed("eval 'e- e+ -> mu- mu+' --loops 0")
     assert "QED corrections" in printed("two-loop 'W+ -> e+ ve'")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'Block,MASS,\n6,173.5,"# top, on shell"\nDECAY,23,2.5\n',
+        "Block;MASS;\n6;173,5;\nDECAY;23;2,5E+00\n",
+        'Block,MASS,\n6,"173,5",\nDECAY,23,"2,5"\n',
+        '"Block MASS"\n"6 173,5"\n"DECAY 23 2,5"\n',
+    ],
+)
+def test_a_card_from_a_spreadsheet_reads_like_a_clean_one(card, text):
+    assert Parameters.from_card(card(text)) == Parameters(masses={6: 173.5}, widths={23: 2.5})
+
+
+@pytest.mark.parametrize("parameters", [Parameters(), Parameters(alpha=0.01), Parameters.measured()], ids=range(3))
+def test_the_dictionary_of_parameters_holds_keyword_arguments(parameters):
+    assert Parameters(**parameters.as_dict()) == parameters

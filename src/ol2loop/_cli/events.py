@@ -20,6 +20,7 @@ from .._formats.json_values import without_nan
 from .._formats.lhe import Event, EventFile
 from .._formats.lhe_weights import event_with_weights, header_with_weights
 from .._model.card import parse_card, read_card
+from .._resonance_masses import ResonanceMasses
 from .._text import lines_of, name_of_file, text_stream
 from .options import (
     PARAMETER_OPTIONS,
@@ -108,14 +109,17 @@ def _results(file: EventFile, options: argparse.Namespace, *, is_copy: bool) -> 
             return wanted, None
         return wanted, EventEvaluator(partial(amplitude_from, _unchanged(options), own), 0, set())
 
-    show = _parameter_display(fixed)
+    show, resonances = _parameter_display(fixed), ResonanceMasses()
     for event in file.events():
         if event.has_header:
             wanted, original = evaluators(event.card() if is_copy or given is None else None)
         row, amplitude = wanted.row(event)
-        if amplitude:
+        if amplitude and not isinstance(event.legs, str):
             show(amplitude)
+            resonances.add(event.legs, amplitude.parameters)
         yield Result(event, row, original.row(event)[0] if original else None)
+    for mismatch in resonances.mismatches():
+        warnings.warn(mismatch, stacklevel=1)
 
 
 def _parameter_display(fixed: set[str]) -> Callable[[Amplitude], None]:

@@ -9,6 +9,8 @@ from .._text import INVISIBLE, MAX_LINE, fortran_number
 
 MAX_IDLE_LINES, MAX_IDLE_CHARACTERS = 20_000, 2_000_000  # in a row, without momenta
 _MAX_LINES = 4_000_000
+_LONGEST_LIST = 16 << 20  # characters in a line of bracketed vectors
+_LONG_LINE = re.compile(rf"(?<![^\r\n])[^\r\n]{{{_LONGEST_LIST}}}")
 # A long list on one line, as JSON has it, is taken in pieces that end after a vector.
 _PIECE = re.compile(
     rf"(?P<line>[^\r\n]{{0,{MAX_LINE}}}+)(?:\r\n?|\n|\Z)|(?P<part>[^\r\n#!/%]{{1,{MAX_LINE}}}[\]}})],)|(?P<excess>.)"
@@ -79,6 +81,10 @@ def split_lines(text: str) -> Iterator[Line]:
 def _pieces(text: str) -> Iterator[tuple[int, str]]:
     if max(map(text.count, "\r\n]})")) > _MAX_LINES:
         raise InputError(f"it has over {_MAX_LINES:,} lines or brackets; save the points as .npy, or in several files")
+    if _LONG_LINE.search(text):
+        raise InputError(
+            f"it has a line of over {_LONGEST_LIST >> 20} MiB; write one point a line, or save a .npy file"
+        )
     number = 1
     for piece in _PIECE.finditer(text):
         if piece["excess"]:

@@ -130,13 +130,18 @@ cdef int rescued(const Call* call, Result* result, Parts* parts) noexcept nogil:
     # or no digit is known.
     cdef const Conventions* c = call.conventions
     cdef double threshold = c.stability_kill2 if call.inputs.is_squared else c.stability_kill
+    if call.inputs.vanishes:
+        memset(result, 0, sizeof(Result))
+        if parts != NULL:
+            memset(parts, 0, vector_size(call.inputs) * sizeof(Parts))
+        return 0
     cdef int status = call.kernels.rescued(
         <void*>call.inputs.rescue, &call.couplings, call.momenta, call.arena, result, parts
     )
     if status in (INTEGRAL_FAILED, IMPRECISE) and not call.inputs.is_final:
         return TASK_NEEDS_RESCUE
     if status in (0, IMPRECISE):
-        return 0 if result.accuracy <= threshold and isfinite(result.finite) else IMPRECISE
+        return 0 if result.accuracy <= threshold and result.accuracy < 1 else IMPRECISE
     return status
 
 

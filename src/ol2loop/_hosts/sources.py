@@ -11,6 +11,7 @@ from .._amplitude import Amplitude
 from .._diagrams.projections import trace_basis, trace_products
 from .._errors import InputError
 from .._kernels.evaluator import Evaluator, Floats
+from .._kernels.status import Status
 from .._memo import memoised
 from .._model import dipoles
 from .._model.electroweak.constants import THOMSON, constants_of
@@ -29,6 +30,7 @@ from .tasks import LOOP_VALUES, Task
 Entry = tuple[int, int, float]  # a place for the host, a place among the source's values, and a weight
 Shape = tuple[int, int, int]
 _GROUPS_IN_I = ("QCD", "QED"), ("QCD",), ("QED",)  # by ioperator_mode
+_ANY_BOOST = np.array([[1.25, 0.75, 0, 0], [0.75, 1.25, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])  # spins depend on the frame
 
 
 @dataclass
@@ -95,8 +97,19 @@ class Sources:
 
     def _add_loop(self, source: Source, weighting: Weighting, has_rescue: bool) -> None:
         chain = self.amplitude._rescue(weighting).chain(len(Method) if has_rescue else 1)
-        source.inputs |= {"rescue": chain, "is_final": has_rescue}
+        source.inputs |= {"rescue": chain, "is_final": has_rescue, "vanishes": has_rescue and self._vanishes(weighting)}
         source.arena = max(source.arena, chain.workspace)
+
+    @memoised
+    def _vanishes(self, weighting: Weighting) -> bool:
+        """Whether the loop is all rounding at ordinary points, in quadruple precision too. Hosts get 0 for that."""
+        amplitude, rescue = self.amplitude, self.amplitude._rescue(weighting)
+        points = amplitude.random_points(2, sqrt_s=1000 + 2 * sum(amplitude._masses), seed=1) @ _ANY_BOOST
+        for point in points:
+            (result,), (code,) = rescue.evaluate(amplitude._batch(point).points)
+            if code != Status.IMPRECISE or result["accuracy"] < 1 or rescue.shortfall():
+                return False
+        return True
 
     def listed(self, weighting: Weighting) -> Evaluator:
         return self._engine.evaluator(self._engine.request(0, weighting=weighting, listed=True))

@@ -70,7 +70,7 @@ cdef struct Inputs:
     # `sources.py` fills them in. Programs and arrays are addresses.
     uintptr_t legs, born, other_born, program, rescue, dipoles, matrices, emitters, dipole_weights, dipole_terms
     int n_legs, n_dipoles, n_matrices, n_colours, n_helicities, emitter, emitter_stride, values, arena
-    bint is_final, is_squared, is_amplitude, loop_has_coupling, has_whole_i
+    bint is_final, vanishes, is_squared, is_amplitude, loop_has_coupling, has_whole_i
     uintptr_t associated[MAX_LEVELS]  # tasks whose values are added to the loop
     int n_associated
     Normalisation normalisation

@@ -23,8 +23,8 @@ cdef api int rescued(
     const Rescue* rescue, const Couplings* couplings, const double* momenta, double* work, Result* best,
     Parts* amplitudes,
 ) noexcept nogil:
-    # Gives a status. If it is IMPRECISE, `best` holds the best result that was found, or NaN if no digit of that is
-    # known. `amplitudes` may be NULL.
+    # Gives a status. If it is IMPRECISE, `best` holds the best result that was found, which users must not get unless
+    # its accuracy is below 1. `amplitudes` may be NULL.
     return try_methods(rescue, couplings, momenta, work, best, amplitudes, NULL)
 
 
@@ -53,9 +53,6 @@ cdef int try_methods(
         if best.accuracy <= rescue.target and best.accuracy < 1:
             return GOOD
         outcome = IMPRECISE
-    if outcome == IMPRECISE and not best.accuracy < 1:
-        best.finite = best.ir1 = best.ir2 = best.ir3 = best.ir4 = best.remainder = NAN
-        best.accuracy = best.error = INFINITY
     return outcome
 
 

@@ -22,4 +22,4 @@ class Status(IntEnum):
     INTEGRAL_FAILED = 8
     IMPRECISE = 9
     ON_A_PEAK = 10
-    NO_DIGIT = 11  # the kernels give IMPRECISE, with NaN for the values
+    NO_DIGIT = 11  # the kernels give IMPRECISE, with an accuracy of 1 or more

@@ -69,6 +69,7 @@ def _blocks(lines: Iterable[str]) -> dict[str, Block]:
 def _words(line: str, *, has_points: bool) -> list[str]:
     """Spreadsheets add quotes, commas and semicolons. A comma is a decimal one if the card has no point, and something
     else separates the cells."""
+    line = re.sub(r'(?<=,)"(\d+),(\d[^",]*)"', r"\1.\2", line)  # quotes protect a decimal comma
     cells = [cell for word in re.split(r'[\s;"]', line) if (cell := word.strip(","))]
     if has_points or len(cells) == 1:
         return [word for cell in cells for word in cell.split(",") if word]

@@ -12,7 +12,7 @@ from .._kernels.status import Status
 from .._model.arithmetic import KERNEL_BITS, Number, context
 from .._phase_space.domain import Floats
 from .._plan.request import Weighting
-from .._rescue import Rescue
+from .._rescue import Rescue, blank_noise
 from .integrand import METRIC, Integrand
 from .settings import Settings
 
@@ -84,7 +84,9 @@ class Measurer:
         clean = points[is_clean]
         first = rescue.run(rescue.chain(1), clean)
         before, lacks_before = first[0], ~np.isin(first[1], (Status.GOOD, Status.IMPRECISE))
-        after, codes[is_clean] = rescue.evaluate(clean)
+        after, outcomes = rescue.evaluate(clean)
+        blank_noise(after, outcomes)
+        codes[is_clean] = outcomes
         reference, failures = self._quadruple.reference(_REFERENCE_UNIT * clean)
         exact = np.where(failures, np.nan, reference["finite"] * _REFERENCE_UNIT ** (2 * points.shape[1] - 8))
         lacks_after = ~np.isin(codes[is_clean], (Status.GOOD, Status.IMPRECISE))
