@@ -121,7 +121,7 @@ def test_the_top_quark_has_its_leptonic_width(parameters):
         ("e- e+ -> mu- mu+", {"exclude": ["Z"]}, set()),
         ("g g -> W+ W- b b~", {}, {6}),
         ("u u~ -> d d~", {}, set()),
-        ("u u~ -> d d~", {"order_ew": 1}, {23}),
+        ("u u~ -> d d~", {"order_ew": 1}, {23, 24}),
         ("u u~ -> d d~", {"correction": "EW"}, {23, 24}),
         ("g g -> e- e+ mu- mu+", {}, {23, 25}),
         ("g g -> b b~", {"parameters": Parameters(masses={5: 4.75})}, set()),

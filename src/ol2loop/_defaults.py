@@ -65,7 +65,7 @@ class Setup:
         changes: dict[str, object] = {"masses": masses, "widths": widths}
         with suppress(InputError):
             # One width alone gives the mixing angle a large imaginary part, whose square no single loop cancels.
-            if self.correction == "EW" and (widths[W] or widths[Z]):
+            if self._diagrams.is_electroweak and (widths[W] or widths[Z]):
                 widths |= {code: measured.WIDTHS[code] for code in free & {W, Z}}
             if self._has_free_scheme:
                 changes["ew_scheme"] = "alpha0" if _is_photonic(self._diagrams) else "Gmu"
