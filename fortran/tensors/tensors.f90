@@ -92,7 +92,8 @@ contains
       integer, intent(in) :: rank
       complex(dp), intent(inout) :: values(4, up_to(rank))
       real(dp), intent(inout) :: errors(up_to(rank))
-      real(dp) :: own(8, up_to(rank)), own_errors(0:rank), shortfall, excess
+      real(dp) :: own(8, up_to(rank)), own_errors(0:rank), shortfall, excess, scalar_error
+      complex(dp) :: scalar(4)
       integer :: status, m
 
       call recur(memo, size(masses2), rank, offsets, invariants, masses2, own, own_errors, status)
@@ -103,7 +104,10 @@ contains
          errors(m) = shortfall*errors(m)
       end do
       if (size(masses2) <= 4) then
-         call look_up(memo, invariants, masses2, [(m, m=1, size(masses2))], values(:, 1), errors(1), status)
+         call look_up(memo, invariants, masses2, [(m, m=1, size(masses2))], scalar, scalar_error, status)
+         if (status /= success) return
+         values(:, 1) = scalar
+         errors(1) = scalar_error
       else if (status == success) then
          excess = size_of(values(finite_part, 1) - cmplx(own(1, 1), own(2, 1), dp)) - leeway*own_errors(0)
          errors(1) = max(errors(1), excess)

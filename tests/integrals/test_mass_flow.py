@@ -8,7 +8,7 @@ import pytest
 
 from integrals.loops import LIBRARIES, MASSES, assert_close, c_precise_scalar, invariants_of, random_loop
 from ol2loop._integrals import PRECISE, PRECISE_FLOW
-from ol2loop._integrals.wrappers import scalar_integral
+from ol2loop._integrals.wrappers import scalar_integral, tensor_integrals
 
 ELECTRON, W, Z = 2.6111992690110255e-07, 6463.9992010000005, 8315.178393760001
 
@@ -53,3 +53,8 @@ def test_a_box_is_smooth_where_its_gram_determinant_is_rounding(library):
         for step in (1 + 1e-3, 1 - 1e-3, *steps)
     ]
     assert_close(boxes[2:], np.full(len(steps), np.mean(boxes[:2])), 1e-7)
+
+
+def test_collier_keeps_a_triangle_without_momenta_that_no_scalar_routine_has():
+    values, _ = tensor_integrals(np.zeros((3, 4)), np.zeros((3, 3)), [1.5] * 3, 0, 1.0)
+    assert_close(values[0], [-1 / 3, 0, 0, 0], 1e-13)
