@@ -21,7 +21,7 @@ end type loop_type
 
 contains
 
-!> The error is absolute, and huge where a determinant vanishes that the method divides by.
+!> The error is absolute. Where a determinant vanishes that the method divides by, it is huge and the value is 0.
 pure subroutine integrate_mass_flow(invariants, masses2, value, error)
    real(qp), intent(in) :: invariants(:, :)
    !> Three or four of them
@@ -56,7 +56,9 @@ pure subroutine integrate_mass_flow(invariants, masses2, value, error)
    end do
    value = value*real(unit**(loop%n - 2), wp)
    error = error*real(epsilon(1.0_wp)*unit**(loop%n - 2), dp)
-   if (.not. (is_finite(value) .and. is_finite(error))) error = huge(error)
+   if (is_finite(value) .and. is_finite(error)) return
+   value = 0
+   error = huge(error)
 end subroutine integrate_mass_flow
 
 pure type(loop_type) function loop_of(invariants, masses2) result(loop)
