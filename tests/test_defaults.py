@@ -2,10 +2,12 @@
 
 import math
 import pickle
+from functools import partial
 from importlib.metadata import version
 
 import numpy as np
 import pytest
+from accuracy import hard_points
 from helpers import DATA, METRIC, WEAK, coefficients, lorentz_matrix, point_of
 
 import ol2loop
@@ -21,9 +23,7 @@ def near(value, rel):
     return pytest.approx(value, rel=rel, abs=0)
 
 
-def at_angle(sqrt_s, angle):
-    sine, cosine = math.sin(angle), math.cos(angle)
-    return sqrt_s / 2 * np.array([[1, 0, 0, 1], [1, 0, 0, -1], [1, sine, 0, cosine], [1, -sine, 0, -cosine]])
+at_angle = partial(hard_points.at_angle, [0] * 4)
 
 
 def loop(amplitude, point):

@@ -59,12 +59,17 @@ def stages_of(reduction: str, scalars: str) -> list[Stage]:
     return [*stages, (Method.QUADRUPLE, PRECISE_FLOW)]
 
 
+def is_noise(results: Results, codes: Codes) -> NDArray[np.bool_]:
+    """For each point, whether it has a result of which no digit is known."""
+    return np.asarray((codes == Status.IMPRECISE) & ~(results["accuracy"] < 1))
+
+
 def blank_noise(results: Results, codes: Codes) -> None:
     """Where no digit of the loop is known, its values become NaN. The tree stays."""
-    is_noise = (codes == Status.IMPRECISE) & ~(results["accuracy"] < 1)
+    lost = is_noise(results, codes)
     for name in "finite", "ir1", "ir2", "ir3", "ir4", "remainder":
-        results[name][is_noise] = np.nan
-    results["accuracy"][is_noise], codes[is_noise] = np.inf, Status.NO_DIGIT
+        results[name][lost] = np.nan
+    results["accuracy"][lost], codes[lost] = np.inf, Status.NO_DIGIT
 
 
 class Rescue:
@@ -93,7 +98,7 @@ class Rescue:
     def reference(self, points: Floats) -> tuple[Results, Codes]:
         """In quadruple precision alone, without a second evaluation."""
         results, codes = self.run(self._unchecked(), points)
-        codes[(codes == Status.IMPRECISE) & (results["accuracy"] < 1)] = Status.GOOD
+        codes[(codes == Status.IMPRECISE) & ~is_noise(results, codes)] = Status.GOOD
         return results, codes
 
     def run(

@@ -11,7 +11,6 @@ from .._amplitude import Amplitude
 from .._diagrams.projections import trace_basis, trace_products
 from .._errors import InputError
 from .._kernels.evaluator import Evaluator, Floats
-from .._kernels.status import Status
 from .._memo import memoised
 from .._model import dipoles
 from .._model.electroweak.constants import THOMSON, constants_of
@@ -21,7 +20,7 @@ from .._model.renormalisation import GROUPS
 from .._plan.legs import averaging_of, legs_of
 from .._plan.monomials import exponents, monomials_of
 from .._plan.request import Weighting
-from .._rescue import Method
+from .._rescue import Method, is_noise
 from .channel import Channel, Type
 from .photons import OFF_SHELL
 from .settings import Settings
@@ -106,8 +105,7 @@ class Sources:
         amplitude, rescue = self.amplitude, self.amplitude._rescue(weighting)
         points = amplitude.random_points(2, sqrt_s=1000 + 2 * sum(amplitude._masses), seed=1) @ _ANY_BOOST
         for point in points:
-            (result,), (code,) = rescue.evaluate(amplitude._batch(point).points)
-            if code != Status.IMPRECISE or result["accuracy"] < 1 or rescue.shortfall():
+            if not is_noise(*rescue.evaluate(amplitude._batch(point).points)).all() or rescue.shortfall():
                 return False
         return True
 
