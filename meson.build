@@ -10,13 +10,6 @@ fs = import('fs')
 python = import('python').find_installation(pure: false)
 
 kernels = 'src/ol2loop/_kernels'
-kernel_sources = ['kernels.pyx', 'double_double.h', 'lanes.h', 'real.h']
-foreach part : [
-  'interface', 'numbers', 'kinematics', 'points', 'blocks', 'openloops', 'machine', 'trees', 'integrands', 'dipoles',
-  'watch', 'oneloop', 'accuracy', 'results', 'rescue',
-]
-  kernel_sources += part + '.pxi'
-endforeach
 
 # One source, one module for each precision and kind of processor. `processor_level` in lanes.h asks for the same
 # features.
@@ -36,7 +29,7 @@ foreach name, flags : builds
     fs.copyfile(kernels / 'kernels.pyx', name + '.pyx'),
     cython_args: ['-I', meson.current_source_dir() / kernels, '--module-name', 'ol2loop._kernels.' + name],
     cpp_args: flags,
-    include_directories: kernels,
+    include_directories: kernels / 'recursion',
     override_options: ['cython_language=cpp'],
     subdir: 'ol2loop/_kernels',
     install: true,
@@ -62,13 +55,13 @@ if host_machine.system() == 'linux' and meson.get_compiler('c').sizeof('void*') 
   subdir('host')
 endif
 
-not_installed = ['_hosts/tasks.pyx', '_hosts/conventions.pxi', '_hosts/sources.pxi', '_hosts/terms.pxi']
-foreach source : kernel_sources
-  not_installed += '_kernels' / source
-endforeach
 install_subdir(
   'src/ol2loop',
   install_dir: python.get_install_dir(),
   install_tag: 'python-runtime',
-  exclude_files: not_installed,
+  exclude_directories: ['_kernels/recursion', '_kernels/physics'],
+  exclude_files: [
+    '_kernels/kernels.pyx', '_kernels/interface.pxi',
+    '_hosts/tasks.pyx', '_hosts/conventions.pxi', '_hosts/sources.pxi', '_hosts/terms.pxi',
+  ],
 )

@@ -1,6 +1,6 @@
 subdir('reduction')
 
-integrals_dir = python.get_install_dir() / 'ol2loop' / '_integrals'
+integrals_dir = python.get_install_dir() / 'ol2loop' / '_integrals' / 'one_loop'
 
 # Local arrays must be on the stack: static ones would be shared by threads, and the heap is slow.
 fortran_flags = meson.get_compiler('fortran').get_supported_arguments(

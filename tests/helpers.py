@@ -8,7 +8,7 @@ from ol2loop import Amplitude, Parameters
 from ol2loop._kernels import builds
 from ol2loop._kernels.evaluator import Evaluator
 from ol2loop._plan.cache import plan_for
-from ol2loop._plan.request import Weighting
+from ol2loop._plan.request.request import Weighting
 
 DATA = Path(__file__).parent / "data"
 METRIC = np.array([1.0, -1.0, -1.0, -1.0])

@@ -3,7 +3,9 @@
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from .timing import HERE, PARAMETERS, Floats, Program, driven, label
+from ol2loop._base.arrays import Floats
+
+from .timing import HERE, PARAMETERS, Program, driven, label
 
 
 def trees(process: str, points: Floats, python: Path, work: Path) -> AbstractContextManager[Program]:

@@ -11,9 +11,10 @@ from pathlib import Path
 import numpy as np
 
 import ol2loop
+from ol2loop._base.arrays import Floats
 
 from .madgraph_setup import OPTIMISED, generate, private_copy
-from .timing import HERE, PARAMETERS, Floats, Program, Run, cpu_seconds, driven, execute, label
+from .timing import HERE, PARAMETERS, Program, Run, cpu_seconds, driven, execute, label
 
 WARM_UP = {"trees": 20, "loops": 24}  # calls, within which the helicity filter is found and checked
 _RECORD = "first.json"

@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 
 import ol2loop
+from ol2loop._base.arrays import Floats
 
-from .timing import FIELDS, HERE, PARAMETERS, Floats, Program, Run, cpu_seconds, driven, execute
+from .timing import FIELDS, HERE, PARAMETERS, Program, Run, cpu_seconds, driven, execute
 
 _FIRST = """\
 import ol2loop

@@ -10,15 +10,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 import ol2loop
+from ol2loop._base.arrays import Floats
 
 HERE = Path(__file__).absolute().parent
 PARAMETERS = ol2loop.Parameters(alpha_s=0.118, alpha=1 / 128, mu=100.0, widths=dict.fromkeys((6, 23, 24, 25), 0.0))
 FIELDS = ("tree", "finite", "ir1", "ir2")  # of a one-loop value, in MadLoop's order
-
-Floats = NDArray[np.float64]
 
 
 class Run(NamedTuple):

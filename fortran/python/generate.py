@@ -6,7 +6,7 @@ from pathlib import Path
 
 f90wrap, f2py, source, kind_map, folder = (Path(argument).absolute() for argument in sys.argv[1:])
 commands = [
-    [f90wrap, "-m", "_bindings", "--f90-mod-name", "ol2loop._integrals._f2py", "-k", kind_map, source],
+    [f90wrap, "-m", "_bindings", "--f90-mod-name", "ol2loop._integrals.one_loop._f2py", "-k", kind_map, source],
     [f2py, "f90wrap_bindings.f90", "-m", "_f2py", "--lower"],
 ]
 for command in commands:

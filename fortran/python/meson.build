@@ -25,6 +25,6 @@ python.extension_module(
   link_with: integrals,
   link_args: '-Wl,-rpath,$ORIGIN',
   link_language: 'fortran',
-  subdir: 'ol2loop/_integrals',
+  subdir: 'ol2loop/_integrals/one_loop',
   install: true,
 )

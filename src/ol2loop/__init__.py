@@ -2,22 +2,22 @@
 
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from ._amplitude import Amplitude
-from ._contraction import contract
-from ._errors import Error, InputError
-from ._export import export_pysecdec
-from ._families.family import Families, Family, FamilyTerm
-from ._green import GreenFunction
+from ._amplitudes.amplitude import Amplitude
+from ._amplitudes.green import GreenFunction
+from ._amplitudes.results import Counterterms, IOperator, LegFactor, LoopSquared, SelfEnergy, Virtual
+from ._amplitudes.self_energy import self_energy
+from ._base.errors import Error, InputError
+from ._integrals.analytic.tensors import TensorIntegrals
+from ._integrals.families.family import Families, Family, FamilyTerm
+from ._integrals.pysecdec.export import export_pysecdec
 from ._model.parameters import Parameters
-from ._own_integrals.tensors import TensorIntegrals
-from ._results import Counterterms, IOperator, LegFactor, LoopSquared, SelfEnergy, Virtual
-from ._scans.result import Scan, read_scan
-from ._scans.run import scan
-from ._self_energy import self_energy
-from ._term import Term
+from ._terms.contraction import contract
+from ._terms.term import Term
+from ._tools.scans.result import Scan, read_scan
+from ._tools.scans.run import scan
 
 if _TYPE_CHECKING:
-    from ._formats.coefficient_reader import CoefficientFile, read_coefficients
+    from ._formats.coefficients.reader import CoefficientFile, read_coefficients
 
 __all__ = [
     "Amplitude",
@@ -58,7 +58,7 @@ def __getattr__(name: str) -> object:
         return version(__name__)
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from ._formats import coefficient_reader
+    from ._formats.coefficients import reader as coefficient_reader
 
     found = globals()[name] = getattr(coefficient_reader, name)
     found.__module__ = __name__

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._errors import Error
+from ._base.errors import Error
 from ._hosts import quantities as _places
 from ._hosts.libraries import read_info
 from ._hosts.session import Session

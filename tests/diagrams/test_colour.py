@@ -7,8 +7,8 @@ from ol2loop import Amplitude
 from ol2loop._diagrams.colour import Basis, ColourAlgebra
 from ol2loop._diagrams.projections import ScalarProducts, trace_basis
 from ol2loop._diagrams.wiring import Wiring
-from ol2loop._plan.library import Library
-from ol2loop._plan.selection import Selection
+from ol2loop._plan.recursion.library import Library
+from ol2loop._plan.request.selection import Selection
 
 
 def explicit(flow, fields):

@@ -11,12 +11,12 @@ import h5py
 import numpy as np
 import pytest
 
-from ol2loop._errors import Error, InputError
-from ol2loop._formats.coefficient_layout import Header
-from ol2loop._formats.coefficient_reader import read_coefficients
-from ol2loop._formats.coefficient_writer import PointResult, write_coefficients
+from ol2loop._base.errors import Error, InputError
+from ol2loop._formats.coefficients.layout import Header
+from ol2loop._formats.coefficients.reader import read_coefficients
+from ol2loop._formats.coefficients.writer import PointResult, write_coefficients
 from ol2loop._model.parameters import Parameters
-from ol2loop._term import Term
+from ol2loop._terms.term import Term
 
 HEADER = Header(
     process="g g -> t t~",

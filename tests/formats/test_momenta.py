@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ol2loop._errors import InputError
-from ol2loop._formats.momenta import MAX_BYTES, read_momenta
+from ol2loop._base.errors import InputError
+from ol2loop._formats.momenta.reader import MAX_BYTES, read_momenta
 
 POINTS = np.array(
     [

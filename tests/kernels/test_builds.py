@@ -7,9 +7,9 @@ import pytest
 from helpers import evaluator_of, point_of
 
 from ol2loop import Amplitude, InputError
-from ol2loop._arguments import MAX_LEGS
+from ol2loop._base.limits import MAX_LEGS
 from ol2loop._kernels import baseline, builds
-from ol2loop._plan.program import TILE
+from ol2loop._plan.program.program import TILE
 
 
 def in_units_of_sqrt_s(terms):

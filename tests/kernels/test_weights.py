@@ -9,7 +9,7 @@ from helpers import WEAK, evaluator_of, point_of
 
 from ol2loop import Amplitude, Parameters
 from ol2loop._diagrams.projections import trace_basis, trace_products
-from ol2loop._plan.request import Weighting
+from ol2loop._plan.request.request import Weighting
 
 
 def amplitudes(amplitude, point, loops):

@@ -7,7 +7,8 @@ from helpers import point_of
 from ol2loop import Amplitude, Parameters
 from ol2loop._kernels import builds
 from ol2loop._kernels.evaluator import Evaluator
-from ol2loop._plan import closed_loops, legs, planner, routes
+from ol2loop._plan import planner
+from ol2loop._plan.recursion import closed_loops, legs, routes
 
 
 def both_ways(amplitude, request, owner, name, replacement):

@@ -9,16 +9,17 @@ from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 
-from .._amplitude import Amplitude
-from .._arguments import check_size, threads_of
-from .._atomic import replacing
-from .._bench.figure import drawn
-from .._bench.measure import Job, Row, measured
-from .._errors import InputError
-from .._kernels import builds
-from .._model.particles import CHARGED_LEPTONS, HIGGS, QUARKS, W, Z
-from .._plan.selection import Orders
-from .._threads import available_cores
+from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.arguments import check_size, threads_of
+from ol2loop._base.atomic import replacing
+from ol2loop._base.errors import InputError
+from ol2loop._base.threads import available_cores
+from ol2loop._kernels import builds
+from ol2loop._model.particles import CHARGED_LEPTONS, HIGGS, QUARKS, W, Z
+from ol2loop._plan.request.selection import Orders
+from ol2loop._tools.bench.figure import drawn
+from ol2loop._tools.bench.measure import Job, Row, measured
+
 from .options import add_model_options, add_thread_option, amplitude_of, number
 from .outputs import check_overwriting, output_of
 

@@ -8,9 +8,9 @@ import re
 import shutil
 from pathlib import Path
 
-from .._atomic import writing_text
-from .._errors import InputError
-from .._hosts import prefix
+from ol2loop._base.atomic import writing_text
+from ol2loop._base.errors import InputError
+from ol2loop._hosts import prefix
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

@@ -10,11 +10,12 @@ from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
-from .._amplitude import Amplitude
-from .._errors import Error, InputError
-from .._formats.json_values import without_nan
-from .._phase_space.domain import Floats
-from .._threads import Tick
+from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._base.arrays import Floats
+from ol2loop._base.errors import Error, InputError
+from ol2loop._base.threads import Tick
+from ol2loop._formats.json_values import without_nan
+
 from .options import (
     add_amplitude_options,
     add_integral_options,

@@ -13,15 +13,16 @@ from functools import lru_cache, partial
 from itertools import chain
 from typing import Any, NamedTuple, TextIO
 
-from .._amplitude import Amplitude
-from .._errors import InputError
-from .._events import EventEvaluator, Row
-from .._formats.json_values import without_nan
-from .._formats.lhe import Event, EventFile
-from .._formats.lhe_weights import event_with_weights, header_with_weights
-from .._model.card import parse_card, read_card
-from .._resonance_masses import ResonanceMasses
-from .._text import lines_of, name_of_file, text_stream
+from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._base.errors import InputError
+from ol2loop._base.text import lines_of, name_of_file, text_stream
+from ol2loop._formats.json_values import without_nan
+from ol2loop._formats.lhe.events import Event, EventFile
+from ol2loop._formats.lhe.weights import event_with_weights, header_with_weights
+from ol2loop._model.card import parse_card, read_card
+from ol2loop._tools.events.evaluation import EventEvaluator, Row
+from ol2loop._tools.events.resonance_masses import ResonanceMasses
+
 from .options import (
     PARAMETER_OPTIONS,
     add_integral_options,

@@ -6,13 +6,14 @@ import sys
 from contextlib import ExitStack
 from typing import Any
 
-from .._amplitude import Amplitude
-from .._arguments import MAX_LEGS
-from .._errors import InputError
-from .._families.family import Families
-from .._pictures.sections import diagram_section, family_sections
-from .._pictures.svg import sheet
-from .._plan.estimate import estimate
+from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._base.errors import InputError
+from ol2loop._base.limits import MAX_LEGS
+from ol2loop._integrals.families.family import Families
+from ol2loop._plan.estimate import estimate
+from ol2loop._tools.pictures.sections import diagram_section, family_sections
+from ol2loop._tools.pictures.svg import sheet
+
 from .options import PARTS, add_amplitude_options, amplitude_of
 from .outputs import check_overwriting, output_of
 from .plans import plan_figures, request_of

@@ -10,7 +10,8 @@ from contextlib import suppress
 from importlib.metadata import version
 from typing import NoReturn
 
-from .._errors import Error, InputError
+from ol2loop._base.errors import Error, InputError
+
 from . import bench, config, evaluate, events, info, scans, two_loop
 
 

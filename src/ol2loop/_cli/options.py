@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._amplitude import Amplitude
-from .._errors import InputError
-from .._formats.momenta import read_momenta
-from .._model.card import read_card
-from .._model.parameters import AUTO, EW_SCHEMES, Parameters, overridden
-from .._model.particles import species_of
+from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._base.errors import InputError
+from ol2loop._formats.momenta.reader import read_momenta
+from ol2loop._model.card import read_card
+from ol2loop._model.parameters import AUTO, EW_SCHEMES, Parameters, overridden
+from ol2loop._model.particles import species_of
 
 PARTS = ("irreducible", "reducible", "all")
 _OPTIONAL = "reduction", "scalars", "target_accuracy", "threads"  # not every command has them

@@ -10,8 +10,8 @@ from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
-from .._atomic import writing_text
-from .._errors import InputError
+from ol2loop._base.atomic import writing_text
+from ol2loop._base.errors import InputError
 
 _ENDINGS = {
     "CSV": ("csv", "txt"),

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from .._amplitude import Amplitude
-from .._arguments import check_size
-from .._plan.request import Request, Weighting
+from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.arguments import check_size
+from ol2loop._plan.request.request import Request, Weighting
+
 from .report import progress_bar
 
 

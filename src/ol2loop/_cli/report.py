@@ -6,9 +6,9 @@ from typing import NoReturn
 
 from tqdm import tqdm
 
-from .._amplitude import Amplitude
-from .._model.parameters import Parameters
-from .._model.particles import QUARKS, name_of
+from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._model.parameters import Parameters
+from ol2loop._model.particles import QUARKS, name_of
 
 
 def progress_bar(what: str, total: float | None) -> "tqdm[NoReturn]":

@@ -5,9 +5,10 @@ import json
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
-from .._formats.json_values import without_nan
-from .._scans.run import scan
+from ol2loop._base.errors import InputError
+from ol2loop._formats.json_values import without_nan
+from ol2loop._tools.scans.run import scan
+
 from .options import (
     PARTS,
     add_amplitude_options,

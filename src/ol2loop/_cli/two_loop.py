@@ -12,21 +12,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._amplitude import Amplitude
-from .._arguments import check_size
-from .._errors import InputError
-from .._formats.coefficient_layout import TREE_COUNTERTERMS, Header
-from .._formats.coefficient_writer import PointResult, write_coefficients
-from .._results import CAVEAT, SCHEME, Counterterms
-from .._term import Term
-from .options import (
-    PARTS,
-    add_amplitude_options,
-    add_point_options,
-    add_thread_option,
-    amplitude_of,
-    points_of,
-)
+from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.arguments import check_size
+from ol2loop._amplitudes.results import CAVEAT, SCHEME, Counterterms
+from ol2loop._base.errors import InputError
+from ol2loop._formats.coefficients.layout import TREE_COUNTERTERMS, Header
+from ol2loop._formats.coefficients.writer import PointResult, write_coefficients
+from ol2loop._terms.term import Term
+
+from .options import PARTS, add_amplitude_options, add_point_options, add_thread_option, amplitude_of, points_of
 from .outputs import output_of
 from .plans import in_use, plan_figures
 from .report import heading, progress_bar, size

@@ -11,8 +11,9 @@ from fractions import Fraction
 from itertools import product
 from math import gcd
 
-from .._memo import memoised
-from .._model.rules import Colour
+from ol2loop._base.memo import memoised
+from ol2loop._model.rules import Colour
+
 from .wiring import Wiring
 
 N = 3

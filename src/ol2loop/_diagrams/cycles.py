@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from enum import Enum
 
-from .._errors import InputError
-from .._model.particles import FERMIONS, GHOST, GLUON, PHI, PHOTON, WEAK_BOSONS, W, particle
+from ol2loop._base.errors import InputError
+from ol2loop._model.particles import FERMIONS, GHOST, GLUON, PHI, PHOTON, WEAK_BOSONS, W, particle
 
 
 class Scope(Enum):

@@ -8,9 +8,10 @@ from itertools import combinations, product
 from math import prod
 from typing import NamedTuple
 
-from .._memo import memoised
-from .._model.particles import FERMIONS, FIELDS, GLUON, anti, particle
-from .._model.spectrum import Spectrum
+from ol2loop._base.memo import memoised
+from ol2loop._model.particles import FERMIONS, FIELDS, GLUON, anti, particle
+from ol2loop._model.spectrum import Spectrum
+
 from .cycles import Scope
 from .skeletons import Skeleton, Symmetry
 from .trees import Forest, Junction

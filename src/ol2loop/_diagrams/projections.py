@@ -10,9 +10,10 @@ from math import gcd
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import Error
-from .._memo import memoised
-from .._model.particles import particle
+from ol2loop._base.errors import Error
+from ol2loop._base.memo import memoised
+from ol2loop._model.particles import particle
+
 from .colour import NONE, Basis, ColourAlgebra, Flow, N, Tensor
 
 Matrix = NDArray[np.float64]  # of integers, which doubles hold and multiply exactly below this bound:

@@ -7,8 +7,9 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
-from .._memo import memoised
-from .._model.particles import anti
+from ol2loop._base.memo import memoised
+from ol2loop._model.particles import anti
+
 from .loops import Chain, Drawing, LoopDiagram, LoopDiagrams
 from .skeletons import Dumbbell, Skeleton, sequences
 from .trees import Forest, Kind, subsets

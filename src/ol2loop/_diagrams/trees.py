@@ -7,9 +7,9 @@ from enum import Enum
 from functools import cache, cached_property
 from itertools import permutations, product
 
-from .._memo import memoised
-from .._model.particles import anti
-from .._model.rules import Rule
+from ol2loop._base.memo import memoised
+from ol2loop._model.particles import anti
+from ol2loop._model.rules import Rule
 
 
 class Kind(Enum):

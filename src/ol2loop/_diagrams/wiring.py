@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from .._model.particles import anticommutes
+from ol2loop._model.particles import anticommutes
 
 Links = tuple[tuple[int, int], ...]
 

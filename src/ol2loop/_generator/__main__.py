@@ -1,5 +1,6 @@
-from .._model import msbar
-from .._model.electroweak import table
+from ol2loop._renormalisation import msbar
+from ol2loop._renormalisation.electroweak import table
+
 from .derivation import VERTICES, Derivation
 from .electroweak import ElectroweakDerivation
 from .text import as_text

@@ -9,19 +9,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from .._diagrams.cycles import Scope
-from .._diagrams.loops import LoopDiagrams
-from .._diagrams.trees import Forest, Kind
-from .._errors import Error
-from .._memo import memoised
-from .._model.feynman import vertices
-from .._model.lorentz import Summand
-from .._model.msbar import QTILDE2, Vertices, order_in_e, pole_symbol, ports_of
-from .._model.parameters import Parameters
-from .._model.particles import COMPANIONS, FIELDS, GLUON, HIGGS, PHOTON
-from .._model.renormalisation import GROUPS
-from .._model.rules import Rule
-from .._model.spectrum import Spectrum
+from ol2loop._base.errors import Error
+from ol2loop._base.memo import memoised
+from ol2loop._diagrams.cycles import Scope
+from ol2loop._diagrams.loops import LoopDiagrams
+from ol2loop._diagrams.trees import Forest, Kind
+from ol2loop._model.lorentz import Summand
+from ol2loop._model.parameters import Parameters
+from ol2loop._model.particles import COMPANIONS, FIELDS, GLUON, HIGGS, PHOTON
+from ol2loop._model.rules import Rule
+from ol2loop._model.spectrum import Spectrum
+from ol2loop._model.theories.standard_model import vertices
+from ol2loop._renormalisation.constants import GROUPS
+from ol2loop._renormalisation.msbar import QTILDE2, Vertices, order_in_e, pole_symbol, ports_of
+
 from .graphs import degree_of, graphs
 from .integrands import Denominators, Integrands
 from .sums import NOTHING, Sums, summed, symmetrised

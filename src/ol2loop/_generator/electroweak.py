@@ -8,16 +8,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement
 
-from .._diagrams.cycles import Scope
-from .._diagrams.loops import LoopDiagrams
-from .._diagrams.trees import Forest, Kind
-from .._model.electroweak.table import THIRD, Bubble
-from .._model.feynman import vertices, weak_ghosts
-from .._model.lorentz import Summand
-from .._model.msbar import ports_of
-from .._model.parameters import Parameters
-from .._model.particles import CHI, FERMIONS, GENERATIONS, GLUON, HIGGS, PHI, PHOTON, W, Z, charge_of, name_of
-from .._model.spectrum import Spectrum
+from ol2loop._diagrams.cycles import Scope
+from ol2loop._diagrams.loops import LoopDiagrams
+from ol2loop._diagrams.trees import Forest, Kind
+from ol2loop._model.lorentz import Summand
+from ol2loop._model.parameters import Parameters
+from ol2loop._model.particles import CHI, FERMIONS, GENERATIONS, GLUON, HIGGS, PHI, PHOTON, W, Z, charge_of, name_of
+from ol2loop._model.spectrum import Spectrum
+from ol2loop._model.theories.standard_model import vertices, weak_ghosts
+from ol2loop._renormalisation.electroweak.table import THIRD, Bubble
+from ol2loop._renormalisation.msbar import ports_of
+
 from .graphs import Graph, degree_of, graphs
 from .integrands import Denominators, Integrands
 from .sums import summed, symmetrised

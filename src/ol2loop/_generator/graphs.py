@@ -5,14 +5,14 @@ from fractions import Fraction
 from itertools import count, permutations, product
 from typing import NamedTuple
 
-from .._diagrams.loops import LoopDiagram, LoopDiagrams
-from .._diagrams.reducible import ReducibleDiagrams
-from .._diagrams.skeletons import Dumbbell, Skeleton, dumbbells, skeletons, with_insertion, with_two_point_vertex
-from .._diagrams.trees import Forest, Junction, legs_in
-from .._model.feynman import propagator
-from .._model.particles import FERMIONS, anti
-from .._model.rules import Rule
-from .._model.spectrum import Spectrum
+from ol2loop._diagrams.loops import LoopDiagram, LoopDiagrams
+from ol2loop._diagrams.reducible import ReducibleDiagrams
+from ol2loop._diagrams.skeletons import Dumbbell, Skeleton, dumbbells, skeletons, with_insertion, with_two_point_vertex
+from ol2loop._diagrams.trees import Forest, Junction, legs_in
+from ol2loop._model.particles import FERMIONS, anti
+from ol2loop._model.rules import Rule
+from ol2loop._model.spectrum import Spectrum
+from ol2loop._model.theories.standard_model import propagator
 
 Momentum = tuple[int, int, int]
 """So much of each loop momentum, and ± a set of incoming legs."""

@@ -12,15 +12,16 @@ from itertools import product
 
 import numpy as np
 
-from .._diagrams.colour import Basis, ColourAlgebra, Flow, tensor_of
-from .._diagrams.trees import legs_in
-from .._diagrams.wiring import Links, Wiring, joining_sign
-from .._errors import Error
-from .._memo import memoised
-from .._model.lorentz import DIRAC_AXIS, GAMMA5_AXIS, Axes, lorentz_tensor, pairings
-from .._model.particles import FERMIONS, Spin, particle
-from .._model.rules import Colour, Rule, Structure
-from .._model.spectrum import Coupling, Spectrum
+from ol2loop._base.errors import Error
+from ol2loop._base.memo import memoised
+from ol2loop._diagrams.colour import Basis, ColourAlgebra, Flow, tensor_of
+from ol2loop._diagrams.trees import legs_in
+from ol2loop._diagrams.wiring import Links, Wiring, joining_sign
+from ol2loop._model.lorentz import DIRAC_AXIS, GAMMA5_AXIS, Axes, lorentz_tensor, pairings
+from ol2loop._model.particles import FERMIONS, Spin, particle
+from ol2loop._model.rules import Colour, Rule, Structure
+from ol2loop._model.spectrum import Coupling, Spectrum
+
 from .algebra import GAMMA5, LOOP_MOMENTA, ONE, Expression, added, external_momentum, symbols, times, traced
 from .graphs import Graph, Momentum, Part
 

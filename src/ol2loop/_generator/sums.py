@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import product
 
-from .._diagrams.colour import NONE
-from .._model.lorentz import Pairs
-from .._model.rules import Word
+from ol2loop._diagrams.colour import NONE
+from ol2loop._model.lorentz import Pairs
+from ol2loop._model.rules import Word
+
 from .graphs import Graph, bose_permutations
 from .integrands import Integrands
 from .series import Series

@@ -7,9 +7,10 @@ from itertools import count, product
 from math import comb, factorial, prod
 from typing import NamedTuple, TypeVar
 
-from .._memo import memoised
-from .._model.lorentz import WITH_GAMMA5, Pairs, pairings
-from .._own_integrals.sunrise import EqualMasses
+from ol2loop._base.memo import memoised
+from ol2loop._integrals.analytic.sunrise import EqualMasses
+from ol2loop._model.lorentz import WITH_GAMMA5, Pairs, pairings
+
 from .algebra import LOOP_MOMENTA, Expression, coupling_in, exponents, external_momentum, times
 from .integrands import DIRAC_INDEX
 from .series import EPSILON, Series

@@ -4,10 +4,11 @@ import math
 import re
 from pathlib import Path
 
-from .._atomic import writing_text
-from .._errors import Error, InputError
-from .._model.particles import CHARGED_LEPTONS, QUARKS, species_of
-from .._text import fortran_number, text_lines
+from ol2loop._base.atomic import writing_text
+from ol2loop._base.errors import Error, InputError
+from ol2loop._base.text import fortran_number, text_lines
+from ol2loop._model.particles import CHARGED_LEPTONS, QUARKS, species_of
+
 from .channel import Accord, Type
 from .names import REGISTRATION, Value
 from .session import Session

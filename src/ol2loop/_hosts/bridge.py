@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from .._atomic import writing_text
-from .._diagrams.projections import trace_basis
-from .._errors import Error, InputError
-from .._model.process import NoSuchProcess
+from ol2loop._base.atomic import writing_text
+from ol2loop._base.errors import Error, InputError
+from ol2loop._diagrams.projections import trace_basis
+from ol2loop._model.process import NoSuchProcess
+
 from . import blha, colours
 from .session import Session
 from .settings import UnknownParameter

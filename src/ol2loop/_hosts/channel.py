@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from .._amplitude import Amplitude
-from .._arguments import check_size, correction_of, loop_fermions_of
-from .._errors import InputError
-from .._model.particles import HIGGS, QUARKS, particle
-from .._model.process import NoSuchProcess, Process
-from .._model.spectrum import Spectrum
-from .._plan.request import Request
-from .._plan.selection import Orders
+from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.arguments import check_size, correction_of, loop_fermions_of
+from ol2loop._base.errors import InputError
+from ol2loop._model.particles import HIGGS, QUARKS, particle
+from ol2loop._model.process import NoSuchProcess, Process
+from ol2loop._model.spectrum import Spectrum
+from ol2loop._plan.request.request import Request
+from ol2loop._plan.request.selection import Orders
+
 from .names import Value
 from .photons import PHOTON_NAMES, with_switches
 from .settings import Settings

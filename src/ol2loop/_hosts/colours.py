@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from .._diagrams.colour import NONE, Flow
+from ol2loop._diagrams.colour import NONE, Flow
 
 
 def words_of(flow: Flow) -> list[int]:

@@ -6,9 +6,9 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from .._errors import InputError
-from .._model.particles import anti
-from .._text import text_lines
+from ol2loop._base.errors import InputError
+from ol2loop._base.text import text_lines
+from ol2loop._model.particles import anti
 
 _FERMIONS = {"ne": 12, "nm": 14, "nl": 16, "e": 11, "m": 13, "l": 15, "u": 2, "c": 4, "t": 6, "d": 1, "s": 3, "b": 5}
 _CODES = {"h": 25, "a": 22, "z": 23, "w": -24, "g": 21} | _FERMIONS

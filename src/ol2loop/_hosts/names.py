@@ -2,8 +2,8 @@
 
 import re
 
-from .._model.parameters import FERMI_CONSTANT, FIXED_ALPHAS, Parameters
-from .._model.particles import CHARGED_LEPTONS, GLUON, NEUTRINOS, PHOTON, QUARKS
+from ol2loop._model.parameters import FERMI_CONSTANT, FIXED_ALPHAS, Parameters
+from ol2loop._model.particles import CHARGED_LEPTONS, GLUON, NEUTRINOS, PHOTON, QUARKS
 
 Value = float | str
 PARAMETERS = Parameters()

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from .._model.photons import ON_SHELL, PLAIN, Photon
-from .._model.process import SPECIAL_PHOTONS, Process
+from ol2loop._model.photons import ON_SHELL, PLAIN, Photon
+from ol2loop._model.process import SPECIAL_PHOTONS, Process
+
 from .settings import Settings
 
 OFF_SHELL = Photon("aoff", "Gmu", splits=True)

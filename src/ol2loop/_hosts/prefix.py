@@ -14,9 +14,9 @@ from pathlib import Path
 
 import platformdirs
 
-from .._atomic import replacing, writing_text
-from .._errors import Error, InputError
-from .._plan.cache import cache_folder
+from ol2loop._base.atomic import replacing, writing_text
+from ol2loop._base.errors import Error, InputError
+from ol2loop._plan.cache import cache_folder
 
 MODULES = "ol2loop_bindings.f90", "openloops.f90", "openloops_blha.f90"  # in the order in which they are compiled
 _INTERFACE_VERSION = "2.1.2"

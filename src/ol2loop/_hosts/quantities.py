@@ -19,14 +19,15 @@ from itertools import product
 
 import numpy as np
 
-from .._diagrams.projections import trace_basis
-from .._errors import InputError
-from .._memo import memoised
-from .._model import dipoles
-from .._model.dirac import METRIC
-from .._model.particles import GLUON, PHOTON, QUARKS, particle
-from .._plan.request import Weighting
-from .._plan.selection import Orders, Selection
+from ol2loop._base.errors import InputError
+from ol2loop._base.memo import memoised
+from ol2loop._diagrams.projections import trace_basis
+from ol2loop._model.dirac import METRIC
+from ol2loop._model.particles import GLUON, PHOTON, QUARKS, particle
+from ol2loop._plan.request.request import Weighting
+from ol2loop._plan.request.selection import Orders, Selection
+from ol2loop._renormalisation import dipoles
+
 from .channel import CONTENT, Channel, Type
 from .colours import in_order
 from .settings import Settings

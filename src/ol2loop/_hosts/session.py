@@ -8,12 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from .._amplitude import Amplitude
-from .._errors import InputError
-from .._kernels.evaluator import Floats
-from .._model.particles import GENERATIONS, QUARKS, name_of
-from .._model.process import NoSuchProcess, Process
-from .._plan.selection import Orders
+from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._base.arrays import Floats
+from ol2loop._base.errors import InputError
+from ol2loop._model.particles import GENERATIONS, QUARKS, name_of
+from ol2loop._model.process import NoSuchProcess, Process
+from ol2loop._plan.request.selection import Orders
+
 from .channel import Accord, Channel, Type, channel_of
 from .libraries import process_of_channel
 from .names import BORN_AND_INCREASE, REGISTRATION, Value

@@ -7,10 +7,12 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
-from .._model.parameters import FERMIONS_ONLY, FIXED_ALPHAS, Parameters, fermi_alpha, positive_number
-from .._model.particles import W, Z
-from .._text import fortran_number
+from ol2loop._base.checks import positive_number
+from ol2loop._base.errors import InputError
+from ol2loop._base.text import fortran_number
+from ol2loop._model.parameters import FERMIONS_ONLY, FIXED_ALPHAS, Parameters, fermi_alpha
+from ol2loop._model.particles import W, Z
+
 from . import names
 from .names import Value
 from .tasks import CONVENTION_FIELDS, CONVENTIONS_SIZE, EPOCHS_START

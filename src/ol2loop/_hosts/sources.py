@@ -7,20 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from .._amplitude import Amplitude
-from .._diagrams.projections import trace_basis, trace_products
-from .._errors import InputError
-from .._kernels.evaluator import Evaluator, Floats
-from .._memo import memoised
-from .._model import dipoles
-from .._model.electroweak.constants import THOMSON, constants_of
-from .._model.particles import QUARKS, particle
-from .._model.photons import ON_SHELL, delta_alphas
-from .._model.renormalisation import GROUPS
-from .._plan.legs import averaging_of, legs_of
-from .._plan.monomials import exponents, monomials_of
-from .._plan.request import Weighting
-from .._rescue import Method, is_noise
+from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.rescue import Method, is_noise
+from ol2loop._base.arrays import Floats
+from ol2loop._base.errors import InputError
+from ol2loop._base.memo import memoised
+from ol2loop._diagrams.projections import trace_basis, trace_products
+from ol2loop._kernels.evaluator import Evaluator
+from ol2loop._model.particles import QUARKS, particle
+from ol2loop._model.photons import ON_SHELL
+from ol2loop._plan.program.monomials import exponents, monomials_of
+from ol2loop._plan.recursion.legs import averaging_of, legs_of
+from ol2loop._plan.request.request import Weighting
+from ol2loop._renormalisation import dipoles
+from ol2loop._renormalisation.constants import GROUPS
+from ol2loop._renormalisation.electroweak.constants import THOMSON, constants_of
+from ol2loop._renormalisation.photons import delta_alphas
+
 from .channel import Channel, Type
 from .photons import OFF_SHELL
 from .settings import Settings

@@ -1,5 +1,1 @@
-"""One-loop integrals: the Fortran layer in `fortran/`, and the libraries that it loads when asked to."""
-
-from ol2loop._integrals.loading import PRECISE, PRECISE_FLOW, EntryPoints, entry_points
-
-__all__ = ["PRECISE", "PRECISE_FLOW", "EntryPoints", "entry_points"]
+"""Everything that integrates terms over their loop momenta."""

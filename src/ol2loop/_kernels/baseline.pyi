@@ -6,9 +6,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._integrals import EntryPoints
-from .._plan.program import Plan
-from .._threads import Tick
+from ol2loop._base.threads import Tick
+from ol2loop._integrals.one_loop.loading import EntryPoints
+from ol2loop._plan.program.program import Plan
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int32]

@@ -4,7 +4,8 @@ import os
 from importlib import import_module
 from types import ModuleType
 
-from .._errors import InputError
+from ol2loop._base.errors import InputError
+
 from . import baseline
 
 _LEVELS = {"baseline": 1, "avx2": 3, "avx512": 4}

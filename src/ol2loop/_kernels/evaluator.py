@@ -5,27 +5,26 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain
 from types import ModuleType
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._model.arithmetic import KERNEL_BITS, context, public
-from .._model.msbar import msbar_value
-from .._model.parameters import Parameters, complex_mass2
-from .._model.particles import HIGGS
-from .._model.photons import coupling_ratio, with_photons
-from .._model.renormalisation import is_counterterm, series_of
-from .._plan.monomials import rank_of
-from .._plan.program import Plan
-from .._plan.request import Request, Weighting
-from .._term import Term
-from .._threads import in_order
-from .baseline import POINTS_AT_ONCE, Machine
-from .terms import Chunk, TermLayout
+from ol2loop._base.arithmetic import KERNEL_BITS, context, public
+from ol2loop._base.arrays import Array, Floats
+from ol2loop._base.threads import in_order
+from ol2loop._model.parameters import Parameters, complex_mass2
+from ol2loop._model.particles import HIGGS
+from ol2loop._plan.program.monomials import rank_of
+from ol2loop._plan.program.program import Plan
+from ol2loop._plan.request.request import Request, Weighting
+from ol2loop._renormalisation.constants import is_counterterm, series_of
+from ol2loop._renormalisation.msbar import msbar_value
+from ol2loop._renormalisation.photons import coupling_ratio, with_photons
+from ol2loop._terms.layout import Chunk, TermLayout
+from ol2loop._terms.term import Term
 
-Floats = NDArray[np.float64]
-Array = NDArray[Any]
+from .baseline import POINTS_AT_ONCE, Machine
+
 Weights = NDArray[np.complex128] | None
 _OPERATIONS_A_THREAD = 2 * 10**7  # with fewer, it does not pay for its own arena
 _SPARE_ARENAS = 1 << 26  # numbers, which is 512 MiB

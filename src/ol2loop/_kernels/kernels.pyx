@@ -14,23 +14,23 @@ from libc.string cimport memcpy, memset
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 from ol2loop._kernels.status import ENERGIES, LEG, TOLERANCE, Status
-from ol2loop._plan.program import Op, States, Wave
+from ol2loop._plan.program.program import Op, States, Wave
 
 include "interface.pxi"
-include "numbers.pxi"
-include "kinematics.pxi"
-include "points.pxi"
-include "blocks.pxi"
-include "openloops.pxi"
-include "machine.pxi"
-include "trees.pxi"
-include "integrands.pxi"
-include "dipoles.pxi"
-include "watch.pxi"
-include "oneloop.pxi"
-include "accuracy.pxi"
-include "results.pxi"
-include "rescue.pxi"
+include "recursion/numbers.pxi"
+include "physics/kinematics.pxi"
+include "physics/points.pxi"
+include "recursion/blocks.pxi"
+include "recursion/openloops.pxi"
+include "recursion/machine.pxi"
+include "physics/trees.pxi"
+include "physics/integrands.pxi"
+include "physics/dipoles.pxi"
+include "physics/watch.pxi"
+include "physics/oneloop.pxi"
+include "physics/accuracy.pxi"
+include "physics/results.pxi"
+include "physics/rescue.pxi"
 
 cdef Result no_result
 RESULT_FIELDS = tuple(<object>no_result)

@@ -9,8 +9,9 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-from .._errors import InputError
-from .._text import fortran_number, text_lines
+from ol2loop._base.errors import InputError
+from ol2loop._base.text import fortran_number, text_lines
+
 from .parameters import FERMI_CONSTANT, FIXED_ALPHAS, Parameters, fermi_alpha
 from .particles import FERMIONS, GLUON, HIGGS, PHOTON, W, Z
 

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from ol2loop._model.theories.standard_model import GAMMA
+
 from .dirac import GAMMA5, IDENTITY, METRIC
-from .feynman import GAMMA
 from .particles import Spin, particle
 from .rules import Word
 

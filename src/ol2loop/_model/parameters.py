@@ -6,16 +6,17 @@ from collections.abc import Collection, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
-from numbers import Real
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
+from ol2loop._base.arithmetic import KERNEL_BITS, Context, Number, context
+from ol2loop._base.checks import positive_number
+from ol2loop._base.errors import InputError
+
 from . import measured
-from .arithmetic import KERNEL_BITS, Context, Number, context
 from .particles import CHARGED_LEPTONS, HIGGS, QUARKS, YUKAWA, W, Z, name_of, species_of
 
 _HEAVY = {6: 172.0, Z: 91.1876, W: 80.399, HIGGS: 125.0}
@@ -29,7 +30,6 @@ _BY_CODE = {"masses": "mass", "widths": "width", "yukawas": "Yukawa mass", "yuka
 _UNSPOKEN = {"alpha_mz": FIXED_ALPHAS["alphaMZ"], "complex_mass_scheme": True, "fermi_constant": FERMI_CONSTANT}
 Matrix = tuple[tuple[complex, ...], ...]
 _NO_MIXING: Matrix = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
-_RANGE = 1e-12, 1e12  # of every input; far outside, high powers leave the range of a double
 _UNITARITY = 1e-2  # wide enough for a Wolfenstein matrix that is cut at λ³
 
 
@@ -260,19 +260,6 @@ def coupling_mass2(parameters: Parameters, code: int, mp: Context) -> Number:
 
 def fermi_alpha(fermi_constant: float, w2: complex, z2: complex) -> float:
     return math.sqrt(2) * fermi_constant * abs(w2 * (1 - w2 / z2)) / math.pi
-
-
-def positive_number(name: str, value: object, *, or_zero: bool = False) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"{name} must be a finite real number, not {value!r}")
-    number = float(value)
-    if number < 0:
-        raise InputError(f"{name} is negative: {number}")
-    if number == 0 and not or_zero:
-        raise InputError(f"{name} must be positive, not 0")
-    if number and not _RANGE[0] <= number <= _RANGE[1]:
-        raise InputError(f"{name} = {number:g} is outside the range from {_RANGE[0]:g} to {_RANGE[1]:g}")
-    return number
 
 
 def _mixing_matrix(given: ArrayLike) -> Matrix:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
 
-from .._errors import InputError
+from ol2loop._base.errors import InputError
 
 GLUON, PHOTON, Z, W, HIGGS = 21, 22, 23, 24, 25
 GHOST, CHI, PHI = 82, 250, 251  # the gluon's ghost, and the Goldstone bosons of Z and W+

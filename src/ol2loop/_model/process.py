@@ -7,7 +7,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
-from .._errors import InputError
+from ol2loop._base.errors import InputError
+
 from .parameters import Parameters
 from .particles import CHARGED_LEPTONS, GLUON, PHOTON, QUARKS, Spin, W, Z, anti, charge_of, code_of, name_of, particle
 from .photons import ON_SHELL, PLAIN, Photon

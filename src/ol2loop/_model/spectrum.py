@@ -5,7 +5,8 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Self
 
-from .arithmetic import Context, Number
+from ol2loop._base.arithmetic import Context, Number
+
 from .parameters import Parameters, coupling_mass2, mass_and_width
 from .particles import CHI, GHOST_MINUS, GHOST_PLUS, GHOST_Z, PHI, YUKAWA, W, Z
 

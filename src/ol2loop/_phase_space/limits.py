@@ -7,7 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .sampling import Floats, uniform_points
+from ol2loop._base.arrays import Floats
+
+from .sampling import uniform_points
 
 _METRIC = np.array([1.0, -1, -1, -1])
 _FRACTIONS = 0.1, 0.9  # of the largest momentum that a hard leg could have

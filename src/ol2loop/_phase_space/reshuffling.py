@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
-from .sampling import Floats
+from ol2loop._base.arrays import Floats
+from ol2loop._base.errors import InputError
 
 Indices = NDArray[np.intp]
 _METRIC = np.array([1.0, -1, -1, -1])

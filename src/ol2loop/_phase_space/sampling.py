@@ -14,9 +14,9 @@ from itertools import product
 from math import gamma, prod, sqrt
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from ol2loop._base.arrays import Floats
+
 _DRAWS = 1024  # at a time, however many points are wanted: so a longer list starts with the shorter one
 
 

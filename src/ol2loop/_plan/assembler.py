@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model.spectrum import Coupling
-from .blocks import Block, BlockAlgebra, Constants, Kinematic, Sum, Summand, Symbol, Weights
-from .monomials import QUADRATIC, Degrees, expanded
-from .openloops import OpenLoop, Start
-from .patterns import IMAGINARY
-from .program import INSTRUCTION_WIDTH, TILE, VECTOR, Op
-from .routes import Denominators, Step
-from .tables import Tables
+from ol2loop._model.spectrum import Coupling
+from ol2loop._plan.program.monomials import QUADRATIC, Degrees, expanded
+from ol2loop._plan.program.patterns import IMAGINARY
+from ol2loop._plan.program.program import INSTRUCTION_WIDTH, TILE, VECTOR, Op
+from ol2loop._plan.program.tables import Tables
+from ol2loop._plan.recursion.blocks import Block, BlockAlgebra, Constants, Kinematic, Sum, Summand, Symbol, Weights
+from ol2loop._plan.recursion.openloops import OpenLoop, Start
+from ol2loop._plan.recursion.routes import Denominators, Step
 
 _SHARED = -1
 

@@ -14,18 +14,20 @@ from typing import Any
 import numpy as np
 import platformdirs
 
-from .._atomic import replacing
+from ol2loop._base.atomic import replacing
+from ol2loop._plan.program.program import Plan
+from ol2loop._plan.request.request import Request
+
 from .planner import Progress, build_plan
-from .program import Plan
-from .request import Request
 
 FORMAT_VERSION = 1
+PLANNING_FOLDERS = "_base", "_model", "_renormalisation", "_diagrams", "_plan"
 
 
 def _planner_digest() -> str:
     """Any change to the code that plans makes the entries outdated."""
     package = Path(__file__).parent.parent
-    files = (source for folder in ("_model", "_diagrams", "_plan") for source in (package / folder).rglob("*"))
+    files = (source for folder in PLANNING_FOLDERS for source in (package / folder).rglob("*"))
     sources = [source for source in files if source.suffix in (".py", ".json")]
     return sha256(b"".join(source.read_bytes() for source in sorted(sources))).hexdigest()
 

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .bundles import Bundles, batches_of
-from .library import Library
+from ol2loop._plan.program.program import Op
+from ol2loop._plan.recursion.bundles import Bundles, batches_of
+from ol2loop._plan.recursion.library import Library
+from ol2loop._plan.request.request import Request
+from ol2loop._plan.request.selection import Selection
+
 from .planner import build_plan
-from .program import Op
-from .request import Request
-from .selection import Selection
 
 _COUNTED, _PLANNED = 1500, 16  # of the ways to hang the legs
 _GROWTH = 2.0  # of a term's arithmetic, for each segment more

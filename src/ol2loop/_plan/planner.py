@@ -6,24 +6,25 @@ from math import prod
 
 import numpy as np
 
-from .._diagrams.projections import Coefficients, ScalarProducts, trace_products
-from .._diagrams.trees import Junction
-from .._errors import Error
-from .._model.msbar import ONE_LOOP
-from .._model.particles import GLUON
+from ol2loop._base.errors import Error
+from ol2loop._diagrams.projections import Coefficients, ScalarProducts, trace_products
+from ol2loop._diagrams.trees import Junction
+from ol2loop._model.particles import GLUON
+from ol2loop._plan.program.monomials import CONSTANT, expanded
+from ol2loop._plan.program.patterns import IMAGINARY, REAL, entry
+from ol2loop._plan.program.program import Plan
+from ol2loop._plan.program.unrolling import MAX_OPERATIONS, unrolled
+from ol2loop._plan.recursion.bundles import Batch, Bundle, Bundles, batches_of
+from ol2loop._plan.recursion.legs import averaging_of, is_flipped
+from ol2loop._plan.recursion.library import Library
+from ol2loop._plan.recursion.openloops import OpenLoop, OpenLoops, Partner
+from ol2loop._plan.recursion.routes import Denominators
+from ol2loop._plan.request.coverage import check_coverage
+from ol2loop._plan.request.request import Request, Weighting
+from ol2loop._plan.request.selection import Selection
+from ol2loop._renormalisation.msbar import ONE_LOOP
+
 from .assembler import Assembler
-from .bundles import Batch, Bundle, Bundles, batches_of
-from .coverage import check_coverage
-from .legs import averaging_of, is_flipped
-from .library import Library
-from .monomials import CONSTANT, expanded
-from .openloops import OpenLoop, OpenLoops, Partner
-from .patterns import IMAGINARY, REAL, entry
-from .program import Plan
-from .request import Request, Weighting
-from .routes import Denominators
-from .selection import Selection
-from .unrolling import MAX_OPERATIONS, unrolled
 
 Progress = Callable[[float], object]
 """Is told which fraction of the work is done."""

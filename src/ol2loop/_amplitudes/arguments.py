@@ -1,0 +1,106 @@
+"""Checks on the arguments of `Amplitude` and its methods."""
+
+import os
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+from ol2loop._base.checks import one_of, whole_number
+from ol2loop._base.errors import InputError
+from ol2loop._base.limits import MAX_LEGS, MAX_THREADS, MPMATH_BITS
+from ol2loop._model.parameters import Parameters
+from ol2loop._model.particles import CHARGED_LEPTONS, FERMIONS, QUARKS, name_of, particle, species_of
+from ol2loop._model.process import Process
+
+
+def parameters_of(given: Parameters | None) -> Parameters:
+    if not isinstance(given, Parameters | None):
+        raise InputError(f"parameters must be an ol2loop.Parameters, not a {type(given).__name__}")
+    return given or Parameters()
+
+
+def correction_of(given: str | None, process: Process) -> str:
+    if given is None:
+        return "QCD" if any(particle(field).colours > 1 for field in process.fields) else "QED"
+    return one_of("correction", given, "QCD", "QED", *["EW"] * (not process.is_off_shell))
+
+
+def integrals_of(reduction: str | None, scalars: str | None) -> tuple[str, str]:
+    """What is not given comes from the environment. OneLOop has no tensors to back the recursion up."""
+    library = one_of("scalars", scalars or os.environ.get("OL2LOOP_SCALARS") or "collier", "collier", "oneloop")
+    default = os.environ.get("OL2LOOP_REDUCTION") or ("recursive" if library == "collier" else "on-the-fly")
+    method = one_of("reduction", reduction or default, "recursive", "collier", "on-the-fly")
+    if (method, scalars and library) == ("collier", "oneloop"):
+        raise InputError('scalars="oneloop" needs reduction="on-the-fly" or "recursive"')
+    return method, "collier" if method == "collier" else library
+
+
+def threads_of(given: object) -> int | None:
+    """None stands for all cores. OMP_NUM_THREADS is not ours, so a value that we cannot read is passed over."""
+    name = "threads"
+    if given is None and (text := os.environ.get("OL2LOOP_THREADS", "").strip()):
+        name, given = "OL2LOOP_THREADS", int(text) if text.isdecimal() else text
+    if given is None:
+        text = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+        return min(int(text), MAX_THREADS) or None if text.isdecimal() else None
+    if isinstance(given, bool) or not isinstance(given, Integral) or not 1 <= int(given) <= MAX_THREADS:
+        raise InputError(f"{name} must be a whole number from 1 to {MAX_THREADS}, not {given!r}")
+    return int(given)
+
+
+def target_of(given: object) -> float | None:
+    if given is not None and (isinstance(given, bool) or not isinstance(given, Real) or not 0 < float(given) < 1):
+        raise InputError(f"target_accuracy is a relative error between 0 and 1, or None, not {given!r}")
+    return None if given is None else float(given)
+
+
+def precision_of(given: object) -> str | int:
+    """A compiled precision by its name, or the number of bits for mpmath."""
+    if isinstance(given, Integral):
+        if not MPMATH_BITS[0] <= int(given) <= MPMATH_BITS[2]:
+            raise InputError(f"a precision has from {MPMATH_BITS[0]} to {MPMATH_BITS[2]} bits, not {given}")
+        return int(given)
+    name = one_of("precision, if it is no number of bits,", given, "double", "double-double", "mpmath")
+    return MPMATH_BITS[1] if name == "mpmath" else name
+
+
+def species(name: str, particles: Iterable[int | str]) -> tuple[int, ...]:
+    if isinstance(particles, str | bytes) or not isinstance(particles, Iterable):
+        raise InputError(f"{name} must be a list of PDG codes or names, not {particles!r}")
+    return tuple(sorted(set(map(species_of, particles))))
+
+
+def fermions(name: str, particles: Iterable[int | str]) -> tuple[int, ...]:
+    codes = species(name, particles)
+    if bosons := [name_of(code) for code in codes if code not in FERMIONS]:
+        raise InputError(f"{name} holds {bosons[0]}, which is no fermion")
+    return codes
+
+
+def loop_fermions_of(given: Iterable[int | str] | None, correction: str) -> tuple[int, ...]:
+    default = {"QCD": QUARKS, "QED": QUARKS + CHARGED_LEPTONS, "EW": FERMIONS}[correction]
+    return fermions("loop_fermions", default if given is None else given)
+
+
+def check_size(process: Process, loops: int) -> None:
+    if len(process.fields) > MAX_LEGS[loops]:
+        what = ("trees", "one loop", "two loops")[loops]
+        raise InputError(f"{process} has {len(process.fields)} legs: the limit for {what} is {MAX_LEGS[loops]}")
+
+
+def part_of(loops: int, part: str) -> str:
+    if whole_number("loops", loops) not in (1, 2):
+        raise InputError(f"loops must be 1 or 2, not {loops}")
+    part = one_of("part", part, "irreducible", "reducible", "all")
+    if loops == 1 and part == "reducible":
+        raise InputError('one loop has no reducible part: part="reducible" needs loops=2')
+    return part if loops == 2 else "irreducible"
+
+
+def check_phase_space(process: Process, parameters: Parameters) -> None:
+    for single, others in ((process.incoming, process.outgoing), (process.outgoing, process.incoming)):
+        mass, threshold = (sum(parameters.masses.get(abs(code), 0) for code in side) for side in (single, others))
+        if len(single) == 1 and mass <= threshold:
+            raise InputError(
+                f"{process} has no phase space: the mass of {name_of(single[0])} is set to {mass:g} GeV, and must be "
+                f"above {threshold:g} GeV"
+            )

@@ -1,0 +1,212 @@
+"""The one rule for what a user leaves unset: the correction, the order, masses, widths and the scheme of α."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ol2loop._base.errors import InputError
+from ol2loop._diagrams.trees import legs_in
+from ol2loop._model import measured
+from ol2loop._model.parameters import AUTO, Parameters
+from ol2loop._model.particles import CHARGED_LEPTONS, GLUON, HIGGS, PHOTON, QUARKS, WEAK_BOSONS, W, Z, particle
+from ol2loop._model.process import Process
+from ol2loop._model.spectrum import Spectrum
+from ol2loop._plan.request.electroweak_orders import as_mixed, is_blind_to_mixing, missing_in_generations
+from ol2loop._plan.request.request import Request
+from ol2loop._plan.request.resonances import Resonance, propagators, resonances
+from ol2loop._plan.request.selection import Orders
+
+from .arguments import correction_of, loop_fermions_of
+from .domain import Peak
+
+LOW_ENERGY = 1.0
+"""GeV. Below it, no fermion is light enough to be massless by default."""
+_HEAVY_FLAVOURS = {4, 5, 15}  # for which the tree outweighs the loops in a Higgs decay
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A process with what was given, where None is not given. The rest is found when it is first needed, and only
+    `request` raises for a process that does not exist."""
+
+    process: Process
+    given: Parameters
+    given_order: int | None
+    given_correction: str | None
+    given_fermions: tuple[int, ...] | None
+    excluded: tuple[int, ...]
+
+    @cached_property
+    def massive(self) -> Parameters:
+        """With the masses that the process cannot do without."""
+        parameters = self.given
+        for side in (self.process.incoming, self.process.outgoing):
+            if len(side) == 1 and abs(side[0]) in measured.MASSES:
+                parameters = _with_masses(parameters, [code := abs(side[0])])
+                if 0 < parameters.masses[code] < LOW_ENERGY:
+                    parameters = _with_masses(parameters, list(CHARGED_LEPTONS))
+        return _with_masses(parameters, self._needed_by_higgs(parameters))
+
+    @cached_property
+    def correction(self) -> str:
+        return self.given_correction or self._correction_for(self.massive)
+
+    @property
+    def loop_fermions(self) -> tuple[int, ...]:
+        return loop_fermions_of(self.given_fermions, self.correction)
+
+    @cached_property
+    def parameters(self) -> Parameters:
+        """All that is in use, as if it had been given. A given α without a scheme stays without one."""
+        parameters, legs = self.massive, set(map(abs, self.process.fields))
+        free = {code for code in measured.WIDTHS.keys() - legs if not parameters._is_given("widths", code)}
+        widths = {code: 0.0 if code in legs else width for code, width in parameters.widths.items()}
+        widths |= {code: measured.WIDTHS[code] for _, code in self._resonances(free)}
+        masses = dict(parameters.masses)
+        changes: dict[str, object] = {"masses": masses, "widths": widths}
+        with suppress(InputError):
+            # One width alone gives the mixing angle a large imaginary part, whose square no single loop cancels.
+            if self._diagrams.is_electroweak and (widths[W] or widths[Z]):
+                widths |= {code: measured.WIDTHS[code] for code in free & {W, Z}}
+            if self._has_free_scheme:
+                changes["ew_scheme"] = "alpha0" if _is_photonic(self._diagrams) else "Gmu"
+            if changes.get("ew_scheme") == "alpha0":  # quark loops then stand for hadrons
+                inner = [code for code in measured.EFFECTIVE_MASSES if code not in legs]
+                masses |= {
+                    code: measured.EFFECTIVE_MASSES[code] for code in inner if masses[code] == measured.MASSES[code]
+                }
+            if parameters._has_mixing and self._diagrams.is_electroweak and is_blind_to_mixing(self._diagrams):
+                changes["ckm"] = None
+        parameters = parameters._with(**changes)
+        return parameters._with(alpha=parameters.alpha)
+
+    @cached_property
+    def request(self) -> Request:
+        """That of the one-loop interference."""
+        return replace(self._diagrams, spectrum=Spectrum.of(self.parameters))
+
+    @cached_property
+    def peaks(self) -> list[Peak]:
+        """The resonances that have lost their width to a leg."""
+        given, fields = self.massive, self.process.fields
+        widths = measured.WIDTHS | given._given.get("widths", {})
+        found = self._resonances({abs(field) for field in fields if widths.get(abs(field))})
+        return [Peak(legs, code, given.masses[code], widths[code]) for legs, code in found]
+
+    @property
+    def _has_free_scheme(self) -> bool:
+        return self.given._given.get("ew_scheme") == AUTO
+
+    @cached_property
+    def _diagrams(self) -> Request:
+        """Widths do not change which diagrams there are."""
+        return self._request(self.massive, self.correction)
+
+    def _request(self, parameters: Parameters, correction: str) -> Request:
+        request = self._bare(parameters, correction)
+        if self.given_order is None:
+            return replace(request, order_ew=Orders(request).default())
+        return as_mixed(request) if Orders(request).is_above_lowest_born() else request
+
+    def _bare(self, parameters: Parameters, correction: str) -> Request:
+        fermions = tuple(
+            code for code in loop_fermions_of(self.given_fermions, correction) if code not in self.excluded
+        )
+        order = self.given_order or 0
+        return Request(self.process, Spectrum.of(parameters), self.excluded, order, 1, correction, fermions)
+
+    def _correction_for(self, parameters: Parameters) -> str:
+        """QCD if a leg has colour, and else QED; but EW where those would be incomplete, empty or refused."""
+        plain = correction_of(None, self.process)
+        if {*self.excluded} - {GLUON}:  # electroweak loops need them all
+            return plain
+        request, fields = self._bare(parameters, plain), self.process.fields
+        lowest = Orders(request).lowest()
+        if lowest is None or (self.given_order is not None and self.given_order < lowest):
+            return "QCD" if plain == "QCD" and self._is_induced_by_qcd(request) else "EW"
+        if plain == "QCD" or missing_in_generations(self.given_fermions or ()):
+            return plain
+        # Photons want α(0), and a Z on its peak G_μ. Only the electroweak correction serves both.
+        if self._has_free_scheme and self.given_fermions is None and _has_z_peak(replace(request, order_ew=lowest)):
+            return "EW"
+        has_charge = any(particle(field).charge for field in fields)
+        return "QED" if has_charge and W not in _in_trees(request) else "EW"
+
+    def _is_induced_by_qcd(self, request: Request) -> bool:
+        with suppress(InputError):
+            order = Orders(request).lowest_of_loop()
+            return self.given_order in (None, order) and Orders(replace(request, order_ew=order)).has_coloured_loops()
+        return False
+
+    def _needed_by_higgs(self, parameters: Parameters) -> list[int]:
+        """The legs without whose Yukawa coupling there would be no process."""
+        process = self.process
+        codes = sorted({abs(field) for field in process.fields} & {*QUARKS, *CHARGED_LEPTONS})
+        codes = [code for code in codes if not any(parameters._is_given(kind, code) for kind in ("masses", "yukawas"))]
+        if HIGGS not in process.fields or not codes or len(process.fields) == 3:
+            return codes if HIGGS in process.fields else []
+
+        def has_born(parameters: Parameters) -> bool:
+            return Orders(self._bare(parameters, "QCD")).lowest() is not None
+
+        if has_born(parameters) or not has_born(_with_masses(parameters, codes)):
+            return []
+        if process.incoming == (HIGGS,) and (heavy := [code for code in codes if code in _HEAVY_FLAVOURS]):
+            return heavy
+        with suppress(InputError):
+            self._request(parameters, self.given_correction or self._correction_for(parameters))
+            return []
+        return codes
+
+    def _resonances(self, codes: set[int]) -> list[Resonance]:
+        """Of these particles, where the masses let them go on shell."""
+        masses, incoming = self.process.masses(self.massive), len(self.process.incoming)
+        outgoing = (1 << len(masses)) - (1 << incoming)
+
+        def mass_of(legs: int) -> float:
+            return sum(masses[leg] for leg in legs_in(legs))
+
+        def has_residue(legs: int, code: int) -> bool:
+            """By the theorem of Landau and Yang, a Z does not couple to two photons or gluons."""
+            fields = self.process.fields
+            sides = [[field for leg, field in enumerate(fields) if legs >> leg & 1 == side] for side in (0, 1)]
+            return code != Z or not any(side in ([PHOTON] * 2, [GLUON] * 2) for side in sides)
+
+        def has_room(legs: int, code: int) -> bool:
+            if code not in codes or (mass := self.massive.masses[code]) <= mass_of(legs) or not has_residue(legs, code):
+                return False
+            if incoming == 1:
+                return mass < masses[0] - mass_of(outgoing ^ legs)
+            return legs != outgoing or mass > sum(masses[:incoming])
+
+        with suppress(InputError):
+            return sorted(resonances(self._diagrams, has_room)) if codes else []
+        return []
+
+
+def _in_trees(request: Request) -> set[int]:
+    """The particles of the legs, and of the inner lines at any order."""
+    fields = request.process.fields
+    inside = propagators(Orders(request).trees(len(fields) - 2))
+    return {*map(abs, fields), *(abs(tree.field) for tree in inside)}
+
+
+def _has_z_peak(request: Request) -> bool:
+    return any(code == Z for _, code in resonances(replace(request, loops=0)))
+
+
+def _is_photonic(request: Request) -> bool:
+    """Whether each power of α belongs to a photon: to an external one, or to any in a Born that photons dominate."""
+    if request.order_ew in (0, request.process.fields.count(PHOTON)):
+        return request.order_ew > 0
+    if Orders(request).is_loop_induced():
+        return False
+    if request.correction != "QED":
+        return _in_trees(request).isdisjoint(WEAK_BOSONS)
+    pure = replace(request, excluded=(*request.excluded, Z, W, HIGGS))
+    return Orders(pure).lowest() is not None and _in_trees(pure).isdisjoint(WEAK_BOSONS) and not _has_z_peak(request)
+
+
+def _with_masses(parameters: Parameters, codes: list[int]) -> Parameters:
+    masses = {code: measured.MASSES[code] for code in codes if not parameters._is_given("masses", code)}
+    return parameters._with(masses=masses) if masses else parameters

@@ -1,0 +1,97 @@
+"""The counterterm amplitudes of the master formula, in MS-bar."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from math import isfinite, pi
+
+from ol2loop._base.arrays import Floats
+from ol2loop._base.errors import InputError
+from ol2loop._base.memo import memoised
+from ol2loop._kernels.evaluator import Evaluator, Weights
+from ol2loop._model.particles import name_of
+from ol2loop._renormalisation.msbar import ONE_LOOP, TWICE, TWO_LOOPS, WITH_QTILDE2, Insertions, field_constant
+from ol2loop._terms.term import Term
+
+from .engine import Engine
+from .results import Counterterms, Laurent, LegFactor
+
+
+class CountertermPlans:
+    """Binds the plans with insertions. That of a tree serves all powers of ε: each is switched on in its own run."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine, parameters = engine, engine.parameters
+        if not parameters.complex_mass_scheme and any(parameters.widths[code] for code in parameters.yukawas):
+            raise InputError(
+                "a fermion with a fixed width has no counterterms: use the complex_mass_scheme, or no width"
+            )
+
+    def at(self, point: Floats, weights: Weights, threads: int) -> Counterterms:
+        """Without weights it is the interference with the Born."""
+
+        evaluators = [self._evaluator(2, each, (0, 1)) for each in (ONE_LOOP, WITH_QTILDE2)]
+
+        def terms() -> Iterator[Term]:
+            with off_poles():
+                for evaluator in evaluators:
+                    yield from evaluator.terms(point, weights, threads)
+
+        two_loop = {-pole: self._tree(2, TWO_LOOPS, (pole,), point, weights) for pole in (2, 1, 0)}
+        # Two counterterms (a + b/ε) have their mixed product where both parts are switched on.
+        poles, finite, both = (self._tree(2, TWICE, chosen, point, weights) for chosen in ((1,), (0,), (0, 1)))
+        twice = {-2: poles, -1: both - poles - finite, 0: finite}
+        return Counterterms(self.one_loop(point, weights), two_loop, twice, terms)
+
+    def one_loop(self, point: Floats, weights: Weights) -> Laurent:
+        return {-pole: self._tree(1, ONE_LOOP, (pole,), point, weights) for pole in (1, 0)}
+
+    def leg_factors(self) -> tuple[LegFactor, ...]:
+        request, parameters = self._engine.request(2), self._engine.parameters
+        group = request.group
+        unit = parameters.alpha / (4 * pi) if group.order else parameters.alpha_s / (8 * pi)
+        flavours = [code for code in request.loop_fermions if group.casimir(code)]
+
+        def factor(leg: int) -> LegFactor:
+            if not group.casimir(leg) and leg != group.boson:
+                return LegFactor({}, {})
+            if code := next(filter(request.spectrum.mass_of, (leg, *flavours)), 0):
+                constant = f"on-shell two-loop constant {'Z3' if leg == group.boson else 'Z2'} of {name_of(leg)}"
+                cause = "which is massive" if code == leg else f"with the massive {name_of(code)} in loop_fermions"
+                raise InputError(f"the leg factors of {request.process} need the {constant}, {cause}: ol2loop lacks it")
+            z = {
+                (n, pole): field_constant(request.correction, leg, n, pole, flavours) for n in (1, 2) for pole in (1, 2)
+            }
+            second = {-2: Fraction(3, 8) * z[1, 1] ** 2 - z[2, 2] / 2, -1: -z[2, 1] / 2, 0: Fraction(0)}
+            return LegFactor({-1: -unit * z[1, 1] / 2, 0: 0.0}, {k: unit**2 * each for k, each in second.items()})
+
+        return tuple(factor(abs(leg)) for leg in request.process.fields)
+
+    def _tree(
+        self, loops: int, insertions: Insertions, poles: tuple[int, ...], point: Floats, weights: Weights
+    ) -> complex:
+        return tree_value(self._evaluator(loops, insertions, poles), point, weights)
+
+    @memoised
+    def _evaluator(self, loops: int, insertions: Insertions, poles: tuple[int, ...]) -> Evaluator:
+        request = self._engine.request(loops, insertions=insertions)
+        return Evaluator(
+            self._engine.evaluator(request).plan, request, self._engine.parameters, self._engine.kernels, poles
+        )
+
+
+def tree_value(evaluator: Evaluator, point: Floats, weights: Weights) -> complex:
+    with off_poles():
+        if weights is not None:
+            return complex(next(evaluator.terms(point, weights)).coefficients[0])
+        if not isfinite(value := float(evaluator.trees(point[None])[0, 0])):
+            raise FloatingPointError
+        return value
+
+
+@contextmanager
+def off_poles() -> Iterator[None]:
+    try:
+        yield
+    except FloatingPointError:
+        raise InputError("at these momenta a propagator outside the loops is on its pole") from None

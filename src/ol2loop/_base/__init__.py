@@ -1,0 +1,1 @@
+"""What every layer needs: errors, checks of arguments, limits, threads, and reading and writing files."""

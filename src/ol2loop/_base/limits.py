@@ -1,0 +1,9 @@
+"""The limits of ol2loop. Input beyond one of them is refused before any work starts."""
+
+MAX_TREE_LEGS = 8
+MAX_LOOP_LEGS = 6
+MAX_LEGS = {0: MAX_TREE_LEGS, 1: MAX_LOOP_LEGS, 2: MAX_LOOP_LEGS}  # by the number of loops
+MAX_THREADS = 1024
+MAX_RANDOM_POINTS = 10**8  # in one call
+MPMATH_BITS = 53, 113, 10_000  # the fewest, the default and the most
+INPUT_RANGE = 1e-12, 1e12  # of every parameter; far outside, its high powers leave the range of a double

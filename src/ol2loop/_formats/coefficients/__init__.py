@@ -1,0 +1,1 @@
+"""Files of integrand coefficients, in HDF5."""

@@ -1,0 +1,117 @@
+"""Streaming rows to and from HDF5 datasets, with HDF5's failures turned into one-line errors."""
+
+from __future__ import annotations
+
+import os
+import re
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from types import FrameType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from ol2loop._base.errors import Error, InputError
+
+if TYPE_CHECKING:
+    import h5py
+
+_CHUNK_BYTES = 2**19
+
+
+class Appender:
+    """A dataset that grows by rows, and is written a chunk at a time."""
+
+    def __init__(self, group: h5py.Group, name: str, dtype: DTypeLike, row: tuple[int, ...], file_name: str) -> None:
+        self._group, self._name, self._file_name = group, name, file_name
+        self._buffer = np.empty((_CHUNK_BYTES // max(np.empty(row, dtype).nbytes, 1), *row), dtype)
+        self._buffered = 0
+        self._dataset: h5py.Dataset | None = None
+        self.length = 0
+
+    def extend(self, rows: ArrayLike) -> None:
+        rest = np.asarray(rows)
+        while len(rest):
+            count = min(len(rest), len(self._buffer) - self._buffered)
+            self._buffer[self._buffered : self._buffered + count] = rest[:count]
+            self._buffered += count
+            self.length += count
+            rest = rest[count:]
+            if self._buffered == len(self._buffer):
+                self.flush()
+
+    def flush(self) -> None:
+        rows = self._buffer[: self._buffered]
+        with writing(self._file_name):
+            if self._dataset is None:
+                # Created late, so that a small file is not padded to whole chunks.
+                growing = {"chunks": rows.shape, "maxshape": (None, *rows.shape[1:]), "fletcher32": True}
+                self._dataset = self._group.create_dataset(self._name, data=rows, **(growing if rows.size else {}))
+            elif len(rows):
+                self._dataset.resize(self.length, axis=0)
+                self._dataset[-len(rows) :] = rows
+        self._buffered = 0
+
+
+class Cursor:
+    """Reads a dataset forwards in small slices, at the cost of one HDF5 call for many of them."""
+
+    def __init__(self, dataset: h5py.Dataset) -> None:
+        self._dataset = dataset
+        self._read_ahead = dataset.chunks[0] if dataset.chunks else 0
+        self._start, self._rows = 0, dataset[:0]
+        self.length = len(dataset)
+
+    def read(self, start: int, count: int) -> NDArray[Any]:
+        if start + count > self._start + len(self._rows):
+            self._start, self._rows = start, self._dataset[start : start + count + self._read_ahead]
+        return np.array(self._rows[start - self._start : start - self._start + count])
+
+
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    try:
+        with _signals_deferred():
+            yield
+    except Error:
+        raise
+    except (OSError, RuntimeError, LookupError, ValueError, TypeError) as error:
+        raise InputError(f"{name} is cut off or damaged: {cause_of(error)}") from error
+
+
+@contextmanager
+def writing(name: str) -> Iterator[None]:
+    try:
+        with _signals_deferred():
+            yield
+    except (OSError, RuntimeError) as error:
+        raise Error(f"cannot write {name}: {cause_of(error)}") from error
+
+
+@contextmanager
+def _signals_deferred() -> Iterator[None]:
+    """Hold the handlers of the signals that stop us back until the block ends: h5py's finalisers swallow errors."""
+    received: dict[int, FrameType | None] = {}
+
+    def release(number: int, handler: Callable[[int, FrameType | None], object]) -> None:
+        signal.signal(number, handler)
+        if number in received:
+            handler(number, received[number])
+
+    with ExitStack() as held:
+        if threading.current_thread() is threading.main_thread():
+            for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
+                if callable(handler := signal.getsignal(number)):
+                    held.callback(release, number, handler)
+                    signal.signal(number, received.__setitem__)
+        yield
+
+
+def cause_of(error: Exception) -> str:
+    """One line: HDF5 buries the system's error in several."""
+    if buried := re.search(r"errno = ([1-9]\d*)", str(error)):
+        return os.strerror(int(buried[1]))
+    return " ".join(str(getattr(error, "strerror", None) or error).split())

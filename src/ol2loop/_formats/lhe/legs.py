@@ -1,0 +1,107 @@
+"""What one event of a Les Houches file says about its hard process."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ol2loop._base.errors import InputError
+from ol2loop._base.text import fortran_number
+
+_BEAM, _INCOMING, _OUTGOING, _RESONANCE = -9, -1, 1, 2
+_MAX_PARTICLES = 500  # as in the accord
+_COMMENT = re.compile(r"<!--[^<]*?-->")
+# Where generators put the renormalisation scale, and its power there: version 3.0, Sherpa and MadGraph.
+_SCALES = (
+    (re.compile(r"""<scales\s[^<>]*?\bmur\s*=\s*["']([^"'<>]*)""", re.IGNORECASE), 1),
+    (re.compile(r"""<event\s[^<>]*?\bmur2\s*=\s*["']([^"'<>]*)""", re.IGNORECASE), 2),
+    (re.compile(r"<rscale>\s*\d+\s+([^\s<]+)", re.IGNORECASE), 1),
+)
+
+
+class Legs(NamedTuple):
+    """The incoming legs come first."""
+
+    incoming: tuple[int, ...]
+    outgoing: tuple[int, ...]
+    momenta: NDArray[np.float64]
+    masses: NDArray[np.float64]
+    resonances: frozenset[tuple[int, int]]
+    """The mask of the legs that each decays to, and its PDG code without the sign."""
+    weight: float
+    scale: float
+    alpha_s: float
+
+    @property
+    def process(self) -> str:
+        return " ".join(map(str, (*self.incoming, "->", *self.outgoing)))
+
+
+@cache
+def tag(name: str) -> re.Pattern[str]:
+    return re.compile(rf"<{name}(?:\s[^<>]*)?>", re.IGNORECASE)
+
+
+def parse_legs(text: str) -> Legs:
+    if not tag("/event").search(text):
+        raise InputError("it is cut off before </event>")
+    text = _COMMENT.sub("", text)
+    body = text.partition(">")[2].partition("<")[0]
+    rows = [words for line in body.split("\n") if line and (words := line.partition("#")[0].split())]
+    count, _, weight, scale, _, alpha_s = _numbers(rows[0] if rows else [], 6, "its first line")
+    if not 0 < count < len(rows) or count % 1 or any(len(row) == 13 for row in rows[int(count) + 1 :][:1]):
+        raise InputError(f"it announces {count:g} particles, and has {len(rows) - 1} lines for them")
+    if count > _MAX_PARTICLES:
+        raise InputError(f"it has over {_MAX_PARTICLES} particles")
+    table = np.array([_numbers(rows[index], 13, f"particle {index}") for index in range(1, int(count) + 1)])
+    if (table[:, :3] % 1).any():
+        raise InputError("a particle's code, status or mother is no whole number")
+    codes, states, mothers = ([*map(int, column)] for column in table[:, :3].T.tolist())
+
+    def ancestors(index: int) -> Iterator[int]:
+        """Back to an incoming leg or a beam."""
+        seen = {index}
+        while states[index] != _INCOMING and 0 <= (index := mothers[index] - 1) < count and index not in seen:
+            seen.add(index)
+            yield index
+
+    incoming = [index for index, state in enumerate(states) if state == _INCOMING]
+    finals = {index: list(ancestors(index)) for index, state in enumerate(states) if state == _OUTGOING}
+    # Remnants, and photons that a beam has radiated, take no part in the hard process.
+    outgoing = [index for index, line in finals.items() if all(states[each] != _BEAM for each in line)]
+    masks: dict[int, int] = {}
+    for leg, index in enumerate(outgoing, len(incoming)):
+        masks |= {each: masks.get(each, 0) | 1 << leg for each in finals[index] if states[each] == _RESONANCE}
+    legs = table[incoming + outgoing]
+    return Legs(
+        tuple(codes[index] for index in incoming),
+        tuple(codes[index] for index in outgoing),
+        legs[:, [9, 6, 7, 8]],
+        legs[:, 10],
+        frozenset((mask, abs(codes[index])) for index, mask in masks.items() if mask.bit_count() > 1),
+        weight,
+        _renormalisation_scale(text) or scale,
+        alpha_s,
+    )
+
+
+def _renormalisation_scale(text: str) -> float | None:
+    for pattern, power in _SCALES:
+        with suppress(ValueError):
+            if (found := pattern.search(text)) and (value := fortran_number(found[1])) > 0:
+                return math.pow(value, 1 / power)
+    return None
+
+
+def _numbers(words: list[str], count: int, what: str) -> list[float]:
+    if len(words) < count:
+        raise InputError(f"{what} has {len(words)} numbers, and needs {count}")
+    try:
+        return list(map(fortran_number, words[:count]))
+    except ValueError:
+        raise InputError(f"{what} holds something that is no finite number") from None

@@ -1,0 +1,1 @@
+"""Tables of momenta, as people, programs and spreadsheets save them."""

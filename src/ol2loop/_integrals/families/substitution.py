@@ -1,0 +1,100 @@
+"""Rewrites a numerator in other loop momenta, q = matrix @ k + shift."""
+
+from math import comb
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ol2loop._base.memo import memoised
+from ol2loop._plan.program.monomials import (
+    CONSTANT,
+    Degrees,
+    component,
+    degrees_of,
+    exponents,
+    monomials_of,
+    multiplied,
+    union,
+)
+from ol2loop._plan.program.patterns import Integers
+
+Matrix = tuple[tuple[int, ...], ...]
+Coefficients = NDArray[Any]
+_MAX_RANK = 15
+
+
+class _Expansion(NamedTuple):
+    """new[target] += factor × shift^power × old[source], for each line."""
+
+    size: int
+    targets: Integers
+    sources: Integers
+    factors: NDArray[np.float64]
+    powers: Integers
+
+    def of(self, old: Coefficients, shift: float = 1.0) -> Coefficients:
+        new = np.zeros(self.size, old.dtype)
+        np.add.at(
+            new, self.targets, self.factors * (shift ** np.arange(_MAX_RANK + 1))[self.powers] * old[self.sources]
+        )
+        return new
+
+
+class Substitutions:
+    def apply(
+        self, coefficients: Coefficients, degrees: Degrees, matrix: Matrix, shift: NDArray[np.float64], result: Degrees
+    ) -> Coefficients:
+        """From the monomials of `degrees` to those of `result`, which may be more than it needs."""
+        for variable, value in enumerate(shift.ravel().tolist()):
+            if value:
+                coefficients = self._shift(degrees, variable).of(coefficients, value)
+        return self._mixing(degrees, matrix, result).of(coefficients)
+
+    @memoised
+    def degrees(self, degrees: Degrees, matrix: Matrix) -> Degrees:
+        """Those that the result needs."""
+        linear = [degrees_of(np.array([component(loop, 0) for loop, c in enumerate(row) if c])) for row in matrix]
+        parts = []
+        for ranks in degrees:
+            parts.append(CONSTANT)
+            for factor in (each for each, rank in zip(linear, ranks, strict=False) for _ in range(rank)):
+                parts[-1] = multiplied(parts[-1], factor)
+        return union(parts)
+
+    @memoised
+    def _shift(self, degrees: Degrees, variable: int) -> _Expansion:
+        monomials = monomials_of(degrees)
+        sources, powers, factors = _binomials(exponents(monomials)[:, variable])
+        return _expansion(
+            monomials[sources] - powers * component(*divmod(variable, 4)), monomials, sources, factors, powers
+        )
+
+    @memoised
+    def _mixing(self, degrees: Degrees, matrix: Matrix, result: Degrees) -> _Expansion:
+        """(a k1 + b k2)^n for each component in turn."""
+        old = exponents(monomials_of(degrees))
+        sources, targets, factors = np.arange(len(old)), np.zeros(len(old), np.int64), np.ones(len(old))
+        for loop, mu in np.ndindex(len(matrix), 4):
+            (a, b), n = (*matrix[loop], 0)[:2], old[sources, 4 * loop + mu]
+            lines, j, binomials = _binomials(n)
+            weights = binomials * a ** (n[lines] - j) * b**j
+            lines, j, weights = lines[weights != 0], j[weights != 0], weights[weights != 0]
+            targets = targets[lines] + (n[lines] - j) * component(0, mu) + j * component(1, mu)
+            sources, factors = sources[lines], factors[lines] * weights
+        return _expansion(targets, monomials_of(result), sources, factors, 0 * sources)
+
+
+def _binomials(n: Integers) -> tuple[Integers, Integers, NDArray[np.float64]]:
+    """A line for each index i and each j ≤ n[i], with n[i] over j."""
+    table = np.array([[comb(top, j) for j in range(n.max() + 1)] for top in range(n.max() + 1)], float)[n]
+    lines, j = np.nonzero(table)
+    return lines, j, table[lines, j]
+
+
+def _expansion(
+    targets: Integers, monomials: Integers, sources: Integers, factors: NDArray[np.float64], powers: Integers
+) -> _Expansion:
+    by_value = np.argsort(monomials)
+    positions = by_value[np.searchsorted(monomials, targets, sorter=by_value)]
+    return _Expansion(len(monomials), positions, sources, factors, powers)

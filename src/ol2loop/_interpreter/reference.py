@@ -1,0 +1,58 @@
+"""What the kernels' `Evaluator` gives, from mpmath."""
+
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ol2loop._base.arithmetic import context, public
+from ol2loop._base.arrays import Floats
+from ol2loop._model.parameters import Parameters, complex_mass2
+from ol2loop._model.particles import HIGGS
+from ol2loop._plan.program.program import Plan
+from ol2loop._plan.request.request import Request
+from ol2loop._terms.layout import TermLayout
+from ol2loop._terms.term import Term
+
+from .machine import Machine
+
+Numbers = NDArray[Any]
+_public = np.frompyfunc(public, 1, 1)
+
+
+class Reference:
+    """Points are taken as clean, and none on a pole."""
+
+    def __init__(self, plan: Plan, request: Request, parameters: Parameters, bits: int) -> None:
+        self._plan, self._request, self._parameters, self._mp = plan, request, parameters, context(bits)
+
+    def trees(self, points: Floats) -> Numbers:
+        """[points, terms]."""
+        values = [list(chain(*self._machine(point).terms())) for point in points]
+        return np.asarray(_public(np.array(values, object).reshape(len(points), len(self._plan.term_ends))))
+
+    def values(self, points: Floats, loop_momenta: Floats, shifts: Floats) -> Numbers:
+        """Σ U / Π (D + i shift) for each point, from a plan at loop momenta."""
+        plan, mp, sums = self._plan, self._mp, []
+        for point, q, shift in zip(points, loop_momenta, shifts.tolist(), strict=True):
+            machine = self._machine(point, q)
+            lines = map(machine.denominator, plan.offsets.tolist(), plan.masses.tolist(), plan.routing.tolist())
+            denominators = (
+                mp.fprod(line + mp.j * shift for line in islice(lines, count)) for count in plan.term_propagators
+            )
+            sums.append(mp.fsum(above / below for (above,), below in zip(machine.terms(), denominators, strict=True)))
+        return np.asarray(_public(np.array(sums, object)))
+
+    def terms(self, point: Floats) -> Iterator[Term]:
+        masses2 = [public(complex_mass2(self._parameters, code, self._mp)) for code in range(HIGGS + 1)]
+        layout, machine = TermLayout(self._plan, self._request, np.array(masses2, object)), self._machine(point)
+        offsets, coefficients = _public(layout.to_offsets @ np.array(machine.momenta, object)), machine.terms()
+        for first, starts in layout.chunks:
+            values = np.array(list(chain(*islice(coefficients, len(starts) - 1))), object)
+            yield from layout.terms(first, starts, offsets, _public(values))
+
+    def _machine(self, point: Floats, loop_momenta: Floats | None = None) -> Machine:
+        q = [] if loop_momenta is None else loop_momenta.tolist()
+        return Machine(self._plan, self._request.process, self._parameters, self._mp, point.tolist(), q)

@@ -1,0 +1,155 @@
+# The product of two blocks, which is the step of the tree recursion and also builds segments, chains and bridges;
+# the sums that small trees are unrolled into; and the weights that an open loop starts from. `tables.py`
+# describes the tables.
+
+cdef struct Multiply:
+    int out, a, b, factor, entries, colours, spread_a, spread_b
+    int entries_out, entries_a, entries_b, helicities_out, helicities_a, helicities_b
+
+
+cdef struct Weigh:
+    int out, source, stride, normalisation, factor, matrix, rows, columns, colour_offsets, helicity_offsets, helicities
+
+
+cdef struct Sums:
+    int out, table, count, added, subtracted
+
+
+cdef void multiply(const Multiply* step, number* arena, const int* tables, const real* factors) noexcept nogil:
+    # Several helicities share each pass through the table of entries.
+    cdef const int* pair = tables + step.colours + 1
+    cdef number* a[4]
+    cdef number* b[4]
+    cdef number* out[4]
+    cdef int ha, hb, helicity, count, _pair
+    for _pair in range(tables[step.colours]):
+        count = 0
+        for ha in range(step.helicities_a):
+            for hb in range(step.helicities_b):
+                a[count] = arena + step.a + (pair[0] * step.helicities_a + ha) * step.entries_a
+                b[count] = arena + step.b + (pair[1] * step.helicities_b + hb) * step.entries_b
+                helicity = tables[step.spread_a + ha] + tables[step.spread_b + hb]
+                out[count] = arena + step.out + helicity * step.entries_out
+                count += 1
+                if count == 4:
+                    multiply_entries(step, tables, factors, pair + 2, a, b, out, <Four*>NULL)
+                    count = 0
+        if count >= 2:
+            multiply_entries(step, tables, factors, pair + 2, a + count - 2, b + count - 2, out + count - 2, <Two*>NULL)
+        if count % 2:
+            multiply_entries(step, tables, factors, pair + 2, a, b, out, <One*>NULL)
+        pair += 3 + 2 * pair[2]
+
+
+cdef inline void multiply_entries(
+    const Multiply* step, const int* tables, const real* factors, const int* targets, number** first, number** second,
+    number** results, few* _count,
+) noexcept nogil:
+    cdef const int* line = tables + step.entries + 1
+    cdef number* a[4]
+    cdef number* b[4]
+    cdef number* out[4]
+    cdef number totals[4]
+    cdef Py_ssize_t colour_stride = step.helicities_out * step.entries_out, entry, place
+    cdef int left = tables[step.entries], n_targets = targets[0], k, h
+    cdef real scale = factors[step.factor], first_factor = scale * factors[targets[2]], factor
+    for h in range(<int>sizeof(few)):
+        a[h], b[h], out[h] = first[h], second[h], results[h] + targets[1] * colour_stride
+    while left and n_targets == 1 and line[1] + line[2] == 1:  # single products are most, and come first
+        factor = first_factor if line[1] else -first_factor
+        for h in range(<int>sizeof(few)):
+            out[h][line[0]] = out[h][line[0]] + a[h][line[3]] * b[h][line[4]] * factor
+        line, left = line + 5, left - 1
+    while left:
+        entry, left = line[0], left - 1
+        line = sum_products(line + 3, line[1], line[2], a, b, totals, _count)
+        for h in range(<int>sizeof(few)):
+            out[h][entry] = out[h][entry] + totals[h] * first_factor
+        for k in range(1, n_targets):
+            place = (targets[2 * k + 1] - targets[1]) * colour_stride + entry
+            factor = scale * factors[targets[2 * k + 2]]
+            for h in range(<int>sizeof(few)):
+                out[h][place] = out[h][place] + totals[h] * factor
+
+
+cdef inline const int* sum_products(
+    const int* line, int added, int subtracted, number** a, number** b, number* totals, few* _count
+) noexcept nogil:
+    cdef int h, _product
+    for h in range(<int>sizeof(few)):
+        clear(totals + h)
+    for _product in range(added):
+        for h in range(<int>sizeof(few)):
+            totals[h] = totals[h] + a[h][line[0]] * b[h][line[1]]
+        line += 2
+    for _product in range(subtracted):
+        for h in range(<int>sizeof(few)):
+            totals[h] = totals[h] - a[h][line[0]] * b[h][line[1]]
+        line += 2
+    return line
+
+
+cdef void sums(const Sums* step, number* arena, const int* tables) noexcept nogil:
+    # Four at a time, which hides how long each addition takes.
+    cdef const int* line = tables + step.table
+    cdef Py_ssize_t width = 2 * (step.added + step.subtracted)
+    cdef int done = 0
+    while done + 4 <= step.count:
+        few_sums(line + done * width, step.added, step.subtracted, arena, arena + step.out + done, <Four*>NULL)
+        done += 4
+    while done < step.count:
+        few_sums(line + done * width, step.added, step.subtracted, arena, arena + step.out + done, <One*>NULL)
+        done += 1
+
+
+cdef inline void few_sums(
+    const int* line, int added, int subtracted, const number* arena, number* out, few* _count
+) noexcept nogil:
+    cdef number totals[4]
+    cdef Py_ssize_t width = 2 * (added + subtracted)
+    cdef int k, _product
+    for k in range(<int>sizeof(few)):
+        clear(totals + k)
+    for _product in range(added):
+        for k in range(<int>sizeof(few)):
+            totals[k] = totals[k] + arena[line[k * width]] * arena[line[k * width + 1]]
+        line += 2
+    for _product in range(subtracted):
+        for k in range(<int>sizeof(few)):
+            totals[k] = totals[k] - arena[line[k * width]] * arena[line[k * width + 1]]
+        line += 2
+    for k in range(<int>sizeof(few)):
+        out[k] = totals[k]
+
+
+cdef void weigh(const Weigh* step, number* arena, const int* tables, const real* factors) noexcept nogil:
+    cdef number scale = arena[step.normalisation] * factors[step.factor]
+    cdef int row, first
+    for row in range(step.rows):
+        first = 0
+        while first + 4 <= step.helicities:
+            few_weights(step, arena, tables, row, first, &scale, <Four*>NULL)
+            first += 4
+        while first < step.helicities:
+            few_weights(step, arena, tables, row, first, &scale, <One*>NULL)
+            first += 1
+
+
+cdef inline void few_weights(
+    const Weigh* step, number* arena, const int* tables, int row, int first, const number* scale, few* _count
+) noexcept nogil:
+    cdef const int* matrix = tables + step.matrix + row * step.columns
+    cdef const int* places = tables + step.helicity_offsets + first
+    cdef number* source = arena + step.source + first * step.stride
+    cdef number* out = arena + step.out + tables[step.colour_offsets + row]
+    cdef number totals[4]
+    cdef int column, h
+    for h in range(<int>sizeof(few)):
+        clear(totals + h)
+    for column in range(step.columns):
+        if matrix[column]:
+            for h in range(<int>sizeof(few)):
+                totals[h] = totals[h] + source[h * step.stride] * <real>matrix[column]
+        source += step.helicities * step.stride
+    for h in range(<int>sizeof(few)):
+        out[places[h]] = out[places[h]] + totals[h] * scale[0]

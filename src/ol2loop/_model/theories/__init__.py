@@ -1,0 +1,1 @@
+"""The Feynman rules of each theory."""

@@ -1,0 +1,1 @@
+"""The format of a plan: monomials, sparsity patterns, instructions and their tables."""

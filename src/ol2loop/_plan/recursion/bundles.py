@@ -1,0 +1,100 @@
+"""The routes of a request, in bundles that each end in one closed loop."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from ol2loop._diagrams.loops import LoopDiagram
+from ol2loop._diagrams.reducible import ReducibleDiagram, ReducibleDiagrams
+from ol2loop._diagrams.skeletons import (
+    Dumbbell,
+    Skeleton,
+    dumbbells,
+    self_loop,
+    skeletons,
+    with_insertion,
+    with_two_point_vertex,
+)
+from ol2loop._plan.request.request import Request
+from ol2loop._plan.request.selection import Selection
+
+from .closed_loops import ClosedLoops
+from .library import Library
+from .routes import Denominators, ReducibleRoutes, Route, Step, lines_of, momenta_of, routes
+
+Batch = tuple[Skeleton | Dumbbell, ...]
+"""Ways to hang the legs that have many blocks in common, which need not outlive the batch."""
+
+
+class Bundle(NamedTuple):
+    routes: list[Route]
+    diagrams: int
+
+
+def batches_of(request: Request) -> list[Batch]:
+    def bridge(skeleton: Skeleton) -> tuple[object, ...]:
+        return skeleton.ends, skeleton.chains[2:], tuple(map(sum, skeleton.chains))
+
+    all_legs = (1 << len(request.process.fields)) - 1
+    found: list[Batch] = []
+    if request.part != "reducible":
+        found += (tuple(batch) for _, batch in groupby(sorted(skeletons_of(request), key=bridge), bridge))
+    if request.part != "irreducible":
+        found += (tuple(batch) for _, batch in groupby(sorted(dumbbells(all_legs)), lambda each: each.first))
+    return found
+
+
+def skeletons_of(request: Request) -> list[Skeleton]:
+    all_legs = (1 << len(request.process.fields)) - 1
+    if request.is_electroweak:  # its self-loops have masses
+        return [*skeletons(all_legs, 1), self_loop(all_legs)]
+    if request.insertions.qtilde2:  # external momenta have no q̃
+        return with_two_point_vertex(all_legs)
+    return with_insertion(all_legs) if request.insertions.number else skeletons(all_legs, request.loops)
+
+
+class Bundles:
+    def __init__(self, selection: Selection, library: Library) -> None:
+        self._selection, self._library = selection, library
+        self._qtilde2 = selection.request.insertions.qtilde2
+        self._closed_loops = ClosedLoops(library.spectrum)
+        self._reducible = ReducibleDiagrams(selection.loop_diagrams, selection.forest)
+        self._reducible_routes = ReducibleRoutes(self._reducible, library)
+
+    def of_trees(self, request: Request) -> Iterator[Bundle]:
+        """There is always one, even if it is empty; correlations follow it."""
+        amplitudes = self._selection.forest.amplitudes()
+        trees = [tree for tree in amplitudes if tree.order in self._selection.partners]
+        plain = [Route(tree.order, (Step(self._library.junction(tree, ()), ()),)) for tree in trees]
+        yield Bundle(plain, sum(tree.count for tree in trees))
+        for j in range(len(request.process.fields) if request.correlated else 0):
+            yield from (Bundle([route._replace(correlated=(i, j)) for route in plain], 0) for i in range(j + 1))
+
+    def of_loops(self, batch: Batch) -> Iterator[Bundle]:
+        """One for each set of denominators."""
+        for shape in batch:
+            bundle = self._of_skeleton if isinstance(shape, Skeleton) else self._of_dumbbell
+            yield from (bundle(diagrams) for _, diagrams in sorted(self.diagrams_on(shape).items()))
+
+    def diagrams_on(self, shape: Skeleton | Dumbbell) -> dict[tuple[int, ...], list[Any]]:
+        """By the masses of their propagators."""
+        loops, by_masses = self._selection.loop_diagrams, defaultdict[tuple[int, ...], list[Any]](list)
+        if isinstance(shape, Skeleton):
+            for diagram in loops.on(shape):
+                by_masses[loops.masses(diagram.chains)].append(diagram)
+        else:
+            for pair in self._reducible.on(shape):
+                by_masses[pair.first.masses + pair.second.masses].append(pair)
+        return by_masses
+
+    def _of_skeleton(self, diagrams: list[LoopDiagram]) -> Bundle:
+        chains = momenta_of(diagrams[0], lines_of(diagrams[0]), self._library)
+        momenta = (momentum for chain in chains for momentum in chain)
+        masses = self._selection.loop_diagrams.masses(diagrams[0].chains)
+        denominators = Denominators(tuple(zip(momenta, masses, strict=True)), self._qtilde2)
+        found = routes(self._closed_loops.simplified(diagrams), denominators, self._library)
+        return Bundle(found, sum(diagram.count for diagram in diagrams))
+
+    def _of_dumbbell(self, diagrams: list[ReducibleDiagram]) -> Bundle:
+        return Bundle(list(map(self._reducible_routes.of, diagrams)), sum(map(self._reducible.count, diagrams)))

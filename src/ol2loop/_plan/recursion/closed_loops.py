@@ -1,0 +1,99 @@
+"""Two identities that each halve the work on a closed fermion loop, and leave the integrand as it is.
+
+Furry: with gluon vertices alone, the two directions of a quark loop differ only in their colour. One diagram stands for
+both if its quark is in the representation 3 ⊕ 3̄, which has the generators t and -t^T. For that the library's quark
+propagators have both directions, and the colour algebra drops lines whose directions do not match.
+
+Chirality: a massless loop with vector vertices is the trace of a matrix that commutes with γ5. In our basis γ5 pairs
+up the four indices, so the diagonal holds each entry twice.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ol2loop._base.memo import memoised
+from ol2loop._diagrams.loops import LoopDiagram
+from ol2loop._diagrams.trees import Junction
+from ol2loop._model.dirac import GAMMA5
+from ol2loop._model.particles import FERMIONS, GLUON, PHOTON
+from ol2loop._model.rules import Rule, mirrored
+from ol2loop._model.spectrum import Spectrum
+
+_HALF_TRACE = 2.0 * (np.abs(GAMMA5).argmax(axis=1) > np.arange(4))  # twice the first index of each pair
+_Change = Callable[..., Rule]  # of a rule, and perhaps a field
+
+
+class ClosedLoops:
+    def __init__(self, spectrum: Spectrum) -> None:
+        self._spectrum = spectrum
+
+    def simplified(self, diagrams: list[LoopDiagram]) -> Iterator[LoopDiagram]:
+        """Diagrams with the same sum as these, which are on one skeleton."""
+        labels = {_label(diagram, ()) for diagram in diagrams}
+        for diagram in diagrams:
+            if loop := _fermion_loop(diagram):
+                junctions = (*diagram.ends, *(each for index in loop for each in diagram.chains[index].segments))
+                field = diagram.chains[loop[0]].fields[0]
+                bosons = {each for junction in junctions for fields in junction.vertices for each in fields} - {
+                    field,
+                    -field,
+                }
+                if bosons == {GLUON} and _label(diagram, loop) in labels:
+                    if field < 0:
+                        continue
+                    diagram = self._with_both_directions(diagram, loop)
+                if bosons <= {GLUON, PHOTON} and not self._spectrum.mass_of(field):
+                    first, *others = diagram.ends
+                    diagram = replace(diagram, ends=(self._changed(first, _half_traced, first.ports[loop[0]]), *others))
+            yield diagram
+
+    def _with_both_directions(self, diagram: LoopDiagram, loop: tuple[int, ...]) -> LoopDiagram:
+        def doubled(junctions: Iterable[Junction]) -> tuple[Junction, ...]:
+            return tuple(self._changed(junction, _doubled) for junction in junctions)
+
+        chains = [
+            chain._replace(segments=doubled(chain.segments)) if index in loop else chain
+            for index, chain in enumerate(diagram.chains)
+        ]
+        return replace(diagram, chains=tuple(chains), ends=doubled(diagram.ends))
+
+    @memoised
+    def _changed(self, junction: Junction, change: _Change, *field: int) -> Junction:
+        if junction.vertex:
+            return replace(junction, vertex=self._changed_rule(junction.vertex, change, *field))
+        branches = tuple((self._changed(rest, change, *field), subtree) for rest, subtree in junction.branches)
+        return replace(junction, branches=branches)
+
+    @memoised
+    def _changed_rule(self, rule: Rule, change: _Change, *field: int) -> Rule:
+        return change(rule, *field)
+
+
+def _fermion_loop(diagram: LoopDiagram) -> tuple[int, ...]:
+    """The chains of a closed loop of one flavour, if there is one."""
+    species = [{abs(field) for field in chain.fields} for chain in diagram.chains]
+    loop = tuple(index for index, codes in enumerate(species) if codes.issubset(FERMIONS))
+    is_closed = len(loop) == len(diagram.ends) and len(set().union(*(species[index] for index in loop))) == 1
+    return loop if is_closed else ()
+
+
+def _label(diagram: LoopDiagram, reversed_chains: tuple[int, ...]) -> tuple[object, ...]:
+    signs = [-1 if index in reversed_chains else 1 for index in range(len(diagram.chains))]
+    fields = tuple(sign * field for sign, chain in zip(signs, diagram.chains, strict=True) for field in chain.fields)
+    junctions = (*diagram.ends, *(segment for chain in diagram.chains for segment in chain.segments))
+    return fields, *(junction.label for junction in junctions)
+
+
+def _doubled(rule: Rule) -> Rule:
+    sign = -1 if GLUON in rule.ports else 1
+    structures = (replace(each, colour=each.colour + mirrored(each.colour, sign)) for each in rule.structures)
+    return replace(rule, structures=tuple(structures))
+
+
+def _half_traced(rule: Rule, field: int) -> Rule:
+    axis = rule.ports.index(field)
+    tensors = (np.moveaxis(np.moveaxis(each.tensor, axis, -1) * _HALF_TRACE, -1, axis) for each in rule.structures)
+    structures = (replace(each, tensor=tensor) for each, tensor in zip(rule.structures, tensors, strict=True))
+    return replace(rule, structures=tuple(structures))

@@ -1,0 +1,238 @@
+"""Turns wave functions, Feynman rules, subtrees, junctions and chains into blocks."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ol2loop._base.memo import memoised
+from ol2loop._diagrams.colour import tensor_of
+from ol2loop._diagrams.loops import Chain
+from ol2loop._diagrams.trees import Junction, Subtree, by_size
+from ol2loop._diagrams.wiring import reordering_sign
+from ol2loop._model.particles import PHOTON, QUARKS, anti
+from ol2loop._model.rules import COLOURLESS, Colour, Rule, Structure, mirrored
+from ol2loop._model.spectrum import Coupling
+from ol2loop._model.theories.standard_model import colour_delta, propagator
+from ol2loop._plan.program.monomials import POLE, component
+from ol2loop._plan.program.patterns import IMAGINARY, REAL, entry
+from ol2loop._plan.program.program import Op, Wave
+from ol2loop._plan.request.request import Request
+from ol2loop._renormalisation.constants import is_counterterm
+from ol2loop._renormalisation.msbar import ONE_LOOP, pole_symbol
+
+from .blocks import Block, BlockAlgebra, Constants, Kinematic, Product, Symbol, Weights
+from .legs import legs_of
+
+_VECTOR_PORT = (PHOTON,)  # a Lorentz index without colour
+
+
+class Momentum(NamedTuple):
+    """q1, q2, the incoming momentum of a set of legs, and the variable q12 = q1 + q2, each with its sign."""
+
+    q1: int
+    q2: int
+    legs: int
+    q12: int = 0
+
+    def __neg__(self) -> "Momentum":
+        return Momentum(-self.q1, -self.q2, -self.legs, -self.q12)
+
+
+class Line(NamedTuple):
+    """Where a chain starts: with so much of each loop momentum, and with the momentum of these legs."""
+
+    q1: int
+    q2: int
+    legs: int = 0
+    q12: int = 0
+
+
+class Library:
+    """Each block is made once. Port momenta flow in."""
+
+    def __init__(self, request: Request) -> None:
+        self.spectrum, self.at_loop_momenta = request.spectrum, request.at_loop_momenta
+        self._all_legs = (1 << len(request.process.fields)) - 1
+        self._pole = (pole_symbol(1), 1) if request.has_propagators and request.insertions == ONE_LOOP else None
+        self.legs = list(legs_of(request))
+        self._polarised = dict(request.process.helicities)
+        self.algebra = BlockAlgebra(request.process.fields, tuple(len(leg.states) for leg in self.legs))
+        self.one = self._leaf((), [entry()], Constants((1.0,)))
+
+    def momentum(self, q1: int, q2: int, legs: int, q12: int = 0) -> Momentum:
+        """By momentum conservation the fewer legs serve, which makes equal momenta equal and keeps rounding low."""
+        others = self._all_legs ^ legs
+        return Momentum(q1, q2, legs if by_size(legs) < by_size(others) else -others, q12)
+
+    def along(self, chain: Chain, line: Line) -> list[Momentum]:
+        """The momentum of each propagator."""
+        passed = [line.legs]
+        for segment in chain.segments:
+            passed.append(passed[-1] | segment.legs)
+        return [self.momentum(line.q1, line.q2, legs, line.q12) for legs in passed]
+
+    def chain(self, chain: Chain, line: Line, n_segments: int) -> Block:
+        """The first propagator, and so many segments with theirs (step 1). The ports: its start and its end."""
+        if not n_segments:
+            return self._propagator(chain.fields[0], self.momentum(*line))
+        start = self.chain(chain, line, n_segments - 1)
+        return self.algebra.join(start, self.segment(chain, line, n_segments - 1), (1, 0))
+
+    def segment(self, chain: Chain, line: Line, index: int) -> Block:
+        """A vertex of the chain with its subtrees, and the numerator of the propagator after it."""
+        before, after = self.along(chain, line)[index : index + 2]
+        vertex = self.junction(chain.segments[index], (before, -after))
+        return self.algebra.join(vertex, self._propagator(chain.fields[index + 1], after), (1, 0))
+
+    def link(self, chain: Chain, legs: int) -> Block:
+        """A chain outside the loops, with its denominators. It starts with the momentum of these legs."""
+        block = self.chain(chain, Line(0, 0, legs), len(chain.segments))
+        for field, momentum in zip(chain.fields, self.along(chain, Line(0, 0, legs)), strict=True):
+            block = self.algebra.join(block, self._denominator(abs(momentum.legs), self.spectrum.mass_of(field)))
+        return block
+
+    def junction(self, junction: Junction, momenta: tuple[Momentum, ...]) -> Block:
+        return self._junction(junction, momenta if self._has_derivatives(junction) else ())
+
+    @memoised
+    def _has_derivatives(self, junction: Junction) -> bool:
+        if junction.vertex:
+            return any(structure.momenta for structure in junction.vertex.structures)
+        return any(self._has_derivatives(rest) for rest, _ in junction.branches)
+
+    @memoised
+    def _junction(self, junction: Junction, momenta: tuple[Momentum, ...]) -> Block:
+        if junction.vertex:
+            return self._rule(junction.vertex, junction.ports, momenta)
+        link = ((len(junction.ports), 0),)
+        return self.algebra.sum(
+            Product(self.junction(rest, (*momenta, self.momentum(0, 0, subtree.legs))), self._subtree(subtree), link)
+            for rest, subtree in junction.branches
+        )
+
+    @memoised
+    def _subtree(self, subtree: Subtree) -> Block:
+        if not subtree.roots:
+            return self._wave_function(subtree.legs.bit_length() - 1)
+        momentum = self.momentum(0, 0, subtree.legs)
+        if not subtree.has_propagator:
+            return self.junction(subtree.roots[0], (-momentum,))
+        denominator = self._denominator(abs(momentum.legs), self.spectrum.mass_of(subtree.field))
+        line = self.algebra.join(self._propagator(subtree.field, momentum), denominator)
+        return self.algebra.sum(Product(self.junction(root, (-momentum,)), line, ((0, 0),)) for root in subtree.roots)
+
+    @memoised
+    def _wave_function(self, index: int) -> Block:
+        leg, field = self.legs[index], self.algebra.fields[index]
+        computed = Kinematic(Op.WAVE, (index, leg.wave, leg.basis, leg.states.start, leg.states.stop))
+        source = Constants(tuple(np.eye(4).ravel().tolist())) if leg.wave is Wave.UNIT else computed
+        # The leg's slot is to a string of generators what the port that the leg hangs on was.
+        delta = colour_delta(field) if field < 0 else _relabelled(colour_delta(field), (1, 0))
+        colour = self.algebra.colour.basis([tensor_of(delta, 2)])
+        pattern = self.algebra.patterns.of(1, leg.entries)
+        return Block((index,), (anti(field),), colour, len(leg.states), pattern, source, index not in self._polarised)
+
+    def _propagator(self, field: int, momentum: Momentum) -> Block:
+        """The numerator, for a field that flows from the first port to the second."""
+        rule = self._propagator_rule(abs(field))
+        has_momentum = any(structure.momenta for structure in rule.structures)
+        return self._rule(rule, (field, anti(field)), (momentum, -momentum) if has_momentum else ())
+
+    @memoised
+    def _propagator_rule(self, field: int) -> Rule:
+        """A quark may be part of a closed loop in 3 ⊕ 3̄. Any other vertex picks its own direction."""
+        rule = propagator(field, self.spectrum)
+        if field not in QUARKS:
+            return rule
+        both = (replace(each, colour=each.colour + mirrored(each.colour, 1)) for each in rule.structures)
+        return replace(rule, structures=tuple(both))
+
+    @memoised
+    def _rule(self, rule: Rule, ports: tuple[int, ...], momenta: tuple[Momentum, ...]) -> Block:
+        order, products = rule.order_of(ports), []
+        for structure in rule.structures:
+            product = Product(self._tensor(rule, structure, order), self.one)
+            for count, port in enumerate(structure.momenta):
+                tensor = self.algebra.sum([product]) if count else product.first
+                product = Product(tensor, self._vector(momenta[order.index(port)]), ((len(ports), 0),))
+            products.append(product._replace(factor=structure.factor * reordering_sign(rule.ports, order)))
+        return self.algebra.sum(products)
+
+    @memoised
+    def _tensor(self, rule: Rule, structure: Structure, order: tuple[int, ...]) -> Block:
+        """A structure with its coupling, and with a port for each momentum that it is to be contracted with."""
+        tensor = rule.tensor_of(structure)
+        tensor = tensor.transpose(*order, *range(len(order), tensor.ndim))
+        values = {
+            entry(indices, part, POLE if self._pole in structure.coupling else 0): float(numbers[tuple(indices)])
+            for part, numbers in ((REAL, tensor.real), (IMAGINARY, tensor.imag))
+            for indices in np.argwhere(numbers).tolist()
+        }
+        ports = tuple(rule.ports[port] for port in order) + _VECTOR_PORT * len(structure.momenta)
+        colour = _relabelled(structure.colour, order)
+        block = self._constants(ports, tuple(sorted(values.items())), colour, is_even=not rule.is_weak)
+        return self.algebra.join(block, self.symbol(structure.coupling)) if structure.coupling else block
+
+    @memoised
+    def _vector(self, momentum: Momentum) -> Block:
+        loop_part = {
+            entry([mu], REAL, component(loop, mu)): float(sign)
+            for loop, sign in enumerate((momentum.q1, momentum.q2, momentum.q12))
+            for mu in range(4)
+            if sign
+        }
+        if self.at_loop_momenta or not loop_part:
+            source = Kinematic(Op.MOMENTUM, (momentum.legs, momentum.q1, momentum.q2))
+            return self._leaf(_VECTOR_PORT, [entry([mu]) for mu in range(4) if any(momentum)], source)
+        if not momentum.legs:
+            return self._constants(_VECTOR_PORT, tuple(sorted(loop_part.items())))
+        parts = momentum._replace(legs=0), Momentum(0, 0, momentum.legs)
+        return self.algebra.sum(Product(self._vector(part), self.one) for part in parts)
+
+    @memoised
+    def _denominator(self, legs: int, mass: int) -> Block:
+        mass2 = self.symbol(((f"m{mass}", 2),)) if mass else self.one
+        return replace(mass2, source=Kinematic(Op.DENOMINATOR, (legs, mass)))
+
+    @memoised
+    def symbol(self, coupling: Coupling) -> Block:
+        is_real = self.spectrum.is_real(coupling) and not (is_counterterm(coupling) and self.spectrum.unstable)
+        return replace(self._leaf((), self._parts(is_real), Symbol(coupling)), is_even=is_real)
+
+    def weights(self, n_colours: int, *, is_real: bool) -> Block:
+        """Only their number counts of the colour structures here."""
+        legs, pattern = tuple(range(len(self.legs))), self.algebra.patterns.of(0, self._parts(is_real))
+        colour = self.algebra.colour.basis([{}] * n_colours)
+        return Block(legs, (), colour, self.algebra.helicities(legs), pattern, Weights(), is_even=False)
+
+    @staticmethod
+    def _parts(is_real: bool) -> list[int]:
+        return [entry((), part) for part in ((REAL,) if is_real else (REAL, IMAGINARY))]
+
+    @memoised
+    def _constants(
+        self,
+        ports: tuple[int, ...],
+        values: tuple[tuple[int, float], ...],
+        colour: Colour = COLOURLESS,
+        *,
+        is_even: bool = True,
+    ) -> Block:
+        """From sorted pairs (entry, value). Equal rules thus give one block, and so does all that is built on them."""
+        entries, numbers = zip(*values, strict=True)
+        return replace(self._leaf(ports, list(entries), Constants(numbers), colour), is_even=is_even)
+
+    def _leaf(
+        self,
+        ports: tuple[int, ...],
+        entries: list[int],
+        source: Constants | Symbol | Kinematic,
+        colour: Colour = COLOURLESS,
+    ) -> Block:
+        basis = self.algebra.colour.basis([tensor_of(colour, len(ports))])
+        return Block((), ports, basis, 1, self.algebra.patterns.of(len(ports), entries), source)
+
+
+def _relabelled(colour: Colour, order: tuple[int, ...]) -> Colour:
+    return tuple((sign, tuple((order.index(a), order.index(b)) for a, b in word)) for sign, word in colour)

@@ -1,0 +1,170 @@
+"""Open loops: the partial results of a recursion. Those whose remaining steps agree are added before they go on.
+
+An open loop holds real numbers [row, states of the next step, ..., states of the last step, monomial]. A row is a
+component of its open ports, real or imaginary part.
+
+With on-the-fly reduction (Buccioni, Pozzorini and Zoller, arXiv:1710.11452), one that has reached rank two is lowered
+to rank one before its next step. That cancels a denominator in four of the parts, and each part is added to the open
+loop of any diagram that has its denominators and its remaining steps.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ol2loop._base.memo import memoised
+from ol2loop._diagrams.projections import Projection
+from ol2loop._diagrams.wiring import Links, reordering_sign
+from ol2loop._plan.program.monomials import CONSTANT, LINEAR, Degrees, multiplied, rank_of, union
+from ol2loop._plan.program.patterns import IMAGINARY, Pattern, contraction, row_of
+from ol2loop._plan.request.request import Request
+
+from .blocks import Block, BlockAlgebra, Outline
+from .routes import Denominators, Route, Step
+
+
+class Partner(NamedTuple):
+    """What an amplitude is summed against: the conjugate of `block`, whose colour structures `projection` takes."""
+
+    block: Block
+    projection: Projection
+
+
+class Start(NamedTuple):
+    """The weights of a route: factor × Σ_b matrix[colour structures of the steps, b] × conj(block[b, helicities])."""
+
+    block: Block
+    matrix: NDArray[np.int64]
+    factor: Fraction
+    denominators: Denominators
+
+
+@dataclass(eq=False)
+class OpenLoop:
+    """All open loops with the same remaining steps: one for each set of denominators."""
+
+    rows: Pattern
+    degrees: dict[Denominators, Degrees] = field(default_factory=dict)  # as they go on to the next step
+    lowered: dict[Denominators, list[Denominators]] = field(default_factory=dict)  # those of rank two, and their parts
+    is_complex: bool = False  # whether lowering mixes real and imaginary parts
+    starts: list[Start] = field(default_factory=list)
+    earlier: dict[Step, "OpenLoop"] = field(default_factory=dict)  # with the step that leads from there to here
+
+    def blocks(self) -> Iterable[Block]:
+        yield from (start.block for start in self.starts)
+        for step, loop in self.earlier.items():
+            yield step.block
+            yield from loop.blocks()
+
+
+class OpenLoops:
+    def __init__(self, algebra: BlockAlgebra, partners: Mapping[int, Partner], request: Request) -> None:
+        """`partners` has one for each order in e that a route may have."""
+        self._algebra = algebra
+        self._partners = partners
+        self._on_the_fly, self._unstable = request.on_the_fly, request.spectrum.unstable
+        self._no_rows = algebra.patterns.of(0, [])
+        self._no_colour = algebra.colour.basis([{(): 1}])
+
+    def merged(self, routes: Iterable[Route]) -> OpenLoop:
+        """The closed loop that all these routes end in. It has no rows if they all vanish."""
+        closed = OpenLoop(self._no_rows)
+        for route in routes:
+            if all(step.block.size for step in route.steps) and (start := self._start(route)).factor:
+                loop = closed
+                for step in reversed(route.steps):
+                    loop = loop.earlier.setdefault(step, OpenLoop(self._no_rows))
+                loop.starts.append(start)
+        self._propagate(closed, None)
+        return closed
+
+    def transposed(self, routes: Iterable[Route]) -> OpenLoop:
+        """For trees against given weights. It starts from the trees, and has the weights still to come."""
+        starts = [(route.steps[0].block, self._start(route)) for route in routes if route.steps[0].block.size]
+        loop = OpenLoop(self._no_rows)
+        loop.starts = [start._replace(block=tree, matrix=start.matrix.T) for tree, start in starts if start.factor]
+        self._propagate(loop, None)
+        return loop
+
+    def keep(self, loop: OpenLoop, rows: Pattern) -> None:
+        """Drops all that does not lead to these rows."""
+        loop.rows = self._common(loop.rows, self._paired(rows) if loop.is_complex else rows)
+        for step, earlier in loop.earlier.items():
+            self.keep(earlier, self._needed(earlier.rows, step.block.pattern, step.links, loop.rows))
+        loop.earlier = {step: earlier for step, earlier in loop.earlier.items() if len(earlier.rows)}
+
+    def _start(self, route: Route) -> Start:
+        outline, colour, sign = Outline((), ()), self._no_colour, 1
+        for block, links in route.steps:
+            legs = outline.legs + block.legs
+            ports, wiring, step_sign = self._algebra.wiring(outline, Outline(block.legs, block.ports), links, legs)
+            outline, sign = Outline(legs, ports), sign * step_sign
+            colour = self._algebra.colour.joined(colour, block.colour, wiring)
+        if route.correlated:
+            colour = self._algebra.colour.correlated(colour, *map(outline.legs.index, route.correlated))
+        partner = self._partners[route.order]
+        matrix, unit = partner.projection(colour, outline.legs)
+        sign *= reordering_sign(self._algebra.fields, outline.legs)
+        return Start(partner.block, matrix, unit * sign, route.denominators)
+
+    def _propagate(self, loop: OpenLoop, rank_to_come: int | None) -> None:
+        """Finds the rows and the degrees. The closed loop has no rank to come."""
+        rows = [start.block.pattern for start in loop.starts]
+        arriving = [(start.denominators, CONSTANT) for start in loop.starts]
+        for (block, links), earlier in loop.earlier.items():
+            self._propagate(earlier, (rank_to_come or 0) + rank_of(block.pattern.degrees))
+            rows.append(self._reached(earlier.rows, block.pattern, links))
+            arriving += [(key, self._multiplied(degrees, block.pattern)) for key, degrees in earlier.degrees.items()]
+        self._add(loop, arriving)
+        if self._on_the_fly and rank_to_come is not None:
+            self._lower(loop, rank_to_come)
+        if rows:
+            loop.rows = self._algebra.patterns.union(*rows)
+            loop.rows = self._paired(loop.rows) if loop.is_complex else loop.rows
+
+    def _lower(self, loop: OpenLoop, rank_to_come: int) -> None:
+        for key, degrees in list(loop.degrees.items()):
+            lines = key.propagators
+            if len(lines) >= 4 and rank_of(degrees) == 2 and not key.qtilde2:
+                parts = [key, *(Denominators(lines[:index] + lines[index + 1 :]) for index in range(4))]
+                # q̃² leaves a rational term only where the integral diverges: in a box that gains two more ranks.
+                loop.lowered[key] = parts + [Denominators(lines, 1)] * (len(lines) == 4 and rank_to_come >= 2)
+                loop.is_complex |= any(mass in self._unstable for _, mass in lines[:4])
+                del loop.degrees[key]
+        parts = [part for parts in loop.lowered.values() for part in parts]
+        self._add(loop, [(part, CONSTANT if part.qtilde2 else LINEAR) for part in parts])
+
+    def _add(self, loop: OpenLoop, arriving: Iterable[tuple[Denominators, Degrees]]) -> None:
+        for key, degrees in arriving:
+            loop.degrees[key] = self._union(loop.degrees.get(key, CONSTANT), degrees)
+
+    @memoised
+    def _union(self, first: Degrees, second: Degrees) -> Degrees:
+        return union((first, second))
+
+    @memoised
+    def _paired(self, rows: Pattern) -> Pattern:
+        return self._algebra.patterns.of(rows.n_ports, np.append(rows.entries, rows.entries ^ IMAGINARY))
+
+    @memoised
+    def _multiplied(self, degrees: Degrees, pattern: Pattern) -> Degrees:
+        return multiplied(degrees, pattern.degrees)
+
+    @memoised
+    def _reached(self, rows: Pattern, pattern: Pattern, links: Links) -> Pattern:
+        lines = contraction(rows, pattern, links)
+        return self._algebra.patterns.of(lines.n_ports, row_of(lines.result))
+
+    @memoised
+    def _needed(self, rows: Pattern, pattern: Pattern, links: Links, wanted: Pattern) -> Pattern:
+        lines = contraction(rows, pattern, links)
+        used = lines.first[np.isin(row_of(lines.result), wanted.entries)]
+        return self._algebra.patterns.of(rows.n_ports, rows.entries[used])
+
+    @memoised
+    def _common(self, first: Pattern, second: Pattern) -> Pattern:
+        return self._algebra.patterns.of(first.n_ports, np.intersect1d(first.entries, second.entries))

@@ -1,0 +1,1 @@
+"""Counterterm vertices, their constants and tables, and the constants of the dipoles."""

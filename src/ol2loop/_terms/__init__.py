@@ -1,0 +1,1 @@
+"""The terms of a loop integrand, and their contraction with tensor integrals."""

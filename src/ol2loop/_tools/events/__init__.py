@@ -1,0 +1,1 @@
+"""Matrix elements for the events of a file."""

@@ -1,0 +1,128 @@
+"""Finds the amplitude that an event stands for: its order, and the masses that it cannot do without."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+
+from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._base.errors import InputError
+from ol2loop._diagrams.trees import Junction, legs_in
+from ol2loop._formats.lhe.legs import Legs
+from ol2loop._model.particles import HIGGS, W, Z, name_of
+from ol2loop._plan.request.resonances import Resonance, as_resonance, resonances
+from ol2loop._plan.request.selection import Orders
+
+_KEPT = 512  # subprocesses
+_UNSTABLE = {6, 13, 15, Z, W, HIGGS}
+# From light to heavy. The masses that files give to u, d and s are the shower's, and loops outweigh that of e.
+_FLAVOURS = 13, 4, 15, 5
+_ROUNDING = 0.01  # GeV; what files give as the mass of a massless leg
+_ALL_MIX = np.eye(3) - 2 / 3  # a unitary matrix without a zero
+Masses = tuple[tuple[int, float], ...]
+
+
+class Subprocesses:
+    def __init__(self, amplitude_of: Callable[[str], Amplitude]) -> None:
+        @lru_cache(_KEPT)
+        def found(process: str, decays: frozenset[Resonance], masses: Masses) -> Amplitude | str:
+            try:
+                return shared(**_choice(amplitude_of(process), decays, masses)._arguments())
+            except InputError as error:
+                return str(error)
+
+        shared = lru_cache(_KEPT)(Amplitude)  # events with and without a resonance often have the same
+        self._found = found
+
+    def amplitude(self, legs: Legs) -> Amplitude:
+        if isinstance(amplitude := self._found(legs.process, resonances_of(legs), _masses_of(legs)), str):
+            raise InputError(amplitude)
+        return amplitude
+
+
+def resonances_of(legs: Legs) -> frozenset[Resonance]:
+    """Those of other particles, such as a photon or one beyond the Standard Model, say nothing about our diagrams."""
+    return frozenset((mask, code) for mask, code in legs.resonances if code in _UNSTABLE)
+
+
+def _masses_of(legs: Legs) -> Masses:
+    """Those that a Yukawa coupling or a decay may need, if all legs of the flavour agree on them."""
+    codes = [abs(code) for code in legs.incoming + legs.outgoing]
+    if len(legs.incoming) > 1 and HIGGS not in (*codes, *(code for _, code in legs.resonances)):
+        return ()
+    found = {
+        flavour: {float(f"{mass:.7g}") for code, mass in zip(codes, legs.masses, strict=True) if code == flavour}
+        for flavour in _FLAVOURS
+    }
+    return tuple((code, min(masses)) for code, masses in found.items() if len(masses) == 1 and min(masses) > _ROUNDING)
+
+
+def _choice(plain: Amplitude, decays: frozenset[Resonance], masses: Masses) -> Amplitude:
+    decays = frozenset((mask, code) for mask, code in decays if code not in plain.exclude)
+    plain = _with_parameters(plain, masses=_needed_masses(plain, decays, masses))
+    if amplitude := _holding(plain, decays):
+        return amplitude
+    names = [name_of(code) for code in plain._process.incoming + plain._process.outgoing]
+    listed = ", ".join(
+        f"{name_of(code).rstrip('+-')} -> {' '.join(names[leg] for leg in legs_in(mask))}"
+        for mask, code in sorted(decays)
+    )
+    advice = "--order-ew passes over them"
+    if _rank(_with_parameters(plain, ckm=_ALL_MIX), decays):
+        matrix = "matrix in use" if plain.parameters._has_mixing else "unit matrix"
+        advice = f"they need quark mixing that the {matrix} lacks, so give --ckm"
+    raise InputError(f"{plain.process} has no diagram with the event's resonances ({listed}): {advice}")
+
+
+def _needed_masses(plain: Amplitude, decays: frozenset[Resonance], masses: Masses) -> dict[int, float]:
+    """Those without which the process would be of a higher order, or would not exist."""
+    given = plain._setup.given
+    trial = {code: mass for code, mass in masses if not given._is_given("masses", code)}
+    if not trial or (best := _rank(_with_parameters(plain, masses=trial), decays)) is None:
+        return {}
+    for code in trial:
+        if _rank(_with_parameters(plain, masses=trial | {code: 0.0}), decays) == best:
+            trial[code] = 0.0
+    return {code: mass for code, mass in trial.items() if mass}
+
+
+def _rank(amplitude: Amplitude, decays: frozenset[Resonance]) -> tuple[bool, int] | None:
+    with suppress(InputError):
+        if found := _holding(amplitude, decays):
+            return found.is_loop_induced, found.order_ew
+    return None
+
+
+def _holding(amplitude: Amplitude, decays: frozenset[Resonance]) -> Amplitude | None:
+    """At the lowest order that has these resonances, unless an order is given."""
+    request = amplitude._engine.request(0)
+    if not decays or amplitude._setup.given_order is not None:
+        return amplitude
+    if amplitude.is_loop_induced:
+        return amplitude if decays <= resonances(amplitude._engine.request(1), lambda *each: each in decays) else None
+    orders = _orders_with(amplitude, Orders(request).trees(len(request.process.fields) - 2), decays)
+    if (order := min(orders, default=None)) is None:
+        return None
+    return amplitude if order == request.order_ew else Amplitude(**amplitude._arguments() | {"order_ew": order})
+
+
+def _orders_with(amplitude: Amplitude, trees: Iterable[Junction], decays: frozenset[Resonance]) -> list[int]:
+    """Those at which one diagram has them all. A lower order may have each in a diagram of its own."""
+
+    @cache
+    def most(junction: Junction) -> int:
+        return max(
+            (
+                most(rest) + (as_resonance(amplitude._process, tree) in decays) + max(map(most, tree.roots), default=0)
+                for rest, tree in junction.branches
+            ),
+            default=0,
+        )
+
+    return [tree.order for tree in trees if most(tree) == len(decays)]
+
+
+def _with_parameters(amplitude: Amplitude, **changes: Any) -> Amplitude:
+    return Amplitude(**amplitude._arguments() | {"parameters": amplitude._setup.given._with(**changes)})

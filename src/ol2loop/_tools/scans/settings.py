@@ -1,0 +1,106 @@
+"""All that decides the points of a scan and their errors."""
+
+import json
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.defaults import Setup
+from ol2loop._amplitudes.domain import Peak
+from ol2loop._base.arrays import Floats
+from ol2loop._base.errors import InputError
+from ol2loop._model.parameters import Parameters
+from ol2loop._phase_space.limits import collinear_point, soft_point
+from ol2loop._phase_space.sampling import uniform_points
+
+_BLOCK = 1000  # uniform points that share a generator
+_FARTHEST = 0.1  # from a limit
+_DRAWS = 100  # for a point near a limit
+
+
+class _StoredSetup(Setup):
+    """A scan of version 0.1.0 can have a width on a leg, and keeps it."""
+
+    @cached_property
+    def parameters(self) -> Parameters:
+        return self.given
+
+    @cached_property
+    def peaks(self) -> list[Peak]:
+        return []
+
+
+class _StoredAmplitude(Amplitude):
+    _rule = _StoredSetup
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    amplitude: dict[str, Any]  # its arguments
+    points: int
+    seed: int
+    sqrt_s: float | None
+    loops: int
+    part: str
+    reference: str
+    soft: int | None = None
+    collinear: tuple[int, int] | None = None
+    down_to: float | None = None
+    momenta: str | None = None  # a digest, if the points are given
+
+    def as_json(self) -> str:
+        return json.dumps(asdict(self), sort_keys=True)
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        return cls(**json.loads(text))
+
+    def make_amplitude(self) -> Amplitude:
+        parameters = Parameters.from_dict(self.amplitude["parameters"])
+        return _StoredAmplitude(**self.amplitude | {"parameters": parameters}, threads=1)
+
+    def chunks(self) -> list[range]:
+        """The units of work, and of storage. None straddles two blocks."""
+        size = _BLOCK if self.loops == 0 and self.reference != "mpmath" else 20
+        return [range(first, min(first + size, self.points)) for first in range(0, self.points, size)]
+
+    def draw(self, amplitude: Amplitude, chunk: range) -> tuple[Floats, Floats]:
+        """The points, which follow from the seed and their numbers alone; and how close each is to the limit."""
+        incoming = len(amplitude._process.incoming)
+        space = self.sqrt_s or 0.0, amplitude._masses[:incoming], amplitude._masses[incoming:]
+        if self.down_to is None:
+            block, first = divmod(chunk.start, _BLOCK)
+            points = uniform_points(first + len(chunk), *space, np.random.default_rng([self.seed, block]))
+            return points[first:], np.full(len(chunk), np.nan)
+        points, distances = zip(*(self._near_limit(amplitude, space, index) for index in chunk), strict=True)  # type: ignore[assignment]
+        return np.array(points), np.array(distances)
+
+    def _near_limit(
+        self, amplitude: Amplitude, space: tuple[float, list[float], list[float]], index: int
+    ) -> tuple[Floats, float]:
+        generator = np.random.default_rng([self.seed, index])
+        distance = _FARTHEST * ((self.down_to or 0) / _FARTHEST) ** generator.random()
+        for _ in range(_DRAWS):  # near a threshold, two heavy legs cannot go every way
+            with np.errstate(all="ignore"):
+                if self.collinear:
+                    point = collinear_point(*space, self.collinear, distance, generator)
+                else:
+                    point = soft_point(*space, self.soft or 0, distance, generator)
+            if not (batch := amplitude._batch(point, "mark")).codes.any():
+                return batch.points[0], distance
+        raise InputError(f"{amplitude.process} has no room for this limit at sqrt_s = {space[0]:g} GeV")
+
+
+def arguments_of(amplitude: Amplitude, loops: int) -> dict[str, Any]:
+    names = "process", "order_ew", "correction", "loop_fermions", "exclude"
+    arguments = {name: getattr(amplitude, name) for name in names} | {"parameters": amplitude.parameters.as_dict()}
+    if loops == 1:
+        arguments |= {
+            "reduction": amplitude._reduction,
+            "scalars": amplitude._scalars,
+            "target_accuracy": amplitude._target,
+        }
+    return arguments
