@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from ol2loop import Amplitude, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._kernels import builds
 from ol2loop._kernels.evaluator import Evaluator
 from ol2loop._plan.cache import plan_for
@@ -38,15 +39,19 @@ def point_of(amplitude, seed=1):
     return amplitude.random_points(1, sqrt_s=1000.0, seed=seed)[0]
 
 
+def request_of(amplitude, loops, part="irreducible", **output):
+    return bound_of(amplitude).engine.request(loops).with_diagrams(part=part).with_output(**output)
+
+
 def evaluator_of(amplitude, loops, build=builds.CHOSEN, *, is_precise=False, **changes):
     """The evaluator for a variant of the amplitude's request."""
-    request = amplitude._engine.request(loops, **changes)
+    request = request_of(amplitude, loops, **changes)
     return Evaluator(plan_for(request), request, amplitude.parameters, builds.load(build, is_precise=is_precise))
 
 
 def virtual_parts(amplitude, point):
     """All that the kernels give, such as the UV pole and R2."""
-    return amplitude._rescue(Weighting.BORN).evaluate(point[None])[0][0]
+    return bound_of(amplitude).rescue(Weighting.BORN).evaluate(point[None])[0][0]
 
 
 def with_soft_leg(point, masses, energy, direction):

@@ -5,6 +5,7 @@ import pytest
 from helpers import METRIC, WEAK, point_of, with_soft_leg
 
 from ol2loop import Amplitude, InputError, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
 
 
 @pytest.mark.parametrize("process", ["g g -> g g g", "u u -> u u g", "t -> b W+ g", "u d~ -> t b~ g"])
@@ -12,7 +13,7 @@ def test_colour_and_charge_are_conserved(process):
     amplitude = Amplitude(process)
     points = amplitude.random_points(5, seed=1)
     trees, colours = amplitude.tree(points)[:, None], amplitude.colour_correlations(points)
-    casimirs = [3 if field == 21 else 4 / 3 if abs(field) <= 6 else 0 for field in amplitude._process.fields]
+    casimirs = [3 if field == 21 else 4 / 3 if abs(field) <= 6 else 0 for field in bound_of(amplitude).process.fields]
     np.testing.assert_allclose(colours.diagonal(axis1=1, axis2=2), trees * casimirs, rtol=1e-13)
     assert np.abs(colours.sum(axis=2) / trees).max() < 1e-13
     assert np.abs(amplitude.charge_correlations(points).sum(axis=2) / trees).max() < 1e-14
@@ -39,7 +40,7 @@ def test_soft_emission_tends_to_the_eikonal_factor(process, boson, softness):
     parameters = Parameters(alpha=0.01, alpha_s=0.01, masses={13: 0.10566})
     born, real = (Amplitude(text, parameters, exclude=WEAK) for text in (process, f"{process} {boson}"))
     point = point_of(born)
-    radiating = with_soft_leg(point, born._masses, 1000 * softness, np.array([0.3, -0.8, 0.5]))
+    radiating = with_soft_leg(point, bound_of(born).masses, 1000 * softness, np.array([0.3, -0.8, 0.5]))
     currents = point / (point * METRIC @ radiating[4])[:, None]
     correlations = born.colour_correlations(point) if boson == "g" else born.charge_correlations(point)
     eikonal = -4 * np.pi * 0.01 * np.sum(correlations * (currents * METRIC @ currents.T))

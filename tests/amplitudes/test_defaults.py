@@ -12,6 +12,7 @@ from helpers import DATA, METRIC, WEAK, coefficients, lorentz_matrix, point_of
 
 import ol2loop
 from ol2loop import Amplitude, InputError, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
 
 LEPTONS = {11: 0.51099895e-3, 13: 0.1056583755, 15: 1.77693}
 ALPHA_0, FERMI, NANOBARN = 1 / 137.036, 1.16637e-5, 389379.0
@@ -165,7 +166,7 @@ def test_a_point_on_the_peak_of_a_leg_is_refused_and_never_drawn(process, legs, 
 
 @pytest.mark.parametrize("process", ["g g -> t t~ g", "u d~ -> W+ a", "e- e+ -> Z H", "W+ -> e+ ve a"])
 def test_a_leg_that_radiates_is_no_peak(process):
-    assert Amplitude(process)._setup.peaks == []
+    assert bound_of(Amplitude(process)).setup.peaks == []
 
 
 @pytest.mark.parametrize(("process", "code", "colours"), [("H -> b b~", 5, 3), ("H -> ta- ta+", 15, 1)])

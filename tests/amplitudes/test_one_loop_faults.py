@@ -10,6 +10,7 @@ import pytest
 from helpers import each_way_to_integrate, lorentz_matrix, point_of, with_soft_leg
 
 from ol2loop import Amplitude, InputError, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._amplitudes.rescue import RESULT
 from ol2loop._plan.request.request import Weighting
 
@@ -110,8 +111,8 @@ def test_threads_get_the_bits_of_a_serial_run(integrals):
 @each_way_to_integrate
 def test_c_callers_change_the_couplings_and_mu_without_python(integrals):
     planned = Amplitude("u u~ -> t t~ a", **integrals)
-    kernel = planned._rescue(Weighting.BORN).chain(3)
-    capsule = planned._engine.kernels.__pyx_capi__["rescued"]
+    kernel = bound_of(planned).rescue(Weighting.BORN).chain(3)
+    capsule = bound_of(planned).engine.kernels.__pyx_capi__["rescued"]
     name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))(capsule)
     pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
         ("PyCapsule_GetPointer", ctypes.pythonapi)

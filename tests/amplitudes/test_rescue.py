@@ -7,6 +7,7 @@ import pytest
 from helpers import amplitude_of, point_of, reference_cases, with_soft_leg
 
 from ol2loop import Amplitude, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._plan.request.request import Weighting
 
 
@@ -19,7 +20,7 @@ def test_the_quadruple_route_equals_madloop(case):
     weighting, expected = (
         (Weighting.BORN, case["virtual"]["finite"]) if "virtual" in case else (Weighting.REAL, case["loop_squared"])
     )
-    (found,), codes = amplitude_of(case)._rescue(weighting).reference(np.array([case["momenta"]]))
+    (found,), codes = bound_of(amplitude_of(case)).rescue(weighting).reference(np.array([case["momenta"]]))
     assert not codes.any()
     assert found["finite"] == pytest.approx(expected, rel=1e-9, abs=0)
 
@@ -28,7 +29,7 @@ def test_the_quadruple_route_equals_madloop(case):
 def test_softer_points_go_further_down_the_methods_and_keep_eight_digits(reduction):
     amplitude, alone = (Amplitude("u u~ -> t t~ g", reduction=reduction, target_accuracy=x) for x in (1e-8, None))
     points = np.array([soft_point(energy) for energy in (100, 1, 1e-2, 1e-4)])
-    found, exact = amplitude.virtual(points), amplitude._rescue(Weighting.BORN).reference(points)[0]["finite"]
+    found, exact = amplitude.virtual(points), bound_of(amplitude).rescue(Weighting.BORN).reference(points)[0]["finite"]
     assert (found.method[0], found.method[-1], any(found.problem)) == (reduction, "quadruple", False)
     assert found.accuracy.max() <= 1e-8
     np.testing.assert_allclose(found.finite, exact, rtol=1e-8)
@@ -79,5 +80,5 @@ def test_backward_scattering_with_the_electrons_mass_beside_the_z_keeps_its_digi
     points = np.repeat(amplitude.random_points(1, sqrt_s=91.0, seed=1), len(angles), axis=0)
     points[:, 2, 1:] = np.linalg.norm(points[0, 2, 1:]) * np.column_stack([np.sin(angles), 0 * angles, np.cos(angles)])
     points[:, 3, 1:] = -points[:, 2, 1:]
-    expected, _ = amplitude._rescue(Weighting.BORN).reference(points)
+    expected, _ = bound_of(amplitude).rescue(Weighting.BORN).reference(points)
     np.testing.assert_allclose(amplitude.virtual(points).finite, expected["finite"], rtol=1e-8)

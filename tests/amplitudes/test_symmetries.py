@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ol2loop import Amplitude, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
 
 MASSIVE = Parameters(masses={5: 4.7, 13: 0.10566, 15: 1.777})
 PROCESSES = [
@@ -28,7 +29,7 @@ PROCESSES = [
 def test_ward_identity(process):
     amplitude = Amplitude(process, MASSIVE)
     points = amplitude.random_points(3, seed=2)
-    for leg in (leg for leg, field in enumerate(amplitude._process.fields) if field in (21, 22)):
+    for leg in (leg for leg, field in enumerate(bound_of(amplitude).process.fields) if field in (21, 22)):
         assert np.all(evaluator_of(amplitude, 0, given_leg=leg).trees(points)[:, 0] < 1e-22 * amplitude.tree(points))
 
 

@@ -13,6 +13,7 @@ import pytest
 from helpers import lorentz_matrix, point_of
 
 from ol2loop import Amplitude, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._model.card import parse_card
 
 CARD = """Block MASS
@@ -33,8 +34,11 @@ TOPS, JETS = Amplitude("g g -> t t~", Parameters(**MODEL)), Amplitude("u g -> e-
 
 
 def event(amplitude, point, alpha_s=0.11, scale=150.0):
-    codes, incoming = amplitude._process.incoming + amplitude._process.outgoing, len(amplitude._process.incoming)
-    legs = enumerate(zip(codes, point, amplitude._masses, strict=True))
+    codes, incoming = (
+        bound_of(amplitude).process.incoming + bound_of(amplitude).process.outgoing,
+        len(bound_of(amplitude).process.incoming),
+    )
+    legs = enumerate(zip(codes, point, bound_of(amplitude).masses, strict=True))
     rows = [(code, -1 if leg < incoming else 1, p, mass) for leg, (code, p, mass) in legs]
     rows.insert(incoming, (23, 2, point[-3:-1].sum(axis=0), 91.0))
     lines = [

@@ -7,6 +7,7 @@ import pytest
 from helpers import DATA
 
 from ol2loop import Amplitude, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._phase_space.reshuffling import reshuffled
 
 METRIC = np.array([1, -1, -1, -1])
@@ -24,15 +25,18 @@ def rows_of(run, tmp_path):
 def file_of(process, masses=None, resonances=(), sqrt_s=600.0):
     """One event and its point. `resonances` are codes with the legs that they decay to, mothers first."""
     amplitude = Amplitude(process, Parameters(masses=masses))
-    point, incoming = amplitude.random_points(1, sqrt_s, seed=3)[0], len(amplitude._process.incoming)
-    codes = amplitude._process.incoming + amplitude._process.outgoing
+    point, incoming = amplitude.random_points(1, sqrt_s, seed=3)[0], len(bound_of(amplitude).process.incoming)
+    codes = bound_of(amplitude).process.incoming + bound_of(amplitude).process.outgoing
 
     def line(code, status, legs, mass):
         above = [row for row, (_, own) in enumerate(resonances, len(codes) + 1) if {*legs} < {*own}]
         p = point[legs].sum(axis=0).tolist()
         return f"{code} {status} {max(above, default=0)} 0 0 0 {p[1]} {p[2]} {p[3]} {p[0]} {mass} 0 9\n"
 
-    lines = [line(code, -1 if leg < incoming else 1, [leg], amplitude._masses[leg]) for leg, code in enumerate(codes)]
+    lines = [
+        line(code, -1 if leg < incoming else 1, [leg], bound_of(amplitude).masses[leg])
+        for leg, code in enumerate(codes)
+    ]
     lines += [line(code, 2, legs, 0) for code, legs in resonances]
     return f"<event>\n{len(lines)} 1 1 100 -1 -1\n{''.join(lines)}</event>\n</LesHouchesEvents>", point
 
@@ -125,7 +129,7 @@ def test_resonances_stay_on_their_peaks_when_shower_masses_are_taken_off():
     decays = [2, 3, 4], [3, 4], [5, 6, 7], [6, 7]
     for given in amplitude.random_points(5, 500, seed=1):
         masks = [sum(1 << leg for leg in legs) for legs in decays]
-        point, shift = reshuffled(given, np.array(amplitude._masses), [0.0] * 8, 2, masks)
+        point, shift = reshuffled(given, np.array(bound_of(amplitude).masses), [0.0] * 8, 2, masks)
         before, after = ([each[legs].sum(axis=0) ** 2 @ METRIC for legs in decays] for each in (given, point))
         np.testing.assert_allclose(after, before, rtol=1e-12)
         np.testing.assert_allclose(point[2:].sum(axis=0), [500, 0, 0, 0], atol=1e-11)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ol2loop import Amplitude
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._diagrams.colour import Basis, ColourAlgebra
 from ol2loop._diagrams.projections import ScalarProducts, trace_basis
 from ol2loop._diagrams.wiring import Wiring
@@ -43,6 +44,6 @@ def test_fierz_identity_gives_the_casimir():
 
 @pytest.mark.parametrize("gluons", [4, 5, 6])
 def test_jacobi_identities_leave_the_del_duca_dixon_maltoni_basis(gluons):
-    request = Amplitude("g g ->" + " g" * (gluons - 2))._engine.request(0)
+    request = bound_of(Amplitude("g g ->" + " g" * (gluons - 2))).engine.request(0)
     (born,) = Selection(request).forest.amplitudes()
     assert len(Library(request).junction(born, ()).colour) == factorial(gluons - 2)

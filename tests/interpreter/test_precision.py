@@ -6,6 +6,7 @@ import pytest
 from helpers import METRIC, WEAK, evaluator_of, point_of
 
 from ol2loop import Amplitude, InputError, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._kernels import builds
 from ol2loop._tools.scans.integrand import Integrand
 
@@ -93,9 +94,12 @@ def test_coefficients_agree_in_every_precision(process, parameters, options, loo
 )
 def test_two_loop_integrands_at_given_loop_momenta_agree_in_every_precision(process, parameters, options):
     amplitude = Amplitude(process, Parameters(**parameters), **options)
-    point, request = point_of(amplitude), amplitude._engine.request(2, part="all", at_loop_momenta=True)
+    point, request = (
+        point_of(amplitude),
+        bound_of(amplitude).engine.request(2).with_diagrams(part="all").with_output(at_loop_momenta=True),
+    )
     compiled, quadruple, exact = (
-        amplitude._evaluator(request, each).values(point[None], LOOP_MOMENTA, SHIFTS)
+        bound_of(amplitude).evaluator(request, each).values(point[None], LOOP_MOMENTA, SHIFTS)
         for each in ("double-double", 113, 200)
     )
     (q,), (shift,) = LOOP_MOMENTA, SHIFTS

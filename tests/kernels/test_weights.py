@@ -8,6 +8,7 @@ import pytest
 from helpers import WEAK, evaluator_of, point_of
 
 from ol2loop import Amplitude, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._diagrams.projections import trace_basis, trace_products
 from ol2loop._plan.request.request import Weighting
 
@@ -17,7 +18,7 @@ def amplitudes(amplitude, point, loops):
     evaluator = evaluator_of(amplitude, loops, weighting=Weighting.HELICITY)
     value = plain.checksum_of if loops else lambda terms: next(terms).coefficients[0]
     values = [value(evaluator.terms(point, weights)) for weights in np.eye(evaluator.plan.weights // 2)]
-    return np.reshape(values, (len(trace_basis(amplitude._process.fields)), -1))
+    return np.reshape(values, (len(trace_basis(bound_of(amplitude).process.fields)), -1))
 
 
 @pytest.mark.parametrize(
@@ -29,7 +30,7 @@ def test_interference_is_the_sum_of_its_helicity_and_colour_amplitudes(process, 
     amplitude = Amplitude(process, loop_fermions=[1, 11], exclude=WEAK)
     point = point_of(amplitude)
     born = amplitudes(amplitude, point, 0)
-    weights = trace_products(amplitude._process.fields) @ born.conj() / averaging
+    weights = trace_products(bound_of(amplitude).process.fields) @ born.conj() / averaging
     assert np.sum(weights * born) == pytest.approx(amplitude.tree(point), rel=1e-12, abs=0)
 
     expected = pytest.approx(plain.checksum_of(amplitude.integrands(point, loops)), rel=1e-11, abs=0)

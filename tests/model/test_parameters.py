@@ -9,6 +9,7 @@ import pytest
 from helpers import DATA, point_of
 
 from ol2loop import Amplitude, InputError, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._cli.main import main
 
 CARD = "Block MASS\n 6 173\n 23 91.1876\n 24 80.385\nBlock SMINPUTS\n 1 {}\n 2 1.2e-5\nDECAY 6 1.5\n"
@@ -102,7 +103,7 @@ def test_another_alpha_does_not_inherit_the_scheme_of_the_card(card):
 
 def test_an_automatic_width_counts_as_not_given(printed):
     path = DATA / "auto-width.dat"
-    assert Amplitude("g g -> t W- b~", Parameters.from_card(path))._setup.peaks
+    assert bound_of(Amplitude("g g -> t W- b~", Parameters.from_card(path))).setup.peaks
     assert Amplitude("g g -> W+ W- b b~", Parameters.from_card(path)).parameters.widths[6] == 1.42
     assert "widths: t 1.5, Z 2.44;" in printed(f"eval 'u u~ -> d d~' --loops 0 --card {path} --width t=1.5")
 

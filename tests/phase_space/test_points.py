@@ -3,6 +3,7 @@ import pytest
 from helpers import METRIC, lorentz_matrix, point_of
 
 from ol2loop import Amplitude, InputError
+from ol2loop._amplitudes.amplitude import bound_of
 
 
 @pytest.mark.parametrize(
@@ -17,8 +18,8 @@ from ol2loop import Amplitude, InputError
 )
 def test_random_points_are_on_shell_and_balanced(process, sqrt_s):
     amplitude = Amplitude(process)
-    points, incoming = amplitude.random_points(2000, sqrt_s, seed=1), len(amplitude._process.incoming)
-    assert np.abs((points**2 @ METRIC - np.square(amplitude._masses)) / points[..., 0] ** 2).max() < 1e-14
+    points, incoming = amplitude.random_points(2000, sqrt_s, seed=1), len(bound_of(amplitude).process.incoming)
+    assert np.abs((points**2 @ METRIC - np.square(bound_of(amplitude).masses)) / points[..., 0] ** 2).max() < 1e-14
     total = points[:, :incoming].sum(axis=1)
     assert np.abs(total - points[:, incoming:].sum(axis=1)).max() < 1e-13 * total[0, 0]
 
@@ -34,7 +35,7 @@ def test_points_depend_on_the_seed_alone():
 )
 def test_three_body_points_fill_the_dalitz_plot_evenly(process, sqrt_s):
     amplitude = Amplitude(process)
-    masses, count = np.array(amplitude._masses[2:]), 100_000
+    masses, count = np.array(bound_of(amplitude).masses[2:]), 100_000
     found = amplitude.random_points(count, sqrt_s, seed=1)[:, 2:]
     kinetic = (sqrt_s - masses.sum()) * np.random.default_rng(0).dirichlet([1, 1, 1], 10 * count)
     sizes = np.sqrt(kinetic * (kinetic + 2 * masses))
@@ -56,11 +57,11 @@ def test_rounded_momenta_are_mended(process):
     amplitude = Amplitude(process)
     point = point_of(amplitude)
     rounded = np.round(point, 5)
-    mended = amplitude._batch(rounded).points[0]
-    assert np.abs((mended**2 @ METRIC - np.square(amplitude._masses)) / mended[:, 0] ** 2).max() < 1e-13
+    mended = bound_of(amplitude).batch(rounded).points[0]
+    assert np.abs((mended**2 @ METRIC - np.square(bound_of(amplitude).masses)) / mended[:, 0] ** 2).max() < 1e-13
     assert np.array_equal(mended == 0, point == 0)
     assert amplitude.tree(rounded) == pytest.approx(amplitude.tree(point), rel=1e-5)
-    assert np.array_equal(amplitude._batch(point).points[0], point)
+    assert np.array_equal(bound_of(amplitude).batch(point).points[0], point)
 
 
 @pytest.mark.parametrize("rapidity", [0, 2, 4])

@@ -3,6 +3,7 @@
 import pytest
 
 from ol2loop import Amplitude
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._plan.cache import plan_for
 
 LIMITS = {  # by process and loops: multiply-adds, and instructions
@@ -26,7 +27,7 @@ LIMITS = {  # by process and loops: multiply-adds, and instructions
 
 @pytest.mark.parametrize(("process", "loops"), LIMITS)
 def test_the_operations_of_a_plan_do_not_grow(process, loops):
-    plan = plan_for(Amplitude(process)._engine.request(loops))
+    plan = plan_for(bound_of(Amplitude(process)).engine.request(loops))
     operations, instructions = LIMITS[process, loops]
     assert plan.operations <= operations
     assert len(plan.code) <= instructions

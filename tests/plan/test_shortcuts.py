@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from helpers import point_of
+from helpers import point_of, request_of
 
 from ol2loop import Amplitude, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._kernels import builds
 from ol2loop._kernels.evaluator import Evaluator
 from ol2loop._plan import planner
@@ -39,7 +40,7 @@ def assert_same_integrand(short, plain, point):
 )
 def test_furry_pairs_and_half_traces_leave_the_integrand_as_it_is(process, loops):
     amplitude = Amplitude(process)
-    request = amplitude._engine.request(loops)
+    request = bound_of(amplitude).engine.request(loops)
     short, plain = both_ways(amplitude, request, closed_loops.ClosedLoops, "simplified", lambda _, given: given)
     assert short.plan.step_operations < plain.plan.step_operations
     assert_same_integrand(short, plain, point_of(amplitude))
@@ -56,14 +57,16 @@ def test_furry_pairs_and_half_traces_leave_the_integrand_as_it_is(process, loops
 )
 def test_one_spin_of_a_massive_fermion_stands_for_both(process, options, loops):
     amplitude = Amplitude(process, **options)
-    short, plain = both_ways(amplitude, amplitude._engine.request(loops), legs, "_is_vector_like", lambda _: False)
+    short, plain = both_ways(
+        amplitude, bound_of(amplitude).engine.request(loops), legs, "_is_vector_like", lambda _: False
+    )
     assert short.plan.operations < plain.plan.operations
     assert_same_integrand(short, plain, point_of(amplitude))
 
 
 def test_a_second_chain_in_the_bridge_equals_one_that_is_attached_last():
     amplitude = Amplitude("u u~ -> g g")
-    request, is_last = amplitude._engine.request(2), lambda diagram: bool(diagram.chains[1].segments)
+    request, is_last = bound_of(amplitude).engine.request(2), lambda diagram: bool(diagram.chains[1].segments)
     short, plain = both_ways(amplitude, request, routes, "_has_last_chain", is_last)
     assert short.plan.step_operations < plain.plan.step_operations
     assert_same_integrand(short, plain, point_of(amplitude))
@@ -72,16 +75,16 @@ def test_a_second_chain_in_the_bridge_equals_one_that_is_attached_last():
 @pytest.mark.parametrize(
     ("process", "order", "changes"),
     [
-        ("g g -> t t~ g", None, {"correlated": True}),
-        ("u u~ -> u u~", 1, {"correlated": True}),
-        ("u u~ -> d d~", 1, {"correlated": True}),  # the Born's own term vanishes by colour
+        ("g g -> t t~ g", None, {"colour_correlated": True}),
+        ("u u~ -> u u~", 1, {"colour_correlated": True}),
+        ("u u~ -> d d~", 1, {"colour_correlated": True}),  # the Born's own term vanishes by colour
         ("e- e+ -> W+ W- Z", None, {}),
         ("H -> e- e+ mu- mu+", None, {}),
     ],
 )
 def test_unrolled_trees_equal_those_from_blocks(process, order, changes):
     amplitude = Amplitude(process, Parameters(widths={23: 2.5} if "H" in process else {}), order_ew=order)
-    short, plain = both_ways(amplitude, amplitude._engine.request(0, **changes), planner, "MAX_OPERATIONS", 0)
+    short, plain = both_ways(amplitude, request_of(amplitude, 0, **changes), planner, "MAX_OPERATIONS", 0)
     assert (short.plan.step_operations, plain.plan.step_operations > 0) == (0, True)
     points = amplitude.random_points(5, seed=1)
     found, expected = short.trees(points), plain.trees(points)

@@ -6,6 +6,7 @@ import pytest
 from helpers import evaluator_of
 
 from ol2loop import Amplitude
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._model.particles import charge_of
 from ol2loop._tools.pictures.layout import positions
 from ol2loop._tools.pictures.sections import diagram_section
@@ -18,9 +19,9 @@ from ol2loop._tools.pictures.svg import Section, sheet
 )
 def test_drawn_diagrams_are_those_of_the_plan_and_conserve_charge(process, correction, loops, part):
     amplitude = Amplitude(process, correction=correction)
-    graphs = diagram_section("", amplitude._engine.request(loops, part=part), 10**4).graphs
+    graphs = diagram_section("", bound_of(amplitude).engine.request(loops).with_diagrams(part=part), 10**4).graphs
     assert sum(graph.flavours for graph in graphs) == evaluator_of(amplitude, loops, part=part).plan.diagrams
-    legs = len(amplitude._masses)
+    legs = len(bound_of(amplitude).masses)
     for graph in graphs:
         charges, lines = Counter(), Counter(node for edge in graph.edges for node in edge[:2])
         for edge in graph.edges:

@@ -7,9 +7,12 @@ from numbers import Integral, Real
 from ol2loop._base.checks import one_of, whole_number
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LEGS, MAX_THREADS, MPMATH_BITS
+from ol2loop._base.threads import Tick
 from ol2loop._model.parameters import Parameters
-from ol2loop._model.particles import CHARGED_LEPTONS, FERMIONS, QUARKS, name_of, particle, species_of
+from ol2loop._model.particles import FERMIONS, name_of, species_of
 from ol2loop._model.process import Process
+
+from .defaults import DEFAULT_LOOP_FERMIONS, plain_correction
 
 
 def parameters_of(given: Parameters | None) -> Parameters:
@@ -20,8 +23,19 @@ def parameters_of(given: Parameters | None) -> Parameters:
 
 def correction_of(given: str | None, process: Process) -> str:
     if given is None:
-        return "QCD" if any(particle(field).colours > 1 for field in process.fields) else "QED"
-    return one_of("correction", given, "QCD", "QED", *["EW"] * (not process.is_off_shell))
+        return plain_correction(process)
+    return one_of("correction", given, *(("QCD", "QED") if process.is_off_shell else ("QCD", "QED", "EW")))
+
+
+def marks(on_error: str) -> bool:
+    """Whether a bad point is marked, and not refused."""
+    return one_of("on_error", on_error, "raise", "mark") == "mark"
+
+
+def progress_of(given: Tick) -> Tick:
+    if not callable(given):
+        raise InputError(f"progress must be a function of one number, not {given!r}")
+    return given
 
 
 def integrals_of(reduction: str | None, scalars: str | None) -> tuple[str, str]:
@@ -77,8 +91,7 @@ def fermions(name: str, particles: Iterable[int | str]) -> tuple[int, ...]:
 
 
 def loop_fermions_of(given: Iterable[int | str] | None, correction: str) -> tuple[int, ...]:
-    default = {"QCD": QUARKS, "QED": QUARKS + CHARGED_LEPTONS, "EW": FERMIONS}[correction]
-    return fermions("loop_fermions", default if given is None else given)
+    return DEFAULT_LOOP_FERMIONS[correction] if given is None else fermions("loop_fermions", given)
 
 
 def check_size(process: Process, loops: int) -> None:

@@ -1,27 +1,43 @@
 """The one rule for what a user leaves unset: the correction, the order, masses, widths and the scheme of α."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from ol2loop._base.errors import InputError
 from ol2loop._diagrams.trees import legs_in
 from ol2loop._model import measured
 from ol2loop._model.parameters import AUTO, Parameters
-from ol2loop._model.particles import CHARGED_LEPTONS, GLUON, HIGGS, PHOTON, QUARKS, WEAK_BOSONS, W, Z, particle
+from ol2loop._model.particles import (
+    CHARGED_LEPTONS,
+    FERMIONS,
+    GLUON,
+    HIGGS,
+    PHOTON,
+    QUARKS,
+    WEAK_BOSONS,
+    W,
+    Z,
+    particle,
+)
 from ol2loop._model.process import Process
 from ol2loop._model.spectrum import Spectrum
 from ol2loop._plan.request.electroweak_orders import as_mixed, is_blind_to_mixing, missing_in_generations
-from ol2loop._plan.request.request import Request
+from ol2loop._plan.request.request import Diagrams, Request, Theory
 from ol2loop._plan.request.resonances import Resonance, propagators, resonances
 from ol2loop._plan.request.selection import Orders
 
-from .arguments import correction_of, loop_fermions_of
 from .domain import Peak
 
 LOW_ENERGY = 1.0
 """GeV. Below it, no fermion is light enough to be massless by default."""
 _HEAVY_FLAVOURS = {4, 5, 15}  # for which the tree outweighs the loops in a Higgs decay
+DEFAULT_LOOP_FERMIONS = {"QCD": QUARKS, "QED": QUARKS + CHARGED_LEPTONS, "EW": tuple(sorted(FERMIONS))}
+
+
+def plain_correction(process: Process) -> str:
+    """QCD if a leg has colour, and else QED."""
+    return "QCD" if any(particle(field).colours > 1 for field in process.fields) else "QED"
 
 
 @dataclass(frozen=True)
@@ -53,7 +69,7 @@ class Setup:
 
     @property
     def loop_fermions(self) -> tuple[int, ...]:
-        return loop_fermions_of(self.given_fermions, self.correction)
+        return self._loop_fermions_of(self.correction)
 
     @cached_property
     def parameters(self) -> Parameters:
@@ -66,16 +82,20 @@ class Setup:
         changes: dict[str, object] = {"masses": masses, "widths": widths}
         with suppress(InputError):
             # One width alone gives the mixing angle a large imaginary part, whose square no single loop cancels.
-            if self._diagrams.is_electroweak and (widths[W] or widths[Z]):
+            if self._draft_request.diagrams.is_electroweak and (widths[W] or widths[Z]):
                 widths |= {code: measured.WIDTHS[code] for code in free & {W, Z}}
             if self._has_free_scheme:
-                changes["ew_scheme"] = "alpha0" if _is_photonic(self._diagrams) else "Gmu"
+                changes["ew_scheme"] = "alpha0" if _is_photonic(self._draft_request) else "Gmu"
             if changes.get("ew_scheme") == "alpha0":  # quark loops then stand for hadrons
                 inner = [code for code in measured.EFFECTIVE_MASSES if code not in legs]
                 masses |= {
                     code: measured.EFFECTIVE_MASSES[code] for code in inner if masses[code] == measured.MASSES[code]
                 }
-            if parameters._has_mixing and self._diagrams.is_electroweak and is_blind_to_mixing(self._diagrams):
+            if (
+                parameters._has_mixing
+                and self._draft_request.diagrams.is_electroweak
+                and is_blind_to_mixing(self._draft_request)
+            ):
                 changes["ckm"] = None
         parameters = parameters._with(**changes)
         return parameters._with(alpha=parameters.alpha)
@@ -83,7 +103,7 @@ class Setup:
     @cached_property
     def request(self) -> Request:
         """That of the one-loop interference."""
-        return replace(self._diagrams, spectrum=Spectrum.of(self.parameters))
+        return self._draft_request.with_theory(spectrum=Spectrum.of(self.parameters))
 
     @cached_property
     def peaks(self) -> list[Peak]:
@@ -98,26 +118,27 @@ class Setup:
         return self.given._given.get("ew_scheme") == AUTO
 
     @cached_property
-    def _diagrams(self) -> Request:
-        """Widths do not change which diagrams there are."""
+    def _draft_request(self) -> Request:
+        """The request before the widths are chosen. They do not change which diagrams there are."""
         return self._request(self.massive, self.correction)
+
+    def _loop_fermions_of(self, correction: str) -> tuple[int, ...]:
+        return DEFAULT_LOOP_FERMIONS[correction] if self.given_fermions is None else self.given_fermions
 
     def _request(self, parameters: Parameters, correction: str) -> Request:
         request = self._bare(parameters, correction)
         if self.given_order is None:
-            return replace(request, order_ew=Orders(request).default())
+            return request.with_diagrams(order_ew=Orders(request).default())
         return as_mixed(request) if Orders(request).is_above_lowest_born() else request
 
     def _bare(self, parameters: Parameters, correction: str) -> Request:
-        fermions = tuple(
-            code for code in loop_fermions_of(self.given_fermions, correction) if code not in self.excluded
-        )
-        order = self.given_order or 0
-        return Request(self.process, Spectrum.of(parameters), self.excluded, order, 1, correction, fermions)
+        fermions = tuple(code for code in self._loop_fermions_of(correction) if code not in self.excluded)
+        diagrams = Diagrams(self.process, self.given_order or 0, loops=1, correction=correction)
+        return Request(Theory(Spectrum.of(parameters), self.excluded, fermions), diagrams)
 
     def _correction_for(self, parameters: Parameters) -> str:
         """QCD if a leg has colour, and else QED; but EW where those would be incomplete, empty or refused."""
-        plain = correction_of(None, self.process)
+        plain = plain_correction(self.process)
         if {*self.excluded} - {GLUON}:  # electroweak loops need them all
             return plain
         request, fields = self._bare(parameters, plain), self.process.fields
@@ -127,7 +148,11 @@ class Setup:
         if plain == "QCD" or missing_in_generations(self.given_fermions or ()):
             return plain
         # Photons want α(0), and a Z on its peak G_μ. Only the electroweak correction serves both.
-        if self._has_free_scheme and self.given_fermions is None and _has_z_peak(replace(request, order_ew=lowest)):
+        if (
+            self._has_free_scheme
+            and self.given_fermions is None
+            and _has_z_peak(request.with_diagrams(order_ew=lowest))
+        ):
             return "EW"
         has_charge = any(particle(field).charge for field in fields)
         return "QED" if has_charge and W not in _in_trees(request) else "EW"
@@ -135,7 +160,9 @@ class Setup:
     def _is_induced_by_qcd(self, request: Request) -> bool:
         with suppress(InputError):
             order = Orders(request).lowest_of_loop()
-            return self.given_order in (None, order) and Orders(replace(request, order_ew=order)).has_coloured_loops()
+            return (
+                self.given_order in (None, order) and Orders(request.with_diagrams(order_ew=order)).has_coloured_loops()
+            )
         return False
 
     def _needed_by_higgs(self, parameters: Parameters) -> list[int]:
@@ -180,7 +207,7 @@ class Setup:
             return legs != outgoing or mass > sum(masses[:incoming])
 
         with suppress(InputError):
-            return sorted(resonances(self._diagrams, has_room)) if codes else []
+            return sorted(resonances(self._draft_request, has_room)) if codes else []
         return []
 
 
@@ -192,18 +219,18 @@ def _in_trees(request: Request) -> set[int]:
 
 
 def _has_z_peak(request: Request) -> bool:
-    return any(code == Z for _, code in resonances(replace(request, loops=0)))
+    return any(code == Z for _, code in resonances(request.with_diagrams(loops=0)))
 
 
 def _is_photonic(request: Request) -> bool:
     """Whether each power of α belongs to a photon: to an external one, or to any in a Born that photons dominate."""
-    if request.order_ew in (0, request.process.fields.count(PHOTON)):
-        return request.order_ew > 0
+    if request.diagrams.order_ew in (0, request.process.fields.count(PHOTON)):
+        return request.diagrams.order_ew > 0
     if Orders(request).is_loop_induced():
         return False
-    if request.correction != "QED":
+    if request.diagrams.correction != "QED":
         return _in_trees(request).isdisjoint(WEAK_BOSONS)
-    pure = replace(request, excluded=(*request.excluded, Z, W, HIGGS))
+    pure = request.with_theory(excluded=(*request.theory.excluded, Z, W, HIGGS))
     return Orders(pure).lowest() is not None and _in_trees(pure).isdisjoint(WEAK_BOSONS) and not _has_z_peak(request)
 
 

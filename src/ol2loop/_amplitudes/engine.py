@@ -1,6 +1,5 @@
 """Binds the plans of one process to a build of the kernels, each when it is first needed. Points are taken as clean."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -33,13 +32,12 @@ class Engine:
         self.kernels = builds.load(builds.CHOSEN, is_precise=is_precise)
         self._evaluators: dict[Request, Evaluator] = {}
 
-    def request(self, loops: int, **changes: object) -> Request:
-        without = {} if loops else {"correction": "", "loop_fermions": (), "is_mixed": False}
-        return replace(self._request, **{"loops": loops, **without, **changes})  # type: ignore[arg-type]
+    def request(self, loops: int) -> Request:
+        return self._request.at(loops)
 
     def evaluator(self, request: Request, progress: Progress = lambda _: None) -> Evaluator:
         if request not in self._evaluators:
-            if request.is_electroweak:
+            if request.diagrams.is_electroweak:
                 check_electroweak(request, self.parameters)
             self._evaluators[request] = Evaluator(plan_for(request, progress), request, self.parameters, self.kernels)
         return self._evaluators[request]
@@ -53,17 +51,23 @@ class Engine:
         return self.evaluator(self.request(0))
 
     def colour_correlations(self, points: Floats) -> Floats:
-        return self._correlations(self._colour_matrix(self._request.order_ew, np.ones(self.pairs().shape)), points)
+        return self._correlations(
+            self._colour_matrix(self._request.diagrams.order_ew, np.ones(self.pairs().shape)), points
+        )
 
     def charge_correlations(self, points: Floats) -> Floats:
         charges = dipoles.charges_of(self._request.process)
-        return self._correlations(self._scaled_born(self._request.order_ew, np.outer(charges, charges)), points)
+        return self._correlations(
+            self._scaled_born(self._request.diagrams.order_ew, np.outer(charges, charges)), points
+        )
 
     def spin_correlations(self, points: Floats, emitter: int) -> Floats:
-        return self.evaluator(self.request(0, given_leg=emitter)).spin_tensors(points, emitter)[:, 0]
+        return self.evaluator(self.request(0).with_output(given_leg=emitter)).spin_tensors(points, emitter)[:, 0]
 
     def spin_colour_correlations(self, points: Floats, emitter: int) -> Floats:
-        tensors = self.evaluator(self.request(0, given_leg=emitter, correlated=True)).spin_tensors(points, emitter)
+        tensors = self.evaluator(self.request(0).with_output(given_leg=emitter, colour_correlated=True)).spin_tensors(
+            points, emitter
+        )
         return tensors[:, self.pairs()[emitter]]
 
     def i_operator(self, points: Floats) -> Floats:
@@ -78,7 +82,7 @@ class Engine:
         """A part for each of these groups whose Born exists; and the arena's size."""
         request, parts, arena_size = self._request, [], self.born().arena_size
         Orders(request).check_correction()
-        massless = [code for code in request.loop_fermions if not request.spectrum.mass_of(code)]
+        massless = [code for code in request.theory.loop_fermions if not request.theory.spectrum.mass_of(code)]
         for name in groups:
             if (order := self.order_under(name)) is not None:
                 group = GROUPS[name]
@@ -95,15 +99,17 @@ class Engine:
     def order_under(self, group: str) -> int | None:
         """The power of α in the Born whose QCD or QED correction has the order of ours, if there is such a Born."""
         request = self._request
-        order = request.order_ew + (request.group.order - GROUPS[group].order) // 2
-        return order if GROUPS[group].boson not in request.excluded and Orders(request).has_square(order) else None
+        order = request.diagrams.order_ew + (request.diagrams.group.order - GROUPS[group].order) // 2
+        return (
+            order if GROUPS[group].boson not in request.theory.excluded and Orders(request).has_square(order) else None
+        )
 
     def _colour_matrix(self, order: int, weights: Floats) -> _Matrix:
-        evaluator = self.evaluator(self.request(0, order_ew=order, correlated=True))
+        evaluator = self.evaluator(self.request(0).with_diagrams(order_ew=order).with_output(colour_correlated=True))
         return _Matrix(evaluator, self.kernels.Correlations(evaluator.machine, self.pairs(), weights))
 
     def _scaled_born(self, order: int, weights: Floats) -> _Matrix:
-        evaluator = self.evaluator(self.request(0, order_ew=order))
+        evaluator = self.evaluator(self.request(0).with_diagrams(order_ew=order))
         return _Matrix(evaluator, self.kernels.Correlations(evaluator.machine, 0 * self.pairs(), weights))
 
     def _correlations(self, matrix: _Matrix, points: Floats) -> Floats:

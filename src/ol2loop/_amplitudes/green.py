@@ -3,7 +3,6 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 from math import pi, prod, sqrt
 from typing import Any
@@ -24,7 +23,7 @@ from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import FERMIONS, GLUON, HIGGS, PHOTON, Spin, W, Z, name_of, particle
 from ol2loop._model.process import Process
 from ol2loop._model.spectrum import Spectrum
-from ol2loop._plan.request.request import Request, Weighting
+from ol2loop._plan.request.request import Diagrams, Output, Request, Theory, Weighting
 from ol2loop._renormalisation.constants import GROUPS
 from ol2loop._terms.contraction import Integrals, contract
 from ol2loop._terms.term import Term
@@ -77,8 +76,9 @@ class GreenFunction:
         order = len(process.fields) - 2 if correction == "QED" else colourless
         excluded = tuple(code for code in (GLUON, PHOTON, Z, W, HIGGS) if code != group.boson)
         kind = Kind.CONNECTED if connected else Kind.PROPER
-        request = Request(process, Spectrum.of(self._parameters), excluded, order, 1, correction, fermions)
-        self._engine = Engine(replace(request, weighting=Weighting.HELICITY, kind=kind), self._parameters)
+        theory = Theory(Spectrum.of(self._parameters), excluded, fermions)
+        diagrams = Diagrams(process, order, loops=1, correction=correction, kind=kind)
+        self._engine = Engine(Request(theory, diagrams, Output(Weighting.HELICITY)), self._parameters)
         self._plans, self._threads = CountertermPlans(self._engine), arguments.threads_of(None) or available_cores()
         self._options: dict[str, Any] = {"correction": correction, "loop_fermions": fermions, "connected": connected}
         self._flows = trace_basis(process.fields)
@@ -101,7 +101,7 @@ class GreenFunction:
 
     def integrands(self, momenta: ArrayLike, weights: ArrayLike, loops: int = 2) -> list[Term]:
         """The bare terms, reducible ones too. They are as those of `Amplitude`, but no real part is meant."""
-        request = self._engine.request(loops, part=arguments.part_of(loops, "all"))
+        request = self._engine.request(loops).with_diagrams(part=arguments.part_of(loops, "all"))
         with off_poles():
             return list(self._engine.evaluator(request).terms(*self._checked(momenta, weights), self._threads))
 
@@ -147,7 +147,7 @@ class GreenFunction:
     @property
     def _heavy(self) -> list[int]:
         request = self._engine.request(2)
-        return [code for code in request.loop_fermions if request.spectrum.mass_of(code)]
+        return [code for code in request.theory.loop_fermions if request.theory.spectrum.mass_of(code)]
 
     def _hidden_infrared(self, terms: list[Term]) -> str:
         """A massive closed loop vanishes at zero momenta by gauge invariance, but in four dimensions only up to order
@@ -166,7 +166,9 @@ class GreenFunction:
 
     def _natural_size(self, point: Floats, weights: NDArray[np.complex128], loops: int) -> float:
         """Far below what couplings and dimension suggest, for a function that vanishes and so is all rounding."""
-        plan = self._engine.evaluator(self._engine.request(loops, part=arguments.part_of(loops, "all"))).plan
+        plan = self._engine.evaluator(
+            self._engine.request(loops).with_diagrams(part=arguments.part_of(loops, "all"))
+        ).plan
         fields, parameters = self._process.fields, self._parameters
         couplings = (4 * pi * parameters.alpha) ** plan.e_power * (4 * pi * parameters.alpha_s) ** plan.g_power
         scale = np.abs(point).max() or max(parameters.masses[code] for code in (Z, *self._heavy))

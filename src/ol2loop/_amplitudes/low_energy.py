@@ -36,8 +36,8 @@ def missing_masses(setup: Setup, *, has_loops: bool) -> MissingMasses:
         request = setup.request
         is_colourless, is_induced = all(particle(f).colours == 1 for f in fields), Orders(request).is_loop_induced()
         quarks = QUARKS if is_colourless and is_induced else ()
-        has_leptons = is_colourless or request.is_electroweak or request.correction == "QED"
-        wanted = {*request.loop_fermions} & {*quarks, *(CHARGED_LEPTONS if has_leptons else ())}
+        has_leptons = is_colourless or request.diagrams.is_electroweak or request.diagrams.correction == "QED"
+        wanted = {*request.theory.loop_fermions} & {*quarks, *(CHARGED_LEPTONS if has_leptons else ())}
         if is_induced or not setup.massive.masses[CHARGED_LEPTONS[0]]:
             needed |= wanted
     return MissingMasses(_reason(setup, needed), _reason(setup, wanted))

@@ -48,19 +48,21 @@ class CountertermPlans:
 
     def leg_factors(self) -> tuple[LegFactor, ...]:
         request, parameters = self._engine.request(2), self._engine.parameters
-        group = request.group
+        group = request.diagrams.group
         unit = parameters.alpha / (4 * pi) if group.order else parameters.alpha_s / (8 * pi)
-        flavours = [code for code in request.loop_fermions if group.casimir(code)]
+        flavours = [code for code in request.theory.loop_fermions if group.casimir(code)]
 
         def factor(leg: int) -> LegFactor:
             if not group.casimir(leg) and leg != group.boson:
                 return LegFactor({}, {})
-            if code := next(filter(request.spectrum.mass_of, (leg, *flavours)), 0):
+            if code := next(filter(request.theory.spectrum.mass_of, (leg, *flavours)), 0):
                 constant = f"on-shell two-loop constant {'Z3' if leg == group.boson else 'Z2'} of {name_of(leg)}"
                 cause = "which is massive" if code == leg else f"with the massive {name_of(code)} in loop_fermions"
                 raise InputError(f"the leg factors of {request.process} need the {constant}, {cause}: ol2loop lacks it")
             z = {
-                (n, pole): field_constant(request.correction, leg, n, pole, flavours) for n in (1, 2) for pole in (1, 2)
+                (n, pole): field_constant(request.diagrams.correction, leg, n, pole, flavours)
+                for n in (1, 2)
+                for pole in (1, 2)
             }
             second = {-2: Fraction(3, 8) * z[1, 1] ** 2 - z[2, 2] / 2, -1: -z[2, 1] / 2, 0: Fraction(0)}
             return LegFactor({-1: -unit * z[1, 1] / 2, 0: 0.0}, {k: unit**2 * each for k, each in second.items()})
@@ -74,7 +76,7 @@ class CountertermPlans:
 
     @memoised
     def _evaluator(self, loops: int, insertions: Insertions, poles: tuple[int, ...]) -> Evaluator:
-        request = self._engine.request(loops, insertions=insertions)
+        request = self._engine.request(loops).with_diagrams(insertions=insertions)
         return Evaluator(
             self._engine.evaluator(request).plan, request, self._engine.parameters, self._engine.kernels, poles
         )

@@ -141,11 +141,15 @@ class Rescue:
         with suppress(Error):  # delicate scalar integrals come from there, if it is installed
             entry_points(PRECISE)
         engine = self._engine.precise() if method is Method.QUADRUPLE else self._engine
-        request = engine.request(1, weighting=self._weighting, on_the_fly=method is Method.ON_THE_FLY)
+        request = engine.request(1).with_output(weighting=self._weighting, on_the_fly=method is Method.ON_THE_FLY)
         loops = engine.evaluator(request)
         if not len(loops.plan.term_ends) and self._weighting is not Weighting.BORN:
-            raise InputError(f"the {request.correction} loops of {request.process} all vanish by colour or chirality")
-        counterterms = engine.evaluator(trees := engine.request(1, weighting=self._weighting, counterterms=True))
+            raise InputError(
+                f"the {request.diagrams.correction} loops of {request.process} all vanish by colour or chirality"
+            )
+        counterterms = engine.evaluator(
+            trees := engine.request(1).with_output(weighting=self._weighting).with_diagrams(counterterms=True)
+        )
         others = engine.parameters._rescaled(_OTHER_UNIT)
         pairs = ((loops.plan, request), (counterterms.plan, trees)) if can_repeat else ()
         rescaled = [Evaluator(*pair, others, engine.kernels).machine for pair in pairs]

@@ -9,8 +9,8 @@ from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 
-from ol2loop._amplitudes.amplitude import Amplitude
-from ol2loop._amplitudes.arguments import check_size, threads_of
+from ol2loop._amplitudes.amplitude import Amplitude, bound_of
+from ol2loop._amplitudes.arguments import threads_of
 from ol2loop._base.atomic import replacing
 from ol2loop._base.errors import InputError
 from ol2loop._base.threads import available_cores
@@ -20,7 +20,7 @@ from ol2loop._plan.request.selection import Orders
 from ol2loop._tools.bench.figure import drawn
 from ol2loop._tools.bench.measure import Job, Row, measured
 
-from .options import add_model_options, add_thread_option, amplitude_of, number
+from .options import add_model_options, add_thread_option, number, two_loop_amplitude_of
 from .outputs import check_overwriting, output_of
 
 PROCESSES = (
@@ -102,26 +102,25 @@ def run(options: argparse.Namespace) -> None:
 
 def _job(options: argparse.Namespace, process: str) -> Job:
     """Unless the options say otherwise, the theory is that of the paper. Bad input shows here, before any timing."""
-    given = amplitude_of(argparse.Namespace(**vars(options), process=process))._at(2)
-    check_size(given._process, 2)
+    given = two_loop_amplitude_of(argparse.Namespace(**vars(options), process=process))
     given.random_points(1, options.sqrt_s, options.seed)
     if given.correction == "EW":
         raise InputError("the study times two loops, and electroweak loops are available at one loop only")
     if given.is_loop_induced:
         raise InputError(f"{given.process} has no Born to interfere two loops with")
-    external = set(map(abs, given._process.fields))
+    external = set(map(abs, bound_of(given).process.fields))
     family = CHARGED_LEPTONS if given.correction == "QED" else QUARKS
     fermions = [code for code in family if code in external or not given.parameters.masses.get(code)]
     arguments = {
         "process": given.process,
-        "parameters": given._setup.given,
+        "parameters": bound_of(given).setup.given,
         "order_ew": options.order_ew,
         "correction": given.correction,
         "loop_fermions": fermions if options.loop_fermions is None else given.loop_fermions,
         "exclude": {Z, W, HIGGS} - external if options.exclude is None else given.exclude,
     }
     try:
-        Orders(Amplitude(**arguments)._engine.request(0)).of_born()
+        Orders(bound_of(Amplitude(**arguments)).engine.request(0)).of_born()
     except InputError as error:
         raise InputError(f"{error}; the study leaves out Z, W and H, unless you give --exclude, even bare") from None
     return Job(

@@ -10,7 +10,7 @@ from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
-from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.amplitude import Amplitude, bound_of
 from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import Error, InputError
 from ol2loop._base.threads import Tick
@@ -53,13 +53,13 @@ def run(options: argparse.Namespace) -> None:
     output = output_of(options, "output", "JSON Lines")
     amplitude = amplitude_of(options)
     points = points_of(options, amplitude)
-    described = in_use(amplitude)
+    described = in_use(bound_of(amplitude))
     with output.writing() if output else nullcontext(sys.stdout) as stream:
         for row in _rows(amplitude, points, options):
             if options.json or output:
                 print(json.dumps(without_nan(row) | described), file=stream)
             else:
-                print(*[heading(amplitude)] * (row["point"] == 0), *_lines(row), sep="\n")
+                print(*[heading(bound_of(amplitude))] * (row["point"] == 0), *_lines(row), sep="\n")
 
 
 def _rows(amplitude: Amplitude, points: Floats, options: argparse.Namespace) -> Iterator[Row]:
@@ -69,7 +69,7 @@ def _rows(amplitude: Amplitude, points: Floats, options: argparse.Namespace) -> 
     # These are quick, and name a bad point before the long work starts.
     if has_born:
         amplitude.tree(points, on_error=options.on_error)
-    batch = amplitude._batch(points, options.on_error)
+    batch = bound_of(amplitude).batch(points, marks=options.on_error == "mark")
     refusal: Error | None = None
     with progress_bar("computing", len(points)) as bar:
 
@@ -80,7 +80,9 @@ def _rows(amplitude: Amplitude, points: Floats, options: argparse.Namespace) -> 
             row: Row = {"point": index, "process": amplitude.process}
             try:
                 if has_loops and not index:
-                    amplitude._batch(points, options.on_error, has_loops=True)  # loops may need more masses
+                    bound_of(amplitude).batch(
+                        points, marks=options.on_error == "mark", has_loops=True
+                    )  # loops may need more masses
                 row |= {} if refusal else _loops(amplitude, point, options, partial(advance, index), has_born=has_born)
             except Error as error:
                 if not has_born:
@@ -118,7 +120,7 @@ def _extras(amplitude: Amplitude, point: Floats, options: argparse.Namespace) ->
     if options.i_operator:
         row["i_operator"] = vars(amplitude.i_operator(point, on_error="mark"))
     if options.correlations:
-        emitters = amplitude._process.emitters
+        emitters = bound_of(amplitude).process.emitters
         row["colour_correlations"] = amplitude.colour_correlations(point, on_error="mark").tolist()
         row["charge_correlations"] = amplitude.charge_correlations(point, on_error="mark").tolist()
         row["spin_correlations"] = {

@@ -13,7 +13,8 @@ from functools import lru_cache, partial
 from itertools import chain
 from typing import Any, NamedTuple, TextIO
 
-from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.amplitude import bound_of
+from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._base.errors import InputError
 from ol2loop._base.text import lines_of, name_of_file, text_stream
 from ol2loop._formats.json_values import without_nan
@@ -105,32 +106,36 @@ def _results(file: EventFile, options: argparse.Namespace, *, is_copy: bool) -> 
         own: dict[str, Any] = parse_card(lines_of(text, name), name) if text else {}
         card = own if given is None else given
         parameters_from(options, card)
-        wanted = EventEvaluator(partial(amplitude_from, options, card), options.loops, fixed)
+        wanted = EventEvaluator(partial(_bind, options, card), options.loops, fixed)
         if not (is_copy and text):
             return wanted, None
-        return wanted, EventEvaluator(partial(amplitude_from, _unchanged(options), own), 0, set())
+        return wanted, EventEvaluator(partial(_bind, _unchanged(options), own), 0, set())
 
     show, resonances = _parameter_display(fixed), ResonanceMasses()
     for event in file.events():
         if event.has_header:
             wanted, original = evaluators(event.card() if is_copy or given is None else None)
-        row, amplitude = wanted.row(event)
-        if amplitude and not isinstance(event.legs, str):
-            show(amplitude)
-            resonances.add(event.legs, amplitude.parameters)
+        row, bound = wanted.row(event)
+        if bound and not isinstance(event.legs, str):
+            show(bound)
+            resonances.add(event.legs, bound.parameters)
         yield Result(event, row, original.row(event)[0] if original else None)
     for mismatch in resonances.mismatches():
         warnings.warn(mismatch, stacklevel=1)
 
 
-def _parameter_display(fixed: set[str]) -> Callable[[Amplitude], None]:
+def _bind(options: argparse.Namespace, card: dict[str, Any], process: str) -> BoundProcess:
+    return bound_of(amplitude_from(options, card, process))
+
+
+def _parameter_display(fixed: set[str]) -> Callable[[BoundProcess], None]:
     """Says what is in use, for the first subprocess and for each that differs from all before it."""
     shown: set[str] = set()
 
     @lru_cache(512)
-    def show(amplitude: Amplitude) -> None:
-        text = heading(amplitude)
-        if (settings := text.removeprefix(amplitude.process)) not in shown:
+    def show(bound: BoundProcess) -> None:
+        text = heading(bound)
+        if (settings := text.removeprefix(str(bound.process))) not in shown:
             shown.add(settings)
             own = [name for name in ("alpha_s", "mu") if name not in fixed]
             note = f"\nWhere an event has its own {' or '.join(own)}, that is used." if own else ""

@@ -6,7 +6,7 @@ import sys
 from contextlib import ExitStack
 from typing import Any
 
-from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.amplitude import Amplitude, bound_of
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LEGS
 from ol2loop._integrals.families.family import Families
@@ -44,17 +44,17 @@ def run(options: argparse.Namespace) -> None:
     outputs = output_of(options, "families", "JSON"), output_of(options, "draw", "SVG")
     check_overwriting(options, paths := [output.path for output in outputs if output])
     amplitude = amplitude_of(options)
-    is_large = len(amplitude._process.fields) == MAX_LEGS[2]
+    is_large = len(bound_of(amplitude).process.fields) == MAX_LEGS[2]
     _check(options, is_large=is_large)
     with ExitStack() as stack:
         listing, picture = (stack.enter_context(output.writing()) if output else None for output in outputs)
         if listing:
-            amplitude._request(2, options.part)
-            amplitude._engine.born()
+            bound_of(amplitude).request(2, options.part)
+            bound_of(amplitude).engine.born()
         # The lowest order must exist. Of the others, the table says why one does not.
-        plan_figures(amplitude, 1 if amplitude.is_loop_induced else 0)
+        plan_figures(bound_of(amplitude), 1 if amplitude.is_loop_induced else 0)
         if not options.json:
-            print(heading(amplitude), end="\n\n", flush=True)
+            print(heading(bound_of(amplitude)), end="\n\n", flush=True)
         if is_large:
             _show_estimate(amplitude, options)
         if options.estimate:
@@ -84,7 +84,7 @@ def _check(options: argparse.Namespace, *, is_large: bool) -> None:
 
 def _show_estimate(amplitude: Amplitude, options: argparse.Namespace) -> None:
     try:
-        cost = estimate(amplitude._request(2, "all"))
+        cost = estimate(bound_of(amplitude).request(2, "all"))
     except InputError:
         if options.estimate:
             raise
@@ -102,7 +102,7 @@ def _show_estimate(amplitude: Amplitude, options: argparse.Namespace) -> None:
 
 def _figures(amplitude: Amplitude, loops: int, part: str) -> Row:
     try:
-        return plan_figures(amplitude, loops, part)
+        return plan_figures(bound_of(amplitude), loops, part)
     except InputError as error:  # the other orders are still worth showing
         return {"process": amplitude.process, "loops": loops, "part": part, "error": str(error)}
 
@@ -127,9 +127,9 @@ def _cells(row: Row) -> list[str]:
 
 def _picture(amplitude: Amplitude, rows: list[Row], families: Families | None, limit: int) -> str:
     sections = [
-        diagram_section(title.capitalize(), request_of(amplitude, loops, part), limit)
+        diagram_section(title.capitalize(), request_of(bound_of(amplitude), loops, part), limit)
         for (title, (loops, part)), row in zip(_ORDERS.items(), rows, strict=True)
         if "error" not in row
     ]
     sections += family_sections(families, limit) if families else ()
-    return sheet(heading(amplitude).splitlines()[0], sections, len(amplitude._process.incoming))
+    return sheet(heading(bound_of(amplitude)).splitlines()[0], sections, len(bound_of(amplitude).process.incoming))

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.amplitude import Amplitude, bound_of
+from ol2loop._amplitudes.arguments import check_size
+from ol2loop._amplitudes.random_points import total_energy
 from ol2loop._base.errors import InputError
 from ol2loop._formats.momenta.reader import read_momenta
 from ol2loop._model.card import read_card
@@ -114,6 +116,13 @@ def parameters_from(options: argparse.Namespace, card: dict[str, Any]) -> Parame
     return parameters
 
 
+def two_loop_amplitude_of(options: argparse.Namespace) -> Amplitude:
+    """The amplitude with the correction that two loops have by default."""
+    bound = bound_of(amplitude_of(options)).at(2)
+    check_size(bound.process, 2)
+    return Amplitude(**bound.as_given())
+
+
 def amplitude_from(options: argparse.Namespace, card: dict[str, Any], process: str) -> Amplitude:
     return Amplitude(
         process,
@@ -138,11 +147,11 @@ def points_of(options: argparse.Namespace, amplitude: Amplitude, *, seed_is_free
         return amplitude.random_points(**{"count": 1, "seed": 1} | given)
     if given.keys() - ({"seed"} if seed_is_free else set()):
         raise InputError("--momenta gives the points, so it cannot go with --points, --seed or --sqrt-s")
-    return read_momenta(options.momenta, amplitude._process.incoming + amplitude._process.outgoing)
+    return read_momenta(options.momenta, bound_of(amplitude).process.incoming + bound_of(amplitude).process.outgoing)
 
 
 def warn_of_fixed_energy(options: argparse.Namespace, amplitude: Amplitude) -> None:
-    if not math.isclose(sqrt_s := amplitude._energy(options.sqrt_s), options.sqrt_s):
+    if not math.isclose(sqrt_s := total_energy(bound_of(amplitude), options.sqrt_s), options.sqrt_s):
         warnings.warn(f"--sqrt-s is not used: the masses of {amplitude.process} fix it at {sqrt_s:g} GeV", stacklevel=1)
 
 

@@ -2,41 +2,40 @@
 
 from typing import Any
 
-from ol2loop._amplitudes.amplitude import Amplitude
-from ol2loop._amplitudes.arguments import check_size
+from ol2loop._amplitudes.arguments import part_of
+from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._plan.request.request import Request, Weighting
 
 from .report import progress_bar
 
 
-def in_use(amplitude: Amplitude) -> dict[str, Any]:
+def in_use(bound: BoundProcess) -> dict[str, Any]:
     """What the heading says, for JSON."""
     return {
-        "order_ew": amplitude.order_ew,
-        "correction": amplitude.correction,
-        "loop_fermions": list(amplitude.loop_fermions),
-        "exclude": list(amplitude.exclude),
-        "parameters": amplitude.parameters.as_dict(),
+        "order_ew": bound.order_ew,
+        "correction": bound.correction,
+        "loop_fermions": list(bound.setup.loop_fermions),
+        "exclude": list(bound.setup.excluded),
+        "parameters": bound.parameters.as_dict(),
     }
 
 
-def request_of(amplitude: Amplitude, loops: int, part: str) -> Request:
+def request_of(bound: BoundProcess, loops: int, part: str) -> Request:
     """Without a Born, one loop is squared."""
-    if loops == 1 and amplitude.is_loop_induced:
-        check_size(amplitude._process, 1)
-        return amplitude._engine.request(1, weighting=Weighting.REAL)
-    return amplitude._request(loops, part) if loops else amplitude._engine.request(0)
+    if loops == 1 and bound.is_loop_induced:
+        return bound.request(1).with_output(weighting=Weighting.REAL)
+    return bound.request(loops, part_of(loops, part)) if loops else bound.request(0)
 
 
-def plan_figures(amplitude: Amplitude, loops: int, part: str = "irreducible") -> dict[str, Any]:
+def plan_figures(bound: BoundProcess, loops: int, part: str = "irreducible") -> dict[str, Any]:
     """Plans the process, if that is not done yet."""
-    request = request_of(amplitude, loops, part)
+    request = request_of(bound, loops, part)
     with progress_bar(f"planning {loops} loops" if loops > 1 else "planning", 1) as bar:
-        evaluator = amplitude._at(loops)._engine.evaluator(request, lambda done: bar.update(done - bar.n))
+        evaluator = bound.at(loops).engine.evaluator(request, lambda done: bar.update(done - bar.n))
     plan = evaluator.plan
     ranks = [pair for degrees in plan.degrees for pair in degrees]
     return {
-        "process": amplitude.process,
+        "process": str(bound.process),
         "loops": loops,
         "part": part,
         "diagrams": plan.diagrams,
@@ -47,5 +46,5 @@ def plan_figures(amplitude: Amplitude, loops: int, part: str = "irreducible") ->
         "multiply_adds": plan.operations,
         "memory_bytes": 8 * plan.arena_size + plan.code.nbytes + plan.tables.nbytes,
         "output_bytes": int(plan.term_sizes.sum()) * (8 if plan.is_real else 16),
-        **in_use(amplitude._at(loops)),
+        **in_use(bound.at(loops)),
     }

@@ -6,7 +6,7 @@ from typing import NoReturn
 
 from tqdm import tqdm
 
-from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import QUARKS, name_of
 
@@ -18,16 +18,17 @@ def progress_bar(what: str, total: float | None) -> "tqdm[NoReturn]":
     return tqdm(desc=what, total=total, delay=delay, mininterval=interval, miniters=0, leave=False, bar_format=layout)
 
 
-def heading(amplitude: Amplitude) -> str:
+def heading(bound: BoundProcess) -> str:
     """All that is in use."""
-    parameters, request = amplitude.parameters, amplitude._engine.request(1)
-    excluded = f"; without {_names(amplitude.exclude)}" if amplitude.exclude else ""
-    flavours = sum(code in QUARKS and not parameters._is_decoupled(code) for code in request.loop_fermions)
+    parameters, request = bound.parameters, bound.engine.request(1)
+    excluded = f"; without {_names(bound.setup.excluded)}" if bound.setup.excluded else ""
+    flavours = sum(code in QUARKS and not parameters._is_decoupled(code) for code in request.theory.loop_fermions)
     scheme = parameters._given.get("ew_scheme", "no scheme")
     fixed = "" if parameters.complex_mass_scheme is True else " (fixed)"
+    closed = request.theory.loop_fermions if request.diagrams.is_mixed else bound.setup.loop_fermions
     lines = [
-        f"{amplitude.process}: {amplitude.correction} corrections at order_ew = {amplitude.order_ew}",
-        f"closed loops: {_names(request.loop_fermions if request.is_mixed else amplitude.loop_fermions)}{excluded}",
+        f"{bound.process}: {bound.correction} corrections at order_ew = {bound.order_ew}",
+        f"closed loops: {_names(closed)}{excluded}",
         f"alpha_s = {parameters.alpha_s:.6g} ({flavours} flavours), alpha = 1/{1 / parameters.alpha:.6g} ({scheme}); "
         f"in GeV: mu {parameters.mu:g}, {_values(parameters.masses)}",
         f"widths{fixed}: {_values(parameters.widths)}; {_yukawas(parameters)}{_mixing(parameters)}",

@@ -68,7 +68,7 @@ def run(options: argparse.Namespace) -> None:
     with progress_bar("scanning", count if given is None else len(given)) as bar:
         points = count if given is None else given
         result = scan(amplitude, points, options.output, progress=lambda done: bar.update(done - bar.n), **settings)
-    figures, scanned = result.summary(), result._settings.make_amplitude()  # a resumed scan has its own parameters
+    figures, scanned = result.summary(), result._settings.bind()  # a resumed scan has its own parameters
     if options.json:
         print(json.dumps(without_nan(figures) | in_use(scanned)))
     else:

@@ -12,15 +12,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ol2loop._amplitudes.amplitude import Amplitude
-from ol2loop._amplitudes.arguments import check_size
+from ol2loop._amplitudes.amplitude import Amplitude, bound_of
 from ol2loop._amplitudes.results import CAVEAT, SCHEME, Counterterms
 from ol2loop._base.errors import InputError
 from ol2loop._formats.coefficients.layout import TREE_COUNTERTERMS, Header
 from ol2loop._formats.coefficients.writer import PointResult, write_coefficients
 from ol2loop._terms.term import Term
 
-from .options import PARTS, add_amplitude_options, add_point_options, add_thread_option, amplitude_of, points_of
+from .options import (
+    PARTS,
+    add_amplitude_options,
+    add_point_options,
+    add_thread_option,
+    points_of,
+    two_loop_amplitude_of,
+)
 from .outputs import output_of
 from .plans import in_use, plan_figures
 from .report import heading, progress_bar, size
@@ -43,9 +49,8 @@ def run(options: argparse.Namespace) -> None:
     if options.counterterms and options.part != "all":
         raise InputError(f"the counterterms renormalise the sum of all diagrams: leave out --part {options.part}")
     output_of(options, "output", "HDF5")
-    amplitude = amplitude_of(options)._at(2)
-    check_size(amplitude._process, 2)
-    points = amplitude._batch(points_of(options, amplitude)).points
+    amplitude = two_loop_amplitude_of(options)
+    points = bound_of(amplitude).batch(points_of(options, amplitude)).points
     results = _results(amplitude, points, amplitude.tree(points), options)
     if options.output is None:
         for result in results:
@@ -61,9 +66,9 @@ def _results(
 ) -> Iterator[PointResult]:
     """All the long work happens as this is read, and so after the output has proved writable."""
     first = amplitude.counterterms(points[0]) if options.counterterms else None  # a refusal comes before long work
-    figures = plan_figures(amplitude, 2, options.part)
+    figures = plan_figures(bound_of(amplitude), 2, options.part)
     if not options.json:
-        print(heading(amplitude))
+        print(heading(bound_of(amplitude)))
         kind = "" if options.part == "all" else f"{options.part} "
         print(
             f"{figures['diagrams']:,} {kind}two-loop diagrams in {figures['terms']:,} terms, of rank up to "
@@ -85,7 +90,7 @@ def _results(
                 counts = {
                     name: figures[name] for name in ("process", "part", "diagrams", "terms", "coefficients", "rank")
                 }
-                row = {"point": index, **counts, "tree": tree, "momenta": point.tolist(), **in_use(amplitude)}
+                row = {"point": index, **counts, "tree": tree, "momenta": point.tolist(), **in_use(bound_of(amplitude))}
                 if counterterms:
                     row["counterterms"] = _trees(counterterms) | {"scheme": SCHEME, "caveat": CAVEAT}
                 print(json.dumps(row), flush=True)
@@ -114,8 +119,8 @@ def _summarise(trees: NDArray[np.float64], counterterms: Counterterms | None, se
 def _header(amplitude: Amplitude, options: argparse.Namespace) -> Header:
     return Header(
         process=amplitude.process,
-        incoming=amplitude._process.incoming,
-        outgoing=amplitude._process.outgoing,
+        incoming=bound_of(amplitude).process.incoming,
+        outgoing=bound_of(amplitude).process.outgoing,
         parameters=amplitude.parameters,
         order_ew=amplitude.order_ew,
         correction=amplitude.correction,

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.amplitude import Amplitude, bound_of
 from ol2loop._amplitudes.arguments import check_size, correction_of, loop_fermions_of
+from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._base.errors import InputError
 from ol2loop._model.particles import HIGGS, QUARKS, particle
 from ol2loop._model.process import NoSuchProcess, Process
 from ol2loop._model.spectrum import Spectrum
-from ol2loop._plan.request.request import Request
+from ol2loop._plan.request.request import Diagrams, Request, Theory
 from ol2loop._plan.request.selection import Orders
 
 from .names import Value
@@ -59,10 +60,10 @@ class Channel:
         with_born = CONTENT["tree"] + CONTENT["loop"] * (self.amptype >= Type.LOOP)
         return with_born * self.has_born + CONTENT["squared"] * (self.amptype is Type.LOOP2)
 
-    def amplitude(self, settings: Settings) -> Amplitude:
+    def bind(self, settings: Settings) -> BoundProcess:
         active = [code for code in loop_fermions_of(None, self.correction) if code not in QUARKS[int(settings["nf"]) :]]
         is_qed = self.correction == "QED" and self.amptype >= Type.LOOP
-        return Amplitude(
+        amplitude = Amplitude(
             with_switches(self.process, settings, is_qed=is_qed),
             settings.parameters(),
             order_ew=self.order_ew,
@@ -72,10 +73,11 @@ class Channel:
             target_accuracy=10 ** -min(settings["hp_loopacc"], 15),
             threads=1,
         )
+        return bound_of(amplitude)
 
     def is_in_model(self, settings: Settings) -> bool:
         """False if it is certain that it is not. Where there is no tree, a loop may induce the process."""
-        orders = Orders(Request(self.process, Spectrum.of(settings.parameters()), (), 0))
+        orders = Orders(Request(Theory(Spectrum.of(settings.parameters())), Diagrams(self.process)))
         if self.amptype is Type.LOOP2 or (lowest := orders.lowest()) is None:
             return self.amptype >= Type.LOOP
         if self.order_ew is None or (self.amptype is Type.LOOP and self.order_ew < lowest):

@@ -40,14 +40,14 @@ _PARTS = {1: "irreducible", 2: "reducible", 3: "all"}
 
 class Quantities:
     def __init__(self, channel: Channel, settings: Settings) -> None:
-        self._channel, self._settings, self.amplitude = channel, settings, channel.amplitude(settings)
-        self._engine, self._fields = self.amplitude._engine, channel.process.fields
-        self.stable = [code for code, width in self.amplitude.parameters.widths.items() if width < settings.width(code)]
+        self._channel, self._settings, self.bound = channel, settings, channel.bind(settings)
+        self._engine, self._fields = self.bound.engine, channel.process.fields
+        self.stable = [code for code, width in self.bound.parameters.widths.items() if width < settings.width(code)]
         """The legs whose widths the amplitude has dropped."""
-        self._sources = Sources(channel, self.amplitude, settings, self.stable)
-        if channel.amptype >= Type.LOOP and self._engine.request(1).is_electroweak:
+        self._sources = Sources(channel, self.bound, settings, self.stable)
+        if channel.amptype >= Type.LOOP and self._engine.request(1).diagrams.is_electroweak:
             settings.check_electroweak()
-            if settings["nf"] < len(QUARKS) and channel.loop_fermions is None and not self.amplitude.is_loop_induced:
+            if settings["nf"] < len(QUARKS) and channel.loop_fermions is None and not self.bound.is_loop_induced:
                 raise InputError(f"the electroweak loops of {channel.process} need whole generations: set nf to 6")
         coloured = sum(particle(code).colours > 1 for code in self._fields)
         self.basis_size = max(coloured + coloured // 2 - 1, 0)
@@ -93,7 +93,7 @@ class Quantities:
 
     def _associated(self, level: int, has_rescue: bool) -> Task:
         """1 is the electroweak loop with its I. Each further one is the Born with one more power of α, or else 0."""
-        channel, order = replace(self._channel, associated=0), self.amplitude.order_ew + level - 1
+        channel, order = replace(self._channel, associated=0), self.bound.order_ew + level - 1
         if level == 1 <= abs(self._channel.associated) and channel.correction == "QCD":
             weak = Quantities(replace(channel, correction="EW", loop_fermions=None), self._settings)
             if Selection(weak._engine.request(1)).has_loops():
@@ -109,7 +109,7 @@ class Quantities:
             what, needed = {"tree": ("tree", 1), "loop": ("tree x loop", 11), "squared": ("squared loop", 12)}[kind]
             cause = f"it has the amplitude type {self._channel.amptype.value}, not {needed}"
             cause = "it is loop-induced" if self._channel.content == CONTENT["squared"] else cause
-            raise InputError(f"{self.amplitude.process} has no {what}: {cause}")
+            raise InputError(f"{self.bound.process} has no {what}: {cause}")
 
     def _pairs(self, kind: str, has_rescue: bool, *, is_colour: bool) -> tuple[Source, list[Entry]]:
         charges, terms = dipoles.charges_of(self._channel.process), self._engine.pairs().ravel() * is_colour

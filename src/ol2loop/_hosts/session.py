@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.bound_process import BoundProcess
+from ol2loop._amplitudes.random_points import random_points
 from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
 from ol2loop._model.particles import GENERATIONS, QUARKS, name_of
@@ -76,11 +77,11 @@ class Session:
             raise (error if 'correction="EW"' in str(strong_error) else strong_error) from None
 
     def _added(self, channel: Channel, options: Mapping[str, Value], accord: Accord | None) -> int:
-        amplitude = channel.amplitude(self.settings)
-        if channel.order_ew and _is_above_all_borns(channel, amplitude, options):
+        bound = channel.bind(self.settings)
+        if channel.order_ew and _is_above_all_borns(channel, bound, options):
             channel = replace(channel, correction="EW", order_ew=channel.order_ew - 1)
-            amplitude = channel.amplitude(self.settings)
-        if channel.amptype is Type.LOOP2 and amplitude.is_loop_induced:
+            bound = channel.bind(self.settings)
+        if channel.amptype is Type.LOOP2 and bound.is_loop_induced:
             channel = replace(channel, has_born=False)
         elif channel.amptype is Type.LOOP2:
             # OpenLoops' libraries for Sherpa and BLHA may keep the closed quark loops alone.
@@ -91,8 +92,8 @@ class Session:
                 )
             if channel.correction != "QCD" and channel.order_ew:
                 channel = replace(channel, order_ew=channel.order_ew - 2)  # from the loop to the Born
-                amplitude = channel.amplitude(self.settings)
-        channel = replace(channel, order_ew=amplitude.order_ew)
+                bound = channel.bind(self.settings)
+        channel = replace(channel, order_ew=bound.order_ew)
         if channel not in self._ids:
             if len(self._channels) == MAX_PROCESSES:
                 raise InputError(f"the limit of {MAX_PROCESSES:,} processes is reached")
@@ -123,18 +124,18 @@ class Session:
 
     def random_point(self, number: int, sqrt_s: float) -> Floats:
         """[legs, 5], with the masses last. The sequence is the same in each run."""
-        amplitude = self.quantities(number).amplitude
+        bound = self.quantities(number).bound
         energy, points = self._points.get(number, (sqrt_s, iter(())))
         if energy != sqrt_s or (point := next(points, None)) is None:
             self._seed += 1
-            points = iter(amplitude.random_points(_POINTS_AT_ONCE, sqrt_s, self._seed))
+            points = iter(random_points(bound, _POINTS_AT_ONCE, sqrt_s, self._seed))
             point, self._points[number] = next(points), (sqrt_s, points)
-        return np.column_stack([point, amplitude._masses])
+        return np.column_stack([point, bound.masses])
 
     def problem(self, number: int, status: int, point: Floats) -> str:
         """For a status of a task."""
-        amplitude = self.quantities(number).amplitude
-        return f"{amplitude.process}: {amplitude._domain.describe(status, point)}"
+        bound = self.quantities(number).bound
+        return f"{bound.process}: {bound.domain.describe(status, point)}"
 
     def _keep(self, number: int, quantities: Quantities) -> None:
         self._bound[number] = quantities
@@ -156,9 +157,9 @@ def _check_mixing(process: Process, settings: Settings) -> None:
     raise NoSuchProcess(f"{problem}: set ckmorder to 1, and the entries vckmdu to vckmbt")
 
 
-def _is_above_all_borns(channel: Channel, amplitude: Amplitude, options: Mapping[str, Value]) -> bool:
+def _is_above_all_borns(channel: Channel, bound: BoundProcess, options: Mapping[str, Value]) -> bool:
     """Whether orders of the loop alone were given, which only an electroweak correction reaches."""
     is_open = not options["ol2loop_correction"] and all(options[name] == -1 for name in BORN_AND_INCREASE)
     if not (is_open and channel.amptype is Type.LOOP and channel.correction == "QCD"):
         return False
-    return amplitude.order_ew == max(Orders(amplitude._engine.request(0)).of_square(), default=0) + 1
+    return bound.order_ew == max(Orders(bound.request(0)).of_square(), default=0) + 1

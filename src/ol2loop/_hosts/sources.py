@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.arguments import part_of
+from ol2loop._amplitudes.bound_process import BoundProcess
+from ol2loop._amplitudes.random_points import random_points
 from ol2loop._amplitudes.rescue import Method, is_noise
 from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
@@ -48,13 +50,13 @@ class Source:
 class Sources:
     """A kind is "tree", "loop" for tree × loop, or "squared". Without rescue a loop has only its first method."""
 
-    def __init__(self, channel: Channel, amplitude: Amplitude, settings: Settings, stable: Collection[int]) -> None:
+    def __init__(self, channel: Channel, bound: BoundProcess, settings: Settings, stable: Collection[int]) -> None:
         """`stable` are the particles whose widths the amplitude has dropped. They drop out of α_Gμ too."""
         self._groups = _GROUPS_IN_I[int(settings["ioperator_mode"])]
         self._scheme, self._is_dimreg = settings["ew_scheme"] % 20, bool(settings["all_photons_dimreg"])
         self._fermi_ratio = settings.fermi_alpha(stable) / settings.fermi_alpha()
-        self._photons = list(amplitude._process.photons.values())
-        self._channel, self.amplitude, self._engine = channel, amplitude, amplitude._engine
+        self._photons = list(bound.process.photons.values())
+        self._channel, self.bound, self._engine = channel, bound, bound.engine
         self._fields = channel.process.fields
 
     def plain(self, kind: str, quantity: str, has_rescue: bool) -> Source:
@@ -71,7 +73,7 @@ class Sources:
         if (kind, quantity) == ("tree", "value"):
             return Source("trees", 1, born.arena_size, {"program": born.machine})
         if quantity == "counterterms":
-            evaluator = self._engine.evaluator(self._engine.request(1, counterterms=True))
+            evaluator = self._engine.evaluator(self._engine.request(1).with_diagrams(counterterms=True))
             inputs = {"born": born.machine, "program": evaluator.machine}
             return self.with_other_born(
                 Source(quantity, LOOP_VALUES, max(born.arena_size, evaluator.arena_size), inputs)
@@ -87,48 +89,48 @@ class Sources:
     @property
     def other_order(self) -> int | None:
         """The power of α in the other Born whose correction has the order of this one, if there is any."""
-        if self._channel.amptype < Type.LOOP or self.amplitude.is_loop_induced:
+        if self._channel.amptype < Type.LOOP or self.bound.is_loop_induced:
             return None
-        return self._engine.order_under("QED" if self.amplitude.correction == "QCD" else "QCD")
+        return self._engine.order_under("QED" if self.bound.correction == "QCD" else "QCD")
 
     def with_other_born(self, source: Source) -> Source:
         if self.other_order is not None:
-            other = self._engine.evaluator(self._engine.request(0, order_ew=self.other_order))
+            other = self._engine.evaluator(self._engine.request(0).with_diagrams(order_ew=self.other_order))
             source.inputs["other_born"], source.arena = other.machine, max(source.arena, other.arena_size)
         return source
 
     def _add_loop(self, source: Source, weighting: Weighting, has_rescue: bool) -> None:
-        chain = self.amplitude._rescue(weighting).chain(len(Method) if has_rescue else 1)
+        chain = self.bound.rescue(weighting).chain(len(Method) if has_rescue else 1)
         source.inputs |= {"rescue": chain, "is_final": has_rescue, "vanishes": has_rescue and self._vanishes(weighting)}
         source.arena = max(source.arena, chain.workspace)
 
     @memoised
     def _vanishes(self, weighting: Weighting) -> bool:
         """Whether the loop is all rounding at ordinary points, in quadruple precision too. Hosts get 0 for that."""
-        amplitude, rescue = self.amplitude, self.amplitude._rescue(weighting)
-        points = amplitude.random_points(2, sqrt_s=1000 + 2 * sum(amplitude._masses), seed=1) @ _ANY_BOOST
+        bound, rescue = self.bound, self.bound.rescue(weighting)
+        points = random_points(bound, 2, sqrt_s=1000 + 2 * sum(bound.masses), seed=1) @ _ANY_BOOST
         for point in points:
-            if not is_noise(*rescue.evaluate(amplitude._batch(point).points)).all() or rescue.shortfall():
+            if not is_noise(*rescue.evaluate(bound.batch(point).points)).all() or rescue.shortfall():
                 return False
         return True
 
     def listed(self, weighting: Weighting) -> Evaluator:
-        return self._engine.evaluator(self._engine.request(0, weighting=weighting, listed=True))
+        return self._engine.evaluator(self._engine.request(0).with_output(weighting=weighting, lists_amplitudes=True))
 
     def vectors(
         self, name: str, kind: str, weighting: Weighting, has_rescue: bool, *, is_correlated: bool = False
     ) -> Source:
         """For a source that works on all colour and helicity amplitudes."""
-        request = self._engine.request(0, weighting=weighting)
+        request = self._engine.request(0).with_output(weighting=weighting)
         colours, helicities = len(trace_basis(self._fields)), math.prod(len(leg.states) for leg in legs_of(request))
         source = Source(name, 0, 0, {"n_colours": colours, "n_helicities": helicities, "is_squared": kind == "squared"})
-        if kind != "tree" and self.other_order is not None and self._engine.request(1).is_electroweak:
+        if kind != "tree" and self.other_order is not None and self._engine.request(1).diagrams.is_electroweak:
             raise InputError(
                 f"ol2loop does not have the correlated or squared loops of {request.process} at mixed orders"
             )
         if kind != "tree":
             self._add_loop(source, weighting, has_rescue)
-        if not self.amplitude.is_loop_induced:
+        if not self.bound.is_loop_induced:
             born = self.listed(weighting)
             source.inputs["born"], source.arena = born.machine, max(source.arena, born.arena_size)
         if name != "amplitudes":
@@ -147,19 +149,21 @@ class Sources:
     def correlated(self, kind: str, has_rescue: bool, emitter: int | None, *, with_colours: bool) -> Source:
         """Its values are [term], or with an emitter [term, 4, 4]."""
         if kind == "tree":
-            evaluator = self._engine.evaluator(self._engine.request(0, correlated=with_colours, given_leg=emitter))
+            evaluator = self._engine.evaluator(
+                self._engine.request(0).with_output(colour_correlated=with_colours, given_leg=emitter)
+            )
             inputs = {"program": evaluator.machine, "emitter": emitter or 0}
             terms = len(evaluator.plan.term_ends)
             return Source("trees" if emitter is None else "spins", 16 * terms, evaluator.arena_size, inputs)
         source = self.vectors("bilinears", kind, Weighting.REAL, has_rescue, is_correlated=with_colours)
         if emitter is not None:
-            later = list(legs_of(self._engine.request(0, weighting=Weighting.REAL)))[emitter + 1 :]
+            later = list(legs_of(self._engine.request(0).with_output(weighting=Weighting.REAL)))[emitter + 1 :]
             source.inputs |= {"emitter": emitter, "emitter_stride": math.prod(len(leg.states) for leg in later)}
         return source
 
     def terms(self, part: str) -> tuple[Source, Shape]:
         """The shape: how many terms there are, and the most propagators and coefficients of one."""
-        evaluator = self._engine.evaluator(self.amplitude._request(2, part))
+        evaluator = self._engine.evaluator(self.bound.request(2, part_of(2, part)))
         plan, layout = evaluator.plan, evaluator.layout
         powers = [exponents(monomials_of(degrees)) for degrees in plan.degrees]
         first_powers = np.cumsum([0, *map(len, powers)])[plan.term_degrees]
@@ -180,7 +184,7 @@ class Sources:
                 return list(map(address, value))
             return value.ctypes.data if isinstance(value, np.ndarray) else getattr(value, "address", value)
 
-        legs = self.amplitude._domain.shells
+        legs = self.bound.domain.shells
         owners = {
             name: np.ascontiguousarray(x) if isinstance(x, np.ndarray) else x for name, x in source.inputs.items()
         }
@@ -217,23 +221,23 @@ class Sources:
         }
 
     def _running(self) -> dict[str, Any]:
-        amplitude = self.amplitude
-        has_loop = self._channel.amptype >= Type.LOOP and not amplitude.is_loop_induced
+        bound = self.bound
+        has_loop = self._channel.amptype >= Type.LOOP and not bound.is_loop_induced
         strong, weak = (self._engine.order_under(group) if has_loop else None for group in ("QCD", "QED"))
-        is_weak = weak is not None and self._engine.request(1).is_electroweak
+        is_weak = weak is not None and self._engine.request(1).diagrams.is_electroweak
         return {
-            "is_strong": amplitude.correction == "QCD",
+            "is_strong": bound.correction == "QCD",
             "power": 0 if strong is None else len(self._fields) - 2 - strong,
             **(self._charges(weak or 0) if is_weak else dict.fromkeys(("charge", "charge_pole", "delta_alphas"), 0)),
             "light": len(self._light_quarks()),
-            "masses": [amplitude.parameters.masses[code] * (code in self._loop_fermions()) for code in QUARKS],
+            "masses": [bound.parameters.masses[code] * (code in self._loop_fermions()) for code in QUARKS],
         }
 
     def _charges(self, order: int) -> dict[str, float]:
         """The kernels lack Δα. In the scheme α(0) the masses decide for them whether δZe has it, and here a switch."""
-        scheme = self.amplitude.parameters.ew_scheme
+        scheme = self.bound.parameters.ew_scheme
         scheme = THOMSON if scheme == "alpha0" and self._is_dimreg else scheme
-        constants = constants_of(self.amplitude.parameters, self._loop_fermions())
+        constants = constants_of(self.bound.parameters, self._loop_fermions())
         power = order - sum(photon.charge is not None for photon in self._photons)
         finite, _, pole = 2 * power * (constants.charge(scheme) - constants.charge(constants.scheme))
         return {
@@ -243,7 +247,7 @@ class Sources:
         }
 
     def _loop_fermions(self) -> tuple[int, ...]:
-        return self._engine.request(1).loop_fermions
+        return self._engine.request(1).theory.loop_fermions
 
     def _light_quarks(self) -> list[int]:
-        return [code for code in self._loop_fermions() if code in QUARKS and not self.amplitude.parameters.masses[code]]
+        return [code for code in self._loop_fermions() if code in QUARKS and not self.bound.parameters.masses[code]]

@@ -58,8 +58,12 @@ class Evaluator:
         routing = np.pad(plan.routing, ((0, 0), (0, 2 - plan.routing.shape[1])))
         # What has no monomials runs on several points at once, and counterterms on the parts of their series. Given
         # helicity weights and lists of amplitudes come with single points.
-        has_monomials = request.has_propagators and not request.at_loop_momenta
-        lanes = 1 if has_monomials or request.listed or request.weighting is Weighting.HELICITY else POINTS_AT_ONCE
+        has_monomials = request.diagrams.has_loop_momenta and not request.output.at_loop_momenta
+        lanes = (
+            1
+            if has_monomials or request.output.lists_amplitudes or request.output.weighting is Weighting.HELICITY
+            else POINTS_AT_ONCE
+        )
         self.arena_size = lanes * plan.arena_size
         self.machine: Machine = kernels.Machine(
             plan,
@@ -71,10 +75,12 @@ class Evaluator:
             *self._legs,
         )
 
-    def trees(self, points: Floats, polarisations: Floats | None = None) -> Array:
-        """[points, terms]."""
+    def trees(
+        self, points: Floats, polarisations: Floats | None = None, couplings: dict[str, float] | None = None
+    ) -> Array:
+        """[points, terms]. `couplings` stand in for those of the parameters."""
         values = np.empty((len(points), self._width * len(self.plan.term_ends)))
-        self.machine.trees(self.couplings, self._exact(points), polarisations, self._arena(), values)
+        self.machine.trees(couplings or self.couplings, self._exact(points), polarisations, self._arena(), values)
         return self._loaded(values)
 
     def spin_tensors(self, points: Floats, emitter: int) -> Floats:
@@ -140,15 +146,15 @@ class Evaluator:
         for address, coupling in plan.symbols:
             if is_counterterm(coupling):
                 counterterm = with_photons(coupling, photons)
-                *values, logarithm = series_of(counterterm, parameters, self._request.loop_fermions, mp)
+                *values, logarithm = series_of(counterterm, parameters, self._request.theory.loop_fermions, mp)
                 logarithms[address : address + 2] = self._stored([[logarithm.real], [logarithm.imag]])
             else:
-                values = [msbar_value(coupling, self._poles, self._request.insertions.loops, parameters, mp)]
+                values = [msbar_value(coupling, self._poles, self._request.diagrams.insertions.loops, parameters, mp)]
             if address == plan.normalisation:
-                values = [values[0] * (ratio if self._request.weighting is Weighting.BORN else mp.sqrt(ratio))]
+                values = [values[0] * (ratio if self._request.output.weighting is Weighting.BORN else mp.sqrt(ratio))]
             rows = self._stored([[value.real for value in values], [value.imag for value in values]])
             constants[address : address + 2] = np.tile(rows, lanes // len(values))
-        return constants, logarithms.ravel() if self._request.counterterms else None
+        return constants, logarithms.ravel() if self._request.diagrams.counterterms else None
 
     def _exact(self, points: Floats) -> Floats:
         if self._width > 1:

@@ -33,7 +33,7 @@ _SHARE_OF_DIAGRAMS = 0.7  # of the planning time; the rest is assembly
 
 def build_plan(request: Request, progress: Progress = lambda _: None, sample: Iterable[Batch] | None = None) -> Plan:
     """With a `sample` of the batches, the plan has only their terms."""
-    if request.insertions == ONE_LOOP:  # every renormalised result needs this plan
+    if request.diagrams.insertions == ONE_LOOP:  # every renormalised result needs this plan
         check_coverage(request)
     selection, library = Selection(request), Library(request)
     partners = {order: _partner(born, request, library) for order, born in selection.partners.items()}
@@ -41,26 +41,33 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
     batches: list[list[OpenLoop]] = []
     diagrams = 0
     for bundles in _bundles(request, Bundles(selection, library), progress, sample):
-        batches.append([(loops.transposed if request.listed else loops.merged)(bundle.routes) for bundle in bundles])
+        batches.append(
+            [
+                (loops.transposed if request.output.lists_amplitudes else loops.merged)(bundle.routes)
+                for bundle in bundles
+            ]
+        )
         diagrams += sum(bundle.diagrams for bundle in bundles)
-    is_bare_amplitude = request.loop_momenta == request.loops > 0 and not request.process.is_off_shell
+    is_bare_amplitude = request.diagrams.loop_momenta == request.diagrams.loops > 0 and not request.process.is_off_shell
     if is_bare_amplitude and not diagrams and sample is None:
         selection.check_loops()
     closed = [loop for batch in batches for loop in batch]
     parts = _parts(request, closed)
     for loop in closed:
         loops.keep(loop, library.algebra.patterns.of(0, [entry((), part) for part in parts]))
-        if not request.has_propagators:
+        if not request.diagrams.has_loop_momenta:
             loop.degrees = {Denominators(): CONSTANT}  # a term, even if it vanishes
-    batches = [[loop for loop in batch if len(loop.rows) or not request.has_propagators] for batch in batches]
+    batches = [[loop for loop in batch if len(loop.rows) or not request.diagrams.has_loop_momenta] for batch in batches]
 
-    is_weighted, averaging = request.weighting is not Weighting.BORN, averaging_of(request)
+    is_weighted, averaging = request.output.weighting is not Weighting.BORN, averaging_of(request)
     to_generators = library.symbol((("sqrt2", request.process.fields.count(GLUON) * is_weighted),))  # from t to T
-    factor = Fraction(1) if is_weighted else averaging * (2 if request.loops else 1)
+    factor = Fraction(1) if is_weighted else averaging * (2 if request.diagrams.loops else 1)
     blocks = [[block for loop in batch for block in loop.blocks()] for batch in batches]
     weights = tuple(partner.block for partner in partners.values() if is_weighted)
-    given, remaining = ((), weights) if request.listed else (weights, ())
-    assembler = Assembler(library.algebra, [*blocks, given], to_generators, factor, is_padded=not request.on_the_fly)
+    given, remaining = ((), weights) if request.output.lists_amplitudes else (weights, ())
+    assembler = Assembler(
+        library.algebra, [*blocks, given], to_generators, factor, is_padded=not request.output.on_the_fly
+    )
     for done, batch in enumerate(batches):
         assembler.start_batch()
         for loop in batch:
@@ -93,7 +100,7 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
         term_sizes=np.array([states * len(assembler.tables.monomials(each)) for _, each in terms], np.int64),
         term_qtilde2=np.array([denominators.qtilde2 for denominators, _ in terms], np.int64),
         term_propagators=np.array([len(denominators.propagators) for denominators, _ in terms], np.int64),
-        routing=propagators[:, : request.loop_momenta].copy(),
+        routing=propagators[:, : request.diagrams.loop_momenta].copy(),
         offsets=propagators[:, 2].copy(),
         masses=propagators[:, 3].copy(),
         degrees=tuple(degrees),
@@ -102,13 +109,13 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
         operations=assembler.operations + assembler.step_operations,
         step_operations=assembler.step_operations,
     )
-    is_squared_tree = not (request.loops or is_weighted)
+    is_squared_tree = not (request.diagrams.loops or is_weighted)
     return unrolled(plan) if is_squared_tree and plan.operations <= MAX_OPERATIONS else plan
 
 
 def _partner(born: Junction | None, request: Request, library: Library) -> Partner:
     if born is None:
-        coefficients, is_real = Coefficients(library.algebra.fields), request.weighting is not Weighting.HELICITY
+        coefficients, is_real = Coefficients(library.algebra.fields), request.output.weighting is not Weighting.HELICITY
         return Partner(library.weights(len(coefficients.flows), is_real=is_real), coefficients)
     block = library.junction(born, ())
     return Partner(block, ScalarProducts(block.colour))
@@ -118,9 +125,9 @@ def _bundles(
     request: Request, bundles: Bundles, progress: Progress, sample: Iterable[Batch] | None
 ) -> Iterator[list[Bundle]]:
     """Those of each batch."""
-    if not request.has_propagators:
+    if not request.diagrams.has_loop_momenta:
         yield list(bundles.of_trees(request))
-    elif request.on_the_fly:  # denominators change on the way, so all routes end in one loop
+    elif request.output.on_the_fly:  # denominators change on the way, so all routes end in one loop
         every = [bundle for batch in batches_of(request) for bundle in bundles.of_loops(batch)]
         yield [Bundle([route for each in every for route in each.routes], sum(each.diagrams for each in every))]
     elif sample is not None:
@@ -133,11 +140,11 @@ def _bundles(
 
 def _parts(request: Request, closed: list[OpenLoop]) -> list[int]:
     """The parts of the result that are wanted and need not vanish."""
-    if request.weighting is Weighting.BORN and not request.has_propagators:
+    if request.output.weighting is Weighting.BORN and not request.diagrams.has_loop_momenta:
         return [REAL]
     # Summed over all states, a theory without γ5 and widths gives real traces; each loop brings a factor i.
-    if request.has_propagators and all(block.is_even for loop in closed for block in loop.blocks()):
-        return [IMAGINARY if request.loop_momenta % 2 else REAL]
+    if request.diagrams.has_loop_momenta and all(block.is_even for loop in closed for block in loop.blocks()):
+        return [IMAGINARY if request.diagrams.loop_momenta % 2 else REAL]
     if is_flipped(request):
         raise Error("one spin stands for both only in a real result; this is a fault of ol2loop")
     return [REAL, IMAGINARY]

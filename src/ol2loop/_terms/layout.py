@@ -27,7 +27,7 @@ class TermLayout:
             (row, routing[row], self.masses2[row], parts[index])
             for row, index in zip(rows, plan.term_degrees, strict=True)
         ]
-        self._qtilde2 = request.insertions.qtilde2
+        self._qtilde2 = request.diagrams.insertions.qtilde2
         inflow = np.array(request.process.inflow)
         carried = np.abs(plan.offsets)[:, None] >> np.arange(len(inflow)) & 1
         self.to_offsets = (np.sign(plan.offsets)[:, None] * carried * inflow).astype(float)
@@ -55,7 +55,7 @@ class TermLayout:
 def _parts(monomials: Array, request: Request) -> Iterator[tuple[int, Array, int]]:
     """Each power of ε is a term of its own: where it starts, its exponents, and that power. q̃² comes with 1/ε."""
     finite = int(np.count_nonzero(monomials < POLE))
-    powers = read_only(exponents(monomials, request.loop_momenta))
-    yield 0, powers[:finite], -request.insertions.qtilde2
+    powers = read_only(exponents(monomials, request.diagrams.loop_momenta))
+    yield 0, powers[:finite], -request.diagrams.insertions.qtilde2
     if finite < len(powers):
         yield finite, powers[finite:], -1

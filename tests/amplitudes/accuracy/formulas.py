@@ -2,6 +2,7 @@
 
 import mpmath
 
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._interpreter.kinematics import exact_momenta
 
 mp = mpmath.MPContext()
@@ -10,7 +11,7 @@ mp.prec = 200
 
 def invariants(amplitude, point):
     """s, t and u of a massless 2 -> 2 point."""
-    p = exact_momenta(point.tolist(), amplitude._masses, 2, mp)
+    p = exact_momenta(point.tolist(), bound_of(amplitude).masses, 2, mp)
     s, t, u = (2 * (p[0][0] * k[0] - mp.fdot(p[0][1:], k[1:])) for k in p[1:])
     return s, -t, -u
 

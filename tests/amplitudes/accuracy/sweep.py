@@ -12,6 +12,7 @@ import numpy as np
 from amplitudes.accuracy.cases import CASES
 from amplitudes.accuracy.hard_points import KINDS, HardPoints
 
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._amplitudes.rescue import Method
 from ol2loop._integrals.one_loop.loading import PRECISE, PRECISE_FLOW
 from ol2loop._kernels.baseline import Rescued
@@ -25,12 +26,12 @@ RECORD += [("accuracy", float), ("error", float), ("reference_accuracy", float)]
 def hard_points(case, amplitude, count, seed):
     """The kinds take turns. A point that the amplitude refuses, as one that is rounded onto a pole, is drawn again."""
     masses = amplitude.parameters.masses
-    source = HardPoints(*amplitude._sides(), case.lowest_energy, [2 * masses[6], 2 * masses[24]], seed)
+    source = HardPoints(*bound_of(amplitude).sides, case.lowest_energy, [2 * masses[6], 2 * masses[24]], seed)
     kinds, points = np.resize(source.kinds, count), []
     while len(points) < count:
         with np.errstate(all="ignore"):
             point = source.draw(kinds[len(points)])
-        is_usable = not amplitude._batch(point, "mark").codes.any()
+        is_usable = not bound_of(amplitude).batch(point, marks=True).codes.any()
         if is_usable and (amplitude.is_loop_induced or np.isfinite(amplitude.tree(point, on_error="mark"))):
             points.append(point)
     return kinds, np.array(points)
@@ -39,10 +40,10 @@ def hard_points(case, amplitude, count, seed):
 def reference(case, amplitude, points, is_rescued):
     """Values and their accuracies. Quadruple precision runs in a turned frame, and where it gave the result itself,
     with the other scalar integrals."""
-    points = amplitude._batch(points).points
+    points = bound_of(amplitude).batch(points).points
     if case.formula:
         return np.array([case.formula(amplitude, point) for point in points]), np.zeros(len(points))
-    rescue = amplitude._rescue(Weighting.REAL if amplitude.is_loop_induced else Weighting.BORN)
+    rescue = bound_of(amplitude).rescue(Weighting.REAL if amplitude.is_loop_induced else Weighting.BORN)
     values, accuracies = np.zeros((2, len(points)))
     for chosen, libraries in (~is_rescued, (PRECISE, PRECISE_FLOW)), (is_rescued, (PRECISE_FLOW,)):
         stages = [(Method.QUADRUPLE, rescue._kernel(Method.QUADRUPLE, library)) for library in libraries]

@@ -9,6 +9,7 @@ from amplitudes.accuracy.hard_points import at_angle, boosted
 from helpers import INTEGRALS
 
 from ol2loop import Amplitude, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._phase_space.limits import collinear_point
 
 ELECTRON = Parameters(masses={11: LEPTONS[11]})
@@ -66,7 +67,7 @@ def test_a_gluon_and_a_photon_beside_the_beam_keep_growing_as_a_logarithm():
 @pytest.mark.parametrize(("sqrt_s", "theta"), [(0.002, 0.01), (0.002, 1), (0.02, 0.003)])
 def test_neutrino_scattering_at_low_energy_has_a_correction_of_order_alpha(sqrt_s, theta):
     amplitude = Amplitude("ve e- -> ve e-", ELECTRON, correction="EW")
-    found = amplitude.virtual(at_angle(amplitude._masses, sqrt_s, theta))
+    found = amplitude.virtual(at_angle(bound_of(amplitude).masses, sqrt_s, theta))
     assert 0.01 < abs(found.finite / found.tree) < 0.3
     assert found.accuracy < 0.01
 
@@ -75,7 +76,9 @@ def test_neutrino_scattering_at_low_energy_has_a_correction_of_order_alpha(sqrt_
 @pytest.mark.parametrize("sqrt_s", [300, 330, 700])
 def test_higgs_pairs_are_smooth_where_the_gram_determinant_is_rounding(sqrt_s, theta):
     amplitude = Amplitude("g g -> H H")
-    found, nearby = (amplitude.loop_squared(at_angle(amplitude._masses, sqrt_s, each)) for each in (theta, 1e-5))
+    found, nearby = (
+        amplitude.loop_squared(at_angle(bound_of(amplitude).masses, sqrt_s, each)) for each in (theta, 1e-5)
+    )
     assert found.accuracy < 1e-6
     assert_honest(found, nearby.finite, nearby.accuracy + 1e-9)
     assert sqrt_s != 300 or found.finite == pytest.approx(9.963e-7, rel=1e-4, abs=0)
@@ -94,7 +97,7 @@ def test_a_photon_along_a_massive_beam_has_the_accuracy_that_it_claims(leg, seed
     """The Z changes the result by s/M_Z² alone. OneLOop takes a wrong branch in its boxes here."""
     parameters = Parameters(masses=LEPTONS, widths=STABLE)
     full, pure = (Amplitude("e- mu- -> e- mu- a", parameters, exclude=names) for names in (["H"], ["H", "Z"]))
-    point = collinear_point(0.4055, *full._sides(), (leg, 4), 1e-5, np.random.default_rng(seed))
+    point = collinear_point(0.4055, *bound_of(full).sides, (leg, 4), 1e-5, np.random.default_rng(seed))
     found = full.virtual(point)
     (expected,), (error,) = sweep.reference(CASES[0], full, point[None], np.array([True]))
     assert not found.problem
@@ -106,7 +109,7 @@ def test_a_photon_along_a_massive_beam_has_the_accuracy_that_it_claims(leg, seed
 @pytest.mark.parametrize("process", ["u u~ -> W+ W-", "g g -> t t~"])
 def test_cancellations_inside_the_coefficients_count_after_a_boost(process, integrals):
     amplitude = Amplitude(process, **integrals)
-    point = at_angle(amplitude._masses, 3000, 0.8)
+    point = at_angle(bound_of(amplitude).masses, 3000, 0.8)
     expected = Amplitude(process).virtual(point)
     found = amplitude.virtual([boosted(point, rapidity, (1, 2, 3)) for rapidity in (0, 1, 2)])
     assert (abs(found.finite / expected.finite - 1) <= found.accuracy + expected.accuracy).all()
@@ -115,6 +118,6 @@ def test_cancellations_inside_the_coefficients_count_after_a_boost(process, inte
 @pytest.mark.parametrize(("process", "sqrt_s"), [("g g -> Z H", 344), ("g g -> H H", 344)])
 def test_a_point_exactly_on_a_threshold_in_the_loop_has_the_accuracy_that_it_claims(process, sqrt_s):
     amplitude = Amplitude(process)
-    point = at_angle(amplitude._masses, sqrt_s, 1.0)
+    point = at_angle(bound_of(amplitude).masses, sqrt_s, 1.0)
     (expected,), _ = sweep.reference(CASES[0], amplitude, point[None], np.array([True]))
     assert_honest(amplitude.loop_squared(point), expected)

@@ -7,6 +7,7 @@ import pytest
 from helpers import METRIC, WEAK, point_of
 
 from ol2loop import Amplitude, InputError, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
 
 LIGHT = {"loop_fermions": [1, 2], "exclude": WEAK}
 CASES = [
@@ -27,7 +28,7 @@ def summands(term, q):
 
 def assert_mapped_terms_equal_the_originals(amplitude, loops):
     point, families = point_of(amplitude), amplitude.families(loops, "all")
-    inflow, generator = point * np.array(amplitude._process.inflow)[:, None], np.random.default_rng(1)
+    inflow, generator = point * np.array(bound_of(amplitude).process.inflow)[:, None], np.random.default_rng(1)
     masses2 = {0: 0} | {
         c: m * (m - 1j * amplitude.parameters.widths[c]) for c, m in amplitude.parameters.masses.items()
     }
@@ -69,7 +70,10 @@ def test_a_family_spans_all_scalar_products(process, parameters, options):
             routing[:, loop] * (legs[:, leg] - legs[:, -1]) for loop in range(2) for leg in range(legs.shape[1] - 1)
         ]
         assert np.linalg.matrix_rank([*quadratic, *linear]) == len(routing) == {3: 7, 4: 9, 5: 11}[legs.shape[1]]
-        assert all(np.array_equal(np.take(amplitude._masses, each), amplitude._masses) for each in family.crossings)
+        assert all(
+            np.array_equal(np.take(bound_of(amplitude).masses, each), bound_of(amplitude).masses)
+            for each in family.crossings
+        )
 
 
 def test_massless_gluon_scattering_has_one_planar_and_one_non_planar_family():

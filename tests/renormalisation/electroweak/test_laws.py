@@ -1,10 +1,9 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from helpers import INTEGRALS, point_of, virtual_parts
 
 from ol2loop import Amplitude, InputError, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._amplitudes.engine import Engine
 from ol2loop._amplitudes.rescue import Rescue
 from ol2loop._plan.request.request import Weighting
@@ -64,7 +63,7 @@ def test_all_reductions_agree(process):
     parameters = Parameters(widths={} if "W" in process else WIDTHS)
     amplitudes = [Amplitude(process, parameters, correction="EW", **options) for options in INTEGRALS.values()]
     point = point_of(amplitudes[0])
-    (precise,), _ = amplitudes[0]._rescue(Weighting.BORN).reference(point[None])
+    (precise,), _ = bound_of(amplitudes[0]).rescue(Weighting.BORN).reference(point[None])
     assert [each.virtual(point).finite for each in amplitudes] == pytest.approx([precise["finite"]] * 4, rel=1e-8)
 
 
@@ -112,7 +111,8 @@ def test_photon_ward_identity(process, parameters):
     amplitude = electroweak(process, **parameters)
     points = amplitude.random_points(1, seed=4)
     engine = Engine(
-        replace(amplitude._engine.request(1), given_leg=amplitude._process.emitters[0]), amplitude.parameters
+        bound_of(amplitude).engine.request(1).with_output(given_leg=bound_of(amplitude).process.emitters[0]),
+        amplitude.parameters,
     )
     (found,), _ = Rescue(engine, Weighting.REAL, "collier", "collier", None).evaluate(points)
     assert abs(found["finite"]) < 1e-18 * amplitude.loop_squared(points).finite

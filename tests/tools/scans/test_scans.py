@@ -14,6 +14,7 @@ import pytest
 from helpers import DATA, METRIC, point_of
 
 from ol2loop import Amplitude, Error, InputError, Parameters, read_scan, scan
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._cli.main import main
 from ol2loop._kernels.evaluator import Evaluator
 
@@ -233,7 +234,7 @@ def test_points_are_as_close_to_the_limit_as_they_say(tmp_path, process, limit):
     points, distances = records["momenta"], records["distance"]
     assert 1e-7 < distances.min() < 1e-6 and 1e-2 < distances.max() < 0.1
     if "soft" in limit:
-        total, others = points[0, :2].sum(axis=0) ** 2 @ METRIC, sum(Amplitude(process)._masses)
+        total, others = points[0, :2].sum(axis=0) ** 2 @ METRIC, sum(bound_of(Amplitude(process)).masses)
         found = points[:, limit["soft"], 0] / ((total - others**2) / (2 * np.sqrt(total)))
     else:
         a, b = (points[:, leg, 1:] for leg in limit["collinear"])

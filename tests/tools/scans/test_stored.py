@@ -24,7 +24,7 @@ def assert_is_the_stored_one(folder):
     assert found._settings == stored._settings
     assert np.allclose(found._momenta(np.arange(3)), stored._momenta(np.arange(3)), rtol=1e-12, atol=0)
     assert np.isfinite(found.errors).all()
-    return found._settings.make_amplitude()
+    return found._settings.bind()
 
 
 @pytest.mark.parametrize(

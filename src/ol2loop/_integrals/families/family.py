@@ -96,7 +96,7 @@ class Families(Sequence[Family]):
     ) -> None:
         """`Amplitude.families` makes one. `terms_at` gives the incoming momenta of a point and its terms."""
         self._request, self._terms_at, self._substitutions = request, terms_at, Substitutions()
-        placements = place_terms(plan, [request.spectrum.mass_of(field) for field in request.process.fields])
+        placements = place_terms(plan, [request.theory.spectrum.mass_of(field) for field in request.process.fields])
         firsts = (np.cumsum(plan.term_propagators) - plan.term_propagators).tolist()
         self._maps = [
             _map_of(placement, plan.routing[first:][:count], plan.degrees[degrees])
@@ -115,7 +115,7 @@ class Families(Sequence[Family]):
         self._by_draft = {}
         for draft in sorted(needed, key=lambda draft: (draft.template, len(needed[draft])), reverse=True):
             numbers[draft.is_planar] += 1
-            self._by_draft[draft] = _family_of(draft, numbers[draft.is_planar], needed[draft], request.loops)
+            self._by_draft[draft] = _family_of(draft, numbers[draft.is_planar], needed[draft], request.diagrams.loops)
         self._families = tuple(self._by_draft.values())
 
     def __len__(self) -> int:
@@ -181,13 +181,17 @@ class Families(Sequence[Family]):
 
     @memoised
     def _powers(self, degrees: Degrees) -> NDArray[np.int64]:
-        return read_only(exponents(monomials_of(degrees), self._request.loops))
+        return read_only(exponents(monomials_of(degrees), self._request.diagrams.loops))
 
     def _json(self) -> str:
         request = self._request
         head = {"format": FORMAT, "format_version": FORMAT_VERSION, "process": str(request.process)}
-        head |= {name: getattr(request, name) for name in ("loops", "part", "correction", "order_ew", "loop_fermions")}
-        head |= {"exclude": request.excluded, "leg_masses": list(map(request.spectrum.mass_of, request.process.fields))}
+        head |= {name: getattr(request.diagrams, name) for name in ("loops", "part", "correction", "order_ew")}
+        head["loop_fermions"] = request.theory.loop_fermions
+        head |= {
+            "exclude": request.theory.excluded,
+            "leg_masses": list(map(request.theory.spectrum.mass_of, request.process.fields)),
+        }
         terms = [
             {"family": self._by_draft[each.draft].name, "crossing": each.crossing, "indices": each.indices}
             | {"matrix": each.matrix, "shift": each.shift.tolist()}

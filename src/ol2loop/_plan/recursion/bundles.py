@@ -38,26 +38,28 @@ def batches_of(request: Request) -> list[Batch]:
 
     all_legs = (1 << len(request.process.fields)) - 1
     found: list[Batch] = []
-    if request.part != "reducible":
+    if request.diagrams.part != "reducible":
         found += (tuple(batch) for _, batch in groupby(sorted(skeletons_of(request), key=bridge), bridge))
-    if request.part != "irreducible":
+    if request.diagrams.part != "irreducible":
         found += (tuple(batch) for _, batch in groupby(sorted(dumbbells(all_legs)), lambda each: each.first))
     return found
 
 
 def skeletons_of(request: Request) -> list[Skeleton]:
     all_legs = (1 << len(request.process.fields)) - 1
-    if request.is_electroweak:  # its self-loops have masses
+    if request.diagrams.is_electroweak:  # its self-loops have masses
         return [*skeletons(all_legs, 1), self_loop(all_legs)]
-    if request.insertions.qtilde2:  # external momenta have no q̃
+    if request.diagrams.insertions.qtilde2:  # external momenta have no q̃
         return with_two_point_vertex(all_legs)
-    return with_insertion(all_legs) if request.insertions.number else skeletons(all_legs, request.loops)
+    return (
+        with_insertion(all_legs) if request.diagrams.insertions.number else skeletons(all_legs, request.diagrams.loops)
+    )
 
 
 class Bundles:
     def __init__(self, selection: Selection, library: Library) -> None:
         self._selection, self._library = selection, library
-        self._qtilde2 = selection.request.insertions.qtilde2
+        self._qtilde2 = selection.request.diagrams.insertions.qtilde2
         self._closed_loops = ClosedLoops(library.spectrum)
         self._reducible = ReducibleDiagrams(selection.loop_diagrams, selection.forest)
         self._reducible_routes = ReducibleRoutes(self._reducible, library)
@@ -68,7 +70,7 @@ class Bundles:
         trees = [tree for tree in amplitudes if tree.order in self._selection.partners]
         plain = [Route(tree.order, (Step(self._library.junction(tree, ()), ()),)) for tree in trees]
         yield Bundle(plain, sum(tree.count for tree in trees))
-        for j in range(len(request.process.fields) if request.correlated else 0):
+        for j in range(len(request.process.fields) if request.output.colour_correlated else 0):
             yield from (Bundle([route._replace(correlated=(i, j)) for route in plain], 0) for i in range(j + 1))
 
     def of_loops(self, batch: Batch) -> Iterator[Bundle]:

@@ -31,10 +31,10 @@ def legs_of(request: Request) -> Iterator[Leg]:
     computed, so one state of one massive fermion is enough too.
     """
     halved, fixed = set(), dict(request.process.helicities)
-    may_flip = request.weighting is Weighting.BORN and not fixed and _is_vector_like(request)
+    may_flip = request.output.weighting is Weighting.BORN and not fixed and _is_vector_like(request)
     for index, field in enumerate(request.process.fields):
-        spin, is_massless = particle(field).spin, not request.spectrum.mass_of(field)
-        is_real = request.weighting in (Weighting.BORN, Weighting.REAL) and index not in fixed
+        spin, is_massless = particle(field).spin, not request.theory.spectrum.mass_of(field)
+        is_real = request.output.weighting in (Weighting.BORN, Weighting.REAL) and index not in fixed
         if spin is not Spin.SCALAR and request.process.is_off_shell:
             yield Leg(Wave.UNIT, States.REAL, range(4), 1, 4, [entry([mu]) for mu in range(4)])
             continue
@@ -46,12 +46,17 @@ def legs_of(request: Request) -> Iterator[Leg]:
         else:
             wave, spins, components = Wave.VECTOR, 2 if is_massless else 3, range(1 if is_massless else 0, 4)
         states, multiplicity = range(spins), 1
-        if index == request.given_leg:
+        if index == request.output.given_leg:
             wave, is_real, states, components = Wave.GIVEN, True, range(1), range(4)
         elif index in fixed:
             state = (1, -1, LONGITUDINAL).index(fixed[index])
             states = range(state, state + 1)
-        elif spin is Spin.SPINOR and is_real and abs(field) not in halved and not request.spectrum.yukawa_of(field):
+        elif (
+            spin is Spin.SPINOR
+            and is_real
+            and abs(field) not in halved
+            and not request.theory.spectrum.yukawa_of(field)
+        ):
             halved.add(abs(field))
             states, multiplicity = range(1), 2
         elif spin is Spin.SPINOR and not is_massless and may_flip:
@@ -68,9 +73,13 @@ def is_flipped(request: Request) -> bool:
 def _is_vector_like(request: Request) -> bool:
     """Whether it is certain that there is no weak vertex and no width."""
     fields = request.process.fields
-    is_strong = request.order_ew == fields.count(PHOTON) and request.correction in ("", "QCD") and not request.is_mixed
-    lacks_weak = {Z, W, HIGGS} <= {*request.excluded} - {abs(field) for field in fields}
-    return (is_strong or lacks_weak) and {*request.spectrum.unstable}.isdisjoint(FERMIONS)
+    is_strong = (
+        request.diagrams.order_ew == fields.count(PHOTON)
+        and request.diagrams.correction in ("", "QCD")
+        and not request.diagrams.is_mixed
+    )
+    lacks_weak = {Z, W, HIGGS} <= {*request.theory.excluded} - {abs(field) for field in fields}
+    return (is_strong or lacks_weak) and {*request.theory.spectrum.unstable}.isdisjoint(FERMIONS)
 
 
 def averaging_of(request: Request) -> Fraction:

@@ -52,9 +52,13 @@ class Library:
     """Each block is made once. Port momenta flow in."""
 
     def __init__(self, request: Request) -> None:
-        self.spectrum, self.at_loop_momenta = request.spectrum, request.at_loop_momenta
+        self.spectrum, self.at_loop_momenta = request.theory.spectrum, request.output.at_loop_momenta
         self._all_legs = (1 << len(request.process.fields)) - 1
-        self._pole = (pole_symbol(1), 1) if request.has_propagators and request.insertions == ONE_LOOP else None
+        self._pole = (
+            (pole_symbol(1), 1)
+            if request.diagrams.has_loop_momenta and request.diagrams.insertions == ONE_LOOP
+            else None
+        )
         self.legs = list(legs_of(request))
         self._polarised = dict(request.process.helicities)
         self.algebra = BlockAlgebra(request.process.fields, tuple(len(leg.states) for leg in self.legs))

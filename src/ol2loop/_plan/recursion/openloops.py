@@ -66,7 +66,7 @@ class OpenLoops:
         """`partners` has one for each order in e that a route may have."""
         self._algebra = algebra
         self._partners = partners
-        self._on_the_fly, self._unstable = request.on_the_fly, request.spectrum.unstable
+        self._on_the_fly, self._unstable = request.output.on_the_fly, request.theory.spectrum.unstable
         self._no_rows = algebra.patterns.of(0, [])
         self._no_colour = algebra.colour.basis([{(): 1}])
 

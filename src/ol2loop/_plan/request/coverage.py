@@ -1,6 +1,5 @@
 """Refuses bare diagrams with a divergent part whose counterterm is neither in the MS-bar table nor zero."""
 
-from dataclasses import replace
 from itertools import combinations
 
 from ol2loop._base.errors import InputError
@@ -28,12 +27,12 @@ Fields = tuple[int, ...]
 
 
 def check_coverage(request: Request) -> None:
-    selection = Selection(replace(request, insertions=NO_INSERTIONS))
+    selection = Selection(request.with_diagrams(insertions=NO_INSERTIONS))
     if not selection.forest.max_order:
         return  # pure QCD
     loops, all_legs = selection.loop_diagrams, selection.forest.all_legs
-    diagrams = [diagram for skeleton in skeletons(all_legs, request.loops) for diagram in loops.on(skeleton)]
-    if request.loops == 2:
+    diagrams = [diagram for skeleton in skeletons(all_legs, request.diagrams.loops) for diagram in loops.on(skeleton)]
+    if request.diagrams.loops == 2:
         reducible = ReducibleDiagrams(loops, selection.forest)
         pairs = (pair for dumbbell in dumbbells(all_legs) for pair in reducible.on(dumbbell))
         rings = dict.fromkeys(ring for pair in pairs for ring in (pair.first, pair.second))
@@ -47,7 +46,7 @@ class _Coverage:
     def __init__(self, request: Request) -> None:
         self._request = request
         # What a Z's axial coupling adds to a counterterm needs no mass, and so cancels within each doublet.
-        self._has_doublets = not sum((-1) ** code for code in request.loop_fermions if code in QUARKS)
+        self._has_doublets = not sum((-1) ** code for code in request.theory.loop_fermions if code in QUARKS)
 
     def check(self, diagram: Drawing) -> None:
         whole = diagram.inner_ports

@@ -1,7 +1,8 @@
-"""All that a plan depends on."""
+"""A request holds all that a plan depends on: the theory, which of its diagrams, and what to compute from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
+from typing import Any, Self
 
 from ol2loop._diagrams.trees import Kind
 from ol2loop._model.process import Process
@@ -10,50 +11,38 @@ from ol2loop._renormalisation.constants import GROUPS, Group
 from ol2loop._renormalisation.msbar import NO_INSERTIONS, Insertions
 
 
-class Weighting(Enum):
-    """What the recursion starts from.
+@dataclass(frozen=True)
+class Theory:
+    """The particles that may appear inside a diagram. It holds no value of a parameter."""
 
-    Given weights w[colour, helicity] yield Σ w iM. The colours are `trace_basis`, in T^a, and the helicities run over
-    the legs, the last fastest.
-    """
-
-    BORN = "born"
-    HELICITY = "helicity"  # complex weights, for the states (+, -, 0) of each leg
-    REAL_HELICITY = "real helicity"  # real weights, for those states
-    REAL = "real"  # real weights, for the cheapest states that give the right sum of squares
+    spectrum: Spectrum
+    excluded: tuple[int, ...] = ()
+    """The particles that are banned from all internal lines."""
+    loop_fermions: tuple[int, ...] = ()
+    """The flavours that run on closed loops."""
 
 
 @dataclass(frozen=True)
-class Request:
-    process: Process
-    spectrum: Spectrum
-    excluded: tuple[int, ...]
-    order_ew: int
-    loops: int = 0
-    correction: str = ""
-    loop_fermions: tuple[int, ...] = ()
-    part: str = "irreducible"
-    """Or "reducible", or "all": of the two-loop diagrams."""
-    weighting: Weighting = Weighting.BORN
-    counterterms: bool = False
-    """In place of the loop, the trees with one on-shell counterterm."""
-    insertions: Insertions = NO_INSERTIONS
-    """MS-bar counterterms, in place of so many of the loops."""
-    kind: Kind = Kind.AMPUTATED
-    """Off-shell legs allow the others. `order_ew` is then the power of e before the correction."""
-    on_the_fly: bool = False
-    """Lower the rank of a one-loop numerator while it is built."""
-    at_loop_momenta: bool = False
-    """The loop momenta come with each point, so a numerator is a number."""
-    correlated: bool = False
-    """Follow the tree's term by those with T_i·T_j, for each leg j and each i ≤ j."""
-    listed: bool = False
-    """In place of the sum over given weights, what each multiplies: the conjugate tree amplitudes."""
-    given_leg: int | None = None
-    """A vector leg whose one polarisation vector comes with each point."""
+class Diagrams:
+    """The diagrams that are summed."""
 
+    process: Process
+    order_ew: int = 0
+    """The power of α in the squared lowest order. With off-shell legs it is the power of e before the correction."""
+    loops: int = 0
+    """The perturbative order. A counterterm takes the place of one loop or of two."""
+    correction: str = ""
+    """The interaction that the loops add: "QCD", "QED" or "EW"."""
     is_mixed: bool = False
-    """A QCD correction above the lowest Born, which has the electroweak loops of the Born below it."""
+    """Whether this is a QCD correction above the lowest Born, which has the electroweak loops of the Born below it."""
+    part: str = "irreducible"
+    """Which two-loop diagrams are wanted: "irreducible", "reducible" or "all"."""
+    counterterms: bool = False
+    """Whether the trees with one on-shell counterterm are wanted in place of the loop."""
+    insertions: Insertions = NO_INSERTIONS
+    """The MS-bar counterterms that each diagram has in place of some of its loops."""
+    kind: Kind = Kind.AMPUTATED
+    """On-shell legs are amputated. Off-shell legs also allow one-particle irreducible and connected diagrams."""
 
     @property
     def is_electroweak(self) -> bool:
@@ -61,13 +50,70 @@ class Request:
 
     @property
     def group(self) -> Group:
-        """Whose coupling a loop adds, and whose boson is radiated."""
+        """The gauge group whose coupling a loop adds, and whose boson is radiated."""
         return GROUPS["QCD" if self.correction == "QCD" else "QED"]
 
     @property
     def loop_momenta(self) -> int:
-        return self.loops - self.counterterms - self.insertions.loops * self.insertions.number
+        """The number of loops that no counterterm has replaced."""
+        return self.loops - int(self.counterterms) - self.insertions.loops * self.insertions.number
 
     @property
-    def has_propagators(self) -> bool:
+    def has_loop_momenta(self) -> bool:
         return self.loop_momenta > 0
+
+
+class Weighting(Enum):
+    """What multiplies the amplitude of each colour structure and helicity, before they are summed.
+
+    Weights w[colour, helicity] that are given with each point yield Σ w iM. The colours are those of `trace_basis`,
+    made of generators T^a. The helicities run over the legs, the last leg fastest.
+    """
+
+    BORN = "born"  # the conjugate Born amplitude, which gives the interference
+    HELICITY = "helicity"  # given complex weights, for the states (+, -, 0) of each leg
+    REAL_HELICITY = "real helicity"  # given real weights, for the same states
+    REAL = "real"  # given real weights, for the cheapest states that give the right sum of squares
+
+
+@dataclass(frozen=True)
+class Output:
+    """What is computed from the diagrams. By default it is their interference with the Born."""
+
+    weighting: Weighting = Weighting.BORN
+    on_the_fly: bool = False
+    """Whether the rank of a one-loop numerator is lowered while it is built."""
+    at_loop_momenta: bool = False
+    """Whether the loop momenta come with each point, so that a numerator is a number and not a polynomial."""
+    colour_correlated: bool = False
+    """Whether the squared tree is followed by those with T_i·T_j inserted, for each leg j and each i ≤ j."""
+    lists_amplitudes: bool = False
+    """Whether the conjugate tree amplitudes are listed one by one, and not summed with their weights."""
+    given_leg: int | None = None
+    """A vector leg whose polarisation vector comes with each point."""
+
+
+@dataclass(frozen=True)
+class Request:
+    theory: Theory
+    diagrams: Diagrams
+    output: Output = Output()
+
+    @property
+    def process(self) -> Process:
+        return self.diagrams.process
+
+    def with_theory(self, **changes: Any) -> Self:
+        return replace(self, theory=replace(self.theory, **changes))
+
+    def with_diagrams(self, **changes: Any) -> Self:
+        return replace(self, diagrams=replace(self.diagrams, **changes))
+
+    def with_output(self, **changes: Any) -> Self:
+        return replace(self, output=replace(self.output, **changes))
+
+    def at(self, loops: int) -> Self:
+        """The request for another number of loops. A tree forgets the correction, so that all corrections share it."""
+        if loops:
+            return self.with_diagrams(loops=loops)
+        return self.with_theory(loop_fermions=()).with_diagrams(loops=0, correction="", is_mixed=False)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import replace
 
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LOOP_LEGS
@@ -26,18 +25,18 @@ def resonances(request: Request, is_wanted: Callable[[int, int], bool] = lambda 
     The last take time to find, and are looked for only if they are wanted.
     """
     process, orders = request.process, Orders(request)
-    added = request.group.order if request.loops else 0
-    power, lowest = 2 * request.order_ew + added, orders.lowest()
+    added = request.diagrams.group.order if request.diagrams.loops else 0
+    power, lowest = 2 * request.diagrams.order_ew + added, orders.lowest()
     borns: list[Junction] = []
-    if lowest is None or request.order_ew < lowest:
-        loop_orders = {request.order_ew}
+    if lowest is None or request.diagrams.order_ew < lowest:
+        loop_orders = {request.diagrams.order_ew}
     else:
-        borns = orders.trees(power if request.loops and request.is_electroweak else power - lowest)
-        if not request.loops:
+        borns = orders.trees(power if request.diagrams.loops and request.diagrams.is_electroweak else power - lowest)
+        if not request.diagrams.loops:
             borns = [born for born in borns if any(born.order + other.order == power for other in borns)]
         loop_orders = {power - born.order for born in borns}
     found = {each for tree in propagators(borns) if (each := as_resonance(process, tree)) and is_wanted(*each)}
-    if not request.loops or len(process.fields) > MAX_LOOP_LEGS:
+    if not request.diagrams.loops or len(process.fields) > MAX_LOOP_LEGS:
         return found
     forest = forest_of(request, max(loop_orders, default=0))
     for legs in subsets(forest.all_legs):
@@ -72,7 +71,7 @@ def _closes(request: Request, tree: Subtree, orders: set[int], has_born: bool) -
     """Whether a loop joins the subtree to the other legs, in an amplitude with one of these powers of e."""
     fields = request.process.fields
     others = [fields[leg] for leg in legs_in((1 << len(fields)) - 1 ^ tree.legs)]
-    rest = replace(request, process=Process((tree.field,), tuple(map(anti, others))))
+    rest = request.with_diagrams(process=Process((tree.field,), tuple(map(anti, others))))
     left = [order - tree.order for order in orders if order >= tree.order]
     with suppress(InputError):  # such loops are refused when they are asked for
         forest, scope = forest_of(rest, max(left, default=0)), scope_of(request, has_born=has_born)

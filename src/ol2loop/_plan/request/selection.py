@@ -1,7 +1,6 @@
 """Which diagrams a request asks for."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LOOP_LEGS
@@ -25,11 +24,11 @@ class Orders:
     """The powers of e that the trees of a process have."""
 
     def __init__(self, request: Request) -> None:
-        self._request = replace(request, counterterms=False, insertions=NO_INSERTIONS)
+        self._request = request.with_diagrams(counterterms=False, insertions=NO_INSERTIONS)
         self._highest = len(request.process.fields) - 2
 
     def trees(self, max_order: int) -> list[Junction]:
-        return forest_of(replace(self._request, correction=""), max_order).amplitudes()
+        return forest_of(self._request.with_diagrams(correction=""), max_order).amplitudes()
 
     def lowest(self) -> int | None:
         return next((order for order in range(self._highest + 1) if self.trees(order)), None)
@@ -70,19 +69,21 @@ class Orders:
     def is_above_lowest_born(self) -> bool:
         """Whether that makes a QCD correction mix with electroweak loops."""
         request, lowest = self._request, self.lowest()
-        is_above = request.correction == "QCD" and lowest is not None and request.order_ew > lowest
-        return is_above and not {Z, W, HIGGS} <= {*request.excluded} and self.has_square(request.order_ew)
+        is_above = request.diagrams.correction == "QCD" and lowest is not None and request.diagrams.order_ew > lowest
+        return (
+            is_above and not {Z, W, HIGGS} <= {*request.theory.excluded} and self.has_square(request.diagrams.order_ew)
+        )
 
     def is_loop_induced(self) -> bool:
-        return (lowest := self.lowest()) is None or self._request.order_ew < lowest
+        return (lowest := self.lowest()) is None or self._request.diagrams.order_ew < lowest
 
     def has_coloured_loops(self) -> bool:
         """Whether loops of the request's order induce the process, and do not all vanish by colour."""
-        diagrams = self._diagrams(self._request.order_ew, scope_of(self._request, has_born=False))
+        diagrams = self._diagrams(self._request.diagrams.order_ew, scope_of(self._request, has_born=False))
         return any(each.has_colour_singlet for each in diagrams)
 
     def _loops(self, order: int, scope: Scope) -> int:
-        if self._request.is_electroweak:  # no diagram is refused there, so the first one decides
+        if self._request.diagrams.is_electroweak:  # no diagram is refused there, so the first one decides
             return any(each.has_colour_singlet for each in self._diagrams(order, scope))
         return sum(each.count for each in self._diagrams(order, scope))
 
@@ -92,15 +93,18 @@ class Orders:
     def check_correction(self) -> None:
         """Refuses what the counterterms would not renormalise."""
         request = self._request
-        process, boson = request.process, request.group.boson
-        for code in {boson, *(abs(field) for field in process.fields if abs(field) in FERMIONS)} & {*request.excluded}:
+        process, boson = request.process, request.diagrams.group.boson
+        for code in {boson, *(abs(field) for field in process.fields if abs(field) in FERMIONS)} & {
+            *request.theory.excluded
+        }:
             raise InputError(
-                f"the {request.correction} correction to {process} needs {name_of(code)}, which is excluded"
+                f"the {request.diagrams.correction} correction to {process} needs {name_of(code)}, which is excluded"
             )
-        if request.correction == "QED" and (lowest := self.lowest()) is not None:
-            without_w = Orders(replace(request, excluded=(*request.excluded, W)))
+        if request.diagrams.correction == "QED" and (lowest := self.lowest()) is not None:
+            without_w = Orders(request.with_theory(excluded=(*request.theory.excluded, W)))
             counts = {
-                sum(tree.count for tree in each.trees(2 * request.order_ew + 2 - lowest)) for each in (self, without_w)
+                sum(tree.count for tree in each.trees(2 * request.diagrams.order_ew + 2 - lowest))
+                for each in (self, without_w)
             }
             if len(counts) > 1 or W in map(abs, process.fields):
                 raise InputError(
@@ -110,17 +114,17 @@ class Orders:
 
     def _without_yukawa(self) -> list[int]:
         """The fermions among the legs that cannot couple to a Higgs boson among them."""
-        fields, spectrum = self._request.process.fields, self._request.spectrum
+        fields, spectrum = self._request.process.fields, self._request.theory.spectrum
         return [abs(f) for f in fields if HIGGS in fields and abs(f) in FERMIONS and not spectrum.yukawa_of(f)]
 
     def _needs_mixing(self) -> bool:
         """Whether quarks change their generation while the mixing matrix is diagonal."""
         fields = self._request.process.fields
         changes = (sum(fields.count(code) - fields.count(-code) for code in codes[:2]) for codes in GENERATIONS)
-        return any(changes) and not self._request.spectrum.has_mixing
+        return any(changes) and not self._request.theory.spectrum.has_mixing
 
     def _no_born(self) -> str:
-        process, excluded = self._request.process, self._request.excluded
+        process, excluded = self._request.process, self._request.theory.excluded
         without = f" without {', '.join(map(name_of, excluded))}" if excluded else ""
         hint = ""
         if self._needs_mixing():
@@ -134,103 +138,114 @@ class Selection:
     """Pairs each order in e of the amplitude with the Born that completes the order asked for, if one is wanted."""
 
     def __init__(self, request: Request) -> None:
-        added = request.group.order * request.loops
+        added = request.diagrams.group.order * request.diagrams.loops
         self.partners: dict[int, Junction | None]
-        if request.weighting is Weighting.BORN:
-            self.e_power, amplitudes = 2 * request.order_ew + added, 2
+        if request.output.weighting is Weighting.BORN:
+            self.e_power, amplitudes = 2 * request.diagrams.order_ew + added, 2
             self.partners = {self.e_power - born.order: born for born in _borns(request, self.e_power)}
         else:
             is_off_shell = request.process.is_off_shell
-            self.e_power, amplitudes = request.order_ew + added if is_off_shell else _single_order(request, added), 1
+            self.e_power, amplitudes = (
+                request.diagrams.order_ew + added if is_off_shell else _single_order(request, added),
+                1,
+            )
             self.partners = {self.e_power: None}
-        self.g_power = amplitudes * (len(request.process.fields) - 2) + 2 * request.loops - self.e_power
+        self.g_power = amplitudes * (len(request.process.fields) - 2) + 2 * request.diagrams.loops - self.e_power
         self.forest = forest_of(request, max(self.partners))
         scope = scope_of(request, has_born=request.process.is_off_shell or not Orders(request).is_loop_induced())
         self.loop_diagrams = LoopDiagrams(
-            self.forest, request.spectrum, list(self.partners), request.loop_fermions, scope
+            self.forest, request.theory.spectrum, list(self.partners), request.theory.loop_fermions, scope
         )
         self.request = request
 
     def has_loops(self) -> bool:
-        return any(any(self.loop_diagrams.on(each)) for each in skeletons(self.forest.all_legs, self.request.loops))
+        return any(
+            any(self.loop_diagrams.on(each)) for each in skeletons(self.forest.all_legs, self.request.diagrams.loops)
+        )
 
     def check_loops(self) -> None:
         """Refuses a correction that does not exist. One that does may still have no reducible part."""
-        request = self.request
+        wanted = self.request.diagrams
         if not self.has_loops():
-            raise InputError(
-                f"{request.process} has no {request.loops}-loop {request.correction} diagram of this order"
-            )
+            raise InputError(f"{wanted.process} has no {wanted.loops}-loop {wanted.correction} diagram of this order")
 
 
 def one_loop_diagrams(request: Request, forest: Forest, orders: list[int], scope: Scope) -> Iterator[LoopDiagram]:
-    diagrams = LoopDiagrams(forest, request.spectrum, orders, request.loop_fermions, scope)
+    diagrams = LoopDiagrams(forest, request.theory.spectrum, orders, request.theory.loop_fermions, scope)
     return (diagram for skeleton in skeletons(forest.all_legs, 1) for diagram in diagrams.on(skeleton))
 
 
 def _borns(request: Request, e_power: int) -> list[Junction]:
     process, orders = request.process, Orders(request)
     lowest = orders.of_born()
-    if not orders.has_square(request.order_ew):
+    if not orders.has_square(request.diagrams.order_ew):
         choices = ", ".join(map(str, sorted(orders.of_square())))
-        raise InputError(f"{process} has no Born with order_ew={request.order_ew}: its orders are {choices}")
-    return orders.trees(e_power if request.is_electroweak else e_power - lowest)
+        raise InputError(f"{process} has no Born with order_ew={request.diagrams.order_ew}: its orders are {choices}")
+    return orders.trees(e_power if request.diagrams.is_electroweak else e_power - lowest)
 
 
 def _single_order(request: Request, added: int) -> int:
     """The power of e in an amplitude that is not interfered: a correction to the Born, or else loop-induced."""
     orders = Orders(request)
     lowest = orders.lowest()
-    if not request.loops and all(tree.order != request.order_ew for tree in orders.trees(request.order_ew)):
-        raise InputError(f"at order_ew={request.order_ew}, {request.process} is not the square of an amplitude")
-    if request.loops and orders.is_loop_induced():
+    if not request.diagrams.loops and all(
+        tree.order != request.diagrams.order_ew for tree in orders.trees(request.diagrams.order_ew)
+    ):
+        raise InputError(
+            f"at order_ew={request.diagrams.order_ew}, {request.process} is not the square of an amplitude"
+        )
+    if request.diagrams.loops and orders.is_loop_induced():
         lowest, added = orders.lowest_of_loop(), 0
-        if request.is_electroweak and request.order_ew >= lowest:  # every order is complete by itself
-            return request.order_ew
-    if request.loops and request.order_ew != lowest:
+        if request.diagrams.is_electroweak and request.diagrams.order_ew >= lowest:  # every order is complete by itself
+            return request.diagrams.order_ew
+    if request.diagrams.loops and request.diagrams.order_ew != lowest:
         raise InputError(f"the squared loop of {request.process} is available at order_ew={lowest} only")
-    return request.order_ew + added
+    return request.diagrams.order_ew + added
 
 
 def forest_of(request: Request, max_order: int) -> Forest:
-    banned = {field for code in request.excluded for field in (code, COMPANIONS.get(code, code))}
-    rules, is_qed = vertices(request.spectrum), request.correction == "QED"
-    if request.counterterms:
+    banned = {field for code in request.theory.excluded for field in (code, COMPANIONS.get(code, code))}
+    rules, is_qed = vertices(request.theory.spectrum), request.diagrams.correction == "QED"
+    if request.diagrams.counterterms:
         rules += _on_shell_counterterms(request, rules, banned, max_order)
-    if request.is_electroweak:
+    if request.diagrams.is_electroweak:
         rules += weak_ghosts()
-    if request.insertions.number:
-        rules += msbar_counterterms(request.insertions, rules, request.spectrum, request.loop_fermions, banned)
+    if request.diagrams.insertions.number:
+        rules += msbar_counterterms(
+            request.diagrams.insertions, rules, request.theory.spectrum, request.theory.loop_fermions, banned
+        )
     return Forest(
         request.process.fields,
         rules,
         banned,
         max_order,
-        keep_weak_apart=is_qed and request.has_propagators,
-        insertions=request.counterterms + request.insertions.number,
-        kind=request.kind,
+        keep_weak_apart=is_qed and request.diagrams.has_loop_momenta,
+        insertions=request.diagrams.counterterms + request.diagrams.insertions.number,
+        kind=request.diagrams.kind,
     )
 
 
 def _on_shell_counterterms(request: Request, trees: list[Rule], banned: set[int], max_order: int) -> list[Rule]:
-    spectrum, fields = request.spectrum, request.process.fields
-    groups = [name for name in (["QCD"] if request.is_electroweak else GROUPS) if GROUPS[name].boson not in banned]
+    spectrum, fields = request.theory.spectrum, request.process.fields
+    groups = [
+        name for name in (["QCD"] if request.diagrams.is_electroweak else GROUPS) if GROUPS[name].boson not in banned
+    ]
     rules = [rule for name in groups for rule in counterterms(name, trees, spectrum)]
-    if not request.is_electroweak:
-        is_wanted = is_in_qed if request.correction == "QED" else is_in_qcd
-        return [*rules, *closed_loops(trees, spectrum, request.loop_fermions, max_order, is_wanted)]
+    if not request.diagrams.is_electroweak:
+        is_wanted = is_in_qed if request.diagrams.correction == "QED" else is_in_qcd
+        return [*rules, *closed_loops(trees, spectrum, request.theory.loop_fermions, max_order, is_wanted)]
     needed = Forest(fields, trees, banned, max_order).meetings()
     rules += closed_loops(
-        trees, spectrum, request.loop_fermions, max_order, lambda ports: tuple(sorted(ports)) in needed
+        trees, spectrum, request.theory.loop_fermions, max_order, lambda ports: tuple(sorted(ports)) in needed
     )
     return [*rules, *electroweak_counterterms(spectrum, needed, set(fields))]
 
 
 def scope_of(request: Request, *, has_born: bool) -> Scope:
-    if request.is_electroweak:
+    if request.diagrams.is_electroweak:
         return Scope.EVERY
-    if request.correction == "QED":
+    if request.diagrams.correction == "QED":
         return Scope.PHOTONIC
     if not has_born:
         return Scope.INDUCED
-    return Scope.MIXING if request.spectrum.has_mixing else Scope.BORN
+    return Scope.MIXING if request.theory.spectrum.has_mixing else Scope.BORN

@@ -20,12 +20,12 @@ from functools import lru_cache
 import numpy as np
 
 from ol2loop._base.arithmetic import Number, exactly
-from ol2loop._base.arrays import Array
 from ol2loop._base.memo import memoised
 from ol2loop._model.parameters import FIXED_ALPHAS, Parameters
 from ol2loop._model.particles import CHARGED_LEPTONS, CHI, HIGGS, PHI, PHOTON, QUARKS, W, Z, name_of
 from ol2loop._model.spectrum import coupling_value, gauge_partner, parse_coupling
 
+from .bubbles import Array
 from .self_energies import MP, Form, SelfEnergies, SelfEnergy
 from .table import coupling_in_generation, generation_of, structures_of
 

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ol2loop._base.arithmetic import Number, context, exactly
-from ol2loop._base.arrays import Array
 from ol2loop._base.errors import InputError
 from ol2loop._base.memo import memoised
 from ol2loop._model.parameters import Parameters, complex_mass2
@@ -19,6 +18,7 @@ from ol2loop._model.particles import FERMIONS, GENERATIONS, name_of
 from ol2loop._model.spectrum import coupling_value, gauge_partner
 
 from . import bubbles
+from .bubbles import Array
 from .table import THIRD, Bubble, coupling_in_generation, in_generation, self_energies
 
 MP = context(256)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._base.errors import InputError
 from ol2loop._diagrams.trees import Junction, legs_in
 from ol2loop._formats.lhe.legs import Legs
@@ -25,21 +25,22 @@ Masses = tuple[tuple[int, float], ...]
 
 
 class Subprocesses:
-    def __init__(self, amplitude_of: Callable[[str], Amplitude]) -> None:
+    def __init__(self, bind: Callable[[str], BoundProcess]) -> None:
         @lru_cache(_KEPT)
-        def found(process: str, decays: frozenset[Resonance], masses: Masses) -> Amplitude | str:
+        def found(process: str, decays: frozenset[Resonance], masses: Masses) -> BoundProcess | str:
             try:
-                return shared(**_choice(amplitude_of(process), decays, masses)._arguments())
+                choice = _choice(bind(process), decays, masses)
+                return shared(choice.setup, choice.numerics)
             except InputError as error:
                 return str(error)
 
-        shared = lru_cache(_KEPT)(Amplitude)  # events with and without a resonance often have the same
+        shared = lru_cache(_KEPT)(BoundProcess)  # events with and without a resonance often have the same
         self._found = found
 
-    def amplitude(self, legs: Legs) -> Amplitude:
-        if isinstance(amplitude := self._found(legs.process, resonances_of(legs), _masses_of(legs)), str):
-            raise InputError(amplitude)
-        return amplitude
+    def of(self, legs: Legs) -> BoundProcess:
+        if isinstance(bound := self._found(legs.process, resonances_of(legs), _masses_of(legs)), str):
+            raise InputError(bound)
+        return bound
 
 
 def resonances_of(legs: Legs) -> frozenset[Resonance]:
@@ -59,12 +60,12 @@ def _masses_of(legs: Legs) -> Masses:
     return tuple((code, min(masses)) for code, masses in found.items() if len(masses) == 1 and min(masses) > _ROUNDING)
 
 
-def _choice(plain: Amplitude, decays: frozenset[Resonance], masses: Masses) -> Amplitude:
-    decays = frozenset((mask, code) for mask, code in decays if code not in plain.exclude)
+def _choice(plain: BoundProcess, decays: frozenset[Resonance], masses: Masses) -> BoundProcess:
+    decays = frozenset((mask, code) for mask, code in decays if code not in plain.setup.excluded)
     plain = _with_parameters(plain, masses=_needed_masses(plain, decays, masses))
-    if amplitude := _holding(plain, decays):
-        return amplitude
-    names = [name_of(code) for code in plain._process.incoming + plain._process.outgoing]
+    if bound := _holding(plain, decays):
+        return bound
+    names = [name_of(code) for code in plain.process.incoming + plain.process.outgoing]
     listed = ", ".join(
         f"{name_of(code).rstrip('+-')} -> {' '.join(names[leg] for leg in legs_in(mask))}"
         for mask, code in sorted(decays)
@@ -76,9 +77,9 @@ def _choice(plain: Amplitude, decays: frozenset[Resonance], masses: Masses) -> A
     raise InputError(f"{plain.process} has no diagram with the event's resonances ({listed}): {advice}")
 
 
-def _needed_masses(plain: Amplitude, decays: frozenset[Resonance], masses: Masses) -> dict[int, float]:
+def _needed_masses(plain: BoundProcess, decays: frozenset[Resonance], masses: Masses) -> dict[int, float]:
     """Those without which the process would be of a higher order, or would not exist."""
-    given = plain._setup.given
+    given = plain.setup.given
     trial = {code: mass for code, mass in masses if not given._is_given("masses", code)}
     if not trial or (best := _rank(_with_parameters(plain, masses=trial), decays)) is None:
         return {}
@@ -88,34 +89,34 @@ def _needed_masses(plain: Amplitude, decays: frozenset[Resonance], masses: Masse
     return {code: mass for code, mass in trial.items() if mass}
 
 
-def _rank(amplitude: Amplitude, decays: frozenset[Resonance]) -> tuple[bool, int] | None:
+def _rank(bound: BoundProcess, decays: frozenset[Resonance]) -> tuple[bool, int] | None:
     with suppress(InputError):
-        if found := _holding(amplitude, decays):
+        if found := _holding(bound, decays):
             return found.is_loop_induced, found.order_ew
     return None
 
 
-def _holding(amplitude: Amplitude, decays: frozenset[Resonance]) -> Amplitude | None:
+def _holding(bound: BoundProcess, decays: frozenset[Resonance]) -> BoundProcess | None:
     """At the lowest order that has these resonances, unless an order is given."""
-    request = amplitude._engine.request(0)
-    if not decays or amplitude._setup.given_order is not None:
-        return amplitude
-    if amplitude.is_loop_induced:
-        return amplitude if decays <= resonances(amplitude._engine.request(1), lambda *each: each in decays) else None
-    orders = _orders_with(amplitude, Orders(request).trees(len(request.process.fields) - 2), decays)
+    request = bound.engine.request(0)
+    if not decays or bound.setup.given_order is not None:
+        return bound
+    if bound.is_loop_induced:
+        return bound if decays <= resonances(bound.engine.request(1), lambda *each: each in decays) else None
+    orders = _orders_with(bound, Orders(request).trees(len(request.process.fields) - 2), decays)
     if (order := min(orders, default=None)) is None:
         return None
-    return amplitude if order == request.order_ew else Amplitude(**amplitude._arguments() | {"order_ew": order})
+    return bound if order == request.diagrams.order_ew else bound.with_setup(given_order=order)
 
 
-def _orders_with(amplitude: Amplitude, trees: Iterable[Junction], decays: frozenset[Resonance]) -> list[int]:
+def _orders_with(bound: BoundProcess, trees: Iterable[Junction], decays: frozenset[Resonance]) -> list[int]:
     """Those at which one diagram has them all. A lower order may have each in a diagram of its own."""
 
     @cache
     def most(junction: Junction) -> int:
         return max(
             (
-                most(rest) + (as_resonance(amplitude._process, tree) in decays) + max(map(most, tree.roots), default=0)
+                most(rest) + (as_resonance(bound.process, tree) in decays) + max(map(most, tree.roots), default=0)
                 for rest, tree in junction.branches
             ),
             default=0,
@@ -124,5 +125,5 @@ def _orders_with(amplitude: Amplitude, trees: Iterable[Junction], decays: frozen
     return [tree.order for tree in trees if most(tree) == len(decays)]
 
 
-def _with_parameters(amplitude: Amplitude, **changes: Any) -> Amplitude:
-    return Amplitude(**amplitude._arguments() | {"parameters": amplitude._setup.given._with(**changes)})
+def _with_parameters(bound: BoundProcess, **changes: Any) -> BoundProcess:
+    return bound.with_setup(given=bound.setup.given._with(**changes))

@@ -55,9 +55,9 @@ def _sources(request: Request) -> list[Iterator[Graph]]:
     def of_dumbbell(dumbbell: Dumbbell) -> Iterator[Graph]:
         yield from _in_turn(graphs.of_rings(diagram, reducible, legs) for diagram in reducible.on(dumbbell))
 
-    if not request.loops:
+    if not request.diagrams.loops:
         return [graphs.of_tree(tree, legs) for tree in forest.amplitudes() if tree.order in selection.partners]
-    if request.part == "reducible":
+    if request.diagrams.part == "reducible":
         return list(map(of_dumbbell, dumbbells(forest.all_legs)))
     return list(map(of_skeleton, skeletons_of(request)))
 

@@ -4,27 +4,27 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from ol2loop._amplitudes.amplitude import Amplitude
 from ol2loop._amplitudes.arguments import correction_of, loop_fermions_of
+from ol2loop._amplitudes.bound_process import BoundProcess
 
 from .settings import Settings
 
 Arguments = dict[str, Any]
 
 
-def resumed(wanted: Settings, stored: Settings, amplitude: Amplitude) -> Settings:
+def resumed(wanted: Settings, stored: Settings, bound: BoundProcess) -> Settings:
     """The wanted settings, with the stored ones wherever only a default differs."""
     now, begun = json.loads(json.dumps(wanted.amplitude)), stored.amplitude
     if "yukawa_scales" not in begun["parameters"]:
-        now = _agreed(begun, json.loads(json.dumps(_in_first_version(amplitude, now, begun))), now)
-    if amplitude._is_default_reduction and "reduction" in now.keys() & begun.keys():
+        now = _agreed(begun, json.loads(json.dumps(_in_first_version(bound, now, begun))), now)
+    if bound.numerics.is_default_reduction and "reduction" in now.keys() & begun.keys():
         now["reduction"] = begun["reduction"]
     return replace(wanted, amplitude=now)
 
 
-def _in_first_version(amplitude: Amplitude, now: Arguments, begun: Arguments) -> Arguments:
+def _in_first_version(bound: BoundProcess, now: Arguments, begun: Arguments) -> Arguments:
     """What version 0.1.0 stored for the same call. It added nothing to what was given, and had only pole masses."""
-    setup = amplitude._setup
+    setup = bound.setup
     given, correction = setup.given, setup.given_correction or correction_of(None, setup.process)
     parameters = given._given | {name: getattr(given, name) for name in ("alpha", "ew_scheme")}
     parameters |= {

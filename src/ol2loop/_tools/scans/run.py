@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ol2loop._amplitudes import arguments
-from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.amplitude import Amplitude, bound_of
+from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._amplitudes.low_energy import squared_energies
+from ol2loop._amplitudes.random_points import total_energy
 from ol2loop._base.arrays import Floats
 from ol2loop._base.checks import one_of, positive_number, whole_number
 from ol2loop._base.errors import InputError
@@ -63,36 +65,37 @@ def scan(
         raise InputError(f"a scan needs an ol2loop.Amplitude, not a {type(amplitude).__name__}")
     if whole_number("loops", loops) > 2:
         raise InputError(f"loops must be 0, 1 or 2, not {loops}")
-    arguments.check_size(amplitude._process, loops)
+    bound = bound_of(amplitude)
+    arguments.check_size(bound.process, loops)
     choices = ("quadruple",) if loops == 1 else ("double-double", "mpmath")
     if not isinstance(output, str | os.PathLike):
         raise InputError(f"output must be the path of a folder, not {output!r}")
     if loops < 2 and part != "irreducible":
         raise InputError("only two loops have parts")
-    given = None if np.isscalar(points) else np.array(amplitude._domain.as_points(points), ndmin=3)
+    given = None if np.isscalar(points) else np.array(bound.domain.as_points(points), ndmin=3)
     settings = Settings(
-        amplitude=arguments_of(amplitude._at(loops), loops),
+        amplitude=arguments_of(bound.at(loops), loops),
         points=_count(points if given is None else len(given)),
         seed=whole_number("the seed", seed),
-        sqrt_s=amplitude._energy(sqrt_s) if given is None else None,
+        sqrt_s=total_energy(bound, sqrt_s) if given is None else None,
         loops=int(loops),
         part=arguments.part_of(max(loops, 1), part),
         reference=one_of(f"the reference of {loops} loops", reference or choices[0], *choices),
         momenta=None if given is None else hashlib.sha256(given.tobytes()).hexdigest(),
-        **_limit(amplitude, soft, collinear, down_to, is_given=given is not None),
+        **_limit(bound, soft, collinear, down_to, is_given=given is not None),
     )
     cores, folder = _cores(workers, scheduler), Folder(output)
     if begun := folder.begun():
-        settings = resumed(settings, begun, amplitude)
+        settings = resumed(settings, begun, bound)
     else:
         s = (settings.sqrt_s or 0) ** 2 if given is None else np.fmin.reduce(squared_energies(given))
-        amplitude._check_energy(s, has_loops=loops > 0)
+        bound.check_energy(s, has_loops=loops > 0)
     folder.check(settings)
     measurer = Measurer(settings)
     if given is None:
-        settings.draw(settings.make_amplitude(), range(1))
-        if len(amplitude._process.outgoing) == 1 and settings.points > 1:
-            raise InputError(f"the phase space of {amplitude.process} is a single point, so a scan of it has one")
+        settings.draw(settings.bind(), range(1))
+        if len(bound.process.outgoing) == 1 and settings.points > 1:
+            raise InputError(f"the phase space of {bound.process} is a single point, so a scan of it has one")
     with runner(settings, measurer, cores, scheduler) as run, folder.opened(settings):
         _measure(settings, given, folder, run, progress)
         result = Scan(output)
@@ -145,17 +148,17 @@ def _cores(workers: int | None, scheduler: str | None) -> int:
     return int(workers)
 
 
-def _limit(amplitude: Amplitude, soft: Any, collinear: Any, down_to: float, *, is_given: bool) -> dict[str, Any]:
+def _limit(bound: BoundProcess, soft: Any, collinear: Any, down_to: float, *, is_given: bool) -> dict[str, Any]:
     if not 1e-12 <= positive_number("down_to", down_to) <= 0.1:
         raise InputError(f"down_to must be from 1e-12 to 0.1, not {down_to:g}")
     if soft is None and collinear is None:
         return {}
     if is_given or (soft is not None and collinear is not None):
         raise InputError("a scan has one kind of points: uniform, soft, collinear or given ones")
-    masses, incoming = amplitude._masses, len(amplitude._process.incoming)
+    masses, incoming = bound.masses, len(bound.process.incoming)
     legs = [soft] if collinear is None else list(np.ravel(collinear))
     if not all(isinstance(leg, Integral) and 0 <= int(leg) < len(masses) for leg in legs):
-        raise InputError(f"the limit names a leg that {amplitude.process} does not have")
+        raise InputError(f"the limit names a leg that {bound.process} does not have")
     first, last = int(min(legs, default=0)), int(max(legs, default=0))
     if collinear is None:
         if first < incoming or masses[first] or len(masses) - incoming < 3:

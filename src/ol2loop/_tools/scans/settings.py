@@ -1,13 +1,14 @@
 """All that decides the points of a scan and their errors."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from ol2loop._amplitudes.amplitude import Amplitude
+from ol2loop._amplitudes.amplitude import Amplitude, bound_of
+from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._amplitudes.defaults import Setup
 from ol2loop._amplitudes.domain import Peak
 from ol2loop._base.arrays import Floats
@@ -33,13 +34,9 @@ class _StoredSetup(Setup):
         return []
 
 
-class _StoredAmplitude(Amplitude):
-    _rule = _StoredSetup
-
-
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    amplitude: dict[str, Any]  # its arguments
+    amplitude: dict[str, Any]  # the arguments of `Amplitude`
     points: int
     seed: int
     sqrt_s: float | None
@@ -58,28 +55,29 @@ class Settings:
     def from_json(cls, text: str) -> Self:
         return cls(**json.loads(text))
 
-    def make_amplitude(self) -> Amplitude:
+    def bind(self) -> BoundProcess:
         parameters = Parameters.from_dict(self.amplitude["parameters"])
-        return _StoredAmplitude(**self.amplitude | {"parameters": parameters}, threads=1)
+        checked = bound_of(Amplitude(**self.amplitude | {"parameters": parameters}, threads=1))
+        given = {field.name: getattr(checked.setup, field.name) for field in fields(Setup)}
+        return BoundProcess(_StoredSetup(**given), checked.numerics)
 
     def chunks(self) -> list[range]:
         """The units of work, and of storage. None straddles two blocks."""
         size = _BLOCK if self.loops == 0 and self.reference != "mpmath" else 20
         return [range(first, min(first + size, self.points)) for first in range(0, self.points, size)]
 
-    def draw(self, amplitude: Amplitude, chunk: range) -> tuple[Floats, Floats]:
+    def draw(self, bound: BoundProcess, chunk: range) -> tuple[Floats, Floats]:
         """The points, which follow from the seed and their numbers alone; and how close each is to the limit."""
-        incoming = len(amplitude._process.incoming)
-        space = self.sqrt_s or 0.0, amplitude._masses[:incoming], amplitude._masses[incoming:]
+        space = self.sqrt_s or 0.0, *bound.sides
         if self.down_to is None:
             block, first = divmod(chunk.start, _BLOCK)
             points = uniform_points(first + len(chunk), *space, np.random.default_rng([self.seed, block]))
             return points[first:], np.full(len(chunk), np.nan)
-        points, distances = zip(*(self._near_limit(amplitude, space, index) for index in chunk), strict=True)  # type: ignore[assignment]
+        points, distances = zip(*(self._near_limit(bound, space, index) for index in chunk), strict=True)  # type: ignore[assignment]
         return np.array(points), np.array(distances)
 
     def _near_limit(
-        self, amplitude: Amplitude, space: tuple[float, list[float], list[float]], index: int
+        self, bound: BoundProcess, space: tuple[float, list[float], list[float]], index: int
     ) -> tuple[Floats, float]:
         generator = np.random.default_rng([self.seed, index])
         distance = _FARTHEST * ((self.down_to or 0) / _FARTHEST) ** generator.random()
@@ -89,18 +87,21 @@ class Settings:
                     point = collinear_point(*space, self.collinear, distance, generator)
                 else:
                     point = soft_point(*space, self.soft or 0, distance, generator)
-            if not (batch := amplitude._batch(point, "mark")).codes.any():
+            if not (batch := bound.batch(point, marks=True)).codes.any():
                 return batch.points[0], distance
-        raise InputError(f"{amplitude.process} has no room for this limit at sqrt_s = {space[0]:g} GeV")
+        raise InputError(f"{bound.process} has no room for this limit at sqrt_s = {space[0]:g} GeV")
 
 
-def arguments_of(amplitude: Amplitude, loops: int) -> dict[str, Any]:
-    names = "process", "order_ew", "correction", "loop_fermions", "exclude"
-    arguments = {name: getattr(amplitude, name) for name in names} | {"parameters": amplitude.parameters.as_dict()}
+def arguments_of(bound: BoundProcess, loops: int) -> dict[str, Any]:
+    """The arguments of `Amplitude` that a scan stores: all that is in use, whether or not it was given."""
+    arguments = {
+        "process": str(bound.process),
+        "order_ew": bound.order_ew,
+        "correction": bound.correction,
+        "loop_fermions": bound.setup.loop_fermions,
+        "exclude": bound.setup.excluded,
+        "parameters": bound.parameters.as_dict(),
+    }
     if loops == 1:
-        arguments |= {
-            "reduction": amplitude._reduction,
-            "scalars": amplitude._scalars,
-            "target_accuracy": amplitude._target,
-        }
+        arguments |= {name: getattr(bound.numerics, name) for name in ("reduction", "scalars", "target_accuracy")}
     return arguments

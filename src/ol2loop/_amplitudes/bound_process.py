@@ -1,0 +1,205 @@
+"""A process, bound to its parameters, plans, kernels and one-loop integrals."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ol2loop._base.arrays import Floats
+from ol2loop._base.errors import InputError
+from ol2loop._base.memo import memoised
+from ol2loop._base.threads import available_cores
+from ol2loop._interpreter.reference import Reference
+from ol2loop._kernels.evaluator import Evaluator
+from ol2loop._kernels.status import Status
+from ol2loop._model.parameters import Parameters
+from ol2loop._plan.request.electroweak_orders import check_electroweak
+from ol2loop._plan.request.request import Request, Weighting
+from ol2loop._plan.request.selection import Orders
+from ol2loop._terms.term import Term
+
+from .arguments import check_phase_space, check_size
+from .batch import Batch
+from .defaults import Setup, plain_correction
+from .domain import Domain
+from .engine import Engine
+from .low_energy import LOWEST_S, HighEnergyBatch, MissingMasses, missing_masses
+from .msbar_counterterms import CountertermPlans
+from .rescue import Couplings, Rescue
+
+
+@dataclass(frozen=True)
+class Numerics:
+    """The options of `Amplitude` that say how to compute, and not what."""
+
+    reduction: str
+    scalars: str
+    is_default_reduction: bool
+    target_accuracy: float | None
+    threads: int | None
+    """None stands for all cores."""
+
+
+class BoundProcess:
+    """What `Amplitude`, the tools, the hosts and the command compute with. Arguments are taken as checked; points not.
+
+    Each part is built when it is first needed. Nothing changes afterwards, so threads may share it.
+    """
+
+    def __init__(self, setup: Setup, numerics: Numerics) -> None:
+        self.setup, self.numerics, self.process = setup, numerics, setup.process
+        check_size(self.process, 0)
+        if 1 in (len(self.process.incoming), len(self.process.outgoing)):
+            check_phase_space(self.process, setup.massive)
+
+    @property
+    def parameters(self) -> Parameters:
+        return self.setup.parameters
+
+    @property
+    def correction(self) -> str:
+        return self.setup.correction
+
+    @property
+    def order_ew(self) -> int:
+        return self.setup.request.diagrams.order_ew
+
+    @property
+    def threads(self) -> int:
+        return self.numerics.threads or available_cores()
+
+    @cached_property
+    def is_loop_induced(self) -> bool:
+        return Orders(self.request(0)).is_loop_induced()
+
+    @cached_property
+    def masses(self) -> list[float]:
+        """The mass of each leg."""
+        return self.process.masses(self.setup.massive)
+
+    @property
+    def sides(self) -> tuple[list[float], list[float]]:
+        """The masses of the incoming legs, and those of the outgoing ones."""
+        return self.masses[: len(self.process.incoming)], self.masses[len(self.process.incoming) :]
+
+    @cached_property
+    def engine(self) -> Engine:
+        return Engine(self.setup.request, self.parameters)
+
+    @cached_property
+    def domain(self) -> Domain:
+        return Domain(self.process, self.masses, self.setup.peaks)
+
+    def as_given(self) -> dict[str, Any]:
+        """The arguments of `Amplitude` that were given, or that came from the environment."""
+        setup, numerics = self.setup, self.numerics
+        return {
+            "process": str(self.process),
+            "parameters": setup.given,
+            "order_ew": setup.given_order,
+            "correction": setup.given_correction,
+            "loop_fermions": setup.given_fermions,
+            "exclude": setup.excluded,
+            "reduction": numerics.reduction,
+            "scalars": numerics.scalars,
+            "target_accuracy": numerics.target_accuracy,
+            "threads": numerics.threads,
+        }
+
+    def with_setup(self, **changes: Any) -> "BoundProcess":
+        """The process as if these fields of its `Setup` had been given."""
+        return BoundProcess(replace(self.setup, **changes), self.numerics)
+
+    def at(self, loops: int) -> "BoundProcess":
+        """The process for so many loops. Electroweak loops end at one, so by default two are those of QCD or QED."""
+        is_plain = loops == 2 and self.setup.given_correction is None and self.correction == "EW"
+        return self._with_plain_correction if is_plain else self
+
+    @cached_property
+    def _with_plain_correction(self) -> "BoundProcess":
+        return self.with_setup(given=self.parameters, given_correction=plain_correction(self.process))
+
+    def request(self, loops: int, part: str = "irreducible") -> Request:
+        """The request for the squared Born, or for its interference with so many loops."""
+        check_size(self.process, loops)
+        return self.at(loops).engine.request(loops).with_diagrams(part=part)
+
+    def evaluator(self, request: Request, precision: str | int) -> Evaluator | Reference:
+        """`precision` is "double", "double-double", or a number of bits for mpmath."""
+        if isinstance(precision, int):
+            return Reference(self.engine.evaluator(request).plan, request, self.parameters, precision)
+        return (self.engine if precision == "double" else self.engine.precise()).evaluator(request)
+
+    @memoised
+    def rescue(self, weighting: Weighting) -> Rescue:
+        """The one-loop methods, for the interference with the Born or for the squared loop."""
+        check_size(self.process, 1)
+        numerics = self.numerics
+        return Rescue(self.engine, weighting, numerics.reduction, numerics.scalars, numerics.target_accuracy)
+
+    @cached_property
+    def counterterm_plans(self) -> CountertermPlans:
+        """The plans of the MS-bar counterterms that go with two loops."""
+        if (request := self.request(2, "all")).diagrams.is_electroweak:
+            check_electroweak(request, self.parameters)
+        Orders(request).check_correction()
+        return CountertermPlans(self.at(2).engine)
+
+    @memoised
+    def missing_masses(self, has_loops: bool) -> MissingMasses:
+        if len(self.process.incoming) == 1:  # a light particle's decay takes the masses that it needs
+            return MissingMasses("", "")
+        return missing_masses(self.setup, has_loops=has_loops)
+
+    def check_energy(self, s: float, *, has_loops: bool) -> None:
+        """Refuses a squared energy at which fermions cannot be massless by default."""
+        if 0 < s < LOWEST_S and (reason := self.missing_masses(has_loops).refusal):
+            raise InputError(reason)
+
+    def batch(
+        self, points: ArrayLike, *, marks: bool = False, threads: int | None = None, has_loops: bool = False
+    ) -> Batch:
+        """Checks and cleans a user's points. A bad one raises an error, unless the batch `marks` them."""
+        if reason := self.missing_masses(has_loops).refusal:
+            return HighEnergyBatch(reason, points, self.domain, marks=marks, threads=threads or self.threads)
+        return Batch(points, self.domain, marks=marks, threads=threads or self.threads)
+
+    def single(self, point: ArrayLike, method: str) -> Batch:
+        """The batch of one point, for a `method` that takes no more."""
+        if not (batch := self.batch(point, has_loops=True)).is_single:
+            shape = list(batch.points.shape)
+            raise InputError(f"{method} takes one point of shape {shape[1:]}, not {shape}")
+        return batch
+
+    def tree(
+        self, points: ArrayLike, precision: str | int = "double", *, marks: bool = False, couplings: Couplings = None
+    ) -> Any:
+        """The squared Born. `couplings` stand in for those of the parameters, in double precision."""
+        batch = self.batch(points, marks=marks, threads=None if precision == "double" else 1)
+        values = batch.tree_level(lambda clean: self.engine.born().trees(clean, couplings=couplings)[:, 0])
+        if precision != "double":  # the points on poles are known by now
+            values = batch.tree_level(lambda clean: self.evaluator(self.request(0), precision).trees(clean)[:, 0])
+        return batch.shaped(values)
+
+    def terms(
+        self, request: Request, point: ArrayLike, precision: str | int = "double"
+    ) -> tuple[Floats, Iterator[Term]]:
+        """The momenta as they are used, all taken as incoming, and the terms of the integrand."""
+        batch = self.single(point, "integrands")
+        evaluator, (clean,) = self.engine.evaluator(request), batch.points
+        in_double = evaluator.terms(clean, threads=self.threads)
+        terms = in_double if precision == "double" else self.evaluator(request, precision).terms(clean)
+
+        def finite_terms() -> Iterator[Term]:
+            try:
+                if precision != "double":  # mpmath would take a denominator that is all rounding at its word
+                    deque(in_double, maxlen=0)
+                yield from terms
+            except FloatingPointError:
+                raise InputError(batch.problem(0, Status.ON_A_POLE)) from None
+
+        return clean * np.array(self.process.inflow)[:, None], finite_terms()

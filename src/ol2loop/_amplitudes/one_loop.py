@@ -1,0 +1,50 @@
+"""Renormalised one-loop results for a user's points, each with its accuracy and, in words, its problem."""
+
+from dataclasses import fields
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ol2loop._base.threads import Tick, ignore
+from ol2loop._kernels.status import Status
+from ol2loop._plan.request.request import Weighting
+
+from .arguments import check_size
+from .bound_process import BoundProcess
+from .low_energy import LOWEST_S, squared_energies
+from .rescue import Couplings, Method, blank_noise
+from .results import LoopSquared, Virtual
+
+Result = TypeVar("Result", Virtual, LoopSquared)
+
+
+def one_loop(
+    kind: type[Result],
+    bound: BoundProcess,
+    points: ArrayLike,
+    *,
+    marks: bool = False,
+    couplings: Couplings = None,
+    progress: Tick = ignore,
+) -> Result:
+    check_size(bound.process, 1)
+    batch = bound.batch(points, marks=marks, has_loops=True)
+    rescue = bound.rescue(Weighting.BORN if kind is Virtual else Weighting.REAL)
+    results = batch.evaluated(partial(rescue.evaluate, couplings=couplings), progress)
+    blank_noise(results, batch.codes)
+    results["accuracy"][np.isnan(results["accuracy"])] = np.inf
+    labels = np.array([*(method.label for method in Method), ""], object)
+    texts = {
+        "method": labels[np.nan_to_num(results["method"], nan=-1).astype(int)],
+        "problem": np.full(len(results), "", object),
+    }
+    for index in np.flatnonzero(batch.codes).tolist():
+        was_tried = batch.codes[index] in (Status.INTEGRAL_FAILED, Status.IMPRECISE, Status.NO_DIGIT)
+        problem = batch.problem(index)
+        texts["problem"][index] = problem + rescue.shortfall() if was_tried else problem
+    if flag := bound.missing_masses(True).flag:
+        texts["problem"][(squared_energies(batch.points) < LOWEST_S) & (texts["problem"] == "")] = flag
+    names = [field.name for field in fields(kind)]
+    return kind(**{name: batch.shaped(texts[name] if name in texts else results[name].copy()) for name in names})
