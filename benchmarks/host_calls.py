@@ -21,7 +21,7 @@ LEGS = (21, -1, 0), (21, -1, 0), (6, 1, 172), (-6, 1, 172)  # code, status and m
 
 
 def kernel_address(amplitude: ol2loop.Amplitude) -> ctypes.c_void_p:
-    api, capsule = ctypes.pythonapi, ctypes.py_object(bound_of(amplitude).engine.kernels.__pyx_capi__["tree_terms"])
+    api, capsule = ctypes.pythonapi, ctypes.py_object(bound_of(amplitude).plans.kernels.__pyx_capi__["tree_terms"])
     api.PyCapsule_GetName.restype, api.PyCapsule_GetPointer.restype = ctypes.c_char_p, ctypes.c_void_p
     return ctypes.c_void_p(api.PyCapsule_GetPointer(capsule, api.PyCapsule_GetName(capsule)))
 
@@ -33,7 +33,7 @@ def calls(folder: Path) -> None:
     print("| Process | Kernel, µs | From Fortran, µs more | With a new α_s each time, µs more |\n|---|---:|---:|---:|")
     for process in ("Z -> u u~", "u u~ -> d d~", "g g -> t t~"):
         amplitude, number = ol2loop.Amplitude(process), library.ol_register_process(process.encode(), 1)
-        point, born = amplitude.random_points(1, seed=1)[0], bound_of(amplitude).engine.born()
+        point, born = amplitude.random_points(1, seed=1)[0], bound_of(amplitude).plans.born()
         arena = np.zeros(born.arena_size + 8)
         arena = arena[-arena.ctypes.data // 8 % 8 :]  # aligned as the library's is
         runs = [(loops.run_host, number, len(point), point.ctypes, CALLS, sets) for sets in (0, 1)]

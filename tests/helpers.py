@@ -40,7 +40,7 @@ def point_of(amplitude, seed=1):
 
 
 def request_of(amplitude, loops, part="irreducible", **output):
-    return bound_of(amplitude).engine.request(loops).with_diagrams(part=part).with_output(**output)
+    return bound_of(amplitude).plans.request(loops).with_diagrams(part=part).with_output(**output)
 
 
 def evaluator_of(amplitude, loops, build=builds.CHOSEN, *, is_precise=False, **changes):

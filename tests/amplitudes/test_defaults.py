@@ -166,7 +166,7 @@ def test_a_point_on_the_peak_of_a_leg_is_refused_and_never_drawn(process, legs, 
 
 @pytest.mark.parametrize("process", ["g g -> t t~ g", "u d~ -> W+ a", "e- e+ -> Z H", "W+ -> e+ ve a"])
 def test_a_leg_that_radiates_is_no_peak(process):
-    assert bound_of(Amplitude(process)).setup.peaks == []
+    assert bound_of(Amplitude(process)).definition.peaks == []
 
 
 @pytest.mark.parametrize(("process", "code", "colours"), [("H -> b b~", 5, 3), ("H -> ta- ta+", 15, 1)])

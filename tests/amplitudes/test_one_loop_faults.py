@@ -112,7 +112,7 @@ def test_threads_get_the_bits_of_a_serial_run(integrals):
 def test_c_callers_change_the_couplings_and_mu_without_python(integrals):
     planned = Amplitude("u u~ -> t t~ a", **integrals)
     kernel = bound_of(planned).rescue(Weighting.BORN).chain(3)
-    capsule = bound_of(planned).engine.kernels.__pyx_capi__["rescued"]
+    capsule = bound_of(planned).plans.kernels.__pyx_capi__["rescued"]
     name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))(capsule)
     pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
         ("PyCapsule_GetPointer", ctypes.pythonapi)

@@ -6,7 +6,7 @@ from helpers import METRIC, WEAK, each_way_to_integrate, lorentz_matrix, point_o
 
 from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
-from ol2loop._amplitudes.engine import Engine
+from ol2loop._amplitudes.bound_plans import BoundPlans
 from ol2loop._amplitudes.rescue import Rescue
 from ol2loop._plan.request.request import Weighting
 
@@ -75,9 +75,9 @@ def test_on_the_fly_reduction_equals_colliers_tensors(process, parameters, optio
 )
 def test_ward_identity_of_the_renormalised_amplitude(process, options):
     amplitude = Amplitude(process, **options)
-    points, physical = amplitude.random_points(1, seed=4), bound_of(amplitude).engine.request(1)
+    points, physical = amplitude.random_points(1, seed=4), bound_of(amplitude).plans.request(1)
     for leg in bound_of(amplitude).process.emitters:
-        engine = Engine(physical.with_output(given_leg=leg), amplitude.parameters)
+        engine = BoundPlans(physical.with_output(given_leg=leg), amplitude.parameters)
         (found,), _ = Rescue(engine, Weighting.REAL, "collier", "collier", None).evaluate(points)
         assert (
             max(abs(found[name]) for name in ("finite", "ir1", "ir2", "ir3", "ir4"))

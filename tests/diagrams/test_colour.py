@@ -44,6 +44,6 @@ def test_fierz_identity_gives_the_casimir():
 
 @pytest.mark.parametrize("gluons", [4, 5, 6])
 def test_jacobi_identities_leave_the_del_duca_dixon_maltoni_basis(gluons):
-    request = bound_of(Amplitude("g g ->" + " g" * (gluons - 2))).engine.request(0)
+    request = bound_of(Amplitude("g g ->" + " g" * (gluons - 2))).plans.request(0)
     (born,) = Selection(request).forest.amplitudes()
     assert len(Library(request).junction(born, ()).colour) == factorial(gluons - 2)

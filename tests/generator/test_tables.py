@@ -152,7 +152,7 @@ def test_one_loop_rational_terms_equal_those_of_virtual():
 
 
 def test_every_vertex_that_counts_as_covered_is_in_the_table_or_has_no_counterterm():
-    coverage, derivation = _Coverage(bound_of(Amplitude("g g -> g g")).engine.request(2)), Derivation("QCD")
+    coverage, derivation = _Coverage(bound_of(Amplitude("g g -> g g")).plans.request(2)), Derivation("QCD")
     for legs in (legs for n in (2, 3, 4) for legs in combinations_with_replacement((21, 22, 25), n)):
         vertex = " ".join(map(name_of, legs))
         if not coverage._lack({6, 21}, legs, is_two_loop=True) and vertex not in table()["QCD"]:

@@ -96,7 +96,7 @@ def test_two_loop_integrands_at_given_loop_momenta_agree_in_every_precision(proc
     amplitude = Amplitude(process, Parameters(**parameters), **options)
     point, request = (
         point_of(amplitude),
-        bound_of(amplitude).engine.request(2).with_diagrams(part="all").with_output(at_loop_momenta=True),
+        bound_of(amplitude).plans.request(2).with_diagrams(part="all").with_output(at_loop_momenta=True),
     )
     compiled, quadruple, exact = (
         bound_of(amplitude).evaluator(request, each).values(point[None], LOOP_MOMENTA, SHIFTS)

@@ -32,7 +32,7 @@ def test_every_build_that_runs_here_agrees_with_the_others(process, build):
 
 @pytest.mark.parametrize("build", builds.RUNNABLE)
 def test_a_setting_forces_the_build(build):
-    program = "import ol2loop; print(ol2loop.Amplitude('g g -> g g')._bound.engine.kernels.__name__)"
+    program = "import ol2loop; print(ol2loop.Amplitude('g g -> g g')._bound.plans.kernels.__name__)"
     environment = os.environ | {"OL2LOOP_KERNELS": build}
     printed = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True).stdout
     assert printed == f"ol2loop._kernels.{build}\n"

@@ -103,7 +103,7 @@ def test_another_alpha_does_not_inherit_the_scheme_of_the_card(card):
 
 def test_an_automatic_width_counts_as_not_given(printed):
     path = DATA / "auto-width.dat"
-    assert bound_of(Amplitude("g g -> t W- b~", Parameters.from_card(path))).setup.peaks
+    assert bound_of(Amplitude("g g -> t W- b~", Parameters.from_card(path))).definition.peaks
     assert Amplitude("g g -> W+ W- b b~", Parameters.from_card(path)).parameters.widths[6] == 1.42
     assert "widths: t 1.5, Z 2.44;" in printed(f"eval 'u u~ -> d d~' --loops 0 --card {path} --width t=1.5")
 

@@ -27,7 +27,7 @@ LIMITS = {  # by process and loops: multiply-adds, and instructions
 
 @pytest.mark.parametrize(("process", "loops"), LIMITS)
 def test_the_operations_of_a_plan_do_not_grow(process, loops):
-    plan = plan_for(bound_of(Amplitude(process)).engine.request(loops))
+    plan = plan_for(bound_of(Amplitude(process)).plans.request(loops))
     operations, instructions = LIMITS[process, loops]
     assert plan.operations <= operations
     assert len(plan.code) <= instructions

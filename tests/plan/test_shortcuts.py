@@ -40,7 +40,7 @@ def assert_same_integrand(short, plain, point):
 )
 def test_furry_pairs_and_half_traces_leave_the_integrand_as_it_is(process, loops):
     amplitude = Amplitude(process)
-    request = bound_of(amplitude).engine.request(loops)
+    request = bound_of(amplitude).plans.request(loops)
     short, plain = both_ways(amplitude, request, closed_loops.ClosedLoops, "simplified", lambda _, given: given)
     assert short.plan.step_operations < plain.plan.step_operations
     assert_same_integrand(short, plain, point_of(amplitude))
@@ -58,7 +58,7 @@ def test_furry_pairs_and_half_traces_leave_the_integrand_as_it_is(process, loops
 def test_one_spin_of_a_massive_fermion_stands_for_both(process, options, loops):
     amplitude = Amplitude(process, **options)
     short, plain = both_ways(
-        amplitude, bound_of(amplitude).engine.request(loops), legs, "_is_vector_like", lambda _: False
+        amplitude, bound_of(amplitude).plans.request(loops), legs, "_is_vector_like", lambda _: False
     )
     assert short.plan.operations < plain.plan.operations
     assert_same_integrand(short, plain, point_of(amplitude))
@@ -66,7 +66,7 @@ def test_one_spin_of_a_massive_fermion_stands_for_both(process, options, loops):
 
 def test_a_second_chain_in_the_bridge_equals_one_that_is_attached_last():
     amplitude = Amplitude("u u~ -> g g")
-    request, is_last = bound_of(amplitude).engine.request(2), lambda diagram: bool(diagram.chains[1].segments)
+    request, is_last = bound_of(amplitude).plans.request(2), lambda diagram: bool(diagram.chains[1].segments)
     short, plain = both_ways(amplitude, request, routes, "_has_last_chain", is_last)
     assert short.plan.step_operations < plain.plan.step_operations
     assert_same_integrand(short, plain, point_of(amplitude))

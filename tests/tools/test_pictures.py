@@ -19,7 +19,7 @@ from ol2loop._tools.pictures.svg import Section, sheet
 )
 def test_drawn_diagrams_are_those_of_the_plan_and_conserve_charge(process, correction, loops, part):
     amplitude = Amplitude(process, correction=correction)
-    graphs = diagram_section("", bound_of(amplitude).engine.request(loops).with_diagrams(part=part), 10**4).graphs
+    graphs = diagram_section("", bound_of(amplitude).plans.request(loops).with_diagrams(part=part), 10**4).graphs
     assert sum(graph.flavours for graph in graphs) == evaluator_of(amplitude, loops, part=part).plan.diagrams
     legs = len(bound_of(amplitude).masses)
     for graph in graphs:

@@ -21,7 +21,7 @@ from ol2loop._terms.term import Term
 
 from . import arguments
 from .bound_process import BoundProcess, Numerics
-from .defaults import Setup
+from .defaults import ProcessDefinition
 from .one_loop import one_loop
 from .random_points import random_points
 from .results import Counterterms, IOperator, LegFactor, LoopSquared, Virtual
@@ -64,7 +64,7 @@ class Amplitude:
         threads: int | None = None,
     ) -> None:
         parameters, legs = arguments.parameters_of(parameters), Process.parse(process)
-        setup = Setup(
+        definition = ProcessDefinition(
             legs,
             parameters,
             None if order_ew is None else whole_number("order_ew", order_ew),
@@ -78,7 +78,7 @@ class Amplitude:
             threads=arguments.threads_of(threads),
             target_accuracy=arguments.target_of(target_accuracy),
         )
-        self._bound = BoundProcess(setup, numerics)
+        self._bound = BoundProcess(definition, numerics)
 
     @property
     def process(self) -> str:
@@ -100,11 +100,11 @@ class Amplitude:
 
     @property
     def loop_fermions(self) -> tuple[int, ...]:
-        return self._bound.setup.loop_fermions
+        return self._bound.definition.loop_fermions
 
     @property
     def exclude(self) -> tuple[int, ...]:
-        return self._bound.setup.excluded
+        return self._bound.definition.excluded
 
     @property
     def threads(self) -> int:
@@ -149,26 +149,26 @@ class Amplitude:
     def i_operator(self, points: ArrayLike, *, on_error: str = "raise") -> IOperator:
         """The integrated dipoles of Catani, Dittmaier, Seymour and Trócsányi, for the amplitude's correction."""
         batch = self._bound.batch(points, marks=arguments.marks(on_error), has_loops=True)
-        finite, ir1, ir2 = map(batch.shaped, batch.tree_level(self._bound.engine.i_operator).T)
+        finite, ir1, ir2 = map(batch.shaped, batch.tree_level(self._bound.plans.i_operator).T)
         return IOperator(finite=finite, ir1=ir1, ir2=ir2)
 
     def colour_correlations(self, points: ArrayLike, *, on_error: str = "raise") -> Floats:
         """[legs, legs]: <M0| T_i·T_j |M0>, averaged as `tree` is."""
-        return self._matrices(lambda clean: self._bound.engine.colour_correlations(clean), points, on_error)
+        return self._matrices(lambda clean: self._bound.plans.colour_correlations(clean), points, on_error)
 
     def charge_correlations(self, points: ArrayLike, *, on_error: str = "raise") -> Floats:
         """[legs, legs]: Q_i Q_j × `tree`, with all legs taken as incoming."""
-        return self._matrices(lambda clean: self._bound.engine.charge_correlations(clean), points, on_error)
+        return self._matrices(lambda clean: self._bound.plans.charge_correlations(clean), points, on_error)
 
     def spin_correlations(self, points: ArrayLike, emitter: int, *, on_error: str = "raise") -> Floats:
         """[4, 4]: B^μν for a gluon or photon, counted from 0. -g_μν B^μν is `tree`, and B^0ν = 0."""
         leg = self._emitter(emitter)
-        return self._matrices(lambda clean: self._bound.engine.spin_correlations(clean, leg), points, on_error)
+        return self._matrices(lambda clean: self._bound.plans.spin_correlations(clean, leg), points, on_error)
 
     def spin_colour_correlations(self, points: ArrayLike, emitter: int, *, on_error: str = "raise") -> Floats:
         """[legs, 4, 4]: B^μν with T_emitter·T_j, for each leg j."""
         leg = self._emitter(emitter)
-        return self._matrices(lambda clean: self._bound.engine.spin_colour_correlations(clean, leg), points, on_error)
+        return self._matrices(lambda clean: self._bound.plans.spin_colour_correlations(clean, leg), points, on_error)
 
     def integrands(
         self, point: ArrayLike, loops: int = 2, part: str = "irreducible", *, precision: str | int = "double"
@@ -197,7 +197,7 @@ class Amplitude:
     def families(self, loops: int = 2, part: str = "irreducible") -> Families:
         """The integral families that hold the terms of `integrands`."""
         request = self._request(loops, part)
-        return Families(request, self._bound.engine.evaluator(request).plan, partial(self._bound.terms, request))
+        return Families(request, self._bound.plans.evaluator(request).plan, partial(self._bound.terms, request))
 
     def __repr__(self) -> str:
         return f"<Amplitude {self.process}>"

@@ -11,22 +11,22 @@ from ol2loop._base.errors import InputError
 from ol2loop._base.threads import Tick, ignore, in_pieces
 from ol2loop._kernels.status import Status
 
-from .domain import Domain
+from .point_checker import PointChecker
 
 Codes = NDArray[np.int32]
 
 
 class Batch:
-    def __init__(self, points: ArrayLike, domain: Domain, *, marks: bool = False, threads: int = 1) -> None:
+    def __init__(self, points: ArrayLike, checker: PointChecker, *, marks: bool = False, threads: int = 1) -> None:
         """Unless it `marks` them, a bad point raises an error that names it."""
-        given = domain.as_points(points)
+        given = checker.as_points(points)
         self.is_single = given.ndim == 2
         self._given = self.points = given[None].copy() if self.is_single else given  # terms are built later
-        self._domain, self._marks, self._threads = domain, marks, threads
+        self._checker, self._marks, self._threads = checker, marks, threads
         self.codes = np.zeros(len(self.points), np.int32)
-        if not domain.shells.are_clean(self.points):  # a copy costs as much as a small tree
+        if not checker.shells.are_clean(self.points):  # a copy costs as much as a small tree
             self.points = self._given.copy()
-            domain.shells.clean(self.points, self.codes)
+            checker.shells.clean(self.points, self.codes)
             self._refuse()
 
     def evaluated(self, compute: Callable[[Floats, Tick], tuple[Array, Codes]], progress: Tick = ignore) -> Array:
@@ -58,7 +58,7 @@ class Batch:
         return values if not self.is_single else values[0] if values.ndim > 1 else values.item()
 
     def problem(self, index: int, code: int | None = None) -> str:
-        return self._domain.describe(self.codes[index] if code is None else code, self._given[index])
+        return self._checker.describe(self.codes[index] if code is None else code, self._given[index])
 
     def _refuse(self) -> None:
         """A loop that fails is no fault of the input."""

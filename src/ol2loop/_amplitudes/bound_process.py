@@ -24,11 +24,11 @@ from ol2loop._terms.term import Term
 
 from .arguments import check_phase_space, check_size
 from .batch import Batch
-from .defaults import Setup, plain_correction
-from .domain import Domain
-from .engine import Engine
+from .bound_plans import BoundPlans
+from .defaults import ProcessDefinition, plain_correction
 from .low_energy import LOWEST_S, HighEnergyBatch, MissingMasses, missing_masses
 from .msbar_counterterms import CountertermPlans
+from .point_checker import PointChecker
 from .rescue import Couplings, Rescue
 
 
@@ -50,23 +50,23 @@ class BoundProcess:
     Each part is built when it is first needed. Nothing changes afterwards, so threads may share it.
     """
 
-    def __init__(self, setup: Setup, numerics: Numerics) -> None:
-        self.setup, self.numerics, self.process = setup, numerics, setup.process
+    def __init__(self, definition: ProcessDefinition, numerics: Numerics) -> None:
+        self.definition, self.numerics, self.process = definition, numerics, definition.process
         check_size(self.process, 0)
         if 1 in (len(self.process.incoming), len(self.process.outgoing)):
-            check_phase_space(self.process, setup.massive)
+            check_phase_space(self.process, definition.massive)
 
     @property
     def parameters(self) -> Parameters:
-        return self.setup.parameters
+        return self.definition.parameters
 
     @property
     def correction(self) -> str:
-        return self.setup.correction
+        return self.definition.correction
 
     @property
     def order_ew(self) -> int:
-        return self.setup.request.diagrams.order_ew
+        return self.definition.request.diagrams.order_ew
 
     @property
     def threads(self) -> int:
@@ -79,7 +79,7 @@ class BoundProcess:
     @cached_property
     def masses(self) -> list[float]:
         """The mass of each leg."""
-        return self.process.masses(self.setup.massive)
+        return self.process.masses(self.definition.massive)
 
     @property
     def sides(self) -> tuple[list[float], list[float]]:
@@ -87,59 +87,59 @@ class BoundProcess:
         return self.masses[: len(self.process.incoming)], self.masses[len(self.process.incoming) :]
 
     @cached_property
-    def engine(self) -> Engine:
-        return Engine(self.setup.request, self.parameters)
+    def plans(self) -> BoundPlans:
+        return BoundPlans(self.definition.request, self.parameters)
 
     @cached_property
-    def domain(self) -> Domain:
-        return Domain(self.process, self.masses, self.setup.peaks)
+    def point_checker(self) -> PointChecker:
+        return PointChecker(self.process, self.masses, self.definition.peaks)
 
     def as_given(self) -> dict[str, Any]:
         """The arguments of `Amplitude` that were given, or that came from the environment."""
-        setup, numerics = self.setup, self.numerics
+        definition, numerics = self.definition, self.numerics
         return {
             "process": str(self.process),
-            "parameters": setup.given,
-            "order_ew": setup.given_order,
-            "correction": setup.given_correction,
-            "loop_fermions": setup.given_fermions,
-            "exclude": setup.excluded,
+            "parameters": definition.given,
+            "order_ew": definition.given_order,
+            "correction": definition.given_correction,
+            "loop_fermions": definition.given_fermions,
+            "exclude": definition.excluded,
             "reduction": numerics.reduction,
             "scalars": numerics.scalars,
             "target_accuracy": numerics.target_accuracy,
             "threads": numerics.threads,
         }
 
-    def with_setup(self, **changes: Any) -> "BoundProcess":
-        """The process as if these fields of its `Setup` had been given."""
-        return BoundProcess(replace(self.setup, **changes), self.numerics)
+    def redefined(self, **changes: Any) -> "BoundProcess":
+        """The process as if these fields of its `ProcessDefinition` had been given."""
+        return BoundProcess(replace(self.definition, **changes), self.numerics)
 
     def at(self, loops: int) -> "BoundProcess":
         """The process for so many loops. Electroweak loops end at one, so by default two are those of QCD or QED."""
-        is_plain = loops == 2 and self.setup.given_correction is None and self.correction == "EW"
+        is_plain = loops == 2 and self.definition.given_correction is None and self.correction == "EW"
         return self._with_plain_correction if is_plain else self
 
     @cached_property
     def _with_plain_correction(self) -> "BoundProcess":
-        return self.with_setup(given=self.parameters, given_correction=plain_correction(self.process))
+        return self.redefined(given=self.parameters, given_correction=plain_correction(self.process))
 
     def request(self, loops: int, part: str = "irreducible") -> Request:
         """The request for the squared Born, or for its interference with so many loops."""
         check_size(self.process, loops)
-        return self.at(loops).engine.request(loops).with_diagrams(part=part)
+        return self.at(loops).plans.request(loops).with_diagrams(part=part)
 
     def evaluator(self, request: Request, precision: str | int) -> Evaluator | Reference:
         """`precision` is "double", "double-double", or a number of bits for mpmath."""
         if isinstance(precision, int):
-            return Reference(self.engine.evaluator(request).plan, request, self.parameters, precision)
-        return (self.engine if precision == "double" else self.engine.precise()).evaluator(request)
+            return Reference(self.plans.evaluator(request).plan, request, self.parameters, precision)
+        return (self.plans if precision == "double" else self.plans.precise()).evaluator(request)
 
     @memoised
     def rescue(self, weighting: Weighting) -> Rescue:
         """The one-loop methods, for the interference with the Born or for the squared loop."""
         check_size(self.process, 1)
         numerics = self.numerics
-        return Rescue(self.engine, weighting, numerics.reduction, numerics.scalars, numerics.target_accuracy)
+        return Rescue(self.plans, weighting, numerics.reduction, numerics.scalars, numerics.target_accuracy)
 
     @cached_property
     def counterterm_plans(self) -> CountertermPlans:
@@ -147,13 +147,13 @@ class BoundProcess:
         if (request := self.request(2, "all")).diagrams.is_electroweak:
             check_electroweak(request, self.parameters)
         Orders(request).check_correction()
-        return CountertermPlans(self.at(2).engine)
+        return CountertermPlans(self.at(2).plans)
 
     @memoised
     def missing_masses(self, has_loops: bool) -> MissingMasses:
         if len(self.process.incoming) == 1:  # a light particle's decay takes the masses that it needs
             return MissingMasses("", "")
-        return missing_masses(self.setup, has_loops=has_loops)
+        return missing_masses(self.definition, has_loops=has_loops)
 
     def check_energy(self, s: float, *, has_loops: bool) -> None:
         """Refuses a squared energy at which fermions cannot be massless by default."""
@@ -165,8 +165,8 @@ class BoundProcess:
     ) -> Batch:
         """Checks and cleans a user's points. A bad one raises an error, unless the batch `marks` them."""
         if reason := self.missing_masses(has_loops).refusal:
-            return HighEnergyBatch(reason, points, self.domain, marks=marks, threads=threads or self.threads)
-        return Batch(points, self.domain, marks=marks, threads=threads or self.threads)
+            return HighEnergyBatch(reason, points, self.point_checker, marks=marks, threads=threads or self.threads)
+        return Batch(points, self.point_checker, marks=marks, threads=threads or self.threads)
 
     def single(self, point: ArrayLike, method: str) -> Batch:
         """The batch of one point, for a `method` that takes no more."""
@@ -180,7 +180,7 @@ class BoundProcess:
     ) -> Any:
         """The squared Born. `couplings` stand in for those of the parameters, in double precision."""
         batch = self.batch(points, marks=marks, threads=None if precision == "double" else 1)
-        values = batch.tree_level(lambda clean: self.engine.born().trees(clean, couplings=couplings)[:, 0])
+        values = batch.tree_level(lambda clean: self.plans.born().trees(clean, couplings=couplings)[:, 0])
         if precision != "double":  # the points on poles are known by now
             values = batch.tree_level(lambda clean: self.evaluator(self.request(0), precision).trees(clean)[:, 0])
         return batch.shaped(values)
@@ -190,7 +190,7 @@ class BoundProcess:
     ) -> tuple[Floats, Iterator[Term]]:
         """The momenta as they are used, all taken as incoming, and the terms of the integrand."""
         batch = self.single(point, "integrands")
-        evaluator, (clean,) = self.engine.evaluator(request), batch.points
+        evaluator, (clean,) = self.plans.evaluator(request), batch.points
         in_double = evaluator.terms(clean, threads=self.threads)
         terms = in_double if precision == "double" else self.evaluator(request, precision).terms(clean)
 

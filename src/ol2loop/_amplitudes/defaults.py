@@ -27,7 +27,7 @@ from ol2loop._plan.request.request import Diagrams, Request, Theory
 from ol2loop._plan.request.resonances import Resonance, propagators, resonances
 from ol2loop._plan.request.selection import Orders
 
-from .domain import Peak
+from .point_checker import Peak
 
 LOW_ENERGY = 1.0
 """GeV. Below it, no fermion is light enough to be massless by default."""
@@ -41,7 +41,7 @@ def plain_correction(process: Process) -> str:
 
 
 @dataclass(frozen=True)
-class Setup:
+class ProcessDefinition:
     """A process with what was given, where None is not given. The rest is found when it is first needed, and only
     `request` raises for a process that does not exist."""
 

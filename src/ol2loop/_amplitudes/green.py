@@ -29,7 +29,7 @@ from ol2loop._terms.contraction import Integrals, contract
 from ol2loop._terms.term import Term
 
 from . import arguments
-from .engine import Engine
+from .bound_plans import BoundPlans
 from .msbar_counterterms import CountertermPlans, off_poles, tree_value
 from .results import CAVEAT, Counterterms, Laurent
 
@@ -78,7 +78,7 @@ class GreenFunction:
         kind = Kind.CONNECTED if connected else Kind.PROPER
         theory = Theory(Spectrum.of(self._parameters), excluded, fermions)
         diagrams = Diagrams(process, order, loops=1, correction=correction, kind=kind)
-        self._engine = Engine(Request(theory, diagrams, Output(Weighting.HELICITY)), self._parameters)
+        self._engine = BoundPlans(Request(theory, diagrams, Output(Weighting.HELICITY)), self._parameters)
         self._plans, self._threads = CountertermPlans(self._engine), arguments.threads_of(None) or available_cores()
         self._options: dict[str, Any] = {"correction": correction, "loop_fermions": fermions, "connected": connected}
         self._flows = trace_basis(process.fields)

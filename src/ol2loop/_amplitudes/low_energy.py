@@ -12,7 +12,7 @@ from ol2loop._model.particles import CHARGED_LEPTONS, QUARKS, name_of, particle
 from ol2loop._plan.request.selection import Orders
 
 from .batch import Batch
-from .defaults import LOW_ENERGY, Setup
+from .defaults import LOW_ENERGY, ProcessDefinition
 
 LOWEST_S = LOW_ENERGY**2 * (1 - 1e-9)  # rounding does not take a point below it
 _SIGNS = METRIC.diagonal().astype(float)
@@ -25,26 +25,26 @@ class MissingMasses(NamedTuple):
     flag: str
 
 
-def missing_masses(setup: Setup, *, has_loops: bool) -> MissingMasses:
+def missing_masses(definition: ProcessDefinition, *, has_loops: bool) -> MissingMasses:
     """Quarks count where their loops are the leading order of a colourless process. In a correction they stand for
     hadrons, which no quark mass describes at such energies. There, beside a massive electron, the loops of a massless μ
     or τ change the result by about a per cent, which is flagged.
     """
-    fields = setup.process.fields
+    fields = definition.process.fields
     needed, wanted = {abs(field) for field in fields} & {*CHARGED_LEPTONS}, set[int]()
     if has_loops:
-        request = setup.request
+        request = definition.request
         is_colourless, is_induced = all(particle(f).colours == 1 for f in fields), Orders(request).is_loop_induced()
         quarks = QUARKS if is_colourless and is_induced else ()
         has_leptons = is_colourless or request.diagrams.is_electroweak or request.diagrams.correction == "QED"
         wanted = {*request.theory.loop_fermions} & {*quarks, *(CHARGED_LEPTONS if has_leptons else ())}
-        if is_induced or not setup.massive.masses[CHARGED_LEPTONS[0]]:
+        if is_induced or not definition.massive.masses[CHARGED_LEPTONS[0]]:
             needed |= wanted
-    return MissingMasses(_reason(setup, needed), _reason(setup, wanted))
+    return MissingMasses(_reason(definition, needed), _reason(definition, wanted))
 
 
-def _reason(setup: Setup, codes: set[int]) -> str:
-    names = [name_of(code).rstrip("-") for code in sorted(codes) if not setup.massive._is_given("masses", code)]
+def _reason(definition: ProcessDefinition, codes: set[int]) -> str:
+    names = [name_of(code).rstrip("-") for code in sorted(codes) if not definition.massive._is_given("masses", code)]
     if not names:
         return ""
     advice = "use Parameters.measured() or --measured, which also fits α to the process; or give each a mass, even 0"

@@ -13,15 +13,15 @@ from ol2loop._model.particles import name_of
 from ol2loop._renormalisation.msbar import ONE_LOOP, TWICE, TWO_LOOPS, WITH_QTILDE2, Insertions, field_constant
 from ol2loop._terms.term import Term
 
-from .engine import Engine
+from .bound_plans import BoundPlans
 from .results import Counterterms, Laurent, LegFactor
 
 
 class CountertermPlans:
     """Binds the plans with insertions. That of a tree serves all powers of ε: each is switched on in its own run."""
 
-    def __init__(self, engine: Engine) -> None:
-        self._engine, parameters = engine, engine.parameters
+    def __init__(self, plans: BoundPlans) -> None:
+        self._plans, parameters = plans, plans.parameters
         if not parameters.complex_mass_scheme and any(parameters.widths[code] for code in parameters.yukawas):
             raise InputError(
                 "a fermion with a fixed width has no counterterms: use the complex_mass_scheme, or no width"
@@ -47,7 +47,7 @@ class CountertermPlans:
         return {-pole: self._tree(1, ONE_LOOP, (pole,), point, weights) for pole in (1, 0)}
 
     def leg_factors(self) -> tuple[LegFactor, ...]:
-        request, parameters = self._engine.request(2), self._engine.parameters
+        request, parameters = self._plans.request(2), self._plans.parameters
         group = request.diagrams.group
         unit = parameters.alpha / (4 * pi) if group.order else parameters.alpha_s / (8 * pi)
         flavours = [code for code in request.theory.loop_fermions if group.casimir(code)]
@@ -76,9 +76,9 @@ class CountertermPlans:
 
     @memoised
     def _evaluator(self, loops: int, insertions: Insertions, poles: tuple[int, ...]) -> Evaluator:
-        request = self._engine.request(loops).with_diagrams(insertions=insertions)
+        request = self._plans.request(loops).with_diagrams(insertions=insertions)
         return Evaluator(
-            self._engine.evaluator(request).plan, request, self._engine.parameters, self._engine.kernels, poles
+            self._plans.evaluator(request).plan, request, self._plans.parameters, self._plans.kernels, poles
         )
 
 

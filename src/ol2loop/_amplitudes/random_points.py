@@ -28,9 +28,9 @@ def random_points(bound: BoundProcess, count: int, sqrt_s: float, seed: int | No
     bound.check_energy(energy**2, has_loops=False)
     while True:
         points = uniform_points(draws, energy, *bound.sides, np.random.default_rng(seeds))
-        if not bound.setup.peaks:
+        if not bound.definition.peaks:
             return points
-        points = points.compress(Batch(points, bound.domain, marks=True).codes % LEG != Status.ON_A_PEAK, axis=0)
+        points = points.compress(Batch(points, bound.point_checker, marks=True).codes % LEG != Status.ON_A_PEAK, axis=0)
         if len(points) >= count:
             return points[:count]
         if draws > _MOST_DRAWS * (len(points) + 1):

@@ -20,7 +20,7 @@ from ol2loop._plan.request.request import Weighting
 from ol2loop._plan.request.selection import Orders
 from ol2loop._renormalisation.constants import GROUPS
 
-from .engine import Engine
+from .bound_plans import BoundPlans
 
 RESULT = np.dtype([(name, float) for name in baseline.RESULT_FIELDS])
 Results = NDArray[Any]  # of RESULT
@@ -78,10 +78,10 @@ class Rescue:
     """The later methods are planned only once a point needs them."""
 
     def __init__(
-        self, engine: Engine, weighting: Weighting, reduction: str, scalars: str, target: float | None
+        self, plans: BoundPlans, weighting: Weighting, reduction: str, scalars: str, target: float | None
     ) -> None:
-        Orders(engine.request(1)).check_correction()
-        self._engine, self._weighting, self.target = engine, weighting, target
+        Orders(plans.request(1)).check_correction()
+        self._plans, self._weighting, self.target = plans, weighting, target
         self._stages = stages_of(reduction, scalars)
         self._missing: dict[Method, str] = {}
         self._has_all_methods = False
@@ -108,7 +108,7 @@ class Rescue:
     ) -> tuple[Results, Codes]:
         results, codes = np.zeros(len(points), RESULT), np.zeros(len(points), np.int32)
         rows = results.view(float).reshape(len(points), len(baseline.RESULT_FIELDS))
-        couplings = couplings or self._engine.parameters._couplings
+        couplings = couplings or self._plans.parameters._couplings
         kernel.evaluate(couplings, points, aligned_zeros(kernel.workspace), rows, codes, tick)
         return results, codes
 
@@ -140,23 +140,23 @@ class Rescue:
         integrals = entry_points(library)
         with suppress(Error):  # delicate scalar integrals come from there, if it is installed
             entry_points(PRECISE)
-        engine = self._engine.precise() if method is Method.QUADRUPLE else self._engine
-        request = engine.request(1).with_output(weighting=self._weighting, on_the_fly=method is Method.ON_THE_FLY)
-        loops = engine.evaluator(request)
+        plans = self._plans.precise() if method is Method.QUADRUPLE else self._plans
+        request = plans.request(1).with_output(weighting=self._weighting, on_the_fly=method is Method.ON_THE_FLY)
+        loops = plans.evaluator(request)
         if not len(loops.plan.term_ends) and self._weighting is not Weighting.BORN:
             raise InputError(
                 f"the {request.diagrams.correction} loops of {request.process} all vanish by colour or chirality"
             )
-        counterterms = engine.evaluator(
-            trees := engine.request(1).with_output(weighting=self._weighting).with_diagrams(counterterms=True)
+        counterterms = plans.evaluator(
+            trees := plans.request(1).with_output(weighting=self._weighting).with_diagrams(counterterms=True)
         )
-        others = engine.parameters._rescaled(_OTHER_UNIT)
+        others = plans.parameters._rescaled(_OTHER_UNIT)
         pairs = ((loops.plan, request), (counterterms.plan, trees)) if can_repeat else ()
-        rescaled = [Evaluator(*pair, others, engine.kernels).machine for pair in pairs]
+        rescaled = [Evaluator(*pair, others, plans.kernels).machine for pair in pairs]
         born, (operator, arena_size) = None, (None, 0)
         if self._weighting is Weighting.BORN:
-            born, (operator, arena_size) = engine.born().machine, engine.i_operator_kernel(tuple(GROUPS))
-        kernel: baseline.Renormalised = engine.kernels.Renormalised(
+            born, (operator, arena_size) = plans.born().machine, plans.i_operator_kernel(tuple(GROUPS))
+        kernel: baseline.Renormalised = plans.kernels.Renormalised(
             *(loops.machine, counterterms.machine, rescaled, _OTHER_UNIT, born, operator, loops.plan.colour_sums),
             integrals,
             has_tensors=method in (Method.COLLIER, Method.RECURSIVE),

@@ -113,14 +113,14 @@ def _job(options: argparse.Namespace, process: str) -> Job:
     fermions = [code for code in family if code in external or not given.parameters.masses.get(code)]
     arguments = {
         "process": given.process,
-        "parameters": bound_of(given).setup.given,
+        "parameters": bound_of(given).definition.given,
         "order_ew": options.order_ew,
         "correction": given.correction,
         "loop_fermions": fermions if options.loop_fermions is None else given.loop_fermions,
         "exclude": {Z, W, HIGGS} - external if options.exclude is None else given.exclude,
     }
     try:
-        Orders(bound_of(Amplitude(**arguments)).engine.request(0)).of_born()
+        Orders(bound_of(Amplitude(**arguments)).plans.request(0)).of_born()
     except InputError as error:
         raise InputError(f"{error}; the study leaves out Z, W and H, unless you give --exclude, even bare") from None
     return Job(

@@ -50,7 +50,7 @@ def run(options: argparse.Namespace) -> None:
         listing, picture = (stack.enter_context(output.writing()) if output else None for output in outputs)
         if listing:
             bound_of(amplitude).request(2, options.part)
-            bound_of(amplitude).engine.born()
+            bound_of(amplitude).plans.born()
         # The lowest order must exist. Of the others, the table says why one does not.
         plan_figures(bound_of(amplitude), 1 if amplitude.is_loop_induced else 0)
         if not options.json:

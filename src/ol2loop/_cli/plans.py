@@ -14,8 +14,8 @@ def in_use(bound: BoundProcess) -> dict[str, Any]:
     return {
         "order_ew": bound.order_ew,
         "correction": bound.correction,
-        "loop_fermions": list(bound.setup.loop_fermions),
-        "exclude": list(bound.setup.excluded),
+        "loop_fermions": list(bound.definition.loop_fermions),
+        "exclude": list(bound.definition.excluded),
         "parameters": bound.parameters.as_dict(),
     }
 
@@ -31,7 +31,7 @@ def plan_figures(bound: BoundProcess, loops: int, part: str = "irreducible") -> 
     """Plans the process, if that is not done yet."""
     request = request_of(bound, loops, part)
     with progress_bar(f"planning {loops} loops" if loops > 1 else "planning", 1) as bar:
-        evaluator = bound.at(loops).engine.evaluator(request, lambda done: bar.update(done - bar.n))
+        evaluator = bound.at(loops).plans.evaluator(request, lambda done: bar.update(done - bar.n))
     plan = evaluator.plan
     ranks = [pair for degrees in plan.degrees for pair in degrees]
     return {

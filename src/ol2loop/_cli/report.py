@@ -20,12 +20,12 @@ def progress_bar(what: str, total: float | None) -> "tqdm[NoReturn]":
 
 def heading(bound: BoundProcess) -> str:
     """All that is in use."""
-    parameters, request = bound.parameters, bound.engine.request(1)
-    excluded = f"; without {_names(bound.setup.excluded)}" if bound.setup.excluded else ""
+    parameters, request = bound.parameters, bound.plans.request(1)
+    excluded = f"; without {_names(bound.definition.excluded)}" if bound.definition.excluded else ""
     flavours = sum(code in QUARKS and not parameters._is_decoupled(code) for code in request.theory.loop_fermions)
     scheme = parameters._given.get("ew_scheme", "no scheme")
     fixed = "" if parameters.complex_mass_scheme is True else " (fixed)"
-    closed = request.theory.loop_fermions if request.diagrams.is_mixed else bound.setup.loop_fermions
+    closed = request.theory.loop_fermions if request.diagrams.is_mixed else bound.definition.loop_fermions
     lines = [
         f"{bound.process}: {bound.correction} corrections at order_ew = {bound.order_ew}",
         f"closed loops: {_names(closed)}{excluded}",

@@ -41,7 +41,7 @@ _PARTS = {1: "irreducible", 2: "reducible", 3: "all"}
 class Quantities:
     def __init__(self, channel: Channel, settings: Settings) -> None:
         self._channel, self._settings, self.bound = channel, settings, channel.bind(settings)
-        self._engine, self._fields = self.bound.engine, channel.process.fields
+        self._engine, self._fields = self.bound.plans, channel.process.fields
         self.stable = [code for code, width in self.bound.parameters.widths.items() if width < settings.width(code)]
         """The legs whose widths the amplitude has dropped."""
         self._sources = Sources(channel, self.bound, settings, self.stable)

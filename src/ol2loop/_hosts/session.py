@@ -135,7 +135,7 @@ class Session:
     def problem(self, number: int, status: int, point: Floats) -> str:
         """For a status of a task."""
         bound = self.quantities(number).bound
-        return f"{bound.process}: {bound.domain.describe(status, point)}"
+        return f"{bound.process}: {bound.point_checker.describe(status, point)}"
 
     def _keep(self, number: int, quantities: Quantities) -> None:
         self._bound[number] = quantities

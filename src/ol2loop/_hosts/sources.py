@@ -56,7 +56,7 @@ class Sources:
         self._scheme, self._is_dimreg = settings["ew_scheme"] % 20, bool(settings["all_photons_dimreg"])
         self._fermi_ratio = settings.fermi_alpha(stable) / settings.fermi_alpha()
         self._photons = list(bound.process.photons.values())
-        self._channel, self.bound, self._engine = channel, bound, bound.engine
+        self._channel, self.bound, self._engine = channel, bound, bound.plans
         self._fields = channel.process.fields
 
     def plain(self, kind: str, quantity: str, has_rescue: bool) -> Source:
@@ -184,7 +184,7 @@ class Sources:
                 return list(map(address, value))
             return value.ctypes.data if isinstance(value, np.ndarray) else getattr(value, "address", value)
 
-        legs = self.bound.domain.shells
+        legs = self.bound.point_checker.shells
         owners = {
             name: np.ascontiguousarray(x) if isinstance(x, np.ndarray) else x for name, x in source.inputs.items()
         }

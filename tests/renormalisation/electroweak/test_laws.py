@@ -4,7 +4,7 @@ from helpers import INTEGRALS, point_of, virtual_parts
 
 from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
-from ol2loop._amplitudes.engine import Engine
+from ol2loop._amplitudes.bound_plans import BoundPlans
 from ol2loop._amplitudes.rescue import Rescue
 from ol2loop._plan.request.request import Weighting
 
@@ -110,8 +110,8 @@ def test_complex_masses_tend_to_real_ones_as_the_widths_vanish(process):
 def test_photon_ward_identity(process, parameters):
     amplitude = electroweak(process, **parameters)
     points = amplitude.random_points(1, seed=4)
-    engine = Engine(
-        bound_of(amplitude).engine.request(1).with_output(given_leg=bound_of(amplitude).process.emitters[0]),
+    engine = BoundPlans(
+        bound_of(amplitude).plans.request(1).with_output(given_leg=bound_of(amplitude).process.emitters[0]),
         amplitude.parameters,
     )
     (found,), _ = Rescue(engine, Weighting.REAL, "collier", "collier", None).evaluate(points)

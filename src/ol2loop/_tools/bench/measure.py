@@ -76,7 +76,7 @@ def _measure(job: Job) -> Row:
     amplitude = job.amplitude()
     points = amplitude.random_points(job.points, job.sqrt_s, job.seed)
     setup = _seconds(amplitude.integrands, points[0])
-    plan = bound_of(amplitude).engine.evaluator(bound_of(amplitude).request(2, "irreducible")).plan
+    plan = bound_of(amplitude).plans.evaluator(bound_of(amplitude).request(2, "irreducible")).plan
     t_vv = _typical(lambda point: _drain(amplitude.integrands(point)), points)
     memory, peak = _peak_memory(), _peak_flops()
     speed_up = _speed_up(amplitude, job.amplitude(job.threads), points) if job.threads > 1 else 1.0

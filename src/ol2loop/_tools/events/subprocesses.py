@@ -30,7 +30,7 @@ class Subprocesses:
         def found(process: str, decays: frozenset[Resonance], masses: Masses) -> BoundProcess | str:
             try:
                 choice = _choice(bind(process), decays, masses)
-                return shared(choice.setup, choice.numerics)
+                return shared(choice.definition, choice.numerics)
             except InputError as error:
                 return str(error)
 
@@ -61,7 +61,7 @@ def _masses_of(legs: Legs) -> Masses:
 
 
 def _choice(plain: BoundProcess, decays: frozenset[Resonance], masses: Masses) -> BoundProcess:
-    decays = frozenset((mask, code) for mask, code in decays if code not in plain.setup.excluded)
+    decays = frozenset((mask, code) for mask, code in decays if code not in plain.definition.excluded)
     plain = _with_parameters(plain, masses=_needed_masses(plain, decays, masses))
     if bound := _holding(plain, decays):
         return bound
@@ -79,7 +79,7 @@ def _choice(plain: BoundProcess, decays: frozenset[Resonance], masses: Masses) -
 
 def _needed_masses(plain: BoundProcess, decays: frozenset[Resonance], masses: Masses) -> dict[int, float]:
     """Those without which the process would be of a higher order, or would not exist."""
-    given = plain.setup.given
+    given = plain.definition.given
     trial = {code: mass for code, mass in masses if not given._is_given("masses", code)}
     if not trial or (best := _rank(_with_parameters(plain, masses=trial), decays)) is None:
         return {}
@@ -98,15 +98,15 @@ def _rank(bound: BoundProcess, decays: frozenset[Resonance]) -> tuple[bool, int]
 
 def _holding(bound: BoundProcess, decays: frozenset[Resonance]) -> BoundProcess | None:
     """At the lowest order that has these resonances, unless an order is given."""
-    request = bound.engine.request(0)
-    if not decays or bound.setup.given_order is not None:
+    request = bound.plans.request(0)
+    if not decays or bound.definition.given_order is not None:
         return bound
     if bound.is_loop_induced:
-        return bound if decays <= resonances(bound.engine.request(1), lambda *each: each in decays) else None
+        return bound if decays <= resonances(bound.plans.request(1), lambda *each: each in decays) else None
     orders = _orders_with(bound, Orders(request).trees(len(request.process.fields) - 2), decays)
     if (order := min(orders, default=None)) is None:
         return None
-    return bound if order == request.diagrams.order_ew else bound.with_setup(given_order=order)
+    return bound if order == request.diagrams.order_ew else bound.redefined(given_order=order)
 
 
 def _orders_with(bound: BoundProcess, trees: Iterable[Junction], decays: frozenset[Resonance]) -> list[int]:
@@ -126,4 +126,4 @@ def _orders_with(bound: BoundProcess, trees: Iterable[Junction], decays: frozens
 
 
 def _with_parameters(bound: BoundProcess, **changes: Any) -> BoundProcess:
-    return bound.with_setup(given=bound.setup.given._with(**changes))
+    return bound.redefined(given=bound.definition.given._with(**changes))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ol2loop._amplitudes.arguments import precision_of
-from ol2loop._amplitudes.engine import Engine
+from ol2loop._amplitudes.bound_plans import BoundPlans
 from ol2loop._amplitudes.rescue import Rescue, blank_noise
 from ol2loop._base.arithmetic import KERNEL_BITS, Number, context
 from ol2loop._base.arrays import Floats
@@ -30,10 +30,10 @@ class Measurer:
         bound, nothing = self._bound, np.zeros((0, len(self._bound.masses), 4))
         if settings.loops == 1:
             self._weighting = Weighting.REAL if bound.is_loop_induced else Weighting.BORN
-            engine = Engine(bound.request(1), bound.parameters._rescaled(_REFERENCE_UNIT))
-            self._quadruple = Rescue(engine, self._weighting, "collier", "collier", None)
+            plans = BoundPlans(bound.request(1), bound.parameters._rescaled(_REFERENCE_UNIT))
+            self._quadruple = Rescue(plans, self._weighting, "collier", "collier", None)
         elif settings.loops == 2:
-            evaluator = bound.engine.evaluator(bound.request(2, settings.part))
+            evaluator = bound.plans.evaluator(bound.request(2, settings.part))
             if not evaluator.plan.term_ends.size:
                 raise InputError(f"{bound.process} has no {settings.part} terms to scan")
             self._integrand = Integrand(evaluator)
@@ -48,7 +48,7 @@ class Measurer:
         if self._settings.loops == 1:
             self._one_loop(batch.points, batch.codes, records)
         else:
-            batch.tree_level(lambda clean: self._bound.engine.born().trees(clean))
+            batch.tree_level(lambda clean: self._bound.plans.born().trees(clean))
             records["error"] = batch.evaluated(lambda clean, _: self._errors(clean))
         records["code"], records["distance"], records["momenta"] = batch.codes, distances, points
         return records
@@ -67,7 +67,7 @@ class Measurer:
         bound = self._bound
         if self._settings.loops == 0:
             return np.asarray(bound.tree(points, precision_of(precision)))
-        request = bound.engine.request(2).with_diagrams(part=self._settings.part).with_output(at_loop_momenta=True)
+        request = bound.plans.request(2).with_diagrams(part=self._settings.part).with_output(at_loop_momenta=True)
         probes = list(map(self._probe, points))
         loop_momenta, shifts = np.reshape([q for q, _ in probes], (-1, 2, 4)), np.array([shift for _, shift in probes])
         return bound.evaluator(request, precision_of(precision)).values(points, loop_momenta, shifts)

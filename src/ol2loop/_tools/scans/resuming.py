@@ -24,8 +24,8 @@ def resumed(wanted: Settings, stored: Settings, bound: BoundProcess) -> Settings
 
 def _in_first_version(bound: BoundProcess, now: Arguments, begun: Arguments) -> Arguments:
     """What version 0.1.0 stored for the same call. It added nothing to what was given, and had only pole masses."""
-    setup = bound.setup
-    given, correction = setup.given, setup.given_correction or correction_of(None, setup.process)
+    definition = bound.definition
+    given, correction = definition.given, definition.given_correction or correction_of(None, definition.process)
     parameters = given._given | {name: getattr(given, name) for name in ("alpha", "ew_scheme")}
     parameters |= {
         "masses": dict(given.masses),
@@ -36,9 +36,9 @@ def _in_first_version(bound: BoundProcess, now: Arguments, begun: Arguments) -> 
     parameters |= {name: begun["parameters"].get(name) for name in given._implied}
     return now | {
         "parameters": parameters,
-        "order_ew": begun["order_ew"] if setup.given_order is None else setup.given_order,
+        "order_ew": begun["order_ew"] if definition.given_order is None else definition.given_order,
         "correction": correction,
-        "loop_fermions": loop_fermions_of(setup.given_fermions, correction),
+        "loop_fermions": loop_fermions_of(definition.given_fermions, correction),
     }
 
 

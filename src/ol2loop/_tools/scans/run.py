@@ -72,7 +72,7 @@ def scan(
         raise InputError(f"output must be the path of a folder, not {output!r}")
     if loops < 2 and part != "irreducible":
         raise InputError("only two loops have parts")
-    given = None if np.isscalar(points) else np.array(bound.domain.as_points(points), ndmin=3)
+    given = None if np.isscalar(points) else np.array(bound.point_checker.as_points(points), ndmin=3)
     settings = Settings(
         amplitude=arguments_of(bound.at(loops), loops),
         points=_count(points if given is None else len(given)),

@@ -9,8 +9,8 @@ import numpy as np
 
 from ol2loop._amplitudes.amplitude import Amplitude, bound_of
 from ol2loop._amplitudes.bound_process import BoundProcess
-from ol2loop._amplitudes.defaults import Setup
-from ol2loop._amplitudes.domain import Peak
+from ol2loop._amplitudes.defaults import ProcessDefinition
+from ol2loop._amplitudes.point_checker import Peak
 from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
 from ol2loop._model.parameters import Parameters
@@ -22,7 +22,7 @@ _FARTHEST = 0.1  # from a limit
 _DRAWS = 100  # for a point near a limit
 
 
-class _StoredSetup(Setup):
+class _StoredDefinition(ProcessDefinition):
     """A scan of version 0.1.0 can have a width on a leg, and keeps it."""
 
     @cached_property
@@ -58,8 +58,8 @@ class Settings:
     def bind(self) -> BoundProcess:
         parameters = Parameters.from_dict(self.amplitude["parameters"])
         checked = bound_of(Amplitude(**self.amplitude | {"parameters": parameters}, threads=1))
-        given = {field.name: getattr(checked.setup, field.name) for field in fields(Setup)}
-        return BoundProcess(_StoredSetup(**given), checked.numerics)
+        given = {field.name: getattr(checked.definition, field.name) for field in fields(ProcessDefinition)}
+        return BoundProcess(_StoredDefinition(**given), checked.numerics)
 
     def chunks(self) -> list[range]:
         """The units of work, and of storage. None straddles two blocks."""
@@ -98,8 +98,8 @@ def arguments_of(bound: BoundProcess, loops: int) -> dict[str, Any]:
         "process": str(bound.process),
         "order_ew": bound.order_ew,
         "correction": bound.correction,
-        "loop_fermions": bound.setup.loop_fermions,
-        "exclude": bound.setup.excluded,
+        "loop_fermions": bound.definition.loop_fermions,
+        "exclude": bound.definition.excluded,
         "parameters": bound.parameters.as_dict(),
     }
     if loops == 1:

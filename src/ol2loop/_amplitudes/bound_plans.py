@@ -25,9 +25,9 @@ class _Matrix(NamedTuple):
     kernel: baseline.Correlations
 
 
-class Engine:
+class BoundPlans:
     def __init__(self, request: Request, parameters: Parameters, *, is_precise: bool = False) -> None:
-        """`request` is that of the one-loop interference. A precise engine computes in double-double."""
+        """`request` is that of the one-loop interference. A precise plans computes in double-double."""
         self._request, self.parameters = request, parameters
         self.kernels = builds.load(builds.CHOSEN, is_precise=is_precise)
         self._evaluators: dict[Request, Evaluator] = {}
@@ -43,8 +43,8 @@ class Engine:
         return self._evaluators[request]
 
     @memoised
-    def precise(self) -> "Engine":
-        return Engine(self._request, self.parameters, is_precise=True)
+    def precise(self) -> "BoundPlans":
+        return BoundPlans(self._request, self.parameters, is_precise=True)
 
     @memoised
     def born(self) -> Evaluator:

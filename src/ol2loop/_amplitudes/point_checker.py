@@ -26,7 +26,7 @@ class Peak(NamedTuple):
     width: float
 
 
-class Domain:
+class PointChecker:
     def __init__(self, process: Process, masses: list[float], peaks: Sequence[Peak] = ()) -> None:
         self._process, self._masses, self._peaks = process, masses, peaks
         rows = [(peak.legs, peak.mass**2, 2 * _PEAK_WIDTHS * peak.mass * peak.width) for peak in peaks]
