@@ -14,7 +14,7 @@ from helpers import lorentz_matrix, point_of
 
 from ol2loop import Amplitude, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
-from ol2loop._model.card import parse_card
+from ol2loop._model.parameters import parse_card
 
 CARD = """Block MASS
   6 1.7e+02 # top

@@ -18,10 +18,10 @@ from ol2loop._model.particles import name_of
 from ol2loop._model.spectrum import Spectrum
 from ol2loop._model.theories.standard_model import vertices
 from ol2loop._plan.request.coverage import _Coverage
-from ol2loop._renormalisation.constants import series_of
-from ol2loop._renormalisation.counterterms import counterterms
 from ol2loop._renormalisation.fermion_loops import closed_loops, is_in_qcd
 from ol2loop._renormalisation.msbar import ONE_LOOP, TABLE_FILE, msbar_counterterms, msbar_value, table
+from ol2loop._renormalisation.on_shell_constants import series_of
+from ol2loop._renormalisation.on_shell_counterterms import counterterms
 
 CYCLE, DELTAS = ((0, 1), (1, 2), (2, 3), (3, 0)), ((0, 1), (1, 0), (2, 3), (3, 2))
 # For each constant: its vertex, Lorentz structure and colour, and what the tree has there.

@@ -17,7 +17,7 @@ from ol2loop._plan.request.electroweak_orders import check_electroweak
 from ol2loop._plan.request.request import Request
 from ol2loop._plan.request.selection import Orders
 from ol2loop._renormalisation import dipoles
-from ol2loop._renormalisation.constants import GROUPS
+from ol2loop._renormalisation.groups import GROUPS
 
 
 class _Matrix(NamedTuple):

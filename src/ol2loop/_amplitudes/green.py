@@ -24,7 +24,7 @@ from ol2loop._model.particles import FERMIONS, GLUON, HIGGS, PHOTON, Spin, W, Z,
 from ol2loop._model.process import Process
 from ol2loop._model.spectrum import Spectrum
 from ol2loop._plan.request.request import Diagrams, Output, Request, Theory, Weighting
-from ol2loop._renormalisation.constants import GROUPS
+from ol2loop._renormalisation.groups import GROUPS
 from ol2loop._terms.contraction import Integrals, contract
 from ol2loop._terms.term import Term
 

@@ -18,7 +18,7 @@ from ol2loop._kernels.evaluator import Evaluator, aligned_zeros
 from ol2loop._kernels.status import Status
 from ol2loop._plan.request.request import Weighting
 from ol2loop._plan.request.selection import Orders
-from ol2loop._renormalisation.constants import GROUPS
+from ol2loop._renormalisation.groups import GROUPS
 
 from .bound_plans import BoundPlans
 

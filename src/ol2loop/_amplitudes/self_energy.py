@@ -13,7 +13,7 @@ from ol2loop._model.dirac import METRIC
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import CHARGED_LEPTONS, GLUON, PHOTON, QUARKS, anti, name_of, species_of
 from ol2loop._model.process import Process
-from ol2loop._renormalisation.constants import GROUPS
+from ol2loop._renormalisation.groups import GROUPS
 
 from . import arguments
 from .green import GreenFunction

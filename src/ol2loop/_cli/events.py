@@ -20,7 +20,7 @@ from ol2loop._base.text import lines_of, name_of_file, text_stream
 from ol2loop._formats.json_values import without_nan
 from ol2loop._formats.lhe.events import Event, EventFile
 from ol2loop._formats.lhe.weights import event_with_weights, header_with_weights
-from ol2loop._model.card import parse_card, read_card
+from ol2loop._model.parameters import parse_card, read_card
 from ol2loop._tools.events.evaluation import EventEvaluator, Row
 from ol2loop._tools.events.resonance_masses import ResonanceMasses
 

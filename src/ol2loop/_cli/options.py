@@ -14,8 +14,7 @@ from ol2loop._amplitudes.arguments import check_size
 from ol2loop._amplitudes.random_points import total_energy
 from ol2loop._base.errors import InputError
 from ol2loop._formats.momenta.reader import read_momenta
-from ol2loop._model.card import read_card
-from ol2loop._model.parameters import AUTO, EW_SCHEMES, Parameters, overridden
+from ol2loop._model.parameters import AUTO, EW_SCHEMES, Parameters, overridden, read_card
 from ol2loop._model.particles import species_of
 
 PARTS = ("irreducible", "reducible", "all")

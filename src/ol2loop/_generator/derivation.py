@@ -20,7 +20,7 @@ from ol2loop._model.particles import COMPANIONS, FIELDS, GLUON, HIGGS, PHOTON
 from ol2loop._model.rules import Rule
 from ol2loop._model.spectrum import Spectrum
 from ol2loop._model.theories.standard_model import vertices
-from ol2loop._renormalisation.constants import GROUPS
+from ol2loop._renormalisation.groups import GROUPS
 from ol2loop._renormalisation.msbar import QTILDE2, Vertices, order_in_e, pole_symbol, ports_of
 
 from .graphs import degree_of, graphs

@@ -2,7 +2,8 @@
 
 import re
 
-from ol2loop._model.parameters import FERMI_CONSTANT, FIXED_ALPHAS, Parameters
+from ol2loop._model.inputs import FERMI_CONSTANT, FIXED_ALPHAS
+from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import CHARGED_LEPTONS, GLUON, NEUTRINOS, PHOTON, QUARKS
 
 Value = float | str

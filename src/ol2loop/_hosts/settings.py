@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from ol2loop._base.checks import positive_number
 from ol2loop._base.errors import InputError
 from ol2loop._base.text import fortran_number
-from ol2loop._model.parameters import FERMIONS_ONLY, FIXED_ALPHAS, Parameters, fermi_alpha
+from ol2loop._model.inputs import FIXED_ALPHAS, fermi_alpha
+from ol2loop._model.parameters import FERMIONS_ONLY, Parameters
 from ol2loop._model.particles import W, Z
 
 from . import names

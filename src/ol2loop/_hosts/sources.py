@@ -22,8 +22,8 @@ from ol2loop._plan.program.monomials import exponents, monomials_of
 from ol2loop._plan.recursion.legs import averaging_of, legs_of
 from ol2loop._plan.request.request import Weighting
 from ol2loop._renormalisation import dipoles
-from ol2loop._renormalisation.constants import GROUPS
 from ol2loop._renormalisation.electroweak.constants import THOMSON, constants_of
+from ol2loop._renormalisation.groups import GROUPS
 from ol2loop._renormalisation.photons import delta_alphas
 
 from .channel import Channel, Type

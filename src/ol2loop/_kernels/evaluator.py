@@ -17,8 +17,9 @@ from ol2loop._model.particles import HIGGS
 from ol2loop._plan.program.monomials import rank_of
 from ol2loop._plan.program.program import Plan
 from ol2loop._plan.request.request import Request, Weighting
-from ol2loop._renormalisation.constants import is_counterterm, series_of
+from ol2loop._renormalisation.constants import is_counterterm
 from ol2loop._renormalisation.msbar import msbar_value
+from ol2loop._renormalisation.on_shell_constants import series_of
 from ol2loop._renormalisation.photons import coupling_ratio, with_photons
 from ol2loop._terms.layout import Chunk, TermLayout
 from ol2loop._terms.term import Term

@@ -1,7 +1,6 @@
 """Reads parameter cards in the format of the SUSY Les Houches Accord, as MadGraph writes them."""
 
 import math
-import os
 import re
 import warnings
 from collections import defaultdict
@@ -10,9 +9,9 @@ from itertools import islice
 from typing import Any
 
 from ol2loop._base.errors import InputError
-from ol2loop._base.text import fortran_number, text_lines
+from ol2loop._base.text import fortran_number
 
-from .parameters import FERMI_CONSTANT, FIXED_ALPHAS, Parameters, fermi_alpha
+from .inputs import DEFAULT_MASSES, FERMI_CONSTANT, FIXED_ALPHAS, by_code, check_boson_masses, fermi_alpha
 from .particles import FERMIONS, GLUON, HIGGS, PHOTON, W, Z
 
 Block = dict[int, float]
@@ -23,22 +22,12 @@ _MAX_LINES = 100_000
 _ROUNDING = 1e-3  # of an α that follows from masses with five digits
 
 
-def read_card(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """The arguments of `Parameters` that the card gives."""
-    with text_lines(path) as lines:
-        return parse_card(lines, os.fspath(path))
-
-
-def parse_card(lines: Iterable[str], name: str) -> dict[str, Any]:
-    try:
-        blocks = _blocks(lines)
-        if not blocks.keys() & {"mass", "sminputs", "decay"}:
-            raise InputError("it has no block MASS or SMINPUTS and no DECAY, so it is no parameter card")
-        arguments = _arguments(blocks, name)
-        Parameters(**arguments)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    return arguments
+def arguments_in(lines: Iterable[str], name: str) -> dict[str, Any]:
+    """The arguments of `Parameters` that a card gives. `name` is what warnings call the card."""
+    blocks = _blocks(lines)
+    if not blocks.keys() & {"mass", "sminputs", "decay"}:
+        raise InputError("it has no block MASS or SMINPUTS and no DECAY, so it is no parameter card")
+    return _arguments(blocks, name)
 
 
 def _blocks(lines: Iterable[str]) -> dict[str, Block]:
@@ -88,11 +77,12 @@ def _arguments(blocks: dict[str, Block], name: str) -> dict[str, Any]:
     if min(inputs.get(1, 1), inputs.get(2, 1)) <= 0:
         raise InputError("1/alpha and the Fermi constant must be positive")
     if W not in masses and {1, 2} <= inputs.keys():
-        z2 = masses.get(Z, Parameters().masses[Z]) ** 2
+        z2 = masses.get(Z, DEFAULT_MASSES[Z]) ** 2
         masses[W] = math.sqrt(
             z2 / 2 + math.sqrt(max(z2**2 / 4 - math.pi * z2 / (math.sqrt(2) * inputs[1] * inputs[2]), 0))
         )
-    known = Parameters(masses=masses).masses
+    known = DEFAULT_MASSES | by_code("mass", DEFAULT_MASSES, masses)
+    check_boson_masses(known)
     widths = {code: width for code, width in blocks["decay"].items() if known.get(code)}
     yukawas = {
         code: mass

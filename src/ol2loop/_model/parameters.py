@@ -1,8 +1,7 @@
 """Couplings, masses and widths."""
 
-import math
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
@@ -15,14 +14,12 @@ from numpy.typing import ArrayLike
 from ol2loop._base.arithmetic import KERNEL_BITS, Context, Number, context
 from ol2loop._base.checks import positive_number
 from ol2loop._base.errors import InputError
+from ol2loop._base.text import text_lines
 
-from . import measured
-from .particles import CHARGED_LEPTONS, HIGGS, QUARKS, YUKAWA, W, Z, name_of, species_of
+from . import card, measured
+from .inputs import DEFAULT_MASSES, FERMI_CONSTANT, FIXED_ALPHAS, HEAVY_MASSES, by_code, check_boson_masses, fermi_alpha
+from .particles import CHARGED_LEPTONS, HIGGS, QUARKS, YUKAWA, W, Z, name_of
 
-_HEAVY = {6: 172.0, Z: 91.1876, W: 80.399, HIGGS: 125.0}
-_MASSES = dict.fromkeys(QUARKS + CHARGED_LEPTONS, 0.0) | _HEAVY
-FERMI_CONSTANT = 1.16637e-5
-FIXED_ALPHAS = {"alpha0": 1 / 137.035999074, "alphaMZ": 1 / 128}
 EW_SCHEMES, AUTO = ("Gmu", *FIXED_ALPHAS), "auto"
 FERMIONS_ONLY = "fermions"
 _SOURCE_OF_ALPHA: dict[str | None, str] = {"Gmu": "fermi_constant", "alphaMZ": "alpha_mz"}
@@ -87,16 +84,19 @@ class Parameters:
             raise InputError(f"complex_mass_scheme is True, False or {FERMIONS_ONLY!r}, not {complex_mass_scheme!r}")
         if isinstance(alpha_s_flavours, bool) or alpha_s_flavours not in (0, *QUARKS):
             raise InputError(f"alpha_s_flavours is a whole number from 0 to {len(QUARKS)}, not {alpha_s_flavours!r}")
-        masses, widths = _HEAVY | _by_code("mass", _MASSES, masses), _by_code("width", _MASSES, widths)
+        masses, widths = (
+            HEAVY_MASSES | by_code("mass", DEFAULT_MASSES, masses),
+            by_code("width", DEFAULT_MASSES, widths),
+        )
         own = {code: masses.get(code, 0.0) for code in QUARKS + CHARGED_LEPTONS}
-        yukawas = {code: x for code, x in _by_code("Yukawa mass", own, yukawas).items() if x != masses.get(code)}
-        scales = {code: x for code, x in _by_code("Yukawa scale", own, yukawa_scales).items() if x or code in yukawas}
+        yukawas = {code: x for code, x in by_code("Yukawa mass", own, yukawas).items() if x != masses.get(code)}
+        scales = {code: x for code, x in by_code("Yukawa scale", own, yukawa_scales).items() if x or code in yukawas}
         vars(self).update(
             alpha_s=positive_number("alpha_s", alpha_s),
             alpha_s_flavours=int(alpha_s_flavours),
             mu=positive_number("mu", mu),
-            masses=MappingProxyType(_MASSES | masses),
-            widths=MappingProxyType(dict.fromkeys(_MASSES, 0.0) | widths),
+            masses=MappingProxyType(DEFAULT_MASSES | masses),
+            widths=MappingProxyType(dict.fromkeys(DEFAULT_MASSES, 0.0) | widths),
             ew_scheme=ew_scheme or "Gmu",
             ckm=_NO_MIXING if ckm is None else _mixing_matrix(ckm),
             yukawas=MappingProxyType(own | yukawas),
@@ -140,15 +140,10 @@ class Parameters:
     @classmethod
     def from_card(cls, path: str | os.PathLike[str], **overrides: Any) -> Self:
         """From a parameter card in the format of the SUSY Les Houches Accord."""
-        from .card import read_card  # it checks a card by making Parameters of it
-
         return cls(**overridden(read_card(path), overrides))
 
     def _check_spectrum(self) -> None:
-        if not 0 < self.masses[W] < self.masses[Z]:
-            raise InputError(f"the W mass, {self.masses[W]} GeV, must lie between 0 and the Z mass, {self.masses[Z]}")
-        if self.masses[HIGGS] == 0:
-            raise InputError("the H mass must be positive")
+        check_boson_masses(self.masses)
         for code, width in self.widths.items():
             if width and not self.masses[code]:
                 raise InputError(f"{name_of(code)} has a width but no mass")
@@ -216,6 +211,22 @@ class Parameters:
         return f"Parameters({', '.join(f'{name}={value!r}' for name, value in self._given.items())})"
 
 
+def read_card(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The arguments of `Parameters` that the card in this file gives."""
+    with text_lines(path) as lines:
+        return parse_card(lines, os.fspath(path))
+
+
+def parse_card(lines: Iterable[str], name: str) -> dict[str, Any]:
+    """The arguments of `Parameters` that a card gives. They are checked, and each error starts with the card's name."""
+    try:
+        arguments = card.arguments_in(lines, name)
+        Parameters(**arguments)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return arguments
+
+
 def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments of `Parameters` from a whole set, such as a card, and from what overrides it. None overrides
     nothing. What the set says goes where an override has made it meaningless."""
@@ -223,7 +234,7 @@ def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
     arguments = dict(base)
     for kind, name in _BY_CODE.items():
         if kind in overrides:
-            overrides[kind] = _by_code(name, _MASSES, overrides[kind])
+            overrides[kind] = by_code(name, DEFAULT_MASSES, overrides[kind])
     massless = {code for code, mass in overrides.get("masses", {}).items() if not mass}
     arguments["widths"] = {code: width for code, width in base.get("widths", {}).items() if code not in massless}
     own_scheme = base.get("ew_scheme")
@@ -258,10 +269,6 @@ def coupling_mass2(parameters: Parameters, code: int, mp: Context) -> Number:
     return mass2 if is_complex else mp.mpc(mass2.real)
 
 
-def fermi_alpha(fermi_constant: float, w2: complex, z2: complex) -> float:
-    return math.sqrt(2) * fermi_constant * abs(w2 * (1 - w2 / z2)) / math.pi
-
-
 def _mixing_matrix(given: ArrayLike) -> Matrix:
     try:
         matrix = np.array(given, complex)
@@ -271,17 +278,3 @@ def _mixing_matrix(given: ArrayLike) -> Matrix:
     if not np.isfinite(matrix).all() or np.abs(matrix @ matrix.conj().T - np.eye(3)).max() > _UNITARITY:
         raise InputError(f"ckm is not unitary to within {_UNITARITY}")
     return tuple(map(tuple, matrix.tolist()))
-
-
-def _by_code(kind: str, allowed: Collection[int], given: Mapping[int, float] | None) -> dict[int, float]:
-    if given is not None and not isinstance(given, Mapping):
-        raise InputError(f"each {kind} is given by PDG code, as in {{6: 172.0}}, not as {given!r}")
-    values: dict[int, float] = {}
-    for word, value in (given or {}).items():
-        code = species_of(word)
-        number = positive_number(f"the {kind} of {name_of(code)}", value, or_zero=True)
-        if code not in allowed and number:
-            raise InputError(f"{name_of(code)} cannot have a {kind}")
-        if values.setdefault(code, number) != number:
-            raise InputError(f"the {kind} of {name_of(code)} is given twice, as {values[code]} and {number}")
-    return {code: values[code] for code in allowed if code in values}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ol2loop._model.particles import PHOTON, charge_of
 from ol2loop._model.process import Process
 
-from .constants import Group
+from .groups import Group
 
 
 def emitters(group: Group, process: Process, massless_fermions: Collection[int]) -> NDArray[np.float64]:

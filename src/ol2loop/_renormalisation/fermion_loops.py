@@ -25,7 +25,7 @@ from ol2loop._model.rules import COLOURLESS, Colour, Rule, Structure, traces
 from ol2loop._model.spectrum import Coupling, Spectrum, product_of
 from ol2loop._model.theories.standard_model import GAMMA
 
-from .counterterms import times
+from .constants import times
 
 Array = NDArray[np.complex128]  # [row, column, further axes...]
 Piece = tuple[tuple[int, ...], tuple[int, ...], Array]

@@ -23,7 +23,7 @@ from ol2loop._model.rules import Rule, Structure, Word
 from ol2loop._model.spectrum import Coupling, Spectrum, coupling_value, parse_coupling, product_of
 from ol2loop._model.theories.standard_model import colour_delta
 
-from .constants import GROUPS, Group
+from .groups import GROUPS, Group
 
 TABLE_FILE = Path(__file__).with_name("msbar.json")
 QTILDE2 = "qtilde2"

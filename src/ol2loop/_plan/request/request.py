@@ -7,7 +7,7 @@ from typing import Any, Self
 from ol2loop._diagrams.trees import Kind
 from ol2loop._model.process import Process
 from ol2loop._model.spectrum import Spectrum
-from ol2loop._renormalisation.constants import GROUPS, Group
+from ol2loop._renormalisation.groups import GROUPS, Group
 from ol2loop._renormalisation.msbar import NO_INSERTIONS, Insertions
 
 

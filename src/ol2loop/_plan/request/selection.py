@@ -11,11 +11,11 @@ from ol2loop._diagrams.trees import Forest, Junction
 from ol2loop._model.particles import COMPANIONS, FERMIONS, GENERATIONS, HIGGS, W, Z, name_of
 from ol2loop._model.rules import Rule
 from ol2loop._model.theories.standard_model import vertices, weak_ghosts
-from ol2loop._renormalisation.constants import GROUPS
-from ol2loop._renormalisation.counterterms import counterterms
 from ol2loop._renormalisation.electroweak.vertices import electroweak_counterterms
 from ol2loop._renormalisation.fermion_loops import closed_loops, is_in_qcd, is_in_qed
+from ol2loop._renormalisation.groups import GROUPS
 from ol2loop._renormalisation.msbar import NO_INSERTIONS, msbar_counterterms
+from ol2loop._renormalisation.on_shell_counterterms import counterterms
 
 from .request import Request, Weighting
 

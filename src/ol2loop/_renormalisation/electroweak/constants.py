@@ -21,7 +21,8 @@ import numpy as np
 
 from ol2loop._base.arithmetic import Number, exactly
 from ol2loop._base.memo import memoised
-from ol2loop._model.parameters import FIXED_ALPHAS, Parameters
+from ol2loop._model.inputs import FIXED_ALPHAS
+from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import CHARGED_LEPTONS, CHI, HIGGS, PHI, PHOTON, QUARKS, W, Z, name_of
 from ol2loop._model.spectrum import coupling_value, gauge_partner, parse_coupling
 

@@ -30,7 +30,7 @@ from ol2loop._model.particles import (
 from ol2loop._model.rules import Rule, Structure, structure
 from ol2loop._model.spectrum import Spectrum
 from ol2loop._model.theories.standard_model import colour_delta, vertices
-from ol2loop._renormalisation.counterterms import times
+from ol2loop._renormalisation.constants import times
 from ol2loop._renormalisation.msbar import ports_of
 
 from .table import THIRD, coupling_in_generation, in_generation, rational_terms, structures_of

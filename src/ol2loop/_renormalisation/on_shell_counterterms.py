@@ -6,8 +6,7 @@ arXiv:0903.0356.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -15,12 +14,11 @@ import numpy as np
 from ol2loop._model.dirac import IDENTITY
 from ol2loop._model.particles import FERMIONS, GHOST, GLUON, PHI, PHOTON, YUKAWA, Spin, W, particle
 from ol2loop._model.rules import Rule, Structure, structure, traces
-from ol2loop._model.spectrum import Spectrum, product_of
+from ol2loop._model.spectrum import Spectrum
 from ol2loop._model.theories.standard_model import GAMMA, colour_delta, metrics
 
-from .constants import GROUPS, symbol_of
-
-Summands = Mapping[str, Fraction | int]
+from .constants import Summands, times
+from .groups import GROUPS
 
 
 def counterterms(name: str, vertices: list[Rule], spectrum: Spectrum) -> Iterator[Rule]:
@@ -37,10 +35,6 @@ def counterterms(name: str, vertices: list[Rule], spectrum: Spectrum) -> Iterato
     yield Rule((group.boson,) * 2, group.order, tuple(_boson_line(name)), 1)
     if group.boson == GLUON:
         yield Rule((GLUON,) * 4, 0, tuple(times(each, name, {"R": 1}) for each in _four_gluons()), 1)
-
-
-def times(summand: Structure, group: str, constants: Summands) -> Structure:
-    return replace(summand, coupling=product_of(summand.coupling, symbol_of(group, constants)))
 
 
 def _vertex(name: str, vertex: Rule, summand: Structure, spectrum: Spectrum) -> Summands:
