@@ -8,7 +8,7 @@ from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._diagrams.colour import Basis, ColourAlgebra
 from ol2loop._diagrams.projections import ScalarProducts, trace_basis
 from ol2loop._diagrams.wiring import Wiring
-from ol2loop._plan.recursion.library import Library
+from ol2loop._plan.recursion.block_factory import BlockFactory
 from ol2loop._plan.request.selection import Selection
 
 
@@ -46,4 +46,4 @@ def test_fierz_identity_gives_the_casimir():
 def test_jacobi_identities_leave_the_del_duca_dixon_maltoni_basis(gluons):
     request = bound_of(Amplitude("g g ->" + " g" * (gluons - 2))).plans.request(0)
     (born,) = Selection(request).forest.amplitudes()
-    assert len(Library(request).junction(born, ()).colour) == factorial(gluons - 2)
+    assert len(BlockFactory(request).junction(born, ()).colour) == factorial(gluons - 2)

@@ -9,7 +9,7 @@ from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._kernels import builds
 from ol2loop._kernels.evaluator import Evaluator
 from ol2loop._plan import planner
-from ol2loop._plan.recursion import closed_loops, legs, routes
+from ol2loop._plan.recursion import closed_loops, leg_states, routes
 
 
 def both_ways(amplitude, request, owner, name, replacement):
@@ -58,7 +58,7 @@ def test_furry_pairs_and_half_traces_leave_the_integrand_as_it_is(process, loops
 def test_one_spin_of_a_massive_fermion_stands_for_both(process, options, loops):
     amplitude = Amplitude(process, **options)
     short, plain = both_ways(
-        amplitude, bound_of(amplitude).plans.request(loops), legs, "_is_vector_like", lambda _: False
+        amplitude, bound_of(amplitude).plans.request(loops), leg_states, "_is_vector_like", lambda _: False
     )
     assert short.plan.operations < plain.plan.operations
     assert_same_integrand(short, plain, point_of(amplitude))

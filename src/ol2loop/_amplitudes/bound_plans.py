@@ -15,7 +15,7 @@ from ol2loop._plan.cache import plan_for
 from ol2loop._plan.planner import Progress
 from ol2loop._plan.request.electroweak_orders import check_electroweak
 from ol2loop._plan.request.request import Request
-from ol2loop._plan.request.selection import Orders
+from ol2loop._plan.request.selection import CouplingOrders
 from ol2loop._renormalisation import dipoles
 from ol2loop._renormalisation.groups import GROUPS
 
@@ -81,7 +81,7 @@ class BoundPlans:
     def i_operator_kernel(self, groups: tuple[str, ...]) -> tuple[baseline.IOperator, int]:
         """A part for each of these groups whose Born exists; and the arena's size."""
         request, parts, arena_size = self._request, [], self.born().arena_size
-        Orders(request).check_correction()
+        CouplingOrders(request).check_correction()
         massless = [code for code in request.theory.loop_fermions if not request.theory.spectrum.mass_of(code)]
         for name in groups:
             if (order := self.order_under(name)) is not None:
@@ -101,7 +101,9 @@ class BoundPlans:
         request = self._request
         order = request.diagrams.order_ew + (request.diagrams.group.order - GROUPS[group].order) // 2
         return (
-            order if GROUPS[group].boson not in request.theory.excluded and Orders(request).has_square(order) else None
+            order
+            if GROUPS[group].boson not in request.theory.excluded and CouplingOrders(request).has_square(order)
+            else None
         )
 
     def _colour_matrix(self, order: int, weights: Floats) -> _Matrix:

@@ -13,13 +13,13 @@ from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
 from ol2loop._base.memo import memoised
 from ol2loop._base.threads import available_cores
-from ol2loop._interpreter.reference import Reference
+from ol2loop._interpreter.evaluator import MpmathEvaluator
 from ol2loop._kernels.evaluator import Evaluator
 from ol2loop._kernels.status import Status
 from ol2loop._model.parameters import Parameters
 from ol2loop._plan.request.electroweak_orders import check_electroweak
 from ol2loop._plan.request.request import Request, Weighting
-from ol2loop._plan.request.selection import Orders
+from ol2loop._plan.request.selection import CouplingOrders
 from ol2loop._terms.term import Term
 
 from .arguments import check_phase_space, check_size
@@ -74,7 +74,7 @@ class BoundProcess:
 
     @cached_property
     def is_loop_induced(self) -> bool:
-        return Orders(self.request(0)).is_loop_induced()
+        return CouplingOrders(self.request(0)).is_loop_induced()
 
     @cached_property
     def masses(self) -> list[float]:
@@ -128,10 +128,10 @@ class BoundProcess:
         check_size(self.process, loops)
         return self.at(loops).plans.request(loops).with_diagrams(part=part)
 
-    def evaluator(self, request: Request, precision: str | int) -> Evaluator | Reference:
+    def evaluator(self, request: Request, precision: str | int) -> Evaluator | MpmathEvaluator:
         """`precision` is "double", "double-double", or a number of bits for mpmath."""
         if isinstance(precision, int):
-            return Reference(self.plans.evaluator(request).plan, request, self.parameters, precision)
+            return MpmathEvaluator(self.plans.evaluator(request).plan, request, self.parameters, precision)
         return (self.plans if precision == "double" else self.plans.precise()).evaluator(request)
 
     @memoised
@@ -146,7 +146,7 @@ class BoundProcess:
         """The plans of the MS-bar counterterms that go with two loops."""
         if (request := self.request(2, "all")).diagrams.is_electroweak:
             check_electroweak(request, self.parameters)
-        Orders(request).check_correction()
+        CouplingOrders(request).check_correction()
         return CountertermPlans(self.at(2).plans)
 
     @memoised

@@ -25,7 +25,7 @@ from ol2loop._model.spectrum import Spectrum
 from ol2loop._plan.request.electroweak_orders import as_mixed, is_blind_to_mixing, missing_in_generations
 from ol2loop._plan.request.request import Diagrams, Request, Theory
 from ol2loop._plan.request.resonances import Resonance, propagators, resonances
-from ol2loop._plan.request.selection import Orders
+from ol2loop._plan.request.selection import CouplingOrders
 
 from .point_checker import Peak
 
@@ -128,8 +128,8 @@ class ProcessDefinition:
     def _request(self, parameters: Parameters, correction: str) -> Request:
         request = self._bare(parameters, correction)
         if self.given_order is None:
-            return request.with_diagrams(order_ew=Orders(request).default())
-        return as_mixed(request) if Orders(request).is_above_lowest_born() else request
+            return request.with_diagrams(order_ew=CouplingOrders(request).default())
+        return as_mixed(request) if CouplingOrders(request).is_above_lowest_born() else request
 
     def _bare(self, parameters: Parameters, correction: str) -> Request:
         fermions = tuple(code for code in self._loop_fermions_of(correction) if code not in self.excluded)
@@ -142,7 +142,7 @@ class ProcessDefinition:
         if {*self.excluded} - {GLUON}:  # electroweak loops need them all
             return plain
         request, fields = self._bare(parameters, plain), self.process.fields
-        lowest = Orders(request).lowest()
+        lowest = CouplingOrders(request).lowest()
         if lowest is None or (self.given_order is not None and self.given_order < lowest):
             return "QCD" if plain == "QCD" and self._is_induced_by_qcd(request) else "EW"
         if plain == "QCD" or missing_in_generations(self.given_fermions or ()):
@@ -159,9 +159,10 @@ class ProcessDefinition:
 
     def _is_induced_by_qcd(self, request: Request) -> bool:
         with suppress(InputError):
-            order = Orders(request).lowest_of_loop()
+            order = CouplingOrders(request).lowest_of_loop()
             return (
-                self.given_order in (None, order) and Orders(request.with_diagrams(order_ew=order)).has_coloured_loops()
+                self.given_order in (None, order)
+                and CouplingOrders(request.with_diagrams(order_ew=order)).has_coloured_loops()
             )
         return False
 
@@ -174,7 +175,7 @@ class ProcessDefinition:
             return codes if HIGGS in process.fields else []
 
         def has_born(parameters: Parameters) -> bool:
-            return Orders(self._bare(parameters, "QCD")).lowest() is not None
+            return CouplingOrders(self._bare(parameters, "QCD")).lowest() is not None
 
         if has_born(parameters) or not has_born(_with_masses(parameters, codes)):
             return []
@@ -214,7 +215,7 @@ class ProcessDefinition:
 def _in_trees(request: Request) -> set[int]:
     """The particles of the legs, and of the inner lines at any order."""
     fields = request.process.fields
-    inside = propagators(Orders(request).trees(len(fields) - 2))
+    inside = propagators(CouplingOrders(request).trees(len(fields) - 2))
     return {*map(abs, fields), *(abs(tree.field) for tree in inside)}
 
 
@@ -226,12 +227,16 @@ def _is_photonic(request: Request) -> bool:
     """Whether each power of α belongs to a photon: to an external one, or to any in a Born that photons dominate."""
     if request.diagrams.order_ew in (0, request.process.fields.count(PHOTON)):
         return request.diagrams.order_ew > 0
-    if Orders(request).is_loop_induced():
+    if CouplingOrders(request).is_loop_induced():
         return False
     if request.diagrams.correction != "QED":
         return _in_trees(request).isdisjoint(WEAK_BOSONS)
     pure = request.with_theory(excluded=(*request.theory.excluded, Z, W, HIGGS))
-    return Orders(pure).lowest() is not None and _in_trees(pure).isdisjoint(WEAK_BOSONS) and not _has_z_peak(request)
+    return (
+        CouplingOrders(pure).lowest() is not None
+        and _in_trees(pure).isdisjoint(WEAK_BOSONS)
+        and not _has_z_peak(request)
+    )
 
 
 def _with_masses(parameters: Parameters, codes: list[int]) -> Parameters:

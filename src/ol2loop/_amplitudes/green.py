@@ -16,7 +16,7 @@ from ol2loop._base.errors import InputError
 from ol2loop._base.threads import available_cores
 from ol2loop._diagrams.colour import NONE
 from ol2loop._diagrams.projections import trace_basis
-from ol2loop._diagrams.trees import Kind
+from ol2loop._diagrams.trees import Connectivity
 from ol2loop._integrals.analytic.tensors import TensorIntegrals
 from ol2loop._model.dirac import GAMMA_UPPER
 from ol2loop._model.parameters import Parameters
@@ -75,9 +75,9 @@ class GreenFunction:
         colourless = len(weak) + process.fields.count(PHOTON)
         order = len(process.fields) - 2 if correction == "QED" else colourless
         excluded = tuple(code for code in (GLUON, PHOTON, Z, W, HIGGS) if code != group.boson)
-        kind = Kind.CONNECTED if connected else Kind.PROPER
+        connectivity = Connectivity.CONNECTED if connected else Connectivity.ONE_PARTICLE_IRREDUCIBLE
         theory = Theory(Spectrum.of(self._parameters), excluded, fermions)
-        diagrams = Diagrams(process, order, loops=1, correction=correction, kind=kind)
+        diagrams = Diagrams(process, order, loops=1, correction=correction, connectivity=connectivity)
         self._engine = BoundPlans(Request(theory, diagrams, Output(Weighting.HELICITY)), self._parameters)
         self._plans, self._threads = CountertermPlans(self._engine), arguments.threads_of(None) or available_cores()
         self._options: dict[str, Any] = {"correction": correction, "loop_fermions": fermions, "connected": connected}

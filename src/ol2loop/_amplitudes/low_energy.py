@@ -9,7 +9,7 @@ from ol2loop._base.errors import InputError
 from ol2loop._kernels.status import Status
 from ol2loop._model.dirac import METRIC
 from ol2loop._model.particles import CHARGED_LEPTONS, QUARKS, name_of, particle
-from ol2loop._plan.request.selection import Orders
+from ol2loop._plan.request.selection import CouplingOrders
 
 from .batch import Batch
 from .defaults import LOW_ENERGY, ProcessDefinition
@@ -34,7 +34,10 @@ def missing_masses(definition: ProcessDefinition, *, has_loops: bool) -> Missing
     needed, wanted = {abs(field) for field in fields} & {*CHARGED_LEPTONS}, set[int]()
     if has_loops:
         request = definition.request
-        is_colourless, is_induced = all(particle(f).colours == 1 for f in fields), Orders(request).is_loop_induced()
+        is_colourless, is_induced = (
+            all(particle(f).colours == 1 for f in fields),
+            CouplingOrders(request).is_loop_induced(),
+        )
         quarks = QUARKS if is_colourless and is_induced else ()
         has_leptons = is_colourless or request.diagrams.is_electroweak or request.diagrams.correction == "QED"
         wanted = {*request.theory.loop_fermions} & {*quarks, *(CHARGED_LEPTONS if has_leptons else ())}

@@ -17,7 +17,7 @@ from ol2loop._kernels import baseline
 from ol2loop._kernels.evaluator import Evaluator, aligned_zeros
 from ol2loop._kernels.status import Status
 from ol2loop._plan.request.request import Weighting
-from ol2loop._plan.request.selection import Orders
+from ol2loop._plan.request.selection import CouplingOrders
 from ol2loop._renormalisation.groups import GROUPS
 
 from .bound_plans import BoundPlans
@@ -80,7 +80,7 @@ class Rescue:
     def __init__(
         self, plans: BoundPlans, weighting: Weighting, reduction: str, scalars: str, target: float | None
     ) -> None:
-        Orders(plans.request(1)).check_correction()
+        CouplingOrders(plans.request(1)).check_correction()
         self._plans, self._weighting, self.target = plans, weighting, target
         self._stages = stages_of(reduction, scalars)
         self._missing: dict[Method, str] = {}
@@ -161,7 +161,7 @@ class Rescue:
             integrals,
             has_tensors=method in (Method.COLLIER, Method.RECURSIVE),
             is_recursive=method is Method.RECURSIVE,
-            is_loop_induced=born is None and Orders(request).is_loop_induced(),
+            is_loop_induced=born is None and CouplingOrders(request).is_loop_induced(),
             arena_size=max(arena_size, loops.arena_size, counterterms.arena_size),
         )
         return kernel

@@ -16,7 +16,7 @@ from ol2loop._base.errors import InputError
 from ol2loop._base.threads import available_cores
 from ol2loop._kernels import builds
 from ol2loop._model.particles import CHARGED_LEPTONS, HIGGS, QUARKS, W, Z
-from ol2loop._plan.request.selection import Orders
+from ol2loop._plan.request.selection import CouplingOrders
 from ol2loop._tools.bench.figure import drawn
 from ol2loop._tools.bench.measure import Job, Row, measured
 
@@ -120,7 +120,7 @@ def _job(options: argparse.Namespace, process: str) -> Job:
         "exclude": {Z, W, HIGGS} - external if options.exclude is None else given.exclude,
     }
     try:
-        Orders(bound_of(Amplitude(**arguments)).plans.request(0)).of_born()
+        CouplingOrders(bound_of(Amplitude(**arguments)).plans.request(0)).of_born()
     except InputError as error:
         raise InputError(f"{error}; the study leaves out Z, W and H, unless you give --exclude, even bare") from None
     return Job(

@@ -12,7 +12,7 @@ from ol2loop._base.memo import memoised
 from ol2loop._model.particles import FERMIONS, FIELDS, GLUON, anti, particle
 from ol2loop._model.spectrum import Spectrum
 
-from .cycles import Scope
+from .loop_content import LoopContent
 from .skeletons import Skeleton, Symmetry
 from .trees import Forest, Junction
 
@@ -89,12 +89,17 @@ class LoopDiagrams:
     """Puts fields on skeletons."""
 
     def __init__(
-        self, forest: Forest, spectrum: Spectrum, orders: Collection[int], fermions: Collection[int], scope: Scope
+        self,
+        forest: Forest,
+        spectrum: Spectrum,
+        orders: Collection[int],
+        fermions: Collection[int],
+        content: LoopContent,
     ) -> None:
         self._forest = forest
         self.orders = orders
         self._fermions = fermions
-        self._scope = scope
+        self._content = content
         self._fields = [field for field in FIELDS if abs(field) not in forest.excluded]
         self._masses = {field: spectrum.mass_of(field) for field in FIELDS}
 
@@ -168,7 +173,7 @@ class LoopDiagrams:
         is_fermionic = species.issubset(FERMIONS)
         junctions = (*ends, *(segment for chain in cycle for segment in chain.segments)) if is_fermionic else ()
         size, is_weak = sum(len(chain.fields) for chain in cycle), any(junction.is_weak for junction in junctions)
-        if not self._scope.admits(species, size, has_weak_vertex=is_weak):
+        if not self._content.admits(species, size, has_weak_vertex=is_weak):
             return 0
         if not is_fermionic:
             return 1

@@ -12,7 +12,7 @@ from ol2loop._model.particles import anti
 
 from .loops import Chain, Drawing, LoopDiagram, LoopDiagrams
 from .skeletons import Dumbbell, Skeleton, sequences
-from .trees import Forest, Kind, subsets
+from .trees import Connectivity, Forest, subsets
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +43,11 @@ class ReducibleDiagram(NamedTuple):
 class ReducibleDiagrams:
     def __init__(self, loops: LoopDiagrams, forest: Forest) -> None:
         self._loops = loops
-        self._all_legs, self._kind = forest.all_legs, forest.kind
+        self._all_legs, self._connectivity = forest.all_legs, forest.connectivity
 
     def on(self, dumbbell: Dumbbell) -> Iterator[ReducibleDiagram]:
         free = self._all_legs ^ sum(dumbbell.first) ^ sum(dumbbell.second)
-        linked = () if self._kind is Kind.PROPER else self._linked(dumbbell, free)
+        linked = () if self._connectivity is Connectivity.ONE_PARTICLE_IRREDUCIBLE else self._linked(dumbbell, free)
         for diagram in (*linked, *(() if free else self._touching(dumbbell))):
             if diagram.order in self._loops.orders and self.loops_of(diagram.first) and self.loops_of(diagram.second):
                 yield diagram
@@ -64,7 +64,7 @@ class ReducibleDiagrams:
         for start in (0, *subsets(free)):
             for end in (0, *subsets(free ^ start)):
                 sides = (sum(dumbbell.first) | start).bit_count(), (sum(dumbbell.second) | end).bit_count()
-                if 1 in sides and self._kind is Kind.AMPUTATED:
+                if 1 in sides and self._connectivity is Connectivity.AMPUTATED:
                     continue  # a self-energy on an external leg
                 firsts, seconds = self._rings(dumbbell.first, (start,), 1), self._rings(dumbbell.second, (end,), 1)
                 for legs, first, second in product(sequences(free ^ start ^ end), firsts, seconds):

@@ -12,12 +12,12 @@ from ol2loop._model.particles import anti
 from ol2loop._model.rules import Rule
 
 
-class Kind(Enum):
+class Connectivity(Enum):
     """Which diagrams count."""
 
     AMPUTATED = "amputated"  # those without a correction on an external leg
     CONNECTED = "connected"
-    PROPER = "proper"  # the one-particle irreducible ones
+    ONE_PARTICLE_IRREDUCIBLE = "one-particle irreducible"
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,11 +90,11 @@ class Forest:
         *,
         keep_weak_apart: bool = False,
         insertions: int = 0,
-        kind: Kind = Kind.AMPUTATED,
+        connectivity: Connectivity = Connectivity.AMPUTATED,
     ) -> None:
         """Each diagram is to have so many `insertions` of counterterms."""
         self.fields = fields
-        self.insertions, self.kind = insertions, kind
+        self.insertions, self.connectivity = insertions, connectivity
         self.all_legs = (1 << len(fields)) - 1
         self.excluded = excluded
         self.max_order = max_order
@@ -104,14 +104,17 @@ class Forest:
     def amplitudes(self) -> list[Junction]:
         """Each tree diagram is counted at the one vertex whose subtrees are all the smaller side. If legs may have
         corrections, it is counted at the vertex of the last leg."""
-        if self.kind is Kind.CONNECTED:
+        if self.connectivity is Connectivity.CONNECTED:
             (last,) = self._subtrees(1 << len(self.fields) - 1, 0)
             rests = self._below(self.all_legs ^ last.legs, 1, by_size(self.all_legs), self.insertions)
             whole = (replace(rest, legs=self.all_legs, ports=(), branches=((rest, last),)) for rest in rests)
             return [tree for tree in whole if tree.branches[0][0].ports == (last.field,)]
         largest = max(map(by_size, filter(self.is_smaller_side, subsets(self.all_legs))))
         return self._below(
-            self.all_legs, 0, (1, self.all_legs) if self.kind is Kind.PROPER else largest, self.insertions
+            self.all_legs,
+            0,
+            (1, self.all_legs) if self.connectivity is Connectivity.ONE_PARTICLE_IRREDUCIBLE else largest,
+            self.insertions,
         )
 
     def meetings(self) -> set[tuple[int, ...]]:
@@ -138,13 +141,17 @@ class Forest:
 
     def loop_junctions(self, legs: int, n_ports: int) -> list[Junction]:
         """Those that can sit on a loop. A subtree with all legs but one puts the loop on an external leg."""
-        most = 1 if self.kind is Kind.PROPER else len(self.fields) - 1 - (self.kind is Kind.AMPUTATED)
+        most = (
+            1
+            if self.connectivity is Connectivity.ONE_PARTICLE_IRREDUCIBLE
+            else len(self.fields) - 1 - (self.connectivity is Connectivity.AMPUTATED)
+        )
         counts = range(self.insertions + 1)
         return [each for count in counts for each in self._below(legs, n_ports, (most, self.all_legs), count)]
 
     @memoised
     def _subtrees(self, legs: int, insertions: int) -> list[Subtree]:
-        if legs.bit_count() == 1 and not (insertions and self.kind is Kind.CONNECTED):
+        if legs.bit_count() == 1 and not (insertions and self.connectivity is Connectivity.CONNECTED):
             leg = Subtree(legs, self.fields[legs.bit_length() - 1], 0, (), 1)
             return [leg] if not insertions else list(self._with_factor(leg)) if insertions == 1 else []
         roots = defaultdict(list)

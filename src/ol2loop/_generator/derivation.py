@@ -11,9 +11,9 @@ from fractions import Fraction
 
 from ol2loop._base.errors import Error
 from ol2loop._base.memo import memoised
-from ol2loop._diagrams.cycles import Scope
+from ol2loop._diagrams.loop_content import LoopContent
 from ol2loop._diagrams.loops import LoopDiagrams
-from ol2loop._diagrams.trees import Forest, Kind
+from ol2loop._diagrams.trees import Connectivity, Forest
 from ol2loop._model.lorentz import Summand
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import COMPANIONS, FIELDS, GLUON, HIGGS, PHOTON
@@ -94,8 +94,10 @@ class Derivation:
         order = order_in_e(self._group, fields, loops + insertions)
         rules = self._trees + (self._insertions(vertex) if insertions else [])
         banned = {abs(field) for field in FIELDS} - self._inside
-        forest = Forest(fields, rules, banned, order, insertions=insertions, kind=Kind.PROPER)
-        diagrams = LoopDiagrams(forest, self._spectrum, [order], [self._closed], Scope.EVERY)
+        forest = Forest(
+            fields, rules, banned, order, insertions=insertions, connectivity=Connectivity.ONE_PARTICLE_IRREDUCIBLE
+        )
+        diagrams = LoopDiagrams(forest, self._spectrum, [order], [self._closed], LoopContent.EVERY)
         integrands = Integrands(len(fields), degree, self._spectrum, self._names, mode)
         total = summed(graphs(forest, diagrams, self._spectrum, loops), integrands, self._tadpoles, loops)
         # Powers of M are needed only where a second loop follows.

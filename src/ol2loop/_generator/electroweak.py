@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement
 
-from ol2loop._diagrams.cycles import Scope
+from ol2loop._diagrams.loop_content import LoopContent
 from ol2loop._diagrams.loops import LoopDiagrams
-from ol2loop._diagrams.trees import Forest, Kind
+from ol2loop._diagrams.trees import Connectivity, Forest
 from ol2loop._model.lorentz import Summand
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import CHI, FERMIONS, GENERATIONS, GLUON, HIGGS, PHI, PHOTON, W, Z, charge_of, name_of
@@ -84,5 +84,7 @@ class ElectroweakDerivation:
 
     def _graphs(self, fields: tuple[int, ...], closed: tuple[int, ...]) -> Iterator[Graph]:
         order = len(fields) - fields.count(GLUON)
-        forest = Forest(fields, self._rules, self._banned, order, kind=Kind.PROPER)
-        return graphs(forest, LoopDiagrams(forest, self._spectrum, [order], closed, Scope.EVERY), self._spectrum, 1)
+        forest = Forest(fields, self._rules, self._banned, order, connectivity=Connectivity.ONE_PARTICLE_IRREDUCIBLE)
+        return graphs(
+            forest, LoopDiagrams(forest, self._spectrum, [order], closed, LoopContent.EVERY), self._spectrum, 1
+        )

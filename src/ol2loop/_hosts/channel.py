@@ -14,7 +14,7 @@ from ol2loop._model.particles import HIGGS, QUARKS, particle
 from ol2loop._model.process import NoSuchProcess, Process
 from ol2loop._model.spectrum import Spectrum
 from ol2loop._plan.request.request import Diagrams, Request, Theory
-from ol2loop._plan.request.selection import Orders
+from ol2loop._plan.request.selection import CouplingOrders
 
 from .names import Value
 from .photons import PHOTON_NAMES, with_switches
@@ -77,7 +77,7 @@ class Channel:
 
     def is_in_model(self, settings: Settings) -> bool:
         """False if it is certain that it is not. Where there is no tree, a loop may induce the process."""
-        orders = Orders(Request(Theory(Spectrum.of(settings.parameters())), Diagrams(self.process)))
+        orders = CouplingOrders(Request(Theory(Spectrum.of(settings.parameters())), Diagrams(self.process)))
         if self.amptype is Type.LOOP2 or (lowest := orders.lowest()) is None:
             return self.amptype >= Type.LOOP
         if self.order_ew is None or (self.amptype is Type.LOOP and self.order_ew < lowest):

@@ -25,7 +25,7 @@ from ol2loop._diagrams.projections import trace_basis
 from ol2loop._model.dirac import METRIC
 from ol2loop._model.particles import GLUON, PHOTON, QUARKS, particle
 from ol2loop._plan.request.request import Weighting
-from ol2loop._plan.request.selection import Orders, Selection
+from ol2loop._plan.request.selection import CouplingOrders, Selection
 from ol2loop._renormalisation import dipoles
 
 from .channel import CONTENT, Channel, Type
@@ -99,7 +99,7 @@ class Quantities:
             if Selection(weak._engine.request(1)).has_loops():
                 source = replace(weak._sources.plain("loop", "value", has_rescue), name="subtracted")
                 return weak._sources.task(source, [(0, LOOP, 1)], 1)
-        if 1 < level <= abs(self._channel.associated) and Orders(self._engine.request(0)).has_square(order):
+        if 1 < level <= abs(self._channel.associated) and CouplingOrders(self._engine.request(0)).has_square(order):
             born = Quantities(replace(channel, amptype=Type.TREE, order_ew=order), self._settings)
             return born.task("tree", "value", 0, False)
         return self._sources.task(Source("nothing", 1, 0), [(0, 0, 1)], 1)

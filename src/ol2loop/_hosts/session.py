@@ -14,7 +14,7 @@ from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
 from ol2loop._model.particles import GENERATIONS, QUARKS, name_of
 from ol2loop._model.process import NoSuchProcess, Process
-from ol2loop._plan.request.selection import Orders
+from ol2loop._plan.request.selection import CouplingOrders
 
 from .channel import Accord, Channel, Type, channel_of
 from .libraries import process_of_channel
@@ -162,4 +162,4 @@ def _is_above_all_borns(channel: Channel, bound: BoundProcess, options: Mapping[
     is_open = not options["ol2loop_correction"] and all(options[name] == -1 for name in BORN_AND_INCREASE)
     if not (is_open and channel.amptype is Type.LOOP and channel.correction == "QCD"):
         return False
-    return bound.order_ew == max(Orders(bound.request(0)).of_square(), default=0) + 1
+    return bound.order_ew == max(CouplingOrders(bound.request(0)).of_square(), default=0) + 1

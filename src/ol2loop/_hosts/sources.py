@@ -19,7 +19,7 @@ from ol2loop._kernels.evaluator import Evaluator
 from ol2loop._model.particles import QUARKS, particle
 from ol2loop._model.photons import ON_SHELL
 from ol2loop._plan.program.monomials import exponents, monomials_of
-from ol2loop._plan.recursion.legs import averaging_of, legs_of
+from ol2loop._plan.recursion.leg_states import averaging_of, states_of_legs
 from ol2loop._plan.request.request import Weighting
 from ol2loop._renormalisation import dipoles
 from ol2loop._renormalisation.electroweak.constants import THOMSON, constants_of
@@ -122,7 +122,10 @@ class Sources:
     ) -> Source:
         """For a source that works on all colour and helicity amplitudes."""
         request = self._engine.request(0).with_output(weighting=weighting)
-        colours, helicities = len(trace_basis(self._fields)), math.prod(len(leg.states) for leg in legs_of(request))
+        colours, helicities = (
+            len(trace_basis(self._fields)),
+            math.prod(len(leg.states) for leg in states_of_legs(request)),
+        )
         source = Source(name, 0, 0, {"n_colours": colours, "n_helicities": helicities, "is_squared": kind == "squared"})
         if kind != "tree" and self.other_order is not None and self._engine.request(1).diagrams.is_electroweak:
             raise InputError(
@@ -157,7 +160,7 @@ class Sources:
             return Source("trees" if emitter is None else "spins", 16 * terms, evaluator.arena_size, inputs)
         source = self.vectors("bilinears", kind, Weighting.REAL, has_rescue, is_correlated=with_colours)
         if emitter is not None:
-            later = list(legs_of(self._engine.request(0).with_output(weighting=Weighting.REAL)))[emitter + 1 :]
+            later = list(states_of_legs(self._engine.request(0).with_output(weighting=Weighting.REAL)))[emitter + 1 :]
             source.inputs |= {"emitter": emitter, "emitter_stride": math.prod(len(leg.states) for leg in later)}
         return source
 
@@ -205,7 +208,7 @@ class Sources:
 
     def _normalisation(self) -> dict[str, Any]:
         channel, accord = self._channel, self._channel.accord
-        incoming = list(zip(channel.process.incoming, legs_of(self._engine.request(0)), strict=False))
+        incoming = list(zip(channel.process.incoming, states_of_legs(self._engine.request(0)), strict=False))
         factor = math.prod(particle(code).colours for code, _ in incoming if not accord.averages_colours)
         factor *= math.prod(leg.spins for _, leg in incoming if not accord.averages_helicities)
         identical = channel.process.identical_permutations

@@ -7,7 +7,8 @@ from ol2loop._base.arithmetic import Context, Number
 from ol2loop._model.parameters import Parameters, complex_mass2
 from ol2loop._model.process import Process
 from ol2loop._model.spectrum import coupling_value
-from ol2loop._plan.program.program import Op, Plan, States, Wave
+from ol2loop._plan.program.plan import Plan
+from ol2loop._plan.program.program import Op, States, Wave
 from ol2loop._plan.program.reading import TableReader
 from ol2loop._renormalisation.photons import coupling_ratio
 

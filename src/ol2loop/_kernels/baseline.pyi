@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ol2loop._base.threads import Tick
 from ol2loop._integrals.one_loop.loading import EntryPoints
-from ol2loop._plan.program.program import Plan
+from ol2loop._plan.program.plan import Plan
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int32]

@@ -15,7 +15,7 @@ from ol2loop._base.threads import in_order
 from ol2loop._model.parameters import Parameters, complex_mass2
 from ol2loop._model.particles import HIGGS
 from ol2loop._plan.program.monomials import rank_of
-from ol2loop._plan.program.program import Plan
+from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.request.request import Request, Weighting
 from ol2loop._renormalisation.constants import is_counterterm
 from ol2loop._renormalisation.msbar import msbar_value

@@ -1,7 +1,7 @@
 """Lays blocks and open loops out in the arena, and writes the instructions that fill them.
 
-The arena holds, in this order: constants and symbols; given weights; the blocks that several batches of terms share;
-the blocks of the present batch; and a stack of open loops, which are walked depth first to stay in the cache.
+The arena holds, in this order: constants and symbols; given weights; the blocks that several groups of terms share;
+the blocks of the present group; and a stack of open loops, which are walked depth first to stay in the cache.
 """
 
 from array import array
@@ -37,7 +37,7 @@ class Assembler:
     def __init__(
         self,
         algebra: BlockAlgebra,
-        batches: Sequence[Iterable[Block]],
+        groups: Sequence[Iterable[Block]],
         normalisation: Block,
         factor: Fraction,
         *,
@@ -57,7 +57,7 @@ class Assembler:
         self._code = array("i")
         self._addresses: dict[Block, int] = {}
 
-        users = _users([[normalisation], *batches])
+        users = _users([[normalisation], *groups])
         for block in users:
             if isinstance(block.source, Constants | Symbol):
                 self._place_constant(block)
@@ -68,7 +68,7 @@ class Assembler:
         for block, user in users.items():
             if user == _SHARED or self.weights:  # so that other weights need no block to be built again
                 self._build(block)
-        self._batch_start, self.prologue = self._top, self.instructions
+        self._group_start, self.prologue = self._top, self.instructions
         self.term_ends: list[int] = []
 
     @property
@@ -87,8 +87,8 @@ class Assembler:
     def normalisation(self) -> int:
         return self._addresses[self._normalisation]
 
-    def start_batch(self) -> None:
-        self._top = self._batch_start
+    def start_group(self) -> None:
+        self._top = self._group_start
 
     def terms(self, closed: OpenLoop, remaining: tuple[Block, ...], *, is_real: bool) -> None:
         """One for each set of denominators of a closed loop. It lists the states of the blocks that remain."""
@@ -263,8 +263,8 @@ class Assembler:
         return self.tables.grid(*((self._algebra.states[leg], strides[leg]) for leg in legs))
 
 
-def _users(batches: Sequence[Iterable[Block]]) -> dict[Block, int]:
-    """For each block that is needed, the one batch that needs it, or _SHARED."""
+def _users(groups: Sequence[Iterable[Block]]) -> dict[Block, int]:
+    """For each block that is needed, the one group that needs it, or _SHARED."""
     users: dict[Block, int] = {}
 
     def mark(block: Block, user: int) -> None:
@@ -273,7 +273,7 @@ def _users(batches: Sequence[Iterable[Block]]) -> dict[Block, int]:
             for needed in block.inputs:
                 mark(needed, user)
 
-    for index, blocks in enumerate(batches):
+    for index, blocks in enumerate(groups):
         for block in blocks:
             mark(block, index)
     return users

@@ -15,7 +15,7 @@ import numpy as np
 import platformdirs
 
 from ol2loop._base.atomic import replacing
-from ol2loop._plan.program.program import Plan
+from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.request.request import Request
 
 from .planner import Progress, build_plan

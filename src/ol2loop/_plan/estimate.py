@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ol2loop._plan.program.program import Op
-from ol2loop._plan.recursion.bundles import Bundles, batches_of
-from ol2loop._plan.recursion.library import Library
+from ol2loop._plan.recursion.block_factory import BlockFactory
+from ol2loop._plan.recursion.bundles import Bundles, skeleton_groups
 from ol2loop._plan.request.request import Request
 from ol2loop._plan.request.selection import Selection
 
@@ -28,8 +28,8 @@ class Estimate(NamedTuple):
 
 
 def estimate(request: Request) -> Estimate:
-    bundles = Bundles(Selection(request), Library(request))
-    shapes = sorted((shape for batch in batches_of(request) for shape in batch), key=lambda shape: shape.segments)
+    bundles = Bundles(Selection(request), BlockFactory(request))
+    shapes = sorted((shape for group in skeleton_groups(request) for shape in group), key=lambda shape: shape.segments)
     counted = shapes[:: max(len(shapes) // _COUNTED, 1)]
     terms = np.array([len(bundles.diagrams_on(shape)) for shape in counted]) * len(shapes) / len(counted)
     work = terms * _GROWTH ** np.array([shape.segments for shape in counted])

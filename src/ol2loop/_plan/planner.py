@@ -12,11 +12,11 @@ from ol2loop._diagrams.trees import Junction
 from ol2loop._model.particles import GLUON
 from ol2loop._plan.program.monomials import CONSTANT, expanded
 from ol2loop._plan.program.patterns import IMAGINARY, REAL, entry
-from ol2loop._plan.program.program import Plan
+from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.program.unrolling import MAX_OPERATIONS, unrolled
-from ol2loop._plan.recursion.bundles import Batch, Bundle, Bundles, batches_of
-from ol2loop._plan.recursion.legs import averaging_of, is_flipped
-from ol2loop._plan.recursion.library import Library
+from ol2loop._plan.recursion.block_factory import BlockFactory
+from ol2loop._plan.recursion.bundles import Bundle, Bundles, SkeletonGroup, skeleton_groups
+from ol2loop._plan.recursion.leg_states import averaging_of, is_flipped
 from ol2loop._plan.recursion.openloops import OpenLoop, OpenLoops, Partner
 from ol2loop._plan.recursion.routes import Denominators
 from ol2loop._plan.request.coverage import check_coverage
@@ -31,17 +31,19 @@ Progress = Callable[[float], object]
 _SHARE_OF_DIAGRAMS = 0.7  # of the planning time; the rest is assembly
 
 
-def build_plan(request: Request, progress: Progress = lambda _: None, sample: Iterable[Batch] | None = None) -> Plan:
-    """With a `sample` of the batches, the plan has only their terms."""
+def build_plan(
+    request: Request, progress: Progress = lambda _: None, sample: Iterable[SkeletonGroup] | None = None
+) -> Plan:
+    """With a `sample` of the groups, the plan has only their terms."""
     if request.diagrams.insertions == ONE_LOOP:  # every renormalised result needs this plan
         check_coverage(request)
-    selection, library = Selection(request), Library(request)
-    partners = {order: _partner(born, request, library) for order, born in selection.partners.items()}
-    loops = OpenLoops(library.algebra, partners, request)
-    batches: list[list[OpenLoop]] = []
+    selection, factory = Selection(request), BlockFactory(request)
+    partners = {order: _partner(born, request, factory) for order, born in selection.partners.items()}
+    loops = OpenLoops(factory.algebra, partners, request)
+    groups: list[list[OpenLoop]] = []
     diagrams = 0
-    for bundles in _bundles(request, Bundles(selection, library), progress, sample):
-        batches.append(
+    for bundles in _bundles(request, Bundles(selection, factory), progress, sample):
+        groups.append(
             [
                 (loops.transposed if request.output.lists_amplitudes else loops.merged)(bundle.routes)
                 for bundle in bundles
@@ -51,30 +53,30 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
     is_bare_amplitude = request.diagrams.loop_momenta == request.diagrams.loops > 0 and not request.process.is_off_shell
     if is_bare_amplitude and not diagrams and sample is None:
         selection.check_loops()
-    closed = [loop for batch in batches for loop in batch]
+    closed = [loop for group in groups for loop in group]
     parts = _parts(request, closed)
     for loop in closed:
-        loops.keep(loop, library.algebra.patterns.of(0, [entry((), part) for part in parts]))
+        loops.keep(loop, factory.algebra.patterns.of(0, [entry((), part) for part in parts]))
         if not request.diagrams.has_loop_momenta:
             loop.degrees = {Denominators(): CONSTANT}  # a term, even if it vanishes
-    batches = [[loop for loop in batch if len(loop.rows) or not request.diagrams.has_loop_momenta] for batch in batches]
+    groups = [[loop for loop in group if len(loop.rows) or not request.diagrams.has_loop_momenta] for group in groups]
 
     is_weighted, averaging = request.output.weighting is not Weighting.BORN, averaging_of(request)
-    to_generators = library.symbol((("sqrt2", request.process.fields.count(GLUON) * is_weighted),))  # from t to T
+    to_generators = factory.symbol((("sqrt2", request.process.fields.count(GLUON) * is_weighted),))  # from t to T
     factor = Fraction(1) if is_weighted else averaging * (2 if request.diagrams.loops else 1)
-    blocks = [[block for loop in batch for block in loop.blocks()] for batch in batches]
+    blocks = [[block for loop in group for block in loop.blocks()] for group in groups]
     weights = tuple(partner.block for partner in partners.values() if is_weighted)
     given, remaining = ((), weights) if request.output.lists_amplitudes else (weights, ())
     assembler = Assembler(
-        library.algebra, [*blocks, given], to_generators, factor, is_padded=not request.output.on_the_fly
+        factory.algebra, [*blocks, given], to_generators, factor, is_padded=not request.output.on_the_fly
     )
-    for done, batch in enumerate(batches):
-        assembler.start_batch()
-        for loop in batch:
+    for done, group in enumerate(groups):
+        assembler.start_group()
+        for loop in group:
             assembler.terms(loop, remaining, is_real=parts == [REAL])
-        progress(_SHARE_OF_DIAGRAMS + (1 - _SHARE_OF_DIAGRAMS) * done / len(batches))
+        progress(_SHARE_OF_DIAGRAMS + (1 - _SHARE_OF_DIAGRAMS) * done / len(groups))
 
-    terms = [(key, expanded(each)) for batch in batches for loop in batch for key, each in loop.degrees.items()]
+    terms = [(key, expanded(each)) for group in groups for loop in group for key, each in loop.degrees.items()]
     degrees = sorted({degrees for _, degrees in terms})
     lines = [(*momentum[:3], mass) for denominators, _ in terms for momentum, mass in denominators.propagators]
     propagators = np.array(lines, np.int64).reshape(-1, 4)
@@ -95,7 +97,7 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
         arena_size=assembler.arena_size,
         prologue=assembler.prologue,
         term_ends=np.array(assembler.term_ends, np.int64),
-        batch_starts=np.cumsum([0, *(sum(len(loop.degrees) for loop in batch) for batch in batches[:-1])]),
+        group_starts=np.cumsum([0, *(sum(len(loop.degrees) for loop in group) for group in groups[:-1])]),
         term_degrees=np.array([degrees.index(each) for _, each in terms], np.int64),
         term_sizes=np.array([states * len(assembler.tables.monomials(each)) for _, each in terms], np.int64),
         term_qtilde2=np.array([denominators.qtilde2 for denominators, _ in terms], np.int64),
@@ -113,29 +115,29 @@ def build_plan(request: Request, progress: Progress = lambda _: None, sample: It
     return unrolled(plan) if is_squared_tree and plan.operations <= MAX_OPERATIONS else plan
 
 
-def _partner(born: Junction | None, request: Request, library: Library) -> Partner:
+def _partner(born: Junction | None, request: Request, factory: BlockFactory) -> Partner:
     if born is None:
-        coefficients, is_real = Coefficients(library.algebra.fields), request.output.weighting is not Weighting.HELICITY
-        return Partner(library.weights(len(coefficients.flows), is_real=is_real), coefficients)
-    block = library.junction(born, ())
+        coefficients, is_real = Coefficients(factory.algebra.fields), request.output.weighting is not Weighting.HELICITY
+        return Partner(factory.weights(len(coefficients.flows), is_real=is_real), coefficients)
+    block = factory.junction(born, ())
     return Partner(block, ScalarProducts(block.colour))
 
 
 def _bundles(
-    request: Request, bundles: Bundles, progress: Progress, sample: Iterable[Batch] | None
+    request: Request, bundles: Bundles, progress: Progress, sample: Iterable[SkeletonGroup] | None
 ) -> Iterator[list[Bundle]]:
-    """Those of each batch."""
+    """Those of each group."""
     if not request.diagrams.has_loop_momenta:
         yield list(bundles.of_trees(request))
     elif request.output.on_the_fly:  # denominators change on the way, so all routes end in one loop
-        every = [bundle for batch in batches_of(request) for bundle in bundles.of_loops(batch)]
+        every = [bundle for group in skeleton_groups(request) for bundle in bundles.of_loops(group)]
         yield [Bundle([route for each in every for route in each.routes], sum(each.diagrams for each in every))]
     elif sample is not None:
-        yield from (list(bundles.of_loops(batch)) for batch in sample)
+        yield from (list(bundles.of_loops(group)) for group in sample)
     else:
-        for done, batch in enumerate(batches := batches_of(request)):
-            yield list(bundles.of_loops(batch))
-            progress(_SHARE_OF_DIAGRAMS * done / len(batches))
+        for done, group in enumerate(groups := skeleton_groups(request)):
+            yield list(bundles.of_loops(group))
+            progress(_SHARE_OF_DIAGRAMS * done / len(groups))
 
 
 def _parts(request: Request, closed: list[OpenLoop]) -> list[int]:

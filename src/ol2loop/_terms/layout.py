@@ -7,7 +7,7 @@ import numpy as np
 
 from ol2loop._base.arrays import Array, read_only
 from ol2loop._plan.program.monomials import POLE, exponents, monomials_of
-from ol2loop._plan.program.program import Plan
+from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.request.request import Request
 
 from .term import Term
@@ -33,7 +33,7 @@ class TermLayout:
         self.to_offsets = (np.sign(plan.offsets)[:, None] * carried * inflow).astype(float)
         """Times the momenta of a point, it gives the offsets of all propagators."""
         starts = np.append(0, np.cumsum(plan.term_sizes))
-        entries = plan.batch_starts[plan.batch_starts < len(rows)]
+        entries = plan.group_starts[plan.group_starts < len(rows)]
         entries = entries[np.unique(starts[entries] // _CHUNK, return_index=True)[1]].tolist()
         self.shares: list[list[Chunk]] = []
         """Runs of chunks that can be built apart from each other."""

@@ -16,7 +16,7 @@ from ol2loop._base.memo import memoised
 from ol2loop._diagrams.skeletons import Skeleton
 from ol2loop._model.particles import name_of
 from ol2loop._plan.program.monomials import Degrees, exponents, monomials_of, union
-from ol2loop._plan.program.program import Plan
+from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.request.request import Request
 from ol2loop._terms.term import Term
 

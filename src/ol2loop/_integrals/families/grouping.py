@@ -10,7 +10,7 @@ import numpy as np
 
 from ol2loop._base.errors import Error
 from ol2loop._diagrams.skeletons import Skeleton
-from ol2loop._plan.program.program import Plan
+from ol2loop._plan.program.plan import Plan
 
 from .templates import Embedding, Legs, Template, embeddings
 

@@ -1,19 +1,11 @@
-"""A plan: instructions and tables for the kernels, and a description of the terms that they give.
+"""The instructions that the program of a plan is made of.
 
 All arithmetic is real and takes place in one array, the arena. An instruction is a row of integers: its operation,
 then the fields listed below. Fields that name a value are addresses in the arena, a "table" is a position in
 `Plan.tables`, and a "factor" one in `Plan.factors`.
 """
 
-from dataclasses import dataclass
 from enum import IntEnum
-
-import numpy as np
-from numpy.typing import NDArray
-
-from ol2loop._model.spectrum import Coupling
-
-from .monomials import Degrees
 
 INSTRUCTION_WIDTH = 15
 VECTOR = 4  # open loops start at multiples of this, which makes them faster to read
@@ -61,41 +53,3 @@ class Wave(IntEnum):
 class States(IntEnum):
     HELICITY = 0
     REAL = 1  # for massless legs √2 Re and √2 Im of the state +; then the longitudinal state of a massive vector
-
-
-@dataclass(frozen=True)
-class Plan:
-    code: NDArray[np.int32]  # [instructions, INSTRUCTION_WIDTH]
-    tables: NDArray[np.int32]
-    factors: NDArray[np.int64]  # [n, 2]: exact numerators and denominators
-    constants: NDArray[np.float64]  # the start of the arena, with gaps for the symbols
-    symbols: tuple[tuple[int, Coupling], ...]  # where the real and imaginary part of each coupling go
-    normalisation: int  # the address of a constant that is to be multiplied by e^e_power (g/√2)^g_power
-    e_power: int
-    g_power: int
-    weights: int  # how many real numbers of given weights follow the constants
-    colour_sums: NDArray[np.float64]  # [colour, colour] / N, to square amplitudes that start from given weights
-    flows: tuple[int, ...]  # of a plan that lists amplitudes: the members of the trace basis that occur
-    arena_size: int
-
-    prologue: int  # the instructions before this one build shared blocks, and do not depend on given weights
-    term_ends: NDArray[np.int64]  # [terms]: after which instruction each term is complete
-    batch_starts: NDArray[np.int64]  # the terms that need nothing of earlier ones, but only the prologue
-    term_degrees: NDArray[np.int64]  # [terms]: an index into `degrees`
-    term_sizes: NDArray[np.int64]  # [terms]: how many coefficients it has
-    term_qtilde2: NDArray[np.int64]  # [terms]: the power of q̃²
-    term_propagators: NDArray[np.int64]  # [terms]: how many rows of the next three tables it has
-    routing: NDArray[np.int64]  # [propagators, loops]
-    offsets: NDArray[np.int64]  # [propagators]: ± a set of legs
-    masses: NDArray[np.int64]  # [propagators]: the code of a particle, or 0
-    degrees: tuple[Degrees, ...]
-    is_real: bool
-
-    diagrams: int
-    operations: int  # real multiply-adds a point
-    step_operations: int  # those of ADVANCE among them
-
-    @property
-    def first_propagators(self) -> NDArray[np.int64]:
-        """[terms]: where the rows of each start."""
-        return np.cumsum(self.term_propagators) - self.term_propagators

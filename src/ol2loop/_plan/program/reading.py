@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ol2loop._base.memo import memoised
 
-Lines = list[tuple[int, list[tuple[int, int, int]]]]
+SumsOfProducts = list[tuple[int, list[tuple[int, int, int]]]]
 """For each target, the positions of two factors and a sign."""
 
 
@@ -20,11 +20,11 @@ class TableReader:
         return map(self.integers.__getitem__, range(position, len(self.integers)))
 
     @memoised
-    def entries(self, position: int) -> Lines:
+    def entries(self, position: int) -> SumsOfProducts:
         return _lines(self.numbers(position))
 
     @memoised
-    def step(self, position: int) -> list[Lines]:
+    def step(self, position: int) -> list[SumsOfProducts]:
         """For each monomial."""
         table = self.numbers(position)
         return [_lines(table) for _ in range(next(table))]
@@ -38,7 +38,7 @@ class TableReader:
         ]
 
 
-def _lines(table: Iterator[int]) -> Lines:
+def _lines(table: Iterator[int]) -> SumsOfProducts:
     found = []
     for _ in range(next(table)):
         target, added, subtracted = islice(table, 3)

@@ -15,7 +15,8 @@ import numpy as np
 
 from ol2loop._diagrams.trees import legs_in
 
-from .program import INSTRUCTION_WIDTH, Op, Plan
+from .plan import Plan
+from .program import INSTRUCTION_WIDTH, Op
 from .reading import TableReader
 
 MAX_OPERATIONS = 200_000  # of a plan that is worth the time to unroll

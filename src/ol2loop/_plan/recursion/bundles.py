@@ -19,12 +19,12 @@ from ol2loop._diagrams.skeletons import (
 from ol2loop._plan.request.request import Request
 from ol2loop._plan.request.selection import Selection
 
+from .block_factory import BlockFactory
 from .closed_loops import ClosedLoops
-from .library import Library
-from .routes import Denominators, ReducibleRoutes, Route, Step, lines_of, momenta_of, routes
+from .routes import Denominators, ReducibleRoutes, Route, Step, chain_momenta, propagator_momenta, routes
 
-Batch = tuple[Skeleton | Dumbbell, ...]
-"""Ways to hang the legs that have many blocks in common, which need not outlive the batch."""
+SkeletonGroup = tuple[Skeleton | Dumbbell, ...]
+"""Ways to hang the legs that have many blocks in common, which need not outlive the group."""
 
 
 class Bundle(NamedTuple):
@@ -32,16 +32,16 @@ class Bundle(NamedTuple):
     diagrams: int
 
 
-def batches_of(request: Request) -> list[Batch]:
+def skeleton_groups(request: Request) -> list[SkeletonGroup]:
     def bridge(skeleton: Skeleton) -> tuple[object, ...]:
         return skeleton.ends, skeleton.chains[2:], tuple(map(sum, skeleton.chains))
 
     all_legs = (1 << len(request.process.fields)) - 1
-    found: list[Batch] = []
+    found: list[SkeletonGroup] = []
     if request.diagrams.part != "reducible":
-        found += (tuple(batch) for _, batch in groupby(sorted(skeletons_of(request), key=bridge), bridge))
+        found += (tuple(group) for _, group in groupby(sorted(skeletons_of(request), key=bridge), bridge))
     if request.diagrams.part != "irreducible":
-        found += (tuple(batch) for _, batch in groupby(sorted(dumbbells(all_legs)), lambda each: each.first))
+        found += (tuple(group) for _, group in groupby(sorted(dumbbells(all_legs)), lambda each: each.first))
     return found
 
 
@@ -57,25 +57,25 @@ def skeletons_of(request: Request) -> list[Skeleton]:
 
 
 class Bundles:
-    def __init__(self, selection: Selection, library: Library) -> None:
-        self._selection, self._library = selection, library
+    def __init__(self, selection: Selection, factory: BlockFactory) -> None:
+        self._selection, self._factory = selection, factory
         self._qtilde2 = selection.request.diagrams.insertions.qtilde2
-        self._closed_loops = ClosedLoops(library.spectrum)
+        self._closed_loops = ClosedLoops(factory.spectrum)
         self._reducible = ReducibleDiagrams(selection.loop_diagrams, selection.forest)
-        self._reducible_routes = ReducibleRoutes(self._reducible, library)
+        self._reducible_routes = ReducibleRoutes(self._reducible, factory)
 
     def of_trees(self, request: Request) -> Iterator[Bundle]:
         """There is always one, even if it is empty; correlations follow it."""
         amplitudes = self._selection.forest.amplitudes()
         trees = [tree for tree in amplitudes if tree.order in self._selection.partners]
-        plain = [Route(tree.order, (Step(self._library.junction(tree, ()), ()),)) for tree in trees]
+        plain = [Route(tree.order, (Step(self._factory.junction(tree, ()), ()),)) for tree in trees]
         yield Bundle(plain, sum(tree.count for tree in trees))
         for j in range(len(request.process.fields) if request.output.colour_correlated else 0):
             yield from (Bundle([route._replace(correlated=(i, j)) for route in plain], 0) for i in range(j + 1))
 
-    def of_loops(self, batch: Batch) -> Iterator[Bundle]:
+    def of_loops(self, group: SkeletonGroup) -> Iterator[Bundle]:
         """One for each set of denominators."""
-        for shape in batch:
+        for shape in group:
             bundle = self._of_skeleton if isinstance(shape, Skeleton) else self._of_dumbbell
             yield from (bundle(diagrams) for _, diagrams in sorted(self.diagrams_on(shape).items()))
 
@@ -91,11 +91,11 @@ class Bundles:
         return by_masses
 
     def _of_skeleton(self, diagrams: list[LoopDiagram]) -> Bundle:
-        chains = momenta_of(diagrams[0], lines_of(diagrams[0]), self._library)
+        chains = propagator_momenta(diagrams[0], chain_momenta(diagrams[0]), self._factory)
         momenta = (momentum for chain in chains for momentum in chain)
         masses = self._selection.loop_diagrams.masses(diagrams[0].chains)
         denominators = Denominators(tuple(zip(momenta, masses, strict=True)), self._qtilde2)
-        found = routes(self._closed_loops.simplified(diagrams), denominators, self._library)
+        found = routes(self._closed_loops.simplified(diagrams), denominators, self._factory)
         return Bundle(found, sum(diagram.count for diagram in diagrams))
 
     def _of_dumbbell(self, diagrams: list[ReducibleDiagram]) -> Bundle:

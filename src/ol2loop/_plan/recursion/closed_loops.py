@@ -1,7 +1,7 @@
 """Two identities that each halve the work on a closed fermion loop, and leave the integrand as it is.
 
 Furry: with gluon vertices alone, the two directions of a quark loop differ only in their colour. One diagram stands for
-both if its quark is in the representation 3 ⊕ 3̄, which has the generators t and -t^T. For that the library's quark
+both if its quark is in the representation 3 ⊕ 3̄, which has the generators t and -t^T. For that the factory's quark
 propagators have both directions, and the colour algebra drops lines whose directions do not match.
 
 Chirality: a massless loop with vector vertices is the trace of a matrix that commutes with γ5. In our basis γ5 pairs

@@ -14,8 +14,8 @@ from ol2loop._diagrams.loops import Chain, LoopDiagram
 from ol2loop._diagrams.reducible import ReducibleDiagram, ReducibleDiagrams, Ring
 from ol2loop._diagrams.wiring import Links
 
+from .block_factory import BlockFactory, ChainMomentum, Momentum
 from .blocks import Block, Product
-from .library import Library, Line, Momentum
 
 _BOTH_PORTS = ((0, 0), (1, 1))
 # A chain's first segments are multiplied beforehand, for all diagrams at once, while their product stays this small.
@@ -39,65 +39,67 @@ class Route(NamedTuple):
     correlated: tuple[int, int] | None = None  # two legs, for a factor T_i·T_j
 
 
-def lines_of(diagram: LoopDiagram) -> list[Line]:
+def chain_momenta(diagram: LoopDiagram) -> list[ChainMomentum]:
     """The first propagators of the first two chains carry q1 and q2."""
-    return [Line(1, 0), Line(0, 1), Line(-1, -1, diagram.ends[0].legs)][: len(diagram.chains)]
+    return [ChainMomentum(1, 0), ChainMomentum(0, 1), ChainMomentum(-1, -1, diagram.ends[0].legs)][
+        : len(diagram.chains)
+    ]
 
 
-def momenta_of(diagram: LoopDiagram, lines: list[Line], library: Library) -> list[list[Momentum]]:
-    return [library.along(chain, line) for chain, line in zip(diagram.chains, lines, strict=True)]
+def propagator_momenta(diagram: LoopDiagram, lines: list[ChainMomentum], factory: BlockFactory) -> list[list[Momentum]]:
+    return [factory.along(chain, line) for chain, line in zip(diagram.chains, lines, strict=True)]
 
 
-def routes(diagrams: Iterable[LoopDiagram], denominators: Denominators, library: Library) -> list[Route]:
+def routes(diagrams: Iterable[LoopDiagram], denominators: Denominators, factory: BlockFactory) -> list[Route]:
     """Diagrams that differ only between the chains' ends, such as self-energy insertions, become one route."""
     bridges = defaultdict(list)
     for diagram in diagrams:
-        lines = lines_of(diagram)
-        start, segments = _split(diagram.chains[0], lines[0], library, _shared_segments(diagram))
+        lines = chain_momenta(diagram)
+        start, segments = _split(diagram.chains[0], lines[0], factory, _shared_segments(diagram))
         before = Step(start, ()), *(Step(segment, ((1, 0),)) for segment in segments)  # step 2.1
         after: tuple[Step, ...] = ()
         if _has_last_chain(diagram):  # step 2.4, from the far end of the chain
-            start, segments = _split(diagram.chains[1], lines[1], library, _SHARED_SEGMENTS)
+            start, segments = _split(diagram.chains[1], lines[1], factory, _SHARED_SEGMENTS)
             after = *(Step(segment, ((1, 1),)) for segment in reversed(segments)), Step(start, _BOTH_PORTS)
-        bridges[diagram.order, before, after].append(_bridge(diagram, library)._replace(factor=diagram.weight))
+        bridges[diagram.order, before, after].append(_bridge(diagram, factory)._replace(factor=diagram.weight))
     return [
         Route(order, (*before, Step(bridge, ((0, 0), (1, 2)) if after else _BOTH_PORTS), *after), denominators)
         for (order, before, after), products in bridges.items()
-        if (bridge := library.algebra.sum(products)).size
+        if (bridge := factory.algebra.sum(products)).size
     ]
 
 
 class ReducibleRoutes:
     """Each ring is closed once, as a block whose entries are a polynomial, and serves all diagrams that hold it."""
 
-    def __init__(self, diagrams: ReducibleDiagrams, library: Library) -> None:
+    def __init__(self, diagrams: ReducibleDiagrams, factory: BlockFactory) -> None:
         self._diagrams = diagrams
-        self._library = library
+        self._factory = factory
 
     def of(self, diagram: ReducibleDiagram) -> Route:
-        rings = (diagram.first, Line(1, 0)), (diagram.second, Line(0, 1))
+        rings = (diagram.first, ChainMomentum(1, 0)), (diagram.second, ChainMomentum(0, 1))
         first, second = (self._ring(*ring) for ring in rings)
-        momenta = (k for ring, line in rings for k in self._library.along(ring.drawings[0].chains[0], line))
+        momenta = (k for ring, line in rings for k in self._factory.along(ring.drawings[0].chains[0], line))
         denominators = Denominators(tuple(zip(momenta, diagram.first.masses + diagram.second.masses, strict=True)))
         if diagram.link is None:
             return Route(diagram.order, (Step(first, ()), Step(second, _BOTH_PORTS)), denominators)
-        link = self._library.link(diagram.link, diagram.first.legs)
+        link = self._factory.link(diagram.link, diagram.first.legs)
         return Route(diagram.order, (Step(first, ()), Step(link, ((0, 0),)), Step(second, ((0, 0),))), denominators)
 
     @memoised
-    def _ring(self, ring: Ring, line: Line) -> Block:
-        library, products = self._library, []
+    def _ring(self, ring: Ring, line: ChainMomentum) -> Block:
+        factory, products = self._factory, []
         # The quartic vertices, which have two open ports, hold no momenta.
-        outside = (-library.momentum(0, 0, ring.legs),) if len(ring.ports) == 1 else ()
+        outside = (-factory.momentum(0, 0, ring.legs),) if len(ring.ports) == 1 else ()
         for loop in self._diagrams.loops_of(ring):
             (chain,) = loop.chains
-            along, block = library.along(chain, line), library.chain(chain, line, len(chain.segments))
+            along, block = factory.along(chain, line), factory.chain(chain, line, len(chain.segments))
             if loop.ends:
-                end = library.junction(loop.ends[0], (-along[0], along[-1], *outside))
+                end = factory.junction(loop.ends[0], (-along[0], along[-1], *outside))
                 products.append(Product(block, end, _BOTH_PORTS, loop.weight))
             else:
-                products.append(Product(block, library.one, (), loop.weight))
-        return library.algebra.sum(products)
+                products.append(Product(block, factory.one, (), loop.weight))
+        return factory.algebra.sum(products)
 
 
 def _shared_segments(diagram: LoopDiagram) -> int:
@@ -121,18 +123,18 @@ def _has_last_chain(diagram: LoopDiagram) -> bool:
     return len(second) > most_in_bridge
 
 
-def _split(chain: Chain, line: Line, library: Library, most: int) -> tuple[Block, list[Block]]:
+def _split(chain: Chain, line: ChainMomentum, factory: BlockFactory, most: int) -> tuple[Block, list[Block]]:
     """The shared start of a chain, and the segments that are attached one by one."""
-    segments = [library.segment(chain, line, index) for index in range(len(chain.segments))]
+    segments = [factory.segment(chain, line, index) for index in range(len(chain.segments))]
     shared = min(len(segments), 1)
     while shared < min(len(segments), most):
-        if library.chain(chain, line, shared).states * segments[shared].states > _SHARED_STATES:
+        if factory.chain(chain, line, shared).states * segments[shared].states > _SHARED_STATES:
             break
         shared += 1
-    return library.chain(chain, line, shared), segments[shared:]
+    return factory.chain(chain, line, shared), segments[shared:]
 
 
-def _bridge(diagram: LoopDiagram, library: Library) -> Product:
+def _bridge(diagram: LoopDiagram, factory: BlockFactory) -> Product:
     """What lies between the ends of the first chain: steps 2.2 and 2.3 in one block, which needs no weights.
 
     At two loops that is both vertices and the shortest chain, with the ports (chain 1, chain 2) of the first vertex,
@@ -141,19 +143,19 @@ def _bridge(diagram: LoopDiagram, library: Library) -> Product:
     A third chain with segments is a much shorter polynomial in its own momentum q12 than in q1 and q2. So its bridge is
     written in q1 and q12, and only the closed loop is expanded.
     """
-    lines = lines_of(diagram)
-    if _has_last_chain(diagram) and diagram.chains[2].segments and not library.at_loop_momenta:
-        lines[1:] = Line(-1, 0, q12=1), Line(0, 0, lines[2].legs, q12=-1)
-    momenta = momenta_of(diagram, lines, library)
+    lines = chain_momenta(diagram)
+    if _has_last_chain(diagram) and diagram.chains[2].segments and not factory.at_loop_momenta:
+        lines[1:] = ChainMomentum(-1, 0, q12=1), ChainMomentum(0, 0, lines[2].legs, q12=-1)
+    momenta = propagator_momenta(diagram, lines, factory)
     leaving, arriving = tuple(-along[0] for along in momenta), tuple(along[-1] for along in momenta)
     if len(diagram.chains) == 1:
-        return Product(library.junction(diagram.ends[0], leaving + arriving), library.one)
+        return Product(factory.junction(diagram.ends[0], leaving + arriving), factory.one)
     (_, second, third), (_, line2, line3) = diagram.chains, lines
-    first_vertex, last_vertex = library.junction(diagram.ends[0], leaving), library.junction(diagram.ends[1], arriving)
-    join = library.algebra.join
-    crossed = join(first_vertex, library.chain(third, line3, len(third.segments)), (2, 0))
+    first_vertex, last_vertex = factory.junction(diagram.ends[0], leaving), factory.junction(diagram.ends[1], arriving)
+    join = factory.algebra.join
+    crossed = join(first_vertex, factory.chain(third, line3, len(third.segments)), (2, 0))
     if _has_last_chain(diagram):
         return Product(crossed, last_vertex, ((2, 2),))
     return Product(
-        join(crossed, library.chain(second, line2, len(second.segments)), (1, 0)), last_vertex, ((2, 1), (1, 2))
+        join(crossed, factory.chain(second, line2, len(second.segments)), (1, 0)), last_vertex, ((2, 1), (1, 2))
     )

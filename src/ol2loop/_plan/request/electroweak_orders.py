@@ -5,7 +5,7 @@ from ol2loop._model.parameters import EW_SCHEMES, Parameters
 from ol2loop._model.particles import GENERATIONS, GLUON, HIGGS, PHOTON, QUARKS, Z, name_of
 
 from .request import Request
-from .selection import Orders
+from .selection import CouplingOrders
 
 
 def as_mixed(request: Request) -> Request:
@@ -46,7 +46,7 @@ def is_blind_to_mixing(request: Request) -> bool:
 
 def _has_neutral_loops_only(request: Request, *others: int) -> bool:
     """Loop-induced, with legs that keep a W or a Goldstone boson off every fermion loop."""
-    return {*request.process.fields} <= {GLUON, PHOTON, HIGGS, *others} and Orders(request).is_loop_induced()
+    return {*request.process.fields} <= {GLUON, PHOTON, HIGGS, *others} and CouplingOrders(request).is_loop_induced()
 
 
 def _problem(request: Request, parameters: Parameters) -> str:
@@ -61,7 +61,7 @@ def _problem(request: Request, parameters: Parameters) -> str:
         return f"are not gauge invariant unless the Yukawa mass of {name_of(odd[0])} is its mass: leave yukawas out"
     if any(parameters.widths.values()) and parameters.complex_mass_scheme is not True:
         return "are not gauge invariant with fixed widths: use the complex_mass_scheme"
-    if Orders(request).is_loop_induced():
+    if CouplingOrders(request).is_loop_induced():
         return ""
     if running := [code for code, scale in parameters.yukawa_scales.items() if scale and parameters.yukawas[code]]:
         return f"need the Yukawa mass of {name_of(running[0])} to be its pole mass: leave its scale out"

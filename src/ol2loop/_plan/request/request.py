@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any, Self
 
-from ol2loop._diagrams.trees import Kind
+from ol2loop._diagrams.trees import Connectivity
 from ol2loop._model.process import Process
 from ol2loop._model.spectrum import Spectrum
 from ol2loop._renormalisation.groups import GROUPS, Group
@@ -41,7 +41,7 @@ class Diagrams:
     """Whether the trees with one on-shell counterterm are wanted in place of the loop."""
     insertions: Insertions = NO_INSERTIONS
     """The MS-bar counterterms that each diagram has in place of some of its loops."""
-    kind: Kind = Kind.AMPUTATED
+    connectivity: Connectivity = Connectivity.AMPUTATED
     """On-shell legs are amputated. Off-shell legs also allow one-particle irreducible and connected diagrams."""
 
     @property

@@ -12,7 +12,7 @@ from ol2loop._model.process import Process
 from ol2loop._model.spectrum import gauge_partner
 
 from .request import Request
-from .selection import Orders, forest_of, one_loop_diagrams, scope_of
+from .selection import CouplingOrders, forest_of, loop_content_of, one_loop_diagrams
 
 Resonance = tuple[int, int]
 """The mask of the legs that it decays to, with the first incoming leg as bit 0; and its positive PDG code."""
@@ -24,7 +24,7 @@ def resonances(request: Request, is_wanted: Callable[[int, int], bool] = lambda 
     With loops, these are also those of all Borns that the loops interfere with, and those between a loop and a tree.
     The last take time to find, and are looked for only if they are wanted.
     """
-    process, orders = request.process, Orders(request)
+    process, orders = request.process, CouplingOrders(request)
     added = request.diagrams.group.order if request.diagrams.loops else 0
     power, lowest = 2 * request.diagrams.order_ew + added, orders.lowest()
     borns: list[Junction] = []
@@ -74,6 +74,6 @@ def _closes(request: Request, tree: Subtree, orders: set[int], has_born: bool) -
     rest = request.with_diagrams(process=Process((tree.field,), tuple(map(anti, others))))
     left = [order - tree.order for order in orders if order >= tree.order]
     with suppress(InputError):  # such loops are refused when they are asked for
-        forest, scope = forest_of(rest, max(left, default=0)), scope_of(request, has_born=has_born)
-        return any(each.has_colour_singlet for each in one_loop_diagrams(rest, forest, left, scope))
+        forest, content = forest_of(rest, max(left, default=0)), loop_content_of(request, has_born=has_born)
+        return any(each.has_colour_singlet for each in one_loop_diagrams(rest, forest, left, content))
     return False

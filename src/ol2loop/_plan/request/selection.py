@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LOOP_LEGS
-from ol2loop._diagrams.cycles import Scope
+from ol2loop._diagrams.loop_content import LoopContent
 from ol2loop._diagrams.loops import LoopDiagram, LoopDiagrams
 from ol2loop._diagrams.skeletons import skeletons
 from ol2loop._diagrams.trees import Forest, Junction
@@ -20,7 +20,7 @@ from ol2loop._renormalisation.on_shell_counterterms import counterterms
 from .request import Request, Weighting
 
 
-class Orders:
+class CouplingOrders:
     """The powers of e that the trees of a process have."""
 
     def __init__(self, request: Request) -> None:
@@ -58,11 +58,11 @@ class Orders:
             raise InputError(self._no_born())
         for order in range(self._highest + 3) if len(request.process.fields) <= MAX_LOOP_LEGS else ():
             try:
-                if self._loops(order, scope_of(request, has_born=False)):
+                if self._loops(order, loop_content_of(request, has_born=False)):
                     return order
             except InputError as error:
                 raise InputError(f"{self._no_born()}; and {error}") from None
-            if self._loops(order, Scope.EVERY):
+            if self._loops(order, LoopContent.EVERY):
                 raise InputError(f'{self._no_born()}; its loops are electroweak: use correction="EW"')
         raise InputError(f"{self._no_born()}; nor is it induced by a loop")
 
@@ -79,16 +79,16 @@ class Orders:
 
     def has_coloured_loops(self) -> bool:
         """Whether loops of the request's order induce the process, and do not all vanish by colour."""
-        diagrams = self._diagrams(self._request.diagrams.order_ew, scope_of(self._request, has_born=False))
+        diagrams = self._diagrams(self._request.diagrams.order_ew, loop_content_of(self._request, has_born=False))
         return any(each.has_colour_singlet for each in diagrams)
 
-    def _loops(self, order: int, scope: Scope) -> int:
+    def _loops(self, order: int, content: LoopContent) -> int:
         if self._request.diagrams.is_electroweak:  # no diagram is refused there, so the first one decides
-            return any(each.has_colour_singlet for each in self._diagrams(order, scope))
-        return sum(each.count for each in self._diagrams(order, scope))
+            return any(each.has_colour_singlet for each in self._diagrams(order, content))
+        return sum(each.count for each in self._diagrams(order, content))
 
-    def _diagrams(self, order: int, scope: Scope) -> Iterator[LoopDiagram]:
-        return one_loop_diagrams(self._request, forest_of(self._request, order), [order], scope)
+    def _diagrams(self, order: int, content: LoopContent) -> Iterator[LoopDiagram]:
+        return one_loop_diagrams(self._request, forest_of(self._request, order), [order], content)
 
     def check_correction(self) -> None:
         """Refuses what the counterterms would not renormalise."""
@@ -101,7 +101,7 @@ class Orders:
                 f"the {request.diagrams.correction} correction to {process} needs {name_of(code)}, which is excluded"
             )
         if request.diagrams.correction == "QED" and (lowest := self.lowest()) is not None:
-            without_w = Orders(request.with_theory(excluded=(*request.theory.excluded, W)))
+            without_w = CouplingOrders(request.with_theory(excluded=(*request.theory.excluded, W)))
             counts = {
                 sum(tree.count for tree in each.trees(2 * request.diagrams.order_ew + 2 - lowest))
                 for each in (self, without_w)
@@ -152,9 +152,11 @@ class Selection:
             self.partners = {self.e_power: None}
         self.g_power = amplitudes * (len(request.process.fields) - 2) + 2 * request.diagrams.loops - self.e_power
         self.forest = forest_of(request, max(self.partners))
-        scope = scope_of(request, has_born=request.process.is_off_shell or not Orders(request).is_loop_induced())
+        content = loop_content_of(
+            request, has_born=request.process.is_off_shell or not CouplingOrders(request).is_loop_induced()
+        )
         self.loop_diagrams = LoopDiagrams(
-            self.forest, request.theory.spectrum, list(self.partners), request.theory.loop_fermions, scope
+            self.forest, request.theory.spectrum, list(self.partners), request.theory.loop_fermions, content
         )
         self.request = request
 
@@ -170,13 +172,15 @@ class Selection:
             raise InputError(f"{wanted.process} has no {wanted.loops}-loop {wanted.correction} diagram of this order")
 
 
-def one_loop_diagrams(request: Request, forest: Forest, orders: list[int], scope: Scope) -> Iterator[LoopDiagram]:
-    diagrams = LoopDiagrams(forest, request.theory.spectrum, orders, request.theory.loop_fermions, scope)
+def one_loop_diagrams(
+    request: Request, forest: Forest, orders: list[int], content: LoopContent
+) -> Iterator[LoopDiagram]:
+    diagrams = LoopDiagrams(forest, request.theory.spectrum, orders, request.theory.loop_fermions, content)
     return (diagram for skeleton in skeletons(forest.all_legs, 1) for diagram in diagrams.on(skeleton))
 
 
 def _borns(request: Request, e_power: int) -> list[Junction]:
-    process, orders = request.process, Orders(request)
+    process, orders = request.process, CouplingOrders(request)
     lowest = orders.of_born()
     if not orders.has_square(request.diagrams.order_ew):
         choices = ", ".join(map(str, sorted(orders.of_square())))
@@ -186,7 +190,7 @@ def _borns(request: Request, e_power: int) -> list[Junction]:
 
 def _single_order(request: Request, added: int) -> int:
     """The power of e in an amplitude that is not interfered: a correction to the Born, or else loop-induced."""
-    orders = Orders(request)
+    orders = CouplingOrders(request)
     lowest = orders.lowest()
     if not request.diagrams.loops and all(
         tree.order != request.diagrams.order_ew for tree in orders.trees(request.diagrams.order_ew)
@@ -221,7 +225,7 @@ def forest_of(request: Request, max_order: int) -> Forest:
         max_order,
         keep_weak_apart=is_qed and request.diagrams.has_loop_momenta,
         insertions=request.diagrams.counterterms + request.diagrams.insertions.number,
-        kind=request.diagrams.kind,
+        connectivity=request.diagrams.connectivity,
     )
 
 
@@ -241,11 +245,11 @@ def _on_shell_counterterms(request: Request, trees: list[Rule], banned: set[int]
     return [*rules, *electroweak_counterterms(spectrum, needed, set(fields))]
 
 
-def scope_of(request: Request, *, has_born: bool) -> Scope:
+def loop_content_of(request: Request, *, has_born: bool) -> LoopContent:
     if request.diagrams.is_electroweak:
-        return Scope.EVERY
+        return LoopContent.EVERY
     if request.diagrams.correction == "QED":
-        return Scope.PHOTONIC
+        return LoopContent.PHOTONIC
     if not has_born:
-        return Scope.INDUCED
-    return Scope.MIXING if request.theory.spectrum.has_mixing else Scope.BORN
+        return LoopContent.INDUCED
+    return LoopContent.MIXING if request.theory.spectrum.has_mixing else LoopContent.BORN

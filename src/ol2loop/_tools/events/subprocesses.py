@@ -13,7 +13,7 @@ from ol2loop._diagrams.trees import Junction, legs_in
 from ol2loop._formats.lhe.legs import Legs
 from ol2loop._model.particles import HIGGS, W, Z, name_of
 from ol2loop._plan.request.resonances import Resonance, as_resonance, resonances
-from ol2loop._plan.request.selection import Orders
+from ol2loop._plan.request.selection import CouplingOrders
 
 _KEPT = 512  # subprocesses
 _UNSTABLE = {6, 13, 15, Z, W, HIGGS}
@@ -103,7 +103,7 @@ def _holding(bound: BoundProcess, decays: frozenset[Resonance]) -> BoundProcess 
         return bound
     if bound.is_loop_induced:
         return bound if decays <= resonances(bound.plans.request(1), lambda *each: each in decays) else None
-    orders = _orders_with(bound, Orders(request).trees(len(request.process.fields) - 2), decays)
+    orders = _orders_with(bound, CouplingOrders(request).trees(len(request.process.fields) - 2), decays)
     if (order := min(orders, default=None)) is None:
         return None
     return bound if order == request.diagrams.order_ew else bound.redefined(given_order=order)

@@ -22,7 +22,7 @@ from ol2loop._renormalisation.constants import is_counterterm
 from ol2loop._renormalisation.msbar import ONE_LOOP, pole_symbol
 
 from .blocks import Block, BlockAlgebra, Constants, Kinematic, Product, Symbol, Weights
-from .legs import legs_of
+from .leg_states import states_of_legs
 
 _VECTOR_PORT = (PHOTON,)  # a Lorentz index without colour
 
@@ -39,7 +39,7 @@ class Momentum(NamedTuple):
         return Momentum(-self.q1, -self.q2, -self.legs, -self.q12)
 
 
-class Line(NamedTuple):
+class ChainMomentum(NamedTuple):
     """Where a chain starts: with so much of each loop momentum, and with the momentum of these legs."""
 
     q1: int
@@ -48,7 +48,7 @@ class Line(NamedTuple):
     q12: int = 0
 
 
-class Library:
+class BlockFactory:
     """Each block is made once. Port momenta flow in."""
 
     def __init__(self, request: Request) -> None:
@@ -59,7 +59,7 @@ class Library:
             if request.diagrams.has_loop_momenta and request.diagrams.insertions == ONE_LOOP
             else None
         )
-        self.legs = list(legs_of(request))
+        self.legs = list(states_of_legs(request))
         self._polarised = dict(request.process.helicities)
         self.algebra = BlockAlgebra(request.process.fields, tuple(len(leg.states) for leg in self.legs))
         self.one = self._leaf((), [entry()], Constants((1.0,)))
@@ -69,21 +69,21 @@ class Library:
         others = self._all_legs ^ legs
         return Momentum(q1, q2, legs if by_size(legs) < by_size(others) else -others, q12)
 
-    def along(self, chain: Chain, line: Line) -> list[Momentum]:
+    def along(self, chain: Chain, line: ChainMomentum) -> list[Momentum]:
         """The momentum of each propagator."""
         passed = [line.legs]
         for segment in chain.segments:
             passed.append(passed[-1] | segment.legs)
         return [self.momentum(line.q1, line.q2, legs, line.q12) for legs in passed]
 
-    def chain(self, chain: Chain, line: Line, n_segments: int) -> Block:
+    def chain(self, chain: Chain, line: ChainMomentum, n_segments: int) -> Block:
         """The first propagator, and so many segments with theirs (step 1). The ports: its start and its end."""
         if not n_segments:
             return self._propagator(chain.fields[0], self.momentum(*line))
         start = self.chain(chain, line, n_segments - 1)
         return self.algebra.join(start, self.segment(chain, line, n_segments - 1), (1, 0))
 
-    def segment(self, chain: Chain, line: Line, index: int) -> Block:
+    def segment(self, chain: Chain, line: ChainMomentum, index: int) -> Block:
         """A vertex of the chain with its subtrees, and the numerator of the propagator after it."""
         before, after = self.along(chain, line)[index : index + 2]
         vertex = self.junction(chain.segments[index], (before, -after))
@@ -91,8 +91,8 @@ class Library:
 
     def link(self, chain: Chain, legs: int) -> Block:
         """A chain outside the loops, with its denominators. It starts with the momentum of these legs."""
-        block = self.chain(chain, Line(0, 0, legs), len(chain.segments))
-        for field, momentum in zip(chain.fields, self.along(chain, Line(0, 0, legs)), strict=True):
+        block = self.chain(chain, ChainMomentum(0, 0, legs), len(chain.segments))
+        for field, momentum in zip(chain.fields, self.along(chain, ChainMomentum(0, 0, legs)), strict=True):
             block = self.algebra.join(block, self._denominator(abs(momentum.legs), self.spectrum.mass_of(field)))
         return block
 

@@ -11,7 +11,7 @@ from ol2loop._base.arithmetic import context, public
 from ol2loop._base.arrays import Floats
 from ol2loop._model.parameters import Parameters, complex_mass2
 from ol2loop._model.particles import HIGGS
-from ol2loop._plan.program.program import Plan
+from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.request.request import Request
 from ol2loop._terms.layout import TermLayout
 from ol2loop._terms.term import Term
@@ -22,7 +22,7 @@ Numbers = NDArray[Any]
 _public = np.frompyfunc(public, 1, 1)
 
 
-class Reference:
+class MpmathEvaluator:
     """Points are taken as clean, and none on a pole."""
 
     def __init__(self, plan: Plan, request: Request, parameters: Parameters, bits: int) -> None:

@@ -12,7 +12,7 @@ from ol2loop._plan.program.program import States, Wave
 from ol2loop._plan.request.request import Request, Weighting
 
 
-class Leg(NamedTuple):
+class LegStates(NamedTuple):
     wave: Wave
     basis: States
     states: range  # those that are computed
@@ -21,7 +21,7 @@ class Leg(NamedTuple):
     entries: list[int]  # of the wave function, as the kernel writes them
 
 
-def legs_of(request: Request) -> Iterator[Leg]:
+def states_of_legs(request: Request) -> Iterator[LegStates]:
     """A sum over all states may use any basis, so it uses real wave functions where there are any.
 
     The right-handed part of a flavour without mass and Yukawa coupling is conserved. The two helicities of one of its
@@ -36,7 +36,7 @@ def legs_of(request: Request) -> Iterator[Leg]:
         spin, is_massless = particle(field).spin, not request.theory.spectrum.mass_of(field)
         is_real = request.output.weighting in (Weighting.BORN, Weighting.REAL) and index not in fixed
         if spin is not Spin.SCALAR and request.process.is_off_shell:
-            yield Leg(Wave.UNIT, States.REAL, range(4), 1, 4, [entry([mu]) for mu in range(4)])
+            yield LegStates(Wave.UNIT, States.REAL, range(4), 1, 4, [entry([mu]) for mu in range(4)])
             continue
         if spin is Spin.SCALAR:
             wave, is_real, spins, components = Wave.SCALAR, True, 1, range(1)
@@ -62,12 +62,12 @@ def legs_of(request: Request) -> Iterator[Leg]:
         elif spin is Spin.SPINOR and not is_massless and may_flip:
             may_flip, states, multiplicity = False, range(1), 2
         entries = [entry([mu], part) for mu in components for part in ((REAL,) if is_real else (REAL, IMAGINARY))]
-        yield Leg(wave, States.REAL if is_real else States.HELICITY, states, multiplicity, spins, entries)
+        yield LegStates(wave, States.REAL if is_real else States.HELICITY, states, multiplicity, spins, entries)
 
 
 def is_flipped(request: Request) -> bool:
     """Whether one state of a massive fermion stands for both."""
-    return any(leg.multiplicity == 2 and leg.basis is States.HELICITY for leg in legs_of(request))
+    return any(leg.multiplicity == 2 and leg.basis is States.HELICITY for leg in states_of_legs(request))
 
 
 def _is_vector_like(request: Request) -> bool:
@@ -84,6 +84,6 @@ def _is_vector_like(request: Request) -> bool:
 
 def averaging_of(request: Request) -> Fraction:
     """1/N, with the states that are left out made up for."""
-    process, legs = request.process, list(legs_of(request))
+    process, legs = request.process, list(states_of_legs(request))
     incoming = prod(particle(code).colours * leg.spins for leg, code in zip(legs, process.incoming, strict=False))
     return Fraction(prod(leg.multiplicity for leg in legs), incoming * process.identical_permutations)
