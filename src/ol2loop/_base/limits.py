@@ -3,6 +3,8 @@
 MAX_TREE_LEGS = 8
 MAX_LOOP_LEGS = 6
 MAX_LEGS = {0: MAX_TREE_LEGS, 1: MAX_LOOP_LEGS, 2: MAX_LOOP_LEGS}  # by the number of loops
+MAX_ONE_LOOP_PROPAGATORS = MAX_LOOP_LEGS  # meson.build runs this file alone, to pass limits on to the compiled code
+MAX_ONE_LOOP_RANK = MAX_ONE_LOOP_PROPAGATORS
 MAX_THREADS = 1024
 MAX_RANDOM_POINTS = 10**8  # in one call
 MPMATH_BITS = 53, 113, 10_000  # the fewest, the default and the most
