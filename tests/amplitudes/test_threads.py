@@ -101,7 +101,7 @@ def test_a_bad_number_of_threads_is_refused(threads, monkeypatch):
 def test_work_goes_on_in_a_forked_child_and_after_the_main_thread_has_ended():
     program = """
 import atexit, os, time
-from ol2loop._threads import in_order
+from ol2loop._base.threads import in_order
 results = in_order(lambda item: time.sleep(0.01) or item, range(20), 2)
 next(results)
 if not os.fork():

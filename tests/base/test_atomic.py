@@ -73,7 +73,10 @@ def test_a_special_file_gets_the_bytes_and_is_not_replaced(tmp_path):
 
 
 def test_the_longest_name_can_be_written(tmp_path):
-    write(tmp_path / ("x" * 255), "new")
+    path = tmp_path / ("x" * 255)
+    write(path, "new")
+    assert path.read_text() == "new"
+    assert list(tmp_path.iterdir()) == [path]
 
 
 @pytest.mark.parametrize("name", [".", "missing/", "missing/file"])

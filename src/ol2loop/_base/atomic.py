@@ -18,7 +18,7 @@ from .text import opened
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield an empty temporary file, which takes the place of `path` if the block succeeds and vanishes if not.
+    """Yields an empty temporary file, which takes the place of `path` if the block succeeds and vanishes if not.
 
     A path that cannot be written raises OSError on entry. A symbolic link is followed, and an earlier file's
     permissions are kept. A device or a pipe stays what it is, and is sent the finished bytes.
@@ -39,7 +39,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 @contextmanager
 def writing_text(path: str | os.PathLike[str], compression: str | None = None) -> Iterator[TextIO]:
-    """`replacing` for a user's text file: failures are errors that name it."""
+    """Yields a text stream for a file that appears whole or not at all. A failure raises an error that names it."""
     with ExitStack() as stack:
         try:
             stream = opened(stack.enter_context(replacing(path)), "wb", compression)
@@ -56,7 +56,7 @@ def writing_text(path: str | os.PathLike[str], compression: str | None = None) -
 
 @contextmanager
 def new_folder(path: Path) -> Iterator[Path]:
-    """Yield a temporary folder, whose files appear in `path` if the block succeeds and vanish if not.
+    """Yields a temporary folder, whose files appear in `path` if the block succeeds and vanish if not.
 
     A path that cannot be written, or that holds something, raises OSError on entry.
     """
@@ -81,7 +81,7 @@ def new_folder(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def _renamed_to(target: Path, earlier_mode: int | None) -> Iterator[Path]:
-    # Beside the target, as a rename cannot cross file systems. Not from tempfile, whose files ignore the umask.
+    # The file lies beside the target, since a rename cannot cross file systems. `tempfile` would ignore the umask.
     temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(8)}.tmp")
     try:
         temporary.touch(exist_ok=False)
@@ -99,6 +99,7 @@ def _renamed_to(target: Path, earlier_mode: int | None) -> Iterator[Path]:
 
 @contextmanager
 def _copied_into(device: Path) -> Iterator[Path]:
-    with device.open("wb") as sink, tempfile.NamedTemporaryFile(prefix="ol2loop-") as source:
-        yield Path(source.name)
-        shutil.copyfileobj(source, sink)
+    """Yields a temporary file, whose bytes are sent to the device or pipe if the block succeeds."""
+    with device.open("wb") as sink, tempfile.NamedTemporaryFile(prefix="ol2loop-") as temporary:
+        yield Path(temporary.name)
+        shutil.copyfileobj(temporary, sink)

@@ -26,7 +26,7 @@ def one_of(name: str, value: object, *choices: str) -> str:
 
 
 def finite_array(name: str, given: ArrayLike, kind: type, shape: tuple[int, ...]) -> NDArray[Any]:
-    """A copy, of floats or complex numbers."""
+    """A contiguous copy of an array with this shape and finite entries. `kind` is `float` or `complex`."""
     try:
         array: NDArray[Any] = np.asarray(given).astype(kind, order="C", casting="same_kind")
     except (TypeError, ValueError):
@@ -46,6 +46,7 @@ def positive_number(name: str, value: object, *, or_zero: bool = False) -> float
         raise InputError(f"{name} is negative: {number}")
     if number == 0 and not or_zero:
         raise InputError(f"{name} must be positive, not 0")
-    if number and not INPUT_RANGE[0] <= number <= INPUT_RANGE[1]:
-        raise InputError(f"{name} = {number:g} is outside the range from {INPUT_RANGE[0]:g} to {INPUT_RANGE[1]:g}")
+    smallest, largest = INPUT_RANGE
+    if number and not smallest <= number <= largest:
+        raise InputError(f"{name} = {number:g} is outside the range from {smallest:g} to {largest:g}")
     return number

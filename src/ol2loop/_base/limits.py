@@ -7,5 +7,9 @@ MAX_ONE_LOOP_PROPAGATORS = MAX_LOOP_LEGS  # meson.build runs this file alone, to
 MAX_ONE_LOOP_RANK = MAX_ONE_LOOP_PROPAGATORS
 MAX_THREADS = 1024
 MAX_RANDOM_POINTS = 10**8  # in one call
-MPMATH_BITS = 53, 113, 10_000  # the fewest, the default and the most
-INPUT_RANGE = 1e-12, 1e12  # of every parameter; far outside, its high powers leave the range of a double
+MAX_SCAN_POINTS = 10**7
+MAX_SCAN_WORKERS = 1024
+MAX_BENCH_POINTS = 10_000  # for each process
+MIN_MPMATH_BITS, MAX_MPMATH_BITS = 53, 10_000
+INPUT_RANGE = 1e-12, 1e12
+"""Every parameter is 0 or lies in this range. Far outside it, high powers would leave the range of a double."""

@@ -10,7 +10,10 @@ Result = TypeVar("Result")
 
 
 class memoised(Generic[Arguments, Result]):
-    """Decorates a method whose arguments are hashable."""
+    """Caches the results of a method, whose arguments must be hashable.
+
+    `functools.cache` on a method would keep every instance alive. Here the first access stores a cache on the instance.
+    """
 
     def __init__(self, method: Callable[Concatenate[Any, Arguments], Result]) -> None:
         self._method = method

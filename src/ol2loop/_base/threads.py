@@ -1,5 +1,6 @@
-"""Spreads work over threads. They live for one call, and the kernels run without the GIL."""
+"""Spreads work over threads, which live for one call. They run in parallel because the kernels release the GIL."""
 
+import math
 import os
 import threading
 from collections import deque
@@ -11,15 +12,16 @@ from time import perf_counter
 from typing import Generic, TypeVar
 
 _AHEAD = 3  # results that each thread may have waiting
-_SAMPLE, _LARGEST_SAMPLE = 64, 256  # one point in so many tells how long a batch takes
+_SAMPLE, _LARGEST_SAMPLE = 64, 256  # the first 1/64 of a batch, but at most 256 points, is timed to learn the pace
 _SHORTEST, _LONGEST = 1e-3, 0.05  # seconds of work that a thread is given at once
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Tick = Callable[[float], object]
-"""Is told how many points are done, with the part of the next one. It stops the work by raising."""
+"""A callback that is told how many points are done, with the fraction of the next. Raising in it stops the work."""
 
 
 def ignore(done: float) -> None:
+    """The `Tick` of a caller that wants no report of progress."""
     pass
 
 
@@ -28,11 +30,17 @@ def available_cores() -> int:
 
 
 def in_order(work: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:
-    """As `map`, with only a few results held at a time."""
-    pool, waiting, owner = ThreadPoolExecutor(threads), iter(items), os.getpid()
+    """Maps `work` over the items on threads, and yields the results in order. Only a few are held at a time."""
+    pool = ThreadPoolExecutor(threads)
+    waiting = iter(items)
+    owner = os.getpid()
 
     def started(item: Item) -> Callable[[], Result]:
-        """A forked child has lost the threads, and once the main thread has ended Python starts no more."""
+        """Submits an item, and returns a function that waits for its result.
+
+        That function does the work itself where no thread can: in a forked child, which has lost the threads, and after
+        the main thread has ended, when Python starts no more.
+        """
         with suppress(RuntimeError):
             if os.getpid() == owner:
                 future = pool.submit(work, item)
@@ -47,13 +55,16 @@ def in_order(work: Callable[[Item], Result], items: Iterable[Item], threads: int
             yield result
         if os.getpid() == owner:
             pool.shutdown()
-    finally:  # does not wait, as the garbage collector may get here in one of the pool's own threads
+    finally:  # This must not wait, since the garbage collector may run it in one of the pool's own threads.
         if os.getpid() == owner:
             pool.shutdown(wait=False, cancel_futures=True)
 
 
 def in_pieces(work: Callable[[slice, Tick], Result], count: int, threads: int, progress: Tick = ignore) -> list[Result]:
-    """The results for slices that cover range(count). Each is short, or calls its tick, so Ctrl-C is seen soon."""
+    """Calls `work` on slices that cover range(count), and returns the results in order.
+
+    Each slice is short, or calls its tick while it runs, so that Ctrl-C is seen soon.
+    """
     pieces = _Pieces(work, count, threads, progress)
     results = []
     try:
@@ -66,23 +77,28 @@ def in_pieces(work: Callable[[slice, Tick], Result], count: int, threads: int, p
 
 
 class _Pieces(Generic[Result]):
+    """Cuts a batch into slices by the measured time for a point, and runs them on threads if that pays."""
+
     def __init__(self, work: Callable[[slice, Tick], Result], count: int, threads: int, progress: Tick) -> None:
         self._work, self._count, self._threads, self._progress = work, count, threads, progress
-        self._caller, self._seconds_a_point, self.is_abandoned = threading.get_ident(), 0.0, False
+        self._caller = threading.get_ident()
+        self._seconds_a_point = 0.0
+        self.is_abandoned = False
 
     def results(self) -> Iterator[tuple[slice, Result]]:
-        """The first piece runs alone, since it may have to plan."""
-        sample = self._count if self._count < 3 else min(-(-self._count // _SAMPLE), _LARGEST_SAMPLE)
+        """Yields each slice with its result. The first runs alone, since it may have to plan the process."""
+        sample = self._count if self._count < 3 else min(math.ceil(self._count / _SAMPLE), _LARGEST_SAMPLE)
         yield self._timed(slice(0, sample))
-        if self._threads == 1 or self._seconds_a_point * (self._count - sample) < 4 * _SHORTEST:
+        seconds_left = self._seconds_a_point * (self._count - sample)
+        if self._threads == 1 or seconds_left < 4 * _SHORTEST:
             yield from map(self._timed, self._slices(sample, _LONGEST))
         else:
-            share = self._seconds_a_point * (self._count - sample) / (8 * self._threads)
+            share = seconds_left / (8 * self._threads)  # several slices for each thread even out their loads
             slices = self._slices(sample, min(max(share, _SHORTEST), _LONGEST))
             yield from in_order(self._timed, slices, self._threads)
 
     def _slices(self, start: int, seconds: float) -> Iterator[slice]:
-        """Each is cut when it is asked for, by the pace of the last one."""
+        """Yields slices that take about so many seconds. Each is sized by the latest measured pace."""
         while start < self._count:
             stop = min(start + max(int(seconds / self._seconds_a_point), 1), self._count)
             yield slice(start, stop)
