@@ -1,4 +1,4 @@
-"""Checks on the arguments of `Amplitude` and its methods."""
+"""Checks the arguments of `Amplitude` and its methods, and fills in those that come from the environment."""
 
 import os
 from collections.abc import Iterable
@@ -6,13 +6,15 @@ from numbers import Integral, Real
 
 from ol2loop._base.checks import one_of, whole_number
 from ol2loop._base.errors import InputError
-from ol2loop._base.limits import MAX_LEGS, MAX_THREADS, MPMATH_BITS
+from ol2loop._base.limits import MAX_LEGS, MAX_MPMATH_BITS, MAX_THREADS, MIN_MPMATH_BITS
 from ol2loop._base.threads import Tick
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import FERMIONS, name_of, species_of
 from ol2loop._model.process import Process
 
 from .defaults import DEFAULT_LOOP_FERMIONS, plain_correction
+
+_DEFAULT_MPMATH_BITS = 113  # as in IEEE quadruple precision
 
 
 def parameters_of(given: Parameters | None) -> Parameters:
@@ -28,7 +30,7 @@ def correction_of(given: str | None, process: Process) -> str:
 
 
 def marks(on_error: str) -> bool:
-    """Whether a bad point is marked, and not refused."""
+    """Whether `on_error` asks to mark a bad point with NaN, and not to raise an error."""
     return one_of("on_error", on_error, "raise", "mark") == "mark"
 
 
@@ -39,23 +41,30 @@ def progress_of(given: Tick) -> Tick:
 
 
 def integrals_of(reduction: str | None, scalars: str | None) -> tuple[str, str]:
-    """What is not given comes from the environment. OneLOop has no tensors to back the recursion up."""
+    """The one-loop reduction and the library of scalar integrals. What is not given comes from the environment."""
     library = one_of("scalars", scalars or os.environ.get("OL2LOOP_SCALARS") or "collier", "collier", "oneloop")
+    # The recursive reduction falls back on Collier's tensor integrals, and OneLOop has none.
     default = os.environ.get("OL2LOOP_REDUCTION") or ("recursive" if library == "collier" else "on-the-fly")
     method = one_of("reduction", reduction or default, "recursive", "collier", "on-the-fly")
-    if (method, scalars and library) == ("collier", "oneloop"):
+    if method != "collier":
+        return method, library
+    if scalars and library == "oneloop":
         raise InputError('scalars="oneloop" needs reduction="on-the-fly" or "recursive"')
-    return method, "collier" if method == "collier" else library
+    return method, "collier"
 
 
 def threads_of(given: object) -> int | None:
-    """None stands for all cores. OMP_NUM_THREADS is not ours, so a value that we cannot read is passed over."""
-    name = "threads"
-    if given is None and (text := os.environ.get("OL2LOOP_THREADS", "").strip()):
-        name, given = "OL2LOOP_THREADS", int(text) if text.isdecimal() else text
-    if given is None:
-        text = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
-        return min(int(text), MAX_THREADS) or None if text.isdecimal() else None
+    """The number of threads that is given, or else set in the environment. None stands for all cores."""
+    if given is not None:
+        return _thread_count("threads", given)
+    if text := os.environ.get("OL2LOOP_THREADS", "").strip():
+        return _thread_count("OL2LOOP_THREADS", int(text) if text.isdecimal() else text)
+    # This variable is also meant for other programs, so a value that ol2loop cannot use is no error.
+    text = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    return min(int(text), MAX_THREADS) if text.isdecimal() and int(text) > 0 else None
+
+
+def _thread_count(name: str, given: object) -> int:
     if isinstance(given, bool) or not isinstance(given, Integral) or not 1 <= int(given) <= MAX_THREADS:
         raise InputError(f"{name} must be a whole number from 1 to {MAX_THREADS}, not {given!r}")
     return int(given)
@@ -68,16 +77,17 @@ def target_of(given: object) -> float | None:
 
 
 def precision_of(given: object) -> str | int:
-    """A compiled precision by its name, or the number of bits for mpmath."""
+    """Returns "double" or "double-double" for the compiled kernels, or else the number of bits for mpmath."""
     if isinstance(given, Integral):
-        if not MPMATH_BITS[0] <= int(given) <= MPMATH_BITS[2]:
-            raise InputError(f"a precision has from {MPMATH_BITS[0]} to {MPMATH_BITS[2]} bits, not {given}")
+        if not MIN_MPMATH_BITS <= int(given) <= MAX_MPMATH_BITS:
+            raise InputError(f"a precision has from {MIN_MPMATH_BITS} to {MAX_MPMATH_BITS} bits, not {given}")
         return int(given)
     name = one_of("precision, if it is no number of bits,", given, "double", "double-double", "mpmath")
-    return MPMATH_BITS[1] if name == "mpmath" else name
+    return _DEFAULT_MPMATH_BITS if name == "mpmath" else name
 
 
 def species(name: str, particles: Iterable[int | str]) -> tuple[int, ...]:
+    """The sorted positive PDG codes of a list of codes or names. `name` stands for the list in errors."""
     if isinstance(particles, str | bytes) or not isinstance(particles, Iterable):
         raise InputError(f"{name} must be a list of PDG codes or names, not {particles!r}")
     return tuple(sorted(set(map(species_of, particles))))
@@ -95,12 +105,14 @@ def loop_fermions_of(given: Iterable[int | str] | None, correction: str) -> tupl
 
 
 def check_size(process: Process, loops: int) -> None:
+    """Refuses a process with more legs than ol2loop can handle at so many loops."""
     if len(process.fields) > MAX_LEGS[loops]:
         what = ("trees", "one loop", "two loops")[loops]
         raise InputError(f"{process} has {len(process.fields)} legs: the limit for {what} is {MAX_LEGS[loops]}")
 
 
 def part_of(loops: int, part: str) -> str:
+    """The checked part of the diagrams. Every one-loop diagram counts as irreducible."""
     if whole_number("loops", loops) not in (1, 2):
         raise InputError(f"loops must be 1 or 2, not {loops}")
     part = one_of("part", part, "irreducible", "reducible", "all")
@@ -110,8 +122,13 @@ def part_of(loops: int, part: str) -> str:
 
 
 def check_phase_space(process: Process, parameters: Parameters) -> None:
+    """Refuses a decay, or the production of one particle, if that particle is not heavier than the other legs."""
+
+    def total_mass(side: tuple[int, ...]) -> float:
+        return sum(parameters.masses.get(abs(code), 0) for code in side)
+
     for single, others in ((process.incoming, process.outgoing), (process.outgoing, process.incoming)):
-        mass, threshold = (sum(parameters.masses.get(abs(code), 0) for code in side) for side in (single, others))
+        mass, threshold = total_mass(single), total_mass(others)
         if len(single) == 1 and mass <= threshold:
             raise InputError(
                 f"{process} has no phase space: the mass of {name_of(single[0])} is set to {mass:g} GeV, and must be "

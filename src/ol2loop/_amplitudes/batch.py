@@ -1,4 +1,4 @@
-"""A user's points on their way through a method: cleaned, with the bad ones refused or marked."""
+"""The phase-space points of one call, with the status of each."""
 
 from collections.abc import Callable
 from typing import Any
@@ -14,37 +14,45 @@ from ol2loop._kernels.status import Status
 from .point_checker import PointChecker
 
 Codes = NDArray[np.int32]
+"""The status code of each point, as `ol2loop._kernels.status` defines it."""
 
 
 class Batch:
+    """A user's points, cleaned for the kernels: put exactly on shell, with their momenta balanced.
+
+    `points` is [points, legs, 4] even if a single point was given, and `codes` has the status code of each. A bad point
+    raises an error that names it, unless the batch `marks` bad points. Then it gets NaN as its value.
+    """
+
     def __init__(self, points: ArrayLike, checker: PointChecker, *, marks: bool = False, threads: int = 1) -> None:
-        """Unless it `marks` them, a bad point raises an error that names it."""
         given = checker.as_points(points)
         self.is_single = given.ndim == 2
-        self._given = self.points = given[None].copy() if self.is_single else given  # terms are built later
+        # A single point is copied, because its integrand terms may be built after the caller has changed the array.
+        self._given = self.points = given[None].copy() if self.is_single else given
         self._checker, self._marks, self._threads = checker, marks, threads
         self.codes = np.zeros(len(self.points), np.int32)
-        if not checker.shells.are_clean(self.points):  # a copy costs as much as a small tree
+        if not checker.shells.are_clean(self.points):  # asked first, since a copy costs as much as a small tree
             self.points = self._given.copy()
             checker.shells.clean(self.points, self.codes)
-            self._refuse()
+            self._refuse_bad_input()
 
     def evaluated(self, compute: Callable[[Floats, Tick], tuple[Array, Codes]], progress: Tick = ignore) -> Array:
-        """Runs on the points that are still good, and takes note of its codes. Where there is no value, it is NaN."""
+        """Runs `compute` on the good points, and records its codes. A point without a value gets NaN."""
         is_good = self.codes == Status.GOOD
         good = self.points if is_good.all() else self.points[is_good]
         pieces = in_pieces(lambda piece, tick: compute(good[piece], tick), len(good), self._threads, progress)
-        found, self.codes[is_good] = map(np.concatenate, zip(*pieces, strict=True)) if pieces[1:] else pieces[0]
+        found, codes = pieces[0] if len(pieces) == 1 else map(np.concatenate, zip(*pieces, strict=True))
+        self.codes[is_good] = codes
         if not self.codes.any():
             return found
-        self._refuse()
+        self._refuse_bad_input()
         values = np.empty((len(self.codes), *found.shape[1:]), found.dtype)
         values[is_good] = found
         values[~np.isin(self.codes, (Status.GOOD, Status.IMPRECISE))] = np.nan
         return values
 
     def tree_level(self, compute: Callable[[Floats], Array]) -> Array:
-        """For what is finite everywhere but on a pole."""
+        """Evaluates a tree-level quantity. Where it is not finite, the point lies on the pole of a propagator."""
 
         def with_codes(points: Floats, _: Tick) -> tuple[Array, Codes]:
             values = compute(points)
@@ -54,15 +62,21 @@ class Batch:
         return self.evaluated(with_codes)
 
     def shaped(self, values: Array) -> Any:
-        """Without the first axis for a single point, and then a Python number in place of a NumPy one."""
-        return values if not self.is_single else values[0] if values.ndim > 1 else values.item()
+        """The values as the user gets them. A single point loses the first axis, and its number is a Python one."""
+        if not self.is_single:
+            return values
+        return values[0] if values.ndim > 1 else values.item()
 
     def problem(self, index: int, code: int | None = None) -> str:
+        """Says in words what is wrong with a point, by its own status code unless another is given."""
         return self._checker.describe(self.codes[index] if code is None else code, self._given[index])
 
-    def _refuse(self) -> None:
-        """A loop that fails is no fault of the input."""
-        if not self._marks and self.codes.any():
-            is_bad = ~np.isin(self.codes, (Status.GOOD, Status.INTEGRAL_FAILED, Status.IMPRECISE))
-            for index in np.flatnonzero(is_bad)[:1].tolist():
-                raise InputError(f"point {index} (counted from 0): " * (len(self.codes) > 1) + self.problem(index))
+    def _refuse_bad_input(self) -> None:
+        """Raises for the first bad point, unless bad points are marked. A failed loop is no fault of the input."""
+        if self._marks or not self.codes.any():
+            return
+        is_bad = ~np.isin(self.codes, (Status.GOOD, Status.INTEGRAL_FAILED, Status.IMPRECISE))
+        if is_bad.any():
+            index = int(is_bad.argmax())
+            place = f"point {index} (counted from 0): " if len(self.codes) > 1 else ""
+            raise InputError(place + self.problem(index))

@@ -1,4 +1,4 @@
-"""Binds the plans of one process to a build of the kernels, each when it is first needed. Points are taken as clean."""
+"""The plans of one process, bound to its parameters and to a build of the kernels."""
 
 from typing import NamedTuple
 
@@ -20,14 +20,21 @@ from ol2loop._renormalisation import dipoles
 from ol2loop._renormalisation.groups import GROUPS
 
 
-class _Matrix(NamedTuple):
+class _Correlator(NamedTuple):
+    """A kernel that fills a [legs, legs] matrix of correlations, and the evaluator of the tree that it runs."""
+
     evaluator: Evaluator
     kernel: baseline.Correlations
 
 
 class BoundPlans:
+    """Makes the evaluator of each request when it is first needed, and keeps it.
+
+    `request` is that of the one-loop interference, from which the others follow. With `is_precise` the kernels compute
+    in double-double. Methods that take points need clean ones, as a `Batch` has them.
+    """
+
     def __init__(self, request: Request, parameters: Parameters, *, is_precise: bool = False) -> None:
-        """`request` is that of the one-loop interference. A precise plans computes in double-double."""
         self._request, self.parameters = request, parameters
         self.kernels = builds.load(builds.CHOSEN, is_precise=is_precise)
         self._evaluators: dict[Request, Evaluator] = {}
@@ -44,6 +51,7 @@ class BoundPlans:
 
     @memoised
     def precise(self) -> "BoundPlans":
+        """These plans in double-double precision."""
         return BoundPlans(self._request, self.parameters, is_precise=True)
 
     @memoised
@@ -51,27 +59,28 @@ class BoundPlans:
         return self.evaluator(self.request(0))
 
     def colour_correlations(self, points: Floats) -> Floats:
-        return self._correlations(
-            self._colour_matrix(self._request.diagrams.order_ew, np.ones(self.pairs().shape)), points
-        )
+        """[points, i, j]: <M0| T_i·T_j |M0>."""
+        correlator = self._colour_correlator(self._request.diagrams.order_ew, np.ones(self.pairs().shape))
+        return self._correlations(correlator, points)
 
     def charge_correlations(self, points: Floats) -> Floats:
+        """[points, i, j]: Q_i Q_j |M0|², with all legs taken as incoming."""
         charges = dipoles.charges_of(self._request.process)
-        return self._correlations(
-            self._scaled_born(self._request.diagrams.order_ew, np.outer(charges, charges)), points
-        )
+        correlator = self._charge_correlator(self._request.diagrams.order_ew, np.outer(charges, charges))
+        return self._correlations(correlator, points)
 
     def spin_correlations(self, points: Floats, emitter: int) -> Floats:
-        return self.evaluator(self.request(0).with_output(given_leg=emitter)).spin_tensors(points, emitter)[:, 0]
+        """[points, μ, ν]: the squared Born with the Lorentz indices of the emitter left open."""
+        request = self.request(0).with_output(given_leg=emitter)
+        return self.evaluator(request).spin_tensors(points, emitter)[:, 0]
 
     def spin_colour_correlations(self, points: Floats, emitter: int) -> Floats:
-        tensors = self.evaluator(self.request(0).with_output(given_leg=emitter, colour_correlated=True)).spin_tensors(
-            points, emitter
-        )
-        return tensors[:, self.pairs()[emitter]]
+        """[points, j, μ, ν]: the spin correlations with T_emitter·T_j inserted."""
+        request = self.request(0).with_output(given_leg=emitter, colour_correlated=True)
+        return self.evaluator(request).spin_tensors(points, emitter)[:, self.pairs()[emitter]]
 
     def i_operator(self, points: Floats) -> Floats:
-        """[points, power of 1/ε]."""
+        """[points, power of 1/ε]: the I-operator of Catani, Dittmaier, Seymour and Trócsányi (hep-ph/0201036)."""
         kernel, arena_size = self.i_operator_kernel(tuple(GROUPS))
         values = np.empty((len(points), 3))
         kernel.evaluate(self.born().couplings, points, np.zeros(arena_size), values)
@@ -79,8 +88,13 @@ class BoundPlans:
 
     @memoised
     def i_operator_kernel(self, groups: tuple[str, ...]) -> tuple[baseline.IOperator, int]:
-        """A part for each of these groups whose Born exists; and the arena's size."""
-        request, parts, arena_size = self._request, [], self.born().arena_size
+        """The kernel of the I-operator, and the size of the arena that it needs.
+
+        It sums the dipoles of those among the gauge groups that have a Born of the right order to act on.
+        """
+        request = self._request
+        arena_size = self.born().arena_size
+        parts = []
         CouplingOrders(request).check_correction()
         massless = [code for code in request.theory.loop_fermions if not request.theory.spectrum.mass_of(code)]
         for name in groups:
@@ -88,39 +102,47 @@ class BoundPlans:
                 group = GROUPS[name]
                 emitters = dipoles.emitters(group, request.process, massless)
                 if group.boson == PHOTON:
-                    matrix = self._scaled_born(order, dipoles.photonic_weights(request.process))
+                    correlator = self._charge_correlator(order, dipoles.photonic_weights(request.process))
                 else:
-                    matrix = self._colour_matrix(order, dipoles.strong_weights(emitters[:, 0]))
-                parts.append((matrix.kernel, emitters, group.boson != PHOTON))
-                arena_size = max(arena_size, matrix.evaluator.arena_size)
+                    correlator = self._colour_correlator(order, dipoles.strong_weights(emitters[:, 0]))
+                parts.append((correlator.kernel, emitters, group.boson != PHOTON))
+                arena_size = max(arena_size, correlator.evaluator.arena_size)
         return self.kernels.IOperator(parts), arena_size
 
     @memoised
     def order_under(self, group: str) -> int | None:
-        """The power of α in the Born whose QCD or QED correction has the order of ours, if there is such a Born."""
+        """The power of α in the Born that a loop of this group, "QCD" or "QED", takes to the order of our correction.
+
+        The result is None if there is no such Born, or if the boson of the group is excluded.
+        """
         request = self._request
+        if GROUPS[group].boson in request.theory.excluded:
+            return None
         order = request.diagrams.order_ew + (request.diagrams.group.order - GROUPS[group].order) // 2
-        return (
-            order
-            if GROUPS[group].boson not in request.theory.excluded and CouplingOrders(request).has_square(order)
-            else None
-        )
+        return order if CouplingOrders(request).has_square(order) else None
 
-    def _colour_matrix(self, order: int, weights: Floats) -> _Matrix:
-        evaluator = self.evaluator(self.request(0).with_diagrams(order_ew=order).with_output(colour_correlated=True))
-        return _Matrix(evaluator, self.kernels.Correlations(evaluator.machine, self.pairs(), weights))
+    def _born_request(self, order: int) -> Request:
+        return self.request(0).with_diagrams(order_ew=order)
 
-    def _scaled_born(self, order: int, weights: Floats) -> _Matrix:
-        evaluator = self.evaluator(self.request(0).with_diagrams(order_ew=order))
-        return _Matrix(evaluator, self.kernels.Correlations(evaluator.machine, 0 * self.pairs(), weights))
+    def _colour_correlator(self, order: int, weights: Floats) -> _Correlator:
+        """The correlator weights[i, j] <M0| T_i·T_j |M0>, for the Born with this power of α."""
+        evaluator = self.evaluator(self._born_request(order).with_output(colour_correlated=True))
+        return _Correlator(evaluator, self.kernels.Correlations(evaluator.machine, self.pairs(), weights))
 
-    def _correlations(self, matrix: _Matrix, points: Floats) -> Floats:
+    def _charge_correlator(self, order: int, weights: Floats) -> _Correlator:
+        """The correlator weights[i, j] |M0|². Every entry reads term 0 of the plan, which is the squared Born."""
+        evaluator = self.evaluator(self._born_request(order))
+        terms = np.zeros_like(self.pairs())
+        return _Correlator(evaluator, self.kernels.Correlations(evaluator.machine, terms, weights))
+
+    def _correlations(self, correlator: _Correlator, points: Floats) -> Floats:
         legs = points.shape[1]
         values = np.empty((len(points), legs * legs))
-        matrix.kernel.evaluate(matrix.evaluator.couplings, points, np.zeros(matrix.evaluator.arena_size), values)
+        evaluator, kernel = correlator
+        kernel.evaluate(evaluator.couplings, points, np.zeros(evaluator.arena_size), values)
         return values.reshape(-1, legs, legs)
 
     def pairs(self) -> NDArray[np.int32]:
-        """[i, j]: the term of a correlated plan that has T_i·T_j."""
+        """[i, j]: the number of the term of a colour-correlated plan that has T_i·T_j inserted."""
         i, j = np.sort(np.indices((len(self._request.process.fields),) * 2, np.int32), axis=0)
         return np.asarray(1 + i + j * (j + 1) // 2)

@@ -34,24 +34,27 @@ from .rescue import Couplings, Rescue
 
 @dataclass(frozen=True)
 class Numerics:
-    """The options of `Amplitude` that say how to compute, and not what."""
+    """The options of `Amplitude` that say how to compute. `ProcessDefinition` says what to compute."""
 
     reduction: str
     scalars: str
     is_default_reduction: bool
+    """Whether the user left the choice to ol2loop, so that a resumed scan may keep the reduction that it began with."""
     target_accuracy: float | None
     threads: int | None
     """None stands for all cores."""
 
 
 class BoundProcess:
-    """What `Amplitude`, the tools, the hosts and the command compute with. Arguments are taken as checked; points not.
+    """The object behind an `Amplitude`, with which the tools, the hosts and the command also compute.
 
-    Each part is built when it is first needed. Nothing changes afterwards, so threads may share it.
+    Its methods check points, but take all other arguments as checked. Each part is built when it is first needed and
+    does not change afterwards, so threads may share it.
     """
 
     def __init__(self, definition: ProcessDefinition, numerics: Numerics) -> None:
-        self.definition, self.numerics, self.process = definition, numerics, definition.process
+        self.definition, self.numerics = definition, numerics
+        self.process = definition.process
         check_size(self.process, 0)
         if 1 in (len(self.process.incoming), len(self.process.outgoing)):
             check_phase_space(self.process, definition.massive)
@@ -111,13 +114,16 @@ class BoundProcess:
         }
 
     def redefined(self, **changes: Any) -> "BoundProcess":
-        """The process as if these fields of its `ProcessDefinition` had been given."""
+        """The process with other values in these fields of its definition. The defaults are chosen anew."""
         return BoundProcess(replace(self.definition, **changes), self.numerics)
 
     def at(self, loops: int) -> "BoundProcess":
-        """The process for so many loops. Electroweak loops end at one, so by default two are those of QCD or QED."""
-        is_plain = loops == 2 and self.definition.given_correction is None and self.correction == "EW"
-        return self._with_plain_correction if is_plain else self
+        """The process with the correction that it has at so many loops.
+
+        Electroweak corrections exist at one loop only. Where they are just the default, two loops take QCD or QED.
+        """
+        needs_plain = loops == 2 and self.definition.given_correction is None and self.correction == "EW"
+        return self._with_plain_correction if needs_plain else self
 
     @cached_property
     def _with_plain_correction(self) -> "BoundProcess":
@@ -129,10 +135,11 @@ class BoundProcess:
         return self.at(loops).plans.request(loops).with_diagrams(part=part)
 
     def evaluator(self, request: Request, precision: str | int) -> Evaluator | MpmathEvaluator:
-        """`precision` is "double", "double-double", or a number of bits for mpmath."""
+        """The evaluator of a request. `precision` is "double", "double-double", or a number of bits for mpmath."""
         if isinstance(precision, int):
             return MpmathEvaluator(self.plans.evaluator(request).plan, request, self.parameters, precision)
-        return (self.plans if precision == "double" else self.plans.precise()).evaluator(request)
+        plans = self.plans if precision == "double" else self.plans.precise()
+        return plans.evaluator(request)
 
     @memoised
     def rescue(self, weighting: Weighting) -> Rescue:
@@ -144,14 +151,16 @@ class BoundProcess:
     @cached_property
     def counterterm_plans(self) -> CountertermPlans:
         """The plans of the MS-bar counterterms that go with two loops."""
-        if (request := self.request(2, "all")).diagrams.is_electroweak:
+        request = self.request(2, "all")
+        if request.diagrams.is_electroweak:
             check_electroweak(request, self.parameters)
         CouplingOrders(request).check_correction()
         return CountertermPlans(self.at(2).plans)
 
     @memoised
     def missing_masses(self, has_loops: bool) -> MissingMasses:
-        if len(self.process.incoming) == 1:  # a light particle's decay takes the masses that it needs
+        """What to say about points below the low energy, for trees alone or for loops too."""
+        if len(self.process.incoming) == 1:  # the decay of a light particle has got the masses that it needs by default
             return MissingMasses("", "")
         return missing_masses(self.definition, has_loops=has_loops)
 
@@ -169,8 +178,9 @@ class BoundProcess:
         return Batch(points, self.point_checker, marks=marks, threads=threads or self.threads)
 
     def single(self, point: ArrayLike, method: str) -> Batch:
-        """The batch of one point, for a `method` that takes no more."""
-        if not (batch := self.batch(point, has_loops=True)).is_single:
+        """Checks and cleans one point, and refuses several. The error names the public `method`."""
+        batch = self.batch(point, has_loops=True)
+        if not batch.is_single:
             shape = list(batch.points.shape)
             raise InputError(f"{method} takes one point of shape {shape[1:]}, not {shape}")
         return batch
@@ -181,7 +191,7 @@ class BoundProcess:
         """The squared Born. `couplings` stand in for those of the parameters, in double precision."""
         batch = self.batch(points, marks=marks, threads=None if precision == "double" else 1)
         values = batch.tree_level(lambda clean: self.plans.born().trees(clean, couplings=couplings)[:, 0])
-        if precision != "double":  # the points on poles are known by now
+        if precision != "double":  # the run in double precision has found the points on poles
             values = batch.tree_level(lambda clean: self.evaluator(self.request(0), precision).trees(clean)[:, 0])
         return batch.shaped(values)
 
@@ -190,13 +200,14 @@ class BoundProcess:
     ) -> tuple[Floats, Iterator[Term]]:
         """The momenta as they are used, all taken as incoming, and the terms of the integrand."""
         batch = self.single(point, "integrands")
-        evaluator, (clean,) = self.plans.evaluator(request), batch.points
-        in_double = evaluator.terms(clean, threads=self.threads)
+        (clean,) = batch.points
+        in_double = self.plans.evaluator(request).terms(clean, threads=self.threads)
         terms = in_double if precision == "double" else self.evaluator(request, precision).terms(clean)
 
         def finite_terms() -> Iterator[Term]:
             try:
-                if precision != "double":  # mpmath would take a denominator that is all rounding at its word
+                # Only the run in double precision notices a pole. mpmath would divide by what rounding has left.
+                if precision != "double":
                     deque(in_double, maxlen=0)
                 yield from terms
             except FloatingPointError:

@@ -1,4 +1,4 @@
-"""The one rule for what a user leaves unset: the correction, the order, masses, widths and the scheme of α."""
+"""Chooses what a user leaves unset: the correction, the order, masses, widths and the scheme of α."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -30,20 +30,23 @@ from ol2loop._plan.request.selection import CouplingOrders
 from .point_checker import Peak
 
 LOW_ENERGY = 1.0
-"""GeV. Below it, no fermion is light enough to be massless by default."""
-_HEAVY_FLAVOURS = {4, 5, 15}  # for which the tree outweighs the loops in a Higgs decay
+"""Below this energy in GeV, no fermion is light enough to be massless by default."""
+_HEAVY_FLAVOURS = {4, 5, 15}  # in a Higgs decay to c, b or τ, the Yukawa coupling outweighs the loops
 DEFAULT_LOOP_FERMIONS = {"QCD": QUARKS, "QED": QUARKS + CHARGED_LEPTONS, "EW": tuple(sorted(FERMIONS))}
 
 
 def plain_correction(process: Process) -> str:
-    """QCD if a leg has colour, and else QED."""
+    """The correction without weak loops: QCD if a leg has colour, and else QED."""
     return "QCD" if any(particle(field).colours > 1 for field in process.fields) else "QED"
 
 
 @dataclass(frozen=True)
 class ProcessDefinition:
-    """A process with what was given, where None is not given. The rest is found when it is first needed, and only
-    `request` raises for a process that does not exist."""
+    """What to compute: a process, the options that the user gave, and the defaults that follow from them.
+
+    A field is None if its option was not given. Each default is worked out when it is first needed. If the process does
+    not exist, only `request` raises an error.
+    """
 
     process: Process
     given: Parameters
@@ -54,11 +57,15 @@ class ProcessDefinition:
 
     @cached_property
     def massive(self) -> Parameters:
-        """With the masses that the process cannot do without."""
+        """The given parameters, with the measured masses that the process cannot do without.
+
+        A particle that decays or is produced alone needs its mass. If it is light, the charged leptons need theirs too.
+        """
         parameters = self.given
         for side in (self.process.incoming, self.process.outgoing):
-            if len(side) == 1 and abs(side[0]) in measured.MASSES:
-                parameters = _with_masses(parameters, [code := abs(side[0])])
+            code = abs(side[0]) if len(side) == 1 else None
+            if code in measured.MASSES:
+                parameters = _with_masses(parameters, [code])
                 if 0 < parameters.masses[code] < LOW_ENERGY:
                     parameters = _with_masses(parameters, list(CHARGED_LEPTONS))
         return _with_masses(parameters, self._needed_by_higgs(parameters))
@@ -73,41 +80,39 @@ class ProcessDefinition:
 
     @cached_property
     def parameters(self) -> Parameters:
-        """All that is in use, as if it had been given. A given α without a scheme stays without one."""
-        parameters, legs = self.massive, set(map(abs, self.process.fields))
+        """The parameters in use, with every default filled in. An α that was given without a scheme gets no scheme."""
+        parameters = self.massive
+        legs = set(map(abs, self.process.fields))
+        # A leg has no width. Another particle gets its measured one if it can be resonant, unless one is given.
         free = {code for code in measured.WIDTHS.keys() - legs if not parameters._is_given("widths", code)}
         widths = {code: 0.0 if code in legs else width for code, width in parameters.widths.items()}
         widths |= {code: measured.WIDTHS[code] for _, code in self._resonances(free)}
         masses = dict(parameters.masses)
-        changes: dict[str, object] = {"masses": masses, "widths": widths}
-        with suppress(InputError):
+        changes: dict[str, object] = {}
+        with suppress(InputError):  # the process does not exist
+            request = self._draft_request
             # One width alone gives the mixing angle a large imaginary part, whose square no single loop cancels.
-            if self._draft_request.diagrams.is_electroweak and (widths[W] or widths[Z]):
+            if request.diagrams.is_electroweak and (widths[W] or widths[Z]):
                 widths |= {code: measured.WIDTHS[code] for code in free & {W, Z}}
             if self._has_free_scheme:
-                changes["ew_scheme"] = "alpha0" if _is_photonic(self._draft_request) else "Gmu"
-            if changes.get("ew_scheme") == "alpha0":  # quark loops then stand for hadrons
-                inner = [code for code in measured.EFFECTIVE_MASSES if code not in legs]
-                masses |= {
-                    code: measured.EFFECTIVE_MASSES[code] for code in inner if masses[code] == measured.MASSES[code]
-                }
-            if (
-                parameters._has_mixing
-                and self._draft_request.diagrams.is_electroweak
-                and is_blind_to_mixing(self._draft_request)
-            ):
+                changes["ew_scheme"] = "alpha0" if _is_photonic(request) else "Gmu"
+            if changes.get("ew_scheme") == "alpha0":  # quark loops then stand for hadrons, and take effective masses
+                for code, mass in measured.EFFECTIVE_MASSES.items():
+                    if code not in legs and masses[code] == measured.MASSES[code]:
+                        masses[code] = mass
+            if parameters._has_mixing and request.diagrams.is_electroweak and is_blind_to_mixing(request):
                 changes["ckm"] = None
-        parameters = parameters._with(**changes)
+        parameters = parameters._with(masses=masses, widths=widths, **changes)
         return parameters._with(alpha=parameters.alpha)
 
     @cached_property
     def request(self) -> Request:
-        """That of the one-loop interference."""
+        """The request for the interference of one loop with the Born."""
         return self._draft_request.with_theory(spectrum=Spectrum.of(self.parameters))
 
     @cached_property
     def peaks(self) -> list[Peak]:
-        """The resonances that have lost their width to a leg."""
+        """The resonances that have no width because the same particle is also a leg."""
         given, fields = self.massive, self.process.fields
         widths = measured.WIDTHS | given._given.get("widths", {})
         found = self._resonances({abs(field) for field in fields if widths.get(abs(field))})
@@ -115,6 +120,7 @@ class ProcessDefinition:
 
     @property
     def _has_free_scheme(self) -> bool:
+        """Whether the user has left the scheme of α for the process to decide."""
         return self.given._given.get("ew_scheme") == AUTO
 
     @cached_property
@@ -126,70 +132,74 @@ class ProcessDefinition:
         return DEFAULT_LOOP_FERMIONS[correction] if self.given_fermions is None else self.given_fermions
 
     def _request(self, parameters: Parameters, correction: str) -> Request:
-        request = self._bare(parameters, correction)
+        """The one-loop request at the given order in α, or else at the lowest one."""
+        request = self._trial_request(parameters, correction)
         if self.given_order is None:
             return request.with_diagrams(order_ew=CouplingOrders(request).default())
         return as_mixed(request) if CouplingOrders(request).is_above_lowest_born() else request
 
-    def _bare(self, parameters: Parameters, correction: str) -> Request:
+    def _trial_request(self, parameters: Parameters, correction: str) -> Request:
+        """A one-loop request with which to find out the orders in α. Its own is 0 unless one is given."""
         fermions = tuple(code for code in self._loop_fermions_of(correction) if code not in self.excluded)
         diagrams = Diagrams(self.process, self.given_order or 0, loops=1, correction=correction)
         return Request(Theory(Spectrum.of(parameters), self.excluded, fermions), diagrams)
 
     def _correction_for(self, parameters: Parameters) -> str:
-        """QCD if a leg has colour, and else QED; but EW where those would be incomplete, empty or refused."""
+        """The default correction: QCD or QED, but EW where that would be incomplete, empty or refused."""
         plain = plain_correction(self.process)
-        if {*self.excluded} - {GLUON}:  # electroweak loops need them all
+        if {*self.excluded} - {GLUON}:  # electroweak loops need every other particle
             return plain
-        request, fields = self._bare(parameters, plain), self.process.fields
+        request = self._trial_request(parameters, plain)
         lowest = CouplingOrders(request).lowest()
         if lowest is None or (self.given_order is not None and self.given_order < lowest):
             return "QCD" if plain == "QCD" and self._is_induced_by_qcd(request) else "EW"
         if plain == "QCD" or missing_in_generations(self.given_fermions or ()):
             return plain
-        # Photons want α(0), and a Z on its peak G_μ. Only the electroweak correction serves both.
+        # Real photons couple with α(0), and a Z on its peak with G_μ. Only the electroweak correction serves both.
         if (
             self._has_free_scheme
             and self.given_fermions is None
             and _has_z_peak(request.with_diagrams(order_ew=lowest))
         ):
             return "EW"
-        has_charge = any(particle(field).charge for field in fields)
-        return "QED" if has_charge and W not in _in_trees(request) else "EW"
+        has_charge = any(particle(field).charge for field in self.process.fields)
+        return "QED" if has_charge and W not in _particles_in_trees(request) else "EW"
 
     def _is_induced_by_qcd(self, request: Request) -> bool:
+        """Whether QCD loops induce the process at the wanted order, and do not all vanish by colour."""
         with suppress(InputError):
             order = CouplingOrders(request).lowest_of_loop()
-            return (
-                self.given_order in (None, order)
-                and CouplingOrders(request.with_diagrams(order_ew=order)).has_coloured_loops()
-            )
+            if self.given_order in (None, order):
+                return CouplingOrders(request.with_diagrams(order_ew=order)).has_coloured_loops()
         return False
 
     def _needed_by_higgs(self, parameters: Parameters) -> list[int]:
-        """The legs without whose Yukawa coupling there would be no process."""
+        """The fermions among the legs that must be massive, so that a Higgs boson among the legs couples to them."""
         process = self.process
         codes = sorted({abs(field) for field in process.fields} & {*QUARKS, *CHARGED_LEPTONS})
         codes = [code for code in codes if not any(parameters._is_given(kind, code) for kind in ("masses", "yukawas"))]
-        if HIGGS not in process.fields or not codes or len(process.fields) == 3:
-            return codes if HIGGS in process.fields else []
+        if HIGGS not in process.fields or not codes:
+            return []
+        if len(process.fields) == 3:
+            return codes
 
         def has_born(parameters: Parameters) -> bool:
-            return CouplingOrders(self._bare(parameters, "QCD")).lowest() is not None
+            return CouplingOrders(self._trial_request(parameters, "QCD")).lowest() is not None
 
         if has_born(parameters) or not has_born(_with_masses(parameters, codes)):
             return []
         if process.incoming == (HIGGS,) and (heavy := [code for code in codes if code in _HEAVY_FLAVOURS]):
             return heavy
-        with suppress(InputError):
+        with suppress(InputError):  # the fermions stay massless if loops induce the process
             self._request(parameters, self.given_correction or self._correction_for(parameters))
             return []
         return codes
 
     def _resonances(self, codes: set[int]) -> list[Resonance]:
-        """Of these particles, where the masses let them go on shell."""
-        masses, incoming = self.process.masses(self.massive), len(self.process.incoming)
-        outgoing = (1 << len(masses)) - (1 << incoming)
+        """The s-channel propagators of these particles that the masses allow to go on shell."""
+        masses = self.process.masses(self.massive)
+        incoming = len(self.process.incoming)
+        outgoing = (1 << len(masses)) - (1 << incoming)  # a bit mask of legs, as `legs` is below
 
         def mass_of(legs: int) -> float:
             return sum(masses[leg] for leg in legs_in(legs))
@@ -200,20 +210,23 @@ class ProcessDefinition:
             sides = [[field for leg, field in enumerate(fields) if legs >> leg & 1 == side] for side in (0, 1)]
             return code != Z or not any(side in ([PHOTON] * 2, [GLUON] * 2) for side in sides)
 
-        def has_room(legs: int, code: int) -> bool:
-            if code not in codes or (mass := self.massive.masses[code]) <= mass_of(legs) or not has_residue(legs, code):
+        def can_go_on_shell(legs: int, code: int) -> bool:
+            if code not in codes:
+                return False
+            mass = self.massive.masses[code]
+            if mass <= mass_of(legs) or not has_residue(legs, code):
                 return False
             if incoming == 1:
                 return mass < masses[0] - mass_of(outgoing ^ legs)
             return legs != outgoing or mass > sum(masses[:incoming])
 
         with suppress(InputError):
-            return sorted(resonances(self._draft_request, has_room)) if codes else []
+            return sorted(resonances(self._draft_request, can_go_on_shell)) if codes else []
         return []
 
 
-def _in_trees(request: Request) -> set[int]:
-    """The particles of the legs, and of the inner lines at any order."""
+def _particles_in_trees(request: Request) -> set[int]:
+    """The particles on the legs and on the inner lines of the trees, at any order in α."""
     fields = request.process.fields
     inside = propagators(CouplingOrders(request).trees(len(fields) - 2))
     return {*map(abs, fields), *(abs(tree.field) for tree in inside)}
@@ -224,21 +237,19 @@ def _has_z_peak(request: Request) -> bool:
 
 
 def _is_photonic(request: Request) -> bool:
-    """Whether each power of α belongs to a photon: to an external one, or to any in a Born that photons dominate."""
+    """Whether α(0) is the right coupling: each power of α belongs to a real photon, or photons dominate the Born."""
     if request.diagrams.order_ew in (0, request.process.fields.count(PHOTON)):
         return request.diagrams.order_ew > 0
     if CouplingOrders(request).is_loop_induced():
         return False
     if request.diagrams.correction != "QED":
-        return _in_trees(request).isdisjoint(WEAK_BOSONS)
+        return _particles_in_trees(request).isdisjoint(WEAK_BOSONS)
     pure = request.with_theory(excluded=(*request.theory.excluded, Z, W, HIGGS))
-    return (
-        CouplingOrders(pure).lowest() is not None
-        and _in_trees(pure).isdisjoint(WEAK_BOSONS)
-        and not _has_z_peak(request)
-    )
+    has_born = CouplingOrders(pure).lowest() is not None
+    return has_born and _particles_in_trees(pure).isdisjoint(WEAK_BOSONS) and not _has_z_peak(request)
 
 
 def _with_masses(parameters: Parameters, codes: list[int]) -> Parameters:
+    """The parameters with the measured masses of these particles, except where a mass is given."""
     masses = {code: measured.MASSES[code] for code in codes if not parameters._is_given("masses", code)}
     return parameters._with(masses=masses) if masses else parameters

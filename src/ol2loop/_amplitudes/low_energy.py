@@ -14,39 +14,48 @@ from ol2loop._plan.request.selection import CouplingOrders
 from .batch import Batch
 from .defaults import LOW_ENERGY, ProcessDefinition
 
-LOWEST_S = LOW_ENERGY**2 * (1 - 1e-9)  # rounding does not take a point below it
+LOWEST_S = LOW_ENERGY**2 * (1 - 1e-9)  # the margin keeps points at exactly the low energy from being refused
 _SIGNS = METRIC.diagonal().astype(float)
 
 
 class MissingMasses(NamedTuple):
-    """Why points below the low energy are refused, and why their one-loop results are flagged. Either may be empty."""
+    """The messages for points below the low energy. An empty one means that nothing is wrong."""
 
     refusal: str
+    """Why such points are refused."""
     flag: str
+    """Why their one-loop results are flagged."""
 
 
 def missing_masses(definition: ProcessDefinition, *, has_loops: bool) -> MissingMasses:
-    """Quarks count where their loops are the leading order of a colourless process. In a correction they stand for
-    hadrons, which no quark mass describes at such energies. There, beside a massive electron, the loops of a massless μ
-    or τ change the result by about a per cent, which is flagged.
+    """Finds the fermions whose masses matter below the low energy, and were not given.
+
+    A charged lepton on a leg always needs its mass. So do the fermions on closed loops, if loops are the leading order
+    or if the electron is massless. Beside a massive electron, the loops of a massless μ or τ change a correction by
+    about a per cent, so the result is only flagged.
+
+    Quark loops count only as the leading order of a colourless process. In a correction they stand for hadrons, which
+    no quark mass describes at such energies.
     """
     fields = definition.process.fields
-    needed, wanted = {abs(field) for field in fields} & {*CHARGED_LEPTONS}, set[int]()
+    needed = {abs(field) for field in fields} & {*CHARGED_LEPTONS}
+    in_loops: set[int] = set()
     if has_loops:
         request = definition.request
-        is_colourless, is_induced = (
-            all(particle(f).colours == 1 for f in fields),
-            CouplingOrders(request).is_loop_induced(),
-        )
-        quarks = QUARKS if is_colourless and is_induced else ()
-        has_leptons = is_colourless or request.diagrams.is_electroweak or request.diagrams.correction == "QED"
-        wanted = {*request.theory.loop_fermions} & {*quarks, *(CHARGED_LEPTONS if has_leptons else ())}
+        is_colourless = all(particle(field).colours == 1 for field in fields)
+        is_induced = CouplingOrders(request).is_loop_induced()
+        if is_colourless and is_induced:
+            in_loops.update(QUARKS)
+        if is_colourless or request.diagrams.is_electroweak or request.diagrams.correction == "QED":
+            in_loops.update(CHARGED_LEPTONS)
+        in_loops &= {*request.theory.loop_fermions}
         if is_induced or not definition.massive.masses[CHARGED_LEPTONS[0]]:
-            needed |= wanted
-    return MissingMasses(_reason(definition, needed), _reason(definition, wanted))
+            needed |= in_loops
+    return MissingMasses(_reason(definition, needed), _reason(definition, in_loops))
 
 
 def _reason(definition: ProcessDefinition, codes: set[int]) -> str:
+    """The message that names those of the particles whose masses are not given. Without any it is empty."""
     names = [name_of(code).rstrip("-") for code in sorted(codes) if not definition.massive._is_given("masses", code)]
     if not names:
         return ""
@@ -55,19 +64,21 @@ def _reason(definition: ProcessDefinition, codes: set[int]) -> str:
 
 
 def squared_energies(points: Floats) -> Floats:
-    """The s of two beams."""
+    """s = (p1 + p2)² at each point of a process with two incoming legs."""
     with np.errstate(all="ignore"):  # bad points can hold anything
         total = points[:, 0] + points[:, 1]
         return np.asarray(np.square(total, out=total) @ _SIGNS)
 
 
 class HighEnergyBatch(Batch):
-    """Points of two beams, which are bad below the low energy."""
+    """A batch in which points below the low energy are bad, for the given `reason`."""
 
     def __init__(self, reason: str, *arguments: Any, marks: bool, **options: Any) -> None:
-        self._reason, self._is_low = reason, np.zeros(0, bool)
+        self._reason = reason
+        self._is_low = np.zeros(0, bool)  # `problem` may be called while the points are cleaned
         super().__init__(*arguments, marks=marks, **options)
-        if (is_low := squared_energies(self.points) < LOWEST_S).any():
+        is_low = squared_energies(self.points) < LOWEST_S
+        if is_low.any():
             if not marks:
                 raise InputError(reason)
             self._is_low = is_low & (self.codes == Status.GOOD)

@@ -1,4 +1,8 @@
-"""The counterterm amplitudes of the master formula, in MS-bar."""
+"""The MS-bar counterterm amplitudes that renormalise two loops and restore their rational terms.
+
+They are the terms of the master formula of Pozzorini, Zhang and Zoller (arXiv:2001.11388): one loop with a one-loop
+counterterm, trees with a two-loop counterterm, and trees with two one-loop counterterms.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,18 +22,22 @@ from .results import Counterterms, Laurent, LegFactor
 
 
 class CountertermPlans:
-    """Binds the plans with insertions. That of a tree serves all powers of ε: each is switched on in its own run."""
+    """The plans with counterterm insertions, bound to the parameters.
+
+    One plan of a tree serves all powers of 1/ε. Each power is found in a run in which only its part of the counterterms
+    is switched on.
+    """
 
     def __init__(self, plans: BoundPlans) -> None:
-        self._plans, parameters = plans, plans.parameters
+        self._plans = plans
+        parameters = plans.parameters
         if not parameters.complex_mass_scheme and any(parameters.widths[code] for code in parameters.yukawas):
             raise InputError(
                 "a fermion with a fixed width has no counterterms: use the complex_mass_scheme, or no width"
             )
 
     def at(self, point: Floats, weights: Weights, threads: int) -> Counterterms:
-        """Without weights it is the interference with the Born."""
-
+        """The counterterm amplitudes at a clean point, summed with the `weights`, or else interfered with the Born."""
         evaluators = [self._evaluator(2, each, (0, 1)) for each in (ONE_LOOP, WITH_QTILDE2)]
 
         def terms() -> Iterator[Term]:
@@ -38,15 +46,21 @@ class CountertermPlans:
                     yield from evaluator.terms(point, weights, threads)
 
         two_loop = {-pole: self._tree(2, TWO_LOOPS, (pole,), point, weights) for pole in (2, 1, 0)}
-        # Two counterterms (a + b/ε) have their mixed product where both parts are switched on.
+        # Two insertions give (a + b/ε)(a' + b'/ε). The single pole is the whole product at ε = 1, less bb' and aa'.
         poles, finite, both = (self._tree(2, TWICE, chosen, point, weights) for chosen in ((1,), (0,), (0, 1)))
         twice = {-2: poles, -1: both - poles - finite, 0: finite}
         return Counterterms(self.one_loop(point, weights), two_loop, twice, terms)
 
     def one_loop(self, point: Floats, weights: Weights) -> Laurent:
+        """The trees with one one-loop counterterm, by power of ε."""
         return {-pole: self._tree(1, ONE_LOOP, (pole,), point, weights) for pole in (1, 0)}
 
     def leg_factors(self) -> tuple[LegFactor, ...]:
+        """For each leg, Z^(-1/2) through two loops, where Z is the MS-bar constant of its field.
+
+        With Z = 1 + Z1 + Z2, the two orders are -Z1/2 and 3/8 Z1² - Z2/2. This holds only in a massless theory, where
+        the self-energies on shell are scaleless and vanish.
+        """
         request, parameters = self._plans.request(2), self._plans.parameters
         group = request.diagrams.group
         unit = parameters.alpha / (4 * pi) if group.order else parameters.alpha_s / (8 * pi)
@@ -55,10 +69,12 @@ class CountertermPlans:
         def factor(leg: int) -> LegFactor:
             if not group.casimir(leg) and leg != group.boson:
                 return LegFactor({}, {})
-            if code := next(filter(request.theory.spectrum.mass_of, (leg, *flavours)), 0):
+            if massive := [code for code in (leg, *flavours) if request.theory.spectrum.mass_of(code)]:
+                code = massive[0]
                 constant = f"on-shell two-loop constant {'Z3' if leg == group.boson else 'Z2'} of {name_of(leg)}"
                 cause = "which is massive" if code == leg else f"with the massive {name_of(code)} in loop_fermions"
                 raise InputError(f"the leg factors of {request.process} need the {constant}, {cause}: ol2loop lacks it")
+            # z[n, k] is the coefficient of unit^n / ε^k in Z.
             z = {
                 (n, pole): field_constant(request.diagrams.correction, leg, n, pole, flavours)
                 for n in (1, 2)
@@ -76,23 +92,26 @@ class CountertermPlans:
 
     @memoised
     def _evaluator(self, loops: int, insertions: Insertions, poles: tuple[int, ...]) -> Evaluator:
+        """An evaluator in which the counterterms have only their coefficients of these powers of 1/ε."""
         request = self._plans.request(loops).with_diagrams(insertions=insertions)
-        return Evaluator(
-            self._plans.evaluator(request).plan, request, self._plans.parameters, self._plans.kernels, poles
-        )
+        plan = self._plans.evaluator(request).plan
+        return Evaluator(plan, request, self._plans.parameters, self._plans.kernels, poles)
 
 
 def tree_value(evaluator: Evaluator, point: Floats, weights: Weights) -> complex:
+    """The value of a plan without loop momenta, summed with the `weights`, or else interfered with the Born."""
     with off_poles():
         if weights is not None:
             return complex(next(evaluator.terms(point, weights)).coefficients[0])
-        if not isfinite(value := float(evaluator.trees(point[None])[0, 0])):
+        value = float(evaluator.trees(point[None])[0, 0])
+        if not isfinite(value):
             raise FloatingPointError
         return value
 
 
 @contextmanager
 def off_poles() -> Iterator[None]:
+    """Turns the error that an evaluator raises on the pole of a propagator into one for the user."""
     try:
         yield
     except FloatingPointError:

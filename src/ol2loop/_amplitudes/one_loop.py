@@ -29,12 +29,14 @@ def one_loop(
     couplings: Couplings = None,
     progress: Tick = ignore,
 ) -> Result:
+    """Evaluates `Virtual` or `LoopSquared` at a user's points. `couplings` stand in for those of the parameters."""
     check_size(bound.process, 1)
     batch = bound.batch(points, marks=marks, has_loops=True)
     rescue = bound.rescue(Weighting.BORN if kind is Virtual else Weighting.REAL)
     results = batch.evaluated(partial(rescue.evaluate, couplings=couplings), progress)
     blank_noise(results, batch.codes)
     results["accuracy"][np.isnan(results["accuracy"])] = np.inf
+    # A point that was not evaluated has NaN as its method, and gets the empty label at the end.
     labels = np.array([*(method.label for method in Method), ""], object)
     texts = {
         "method": labels[np.nan_to_num(results["method"], nan=-1).astype(int)],

@@ -1,4 +1,4 @@
-"""Where the points of a process may lie, and in words why one does not."""
+"""Checks that points lie in the phase space of a process, and says in words why one does not."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,33 +8,42 @@ from numpy.typing import ArrayLike
 
 from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
+from ol2loop._diagrams.trees import legs_in
 from ol2loop._kernels.baseline import Shells
 from ol2loop._kernels.status import ENERGIES, LEG, TOLERANCE, Status
 from ol2loop._model.dirac import METRIC
 from ol2loop._model.particles import name_of
 from ol2loop._model.process import Process
 
-_PEAK_WIDTHS = 10  # so far from the mass, a propagator without its width is 0.25% too large when squared
+# Points nearer to a peak than so many widths are refused. At that distance, a squared propagator without its width is
+# too large by 1 / (2 × 10)² = 0.25%.
+_PEAK_WIDTHS = 10
 
 
 class Peak(NamedTuple):
     """A resonance that cannot have its width, because the same particle is a leg."""
 
-    legs: int  # the mask of those that it decays to
+    legs: int  # the bit mask of the legs that it decays to
     particle: int
     mass: float
     width: float
 
 
 class PointChecker:
+    """Knows the shape, the mass shells and the forbidden peaks of the points of a process.
+
+    The compiled `shells` check and clean points, and give the status codes that `describe` puts into words.
+    """
+
     def __init__(self, process: Process, masses: list[float], peaks: Sequence[Peak] = ()) -> None:
         self._process, self._masses, self._peaks = process, masses, peaks
+        # A row has the legs, and the centre and half-width of the window that their squared mass must avoid.
         rows = [(peak.legs, peak.mass**2, 2 * _PEAK_WIDTHS * peak.mass * peak.width) for peak in peaks]
         incoming = len(process.incoming)
         self.shells = Shells(masses[:incoming], masses[incoming:], np.array(rows, float) if rows else None)
 
     def as_points(self, momenta: ArrayLike) -> Floats:
-        """[legs, 4] or [points, legs, 4]. It may share the caller's memory."""
+        """The momenta as doubles of shape [legs, 4] or [points, legs, 4]. They may share the caller's memory."""
         legs = len(self._masses)
         try:
             array = np.asarray(momenta)
@@ -51,12 +60,13 @@ class PointChecker:
         )
 
     def describe(self, code: int, point: Floats) -> str:
-        """For a status code of the kernels, and the point as it was given."""
+        """The message for a status code of the kernels. `point` has the momenta as the user gave them."""
         index, status = divmod(code, LEG)
         if status == Status.ON_A_PEAK:
             return _on_a_peak(self._peaks[index])
         process = self._process
-        leg, p = f"leg {index + 1} ({name_of((process.incoming + process.outgoing)[index])})", point[index]
+        leg = f"leg {index + 1} ({name_of((process.incoming + process.outgoing)[index])})"
+        p = point[index]
         match Status(status):
             case Status.NOT_FINITE:
                 return f"{leg} is not finite: {p.tolist()}"
@@ -93,7 +103,7 @@ class PointChecker:
 
 
 def _on_a_peak(peak: Peak) -> str:
-    legs = ", ".join(str(leg + 1) for leg in range(peak.legs.bit_length()) if peak.legs >> leg & 1)
+    legs = ", ".join(str(leg + 1) for leg in legs_in(peak.legs))
     name = name_of(peak.particle)
     return (
         f"legs {legs} are within {_PEAK_WIDTHS} widths of the {name} peak, but {name} is also a leg and so has no "
