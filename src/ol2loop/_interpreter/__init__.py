@@ -1,1 +1,1 @@
-"""Plans in mpmath, at any precision. It is the final reference, and shares no floating-point code with the kernels."""
+"""Runs plans in mpmath, at any precision, as the final reference. No floating-point code is shared with the kernels."""

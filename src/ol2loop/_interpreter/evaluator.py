@@ -1,4 +1,4 @@
-"""What the kernels' `Evaluator` gives, from mpmath."""
+"""The counterpart in mpmath of the `Evaluator` of the kernels."""
 
 from collections.abc import Iterator
 from itertools import chain, islice
@@ -23,24 +23,24 @@ _public = np.frompyfunc(public, 1, 1)
 
 
 class MpmathEvaluator:
-    """Points are taken as clean, and none on a pole."""
+    """Evaluates a plan with a given number of bits. The caller must have checked the points, also for poles."""
 
     def __init__(self, plan: Plan, request: Request, parameters: Parameters, bits: int) -> None:
         self._plan, self._request, self._parameters, self._mp = plan, request, parameters, context(bits)
 
     def trees(self, points: Floats) -> Numbers:
-        """[points, terms]."""
+        """The values [point, term] of a plan without loop momenta."""
         values = [list(chain(*self._machine(point).terms())) for point in points]
         return np.asarray(_public(np.array(values, object).reshape(len(points), len(self._plan.term_ends))))
 
     def values(self, points: Floats, loop_momenta: Floats, shifts: Floats) -> Numbers:
-        """Σ U / Π (D + i shift) for each point, from a plan at loop momenta."""
+        """The integrand Σ_terms numerator / Π (denominator + i shift) at each point, with its given loop momenta."""
         plan, mp, sums = self._plan, self._mp, []
         for point, q, shift in zip(points, loop_momenta, shifts.tolist(), strict=True):
             machine = self._machine(point, q)
-            lines = map(machine.denominator, plan.offsets.tolist(), plan.masses.tolist(), plan.routing.tolist())
+            factors = map(machine.denominator, plan.offsets.tolist(), plan.masses.tolist(), plan.routing.tolist())
             denominators = (
-                mp.fprod(line + mp.j * shift for line in islice(lines, count)) for count in plan.term_propagators
+                mp.fprod(each + mp.j * shift for each in islice(factors, count)) for count in plan.term_propagators
             )
             sums.append(mp.fsum(above / below for (above,), below in zip(machine.terms(), denominators, strict=True)))
         return np.asarray(_public(np.array(sums, object)))

@@ -11,18 +11,23 @@ Vector = list[Number]
 def exact_momenta(
     point: Sequence[Sequence[float]], masses: Sequence[float], incoming: int, mp: Context
 ) -> list[Vector]:
-    """Newton's steps to the shell and to balance, each the least relative change of the components."""
+    """Puts the momenta on their mass shells and makes them balance, to the precision of `mp`.
+
+    Each step of Newton's method takes the least relative change of the components that meets the linearised conditions.
+    """
     momenta = [list(map(mp.mpf, p)) for p in point]
     signs = [1 if leg < incoming else -1 for leg in range(len(momenta))]
     for _ in range(max(mp.prec // 40, 3)):
-        # A condition: its slopes in the logarithms of the components, and then its violation.
+        # Each condition is a row: its derivatives by the logarithms of the components, and then its violation.
         conditions = []
         for leg, (p, mass) in enumerate(zip(momenta, masses, strict=True)):
             shell = mp.fdot(p[1:], p[1:]) + mp.mpf(mass) ** 2
             slopes = [2 * p[0] ** 2, *(-2 * x**2 for x in p[1:])]
             conditions.append([0] * 4 * leg + slopes + [0] * 4 * (len(momenta) - 1 - leg) + [p[0] ** 2 - shell])
         for mu in range(4):
-            slopes = [sign * p[nu] * (nu == mu) for sign, p in zip(signs, momenta, strict=True) for nu in range(4)]
+            slopes = [
+                sign * p[nu] if nu == mu else 0 for sign, p in zip(signs, momenta, strict=True) for nu in range(4)
+            ]
             conditions.append([*slopes, mp.fsum(slopes)])
         *change, _ = _least_solution(conditions, mp)
         momenta = [[x - x * change[4 * leg + mu] for mu, x in enumerate(p)] for leg, p in enumerate(momenta)]
@@ -30,7 +35,10 @@ def exact_momenta(
 
 
 def _least_solution(rows: list[Vector], mp: Context) -> Vector:
-    """The shortest x with row[:-1]·x = row[-1], and a spare entry. Rows that follow from others are passed over."""
+    """The shortest x with row[:-1]·x = row[-1] for all rows, by Gram-Schmidt. One entry without meaning follows it.
+
+    Rows that depend on earlier ones are passed over.
+    """
     basis: list[Vector] = []
     for row in rows:
         before = mp.fdot(row[:-1], row[:-1])
@@ -45,7 +53,7 @@ def _least_solution(rows: list[Vector], mp: Context) -> Vector:
 def wave_function(
     p: Vector, mass: float, wave: Wave, basis: States, states: range, *, is_outgoing: bool, mp: Context
 ) -> Iterator[Number]:
-    """The real numbers that the instruction WAVE writes."""
+    """The real numbers that the instruction `WaveFunction` writes."""
     if wave is Wave.SCALAR:
         yield mp.one
         return
@@ -64,6 +72,7 @@ def wave_function(
 
 
 def _polarisation(p: Vector, mass: float, theta: Number, phi: Number, helicity: int, mp: Context) -> Vector:
+    """The polarisation vector: ε± = (∓e_θ - i e_φ)/√2, and ε0 = (|p|, E p/|p|)/m."""
     cos, sin = mp.cos, mp.sin
     if not helicity:
         direction = sin(theta) * cos(phi), sin(theta) * sin(phi), cos(theta)
@@ -75,7 +84,7 @@ def _polarisation(p: Vector, mass: float, theta: Number, phi: Number, helicity: 
 def _spinor(
     p: Vector, mass: float, theta: Number, phi: Number, helicity: int, mp: Context, *, is_barred: bool
 ) -> Vector:
-    """u in the chiral basis, or γ⁰u, turned to the model's Majorana basis."""
+    """The helicity spinor u, or γ⁰u. It is built in the chiral basis, and returned in that of `_model/dirac.py`."""
     cosine, sine = mp.cos(theta / 2), mp.sin(theta / 2)
     xi = (cosine, mp.expj(phi) * sine) if helicity > 0 else (-mp.expj(-phi) * sine, cosine)
     large = mp.sqrt(p[0] + mp.norm(p[1:]))

@@ -1,22 +1,37 @@
-"""Runs the instructions of a plan on lists of mpmath's numbers. `_plan/program/` describes them."""
+"""Runs the instructions of a plan on lists of mpmath's numbers. `_plan/program/program.py` defines them."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
 
 from ol2loop._base.arithmetic import Context, Number
+from ol2loop._base.errors import Error
 from ol2loop._model.parameters import Parameters, complex_mass2
 from ol2loop._model.process import Process
 from ol2loop._model.spectrum import coupling_value
 from ol2loop._plan.program.plan import Plan
-from ol2loop._plan.program.program import Op, States, Wave
-from ol2loop._plan.program.reading import TableReader
+from ol2loop._plan.program.program import (
+    Advance,
+    Denominator,
+    Emit,
+    Expand,
+    Instruction,
+    MomentumSum,
+    Multiply,
+    States,
+    Sums,
+    Wave,
+    WaveFunction,
+    Weigh,
+    Zero,
+)
+from ol2loop._plan.program.reading import TableReader, instructions
 from ol2loop._renormalisation.photons import coupling_ratio
 
 from .kinematics import Vector, exact_momenta, wave_function
 
 
 class Machine:
-    """A plan at one point."""
+    """Runs a plan at one point, as the `Machine` of the kernels does."""
 
     def __init__(
         self,
@@ -42,18 +57,17 @@ class Machine:
         self._out: Vector = []
 
     def terms(self) -> Iterator[Vector]:
-        """The coefficients of each. Raises ZeroDivisionError on a pole."""
+        """Yields the coefficients of each term. Raises ZeroDivisionError on the pole of a propagator."""
         plan, mp, done = self._plan, self._mp, 0
-        steps = {op: getattr(self, f"_{op.name.lower()}", None) for op in Op}
         for end, size in zip(plan.term_ends.tolist(), plan.term_sizes.tolist(), strict=True):
             self._out = out = [mp.zero] * (size if plan.is_real else 2 * size)
-            for op, *fields in plan.code[done:end].tolist():
-                steps[op](*fields)  # type: ignore[misc]
+            for step in instructions(plan.code[done:end]):
+                self._execute(step)
             done = end
             yield out if plan.is_real else list(map(mp.mpc, out[::2], out[1::2]))
 
     def momentum(self, legs: int, routing: Sequence[int] = ()) -> Vector:
-        """Of a signed set of incoming legs, plus so much of each loop momentum."""
+        """The incoming momentum of a set of legs, negated if the mask is, plus Σ routing[i] × loop momentum i."""
         inflow = enumerate(zip(self._process.inflow, self.momenta, strict=True))
         parts = [(sign if legs > 0 else -sign, p) for leg, (sign, p) in inflow if abs(legs) >> leg & 1]
         parts += zip(routing, map(list, self._loop_momenta), strict=False)
@@ -66,70 +80,97 @@ class Machine:
     def _write(self, out: int, values: Vector) -> None:
         self._arena[out : out + len(values)] = values
 
-    def _zero(self, out: int, size: int, *_: int) -> None:
-        self._write(out, [self._mp.zero] * size)
+    def _execute(self, step: Instruction) -> None:
+        match step:
+            case Zero():
+                self._write(step.out, [self._mp.zero] * step.size)
+            case WaveFunction():
+                self._wave_function(step)
+            case MomentumSum():
+                self._write(step.out, self.momentum(step.legs, (step.q1, step.q2)))
+            case Denominator():
+                inverse = 1 / self.denominator(step.legs, step.mass)
+                self._write(step.out, [inverse.real, inverse.imag])
+            case Multiply():
+                self._multiply(step)
+            case Weigh():
+                self._weigh(step)
+            case Advance():
+                self._advance(step)
+            case Emit():
+                places = slice(step.position, step.position + step.size * step.stride, step.stride)
+                self._out[places] = self._read(step.source, step.size)
+            case Expand():
+                self._expand(step)
+            case Sums():
+                self._sums(step)
+            case _:
+                raise Error("on-the-fly reduction is not available in mpmath")
 
-    def _wave(self, out: int, leg: int, wave: int, basis: int, first: int, last: int, *_: int) -> None:
-        kind, is_outgoing = (Wave(wave), States(basis), range(first, last)), self._process.inflow[leg] < 0
-        self._write(
-            out, [*wave_function(self.momenta[leg], self._masses[leg], *kind, is_outgoing=is_outgoing, mp=self._mp)]
+    def _read(self, address: int, size: int) -> Vector:
+        return self._arena[address : address + size]
+
+    def _wave_function(self, step: WaveFunction) -> None:
+        values = wave_function(
+            self.momenta[step.leg],
+            self._masses[step.leg],
+            Wave(step.wave),
+            States(step.basis),
+            range(step.first, step.stop),
+            is_outgoing=self._process.inflow[step.leg] < 0,
+            mp=self._mp,
         )
+        self._write(step.out, list(values))
 
-    def _momentum(self, out: int, legs: int, q1: int, q2: int, *_: int) -> None:
-        self._write(out, self.momentum(legs, (q1, q2)))
-
-    def _denominator(self, out: int, legs: int, mass: int, *_: int) -> None:
-        inverse = 1 / self.denominator(legs, mass)
-        self._write(out, [inverse.real, inverse.imag])
-
-    def _emit(self, position: int, source: int, size: int, stride: int, *_: int) -> None:
-        self._out[position : position + size * stride : stride] = self._arena[source : source + size]
-
-    def _multiply(self, out: int, a: int, b: int, factor: int, entries: int, colours: int, *fields: int) -> None:
-        spread_a, spread_b, size_out, size_a, size_b, states_out, states_a, states_b = fields
+    def _multiply(self, step: Multiply) -> None:
         arena, tables = self._arena, self._tables.integers
-        for colour_a, colour_b, listed in self._tables.colours(colours):
-            targets = [(colour, self._factors[factor] * self._factors[weight]) for colour, weight in listed]
-            for i, j in product(range(states_a), range(states_b)):
-                x = arena[(start := a + (colour_a * states_a + i) * size_a) : start + size_a]
-                y = arena[(start := b + (colour_b * states_b + j) * size_b) : start + size_b]
+        for colour_a, colour_b, listed in self._tables.colours(step.colours):
+            targets = [(colour, self._factors[step.factor] * self._factors[weight]) for colour, weight in listed]
+            for i, j in product(range(step.helicities_a), range(step.helicities_b)):
+                x = self._read(step.a + (colour_a * step.helicities_a + i) * step.entries_a, step.entries_a)
+                y = self._read(step.b + (colour_b * step.helicities_b + j) * step.entries_b, step.entries_b)
                 signed = {1: y, -1: [-value for value in y]}
-                for entry, lines in self._tables.entries(entries):
-                    total = self._mp.fdot((x[k], signed[sign][m]) for k, m, sign in lines)
+                helicity = tables[step.spread_a + i] + tables[step.spread_b + j]
+                for entry, products in self._tables.entries(step.entries):
+                    total = self._mp.fdot((x[k], signed[sign][m]) for k, m, sign in products)
                     for colour, weight in targets:
-                        state = colour * states_out + tables[spread_a + i] + tables[spread_b + j]
-                        arena[out + state * size_out + entry] += weight * total
+                        state = colour * step.helicities_out + helicity
+                        arena[step.out + state * step.entries_out + entry] += weight * total
 
-    def _weigh(self, out: int, source: int, stride: int, normalisation: int, factor: int, *fields: int) -> None:
-        matrix, rows, columns, colour_offsets, helicity_offsets, helicities = fields[:6]
+    def _weigh(self, step: Weigh) -> None:
         arena, tables = self._arena, self._tables.integers
-        scale = arena[normalisation] * self._factors[factor]
-        for row, helicity in product(range(rows), range(helicities)):
-            weights = [arena[source + (column * helicities + helicity) * stride] for column in range(columns)]
-            total = self._mp.fdot(tables[matrix + row * columns : matrix + (row + 1) * columns], weights)
-            arena[out + tables[colour_offsets + row] + tables[helicity_offsets + helicity]] += scale * total
+        scale = arena[step.normalisation] * self._factors[step.factor]
+        for row, helicity in product(range(step.rows), range(step.helicities)):
+            states = (column * step.helicities + helicity for column in range(step.columns))
+            weights = [arena[step.source + state * step.stride] for state in states]
+            start = step.matrix + row * step.columns
+            total = self._mp.fdot(tables[start : start + step.columns], weights)
+            arena[step.out + tables[step.colour_offsets + row] + tables[step.helicity_offsets + helicity]] += (
+                scale * total
+            )
 
-    def _advance(self, out: int, source: int, block: int, table: int, shifts: int, *fields: int) -> None:
-        states, entries, length, stride, row_stride = fields[:5]
+    def _advance(self, step: Advance) -> None:
         arena, tables = self._arena, self._tables.integers
-        for monomial, rows in enumerate(self._tables.step(table)):
-            for row, lines in rows:
-                pairs = list(product(lines, range(states)))
-                factors = [sign * arena[block + state * entries + entry] for (_, entry, sign), state in pairs]
-                starts = [source + (column * states + state) * stride for (column, _, _), state in pairs]
-                for k, values in enumerate(zip(*(arena[start : start + length] for start in starts), strict=True)):
-                    arena[out + row * row_stride + tables[shifts + monomial * length + k]] += self._mp.fdot(
-                        factors, values
-                    )
+        for monomial, sums in enumerate(self._tables.step(step.table)):
+            shifts = step.shifts + monomial * step.length
+            for row, products in sums:
+                factors, stretches = [], []
+                for (source_row, entry, sign), state in product(products, range(step.states)):
+                    factors.append(sign * arena[step.block + state * step.entries + entry])
+                    start = step.source + (source_row * step.states + state) * step.stride
+                    stretches.append(self._read(start, step.length))
+                for k, values in enumerate(zip(*stretches, strict=True)):
+                    arena[step.out + row * step.row_stride + tables[shifts + k]] += self._mp.fdot(factors, values)
 
-    def _expand(self, out: int, source: int, position: int, *_: int) -> None:
-        table = self._tables.numbers(position)
+    def _expand(self, step: Expand) -> None:
+        table = self._tables.numbers(step.table)
         for _line in range(next(table)):
             target, monomial, coefficient = islice(table, 3)
-            self._arena[out + target] += coefficient * self._arena[source + monomial]
+            self._arena[step.out + target] += coefficient * self._arena[step.source + monomial]
 
-    def _sums(self, out: int, position: int, count: int, added: int, subtracted: int, *_: int) -> None:
-        factors = map(self._arena.__getitem__, self._tables.numbers(position))
-        for target in range(out, out + count):
-            plus, minus = ([(next(factors), next(factors)) for _ in range(size)] for size in (added, subtracted))
+    def _sums(self, step: Sums) -> None:
+        factors = map(self._arena.__getitem__, self._tables.numbers(step.table))
+        for target in range(step.out, step.out + step.count):
+            plus = [(next(factors), next(factors)) for _ in range(step.added)]
+            minus = [(next(factors), next(factors)) for _ in range(step.subtracted)]
             self._arena[target] = self._mp.fdot(plus) - self._mp.fdot(minus)

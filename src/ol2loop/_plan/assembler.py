@@ -1,7 +1,8 @@
-"""Lays blocks and open loops out in the arena, and writes the instructions that fill them.
+"""The assembler gives each block and open loop its place in the arena, and writes the instructions that fill them.
 
 The arena holds, in this order: constants and symbols; given weights; the blocks that several groups of terms share;
-the blocks of the present group; and a stack of open loops, which are walked depth first to stay in the cache.
+the blocks of the present group; and a stack of open loops. The open loops that lead to a term form a tree, which is
+walked depth first, so that the numbers in use stay in the processor's cache.
 """
 
 from array import array
@@ -16,7 +17,20 @@ from numpy.typing import NDArray
 from ol2loop._model.spectrum import Coupling
 from ol2loop._plan.program.monomials import QUADRATIC, Degrees, expanded
 from ol2loop._plan.program.patterns import IMAGINARY
-from ol2loop._plan.program.program import INSTRUCTION_WIDTH, TILE, VECTOR, Op
+from ol2loop._plan.program.program import (
+    INSTRUCTION_WIDTH,
+    TILE,
+    VECTOR,
+    Advance,
+    Emit,
+    Expand,
+    Instruction,
+    Lower,
+    Multiply,
+    Weigh,
+    Zero,
+    encoded,
+)
 from ol2loop._plan.program.tables import Tables
 from ol2loop._plan.recursion.blocks import Block, BlockAlgebra, Constants, Kinematic, Sum, Summand, Symbol, Weights
 from ol2loop._plan.recursion.openloops import OpenLoop, Start
@@ -26,11 +40,13 @@ _SHARED = -1
 
 
 class _Stored(NamedTuple):
+    """Where an open loop lies in the arena."""
+
     address: int
     degrees: Degrees
-    length: int  # of the numbers that one row has for one state of the next step
-    stride: int  # between those
-    row: int  # the stride between rows
+    length: int  # how many numbers one row has for one state of the next step
+    stride: int  # between two such stretches
+    row_stride: int
 
 
 class Assembler:
@@ -45,7 +61,8 @@ class Assembler:
     ) -> None:
         """Writes the instructions for the shared blocks. All weights are multiplied by `normalisation` × `factor`.
 
-        Open loops may be padded to whole vectors, unless they are to be lowered.
+        `groups` has the blocks that each group of terms needs. With `is_padded`, open loops are padded to whole
+        vectors, which on-the-fly reduction does not allow.
         """
         self._vector = VECTOR if is_padded else 1
         self._algebra = algebra
@@ -91,34 +108,38 @@ class Assembler:
         self._top = self._group_start
 
     def terms(self, closed: OpenLoop, remaining: tuple[Block, ...], *, is_real: bool) -> None:
-        """One for each set of denominators of a closed loop. It lists the states of the blocks that remain."""
+        """Writes one term for each set of denominators of a closed loop.
+
+        The states of the `remaining` blocks are not summed: the term lists a value for each of them.
+        """
         for block in closed.blocks():
             self._build(block)
         bottom = self._top
         for stored in self._evaluate(closed, remaining, is_closed=True).values():
             term = self._expand(stored, len(closed.rows))
             for row, part in enumerate(closed.rows.entries.tolist()):
-                self._emit(Op.EMIT, part, term.address + row * term.row, term.length, 1 if is_real else 2)
+                source = term.address + row * term.row_stride
+                self._write(Emit(position=part, source=source, size=term.length, stride=1 if is_real else 2))
             self.term_ends.append(self.instructions)
         self._top = bottom
 
     def _expand(self, source: _Stored, rows: int) -> _Stored:
+        """Substitutes q1 + q2 for q12, if the closed loop depends on that variable."""
         if (degrees := expanded(source.degrees)) == source.degrees:
             return source
-        table, (out,) = (
-            self.tables.expansion(source.degrees),
-            self._store({Denominators(): degrees}, rows, 1, 1).values(),
-        )
+        table = self.tables.expansion(source.degrees)
+        (out,) = self._store({Denominators(): degrees}, rows, 1, 1).values()
         for row in range(rows):
-            self._emit(Op.EXPAND, out.address + row * out.row, source.address + row * source.row, table.position)
+            old, new = source.address + row * source.row_stride, out.address + row * out.row_stride
+            self._write(Expand(out=new, source=old, table=table.position))
         self.step_operations += rows * table.operations
         return out
 
     def _monomials(self, degrees: Degrees) -> int:
         return len(self.tables.monomials(degrees))
 
-    def _emit(self, *fields: int) -> None:
-        self._code.extend((*fields, *(0,) * (INSTRUCTION_WIDTH - len(fields))))
+    def _write(self, instruction: Instruction) -> None:
+        self._code.extend(encoded(instruction))
 
     def _allocate(self, size: int) -> int:
         address = self._top
@@ -127,7 +148,7 @@ class Assembler:
         return address
 
     def _zeros(self, size: int) -> int:
-        self._emit(Op.ZERO, self._top, size)
+        self._write(Zero(out=self._top, size=size))
         return self._allocate(size)
 
     def _place_constant(self, block: Block) -> None:
@@ -142,7 +163,7 @@ class Assembler:
                 self._build(needed)
             if isinstance(block.source, Kinematic):
                 self._addresses[block] = self._allocate(max(block.size, 2))  # a denominator is written as complex
-                self._emit(block.source.op, self._addresses[block], *block.source.arguments)
+                self._write(block.source.instruction._replace(out=self._addresses[block]))
             elif isinstance(block.source, Sum):
                 self._addresses[block] = self._zeros(block.size)
                 for summand in block.source.summands:
@@ -154,23 +175,33 @@ class Assembler:
         entries = self.tables.entries(first.pattern, second.pattern, links, result.pattern)
         colours = self.tables.colours(summand.colour, len(second.colour), result.colour)
         strides = self._helicity_strides(result.legs, 1)
-        blocks = result, first, second
-        self._emit(
-            Op.MULTIPLY,
-            *(self._addresses[block] for block in blocks),
-            self.tables.factor(factor),
-            entries.position,
-            colours.position,
-            *(self._helicity_grid(block.legs, strides) for block in (first, second)),
-            *(len(block.pattern) for block in blocks),
-            *(block.helicities for block in blocks),
+        self._write(
+            Multiply(
+                out=self._addresses[result],
+                a=self._addresses[first],
+                b=self._addresses[second],
+                factor=self.tables.factor(factor),
+                entries=entries.position,
+                colours=colours.position,
+                spread_a=self._helicity_grid(first.legs, strides),
+                spread_b=self._helicity_grid(second.legs, strides),
+                entries_out=len(result.pattern),
+                entries_a=len(first.pattern),
+                entries_b=len(second.pattern),
+                helicities_out=result.helicities,
+                helicities_a=first.helicities,
+                helicities_b=second.helicities,
+            )
         )
         self.operations += entries.operations * colours.operations * result.helicities
 
     def _evaluate(
         self, loop: OpenLoop, remaining: tuple[Block, ...], *, is_closed: bool = False
     ) -> dict[Denominators, _Stored]:
-        """Leaves the open loops on top of the stack."""
+        """Writes the instructions for an open loop and all that leads to it. The results are left on top of the stack.
+
+        `remaining` has the blocks of the steps that are still to come.
+        """
         states = prod(block.states for block in remaining)
         following = 1 if is_closed else remaining[0].states
         shape = len(loop.rows), following, states // following
@@ -192,7 +223,7 @@ class Assembler:
     def _store(
         self, degrees: dict[Denominators, Degrees], rows: int, following: int, rest: int
     ) -> dict[Denominators, _Stored]:
-        """Zeros for [row, state of the next step, state of all later ones, monomial]."""
+        """Puts cleared open loops [row, state of the next step, state of all later steps, monomial] on the stack."""
         stored, size = {}, 0
         self._top += -self._top % self._vector
         for key, each in degrees.items():
@@ -205,14 +236,16 @@ class Assembler:
         return stored
 
     def _lower(self, loop: OpenLoop, source: int, key: Denominators, parts: list[_Stored], states: int) -> None:
+        """Writes one step of on-the-fly reduction, which uses the first four denominators."""
         offsets, masses = zip(*((momentum.legs, mass) for momentum, mass in key.propagators[:4]), strict=True)
         dropped = [-1] * (6 - len(parts))
         addresses, widths = [part.address for part in parts], [self._monomials(part.degrees) for part in parts]
         table = self.tables.add([*offsets, *masses, *addresses, *dropped, *widths, *dropped])
-        self._emit(Op.LOWER, source, len(loop.rows), states, loop.is_complex, table)
-        self.operations += len(loop.rows) * states * 10 * 26  # each quadratic monomial has 26 coefficients
+        self._write(Lower(source=source, rows=len(loop.rows), states=states, is_complex=loop.is_complex, table=table))
+        self.operations += len(loop.rows) * states * 10 * 26  # each of the 10 quadratic monomials has 26 coefficients
 
     def _weigh(self, loop: OpenLoop, out: _Stored, start: Start, blocks: tuple[Block, ...], following: int) -> None:
+        """Writes the weights U_0 that a route starts from, arranged by the states of its blocks."""
         colour_axes: list[tuple[int, int]] = []
         strides: dict[int, int] = {}
         unit = 1
@@ -223,36 +256,41 @@ class Assembler:
             unit *= block.states
         parts, rows = start.block.pattern.entries.tolist(), loop.rows.entries.tolist()
         for part in (part for part in parts if part in rows):
-            self._emit(
-                Op.WEIGH,
-                out.address + rows.index(part) * out.row,
-                self._addresses[start.block] + parts.index(part),
-                len(parts),
-                self.normalisation,
-                self.tables.factor(start.factor * self._factor * (-1 if part == IMAGINARY else 1)),
-                self.tables.add(start.matrix),
-                *start.matrix.shape,
-                self.tables.grid(*colour_axes),
-                self._helicity_grid(start.block.legs, strides),
-                start.block.helicities,
+            self._write(
+                Weigh(
+                    out=out.address + rows.index(part) * out.row_stride,
+                    source=self._addresses[start.block] + parts.index(part),
+                    stride=len(parts),
+                    normalisation=self.normalisation,
+                    factor=self.tables.factor(start.factor * self._factor * (-1 if part == IMAGINARY else 1)),
+                    matrix=self.tables.add(start.matrix),
+                    rows=start.matrix.shape[0],
+                    columns=start.matrix.shape[1],
+                    colour_offsets=self.tables.grid(*colour_axes),
+                    helicity_offsets=self._helicity_grid(start.block.legs, strides),
+                    helicities=start.block.helicities,
+                )
             )
             self.operations += int(np.count_nonzero(start.matrix)) * start.block.helicities
 
     def _advance(self, loop: OpenLoop, out: _Stored, earlier: OpenLoop, source: _Stored, step: Step) -> None:
+        """Writes one step of the recursion, U_k = Σ_states U_(k-1) × block. `routes.py` orders the steps."""
         table, monomials = self.tables.step(earlier.rows, step.block.pattern, step.links, loop.rows)
-        starts = (out.row // out.stride, out.stride), (out.length // (size := self._monomials(out.degrees)), size)
-        self._emit(
-            Op.ADVANCE,
-            out.address,
-            source.address,
-            self._addresses[step.block],
-            table.position,
-            self.tables.shifts(monomials, source.degrees, out.degrees, starts),
-            step.block.states,
-            len(step.block.pattern),
-            source.length,
-            source.stride,
-            out.row,
+        size = self._monomials(out.degrees)
+        starts = (out.row_stride // out.stride, out.stride), (out.length // size, size)
+        self._write(
+            Advance(
+                out=out.address,
+                source=source.address,
+                block=self._addresses[step.block],
+                table=table.position,
+                shifts=self.tables.shifts(monomials, source.degrees, out.degrees, starts),
+                states=step.block.states,
+                entries=len(step.block.pattern),
+                length=source.length,
+                stride=source.stride,
+                row_stride=out.row_stride,
+            )
         )
         self.step_operations += table.operations * step.block.states * source.length
 
@@ -264,7 +302,7 @@ class Assembler:
 
 
 def _users(groups: Sequence[Iterable[Block]]) -> dict[Block, int]:
-    """For each block that is needed, the one group that needs it, or _SHARED."""
+    """For each block that is needed, the index of the one group that needs it, or _SHARED if several do."""
     users: dict[Block, int] = {}
 
     def mark(block: Block, user: int) -> None:

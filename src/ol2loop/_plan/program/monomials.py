@@ -1,41 +1,70 @@
 """Monomials in the components of the loop momenta.
 
-A monomial is an integer with four bits for each exponent, q1^0 lowest, so that multiplying two is adding them. While
-a numerator is built it may hold a third loop momentum, q12 = q1 + q2. One loop with a counterterm has one more bit,
-for 1/ε, so that the pole and the finite part share all that comes before the counterterm.
+A monomial is packed into one integer, with a few bits for the exponent of each component and q1^0 lowest. Multiplying
+two monomials is then adding their integers.
+
+The *variables* are the loop momenta q1 and q2, and q12 = q1 + q2, which a numerator may hold while it is built. One
+loop with a counterterm has one more bit, for 1/ε, so that the pole and the finite part share all the steps that come
+before the counterterm.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import combinations_with_replacement, product, zip_longest
 from math import comb
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ol2loop._base.errors import Error
+
 Degrees = tuple[tuple[int, ...], ...]
-"""The pairs (rank in q1, rank in q2) that a polynomial has, sorted, with every lower pair. A rank in q12 and the power
-of 1/ε follow them, up to the last that is not 0."""
+"""Says which monomials a polynomial can have, as the sorted pairs (rank in q1, rank in q2). All lower pairs are listed
+too. The rank in q12 and the power of 1/ε are appended to a pair, up to the last of them that is not 0."""
 
 CONSTANT: Degrees = ((0, 0),)
 LINEAR: Degrees = ((0, 0), (1, 0))
 QUADRATIC: Degrees = ((0, 0), (1, 0), (2, 0))
-_BITS = 4
-POLE = 1 << 12 * _BITS
+
+VARIABLES = 3  # q1, q2 and q12
+MAX_RANK = 15  # in each variable; no exponent can be higher than the rank
+MAX_POLE = 1  # the highest power of 1/ε
+_EXPONENT_BITS = MAX_RANK.bit_length()
+_POLE_SHIFT = VARIABLES * 4 * _EXPONENT_BITS
+POLE = 1 << _POLE_SHIFT  # the monomial 1/ε
+MONOMIAL_BITS = _POLE_SHIFT + MAX_POLE.bit_length()
 
 
-def component(loop: int, index: int) -> int:
-    return 1 << _BITS * (4 * loop + index)
+def component(variable: int, index: int) -> int:
+    """The monomial that is one Lorentz component of one variable."""
+    if variable >= VARIABLES:
+        raise Error(f"a monomial of the planner holds at most {VARIABLES} loop momenta (VARIABLES)")
+    if index >= 4:
+        raise Error(f"a loop momentum of the planner has 4 components, and none with the index {index}")
+    return 1 << _EXPONENT_BITS * (4 * variable + index)
 
 
 def exponents(monomials: NDArray[np.int64], loops: int = 2) -> NDArray[np.int64]:
-    return monomials[:, None] >> _BITS * np.arange(4 * loops) & (1 << _BITS) - 1
+    """The exponents [monomial, component] of the first `loops` variables."""
+    return monomials[:, None] >> _EXPONENT_BITS * np.arange(4 * loops) & (1 << _EXPONENT_BITS) - 1
+
+
+def ranks_of(monomials: NDArray[np.int64]) -> NDArray[np.int64]:
+    """For each monomial, its rank in each variable and then its power of 1/ε."""
+    ranks = exponents(monomials, VARIABLES).reshape(-1, VARIABLES, 4).sum(axis=2)
+    return np.column_stack([ranks, monomials // POLE])
+
+
+def check_ranks(ranks: Sequence[int]) -> None:
+    """Refuses ranks, as `ranks_of` lists them, at which an exponent could run over into its neighbour."""
+    if (rank := max(ranks[:VARIABLES])) > MAX_RANK:
+        raise Error(f"a numerator has rank {rank} in a loop momentum; the planner holds at most {MAX_RANK} (MAX_RANK)")
+    if (power := sum(ranks[VARIABLES:])) > MAX_POLE:
+        raise Error(f"a numerator has the power {power} of 1/ε; the planner holds at most {MAX_POLE} (MAX_POLE)")
 
 
 def degrees_of(monomials: NDArray[np.int64]) -> Degrees:
-    distinct = np.unique(monomials)
-    ranks = np.column_stack([exponents(distinct, 3).reshape(-1, 3, 4).sum(axis=2), distinct // POLE])
-    found = set(map(tuple, ranks.tolist()))
+    found = set(map(tuple, ranks_of(np.unique(monomials)).tolist()))
     return union(product(*(range(rank + 1) for rank in ranks)) for ranks in found)
 
 
@@ -44,7 +73,18 @@ def rank_of(degrees: Degrees) -> int:
 
 
 def union(parts: Iterable[Iterable[tuple[int, ...]]]) -> Degrees:
-    return tuple(sorted({ranks if any(ranks[3:]) else ranks[: 2 + any(ranks[2:])] for part in parts for ranks in part}))
+    """The degrees that have all these ranks. All degrees are made here, so this is where their limits are checked."""
+    degrees = tuple(sorted({_trimmed(ranks) for part in parts for ranks in part}))
+    if degrees:
+        check_ranks([max(column) for column in zip_longest(*degrees, fillvalue=0)])
+    return degrees
+
+
+def _trimmed(ranks: tuple[int, ...]) -> tuple[int, ...]:
+    """Drops the zeros that follow the ranks in q1 and q2."""
+    if any(ranks[3:]):
+        return ranks
+    return ranks[:3] if any(ranks[2:]) else ranks[:2]
 
 
 def multiplied(first: Degrees, second: Degrees) -> Degrees:
@@ -52,16 +92,16 @@ def multiplied(first: Degrees, second: Degrees) -> Degrees:
 
 
 def expanded(degrees: Degrees) -> Degrees:
-    """Once q12 is written as q1 + q2."""
+    """The degrees of a polynomial after q1 + q2 is substituted for q12."""
     if all(len(ranks) != 3 for ranks in degrees):
         return degrees
     return union([(r1 + k, r2 + sum(r12) - k) for k in range(sum(r12) + 1)] for r1, r2, *r12 in degrees)
 
 
 def binomials(monomial: int) -> list[tuple[int, int]]:
-    """A monomial in q12 as a sum of (monomial in q1 and q2, coefficient)."""
+    """Expands a monomial in q12 by the binomial theorem, into pairs (monomial in q1 and q2, coefficient)."""
     terms = [(0, 1)]
-    for index, power in enumerate(exponents(np.array([monomial]), 3)[0, 8:].tolist()):
+    for index, power in enumerate(exponents(np.array([monomial]), VARIABLES)[0, -4:].tolist()):
         parts = [
             (k * component(0, index) + (power - k) * component(1, index), comb(power, k)) for k in range(power + 1)
         ]
@@ -70,8 +110,11 @@ def binomials(monomial: int) -> list[tuple[int, int]]:
 
 
 def monomials_of(degrees: Degrees) -> NDArray[np.int64]:
-    """All monomials of these degrees. Those of q1 run fastest and those of q2 slowest, and multiplying by a monomial
-    keeps the order. Those with 1/ε follow all others."""
+    """All monomials of these degrees, in the order in which their coefficients are stored.
+
+    The factor in q1 runs fastest and the factor in q2 slowest, each by rising rank. Multiplying by a monomial keeps
+    this order. The monomials with 1/ε follow all others.
+    """
     if with_pole := tuple(ranks[:2] for ranks in degrees if ranks[3:]):
         return np.append(
             monomials_of(tuple(ranks for ranks in degrees if not ranks[3:])), POLE + monomials_of(with_pole)

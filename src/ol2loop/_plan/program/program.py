@@ -1,47 +1,37 @@
 """The instructions that the program of a plan is made of.
 
-All arithmetic is real and takes place in one array, the arena. An instruction is a row of integers: its operation,
-then the fields listed below. Fields that name a value are addresses in the arena, a "table" is a position in
-`Plan.tables`, and a "factor" one in `Plan.factors`.
+All arithmetic is real and takes place in one array of numbers, the *arena*, which is the working memory of one point.
+An instruction is stored as a row of integers: its operation, then its fields in the order of its class below. The
+structs of `_kernels/recursion/` lay the same fields over that row.
+
+The fields `out`, `source`, `block`, `a`, `b` and `normalisation` are addresses in the arena. A table is given by its
+position in `Plan.tables`, and `tables.py` describes what it holds. A `factor` is a position in `Plan.factors`.
 """
 
 from enum import IntEnum
+from typing import NamedTuple, get_args
 
-INSTRUCTION_WIDTH = 15
 VECTOR = 4  # open loops start at multiples of this, which makes them faster to read
 TILE = 64  # the kernels read whole vectors, and so up to this far past an open loop
 
 
 class Op(IntEnum):
     ZERO = 0
-    """out, size"""
     WAVE = 1
-    """out, leg, Wave, States, the first state and the one after the last"""
     MOMENTUM = 2
-    """out, ± legs, q1, q2: the sum of the incoming momenta of a set of legs, and so much of each given loop momentum"""
     DENOMINATOR = 3
-    """out, legs, the particle whose mass it has or 0: the real and imaginary part of 1 / (p² - M²)"""
     MULTIPLY = 4
-    """out, a, b, factor, entry table, colour table, helicity tables of a and b, entries of out, a and b, helicities of
-    out, a and b: adds the product of two blocks"""
     WEIGH = 5
-    """out, source, its stride, normalisation, factor, colour matrix, its rows and columns, colour offsets, helicity
-    offsets, helicities: adds one real part of the weights of a diagram"""
     ADVANCE = 6
-    """out, in, block, step table, shift table, states and entries of the block, the length of in for one row and state,
-    the stride between those, and that between the rows of out: adds one step of the open-loop recursion"""
     EMIT = 7
-    """position, in, size, stride: writes coefficients to the term that is being built"""
     LOWER = 8
-    """in, rows, states, whether rows pair up to complex numbers, table: adds an open loop of rank two to six of lower
-    rank. The table has the offsets and masses of four denominators, then the six addresses, then their monomials"""
     EXPAND = 9
-    """out, in, table: adds a polynomial with q1 + q2 put in for q12"""
     SUMS = 10
-    """out, table, count, added, subtracted: so many sums, each of so many products. The table has the factors"""
 
 
 class Wave(IntEnum):
+    """The kinds of external wave function."""
+
     SCALAR = 0
     SPINOR = 1  # u or v
     BARRED_SPINOR = 2
@@ -51,5 +41,153 @@ class Wave(IntEnum):
 
 
 class States(IntEnum):
+    """The bases in which the spin states of a leg can be summed."""
+
     HELICITY = 0
     REAL = 1  # for massless legs √2 Re and √2 Im of the state +; then the longitudinal state of a massive vector
+
+
+class Zero(NamedTuple):
+    """Clears a stretch of the arena."""
+
+    out: int
+    size: int
+
+
+class WaveFunction(NamedTuple):
+    """Writes the wave functions of one leg, for the states in range(first, stop)."""
+
+    out: int
+    leg: int
+    wave: int  # a member of Wave
+    basis: int  # a member of States
+    first: int
+    stop: int
+
+
+class MomentumSum(NamedTuple):
+    """Writes the sum of the incoming momenta of a set of legs, plus multiples of the given loop momenta."""
+
+    out: int
+    legs: int  # a bit mask, which is negated if the momenta are
+    q1: int = 0
+    q2: int = 0
+
+
+class Denominator(NamedTuple):
+    """Writes the real and the imaginary part of 1 / (p² - M²), where p is the momentum of a set of legs."""
+
+    out: int
+    legs: int
+    mass: int  # the code of the particle that has the mass M, or 0
+
+
+class Multiply(NamedTuple):
+    """Adds factor × a × b to the block `out`, for all colour structures and helicities of the blocks a and b."""
+
+    out: int
+    a: int
+    b: int
+    factor: int
+    entries: int  # the table of the products of entries
+    colours: int  # the table of the products of colour structures
+    spread_a: int  # the table of what each helicity of a adds to the helicity index of out
+    spread_b: int
+    entries_out: int  # how many entries one state of out has
+    entries_a: int
+    entries_b: int
+    helicities_out: int  # how many helicities out has
+    helicities_a: int
+    helicities_b: int
+
+
+class Weigh(NamedTuple):
+    """Starts an open loop: adds normalisation × factor × Σ_column matrix[row, column] × source[column, helicity].
+
+    The source is the real or the imaginary part of the Born, or of given weights.
+    """
+
+    out: int
+    source: int
+    stride: int  # between the numbers of the source
+    normalisation: int
+    factor: int
+    matrix: int  # the table of the colour sums
+    rows: int  # how many colour structures the open loop has
+    columns: int  # how many colour structures the source has
+    colour_offsets: int  # the table of where each row goes in out
+    helicity_offsets: int  # the table of where each helicity goes in out
+    helicities: int
+
+
+class Advance(NamedTuple):
+    """One step of the open-loop recursion: adds Σ_state source[state] × block[state] to the open loop `out`."""
+
+    out: int
+    source: int
+    block: int
+    table: int  # of the products of the source's rows with the block's entries
+    shifts: int  # the table of where each product of two monomials goes in a row of out
+    states: int  # how many states the block has
+    entries: int  # how many entries one state of the block has
+    length: int  # how many numbers the source has for one row and one state
+    stride: int  # between two such stretches of the source
+    row_stride: int  # between the rows of out
+
+
+class Emit(NamedTuple):
+    """Copies `size` coefficients from the arena to the term that is being built."""
+
+    position: int  # of the first coefficient in the term
+    source: int
+    size: int
+    stride: int  # in the term: 2 if real and imaginary parts alternate there
+
+
+class Lower(NamedTuple):
+    """On-the-fly reduction: splits an open loop of rank two into six parts of lower rank, and adds each to its own.
+
+    The table has the offsets and the masses of four denominators, then the addresses of the six parts, and then their
+    numbers of monomials. A part that is not wanted has -1 for both.
+    """
+
+    source: int
+    rows: int
+    states: int
+    is_complex: int  # whether the rows pair up as real and imaginary parts
+    table: int
+
+
+class Expand(NamedTuple):
+    """Adds the polynomial `source` to `out`, with q1 + q2 put in for the variable q12."""
+
+    out: int
+    source: int
+    table: int
+
+
+class Sums(NamedTuple):
+    """Writes `count` numbers. Each is the sum of `added` products of two numbers, minus that of `subtracted` more."""
+
+    out: int
+    table: int  # of the addresses of all factors
+    count: int  # type: ignore[assignment]  # hides the method of tuples
+    added: int
+    subtracted: int
+
+
+Instruction = (
+    Zero | WaveFunction | MomentumSum | Denominator | Multiply | Weigh | Advance | Emit | Lower | Expand | Sums
+)
+"""The classes stand in the order of `Op`."""
+KinematicInstruction = WaveFunction | MomentumSum | Denominator
+"""The instructions that read the momenta of the point, and nothing of the arena."""
+
+CLASS_OF: dict[Op, type[Instruction]] = dict(zip(Op, get_args(Instruction), strict=True))
+_OP_OF = {kind: op for op, kind in CLASS_OF.items()}
+INSTRUCTION_WIDTH = 1 + max(len(kind._fields) for kind in _OP_OF)
+
+
+def encoded(instruction: Instruction) -> tuple[int, ...]:
+    """The row of `Plan.code` for an instruction. Zeros fill it to the common width."""
+    return _OP_OF[type(instruction)], *instruction, *(0,) * (INSTRUCTION_WIDTH - 1 - len(instruction))

@@ -1,4 +1,4 @@
-"""Reads the tables of a plan back into lists, for what runs its instructions in Python. `tables.py` writes them."""
+"""Reads the instructions and the tables of a plan back, for the code that runs a plan in Python."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -8,11 +8,22 @@ from numpy.typing import NDArray
 
 from ol2loop._base.memo import memoised
 
+from .program import CLASS_OF, Instruction
+
 SumsOfProducts = list[tuple[int, list[tuple[int, int, int]]]]
-"""For each target, the positions of two factors and a sign."""
+"""For each sum, its target and its products. A product is the positions of its two factors, and its sign."""
+
+
+def instructions(code: NDArray[np.int32]) -> Iterator[Instruction]:
+    """Decodes rows of `Plan.code`."""
+    for op, *fields in code.tolist():
+        kind = CLASS_OF[op]
+        yield kind._make(fields[: len(kind._fields)])
 
 
 class TableReader:
+    """Each method reads what the method of `Tables` with the same name has written."""
+
     def __init__(self, tables: NDArray[np.int32]) -> None:
         self.integers: list[int] = tables.tolist()
 
@@ -21,16 +32,17 @@ class TableReader:
 
     @memoised
     def entries(self, position: int) -> SumsOfProducts:
-        return _lines(self.numbers(position))
+        return _sums(self.numbers(position))
 
     @memoised
     def step(self, position: int) -> list[SumsOfProducts]:
-        """For each monomial."""
+        """The sums for each monomial of the block."""
         table = self.numbers(position)
-        return [_lines(table) for _ in range(next(table))]
+        return [_sums(table) for _ in range(next(table))]
 
     @memoised
     def colours(self, position: int) -> list[tuple[int, int, list[tuple[int, int]]]]:
+        """Each pair of colour structures, with its product as a list of (structure of the result, factor)."""
         table = self.numbers(position)
         return [
             (next(table), next(table), [(next(table), next(table)) for _ in range(next(table))])
@@ -38,7 +50,7 @@ class TableReader:
         ]
 
 
-def _lines(table: Iterator[int]) -> SumsOfProducts:
+def _sums(table: Iterator[int]) -> SumsOfProducts:
     found = []
     for _ in range(next(table)):
         target, added, subtracted = islice(table, 3)

@@ -1,4 +1,4 @@
-"""The integer tables and exact factors that instructions refer to. Each is stored once."""
+"""The integer tables and exact factors that instructions refer to. `reading.py` reads them back."""
 
 from fractions import Fraction
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from .monomials import Degrees, binomials, component, expanded, monomials_of
 from .patterns import Contraction, Integers, Pattern, contraction, monomial_of, row_of
 
 Axis = tuple[int, int]
-"""A length and a stride."""
+"""The length and the stride of one axis of an array."""
 
 
 class Table(NamedTuple):
@@ -24,6 +24,8 @@ class Table(NamedTuple):
 
 
 class Tables:
+    """Collects the tables of a plan in one array. Equal tables are stored once, and so are equal factors."""
+
     def __init__(self, colour: ColourAlgebra) -> None:
         self._colour = colour
         self._positions: dict[bytes, int] = {}
@@ -50,19 +52,25 @@ class Tables:
 
     @memoised
     def grid(self, *axes: Axis) -> int:
+        """The table of the offsets of all elements of an array with these axes."""
         return self.add(_offsets(axes))
 
     @memoised
     def entries(self, first: Pattern, second: Pattern, links: Links, result: Pattern) -> Table:
-        """The `_sums` that give the entries of the result."""
-        lines = contraction(first, second, links)
+        """The table for a product of two blocks: the `_sums` that give the entries of the result."""
+        products = contraction(first, second, links)
         return Table(
-            self.add(_sums(np.searchsorted(result.entries, lines.result), lines, slice(None))), len(lines.first)
+            self.add(_sums(np.searchsorted(result.entries, products.result), products, slice(None))),
+            len(products.first),
         )
 
     @memoised
     def colours(self, product: Basis, n_second: int, result: Basis) -> Table:
-        """The number of pairs of structures; for each the pair, a count, and so many (result's structure, factor)."""
+        """The table that expands the products of two blocks' colour structures in the basis of the result.
+
+        It holds the number of pairs of structures whose product does not vanish. For each there follow the two
+        structures, a count, and so many pairs (structure of the result, factor).
+        """
         table, pairs = [], 0
         for pair, targets in enumerate(self._colour.coordinates(product, result)):
             if targets:
@@ -73,33 +81,41 @@ class Tables:
 
     @memoised
     def step(self, rows: Pattern, block: Pattern, links: Links, result: Pattern) -> tuple[Table, tuple[int, ...]]:
-        """The number of the block's monomials, and for each the `_sums` of (row of the input, entry of the block) that
-        give the rows of the result. Also gives those monomials."""
-        lines = contraction(rows, block, links)
-        wanted = np.flatnonzero(np.isin(row_of(lines.result), result.entries))
-        wanted = wanted[np.argsort(lines.result[wanted], kind="stable")]
-        monomials, starts = np.unique(monomial_of(lines.result[wanted]), return_index=True)
-        targets = np.searchsorted(result.entries, row_of(lines.result))
-        table = [_sums(targets[chosen], lines, chosen) for chosen in np.split(wanted, starts[1:])]
+        """The table for one step of the open-loop recursion, and the monomials of the block that it uses.
+
+        It holds the number of those monomials. For each there follow the sums of products (row of the open loop, entry
+        of the block) that give the rows of the result, as `_sums` lists them.
+        """
+        products = contraction(rows, block, links)
+        wanted = np.flatnonzero(np.isin(row_of(products.result), result.entries))
+        wanted = wanted[np.argsort(products.result[wanted], kind="stable")]
+        monomials, starts = np.unique(monomial_of(products.result[wanted]), return_index=True)
+        targets = np.searchsorted(result.entries, row_of(products.result))
+        table = [_sums(targets[chosen], products, chosen) for chosen in np.split(wanted, starts[1:])]
         return Table(self.add(np.concatenate([[len(monomials)], *table])), len(wanted)), tuple(monomials.tolist())
 
     @memoised
     def shifts(self, factors: tuple[int, ...], degrees: Degrees, result: Degrees, states: tuple[Axis, ...]) -> int:
-        """[factor, state still to come, monomial]: where the product is in a row of the result. There the states
-        lie on a grid."""
+        """The table [factor, state still to come, monomial] of the place of factor × monomial in a row of the result.
+
+        `states` has the axes along which the states lie in such a row.
+        """
         places = self._places(np.add.outer(factors, self.monomials(degrees)), result)
         return self.add(places[:, None, :] + _offsets(states)[:, None])
 
     @memoised
     def expansion(self, degrees: Degrees) -> Table:
-        """The number of lines, and for each (monomial without q12, monomial of these degrees, coefficient)."""
-        monomials, lines = self.monomials(degrees), []
+        """The table that substitutes q1 + q2 for q12 in a polynomial of these degrees.
+
+        It holds a count, and so many triples (place of the new monomial, place of the old one, binomial coefficient).
+        """
+        monomials, triples = self.monomials(degrees), []
         in_q12, rest = np.divmod(monomials, component(2, 0))
         for factor in np.unique(in_q12).tolist():
             sources = np.flatnonzero(in_q12 == factor)
             for monomial, coefficient in binomials(factor * component(2, 0)):
-                lines.append(np.column_stack([rest[sources] + monomial, sources, 0 * sources + coefficient]))
-        table = np.concatenate(lines)
+                triples.append(np.column_stack([rest[sources] + monomial, sources, 0 * sources + coefficient]))
+        table = np.concatenate(triples)
         table[:, 0] = self._places(table[:, 0], expanded(degrees))
         return Table(self.add(np.append(len(table), table)), len(table))
 
@@ -114,19 +130,21 @@ class Tables:
 
 
 def _offsets(axes: tuple[Axis, ...]) -> Integers:
-    """Those of all points of a grid. The last axis runs fastest."""
+    """The offsets of all elements of an array with these axes. The last axis runs fastest."""
     offsets = np.zeros(1, np.int64)
     for length, stride in axes:
         offsets = np.add.outer(offsets, stride * np.arange(length)).ravel()
     return offsets
 
 
-def _sums(targets: Integers, lines: Contraction, chosen: Integers | slice) -> Integers:
-    """The number of sums; for each its target, how many products are added and subtracted, and their pairs.
+def _sums(targets: Integers, products: Contraction, chosen: Integers | slice) -> Integers:
+    """Lists the chosen products as one sum for each target.
 
-    Short sums come first, and equal counts follow each other, so that the processor foresees where the short loops end.
+    The list holds the number of sums. For each there follow its target, how many products are added, how many are
+    subtracted, and the positions of the two factors of each product. Short sums come first, and sums with equal counts
+    follow each other, so that the processor can predict where its short loops end.
     """
-    is_negative, size = lines.is_negative[chosen], targets.max() + 1
+    is_negative, size = products.is_negative[chosen], targets.max() + 1
     counts, subtracted = np.bincount(targets, minlength=size), np.bincount(targets[is_negative], minlength=size)
     order = np.lexsort((is_negative, targets, subtracted[targets], counts[targets]))
     sums = np.lexsort((subtracted, counts))[size - np.count_nonzero(counts) :]
@@ -135,5 +153,5 @@ def _sums(targets: Integers, lines: Contraction, chosen: Integers | slice) -> In
     pairs = 4 + 3 * np.repeat(np.arange(len(sums)), counts) + 2 * np.arange(len(targets))
     table = np.full(1 + 3 * len(sums) + 2 * len(targets), len(sums))
     table[headers], table[headers + 1], table[headers + 2] = sums, counts - subtracted, subtracted
-    table[pairs], table[pairs + 1] = lines.first[chosen][order], lines.second[chosen][order]
+    table[pairs], table[pairs + 1] = products.first[chosen][order], products.second[chosen][order]
     return table

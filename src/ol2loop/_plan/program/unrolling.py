@@ -1,7 +1,8 @@
-"""Rewrites the plan of a small squared tree as plain sums of products.
+"""Unrolling: rewrites the plan of a small squared tree as plain sums of products.
 
-Its blocks are too small to repay the loops over their tables. So the plan is run once on symbols: constants fold,
-equal sums are found, and what no result needs is dropped. Sums that have the same depth and shape make one instruction.
+The blocks of such a plan are too small to repay the loops over their tables. So the plan is run once on symbols, which
+folds constants, finds equal sums and drops what no result needs. The sums that have the same depth in the graph of
+dependencies, and the same numbers of products, then make one instruction.
 """
 
 from collections import defaultdict
@@ -13,43 +14,59 @@ from math import gcd, lcm
 
 import numpy as np
 
+from ol2loop._base.errors import Error
 from ol2loop._diagrams.trees import legs_in
 
 from .plan import Plan
-from .program import INSTRUCTION_WIDTH, Op
-from .reading import TableReader
+from .program import (
+    Advance,
+    Denominator,
+    Emit,
+    Instruction,
+    KinematicInstruction,
+    MomentumSum,
+    Multiply,
+    Sums,
+    WaveFunction,
+    Weigh,
+    Zero,
+    encoded,
+)
+from .reading import TableReader, instructions
 
-MAX_OPERATIONS = 200_000  # of a plan that is worth the time to unroll
-_LONGEST = 8  # sum; a longer one would wait for its own additions
-_KINEMATIC_SIZES: dict[int, int] = {Op.WAVE: 24, Op.MOMENTUM: 4, Op.DENOMINATOR: 2}  # at most
-_ONE = -1
+MAX_OPERATIONS = 200_000  # a larger plan is not worth the time that unrolling takes
+_LONGEST = 8  # the most products in one sum; in a longer one the processor would wait for its own additions
+_KINEMATIC_SIZES = {WaveFunction: 24, MomentumSum: 4, Denominator: 2}  # the most numbers that each writes
+_ONE = -1  # the node of the integer 1
 Rational = int | Fraction
 Value = tuple[Rational, int]
-"""A coefficient and a node. Nodes count from 0, and -n is the integer n."""
+"""A coefficient times a node of the graph. Nodes count from 0, and the node -n stands for the integer n."""
 Terms = dict[tuple[int, int], Rational]
-"""The coefficient of each product of two nodes, the lower first."""
+"""The coefficient of each product of two nodes. The lower node stands first."""
 Sum = tuple[tuple[tuple[int, int], ...], tuple[tuple[int, int], ...]]
 """The products that are added, and those that are subtracted."""
 
 
 class _Graph:
-    """Its nodes are inputs, and sums of products. Each is stored once."""
+    """The graph of a calculation. A node is an input or a sum of products of nodes, and is stored once."""
 
     def __init__(self) -> None:
         self.sums: dict[Sum, int] = {}
-        self.kinematics: dict[tuple[int, ...], range] = {}  # for each instruction, without its address
+        self.kinematics: dict[KinematicInstruction, range] = {}  # the nodes that each writes; its address is set to 0
         self._size = 0
 
     def inputs(self, count: int) -> range:
         self._size += count
         return range(self._size - count, self._size)
 
-    def kinematic(self, op: int, *fields: int) -> range:
-        if (op, *fields) not in self.kinematics:
-            self.kinematics[op, *fields] = self.inputs(_KINEMATIC_SIZES[op])
-        return self.kinematics[op, *fields]
+    def kinematic(self, instruction: KinematicInstruction) -> range:
+        key = instruction._replace(out=0)
+        if key not in self.kinematics:
+            self.kinematics[key] = self.inputs(_KINEMATIC_SIZES[type(key)])
+        return self.kinematics[key]
 
     def value(self, terms: Terms) -> Value:
+        """Adds terms up. Products with equal coefficients are summed first, which saves multiplications."""
         if not (terms := {pair: c for pair, c in terms.items() if c}):
             return 0, _ONE
         unit, by_size = _unit_of(terms.values()), defaultdict(list)
@@ -63,6 +80,7 @@ class _Graph:
         return sign * unit, node
 
     def _sum(self, signed: list[tuple[tuple[int, int], int]]) -> tuple[int, int]:
+        """The sum of signed products as (sign, node), so that a sum and its negative share a node."""
         while len(signed) > _LONGEST:
             parts = [self._sum(signed[start : start + _LONGEST]) for start in range(0, len(signed), _LONGEST)]
             signed = [((_ONE, node), sign) for sign, node in parts]
@@ -74,7 +92,8 @@ class _Graph:
         if len(subtracted) > len(added):
             added, subtracted, sign = subtracted, added, -sign
         node = self.sums.setdefault((added, subtracted), self._size)
-        self._size += node == self._size
+        if node == self._size:
+            self._size += 1
         return sign, node
 
 
@@ -89,16 +108,28 @@ class _Run:
         self.symbols = {address: self.graph.inputs(2) for address, _ in plan.symbols}
         for address, nodes in self.symbols.items():
             self._write(address, nodes)
-        weights = [self._factors[k] for k in plan.code[plan.code[:, 0] == Op.WEIGH, 5].tolist()]
+        program = list(instructions(plan.code))
+        weights = [self._factors[step.factor] for step in program if isinstance(step, Weigh)]
         self.unit = _unit_of(weights or [1])  # taken out of the weights, so that all is done in integers
-        self.results: list[Value] = [(0, _ONE) for _ in plan.term_ends]  # without that and the normalisation
-        for index, (op, *fields) in enumerate(plan.code.tolist()):
-            if op == Op.EMIT:
-                self.results[np.searchsorted(plan.term_ends, index, "right")] = self._read(fields[1])
-            elif op in (Op.WAVE, Op.DENOMINATOR):
-                self._write(fields[0], self.graph.kinematic(op, *fields[1:]))
-            else:
-                getattr(self, f"_{Op(op).name.lower()}")(*fields)
+        self.results: list[Value] = [(0, _ONE) for _ in plan.term_ends]  # without the unit and the normalisation
+        for index, step in enumerate(program):
+            match step:
+                case Emit():
+                    self.results[np.searchsorted(plan.term_ends, index, "right")] = self._read(step.source)
+                case WaveFunction() | Denominator():
+                    self._write(step.out, self.graph.kinematic(step))
+                case MomentumSum():
+                    self._momentum(step)
+                case Zero():
+                    self._terms |= {address: defaultdict(int) for address in range(step.out, step.out + step.size)}
+                case Multiply():
+                    self._multiply(step)
+                case Weigh():
+                    self._weigh(step)
+                case Advance():
+                    self._advance(step)
+                case _:
+                    raise Error(f"a plan with the instruction {type(step).__name__} cannot be unrolled")
 
     def _read(self, address: int) -> Value:
         if address in self._terms:
@@ -110,25 +141,22 @@ class _Run:
             self._values[address] = 1, node
             self._terms.pop(address, None)
 
-    def _momentum(self, out: int, legs: int, *_: int) -> None:
-        parts = [self.graph.kinematic(Op.MOMENTUM, 1 << leg) for leg in legs_in(abs(legs))]
+    def _momentum(self, step: MomentumSum) -> None:
+        parts = [self.graph.kinematic(MomentumSum(out=0, legs=1 << leg)) for leg in legs_in(abs(step.legs))]
         for mu in range(4):
-            self._terms[out + mu] = {(_ONE, part[mu]): 1 if legs > 0 else -1 for part in parts}
+            self._terms[step.out + mu] = {(_ONE, part[mu]): 1 if step.legs > 0 else -1 for part in parts}
 
-    def _zero(self, out: int, size: int, *_: int) -> None:
-        self._terms |= {address: defaultdict(int) for address in range(out, out + size)}
-
-    def _multiply(self, out: int, a: int, b: int, factor: int, entries: int, colours: int, *fields: int) -> None:
-        spread_a, spread_b, size_out, size_a, size_b, states_out, states_a, states_b = fields
-        tables, lines = self._tables.integers, self._tables.entries(entries)
-        for colour_a, colour_b, targets in self._tables.colours(colours):
-            weights = [(colour, _narrowed(self._factors[factor] * self._factors[k])) for colour, k in targets]
-            firsts = [self._row(a + (colour_a * states_a + i) * size_a, size_a) for i in range(states_a)]
-            seconds = [self._row(b + (colour_b * states_b + j) * size_b, size_b) for j in range(states_b)]
+    def _multiply(self, step: Multiply) -> None:
+        tables, sums = self._tables.integers, self._tables.entries(step.entries)
+        colour_stride = step.helicities_out * step.entries_out
+        for colour_a, colour_b, targets in self._tables.colours(step.colours):
+            weights = [(colour, _narrowed(self._factors[step.factor] * self._factors[k])) for colour, k in targets]
+            firsts = self._states(step.a, colour_a, step.helicities_a, step.entries_a)
+            seconds = self._states(step.b, colour_b, step.helicities_b, step.entries_b)
             for (i, x), (j, y) in product(enumerate(firsts), enumerate(seconds)):
-                start = out + (tables[spread_a + i] + tables[spread_b + j]) * size_out
-                cells = [(start + colour * states_out * size_out, weight) for colour, weight in weights]
-                for entry, products in lines:
+                start = step.out + (tables[step.spread_a + i] + tables[step.spread_b + j]) * step.entries_out
+                cells = [(start + colour * colour_stride, weight) for colour, weight in weights]
+                for entry, products in sums:
                     terms = self._terms[cells[0][0] + entry] if len(cells) == 1 else defaultdict(int)
                     for k, m, sign in products:
                         _add(terms, sign * cells[0][1] if len(cells) == 1 else sign, x[k], y[m])
@@ -137,57 +165,72 @@ class _Run:
                         for cell, weight in cells:
                             _add(self._terms[cell + entry], weight, total, (1, _ONE))
 
-    def _weigh(self, out: int, source: int, stride: int, _: int, factor: int, *fields: int) -> None:
-        matrix, rows, columns, colour_offsets, helicity_offsets, helicities = fields[:6]
-        tables, scale = self._tables.integers, self._factors[factor] // self.unit
-        for row, helicity in product(range(rows), range(helicities)):
+    def _weigh(self, step: Weigh) -> None:
+        tables, scale = self._tables.integers, self._factors[step.factor] // self.unit
+        for row, helicity in product(range(step.rows), range(step.helicities)):
             terms: Terms = defaultdict(int)
-            for column in range(columns):
-                weight = self._read(source + (column * helicities + helicity) * stride)
-                _add(terms, tables[matrix + row * columns + column], weight, (1, _ONE))
-            cell = self._terms[out + tables[colour_offsets + row] + tables[helicity_offsets + helicity]]
+            for column in range(step.columns):
+                weight = self._read(step.source + (column * step.helicities + helicity) * step.stride)
+                _add(terms, tables[step.matrix + row * step.columns + column], weight, (1, _ONE))
+            cell = self._terms[step.out + tables[step.colour_offsets + row] + tables[step.helicity_offsets + helicity]]
             _add(cell, scale, self.graph.value(terms), (1, _ONE))
 
-    def _advance(self, out: int, source: int, block: int, table: int, _: int, *fields: int) -> None:
-        states, entries, _length, stride = fields[:4]
-        (((_row, products),),) = self._tables.step(table)
-        for (column, entry, sign), state in product(products, range(states)):
-            weight = self._read(source + (column * states + state) * stride)
-            _add(self._terms[out], sign, weight, self._read(block + state * entries + entry))
+    def _advance(self, step: Advance) -> None:
+        (((_row, products),),) = self._tables.step(step.table)  # a squared tree has one monomial and one real row
+        for (row, entry, sign), state in product(products, range(step.states)):
+            weight = self._read(step.source + (row * step.states + state) * step.stride)
+            _add(self._terms[step.out], sign, weight, self._read(step.block + state * step.entries + entry))
 
-    def _row(self, start: int, size: int) -> list[Value]:
-        return [self._read(address) for address in range(start, start + size)]
+    def _states(self, block: int, colour: int, helicities: int, entries: int) -> list[list[Value]]:
+        """The values [helicity, entry] of one colour structure of a block."""
+        starts = (block + (colour * helicities + helicity) * entries for helicity in range(helicities))
+        return [[self._read(address) for address in range(start, start + entries)] for start in starts]
 
 
 def unrolled(plan: Plan) -> Plan:
-    """The plan must give real numbers, from no given weights. The new arena holds integers, symbols, the terms, the
-    kinematics and the sums."""
+    """Unrolls a plan that gives real numbers and takes no given weights.
+
+    The new arena holds, in this order: integers, symbols, the terms, the kinematics and the sums.
+    """
     run = _Run(plan)
     factors, results = zip(*run.results, strict=True)
     sums, needed = _needed(run.graph, results)
     integers = sorted(node for node in needed if node < 0)
     place = {node: index for index, node in enumerate(chain(integers, *run.symbols.values()))}
     constants = np.pad(-np.array(integers, float), (0, len(place) - len(integers)))
-    code, tables = [[Op.ZERO, len(constants), len(results)]], [1, 0]  # a matrix and offsets for WEIGH
+    code: list[Instruction] = [Zero(out=len(constants), size=len(results))]
+    tables, unit_matrix, no_offset = [1, 0], 0, 1  # two tables of one number each, and their positions
 
     def allocate(nodes: Iterable[int]) -> int:
         start = len(place) + len(results)
         place.update(zip(nodes, count(start)))
         return start
 
-    for (op, *fields), nodes in run.graph.kinematics.items():
+    for instruction, nodes in run.graph.kinematics.items():
         if not needed.isdisjoint(nodes):
-            code.append([op, allocate(nodes), *fields])
+            code.append(instruction._replace(out=allocate(nodes)))
     for (_, added, subtracted), group in sorted(sums.items()):
-        code.append([Op.SUMS, allocate(group), len(tables), len(group), added, subtracted])
+        code.append(Sums(out=allocate(group), table=len(tables), count=len(group), added=added, subtracted=subtracted))
         tables += map(place.__getitem__, chain(*group.values()))
     prologue, symbols = len(code), {address: place[nodes[0]] for address, nodes in run.symbols.items()}
     for term, node in enumerate(results):
-        code.append([Op.WEIGH, len(constants) + term, place[node], 1, symbols[plan.normalisation], term, 0, *[1] * 5])
-        code.append([Op.EMIT, 0, len(constants) + term, 1, 1])
+        scaled = Weigh(  # a single number, times its exact factor and the normalisation
+            out=len(constants) + term,
+            source=place[node],
+            stride=1,
+            normalisation=symbols[plan.normalisation],
+            factor=term,
+            matrix=unit_matrix,
+            rows=1,
+            columns=1,
+            colour_offsets=no_offset,
+            helicity_offsets=no_offset,
+            helicities=1,
+        )
+        code += scaled, Emit(position=0, source=scaled.out, size=1, stride=1)
     return replace(
         plan,
-        code=np.array([row + [0] * (INSTRUCTION_WIDTH - len(row)) for row in code], np.int32),
+        code=np.array([encoded(instruction) for instruction in code], np.int32),
         tables=np.array(tables, np.int32),
         factors=np.array([(factor * run.unit).as_integer_ratio() for factor in factors], np.int64),
         constants=constants,
@@ -202,7 +245,11 @@ def unrolled(plan: Plan) -> Plan:
 
 
 def _needed(graph: _Graph, results: Iterable[int]) -> tuple[dict[tuple[int, ...], dict[int, list[int]]], set[int]]:
-    """The factors of each sum that the results need, by (depth, products added, subtracted); and all needed nodes."""
+    """Finds what the results depend on.
+
+    Returns the factors of each needed sum, grouped by (depth, products added, products subtracted), and the set of all
+    needed nodes.
+    """
     needed, kept = set(results), []
     for parts, node in reversed(graph.sums.items()):
         if node in needed:
@@ -222,11 +269,11 @@ def _add(terms: Terms, factor: Rational, first: Value, second: Value) -> None:
 
 
 def _unit_of(numbers: Collection[Rational]) -> Rational:
-    """The largest number that all are whole multiples of."""
+    """The greatest common divisor of rational numbers."""
     above, below = gcd(*[each.numerator for each in numbers]), lcm(*[each.denominator for each in numbers])
     return above if below == 1 else Fraction(above, below)
 
 
 def _narrowed(number: Rational) -> Rational:
-    """Integers are much faster than fractions."""
+    """Turns a whole fraction into an integer, with which Python computes much faster."""
     return number.numerator if number.denominator == 1 else number

@@ -16,7 +16,7 @@ from ol2loop._model.spectrum import Coupling
 from ol2loop._model.theories.standard_model import colour_delta, propagator
 from ol2loop._plan.program.monomials import POLE, component
 from ol2loop._plan.program.patterns import IMAGINARY, REAL, entry
-from ol2loop._plan.program.program import Op, Wave
+from ol2loop._plan.program.program import Denominator, MomentumSum, Wave, WaveFunction
 from ol2loop._plan.request.request import Request
 from ol2loop._renormalisation.constants import is_counterterm
 from ol2loop._renormalisation.msbar import ONE_LOOP, pole_symbol
@@ -129,7 +129,9 @@ class BlockFactory:
     @memoised
     def _wave_function(self, index: int) -> Block:
         leg, field = self.legs[index], self.algebra.fields[index]
-        computed = Kinematic(Op.WAVE, (index, leg.wave, leg.basis, leg.states.start, leg.states.stop))
+        computed = Kinematic(
+            WaveFunction(out=0, leg=index, wave=leg.wave, basis=leg.basis, first=leg.states.start, stop=leg.states.stop)
+        )
         source = Constants(tuple(np.eye(4).ravel().tolist())) if leg.wave is Wave.UNIT else computed
         # The leg's slot is to a string of generators what the port that the leg hangs on was.
         delta = colour_delta(field) if field < 0 else _relabelled(colour_delta(field), (1, 0))
@@ -187,7 +189,7 @@ class BlockFactory:
             if sign
         }
         if self.at_loop_momenta or not loop_part:
-            source = Kinematic(Op.MOMENTUM, (momentum.legs, momentum.q1, momentum.q2))
+            source = Kinematic(MomentumSum(out=0, legs=momentum.legs, q1=momentum.q1, q2=momentum.q2))
             return self._leaf(_VECTOR_PORT, [entry([mu]) for mu in range(4) if any(momentum)], source)
         if not momentum.legs:
             return self._constants(_VECTOR_PORT, tuple(sorted(loop_part.items())))
@@ -197,7 +199,7 @@ class BlockFactory:
     @memoised
     def _denominator(self, legs: int, mass: int) -> Block:
         mass2 = self.symbol(((f"m{mass}", 2),)) if mass else self.one
-        return replace(mass2, source=Kinematic(Op.DENOMINATOR, (legs, mass)))
+        return replace(mass2, source=Kinematic(Denominator(out=0, legs=legs, mass=mass)))
 
     @memoised
     def symbol(self, coupling: Coupling) -> Block:

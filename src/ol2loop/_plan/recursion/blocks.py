@@ -14,7 +14,7 @@ from ol2loop._diagrams.colour import Basis, ColourAlgebra
 from ol2loop._diagrams.wiring import Links, Wiring, joining_sign
 from ol2loop._model.spectrum import Coupling
 from ol2loop._plan.program.patterns import Pattern, Patterns
-from ol2loop._plan.program.program import Op
+from ol2loop._plan.program.program import KinematicInstruction
 
 
 class Constants(NamedTuple):
@@ -30,10 +30,9 @@ class Weights:
 
 
 class Kinematic(NamedTuple):
-    """Computed from the momenta by one instruction."""
+    """The source of a block that one instruction computes from the momenta."""
 
-    op: Op
-    arguments: tuple[int, ...]
+    instruction: KinematicInstruction  # the assembler fills its address in
 
 
 class Product(NamedTuple):
