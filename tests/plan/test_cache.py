@@ -1,10 +1,14 @@
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+import grimp
 import numpy as np
 import pytest
 from helpers import coefficients, point_of
 
+import ol2loop
 from ol2loop import Amplitude, Parameters
 from ol2loop._plan import cache
 
@@ -77,3 +81,19 @@ def test_programs_can_fill_the_cache_at_once(folder, builds):
     assert [child.wait() for child in children] == [0, 0, 0]
     assert result().any()
     assert (builds, len(list(folder.iterdir()))) == ([], 1)
+
+
+def test_the_digest_covers_every_folder_that_the_planner_imports():
+    graph = grimp.build_graph("ol2loop", cache_dir=None)
+    imported = graph.find_upstream_modules("ol2loop._plan", as_package=True) | {"ol2loop._plan"}
+    assert {module.split(".")[1] for module in imported} == set(cache.PLANNING_FOLDERS)
+
+
+@pytest.mark.parametrize("name", ["_diagrams/trees.py", "_plan/program/tables.py", "_renormalisation/msbar.json"])
+def test_the_digest_changes_with_the_code_and_the_tables_of_the_planner(tmp_path, name):
+    for each in cache.PLANNING_FOLDERS:
+        shutil.copytree(Path(ol2loop.__file__).parent / each, tmp_path / each)
+    assert cache._planner_digest(tmp_path) == cache._PLANNER
+    with (tmp_path / name).open("a") as file:
+        file.write("\n")
+    assert cache._planner_digest(tmp_path) != cache._PLANNER

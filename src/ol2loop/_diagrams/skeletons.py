@@ -6,6 +6,9 @@ from functools import cache
 from itertools import combinations, permutations
 from typing import NamedTuple
 
+from ol2loop._base.errors import Error
+from ol2loop._base.limits import MAX_LOOPS
+
 from .trees import by_size, subsets
 
 
@@ -51,6 +54,8 @@ class Dumbbell(NamedTuple):
 
 def skeletons(all_legs: int, loops: int) -> list[Skeleton]:
     """Each skeleton once, with the longest chain first (step 0 of the algorithm)."""
+    if loops > MAX_LOOPS:
+        raise Error(f"the planner builds diagrams with at most {MAX_LOOPS} loops (MAX_LOOPS), not {loops}")
     drawings = _one_loop(all_legs) if loops == 1 else _two_loops(all_legs)
     return [drawing for drawing in drawings if drawing == drawing.preferred()]
 

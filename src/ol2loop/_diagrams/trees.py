@@ -7,8 +7,10 @@ from enum import Enum
 from functools import cache, cached_property
 from itertools import permutations, product
 
+from ol2loop._base.errors import Error
+from ol2loop._base.limits import MAX_VERTEX_LEGS
 from ol2loop._base.memo import memoised
-from ol2loop._model.particles import anti
+from ol2loop._model.particles import anti, name_of
 from ol2loop._model.rules import Rule
 
 
@@ -100,6 +102,12 @@ class Forest:
         self.max_order = max_order
         self._vertices = [vertex for vertex in vertices if vertex.order <= max_order]
         self._keep_weak_apart = keep_weak_apart
+        for vertex in self._vertices:
+            if len(vertex.ports) > MAX_VERTEX_LEGS:
+                raise Error(
+                    f"the vertex {' '.join(map(name_of, vertex.ports))} has {len(vertex.ports)} legs; the planner "
+                    f"takes at most {MAX_VERTEX_LEGS} (MAX_VERTEX_LEGS)"
+                )
 
     def amplitudes(self) -> list[Junction]:
         """Each tree diagram is counted at the one vertex whose subtrees are all the smaller side. If legs may have
@@ -130,7 +138,7 @@ class Forest:
                 tuple(sorted((tree.field, *rest))) for tree in trees for rest in brought(legs ^ tree.legs, most - 1)
             }
 
-        return brought(self.all_legs, 4)
+        return brought(self.all_legs, MAX_VERTEX_LEGS)
 
     def subtrees(self, legs: int) -> list[Subtree]:
         """Those without a counterterm."""
@@ -169,7 +177,7 @@ class Forest:
 
     def _below(self, legs: int, n_ports: int, largest: tuple[int, int], insertions: int) -> list[Junction]:
         """The junctions whose subtrees are no larger than `largest`."""
-        if n_ports + bool(legs) > 4:
+        if (n_ports + 1 if legs else n_ports) > MAX_VERTEX_LEGS:
             return []
         if not legs:
             return self._bare(n_ports, insertions)

@@ -24,15 +24,14 @@ FORMAT_VERSION = 1
 PLANNING_FOLDERS = "_base", "_model", "_renormalisation", "_diagrams", "_plan"
 
 
-def _planner_digest() -> str:
-    """Any change to the code that plans makes the entries outdated."""
-    package = Path(__file__).parent.parent
+def _planner_digest(package: Path) -> str:
+    """A hash of the code and the tables that planning uses. Any change to them makes all entries outdated."""
     files = (source for folder in PLANNING_FOLDERS for source in (package / folder).rglob("*"))
     sources = [source for source in files if source.suffix in (".py", ".json")]
     return sha256(b"".join(source.read_bytes() for source in sorted(sources))).hexdigest()
 
 
-_PLANNER = _planner_digest()
+_PLANNER = _planner_digest(Path(__file__).parent.parent)
 
 
 def cache_folder() -> Path:

@@ -7,10 +7,11 @@ from math import prod
 import numpy as np
 
 from ol2loop._base.errors import Error
+from ol2loop._base.limits import MAX_ONE_LOOP_PROPAGATORS, MAX_ONE_LOOP_RANK
 from ol2loop._diagrams.projections import Coefficients, ScalarProducts, trace_products
 from ol2loop._diagrams.trees import Junction
 from ol2loop._model.particles import GLUON
-from ol2loop._plan.program.monomials import CONSTANT, expanded
+from ol2loop._plan.program.monomials import CONSTANT, expanded, rank_of
 from ol2loop._plan.program.patterns import IMAGINARY, REAL, entry
 from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.program.unrolling import MAX_OPERATIONS, unrolled
@@ -19,6 +20,7 @@ from ol2loop._plan.recursion.bundles import Bundle, Bundles, SkeletonGroup, skel
 from ol2loop._plan.recursion.leg_states import averaging_of, is_flipped
 from ol2loop._plan.recursion.openloops import OpenLoop, OpenLoops, Partner
 from ol2loop._plan.recursion.routes import Denominators
+from ol2loop._plan.request.consistency import check_consistency
 from ol2loop._plan.request.coverage import check_coverage
 from ol2loop._plan.request.request import Request, Weighting
 from ol2loop._plan.request.selection import Selection
@@ -35,6 +37,7 @@ def build_plan(
     request: Request, progress: Progress = lambda _: None, sample: Iterable[SkeletonGroup] | None = None
 ) -> Plan:
     """With a `sample` of the groups, the plan has only their terms."""
+    check_consistency(request)
     if request.diagrams.insertions == ONE_LOOP:  # every renormalised result needs this plan
         check_coverage(request)
     selection, factory = Selection(request), BlockFactory(request)
@@ -60,6 +63,8 @@ def build_plan(
         if not request.diagrams.has_loop_momenta:
             loop.degrees = {Denominators(): CONSTANT}  # a term, even if it vanishes
     groups = [[loop for loop in group if len(loop.rows) or not request.diagrams.has_loop_momenta] for group in groups]
+    if request.diagrams.loops == 1:
+        _check_one_loop_integrals(loop for group in groups for loop in group)
 
     is_weighted, averaging = request.output.weighting is not Weighting.BORN, averaging_of(request)
     to_generators = factory.symbol((("sqrt2", request.process.fields.count(GLUON) * is_weighted),))  # from t to T
@@ -113,6 +118,22 @@ def build_plan(
     )
     is_squared_tree = not (request.diagrams.loops or is_weighted)
     return unrolled(plan) if is_squared_tree and plan.operations <= MAX_OPERATIONS else plan
+
+
+def _check_one_loop_integrals(closed: Iterable[OpenLoop]) -> None:
+    """Refuses terms that the one-loop reduction could not integrate."""
+    sizes = {(len(key.propagators), degrees) for loop in closed for key, degrees in loop.degrees.items()}
+    for denominators, degrees in sorted(sizes):
+        if denominators > MAX_ONE_LOOP_PROPAGATORS:
+            raise Error(
+                f"a one-loop term has {denominators} denominators; the reduction takes at most "
+                f"{MAX_ONE_LOOP_PROPAGATORS} (MAX_ONE_LOOP_PROPAGATORS)"
+            )
+        if rank_of(degrees) > min(denominators, MAX_ONE_LOOP_RANK):
+            raise Error(
+                f"a one-loop term has rank {rank_of(degrees)} and {denominators} denominators; the reduction takes no "
+                f"rank above the number of denominators, and none above {MAX_ONE_LOOP_RANK} (MAX_ONE_LOOP_RANK)"
+            )
 
 
 def _partner(born: Junction | None, request: Request, factory: BlockFactory) -> Partner:

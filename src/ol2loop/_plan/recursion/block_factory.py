@@ -15,7 +15,7 @@ from ol2loop._model.rules import COLOURLESS, Colour, Rule, Structure, mirrored
 from ol2loop._model.spectrum import Coupling
 from ol2loop._model.theories.standard_model import colour_delta, propagator
 from ol2loop._plan.program.monomials import POLE, component
-from ol2loop._plan.program.patterns import IMAGINARY, REAL, entry
+from ol2loop._plan.program.patterns import IMAGINARY, REAL, check_axes, entry
 from ol2loop._plan.program.program import Denominator, MomentumSum, Wave, WaveFunction
 from ol2loop._plan.request.request import Request
 from ol2loop._renormalisation.constants import is_counterterm
@@ -97,13 +97,14 @@ class BlockFactory:
         return block
 
     def junction(self, junction: Junction, momenta: tuple[Momentum, ...]) -> Block:
-        return self._junction(junction, momenta if self._has_derivatives(junction) else ())
+        return self._junction(junction, momenta if self.has_momenta(junction) else ())
 
     @memoised
-    def _has_derivatives(self, junction: Junction) -> bool:
+    def has_momenta(self, junction: Junction) -> bool:
+        """Whether the Feynman rule of any of its vertices depends on a momentum."""
         if junction.vertex:
             return any(structure.momenta for structure in junction.vertex.structures)
-        return any(self._has_derivatives(rest) for rest, _ in junction.branches)
+        return any(self.has_momenta(rest) for rest, _ in junction.branches)
 
     @memoised
     def _junction(self, junction: Junction, momenta: tuple[Momentum, ...]) -> Block:
@@ -168,6 +169,7 @@ class BlockFactory:
     @memoised
     def _tensor(self, rule: Rule, structure: Structure, order: tuple[int, ...]) -> Block:
         """A structure with its coupling, and with a port for each momentum that it is to be contracted with."""
+        check_axes(structure.tensor.shape)
         tensor = rule.tensor_of(structure)
         tensor = tensor.transpose(*order, *range(len(order), tensor.ndim))
         values = {

@@ -9,10 +9,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ol2loop._base.errors import Error
 from ol2loop._base.memo import memoised
 from ol2loop._diagrams.loops import Chain, LoopDiagram
 from ol2loop._diagrams.reducible import ReducibleDiagram, ReducibleDiagrams, Ring
 from ol2loop._diagrams.wiring import Links
+from ol2loop._model.particles import name_of
 
 from .block_factory import BlockFactory, ChainMomentum, Momentum
 from .blocks import Block, Product
@@ -89,12 +91,17 @@ class ReducibleRoutes:
     @memoised
     def _ring(self, ring: Ring, line: ChainMomentum) -> Block:
         factory, products = self._factory, []
-        # The quartic vertices, which have two open ports, hold no momenta.
-        outside = (-factory.momentum(0, 0, ring.legs),) if len(ring.ports) == 1 else ()
+        are_touching = len(ring.ports) == 2
+        outside = () if are_touching else (-factory.momentum(0, 0, ring.legs),)
         for loop in self._diagrams.loops_of(ring):
             (chain,) = loop.chains
             along, block = factory.along(chain, line), factory.chain(chain, line, len(chain.segments))
             if loop.ends:
+                if are_touching and factory.has_momenta(loop.ends[0]):  # it would need the momentum of the other ring
+                    raise Error(
+                        f"two loops touch at the vertex {' '.join(map(name_of, loop.ends[0].ports))}, which depends on "
+                        f"momenta; the planner takes only quartic vertices without momenta there"
+                    )
                 end = factory.junction(loop.ends[0], (-along[0], along[-1], *outside))
                 products.append(Product(block, end, _BOTH_PORTS, loop.weight))
             else:
