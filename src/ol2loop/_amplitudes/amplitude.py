@@ -1,4 +1,4 @@
-"""The front door: a process with its parameters."""
+"""The public class `Amplitude`, which checks its arguments and passes the work on to a `BoundProcess`."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -23,30 +23,34 @@ from . import arguments
 from .bound_process import BoundProcess, Numerics
 from .defaults import ProcessDefinition
 from .one_loop import one_loop
-from .random_points import random_points
+from .random_points import phase_space_volume, random_points
 from .results import Counterterms, IOperator, LegFactor, LoopSquared, Virtual
 
 
 class Amplitude:
-    """A process, such as "g g -> t t~" or "21 21 -> 6 -6", with one or two incoming legs.
+    """A process with its parameters, ready to be evaluated at phase-space points.
 
-    `order_ew` is the power of α in the squared lowest order, interferences included; by default the lowest there is.
-    `correction` is "QCD", "QED" or "EW"; by default QCD if a leg has colour, and else QED, but EW where those would be
-    incomplete, empty or refused. Resonances get their measured widths, and legs the masses without which there would be
-    no process, unless the `parameters` give them; a leg has no width. `loop_fermions` are the flavours on closed loops:
-    by default the six quarks, for QED the charged leptons too, and for EW all. `exclude` bans particles from all
-    internal lines. Particles are given by PDG code or by name. One-loop tensor integrals come from `reduction`:
-    "recursive", "collier" or "on-the-fly". The first and the last take their `scalars` from "collier" or "oneloop". A
-    point whose estimated error is above `target_accuracy` is redone in other ways, at last in quadruple precision; None
-    turns that off. A batch, or the terms of a large two-loop point, are spread over `threads`, which changes no bit of
-    a result. The default is OL2LOOP_THREADS, or else OMP_NUM_THREADS, or else the number of cores.
+    `points` is one point of shape [legs, 4], or a batch of shape [points, legs, 4], which adds a first axis to each
+    result. A bad point raises an `InputError`; with `on_error="mark"` it gives NaN instead. A `precision` is "double",
+    "double-double", "mpmath" (113 bits) or a number of bits, and all but the first give mpmath numbers.
 
-    Momenta are (E, px, py, pz) in GeV, incoming legs first, all energies positive. Methods take one point [legs, 4] or
-    a batch [points, legs, 4], which adds a first axis to their results. A bad point raises an error that names it; with
-    `on_error="mark"` it gives NaN, and the others are computed. A `precision` is "double", "double-double", "mpmath"
-    (113 bits), or a number of bits for mpmath; all but the first give mpmath's numbers.
-
-    A process is planned when it is first evaluated. An amplitude never changes, and threads may share it.
+    Args:
+        process: One or two incoming particles, `->`, and the outgoing particles, as in "g g -> t t~". Particles are
+            given by name or by PDG code, here and in the other arguments.
+        parameters: The couplings, masses and widths. Whatever they leave unset is filled in as the process needs it.
+        order_ew: The power of α in the squared lowest order, interferences included. The default is the lowest power
+            that exists.
+        correction: "QCD", "QED" or "EW". The default is QCD if a leg has colour and QED otherwise, but EW where those
+            would be incomplete, empty or refused.
+        loop_fermions: The flavours on closed loops. The default is the six quarks for QCD, the quarks and charged
+            leptons for QED, and all fermions for EW.
+        exclude: Particles to ban from all internal lines, together with their Goldstone bosons or ghosts.
+        reduction: The method for one-loop tensor integrals: "recursive" (the default), "collier" or "on-the-fly".
+        scalars: The library of one-loop scalar integrals: "collier" (the default) or "oneloop".
+        target_accuracy: A one-loop point whose estimated relative error is larger is recomputed by other methods. None
+            turns this rescue off.
+        threads: How many threads a call may use, up to 1024. The default is `OL2LOOP_THREADS` if that variable is
+            set, otherwise `OMP_NUM_THREADS`, and otherwise the number of cores.
     """
 
     def __init__(
@@ -87,115 +91,140 @@ class Amplitude:
 
     @property
     def parameters(self) -> Parameters:
-        """Those in use, with all that the process has added to the given ones."""
+        """The parameters in use, with the masses, widths and scheme that were filled in for this process."""
         return self._bound.parameters
 
     @property
     def order_ew(self) -> int:
+        """The power of α in the squared lowest order."""
         return self._bound.order_ew
 
     @property
     def correction(self) -> str:
+        """The correction in use: "QCD", "QED" or "EW"."""
         return self._bound.correction
 
     @property
     def loop_fermions(self) -> tuple[int, ...]:
+        """The PDG codes of the flavours on closed loops."""
         return self._bound.definition.loop_fermions
 
     @property
     def exclude(self) -> tuple[int, ...]:
+        """The PDG codes of the particles that are banned from internal lines."""
         return self._bound.definition.excluded
 
     @property
     def threads(self) -> int:
+        """The number of threads that a call may use."""
         return self._bound.threads
 
     @property
     def is_loop_induced(self) -> bool:
-        """Whether there is no Born at this order, so that `loop_squared` is the lowest order."""
+        """Whether the process has no Born at this order, so that `loop_squared` is its lowest order."""
         return self._bound.is_loop_induced
 
     def random_points(self, count: int, sqrt_s: float = 1000.0, seed: int | None = None) -> Floats:
-        """[count, legs, 4], uniform in phase space, in the centre-of-mass frame with the beams along z.
+        """Draws points [count, legs, 4] uniformly in phase space, in the centre-of-mass frame with the beams along z.
 
-        A seed gives the same first points for every count; without one the points are new each time. With a single
-        incoming or outgoing leg, √s is its mass, whatever `sqrt_s` says. Points on the peak of a particle that is
-        also a leg are left out, since they would be refused.
+        Points on the peak of a particle that is also a leg are left out, because the other methods would refuse them.
+
+        Args:
+            count: The number of points.
+            sqrt_s: The total energy in GeV. With a single incoming or outgoing leg, that leg's mass is used instead.
+            seed: A seed gives the same first points for every count. Without a seed, each call gives new points.
         """
         if whole_number("the number of points", count) > MAX_RANDOM_POINTS:
             raise InputError(f"{count} points are past the limit of {MAX_RANDOM_POINTS:,} a call")
         seed = None if seed is None else whole_number("the seed", seed)
         return random_points(self._bound, int(count), sqrt_s, seed)
 
+    def phase_space_volume(self, sqrt_s: float = 1000.0) -> float:
+        """The volume of phase space in GeV^(2n - 4) for n outgoing legs: the weight that goes with `random_points`.
+
+        A cross section is volume × mean(`tree`) / flux, and a width is volume × mean(`tree`) / 2M. `sqrt_s` follows
+        the rules of `random_points`.
+
+        Raises:
+            InputError: If there is only one outgoing leg, or if `random_points` leaves out a peak at this energy.
+        """
+        return phase_space_volume(self._bound, sqrt_s)
+
     def tree(self, points: ArrayLike, *, on_error: str = "raise", precision: str | int = "double") -> Any:
-        """Σ|M0|², averaged over incoming helicities and colours, and over the order of identical outgoing particles."""
+        """The squared tree amplitude: a float for one point, and an array for a batch.
+
+        The result is summed over outgoing helicities and colours, averaged over incoming ones, and divided by k! for
+        k identical outgoing particles. All other results are normalised in the same way.
+        """
         return self._bound.tree(points, arguments.precision_of(precision), marks=arguments.marks(on_error))
 
     def virtual(self, points: ArrayLike, *, on_error: str = "raise", progress: Tick = ignore) -> Virtual:
-        """The renormalised one-loop correction. A point that no method gets right is flagged, not refused.
+        """The interference of the renormalised one-loop amplitude with the Born.
 
-        `progress` is told how many points are done, with the part of the one under way.
+        A point that no method computes accurately raises no error, but is flagged in the result's `problem`.
+        `progress` is called with the number of finished points, including a fraction for the point under way.
         """
         return one_loop(
             Virtual, self._bound, points, marks=arguments.marks(on_error), progress=arguments.progress_of(progress)
         )
 
     def loop_squared(self, points: ArrayLike, *, on_error: str = "raise", progress: Tick = ignore) -> LoopSquared:
-        """The square of the renormalised one-loop amplitude. `LoopSquared` says what that is if it has poles."""
+        """The square of the renormalised one-loop amplitude. Flags and `progress` are as in `virtual`."""
         return one_loop(
             LoopSquared, self._bound, points, marks=arguments.marks(on_error), progress=arguments.progress_of(progress)
         )
 
     def i_operator(self, points: ArrayLike, *, on_error: str = "raise") -> IOperator:
-        """The integrated dipoles of Catani, Dittmaier, Seymour and Trócsányi, for the amplitude's correction."""
+        """The integrated dipoles of Catani, Dittmaier, Seymour and Trócsányi, whose poles cancel those of `virtual`."""
         batch = self._bound.batch(points, marks=arguments.marks(on_error), has_loops=True)
         finite, ir1, ir2 = map(batch.shaped, batch.tree_level(self._bound.plans.i_operator).T)
         return IOperator(finite=finite, ir1=ir1, ir2=ir2)
 
     def colour_correlations(self, points: ArrayLike, *, on_error: str = "raise") -> Floats:
-        """[legs, legs]: <M0| T_i·T_j |M0>, averaged as `tree` is."""
+        """The squared Born with the colour operator T_i·T_j inserted, as a matrix [legs, legs]."""
         return self._matrices(lambda clean: self._bound.plans.colour_correlations(clean), points, on_error)
 
     def charge_correlations(self, points: ArrayLike, *, on_error: str = "raise") -> Floats:
-        """[legs, legs]: Q_i Q_j × `tree`, with all legs taken as incoming."""
+        """The squared Born times the charges Q_i Q_j, as a matrix [legs, legs]. All legs are taken as incoming."""
         return self._matrices(lambda clean: self._bound.plans.charge_correlations(clean), points, on_error)
 
     def spin_correlations(self, points: ArrayLike, emitter: int, *, on_error: str = "raise") -> Floats:
-        """[4, 4]: B^μν for a gluon or photon, counted from 0. -g_μν B^μν is `tree`, and B^0ν = 0."""
+        """The spin-correlated Born B^μν, of shape [4, 4]. `emitter` is a gluon or photon leg, counted from 0."""
         leg = self._emitter(emitter)
         return self._matrices(lambda clean: self._bound.plans.spin_correlations(clean, leg), points, on_error)
 
     def spin_colour_correlations(self, points: ArrayLike, emitter: int, *, on_error: str = "raise") -> Floats:
-        """[legs, 4, 4]: B^μν with T_emitter·T_j, for each leg j."""
+        """The spin-correlated Born with T_emitter·T_j inserted for each leg j, of shape [legs, 4, 4]."""
         leg = self._emitter(emitter)
         return self._matrices(lambda clean: self._bound.plans.spin_colour_correlations(clean, leg), points, on_error)
 
     def integrands(
         self, point: ArrayLike, loops: int = 2, part: str = "irreducible", *, precision: str | int = "double"
     ) -> Iterator[Term]:
-        """The terms of the Born-loop interference at one point, in the same order for every point.
+        """Iterates over the terms of the integrand of the bare Born-loop interference, at one point.
 
-            (1/N) Σ 2 Re(M0* M_L) = Re Σ_terms ∫ Π_l d^Dq_l / (2π)^D  U(q) / Π_e D_e
-
-        They are built as they are asked for, so memory stays bounded; a term that is kept stays valid. At two loops
-        `part` is "irreducible", "reducible" or "all"; at one loop the first and the last are the same.
+        Args:
+            point: The momenta, of shape [legs, 4].
+            loops: 1 or 2.
+            part: Which two-loop diagrams to take: "irreducible", "reducible" or "all". At one loop, "irreducible" and
+                "all" mean the same.
         """
         return self._bound.terms(self._request(loops, part), point, arguments.precision_of(precision))[1]
 
     def counterterms(self, point: ArrayLike) -> Counterterms:
-        """The MS-bar counterterm amplitudes that go with `integrands(point, part="all")`, interfered in the same way.
+        """The MS-bar counterterm amplitudes that renormalise `integrands(point, part="all")`.
 
-        They are amputated, and lack the rational terms of infrared origin, which nobody knows how to generate. An
-        amplitude with charged legs has infrared poles, so the sum is not its complete two-loop correction.
+        The amplitudes are amputated, and lack the rational terms of infrared origin. With charged legs there are
+        infrared poles, and the sum is then not the complete two-loop correction.
         """
         return self._bound.counterterm_plans.at(self._bound.single(point, "counterterms").points[0], None, self.threads)
 
     def leg_factors(self) -> tuple[LegFactor, ...]:
-        """For each leg, the Z^(-1/2) that takes an amputated MS-bar amplitude on shell, in a massless theory."""
+        """For each leg, the factor Z^(-1/2) that takes an amputated MS-bar amplitude on shell, in a massless theory."""
         return self._bound.counterterm_plans.leg_factors()
 
     def families(self, loops: int = 2, part: str = "irreducible") -> Families:
-        """The integral families that hold the terms of `integrands`."""
+        """The integral families onto which the terms of `integrands` are mapped, for the same `loops` and `part`."""
         request = self._request(loops, part)
         return Families(request, self._bound.plans.evaluator(request).plan, partial(self._bound.terms, request))
 
@@ -219,5 +248,5 @@ class Amplitude:
 
 
 def bound_of(amplitude: Amplitude) -> BoundProcess:
-    """The way in for the rest of ol2loop, which users do not need."""
+    """The `BoundProcess` behind an amplitude, for the tools, the hosts and the command. Users do not need it."""
     return amplitude._bound

@@ -28,6 +28,11 @@ class Peak(NamedTuple):
     mass: float
     width: float
 
+    @property
+    def window(self) -> float:
+        """A point is refused if |p² - M²| is below this."""
+        return 2 * _PEAK_WIDTHS * self.mass * self.width
+
 
 class PointChecker:
     """Knows the shape, the mass shells and the forbidden peaks of the points of a process.
@@ -38,7 +43,7 @@ class PointChecker:
     def __init__(self, process: Process, masses: list[float], peaks: Sequence[Peak] = ()) -> None:
         self._process, self._masses, self._peaks = process, masses, peaks
         # A row has the legs, and the centre and half-width of the window that their squared mass must avoid.
-        rows = [(peak.legs, peak.mass**2, 2 * _PEAK_WIDTHS * peak.mass * peak.width) for peak in peaks]
+        rows = [(peak.legs, peak.mass**2, peak.window) for peak in peaks]
         incoming = len(process.incoming)
         self.shells = Shells(masses[:incoming], masses[incoming:], np.array(rows, float) if rows else None)
 

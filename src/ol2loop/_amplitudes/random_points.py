@@ -1,21 +1,25 @@
-"""Random points for a process."""
+"""Uniform random points for a process, and the volume of phase space that is their weight."""
 
 import numpy as np
 
 from ol2loop._base.arrays import Floats
 from ol2loop._base.checks import positive_number
 from ol2loop._base.errors import InputError
+from ol2loop._diagrams.trees import legs_in
 from ol2loop._kernels.status import LEG, Status
+from ol2loop._model.particles import name_of
 from ol2loop._phase_space.sampling import uniform_points
+from ol2loop._phase_space.volume import volume
 
 from .batch import Batch
 from .bound_process import BoundProcess
+from .point_checker import Peak
 
-_MOST_DRAWS = 1000  # for one point off the peaks
+_MOST_DRAWS = 1000  # the search gives up if one point off the peaks takes more draws than this
 
 
 def total_energy(bound: BoundProcess, sqrt_s: float) -> float:
-    """√s: the mass of a single incoming or outgoing leg if there is one, and else `sqrt_s`."""
+    """√s, which is the mass of a single incoming or outgoing leg if there is one, and otherwise `sqrt_s`."""
     energy = next((side[0] for side in bound.sides if len(side) == 1), positive_number("sqrt_s", sqrt_s))
     if energy <= (threshold := max(sum(side) for side in bound.sides if len(side) > 1)):
         raise InputError(f"sqrt_s = {energy:g} GeV is not above the threshold of {bound.process}, {threshold:g} GeV")
@@ -23,7 +27,7 @@ def total_energy(bound: BoundProcess, sqrt_s: float) -> float:
 
 
 def random_points(bound: BoundProcess, count: int, sqrt_s: float, seed: int | None) -> Floats:
-    """Uniform points, without those on the peak of a particle that is also a leg."""
+    """Uniform points. Points on the peak of a particle that is also a leg are left out, as they would be refused."""
     seeds, energy, draws = np.random.SeedSequence(seed), total_energy(bound, sqrt_s), count
     bound.check_energy(energy**2, has_loops=False)
     while True:
@@ -39,3 +43,31 @@ def random_points(bound: BoundProcess, count: int, sqrt_s: float, seed: int | No
                 f"also a leg, and so has no width: add the decay of that leg to the process"
             )
         draws = int(1.1 * draws * (count + 1) / (len(points) + 1)) + 1
+
+
+def phase_space_volume(bound: BoundProcess, sqrt_s: float) -> float:
+    """The volume over which `random_points` is uniform. It is refused unless that is the whole of phase space."""
+    energy, outgoing = total_energy(bound, sqrt_s), bound.sides[1]
+    bound.check_energy(energy**2, has_loops=False)
+    if len(outgoing) == 1:
+        raise InputError(
+            f"{bound.process} has one outgoing leg, so its phase space is 2 pi delta(s - M^2) and has no volume: "
+            f"the cross section is pi delta(s - M^2) / M^2 times the squared amplitude, for massless beams"
+        )
+    for peak in bound.definition.peaks:
+        if _is_within_reach(peak, bound, energy):
+            name = name_of(peak.particle)
+            raise InputError(
+                f"at sqrt_s = {energy:g} GeV random_points leaves out the points of {bound.process} on the {name} "
+                f"peak, so no volume gives its rate: {name} is also a leg, and so has no width. Add the decay of that "
+                f"leg to the process, or set the width of {name} to 0 and cut the peak out yourself"
+            )
+    return volume(energy, outgoing)
+
+
+def _is_within_reach(peak: Peak, bound: BoundProcess, energy: float) -> bool:
+    """Whether the invariant mass of the peak's decay products can enter the window in which points are refused."""
+    outgoing, products = bound.sides[1], [bound.masses[leg] for leg in legs_in(peak.legs)]
+    highest = energy - (sum(outgoing) - sum(products))
+    lowest = energy if len(products) == len(outgoing) else sum(products)
+    return lowest**2 - peak.window < peak.mass**2 < highest**2 + peak.window

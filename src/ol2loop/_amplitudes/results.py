@@ -1,4 +1,4 @@
-"""Results. Each field of a one-loop result is a number for a single point, and an array for a batch.
+"""The classes in which results are returned. docs/one-loop.md and docs/renormalisation.md define them by formulas.
 
 Series are in ε = (4 - D)/2. One-loop results leave out the factor (4π)^ε/Γ(1-ε).
 """
@@ -10,7 +10,7 @@ from typing import Any
 from ol2loop._terms.term import Term
 
 Laurent = dict[int, complex]
-"""From the power of ε to its coefficient."""
+"""A Laurent series, as {power of ε: coefficient}."""
 SCHEME = (
     "MS-bar, amputated: couplings and masses are the running ones at mu, all loop flavours are active, each loop "
     "carries e^(gamma eps) mu^(2 eps), and there are no factors for the external legs. "
@@ -25,26 +25,46 @@ CAVEAT = (
 
 @dataclass(frozen=True, kw_only=True)
 class Virtual:
-    """(1/N) Σ 2 Re(M0* R M1) = finite + ir1/ε + ir2/ε²."""
+    """The interference of the renormalised one-loop amplitude with the Born: finite + ir1/ε + ir2/ε².
+
+    Each field is a single value for one point, and an array for a batch.
+
+    Attributes:
+        tree: The squared Born.
+        finite: The coefficient of ε⁰.
+        ir1: The coefficient of 1/ε.
+        ir2: The coefficient of 1/ε².
+        accuracy: An estimate of the relative error of `finite`. It is infinite where `finite` is NaN.
+        method: The method that gave the result: "recursive", "collier", "on-the-fly" or "quadruple".
+        problem: Empty text, or the reason why the point is flagged. The values are then the best ones found, or NaN.
+    """
 
     tree: Any
     finite: Any
     ir1: Any
     ir2: Any
     accuracy: Any
-    """An estimate of the relative error of `finite`; infinite where that is NaN."""
     method: Any
-    """Which gave the result: "recursive", "collier", "on-the-fly" or "quadruple"."""
     problem: Any
-    """Empty, or why the point is flagged. Its values are then the best that were found, or NaN."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class LoopSquared:
-    """(1/N) Σ |R M1|² = finite + ir1/ε + ... + ir4/ε⁴, where R M1 is cut after ε⁰.
+    """The square of the renormalised one-loop amplitude, cut after ε⁰: finite + ir1/ε + ir2/ε² + ir3/ε³ + ir4/ε⁴.
 
-    That is exact for a loop-induced process. Where M1 has infrared poles, only ir4, ir3 and ir2 are those of the full
-    square; `finite` and `ir1` lack the products of poles with the terms of order ε and ε².
+    Each field is a single value for one point, and an array for a batch. If the amplitude has infrared poles, `finite`
+    and `ir1` lack the products of those poles with the amplitude's terms of order ε and ε².
+
+    Attributes:
+        finite: The coefficient of ε⁰, which is the whole result for a loop-induced process.
+        ir1: The coefficient of 1/ε.
+        ir2: The coefficient of 1/ε².
+        ir3: The coefficient of 1/ε³.
+        ir4: The coefficient of 1/ε⁴.
+        remainder: The square of the amplitude after its poles are subtracted in MS-bar, as NNLO calculations need it.
+        accuracy: An estimate of the relative error of `finite`.
+        method: The method that gave the result, as in `Virtual`.
+        problem: Empty text, or the reason why the point is flagged.
     """
 
     finite: Any
@@ -53,7 +73,6 @@ class LoopSquared:
     ir3: Any
     ir4: Any
     remainder: Any
-    """The square of the finite remainder: of R M1 with its poles subtracted in MS-bar, as NNLO calculations need it."""
     accuracy: Any
     method: Any
     problem: Any
@@ -61,7 +80,13 @@ class LoopSquared:
 
 @dataclass(frozen=True, kw_only=True)
 class IOperator:
-    """(1/N) <M0| I |M0> = finite + ir1/ε + ir2/ε², whose poles cancel those of `Virtual`."""
+    """The integrated dipoles between two Born amplitudes: finite + ir1/ε + ir2/ε².
+
+    Attributes:
+        finite: The coefficient of ε⁰.
+        ir1: The coefficient of 1/ε, which cancels that of `Virtual`.
+        ir2: The coefficient of 1/ε², which cancels that of `Virtual`.
+    """
 
     finite: Any
     ir1: Any
@@ -70,25 +95,29 @@ class IOperator:
 
 @dataclass(frozen=True, repr=False)
 class Counterterms:
-    """What the bare two-loop terms lack:  R M2 = M2 + ct11 + ct02 + ct011,  and at one loop  R M1 = M1 + ct01.
+    """The counterterm amplitudes that renormalise the bare terms.
 
-    M2 has all parts, reducible ones too. The trees are {power of ε: coefficient}, normalised as `contract` is.
-    `scheme` says what R means. `caveat` says why the sum is not complete where it has infrared poles.
+    R M2 = M2 + ct11 + ct02 + ct011, where M2 includes the reducible diagrams, and R M1 = M1 + ct01. The trees are
+    {power of ε: coefficient}, normalised as `contract` is.
+
+    Attributes:
+        ct01: The trees with one one-loop counterterm.
+        ct02: The trees with one two-loop counterterm.
+        ct011: The trees with two one-loop counterterms.
+        scheme: Text that states the renormalisation scheme.
+        caveat: Text that says why the sum is not complete if it has infrared poles.
     """
 
     ct01: Laurent
-    """Trees with a one-loop counterterm."""
     ct02: Laurent
-    """Trees with a two-loop counterterm."""
     ct011: Laurent
-    """Trees with two one-loop counterterms."""
     _terms: Callable[[], Iterator[Term]] = field(compare=False)
     scheme: str = SCHEME
     caveat: str = CAVEAT
 
     @property
     def ct11(self) -> Iterator[Term]:
-        """One-loop terms with a one-loop counterterm, anew each time. Mind their `eps_power` and `qtilde2_power`."""
+        """A new iterator over the one-loop terms with a counterterm. Mind their `eps_power` and `qtilde2_power`."""
         return self._terms()
 
     def __repr__(self) -> str:
@@ -98,7 +127,12 @@ class Counterterms:
 
 @dataclass(frozen=True)
 class LegFactor:
-    """Z^(-1/2) = 1 + one_loop + two_loop, each as {power of ε: coefficient} with its couplings."""
+    """The factor Z^(-1/2) = 1 + one_loop + two_loop of one leg, where Z is the MS-bar constant of the leg's field.
+
+    Attributes:
+        one_loop: The one-loop term with its couplings, as {power of ε: coefficient}.
+        two_loop: The two-loop term, in the same form.
+    """
 
     one_loop: dict[int, float]
     two_loop: dict[int, float]
@@ -106,7 +140,13 @@ class LegFactor:
 
 @dataclass(frozen=True)
 class SelfEnergy:
-    """The inverse propagator is the tree one times 1 + one_loop + two_loop. They are complex for p² > 0."""
+    """A renormalised self-energy. The inverse propagator is the tree one times 1 + one_loop + two_loop.
+
+    Attributes:
+        one_loop: The one-loop term with its couplings. It is complex for p² > 0.
+        two_loop: The two-loop term, in the same form.
+        scheme: Text that states the renormalisation scheme.
+    """
 
     one_loop: complex
     two_loop: complex

@@ -6,7 +6,8 @@ and so is all the arithmetic of massless QED and QCD.
 
 import numpy as np
 
-METRIC = np.diag([1.0, -1.0, -1.0, -1.0])
+METRIC_SIGNS = np.array([1.0, -1.0, -1.0, -1.0])
+METRIC = np.diag(METRIC_SIGNS)
 IDENTITY = np.eye(4)
 
 _PAULI = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])

@@ -1,1 +1,1 @@
-"""Points: random ones, and the checks on those that users give."""
+"""Phase space for given masses: its volume, uniform points, points near a limit, and events given other masses."""

@@ -1,4 +1,4 @@
-"""Gives the legs of an event other masses, as is needed where a shower has given partons theirs."""
+"""Gives the legs of an event the masses of the model, where a generator or a shower has given them other masses."""
 
 from collections.abc import Collection, Sequence
 
@@ -7,32 +7,34 @@ from numpy.typing import NDArray
 
 from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
+from ol2loop._model.dirac import METRIC_SIGNS
 
 Indices = NDArray[np.intp]
-_METRIC = np.array([1.0, -1, -1, -1])
-_TOLERANCE = 1e-5  # of the imbalance over the total energy, and of |p² - m²| / E² with the event's own masses
+_TOLERANCE = 1e-5  # for the imbalance divided by the total energy, and for |p² - m²| / E² of each leg
 
 
 def reshuffled(
     momenta: Floats, own_masses: Floats, masses: Sequence[float], incoming: int, decays: Collection[int] = ()
 ) -> tuple[Floats, float]:
-    """The point in its centre-of-mass frame, and the largest change of a component there, over √s.
+    """Returns the point with `masses` in its centre-of-mass frame, and the largest change of a component over √s.
 
-    √s and all directions stay, and the outgoing momenta are scaled by one factor. So the result is the same for every
-    frame, up to a rotation. `decays` are the masks of the legs that resonances decay to. Each resonance moves as one
-    leg of its own invariant mass, lest it leave its peak, and then the same is done to its decay in its rest frame.
+    √s and all directions are kept, and the outgoing momenta are scaled by one common factor. The result is therefore
+    the same for every frame, up to a rotation. `own_masses` are the masses that the event states.
+
+    Each of `decays` is a bit mask of the legs that a resonance decays to. A resonance moves as one leg with its own
+    invariant mass, so that it stays on its peak. Its decay products are then reshuffled in its rest frame.
     """
     total = momenta[:incoming].sum(axis=0)
-    if (momenta[:, 0] <= 0).any() or not np.abs(momenta).max() < 1e15 or total**2 @ _METRIC <= 0:
+    if (momenta[:, 0] <= 0).any() or not np.abs(momenta).max() < 1e15 or total**2 @ METRIC_SIGNS <= 0:
         raise InputError("its energies are not positive, or out of range")
     if (excess := np.abs(total - momenta[incoming:].sum(axis=0)).max()) > _TOLERANCE * total[0]:
         raise InputError(f"its momenta do not balance, by {excess:.3g} GeV")
-    squares, slack = momenta**2 @ _METRIC, _TOLERANCE * momenta[:, 0] ** 2
+    squares, slack = momenta**2 @ METRIC_SIGNS, _TOLERANCE * momenta[:, 0] ** 2
     own_squares = own_masses * np.abs(own_masses)  # a spacelike leg has a negative mass
     if ((np.abs(squares - own_squares) > slack) & (np.abs(squares - np.square(masses)) > slack)).any():
         raise InputError("a momentum fits neither its own mass nor the model's")
-    sqrt_s, wanted = np.sqrt(total**2 @ _METRIC), np.array(masses)
-    given = _boosted(momenta, total * _METRIC, sqrt_s)
+    sqrt_s, wanted = np.sqrt(total**2 @ METRIC_SIGNS), np.array(masses)
+    given = _boosted(momenta, total * METRIC_SIGNS, sqrt_s)
 
     sides = wanted[:incoming], wanted[incoming:]
     sqrt_s = next((side[0] for side in sides if len(side) == 1), sqrt_s)
@@ -48,7 +50,7 @@ def reshuffled(
 
 
 def _boosted(momenta: Floats, total: Floats, mass: float) -> Floats:
-    """By the boost that gives a particle of this mass at rest the momentum `total`."""
+    """The momenta after the boost that gives a particle of this mass at rest the momentum `total`."""
     energies = momenta @ total / mass
     return np.column_stack(
         [energies, momenta[:, 1:] + np.outer((momenta[:, 0] + energies) / (total[0] + mass), total[1:])]
@@ -56,11 +58,11 @@ def _boosted(momenta: Floats, total: Floats, mass: float) -> Floats:
 
 
 def _fitted(momenta: Floats, masses: Floats, legs: Indices, groups: list[Indices], energy: float) -> Floats:
-    """A copy in which these legs, given in their rest frame, have their masses and this total energy."""
+    """A copy in which the `legs`, given in their common rest frame, are on shell and have this total energy."""
     parts: list[tuple[Indices, float]] = []
     left = set(legs.tolist())
     for group in sorted(groups, key=len, reverse=True):
-        square = momenta[group].sum(axis=0) ** 2 @ _METRIC
+        square = momenta[group].sum(axis=0) ** 2 @ METRIC_SIGNS
         if len(group) < len(legs) and left.issuperset(group) and square > masses[group].sum() ** 2:
             parts.append((group, np.sqrt(square)))
             left.difference_update(group)
@@ -74,7 +76,7 @@ def _fitted(momenta: Floats, masses: Floats, legs: Indices, groups: list[Indices
     result = momenta.copy()
     result[singles] = moved[: len(singles)]
     for (group, mass), before, after in zip(parts, totals[len(singles) :], moved[len(singles) :], strict=True):
-        decay = _fitted(_boosted(momenta, before * _METRIC, mass), masses, group, groups, mass)
+        decay = _fitted(_boosted(momenta, before * METRIC_SIGNS, mass), masses, group, groups, mass)
         result[group] = _boosted(decay[group], after, mass)
     return result
 
@@ -87,7 +89,7 @@ def _scaled(momenta: Floats, masses: Floats, sqrt_s: float) -> Floats:
     sizes = np.linalg.norm(space, axis=1)
     if not (sizes + masses).all() or not sizes.any():
         raise InputError("its legs are at rest, and so have no direction to be given")
-    # The energy is convex in the factor, so Newton's steps from above fall until rounding stops them.
+    # The total energy is convex in the factor, so Newton's method descends from above until rounding stops it.
     factor = sqrt_s / sizes.sum()
     while True:
         energies = np.hypot(factor * sizes, masses)
