@@ -1,7 +1,8 @@
 """Exact SU(3) colour algebra in the trace basis, with the generators t = √2 T.
 
-A flow is a product of traces and open strings of generators. It lists, for each slot, the slot that follows it, or
-NONE at the end of a string and for a slot without colour. A tensor is a sum of flows with integer coefficients.
+A *flow* is a colour-flow structure: a product of traces and open strings of generators. It lists, for each slot of a
+part, the slot that follows it. At the end of a string, and for a slot without colour, it lists NONE. A colour *tensor*
+is a sum of flows with integer coefficients. `wiring.py` defines the slots.
 """
 
 from collections import defaultdict
@@ -24,7 +25,7 @@ Tensor = dict[Flow, int]
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """The colour structures of a part of a diagram: scale × each tensor."""
+    """The colour structures of a part of a diagram. Each structure is `scale` times one of the tensors."""
 
     tensors: tuple[Tensor, ...]
     scale: Fraction = Fraction(1)
@@ -49,7 +50,7 @@ class ColourAlgebra:
 
     @memoised
     def joined(self, first: Basis, second: Basis, wiring: Wiring) -> Basis:
-        """Each structure of the first joined with each of the second, which runs fastest."""
+        """Joins each structure of the first basis with each of the second. The index of the second runs fastest."""
         tensors = []
         for left, right in product(first.tensors, second.tensors):
             total: Tensor = defaultdict(int)
@@ -62,7 +63,10 @@ class ColourAlgebra:
 
     @memoised
     def _joined_flows(self, left: Flow, right: Flow, wiring: Wiring) -> list[tuple[Flow, int]]:
-        """The result times N for each link. Fierz: t^a_ij t^a_kl = δ_il δ_kj - δ_ij δ_kl / N."""
+        """Joins two flows by the Fierz identity, t^a_ij t^a_kl = δ_il δ_kj - δ_ij δ_kl / N.
+
+        The coefficients are multiplied by N for each link, which keeps them whole.
+        """
         joint = [*left, *(NONE if slot == NONE else slot + len(left) for slot in right)]
         if any((joint[x] != NONE, x in joint) != (y in joint, joint[y] != NONE) for x, y in wiring.links):
             return []  # a line of 3 ⊕ 3̄ keeps its direction
@@ -80,7 +84,7 @@ class ColourAlgebra:
         return terms
 
     def correlated(self, basis: Basis, first: int, second: int) -> Basis:
-        """T_first · T_second on each structure, for two slots: a gluon is emitted from both, and joined."""
+        """Applies T_first · T_second to each structure: each of the two slots emits a gluon, and the two are joined."""
         tensors = tuple(_emitted(_emitted(tensor, first), second) for tensor in basis.tensors)
         slots = max((len(flow) for tensor in basis.tensors for flow in tensor), default=0)
         wiring = Wiring(((slots, slots + 1),), tuple(range(slots)))
@@ -110,7 +114,7 @@ class ColourAlgebra:
 
 
 def _emitted(tensor: Tensor, slot: int) -> Tensor:
-    """A new last slot, for a generator that stands after the given slot, minus one that stands before it."""
+    """Lets a slot emit a gluon, which gets a new last slot: its generator after the slot, minus that before it."""
     total: Tensor = defaultdict(int)
     for flow, c in tensor.items():
         for place, after in enumerate(flow):
@@ -138,6 +142,7 @@ def _shortcut(following: list[int], kept: Sequence[int]) -> tuple[Flow, int]:
 
 
 def _eliminated(tensor: Tensor, row: Tensor, pivot: Flow) -> Tensor:
+    """One step of Gaussian elimination in integers: the combination of `tensor` and `row` that lacks the pivot."""
     common = gcd(row[pivot], tensor[pivot])
     a, b = row[pivot] // common, tensor[pivot] // common
     total = {flow: a * c for flow, c in tensor.items()} if a != 1 else dict(tensor)
@@ -150,5 +155,6 @@ def _eliminated(tensor: Tensor, row: Tensor, pivot: Flow) -> Tensor:
 
 
 def _primitive(tensor: Tensor) -> Tensor:
+    """The multiple of a tensor whose coefficients are coprime, and whose lowest flow has a positive one."""
     divisor = gcd(*tensor.values()) * (1 if tensor[min(tensor)] > 0 else -1)
     return {flow: c // divisor for flow, c in tensor.items()}

@@ -1,4 +1,4 @@
-"""Which closed paths a correction takes in."""
+"""Which particles may run in the loops of a correction. The order in the couplings does not always settle that."""
 
 from collections.abc import Collection
 from enum import Enum
@@ -8,21 +8,24 @@ from ol2loop._model.particles import FERMIONS, GHOST, GLUON, PHI, PHOTON, WEAK_B
 
 
 class LoopContent(Enum):
+    """A rule that admits or rejects each closed path of propagators in a diagram."""
+
     PHOTONIC = "photonic"
-    """Paths that hold a photon, gluon or ghost, and fermion loops without a weak boson attached. That tells QED
+    """Admits paths that hold a photon, gluon or ghost, and fermion loops without a weak boson attached. That tells QED
     corrections from the weak ones of the same order."""
     BORN = "born"
-    """All, in a QCD correction to the lowest Born. A weak loop on a quark line is then finite by itself, as in
-    vector-boson fusion: if it needed a counterterm, there would be a lower Born."""
+    """For a QCD correction to the lowest Born. It admits all paths with colour. A weak loop on a quark line is then
+    finite by itself, as in vector-boson fusion: if it needed a counterterm, there would be a lower Born."""
     MIXING = "mixing"
-    """The same with quark mixing, where W loops with two or three legs change flavour, and diverge without a Born."""
+    """As BORN, but with quark mixing. W loops with two or three legs then change flavour, and are refused, since they
+    diverge although they have no Born."""
     INDUCED = "induced"
-    """Those of quarks and gluons, where there is no Born."""
+    """For a QCD process without a Born. It admits loops of quarks and gluons, and refuses weak ones."""
     EVERY = "every"
-    """For electroweak corrections, and for counting what the others leave out."""
+    """Admits all paths. It serves electroweak corrections, and counts what the other rules leave out."""
 
     def admits(self, species: Collection[int], propagators: int, *, has_weak_vertex: bool) -> bool:
-        """Raises where leaving a path out would give a part of the correction that means nothing."""
+        """Whether a path with these particles is wanted. Raises if it can be neither computed nor left out."""
         path = set(species)
         if self is LoopContent.EVERY or path & {GLUON, GHOST}:
             return True

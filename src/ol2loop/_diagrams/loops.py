@@ -1,4 +1,8 @@
-"""Loop diagrams: skeletons with a field on each propagator, and their symmetry factors."""
+"""Loop diagrams: skeletons with a field on each propagator, and their symmetry factors.
+
+A *drawing* is one way to put fields on a skeleton. Drawings that a symmetry of the skeleton turns into each other show
+the same diagram. One of them is kept, and the number of symmetries that leave it unchanged is its symmetry factor.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -22,16 +26,16 @@ class Chain(NamedTuple):
 
     fields: tuple[int, ...]
     segments: tuple[Junction, ...]
-    order: int
-    insertions: int = 0
+    order: int  # in e
+    insertions: int = 0  # of counterterms
 
 
 @dataclass(frozen=True)
 class Drawing:
     """A skeleton with its fields.
 
-    At one loop the ports of the end are (the chain's start, its end, any that stay open); at two loops each end has one
-    for each chain.
+    At one loop the ports of the end are the start of the chain, its finish, and then any that stay open. At two loops
+    each end has one port for each chain.
     """
 
     chains: tuple[Chain, ...]
@@ -43,11 +47,14 @@ class Drawing:
 
     @property
     def inner_ports(self) -> tuple[int, ...]:
-        """Those of each end that the chains take."""
+        """The ports of an end that are joined to chains."""
         return (0, 1, 2) if len(self.chains) == 3 else (0, 1)
 
     def legs_of(self, ports: Sequence[int]) -> set[tuple[int, ...]]:
-        """The sorted fields that can hang on the part whose chains take these ports of the ends."""
+        """The external fields of the subdiagram whose chains are joined to these ports of the ends.
+
+        There is one sorted tuple for each choice of the vertices that its junctions sum.
+        """
         chains = [self.chains[index] for index in ports] if len(self.chains) == 3 else self.chains
         choices = [{fields[2:] for fields in segment.vertices} for chain in chains for segment in chain.segments]
         for end in self.ends:
@@ -56,6 +63,7 @@ class Drawing:
 
     @property
     def has_colour_singlet(self) -> bool:
+        """False if the loops vanish by colour, because a single gluon is all the colour that enters them."""
         return not all(map(is_lone_gluon, self.legs_of(self.inner_ports)))
 
     @property
@@ -68,7 +76,7 @@ class LoopDiagram(Drawing):
     """The sum of all Feynman diagrams with these loop propagators and this order in e at each vertex."""
 
     flavours: int  # how many flavours its closed loop stands for
-    symmetry: int
+    symmetry: int  # the symmetry factor, which divides the diagram
 
     @property
     def weight(self) -> Fraction:
@@ -76,12 +84,13 @@ class LoopDiagram(Drawing):
 
     @property
     def count(self) -> int:
+        """How many Feynman diagrams are summed."""
         junctions = (*self.ends, *(segment for chain in self.chains for segment in chain.segments))
         return self.flavours * prod(junction.count for junction in junctions)
 
 
 def is_lone_gluon(legs: Iterable[int]) -> bool:
-    """A part with no other coloured leg vanishes."""
+    """Whether one gluon is the only coloured field among these. A subdiagram with such legs vanishes."""
     return [leg for leg in legs if particle(leg).colours > 1] == [GLUON]
 
 
@@ -96,6 +105,7 @@ class LoopDiagrams:
         fermions: Collection[int],
         content: LoopContent,
     ) -> None:
+        """`orders` are the powers of e that a diagram may have, and `fermions` the flavours of closed loops."""
         self._forest = forest
         self.orders = orders
         self._fermions = fermions
@@ -118,7 +128,7 @@ class LoopDiagrams:
         return self.distinct(skeleton, wanted)
 
     def distinct(self, skeleton: Skeleton, drawings: Iterable[Drawing]) -> Iterator[LoopDiagram]:
-        """The diagrams that count. Of the drawings of one, the first is kept; those equal to it are its symmetry."""
+        """The wanted diagrams among these drawings. For each, the drawing with the highest label is kept."""
         symmetries = skeleton.symmetries()
         for drawing in drawings:
             chains, ends = drawing.chains, drawing.ends
@@ -168,7 +178,7 @@ class LoopDiagrams:
         return chains
 
     def _flavours(self, cycle: Sequence[Chain], ends: tuple[Junction, ...]) -> int:
-        """How often a closed path counts: 0 if it is not wanted."""
+        """How many flavours a closed path of propagators stands for. The answer is 0 if the path is not wanted."""
         species = {abs(field) for chain in cycle for field in chain.fields}
         is_fermionic = species.issubset(FERMIONS)
         junctions = (*ends, *(segment for chain in cycle for segment in chain.segments)) if is_fermionic else ()
@@ -180,7 +190,7 @@ class LoopDiagrams:
         return self._multiplicity[species.pop()] if len(species) == 1 else int(species.issubset(self._fermions))
 
     def _label(self, chains: tuple[Chain, ...], ends: tuple[Junction, ...], symmetry: Symmetry) -> tuple[object, ...]:
-        """Tells drawings of one skeleton apart. Masses come first, so that equal denominators are drawn alike."""
+        """A key for a drawing after it is redrawn. Masses come first, so that equal denominators are drawn alike."""
         step = -1 if symmetry.reverses else 1
         ordered = [chains[index] for index in symmetry.order]
         fields = [anti(field) if symmetry.reverses else field for chain in ordered for field in chain.fields[::step]]

@@ -1,4 +1,8 @@
-"""Colour structures of whole amplitudes, projected on those that the weights of a recursion refer to."""
+"""Projections turn the colour structures of a whole diagram into numbers, one for each colour structure of the weights.
+
+For an interference these numbers are the colour sums with the Born: Σ_col M0* C in the weights U_0 of the paper's
+sections 2 and 3. For given weights they are the coefficients in the trace basis.
+"""
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
@@ -16,8 +20,8 @@ from ol2loop._model.particles import particle
 
 from .colour import NONE, Basis, ColourAlgebra, Flow, N, Tensor
 
-Matrix = NDArray[np.float64]  # of integers, which doubles hold and multiply exactly below this bound:
-_EXACT = 2.0**53
+Matrix = NDArray[np.float64]  # holds integers, as doubles so that products of matrices are fast
+_EXACT = 2.0**53  # below this bound, doubles add and multiply integers exactly
 
 
 class Projection(ABC):
@@ -30,10 +34,10 @@ class Projection(ABC):
 
     @abstractmethod
     def _of_flows(self, flows: list[Flow]) -> Matrix:
-        """[flow, map], in units of `scale`."""
+        """The matrix [flow, map] of the value of each map on each flow, in units of `scale`."""
 
     def __call__(self, basis: Basis, legs: tuple[int, ...]) -> tuple[NDArray[np.int64], Fraction]:
-        """[structure, map] as coprime integers, and their unit. The slots of the basis are these legs."""
+        """The matrix [structure, map] as coprime integers, and their common factor. `legs` are the basis' slots."""
         local_flows, matrix, scale = self._as_matrix(basis)
         if not local_flows:
             return np.zeros((len(basis), 0), np.int64), Fraction(0)
@@ -65,7 +69,7 @@ class ScalarProducts(Projection):
             row[[flow[slot] for slot in self._starts]] = range(len(self._starts))
 
     def _of_flows(self, flows: list[Flow]) -> Matrix:
-        # Two U(N) flows give N for each closed line: forwards along one, backwards along the other.
+        # Two U(N) flows give a factor N for each closed line, which runs forwards along one and back along the other.
         lines = [_count_cycles(self._preceding[:, [flow[slot] for slot in self._starts]]) for flow in flows]
         return _exact_product(np.power(N, lines, dtype=np.float64), self._matrix.T)
 
@@ -94,7 +98,10 @@ def trace_basis(fields: tuple[int, ...]) -> list[Flow]:
 
 
 def trace_products(fields: tuple[int, ...], correlated: tuple[int, int] | None = None) -> Matrix:
-    """The colour sums between the flows of the trace basis, with the generators T; and with T_i·T_j for two legs."""
+    """The colour sums between the flows of the trace basis, made of the generators T.
+
+    With `correlated` = (i, j), the operator T_i·T_j stands between the two flows.
+    """
     basis = Basis(tuple({flow: 1} for flow in trace_basis(fields)))
     acted_on = ColourAlgebra().correlated(basis, *correlated) if correlated else basis
     matrix, unit = ScalarProducts(basis)(acted_on, tuple(range(len(fields))))
@@ -104,7 +111,7 @@ def trace_products(fields: tuple[int, ...], correlated: tuple[int, int] | None =
 
 
 def _traceless(tensor: Tensor) -> Tensor:
-    """An SU(N) tensor in U(N) flows, times N for each gluon: the U(1) part of each gluon is taken off."""
+    """Writes an SU(N) tensor in U(N) flows, by taking off the U(1) part of each gluon. Each gluon adds a factor N."""
     sample = next(iter(tensor))
     for gluon in (slot for slot, after in enumerate(sample) if after != NONE and slot in sample):
         projected: Tensor = defaultdict(int)
@@ -119,7 +126,7 @@ def _traceless(tensor: Tensor) -> Tensor:
 
 
 def _dense(tensors: Sequence[Tensor]) -> tuple[list[Flow], Matrix, int]:
-    """The flows, the matrix [tensor, flow] of coprime coefficients, and their unit."""
+    """The flows that occur, the matrix [tensor, flow] of coprime coefficients, and their common factor."""
     columns = {flow: index for index, flow in enumerate(dict.fromkeys(flow for tensor in tensors for flow in tensor))}
     unit = gcd(*(c for tensor in tensors for c in tensor.values()))
     matrix = np.zeros((len(tensors), len(columns)))
@@ -135,7 +142,7 @@ def _exact_product(left: Matrix, right: Matrix) -> Matrix:
 
 
 def _count_cycles(maps: NDArray[np.int8]) -> NDArray[np.int64]:
-    """For each row, a permutation: a cycle is counted at its lowest member."""
+    """How many cycles each row has, as a permutation. A cycle is counted at its lowest member."""
     rows, members = np.arange(len(maps))[:, None], np.arange(maps.shape[1])
     lowest, image = np.minimum(members, maps), maps
     for _ in range(maps.shape[1] - 2):

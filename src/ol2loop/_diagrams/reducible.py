@@ -1,4 +1,8 @@
-"""Reducible two-loop diagrams: two rings that meet at a quartic vertex, or are linked by tree lines."""
+"""Reducible two-loop diagrams, which are products of two one-loop subdiagrams.
+
+A *ring* is such a one-loop subdiagram, with open ports towards the other. The two rings either touch at a quartic
+vertex, or have a *link* between them: a row of tree propagators, on whose vertices further subtrees can hang.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -17,9 +21,10 @@ from .trees import Connectivity, Forest, subsets
 
 @dataclass(frozen=True, eq=False)
 class Ring:
-    """All one-loop parts that have the same denominators, open ports and order in e.
+    """The sum of all one-loop subdiagrams that have the same denominators, open ports and order in e.
 
-    The open ports are those of the vertex that closes the chain, or else the chain's own.
+    The open ports are those of the vertex that closes the chain. Where two rings touch, the first holds their common
+    vertex. The second is then a bare chain, and its open ports are the two ends of that chain.
     """
 
     legs: int
@@ -32,7 +37,7 @@ class Ring:
 
 class ReducibleDiagram(NamedTuple):
     first: Ring
-    link: Chain | None  # flows from the first ring to the second
+    link: Chain | None  # flows from the first ring to the second; None if they touch
     second: Ring
 
     @property
@@ -41,6 +46,8 @@ class ReducibleDiagram(NamedTuple):
 
 
 class ReducibleDiagrams:
+    """Puts fields on dumbbells."""
+
     def __init__(self, loops: LoopDiagrams, forest: Forest) -> None:
         self._loops = loops
         self._all_legs, self._connectivity = forest.all_legs, forest.connectivity
@@ -54,13 +61,16 @@ class ReducibleDiagrams:
 
     @memoised
     def loops_of(self, ring: Ring) -> list[LoopDiagram]:
+        """The distinct diagrams of a ring, with their symmetry factors."""
         return list(self._loops.distinct(ring.skeleton, ring.drawings))
 
     def count(self, diagram: ReducibleDiagram) -> int:
+        """How many Feynman diagrams are summed."""
         rings = (sum(loop.count for loop in self.loops_of(ring)) for ring in (diagram.first, diagram.second))
         return prod(rings) * prod(segment.count for segment in (diagram.link.segments if diagram.link else ()))
 
     def _linked(self, dumbbell: Dumbbell, free: int) -> Iterator[ReducibleDiagram]:
+        """Shares the `free` legs out among the vertex at which the link starts, that at which it ends, and the link."""
         for start in (0, *subsets(free)):
             for end in (0, *subsets(free ^ start)):
                 sides = (sum(dumbbell.first) | start).bit_count(), (sum(dumbbell.second) | end).bit_count()
@@ -74,6 +84,7 @@ class ReducibleDiagrams:
                     )
 
     def _touching(self, dumbbell: Dumbbell) -> Iterator[ReducibleDiagram]:
+        """The loops take four ports of their common vertex, so none is left for a leg (MAX_VERTEX_LEGS)."""
         for first, second in product(self._rings(dumbbell.first, (0,), 2), self._rings(dumbbell.second, (), 2)):
             if first.ports == tuple(map(anti, second.ports)):
                 yield ReducibleDiagram(first, None, second)

@@ -1,5 +1,11 @@
-"""The ways to hang the external legs on one loop, on the three chains of an irreducible two-loop diagram, or on the two
-loops of a reducible one."""
+"""Skeletons. A *skeleton* is the topology of a loop diagram: it says which legs hang where, but names no field.
+
+A *chain* is a row of loop propagators that carry the same loop momentum. A *segment* is one vertex of a chain with the
+subtrees on it. The vertices between which chains run are their *ends*. One loop is one chain from an end back to the
+same end. An irreducible two-loop diagram is three chains between two ends, V0 and V1 in section 3 of the paper.
+
+A *dumbbell* is the topology of a reducible two-loop diagram: two loops that share no propagator.
+"""
 
 from collections.abc import Iterator
 from functools import cache
@@ -13,17 +19,17 @@ from .trees import by_size, subsets
 
 
 class Symmetry(NamedTuple):
-    """Redraws a diagram: puts its chains in another order, and perhaps reads them from the other end."""
+    """A way to redraw a diagram: its chains are put in another order, and perhaps read from the other end."""
 
     order: tuple[int, ...]
     reverses: bool
 
 
 class Skeleton(NamedTuple):
-    """Which legs hang where. With the masses, it fixes the denominators."""
+    """Which legs hang where on the loops. Together with the masses, that fixes the denominators."""
 
     chains: tuple[tuple[int, ...], ...]  # the legs of each segment; all chains run from the first end to the last
-    ends: tuple[int, ...]  # the legs of the vertices between which the chains run: one at one loop, two at two
+    ends: tuple[int, ...]  # the legs of each end; there are as many ends as loops
 
     @property
     def segments(self) -> int:
@@ -34,6 +40,7 @@ class Skeleton(NamedTuple):
         return Skeleton(tuple(self.chains[index][::step] for index in symmetry.order), self.ends[::step])
 
     def preferred(self) -> "Skeleton":
+        """The one way to draw this skeleton that the planner uses."""
         return max(map(self.redrawn, _redrawings(len(self.chains))), key=_preference)
 
     def symmetries(self) -> list[Symmetry]:
@@ -53,7 +60,7 @@ class Dumbbell(NamedTuple):
 
 
 def skeletons(all_legs: int, loops: int) -> list[Skeleton]:
-    """Each skeleton once, with the longest chain first (step 0 of the algorithm)."""
+    """Each skeleton once. Step 0 of the paper's section 3: the chains are sorted by length, N1 ≥ N2 ≥ N3."""
     if loops > MAX_LOOPS:
         raise Error(f"the planner builds diagrams with at most {MAX_LOOPS} loops (MAX_LOOPS), not {loops}")
     drawings = _one_loop(all_legs) if loops == 1 else _two_loops(all_legs)
@@ -61,23 +68,23 @@ def skeletons(all_legs: int, loops: int) -> list[Skeleton]:
 
 
 def with_two_point_vertex(all_legs: int) -> list[Skeleton]:
-    """One loop whose end has no legs, as a counterterm on a propagator."""
+    """The one-loop skeletons whose end has no legs. That end is a counterterm on a propagator."""
     drawings = (Skeleton((chain,), (0,)) for chain in sequences(all_legs))
     return [drawing for drawing in drawings if drawing == drawing.preferred()]
 
 
 def with_insertion(all_legs: int) -> list[Skeleton]:
-    """All that one loop with a counterterm can have."""
+    """All skeletons that one loop with a counterterm can have."""
     return [*skeletons(all_legs, 1), *with_two_point_vertex(all_legs), self_loop(all_legs)]
 
 
 def self_loop(all_legs: int) -> Skeleton:
-    """One propagator that starts and ends at one vertex."""
+    """The skeleton with a single propagator, which starts and ends at the same vertex."""
     return Skeleton(((),), (all_legs,))
 
 
 def dumbbells(all_legs: int) -> list[Dumbbell]:
-    """Each once, with the longer loop first."""
+    """Each dumbbell once, with the longer loop first."""
 
     def preference(chain: tuple[int, ...]) -> tuple[object, ...]:
         return _preference(Skeleton((chain,), ()))
@@ -88,7 +95,7 @@ def dumbbells(all_legs: int) -> list[Dumbbell]:
 
 
 def _preference(skeleton: Skeleton) -> tuple[object, ...]:
-    """Many legs early: their helicities are then summed while the rank is still low."""
+    """Prefers long chains and many legs early, since their helicities are then summed while the rank is still low."""
     chains = [(len(chain), by_size(sum(chain)), [*map(by_size, chain)]) for chain in skeleton.chains]
     return chains, skeleton.ends
 
@@ -108,7 +115,7 @@ def sequences(legs: int) -> Iterator[tuple[int, ...]]:
 
 
 def _one_loop(all_legs: int) -> Iterator[Skeleton]:
-    # A loop with a single vertex is left out: its propagator starts and ends there.
+    # The end has the smallest set of legs. The loop with a single vertex is left to `self_loop`.
     for end, *chain in sequences(all_legs):
         if chain and by_size(end) < min(map(by_size, chain)):
             yield Skeleton((tuple(chain),), (end,))

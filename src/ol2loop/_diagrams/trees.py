@@ -1,4 +1,12 @@
-"""Tree-like parts of diagrams, summed as far as they can be. A set of legs is a bit mask."""
+"""The tree-like parts of diagrams. No single diagram is listed: each part stands for a sum of them.
+
+A *leg* is an external particle, and a set of legs is a bit mask. A *port* is a line of a vertex or of a larger part
+that is not yet joined to anything. It is named by the field that flows in there.
+
+A *subtree* is a Berends-Giele current: the sum of all trees that join a set of legs into one off-shell field.
+A *junction* is a sum of vertices that have some ports open, and subtrees on all the others.
+The *forest* of a process holds all of its subtrees and junctions, each of them once.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -15,31 +23,34 @@ from ol2loop._model.rules import Rule
 
 
 class Connectivity(Enum):
-    """Which diagrams count."""
+    """Which connected diagrams are summed."""
 
-    AMPUTATED = "amputated"  # those without a correction on an external leg
+    AMPUTATED = "amputated"  # all but the diagrams with a correction on an external leg
     CONNECTED = "connected"
     ONE_PARTICLE_IRREDUCIBLE = "one-particle irreducible"
 
 
 @dataclass(frozen=True, eq=False)
 class Subtree:
-    """All trees that join these legs into one field at one order in e, with the field's propagator."""
+    """All trees that join these legs into one field at one order in e, times the propagator of that field."""
 
     legs: int
     field: int  # flows out of the subtree, into the vertex that it hangs on
     order: int
-    roots: tuple["Junction", ...]  # empty for an external leg
+    roots: tuple["Junction", ...]  # the vertices at which the propagator starts; none for an external leg
     count: int  # of Feynman diagrams
-    has_propagator: bool = True  # or else it is a leg with a factor for its wave function
+    has_propagator: bool = True  # False for an external leg times the counterterm of its wave function
 
 
 @dataclass(frozen=True, eq=False)
 class Junction:
     """All vertices that have these ports open, and subtrees that hold these legs on their other ports.
 
-    With one port it is the root of a subtree, with two a loop segment, with three a vertex between two-loop chains,
-    and with none a tree amplitude.
+    With one port a junction is the root of a subtree, and with two a segment of a loop. With three ports it is a vertex
+    between the chains of a two-loop diagram, and with none a tree amplitude.
+
+    A junction without legs is one Feynman rule. Any other is a sum of *branches*: a branch is the largest subtree at
+    the vertex, and the smaller junction on whose last port it hangs.
     """
 
     legs: int
@@ -47,8 +58,8 @@ class Junction:
     order: int
     is_weak: bool  # whether the vertex has a Z, W, H or Goldstone boson; False unless the forest keeps those apart
     vertex: Rule | None  # if there are no legs
-    branches: tuple[tuple["Junction", Subtree], ...]  # otherwise: the largest subtree, on the last port of the rest
-    count: int
+    branches: tuple[tuple["Junction", Subtree], ...]  # if there are legs
+    count: int  # of Feynman diagrams
     insertions: int  # of counterterms, at the vertex or in its subtrees
 
     @cached_property
@@ -60,7 +71,7 @@ class Junction:
 
     @property
     def label(self) -> tuple[int, bool, int]:
-        """Tells apart those with the same legs and ports."""
+        """What tells junctions with the same legs and ports apart."""
         return self.order, self.is_weak, self.insertions
 
 
@@ -77,6 +88,7 @@ def subsets(mask: int) -> Iterator[int]:
 
 
 def by_size(mask: int) -> tuple[int, int]:
+    """The key that orders sets of legs: first by how many they are, then by their mask."""
     return mask.bit_count(), mask
 
 
@@ -94,7 +106,7 @@ class Forest:
         insertions: int = 0,
         connectivity: Connectivity = Connectivity.AMPUTATED,
     ) -> None:
-        """Each diagram is to have so many `insertions` of counterterms."""
+        """`fields` are the legs, all taken as incoming. Each diagram has exactly `insertions` counterterms."""
         self.fields = fields
         self.insertions, self.connectivity = insertions, connectivity
         self.all_legs = (1 << len(fields)) - 1
@@ -110,23 +122,27 @@ class Forest:
                 )
 
     def amplitudes(self) -> list[Junction]:
-        """Each tree diagram is counted at the one vertex whose subtrees are all the smaller side. If legs may have
-        corrections, it is counted at the vertex of the last leg."""
+        """The tree amplitudes, one for each order in e.
+
+        Each diagram is counted once, at the one vertex whose subtrees all hold the smaller side of their propagator.
+        If the legs may have corrections, the diagram is counted at the vertex of the last leg.
+        """
         if self.connectivity is Connectivity.CONNECTED:
             (last,) = self._subtrees(1 << len(self.fields) - 1, 0)
             rests = self._below(self.all_legs ^ last.legs, 1, by_size(self.all_legs), self.insertions)
             whole = (replace(rest, legs=self.all_legs, ports=(), branches=((rest, last),)) for rest in rests)
             return [tree for tree in whole if tree.branches[0][0].ports == (last.field,)]
-        largest = max(map(by_size, filter(self.is_smaller_side, subsets(self.all_legs))))
-        return self._below(
-            self.all_legs,
-            0,
-            (1, self.all_legs) if self.connectivity is Connectivity.ONE_PARTICLE_IRREDUCIBLE else largest,
-            self.insertions,
-        )
+        if self.connectivity is Connectivity.ONE_PARTICLE_IRREDUCIBLE:
+            largest = 1, self.all_legs  # single legs only
+        else:
+            largest = max(map(by_size, filter(self.is_smaller_side, subsets(self.all_legs))))
+        return self._below(self.all_legs, 0, largest, self.insertions)
 
     def meetings(self) -> set[tuple[int, ...]]:
-        """The sorted sets of two to four fields that subtrees with all the legs can bring to one vertex."""
+        """The fields of every vertex that could join subtrees into a whole diagram, whether or not the theory has it.
+
+        Each is a sorted tuple of two to four fields. Only these vertices can need a counterterm.
+        """
 
         @cache
         def brought(legs: int, most: int) -> set[tuple[int, ...]]:
@@ -141,19 +157,20 @@ class Forest:
         return brought(self.all_legs, MAX_VERTEX_LEGS)
 
     def subtrees(self, legs: int) -> list[Subtree]:
-        """Those without a counterterm."""
+        """The subtrees of these legs that hold no counterterm."""
         return self._subtrees(legs, 0)
 
     def is_smaller_side(self, legs: int) -> bool:
         return by_size(legs) < by_size(self.all_legs ^ legs)
 
     def loop_junctions(self, legs: int, n_ports: int) -> list[Junction]:
-        """Those that can sit on a loop. A subtree with all legs but one puts the loop on an external leg."""
-        most = (
-            1
-            if self.connectivity is Connectivity.ONE_PARTICLE_IRREDUCIBLE
-            else len(self.fields) - 1 - (self.connectivity is Connectivity.AMPUTATED)
-        )
+        """The junctions that can sit on a loop, with any allowed number of counterterms."""
+        if self.connectivity is Connectivity.ONE_PARTICLE_IRREDUCIBLE:
+            most = 1
+        elif self.connectivity is Connectivity.AMPUTATED:
+            most = len(self.fields) - 2  # a subtree with all legs but one would put the loop on an external leg
+        else:
+            most = len(self.fields) - 1
         counts = range(self.insertions + 1)
         return [each for count in counts for each in self._below(legs, n_ports, (most, self.all_legs), count)]
 
@@ -161,7 +178,9 @@ class Forest:
     def _subtrees(self, legs: int, insertions: int) -> list[Subtree]:
         if legs.bit_count() == 1 and not (insertions and self.connectivity is Connectivity.CONNECTED):
             leg = Subtree(legs, self.fields[legs.bit_length() - 1], 0, (), 1)
-            return [leg] if not insertions else list(self._with_factor(leg)) if insertions == 1 else []
+            if not insertions:
+                return [leg]
+            return list(self._with_factor(leg)) if insertions == 1 else []
         roots = defaultdict(list)
         for junction in self._below(legs, 1, by_size(legs), insertions):
             if abs(junction.ports[0]) not in self.excluded:
@@ -169,6 +188,7 @@ class Forest:
         return [Subtree(legs, *key, tuple(found), sum(root.count for root in found)) for key, found in roots.items()]
 
     def _with_factor(self, leg: Subtree) -> Iterator[Subtree]:
+        """An external leg times each counterterm that renormalises its wave function."""
         for rule in (rule for rule in self._vertices if rule.leg == leg.field):
             other = rule.ports[1 - rule.ports.index(leg.field)]
             bare = Junction(0, (other, leg.field), rule.order, False, rule, (), 1, 1)
@@ -176,7 +196,7 @@ class Forest:
             yield Subtree(leg.legs, anti(other), rule.order, (root,), 1, has_propagator=False)
 
     def _below(self, legs: int, n_ports: int, largest: tuple[int, int], insertions: int) -> list[Junction]:
-        """The junctions whose subtrees are no larger than `largest`."""
+        """The junctions whose subtrees are no larger than `largest`, in the order of `by_size`."""
         if (n_ports + 1 if legs else n_ports) > MAX_VERTEX_LEGS:
             return []
         if not legs:
@@ -199,6 +219,7 @@ class Forest:
 
     @memoised
     def _bare(self, n_ports: int, insertions: int) -> list[Junction]:
+        """The junctions without legs: each vertex with so many ports, in each order of them."""
         return [
             Junction(0, ports, vertex.order, self._keep_weak_apart and vertex.is_weak, vertex, (), 1, insertions)
             for vertex in self._vertices

@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator
 from itertools import chain, islice
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ol2loop._base.arithmetic import context, public
-from ol2loop._base.arrays import Floats
+from ol2loop._base.arrays import Array, Floats
 from ol2loop._model.parameters import Parameters, complex_mass2
 from ol2loop._model.particles import HIGGS
 from ol2loop._plan.program.plan import Plan
@@ -18,7 +16,6 @@ from ol2loop._terms.term import Term
 
 from .machine import Machine
 
-Numbers = NDArray[Any]
 _public = np.frompyfunc(public, 1, 1)
 
 
@@ -28,12 +25,12 @@ class MpmathEvaluator:
     def __init__(self, plan: Plan, request: Request, parameters: Parameters, bits: int) -> None:
         self._plan, self._request, self._parameters, self._mp = plan, request, parameters, context(bits)
 
-    def trees(self, points: Floats) -> Numbers:
+    def trees(self, points: Floats) -> Array:
         """The values [point, term] of a plan without loop momenta."""
         values = [list(chain(*self._machine(point).terms())) for point in points]
         return np.asarray(_public(np.array(values, object).reshape(len(points), len(self._plan.term_ends))))
 
-    def values(self, points: Floats, loop_momenta: Floats, shifts: Floats) -> Numbers:
+    def values(self, points: Floats, loop_momenta: Floats, shifts: Floats) -> Array:
         """The integrand Σ_terms numerator / Π (denominator + i shift) at each point, with its given loop momenta."""
         plan, mp, sums = self._plan, self._mp, []
         for point, q, shift in zip(points, loop_momenta, shifts.tolist(), strict=True):

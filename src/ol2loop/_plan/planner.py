@@ -1,4 +1,4 @@
-"""From a request to a plan."""
+"""Builds the plan of a request: finds its diagrams, merges their routes into open loops, and assembles those."""
 
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
@@ -29,52 +29,49 @@ from ol2loop._renormalisation.msbar import ONE_LOOP
 from .assembler import Assembler
 
 Progress = Callable[[float], object]
-"""Is told which fraction of the work is done."""
+"""A function that is called with the fraction of the work that is done."""
 _SHARE_OF_DIAGRAMS = 0.7  # of the planning time; the rest is assembly
 
 
 def build_plan(
     request: Request, progress: Progress = lambda _: None, sample: Iterable[SkeletonGroup] | None = None
 ) -> Plan:
-    """With a `sample` of the groups, the plan has only their terms."""
+    """Plans a request. With a `sample` of its groups of skeletons, the plan has only their terms."""
     check_consistency(request)
-    if request.diagrams.insertions == ONE_LOOP:  # every renormalised result needs this plan
+    process, diagrams, output = request.process, request.diagrams, request.output
+    if diagrams.insertions == ONE_LOOP:  # every renormalised result needs this plan
         check_coverage(request)
     selection, factory = Selection(request), BlockFactory(request)
-    partners = {order: _partner(born, request, factory) for order, born in selection.partners.items()}
+    partners = {order: _partner(born, output.weighting, factory) for order, born in selection.partners.items()}
     loops = OpenLoops(factory.algebra, partners, request)
+    close = loops.transposed if output.lists_amplitudes else loops.merged
     groups: list[list[OpenLoop]] = []
-    diagrams = 0
+    n_diagrams = 0
     for bundles in _bundles(request, Bundles(selection, factory), progress, sample):
-        groups.append(
-            [
-                (loops.transposed if request.output.lists_amplitudes else loops.merged)(bundle.routes)
-                for bundle in bundles
-            ]
-        )
-        diagrams += sum(bundle.diagrams for bundle in bundles)
-    is_bare_amplitude = request.diagrams.loop_momenta == request.diagrams.loops > 0 and not request.process.is_off_shell
-    if is_bare_amplitude and not diagrams and sample is None:
+        groups.append([close(bundle.routes) for bundle in bundles])
+        n_diagrams += sum(bundle.diagrams for bundle in bundles)
+    is_bare_amplitude = diagrams.loop_momenta == diagrams.loops > 0 and not process.is_off_shell
+    if is_bare_amplitude and not n_diagrams and sample is None:
         selection.check_loops()
+
     closed = [loop for group in groups for loop in group]
     parts = _parts(request, closed)
     for loop in closed:
         loops.keep(loop, factory.algebra.patterns.of(0, [entry((), part) for part in parts]))
-        if not request.diagrams.has_loop_momenta:
-            loop.degrees = {Denominators(): CONSTANT}  # a term, even if it vanishes
-    groups = [[loop for loop in group if len(loop.rows) or not request.diagrams.has_loop_momenta] for group in groups]
-    if request.diagrams.loops == 1:
+        if not diagrams.has_loop_momenta:
+            loop.degrees = {Denominators(): CONSTANT}  # a tree is a term even if it vanishes
+    groups = [[loop for loop in group if len(loop.rows) or not diagrams.has_loop_momenta] for group in groups]
+    if diagrams.loops == 1:
         _check_one_loop_integrals(loop for group in groups for loop in group)
 
-    is_weighted, averaging = request.output.weighting is not Weighting.BORN, averaging_of(request)
-    to_generators = factory.symbol((("sqrt2", request.process.fields.count(GLUON) * is_weighted),))  # from t to T
-    factor = Fraction(1) if is_weighted else averaging * (2 if request.diagrams.loops else 1)
+    is_weighted, averaging = output.weighting is not Weighting.BORN, averaging_of(request)
+    gluons = process.fields.count(GLUON) if is_weighted else 0  # given weights refer to T, and not to t = √2 T
+    to_generators = factory.symbol((("sqrt2", gluons),))
+    factor = Fraction(1) if is_weighted else averaging * (2 if diagrams.loops else 1)  # 2 Re(M0* M) for loops
     blocks = [[block for loop in group for block in loop.blocks()] for group in groups]
     weights = tuple(partner.block for partner in partners.values() if is_weighted)
-    given, remaining = ((), weights) if request.output.lists_amplitudes else (weights, ())
-    assembler = Assembler(
-        factory.algebra, [*blocks, given], to_generators, factor, is_padded=not request.output.on_the_fly
-    )
+    given, remaining = ((), weights) if output.lists_amplitudes else (weights, ())
+    assembler = Assembler(factory.algebra, [*blocks, given], to_generators, factor, is_padded=not output.on_the_fly)
     for done, group in enumerate(groups):
         assembler.start_group()
         for loop in group:
@@ -83,8 +80,8 @@ def build_plan(
 
     terms = [(key, expanded(each)) for group in groups for loop in group for key, each in loop.degrees.items()]
     degrees = sorted({degrees for _, degrees in terms})
-    lines = [(*momentum[:3], mass) for denominators, _ in terms for momentum, mass in denominators.propagators]
-    propagators = np.array(lines, np.int64).reshape(-1, 4)
+    rows = [(*momentum[:3], mass) for denominators, _ in terms for momentum, mass in denominators.propagators]
+    propagators = np.array(rows, np.int64).reshape(-1, 4)
     states = prod(block.states for block in remaining)
     flows = [np.flatnonzero(start.matrix.any(axis=1)).tolist() for start in closed[0].starts] if remaining else []
     plan = Plan(
@@ -97,7 +94,7 @@ def build_plan(
         e_power=selection.e_power,
         g_power=selection.g_power,
         weights=assembler.weights,
-        colour_sums=float(averaging) * trace_products(request.process.fields) if given else np.zeros((0, 0)),
+        colour_sums=float(averaging) * trace_products(process.fields) if given else np.zeros((0, 0)),
         flows=tuple(sorted(set().union(*flows))),
         arena_size=assembler.arena_size,
         prologue=assembler.prologue,
@@ -107,16 +104,16 @@ def build_plan(
         term_sizes=np.array([states * len(assembler.tables.monomials(each)) for _, each in terms], np.int64),
         term_qtilde2=np.array([denominators.qtilde2 for denominators, _ in terms], np.int64),
         term_propagators=np.array([len(denominators.propagators) for denominators, _ in terms], np.int64),
-        routing=propagators[:, : request.diagrams.loop_momenta].copy(),
+        routing=propagators[:, : diagrams.loop_momenta].copy(),
         offsets=propagators[:, 2].copy(),
         masses=propagators[:, 3].copy(),
         degrees=tuple(degrees),
         is_real=parts == [REAL],
-        diagrams=diagrams,
+        diagrams=n_diagrams,
         operations=assembler.operations + assembler.step_operations,
         step_operations=assembler.step_operations,
     )
-    is_squared_tree = not (request.diagrams.loops or is_weighted)
+    is_squared_tree = not (diagrams.loops or is_weighted)
     return unrolled(plan) if is_squared_tree and plan.operations <= MAX_OPERATIONS else plan
 
 
@@ -136,9 +133,10 @@ def _check_one_loop_integrals(closed: Iterable[OpenLoop]) -> None:
             )
 
 
-def _partner(born: Junction | None, request: Request, factory: BlockFactory) -> Partner:
+def _partner(born: Junction | None, weighting: Weighting, factory: BlockFactory) -> Partner:
+    """The Born as a partner, or given weights if there is none."""
     if born is None:
-        coefficients, is_real = Coefficients(factory.algebra.fields), request.output.weighting is not Weighting.HELICITY
+        coefficients, is_real = Coefficients(factory.algebra.fields), weighting is not Weighting.HELICITY
         return Partner(factory.weights(len(coefficients.flows), is_real=is_real), coefficients)
     block = factory.junction(born, ())
     return Partner(block, ScalarProducts(block.colour))
@@ -147,7 +145,7 @@ def _partner(born: Junction | None, request: Request, factory: BlockFactory) -> 
 def _bundles(
     request: Request, bundles: Bundles, progress: Progress, sample: Iterable[SkeletonGroup] | None
 ) -> Iterator[list[Bundle]]:
-    """Those of each group."""
+    """The bundles of each group of terms."""
     if not request.diagrams.has_loop_momenta:
         yield list(bundles.of_trees(request))
     elif request.output.on_the_fly:  # denominators change on the way, so all routes end in one loop
@@ -162,12 +160,13 @@ def _bundles(
 
 
 def _parts(request: Request, closed: list[OpenLoop]) -> list[int]:
-    """The parts of the result that are wanted and need not vanish."""
-    if request.output.weighting is Weighting.BORN and not request.diagrams.has_loop_momenta:
+    """Which of the real and the imaginary part of the result are wanted, and can differ from zero."""
+    loop_momenta = request.diagrams.loop_momenta
+    if request.output.weighting is Weighting.BORN and not loop_momenta:
         return [REAL]
     # Summed over all states, a theory without γ5 and widths gives real traces; each loop brings a factor i.
-    if request.diagrams.has_loop_momenta and all(block.is_even for loop in closed for block in loop.blocks()):
-        return [IMAGINARY if request.diagrams.loop_momenta % 2 else REAL]
+    if loop_momenta and all(block.is_even for loop in closed for block in loop.blocks()):
+        return [IMAGINARY if loop_momenta % 2 else REAL]
     if is_flipped(request):
         raise Error("one spin stands for both only in a real result; this is a fault of ol2loop")
     return [REAL, IMAGINARY]

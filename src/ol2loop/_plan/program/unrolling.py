@@ -60,7 +60,7 @@ class _Graph:
         return range(self._size - count, self._size)
 
     def kinematic(self, instruction: KinematicInstruction) -> range:
-        key = instruction._replace(out=0)
+        key = instruction._replace(out=0)  # the three classes differ in length, so they never compare equal
         if key not in self.kinematics:
             self.kinematics[key] = self.inputs(_KINEMATIC_SIZES[type(key)])
         return self.kinematics[key]

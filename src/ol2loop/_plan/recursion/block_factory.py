@@ -28,7 +28,10 @@ _VECTOR_PORT = (PHOTON,)  # a Lorentz index without colour
 
 
 class Momentum(NamedTuple):
-    """q1, q2, the incoming momentum of a set of legs, and the variable q12 = q1 + q2, each with its sign."""
+    """A sum of multiples of q1, q2 and q12 = q1 + q2, and of the incoming momentum of a set of legs.
+
+    `legs` is the mask of that set, negated if its momentum is.
+    """
 
     q1: int
     q2: int
@@ -40,7 +43,7 @@ class Momentum(NamedTuple):
 
 
 class ChainMomentum(NamedTuple):
-    """Where a chain starts: with so much of each loop momentum, and with the momentum of these legs."""
+    """The momentum that flows into a chain. Unlike in a `Momentum`, the legs are never replaced by all the others."""
 
     q1: int
     q2: int
@@ -49,54 +52,59 @@ class ChainMomentum(NamedTuple):
 
 
 class BlockFactory:
-    """Each block is made once. Port momenta flow in."""
+    """Makes the blocks of one request, each of them once. The momentum of a port flows into its block."""
 
     def __init__(self, request: Request) -> None:
         self.spectrum, self.at_loop_momenta = request.theory.spectrum, request.output.at_loop_momenta
         self._all_legs = (1 << len(request.process.fields)) - 1
-        self._pole = (
-            (pole_symbol(1), 1)
-            if request.diagrams.has_loop_momenta and request.diagrams.insertions == ONE_LOOP
-            else None
-        )
+        diagrams = request.diagrams
+        has_pole_variable = diagrams.has_loop_momenta and diagrams.insertions == ONE_LOOP  # see monomials.py
+        self._pole = (pole_symbol(1), 1) if has_pole_variable else None
         self.legs = list(states_of_legs(request))
         self._polarised = dict(request.process.helicities)
         self.algebra = BlockAlgebra(request.process.fields, tuple(len(leg.states) for leg in self.legs))
         self.one = self._leaf((), [entry()], Constants((1.0,)))
 
     def momentum(self, q1: int, q2: int, legs: int, q12: int = 0) -> Momentum:
-        """By momentum conservation the fewer legs serve, which makes equal momenta equal and keeps rounding low."""
+        """Writes a momentum with these legs or with minus all the others, whichever are fewer.
+
+        Equal momenta then compare equal, and their sums lose the fewest digits.
+        """
         others = self._all_legs ^ legs
         return Momentum(q1, q2, legs if by_size(legs) < by_size(others) else -others, q12)
 
-    def along(self, chain: Chain, line: ChainMomentum) -> list[Momentum]:
+    def along(self, chain: Chain, inflow: ChainMomentum) -> list[Momentum]:
         """The momentum of each propagator."""
-        passed = [line.legs]
+        passed = [inflow.legs]
         for segment in chain.segments:
             passed.append(passed[-1] | segment.legs)
-        return [self.momentum(line.q1, line.q2, legs, line.q12) for legs in passed]
+        return [self.momentum(inflow.q1, inflow.q2, legs, inflow.q12) for legs in passed]
 
-    def chain(self, chain: Chain, line: ChainMomentum, n_segments: int) -> Block:
-        """The first propagator, and so many segments with theirs (step 1). The ports: its start and its end."""
+    def chain(self, chain: Chain, inflow: ChainMomentum, n_segments: int) -> Block:
+        """The numerator of the first propagator, times the first `n_segments` segments. The ports are its two ends.
+
+        This is step 1 of the paper's section 3, N_n = N_(n-1) S_n. Chains that start alike share these products.
+        """
         if not n_segments:
-            return self._propagator(chain.fields[0], self.momentum(*line))
-        start = self.chain(chain, line, n_segments - 1)
-        return self.algebra.join(start, self.segment(chain, line, n_segments - 1), (1, 0))
+            return self._propagator(chain.fields[0], self.momentum(*inflow))
+        start = self.chain(chain, inflow, n_segments - 1)
+        return self.algebra.join(start, self.segment(chain, inflow, n_segments - 1), (1, 0))
 
-    def segment(self, chain: Chain, line: ChainMomentum, index: int) -> Block:
-        """A vertex of the chain with its subtrees, and the numerator of the propagator after it."""
-        before, after = self.along(chain, line)[index : index + 2]
+    def segment(self, chain: Chain, inflow: ChainMomentum, index: int) -> Block:
+        """The segment S of the paper's section 2: a vertex with its subtrees, times the next propagator's numerator."""
+        before, after = self.along(chain, inflow)[index : index + 2]
         vertex = self.junction(chain.segments[index], (before, -after))
         return self.algebra.join(vertex, self._propagator(chain.fields[index + 1], after), (1, 0))
 
     def link(self, chain: Chain, legs: int) -> Block:
-        """A chain outside the loops, with its denominators. It starts with the momentum of these legs."""
+        """The tree lines between two rings, with their denominators. They start with the momentum of these legs."""
         block = self.chain(chain, ChainMomentum(0, 0, legs), len(chain.segments))
         for field, momentum in zip(chain.fields, self.along(chain, ChainMomentum(0, 0, legs)), strict=True):
             block = self.algebra.join(block, self._denominator(abs(momentum.legs), self.spectrum.mass_of(field)))
         return block
 
     def junction(self, junction: Junction, momenta: tuple[Momentum, ...]) -> Block:
+        """The block of a junction, with these momenta at its open ports."""
         return self._junction(junction, momenta if self.has_momenta(junction) else ())
 
     @memoised
@@ -118,14 +126,15 @@ class BlockFactory:
 
     @memoised
     def _subtree(self, subtree: Subtree) -> Block:
+        """The tree recursion of the paper's section 2, w_a = X w_b w_c / (k² - m²), summed over all diagrams."""
         if not subtree.roots:
             return self._wave_function(subtree.legs.bit_length() - 1)
         momentum = self.momentum(0, 0, subtree.legs)
         if not subtree.has_propagator:
             return self.junction(subtree.roots[0], (-momentum,))
         denominator = self._denominator(abs(momentum.legs), self.spectrum.mass_of(subtree.field))
-        line = self.algebra.join(self._propagator(subtree.field, momentum), denominator)
-        return self.algebra.sum(Product(self.junction(root, (-momentum,)), line, ((0, 0),)) for root in subtree.roots)
+        whole = self.algebra.join(self._propagator(subtree.field, momentum), denominator)
+        return self.algebra.sum(Product(self.junction(root, (-momentum,)), whole, ((0, 0),)) for root in subtree.roots)
 
     @memoised
     def _wave_function(self, index: int) -> Block:
@@ -134,21 +143,21 @@ class BlockFactory:
             WaveFunction(out=0, leg=index, wave=leg.wave, basis=leg.basis, first=leg.states.start, stop=leg.states.stop)
         )
         source = Constants(tuple(np.eye(4).ravel().tolist())) if leg.wave is Wave.UNIT else computed
-        # The leg's slot is to a string of generators what the port that the leg hangs on was.
+        # The colour δ is oriented so that, in a string of generators, the leg replaces the port that it is joined to.
         delta = colour_delta(field) if field < 0 else _relabelled(colour_delta(field), (1, 0))
         colour = self.algebra.colour.basis([tensor_of(delta, 2)])
         pattern = self.algebra.patterns.of(1, leg.entries)
         return Block((index,), (anti(field),), colour, len(leg.states), pattern, source, index not in self._polarised)
 
     def _propagator(self, field: int, momentum: Momentum) -> Block:
-        """The numerator, for a field that flows from the first port to the second."""
+        """The numerator of the propagator of a field that flows from the first port to the second."""
         rule = self._propagator_rule(abs(field))
         has_momentum = any(structure.momenta for structure in rule.structures)
         return self._rule(rule, (field, anti(field)), (momentum, -momentum) if has_momentum else ())
 
     @memoised
     def _propagator_rule(self, field: int) -> Rule:
-        """A quark may be part of a closed loop in 3 ⊕ 3̄. Any other vertex picks its own direction."""
+        """A quark's colour may run both ways, for `closed_loops.py`. An ordinary vertex picks out its own direction."""
         rule = propagator(field, self.spectrum)
         if field not in QUARKS:
             return rule
@@ -184,6 +193,7 @@ class BlockFactory:
 
     @memoised
     def _vector(self, momentum: Momentum) -> Block:
+        """A momentum as a block. The loop momenta are variables of its monomials, unless they come with the point."""
         loop_part = {
             entry([mu], REAL, component(loop, mu)): float(sign)
             for loop, sign in enumerate((momentum.q1, momentum.q2, momentum.q12))
@@ -209,7 +219,7 @@ class BlockFactory:
         return replace(self._leaf((), self._parts(is_real), Symbol(coupling)), is_even=is_real)
 
     def weights(self, n_colours: int, *, is_real: bool) -> Block:
-        """Only their number counts of the colour structures here."""
+        """The block of given weights. Its colour structures are empty, since only their number is used."""
         legs, pattern = tuple(range(len(self.legs))), self.algebra.patterns.of(0, self._parts(is_real))
         colour = self.algebra.colour.basis([{}] * n_colours)
         return Block(legs, (), colour, self.algebra.helicities(legs), pattern, Weights(), is_even=False)
@@ -227,7 +237,7 @@ class BlockFactory:
         *,
         is_even: bool = True,
     ) -> Block:
-        """From sorted pairs (entry, value). Equal rules thus give one block, and so does all that is built on them."""
+        """A block from sorted pairs (entry, value). Equal rules share this block, and thus all that is built on it."""
         entries, numbers = zip(*values, strict=True)
         return replace(self._leaf(ports, list(entries), Constants(numbers), colour), is_even=is_even)
 

@@ -1,6 +1,8 @@
-"""Blocks: the parts of diagrams that do not depend on the weights, and so are built once a point and shared.
+"""A *block* is a part of a diagram that does not depend on the Born: a wave function, subtree, segment or chain.
 
-A block holds real numbers [colour structure, helicity, entry]. Its colour and helicity together are its states.
+Each block is computed once a point, and shared by all diagrams that hold it. It is an array of real numbers
+[colour structure, helicity, entry], where the entries are those of its pattern. A *state* of a block is a pair of a
+colour structure and a helicity. The *source* of a block says how its numbers are computed.
 """
 
 from collections.abc import Iterable, Sequence
@@ -22,11 +24,13 @@ class Constants(NamedTuple):
 
 
 class Symbol(NamedTuple):
+    """The source of a block that holds a coupling. The plan leaves its value open."""
+
     coupling: Coupling
 
 
 class Weights:
-    """Given with each point."""
+    """The source of a block whose numbers the caller gives with each point."""
 
 
 class Kinematic(NamedTuple):
@@ -44,7 +48,7 @@ class Product(NamedTuple):
 
 class Summand(NamedTuple):
     product: Product  # with the sign of its fermions in the factor
-    colour: Basis
+    colour: Basis  # each colour structure of the first factor, joined with each of the second
 
 
 class Sum(NamedTuple):
@@ -56,10 +60,10 @@ class Block:
     legs: tuple[int, ...]
     ports: tuple[int, ...]
     colour: Basis
-    helicities: int  # the legs' states, the last leg fastest
+    helicities: int  # how many combinations the spin states of the legs have; the last leg runs fastest
     pattern: Pattern
     source: Constants | Symbol | Weights | Kinematic | Sum
-    is_even: bool = True  # holds no weak vertex, width or single helicity: nothing that makes a spin sum complex
+    is_even: bool = True  # whether it keeps a spin sum real, by holding no weak vertex, width or fixed helicity
 
     @property
     def states(self) -> int:
@@ -88,15 +92,16 @@ class BlockAlgebra:
 
     def __init__(self, fields: tuple[int, ...], states: tuple[int, ...]) -> None:
         self.fields = fields
-        self.states = states  # of each leg
+        self.states = states  # how many spin states of each leg are computed
         self.colour = ColourAlgebra()
         self.patterns = Patterns()
 
     def join(self, first: Block, second: Block, *links: tuple[int, int]) -> Block:
+        """The product of two blocks, summed over the index of each linked pair of ports."""
         return self._sum((Product(first, second, links),), first.legs + second.legs)
 
     def sum(self, products: Iterable[Product]) -> Block:
-        """The products must have the same set of legs and the same ports."""
+        """Adds products of blocks, which must all have the same set of legs and the same ports."""
         terms = tuple(products)
         return self._sum(terms, tuple(sorted(terms[0].first.legs + terms[0].second.legs)))
 

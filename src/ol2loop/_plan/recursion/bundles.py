@@ -1,4 +1,9 @@
-"""The routes of a request, in bundles that each end in one closed loop."""
+"""Sorts the diagrams of a request into bundles and groups, and finds their routes.
+
+A *bundle* holds the routes of all diagrams that have the same denominators. Their sum is one term of the result.
+A *group* holds skeletons whose terms have many blocks in common. The blocks that only one group needs are dropped after
+it, which keeps the arena small, and different groups can run on different threads.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -24,15 +29,16 @@ from .closed_loops import ClosedLoops
 from .routes import Denominators, ReducibleRoutes, Route, Step, chain_momenta, propagator_momenta, routes
 
 SkeletonGroup = tuple[Skeleton | Dumbbell, ...]
-"""Ways to hang the legs that have many blocks in common, which need not outlive the group."""
 
 
 class Bundle(NamedTuple):
     routes: list[Route]
-    diagrams: int
+    diagrams: int  # how many Feynman diagrams the routes sum
 
 
 def skeleton_groups(request: Request) -> list[SkeletonGroup]:
+    """Groups the skeletons by what their bridge depends on, and the dumbbells by their first loop."""
+
     def bridge(skeleton: Skeleton) -> tuple[object, ...]:
         return skeleton.ends, skeleton.chains[2:], tuple(map(sum, skeleton.chains))
 
@@ -46,14 +52,12 @@ def skeleton_groups(request: Request) -> list[SkeletonGroup]:
 
 
 def skeletons_of(request: Request) -> list[Skeleton]:
-    all_legs = (1 << len(request.process.fields)) - 1
-    if request.diagrams.is_electroweak:  # its self-loops have masses
+    diagrams, all_legs = request.diagrams, (1 << len(request.process.fields)) - 1
+    if diagrams.is_electroweak:  # a loop of one propagator vanishes only if that is massless
         return [*skeletons(all_legs, 1), self_loop(all_legs)]
-    if request.diagrams.insertions.qtilde2:  # external momenta have no q̃
+    if diagrams.insertions.qtilde2:  # external momenta have no q̃, so the counterterm is on a loop propagator
         return with_two_point_vertex(all_legs)
-    return (
-        with_insertion(all_legs) if request.diagrams.insertions.number else skeletons(all_legs, request.diagrams.loops)
-    )
+    return with_insertion(all_legs) if diagrams.insertions.number else skeletons(all_legs, diagrams.loops)
 
 
 class Bundles:
@@ -65,22 +69,23 @@ class Bundles:
         self._reducible_routes = ReducibleRoutes(self._reducible, factory)
 
     def of_trees(self, request: Request) -> Iterator[Bundle]:
-        """There is always one, even if it is empty; correlations follow it."""
+        """The bundle of the trees, even if it is empty. If asked for, one follows for each colour correlation."""
         amplitudes = self._selection.forest.amplitudes()
         trees = [tree for tree in amplitudes if tree.order in self._selection.partners]
         plain = [Route(tree.order, (Step(self._factory.junction(tree, ()), ()),)) for tree in trees]
         yield Bundle(plain, sum(tree.count for tree in trees))
-        for j in range(len(request.process.fields) if request.output.colour_correlated else 0):
-            yield from (Bundle([route._replace(correlated=(i, j)) for route in plain], 0) for i in range(j + 1))
+        if request.output.colour_correlated:
+            for j in range(len(request.process.fields)):
+                yield from (Bundle([route._replace(correlated=(i, j)) for route in plain], 0) for i in range(j + 1))
 
     def of_loops(self, group: SkeletonGroup) -> Iterator[Bundle]:
-        """One for each set of denominators."""
+        """One bundle for each set of denominators in the group."""
         for shape in group:
             bundle = self._of_skeleton if isinstance(shape, Skeleton) else self._of_dumbbell
             yield from (bundle(diagrams) for _, diagrams in sorted(self.diagrams_on(shape).items()))
 
     def diagrams_on(self, shape: Skeleton | Dumbbell) -> dict[tuple[int, ...], list[Any]]:
-        """By the masses of their propagators."""
+        """The diagrams on a skeleton or dumbbell, by the masses of their loop propagators."""
         loops, by_masses = self._selection.loop_diagrams, defaultdict[tuple[int, ...], list[Any]](list)
         if isinstance(shape, Skeleton):
             for diagram in loops.on(shape):

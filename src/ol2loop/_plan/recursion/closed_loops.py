@@ -1,11 +1,11 @@
 """Two identities that each halve the work on a closed fermion loop, and leave the integrand as it is.
 
-Furry: with gluon vertices alone, the two directions of a quark loop differ only in their colour. One diagram stands for
-both if its quark is in the representation 3 ⊕ 3̄, which has the generators t and -t^T. For that the factory's quark
-propagators have both directions, and the colour algebra drops lines whose directions do not match.
+Furry's theorem: with gluon vertices alone, the two directions of a quark loop differ only in their colour factors. One
+diagram stands for both if its quark is in the representation 3 ⊕ 3̄, which has the generators t and -t^T. To allow that,
+`BlockFactory` gives quark propagators both directions, and the colour algebra drops lines whose directions differ.
 
 Chirality: a massless loop with vector vertices is the trace of a matrix that commutes with γ5. In our basis γ5 pairs
-up the four indices, so the diagonal holds each entry twice.
+up the four spinor indices, so the diagonal holds each entry twice, and half of it is enough.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -22,7 +22,7 @@ from ol2loop._model.rules import Rule, mirrored
 from ol2loop._model.spectrum import Spectrum
 
 _HALF_TRACE = 2.0 * (np.abs(GAMMA5).argmax(axis=1) > np.arange(4))  # twice the first index of each pair
-_Change = Callable[..., Rule]  # of a rule, and perhaps a field
+_Change = Callable[..., Rule]  # takes a rule and perhaps a field, and gives the changed rule
 
 
 class ClosedLoops:
@@ -30,16 +30,14 @@ class ClosedLoops:
         self._spectrum = spectrum
 
     def simplified(self, diagrams: list[LoopDiagram]) -> Iterator[LoopDiagram]:
-        """Diagrams with the same sum as these, which are on one skeleton."""
+        """Cheaper diagrams that have the same sum as the given ones, which must be on one skeleton."""
         labels = {_label(diagram, ()) for diagram in diagrams}
         for diagram in diagrams:
             if loop := _fermion_loop(diagram):
                 junctions = (*diagram.ends, *(each for index in loop for each in diagram.chains[index].segments))
                 field = diagram.chains[loop[0]].fields[0]
-                bosons = {each for junction in junctions for fields in junction.vertices for each in fields} - {
-                    field,
-                    -field,
-                }
+                fields = {each for junction in junctions for vertex in junction.vertices for each in vertex}
+                bosons = fields - {field, -field}
                 if bosons == {GLUON} and _label(diagram, loop) in labels:
                     if field < 0:
                         continue
@@ -72,7 +70,7 @@ class ClosedLoops:
 
 
 def _fermion_loop(diagram: LoopDiagram) -> tuple[int, ...]:
-    """The chains of a closed loop of one flavour, if there is one."""
+    """The indices of the chains that form a closed fermion loop of one flavour. Empty if there is no such loop."""
     species = [{abs(field) for field in chain.fields} for chain in diagram.chains]
     loop = tuple(index for index, codes in enumerate(species) if codes.issubset(FERMIONS))
     is_closed = len(loop) == len(diagram.ends) and len(set().union(*(species[index] for index in loop))) == 1
@@ -80,6 +78,7 @@ def _fermion_loop(diagram: LoopDiagram) -> tuple[int, ...]:
 
 
 def _label(diagram: LoopDiagram, reversed_chains: tuple[int, ...]) -> tuple[object, ...]:
+    """A key for the diagram that results if the particles on these chains are replaced by their antiparticles."""
     signs = [-1 if index in reversed_chains else 1 for index in range(len(diagram.chains))]
     fields = tuple(sign * field for sign, chain in zip(signs, diagram.chains, strict=True) for field in chain.fields)
     junctions = (*diagram.ends, *(segment for chain in diagram.chains for segment in chain.segments))
@@ -87,12 +86,14 @@ def _label(diagram: LoopDiagram, reversed_chains: tuple[int, ...]) -> tuple[obje
 
 
 def _doubled(rule: Rule) -> Rule:
+    """The vertex for a quark in 3 ⊕ 3̄."""
     sign = -1 if GLUON in rule.ports else 1
     structures = (replace(each, colour=each.colour + mirrored(each.colour, sign)) for each in rule.structures)
     return replace(rule, structures=tuple(structures))
 
 
 def _half_traced(rule: Rule, field: int) -> Rule:
+    """The vertex with two values of the spinor index of this field doubled, and the other two dropped."""
     axis = rule.ports.index(field)
     tensors = (np.moveaxis(np.moveaxis(each.tensor, axis, -1) * _HALF_TRACE, -1, axis) for each in rule.structures)
     structures = (replace(each, tensor=tensor) for each, tensor in zip(rule.structures, tensors, strict=True))

@@ -1,4 +1,4 @@
-"""The states that each external leg is summed over."""
+"""The spin states that each external leg is summed over."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -15,14 +15,16 @@ from ol2loop._plan.request.request import Request, Weighting
 class LegStates(NamedTuple):
     wave: Wave
     basis: States
-    states: range  # those that are computed
-    multiplicity: int  # how many states each stands for
-    spins: int  # how many the particle has
+    states: range  # the states that are computed
+    multiplicity: int  # how many states each computed one stands for
+    spins: int  # how many states the particle has
     entries: list[int]  # of the wave function, as the kernel writes them
 
 
 def states_of_legs(request: Request) -> Iterator[LegStates]:
-    """A sum over all states may use any basis, so it uses real wave functions where there are any.
+    """Chooses the cheapest states for each leg.
+
+    A sum over all states may use any basis, so it uses real wave functions where there are any.
 
     The right-handed part of a flavour without mass and Yukawa coupling is conserved. The two helicities of one of its
     legs therefore never interfere, and each real state, an even mixture of both, gives half the sum: one is enough.
@@ -30,12 +32,13 @@ def states_of_legs(request: Request) -> Iterator[LegStates]:
     Without γ5 and widths, flipping the spins of all fermions conjugates an interference. Only its real part is then
     computed, so one state of one massive fermion is enough too.
     """
-    halved, fixed = set(), dict(request.process.helicities)
-    may_flip = request.output.weighting is Weighting.BORN and not fixed and _is_vector_like(request)
-    for index, field in enumerate(request.process.fields):
-        spin, is_massless = particle(field).spin, not request.theory.spectrum.mass_of(field)
-        is_real = request.output.weighting in (Weighting.BORN, Weighting.REAL) and index not in fixed
-        if spin is not Spin.SCALAR and request.process.is_off_shell:
+    process, spectrum, output = request.process, request.theory.spectrum, request.output
+    halved, fixed = set(), dict(process.helicities)
+    may_flip = output.weighting is Weighting.BORN and not fixed and _is_vector_like(request)
+    for index, field in enumerate(process.fields):
+        spin, is_massless = particle(field).spin, not spectrum.mass_of(field)
+        is_real = output.weighting in (Weighting.BORN, Weighting.REAL) and index not in fixed
+        if spin is not Spin.SCALAR and process.is_off_shell:
             yield LegStates(Wave.UNIT, States.REAL, range(4), 1, 4, [entry([mu]) for mu in range(4)])
             continue
         if spin is Spin.SCALAR:
@@ -46,17 +49,12 @@ def states_of_legs(request: Request) -> Iterator[LegStates]:
         else:
             wave, spins, components = Wave.VECTOR, 2 if is_massless else 3, range(1 if is_massless else 0, 4)
         states, multiplicity = range(spins), 1
-        if index == request.output.given_leg:
+        if index == output.given_leg:
             wave, is_real, states, components = Wave.GIVEN, True, range(1), range(4)
         elif index in fixed:
             state = (1, -1, LONGITUDINAL).index(fixed[index])
             states = range(state, state + 1)
-        elif (
-            spin is Spin.SPINOR
-            and is_real
-            and abs(field) not in halved
-            and not request.theory.spectrum.yukawa_of(field)
-        ):
+        elif spin is Spin.SPINOR and is_real and abs(field) not in halved and not spectrum.yukawa_of(field):
             halved.add(abs(field))
             states, multiplicity = range(1), 2
         elif spin is Spin.SPINOR and not is_massless and may_flip:
@@ -71,19 +69,20 @@ def is_flipped(request: Request) -> bool:
 
 
 def _is_vector_like(request: Request) -> bool:
-    """Whether it is certain that there is no weak vertex and no width."""
-    fields = request.process.fields
+    """Whether it is certain that no diagram has a weak vertex, or a fermion with a width."""
+    theory, diagrams, fields = request.theory, request.diagrams, request.process.fields
     is_strong = (
-        request.diagrams.order_ew == fields.count(PHOTON)
-        and request.diagrams.correction in ("", "QCD")
-        and not request.diagrams.is_mixed
+        diagrams.order_ew == fields.count(PHOTON) and diagrams.correction in ("", "QCD") and not diagrams.is_mixed
     )
-    lacks_weak = {Z, W, HIGGS} <= {*request.theory.excluded} - {abs(field) for field in fields}
-    return (is_strong or lacks_weak) and {*request.theory.spectrum.unstable}.isdisjoint(FERMIONS)
+    lacks_weak = {Z, W, HIGGS} <= {*theory.excluded} - {abs(field) for field in fields}
+    return (is_strong or lacks_weak) and {*theory.spectrum.unstable}.isdisjoint(FERMIONS)
 
 
 def averaging_of(request: Request) -> Fraction:
-    """1/N, with the states that are left out made up for."""
+    """The factor that averages over incoming colours and spins, and divides by the permutations of identical particles.
+
+    The factor also makes up for the states that are not computed.
+    """
     process, legs = request.process, list(states_of_legs(request))
     incoming = prod(particle(code).colours * leg.spins for leg, code in zip(legs, process.incoming, strict=False))
     return Fraction(prod(leg.multiplicity for leg in legs), incoming * process.identical_permutations)

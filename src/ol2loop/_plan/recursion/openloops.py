@@ -1,11 +1,12 @@
-"""Open loops: the partial results of a recursion. Those whose remaining steps agree are added before they go on.
+"""An *open loop* is a loop numerator that is cut open and partly built: the U_k of the paper's sections 2 and 3.
 
-An open loop holds real numbers [row, states of the next step, ..., states of the last step, monomial]. A row is a
-component of its open ports, real or imaginary part.
+It is a polynomial in the loop momenta, with the real coefficients [row, state of the next step, ..., state of the last
+step, monomial]. A *row* is the real or the imaginary part for one value of the indices at the open ports. Open loops
+whose remaining steps agree are added before they go on. After its last step an open loop is *closed*.
 
-With on-the-fly reduction (Buccioni, Pozzorini and Zoller, arXiv:1710.11452), one that has reached rank two is lowered
-to rank one before its next step. That cancels a denominator in four of the parts, and each part is added to the open
-loop of any diagram that has its denominators and its remaining steps.
+With on-the-fly reduction (Buccioni, Pozzorini and Zoller, arXiv:1710.11452), an open loop that has reached rank two is
+*lowered* to rank one before its next step. That splits it into parts, four of which have lost a denominator. Each part
+is added to the open loop of any diagram that has the same denominators and the same remaining steps.
 """
 
 from collections.abc import Iterable, Mapping
@@ -28,14 +29,21 @@ from .routes import Denominators, Route, Step
 
 
 class Partner(NamedTuple):
-    """What an amplitude is summed against: the conjugate of `block`, whose colour structures `projection` takes."""
+    """The other factor of an interference: the Born amplitude, or weights that are given with each point.
+
+    The amplitude is multiplied by the conjugate of `block`, and `projection` sums the colours of that product.
+    """
 
     block: Block
     projection: Projection
 
 
 class Start(NamedTuple):
-    """The weights of a route: factor × Σ_b matrix[colour structures of the steps, b] × conj(block[b, helicities])."""
+    """The weights that a route starts from, which are the Born-colour interference U_0 of the paper.
+
+    U_0[c, h] = factor × Σ_b matrix[c, b] × conj(block[b, h]). Here c runs over the colour structures of all steps, b
+    over those of the partner, and h over the helicities.
+    """
 
     block: Block
     matrix: NDArray[np.int64]
@@ -45,11 +53,11 @@ class Start(NamedTuple):
 
 @dataclass(eq=False)
 class OpenLoop:
-    """All open loops with the same remaining steps: one for each set of denominators."""
+    """All open loops that have the same remaining steps. There is one for each set of denominators."""
 
     rows: Pattern
     degrees: dict[Denominators, Degrees] = field(default_factory=dict)  # as they go on to the next step
-    lowered: dict[Denominators, list[Denominators]] = field(default_factory=dict)  # those of rank two, and their parts
+    lowered: dict[Denominators, list[Denominators]] = field(default_factory=dict)  # the parts of each lowered loop
     is_complex: bool = False  # whether lowering mixes real and imaginary parts
     starts: list[Start] = field(default_factory=list)
     earlier: dict[Step, "OpenLoop"] = field(default_factory=dict)  # with the step that leads from there to here
@@ -62,8 +70,10 @@ class OpenLoop:
 
 
 class OpenLoops:
+    """Merges routes into trees of open loops, and finds which of their numbers are needed."""
+
     def __init__(self, algebra: BlockAlgebra, partners: Mapping[int, Partner], request: Request) -> None:
-        """`partners` has one for each order in e that a route may have."""
+        """`partners` has the partner for each order in e that a route may have."""
         self._algebra = algebra
         self._partners = partners
         self._on_the_fly, self._unstable = request.output.on_the_fly, request.theory.spectrum.unstable
@@ -83,7 +93,7 @@ class OpenLoops:
         return closed
 
     def transposed(self, routes: Iterable[Route]) -> OpenLoop:
-        """For trees against given weights. It starts from the trees, and has the weights still to come."""
+        """Lists tree amplitudes by exchanging roles: it starts from the trees, and has the weights still to come."""
         starts = [(route.steps[0].block, self._start(route)) for route in routes if route.steps[0].block.size]
         loop = OpenLoop(self._no_rows)
         loop.starts = [start._replace(block=tree, matrix=start.matrix.T) for tree, start in starts if start.factor]
@@ -91,7 +101,7 @@ class OpenLoops:
         return loop
 
     def keep(self, loop: OpenLoop, rows: Pattern) -> None:
-        """Drops all that does not lead to these rows."""
+        """Drops every row, here and in all earlier open loops, that does not contribute to these rows."""
         loop.rows = self._common(loop.rows, self._paired(rows) if loop.is_complex else rows)
         for step, earlier in loop.earlier.items():
             self.keep(earlier, self._needed(earlier.rows, step.block.pattern, step.links, loop.rows))
@@ -112,7 +122,10 @@ class OpenLoops:
         return Start(partner.block, matrix, unit * sign, route.denominators)
 
     def _propagate(self, loop: OpenLoop, rank_to_come: int | None) -> None:
-        """Finds the rows and the degrees. The closed loop has no rank to come."""
+        """Finds the rows and the degrees of an open loop and of all earlier ones.
+
+        `rank_to_come` is the rank that the remaining steps will add, or None for the closed loop.
+        """
         rows = [start.block.pattern for start in loop.starts]
         arriving = [(start.denominators, CONSTANT) for start in loop.starts]
         for (block, links), earlier in loop.earlier.items():
@@ -128,12 +141,14 @@ class OpenLoops:
 
     def _lower(self, loop: OpenLoop, rank_to_come: int) -> None:
         for key, degrees in list(loop.degrees.items()):
-            lines = key.propagators
-            if len(lines) >= 4 and rank_of(degrees) == 2 and not key.qtilde2:
-                parts = [key, *(Denominators(lines[:index] + lines[index + 1 :]) for index in range(4))]
+            propagators = key.propagators
+            if len(propagators) >= 4 and rank_of(degrees) == 2 and not key.qtilde2:
+                pinched = (Denominators(propagators[:index] + propagators[index + 1 :]) for index in range(4))
+                loop.lowered[key] = [key, *pinched]
                 # q̃² leaves a rational term only where the integral diverges: in a box that gains two more ranks.
-                loop.lowered[key] = parts + [Denominators(lines, 1)] * (len(lines) == 4 and rank_to_come >= 2)
-                loop.is_complex |= any(mass in self._unstable for _, mass in lines[:4])
+                if len(propagators) == 4 and rank_to_come >= 2:
+                    loop.lowered[key].append(Denominators(propagators, qtilde2=1))
+                loop.is_complex |= any(mass in self._unstable for _, mass in propagators[:4])
                 del loop.degrees[key]
         parts = [part for parts in loop.lowered.values() for part in parts]
         self._add(loop, [(part, CONSTANT if part.qtilde2 else LINEAR) for part in parts])
@@ -148,6 +163,7 @@ class OpenLoops:
 
     @memoised
     def _paired(self, rows: Pattern) -> Pattern:
+        """These rows, each with both its real and its imaginary part."""
         return self._algebra.patterns.of(rows.n_ports, np.append(rows.entries, rows.entries ^ IMAGINARY))
 
     @memoised
@@ -156,13 +172,15 @@ class OpenLoops:
 
     @memoised
     def _reached(self, rows: Pattern, pattern: Pattern, links: Links) -> Pattern:
-        lines = contraction(rows, pattern, links)
-        return self._algebra.patterns.of(lines.n_ports, row_of(lines.result))
+        """The rows that a step with a block of this pattern can fill."""
+        products = contraction(rows, pattern, links)
+        return self._algebra.patterns.of(products.n_ports, row_of(products.result))
 
     @memoised
     def _needed(self, rows: Pattern, pattern: Pattern, links: Links, wanted: Pattern) -> Pattern:
-        lines = contraction(rows, pattern, links)
-        used = lines.first[np.isin(row_of(lines.result), wanted.entries)]
+        """The rows before a step that contribute to the wanted rows after it."""
+        products = contraction(rows, pattern, links)
+        used = products.first[np.isin(row_of(products.result), wanted.entries)]
         return self._algebra.patterns.of(rows.n_ports, rows.entries[used])
 
     @memoised

@@ -1,8 +1,20 @@
-"""The order in which the open-loop recursion attaches the parts of a diagram.
+"""A *route* is the list of blocks that an open loop takes up, one in each *step*, until it is a whole diagram.
 
-The recursion starts from the weights, and keeps two open ports: first the two ends of the longest chain, later the
-two ends of the gap that the last chain will close. Each step sums the states of the block that it attaches. The step
-numbers are those of Pozzorini, Schär and Zoller, "Towards two-loop automation in OpenLoops".
+The steps are those of section 3 of Pozzorini, Schär and Zoller, "Towards two-loop automation in OpenLoops":
+
+    0          Sort the chains by length                     `skeletons` in `_diagrams/skeletons.py`
+    1          Build the shortest chain                      `BlockFactory.chain`
+    2          Start from the weights U_0                    `OpenLoops._start`
+    2.1        Attach the longest chain                      `_first_chain`
+    2.2, 2.3   Attach the two vertices and the short chain   `_bridge`
+    2.4        Attach the last chain                         `_last_chain`
+
+The *bridge* is one block that holds both vertices and the shortest chain. The paper attaches these in two steps, with
+three open ports between them. Here an open loop always has two: first the two ends of the longest chain, and later the
+two ends of the gap that the last chain will close.
+
+One loop (section 2 of the paper) has only step 2.1, and then the vertex at the end of its chain as the bridge. A tree
+is a route of one step. Each step sums over the states of the block that it attaches.
 """
 
 from collections import defaultdict
@@ -30,6 +42,8 @@ class Step(NamedTuple):
 
 
 class Denominators(NamedTuple):
+    """What the diagrams of one term have in common."""
+
     propagators: tuple[tuple[Momentum, int], ...] = ()  # each with the code of its mass
     qtilde2: int = 0  # the power of q̃² in the numerator
 
@@ -42,27 +56,28 @@ class Route(NamedTuple):
 
 
 def chain_momenta(diagram: LoopDiagram) -> list[ChainMomentum]:
-    """The first propagators of the first two chains carry q1 and q2."""
+    """The first two chains start with q1 and q2. The third takes what is left at the first vertex."""
     return [ChainMomentum(1, 0), ChainMomentum(0, 1), ChainMomentum(-1, -1, diagram.ends[0].legs)][
         : len(diagram.chains)
     ]
 
 
-def propagator_momenta(diagram: LoopDiagram, lines: list[ChainMomentum], factory: BlockFactory) -> list[list[Momentum]]:
-    return [factory.along(chain, line) for chain, line in zip(diagram.chains, lines, strict=True)]
+def propagator_momenta(
+    diagram: LoopDiagram, inflows: list[ChainMomentum], factory: BlockFactory
+) -> list[list[Momentum]]:
+    return [factory.along(chain, inflow) for chain, inflow in zip(diagram.chains, inflows, strict=True)]
 
 
 def routes(diagrams: Iterable[LoopDiagram], denominators: Denominators, factory: BlockFactory) -> list[Route]:
-    """Diagrams that differ only between the chains' ends, such as self-energy insertions, become one route."""
+    """The routes of diagrams with the same denominators.
+
+    Diagrams that differ only in their bridge, such as different self-energy insertions, become one route.
+    """
     bridges = defaultdict(list)
     for diagram in diagrams:
-        lines = chain_momenta(diagram)
-        start, segments = _split(diagram.chains[0], lines[0], factory, _shared_segments(diagram))
-        before = Step(start, ()), *(Step(segment, ((1, 0),)) for segment in segments)  # step 2.1
-        after: tuple[Step, ...] = ()
-        if _has_last_chain(diagram):  # step 2.4, from the far end of the chain
-            start, segments = _split(diagram.chains[1], lines[1], factory, _SHARED_SEGMENTS)
-            after = *(Step(segment, ((1, 1),)) for segment in reversed(segments)), Step(start, _BOTH_PORTS)
+        inflows = chain_momenta(diagram)
+        before = _first_chain(diagram, inflows[0], factory)
+        after = _last_chain(diagram, inflows[1], factory) if _has_last_chain(diagram) else ()
         bridges[diagram.order, before, after].append(_bridge(diagram, factory)._replace(factor=diagram.weight))
     return [
         Route(order, (*before, Step(bridge, ((0, 0), (1, 2)) if after else _BOTH_PORTS), *after), denominators)
@@ -72,7 +87,10 @@ def routes(diagrams: Iterable[LoopDiagram], denominators: Denominators, factory:
 
 
 class ReducibleRoutes:
-    """Each ring is closed once, as a block whose entries are a polynomial, and serves all diagrams that hold it."""
+    """The routes of reducible diagrams: the first ring, then the link if there is one, and then the second ring.
+
+    Each ring is a block whose entries are a polynomial in its loop momentum, and serves all diagrams that hold it.
+    """
 
     def __init__(self, diagrams: ReducibleDiagrams, factory: BlockFactory) -> None:
         self._diagrams = diagrams
@@ -81,7 +99,7 @@ class ReducibleRoutes:
     def of(self, diagram: ReducibleDiagram) -> Route:
         rings = (diagram.first, ChainMomentum(1, 0)), (diagram.second, ChainMomentum(0, 1))
         first, second = (self._ring(*ring) for ring in rings)
-        momenta = (k for ring, line in rings for k in self._factory.along(ring.drawings[0].chains[0], line))
+        momenta = (k for ring, inflow in rings for k in self._factory.along(ring.drawings[0].chains[0], inflow))
         denominators = Denominators(tuple(zip(momenta, diagram.first.masses + diagram.second.masses, strict=True)))
         if diagram.link is None:
             return Route(diagram.order, (Step(first, ()), Step(second, _BOTH_PORTS)), denominators)
@@ -89,13 +107,13 @@ class ReducibleRoutes:
         return Route(diagram.order, (Step(first, ()), Step(link, ((0, 0),)), Step(second, ((0, 0),))), denominators)
 
     @memoised
-    def _ring(self, ring: Ring, line: ChainMomentum) -> Block:
+    def _ring(self, ring: Ring, inflow: ChainMomentum) -> Block:
         factory, products = self._factory, []
         are_touching = len(ring.ports) == 2
         outside = () if are_touching else (-factory.momentum(0, 0, ring.legs),)
         for loop in self._diagrams.loops_of(ring):
             (chain,) = loop.chains
-            along, block = factory.along(chain, line), factory.chain(chain, line, len(chain.segments))
+            along, block = factory.along(chain, inflow), factory.chain(chain, inflow, len(chain.segments))
             if loop.ends:
                 if are_touching and factory.has_momenta(loop.ends[0]):  # it would need the momentum of the other ring
                     raise Error(
@@ -109,11 +127,33 @@ class ReducibleRoutes:
         return factory.algebra.sum(products)
 
 
+def _first_chain(diagram: LoopDiagram, inflow: ChainMomentum, factory: BlockFactory) -> tuple[Step, ...]:
+    """Step 2.1: U_n(q1) = Σ_h U_(n-1)(q1) S_n(q1, h), for the segments S_n of the longest chain.
+
+    Most helicities h are thus summed while the open loop still depends on one loop momentum only.
+    """
+    start, segments = _split(diagram.chains[0], inflow, factory, _shared_segments(diagram))
+    return Step(start, ()), *(Step(segment, ((1, 0),)) for segment in segments)
+
+
+def _last_chain(diagram: LoopDiagram, inflow: ChainMomentum, factory: BlockFactory) -> tuple[Step, ...]:
+    """Step 2.4: U_n(q1, q2) = Σ_h U_(n-1)(q1, q2) S_n(q2, h), for the segments S_n of the second chain.
+
+    The segments are taken from the far end of the chain, so that its shared start closes the loop.
+    """
+    start, segments = _split(diagram.chains[1], inflow, factory, _SHARED_SEGMENTS)
+    return *(Step(segment, ((1, 1),)) for segment in reversed(segments)), Step(start, _BOTH_PORTS)
+
+
 def _shared_segments(diagram: LoopDiagram) -> int:
-    """At one loop few diagrams share a chain, and on-the-fly reduction needs the rank to stay at two. With a
-    counterterm there are more, and a pair of single legs pays if more segments follow."""
+    """The most segments of the first chain that are multiplied beforehand, as a block that diagrams share.
+
+    At one loop few diagrams share a chain, and on-the-fly reduction needs the rank to stay at two. With a counterterm
+    more diagrams do, and sharing two segments with one leg each pays if at least two more vertices with legs follow.
+    """
     legs = [segment.legs.bit_count() for segment in diagram.chains[0].segments]
-    pays = diagram.insertions and legs[:2] == [1, 1] and len(legs) + bool(diagram.ends[0].legs) > 3
+    vertices = len(legs) + 1 if diagram.ends[0].legs else len(legs)
+    pays = diagram.insertions and legs[:2] == [1, 1] and vertices > 3
     return _SHARED_SEGMENTS if len(diagram.ends) == 2 or pays else 1
 
 
@@ -130,39 +170,39 @@ def _has_last_chain(diagram: LoopDiagram) -> bool:
     return len(second) > most_in_bridge
 
 
-def _split(chain: Chain, line: ChainMomentum, factory: BlockFactory, most: int) -> tuple[Block, list[Block]]:
+def _split(chain: Chain, inflow: ChainMomentum, factory: BlockFactory, most: int) -> tuple[Block, list[Block]]:
     """The shared start of a chain, and the segments that are attached one by one."""
-    segments = [factory.segment(chain, line, index) for index in range(len(chain.segments))]
+    segments = [factory.segment(chain, inflow, index) for index in range(len(chain.segments))]
     shared = min(len(segments), 1)
     while shared < min(len(segments), most):
-        if factory.chain(chain, line, shared).states * segments[shared].states > _SHARED_STATES:
+        if factory.chain(chain, inflow, shared).states * segments[shared].states > _SHARED_STATES:
             break
         shared += 1
-    return factory.chain(chain, line, shared), segments[shared:]
+    return factory.chain(chain, inflow, shared), segments[shared:]
 
 
 def _bridge(diagram: LoopDiagram, factory: BlockFactory) -> Product:
-    """What lies between the ends of the first chain: steps 2.2 and 2.3 in one block, which needs no weights.
+    """Steps 2.2 and 2.3: all that lies between the two ends of the first chain, as one block that needs no weights.
 
-    At two loops that is both vertices and the shortest chain, with the ports (chain 1, chain 2) of the first vertex,
-    then of the second. A second chain that is not attached last is closed here already.
+    At two loops that is the product V0 N3 V1 of the two vertices and the shortest chain. Its ports are those for the
+    chains 1 and 2 at the first vertex, and then at the second. A second chain that is not attached last is closed here.
 
-    A third chain with segments is a much shorter polynomial in its own momentum q12 than in q1 and q2. So its bridge is
-    written in q1 and q12, and only the closed loop is expanded.
+    A third chain with segments is a much shorter polynomial in q12 = q1 + q2 than in q1 and q2. So its bridge is
+    written in q1 and q12, and the substitution that the paper makes in step 2.3 waits until the loop is closed.
     """
-    lines = chain_momenta(diagram)
+    inflows = chain_momenta(diagram)
     if _has_last_chain(diagram) and diagram.chains[2].segments and not factory.at_loop_momenta:
-        lines[1:] = ChainMomentum(-1, 0, q12=1), ChainMomentum(0, 0, lines[2].legs, q12=-1)
-    momenta = propagator_momenta(diagram, lines, factory)
+        inflows[1:] = ChainMomentum(-1, 0, q12=1), ChainMomentum(0, 0, inflows[2].legs, q12=-1)
+    momenta = propagator_momenta(diagram, inflows, factory)
     leaving, arriving = tuple(-along[0] for along in momenta), tuple(along[-1] for along in momenta)
     if len(diagram.chains) == 1:
         return Product(factory.junction(diagram.ends[0], leaving + arriving), factory.one)
-    (_, second, third), (_, line2, line3) = diagram.chains, lines
+    (_, second, third), (_, inflow2, inflow3) = diagram.chains, inflows
     first_vertex, last_vertex = factory.junction(diagram.ends[0], leaving), factory.junction(diagram.ends[1], arriving)
     join = factory.algebra.join
-    crossed = join(first_vertex, factory.chain(third, line3, len(third.segments)), (2, 0))
+    crossed = join(first_vertex, factory.chain(third, inflow3, len(third.segments)), (2, 0))
     if _has_last_chain(diagram):
         return Product(crossed, last_vertex, ((2, 2),))
     return Product(
-        join(crossed, factory.chain(second, line2, len(second.segments)), (1, 0)), last_vertex, ((2, 1), (1, 2))
+        join(crossed, factory.chain(second, inflow2, len(second.segments)), (1, 0)), last_vertex, ((2, 1), (1, 2))
     )

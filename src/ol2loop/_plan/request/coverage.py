@@ -1,4 +1,4 @@
-"""Refuses bare diagrams with a divergent part whose counterterm is neither in the MS-bar table nor zero."""
+"""Checks that the MS-bar table covers a request: each divergent subdiagram has a counterterm there, or needs none."""
 
 from itertools import combinations
 
@@ -59,7 +59,10 @@ class _Coverage:
                     raise InputError(f"{self._request.process} needs a counterterm of the vertex {vertex} {lack}")
 
     def _lack(self, inside: set[int], legs: Fields, *, is_two_loop: bool) -> str:
-        """Empty if the table has the counterterm, or if it vanishes."""
+        """Describes the missing counterterm of a subdiagram with these particles inside and these external fields.
+
+        The string is empty if the table has the counterterm, or if it vanishes.
+        """
         bosons = inside - {*FERMIONS, GHOST}
         weak = [leg for leg in legs if abs(leg) in WEAK_BOSONS]
         is_closed = not any(abs(leg) in FERMIONS for leg in legs)
@@ -77,5 +80,5 @@ class _Coverage:
 
 
 def _is_divergent(legs: Fields) -> bool:
-    """Their mass dimensions add up to no more than four."""
+    """Power counting: a subdiagram can diverge if the mass dimensions of its external fields add up to four or less."""
     return len(legs) + sum(map(anticommutes, legs)) / 2 <= 4

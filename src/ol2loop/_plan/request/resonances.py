@@ -15,28 +15,28 @@ from .request import Request
 from .selection import CouplingOrders, forest_of, loop_content_of, one_loop_diagrams
 
 Resonance = tuple[int, int]
-"""The mask of the legs that it decays to, with the first incoming leg as bit 0; and its positive PDG code."""
+"""The mask of the legs that a resonance decays to, with the first incoming leg as bit 0, and its positive PDG code."""
 
 
 def resonances(request: Request, is_wanted: Callable[[int, int], bool] = lambda *_: True) -> set[Resonance]:
     """The s-channel propagators in the diagrams of the request's order, whether or not the masses leave them room.
 
-    With loops, these are also those of all Borns that the loops interfere with, and those between a loop and a tree.
-    The last take time to find, and are looked for only if they are wanted.
+    With loops, the result includes the propagators of all Borns that the loops interfere with, and those between a loop
+    and a tree. The latter take time to find, so they are looked for only where `is_wanted(legs, code)` holds.
     """
-    process, orders = request.process, CouplingOrders(request)
-    added = request.diagrams.group.order if request.diagrams.loops else 0
-    power, lowest = 2 * request.diagrams.order_ew + added, orders.lowest()
+    process, diagrams, orders = request.process, request.diagrams, CouplingOrders(request)
+    added = diagrams.group.order if diagrams.loops else 0
+    power, lowest = 2 * diagrams.order_ew + added, orders.lowest()
     borns: list[Junction] = []
-    if lowest is None or request.diagrams.order_ew < lowest:
-        loop_orders = {request.diagrams.order_ew}
+    if lowest is None or diagrams.order_ew < lowest:
+        loop_orders = {diagrams.order_ew}
     else:
-        borns = orders.trees(power if request.diagrams.loops and request.diagrams.is_electroweak else power - lowest)
-        if not request.diagrams.loops:
+        borns = orders.trees(power if diagrams.loops and diagrams.is_electroweak else power - lowest)
+        if not diagrams.loops:
             borns = [born for born in borns if any(born.order + other.order == power for other in borns)]
         loop_orders = {power - born.order for born in borns}
     found = {each for tree in propagators(borns) if (each := as_resonance(process, tree)) and is_wanted(*each)}
-    if not request.diagrams.loops or len(process.fields) > MAX_LOOP_LEGS:
+    if not diagrams.loops or len(process.fields) > MAX_LOOP_LEGS:
         return found
     forest = forest_of(request, max(loop_orders, default=0))
     for legs in subsets(forest.all_legs):
@@ -48,7 +48,7 @@ def resonances(request: Request, is_wanted: Callable[[int, int], bool] = lambda 
 
 
 def propagators(trees: Iterable[Junction]) -> set[Subtree]:
-    """All inner lines of these trees."""
+    """The propagators of these trees, each as the subtree that ends in it."""
     found: set[Subtree] = set()
     junctions = set(trees)
     waiting = list(junctions)
@@ -61,6 +61,7 @@ def propagators(trees: Iterable[Junction]) -> set[Subtree]:
 
 
 def as_resonance(process: Process, tree: Subtree) -> Resonance | None:
+    """The propagator of a subtree as a resonance, if it is an unstable particle in an s-channel."""
     incoming, every = (1 << len(process.incoming)) - 1, (1 << len(process.fields)) - 1
     legs = every ^ tree.legs if tree.legs & incoming else tree.legs
     code = gauge_partner(tree.field)

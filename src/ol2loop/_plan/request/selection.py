@@ -1,4 +1,8 @@
-"""Which diagrams a request asks for."""
+"""Works out which diagrams a request asks for: their orders in the couplings, their vertices and their loops.
+
+The *order* of a diagram is its power of e. The power of the strong coupling then follows from the numbers of legs and
+loops. A request's `order_ew` is a power of α in a squared amplitude, so it is the mean of the orders of two diagrams.
+"""
 
 from collections.abc import Iterator
 
@@ -21,16 +25,18 @@ from .request import Request, Weighting
 
 
 class CouplingOrders:
-    """The powers of e that the trees of a process have."""
+    """Finds the orders at which a process has trees, or else loops."""
 
     def __init__(self, request: Request) -> None:
         self._request = request.with_diagrams(counterterms=False, insertions=NO_INSERTIONS)
         self._highest = len(request.process.fields) - 2
 
     def trees(self, max_order: int) -> list[Junction]:
+        """The tree amplitude of each order, up to `max_order`."""
         return forest_of(self._request.with_diagrams(correction=""), max_order).amplitudes()
 
     def lowest(self) -> int | None:
+        """The lowest order of a tree, or None if there is no tree."""
         return next((order for order in range(self._highest + 1) if self.trees(order)), None)
 
     def default(self) -> int:
@@ -39,11 +45,13 @@ class CouplingOrders:
         return self.lowest_of_loop() if lowest is None else lowest
 
     def of_born(self) -> int:
+        """The lowest order of a tree. Raises if there is no tree."""
         if (lowest := self.lowest()) is None:
             raise InputError(self._no_born())
         return lowest
 
     def has_square(self, order_ew: int) -> bool:
+        """Whether the squared Born has a contribution with this power of α."""
         trees = self.trees(2 * order_ew - self.of_born())
         return any(a.order + b.order == 2 * order_ew for a in trees for b in trees)
 
@@ -53,6 +61,7 @@ class CouplingOrders:
         return {(a + b) // 2 for a in orders for b in orders}
 
     def lowest_of_loop(self) -> int:
+        """The lowest order at which one loop induces the process. Raises if there is none."""
         request = self._request
         if self._needs_mixing() or (self._highest == 1 and self._without_yukawa()):  # no loop makes up for those
             raise InputError(self._no_born())
@@ -67,12 +76,10 @@ class CouplingOrders:
         raise InputError(f"{self._no_born()}; nor is it induced by a loop")
 
     def is_above_lowest_born(self) -> bool:
-        """Whether that makes a QCD correction mix with electroweak loops."""
-        request, lowest = self._request, self.lowest()
-        is_above = request.diagrams.correction == "QCD" and lowest is not None and request.diagrams.order_ew > lowest
-        return (
-            is_above and not {Z, W, HIGGS} <= {*request.theory.excluded} and self.has_square(request.diagrams.order_ew)
-        )
+        """Whether this is a QCD correction to a Born above the lowest, and so mixes with electroweak loops."""
+        theory, diagrams, lowest = self._request.theory, self._request.diagrams, self.lowest()
+        is_above = diagrams.correction == "QCD" and lowest is not None and diagrams.order_ew > lowest
+        return is_above and not {Z, W, HIGGS} <= {*theory.excluded} and self.has_square(diagrams.order_ew)
 
     def is_loop_induced(self) -> bool:
         return (lowest := self.lowest()) is None or self._request.diagrams.order_ew < lowest
@@ -91,21 +98,17 @@ class CouplingOrders:
         return one_loop_diagrams(self._request, forest_of(self._request, order), [order], content)
 
     def check_correction(self) -> None:
-        """Refuses what the counterterms would not renormalise."""
-        request = self._request
-        process, boson = request.process, request.diagrams.group.boson
-        for code in {boson, *(abs(field) for field in process.fields if abs(field) in FERMIONS)} & {
-            *request.theory.excluded
-        }:
+        """Refuses a correction that the counterterms would not renormalise."""
+        process, diagrams, excluded = self._request.process, self._request.diagrams, self._request.theory.excluded
+        needed = {diagrams.group.boson, *(abs(field) for field in process.fields if abs(field) in FERMIONS)}
+        for code in needed & {*excluded}:
             raise InputError(
-                f"the {request.diagrams.correction} correction to {process} needs {name_of(code)}, which is excluded"
+                f"the {diagrams.correction} correction to {process} needs {name_of(code)}, which is excluded"
             )
-        if request.diagrams.correction == "QED" and (lowest := self.lowest()) is not None:
-            without_w = CouplingOrders(request.with_theory(excluded=(*request.theory.excluded, W)))
-            counts = {
-                sum(tree.count for tree in each.trees(2 * request.diagrams.order_ew + 2 - lowest))
-                for each in (self, without_w)
-            }
+        if diagrams.correction == "QED" and (lowest := self.lowest()) is not None:
+            without_w = CouplingOrders(self._request.with_theory(excluded=(*excluded, W)))
+            max_order = 2 * diagrams.order_ew + 2 - lowest
+            counts = {sum(tree.count for tree in each.trees(max_order)) for each in (self, without_w)}
             if len(counts) > 1 or W in map(abs, process.fields):
                 raise InputError(
                     f"the Born of {process} has a W, so QED corrections cannot be split from the weak ones: that "
@@ -135,28 +138,30 @@ class CouplingOrders:
 
 
 class Selection:
-    """Pairs each order in e of the amplitude with the Born that completes the order asked for, if one is wanted."""
+    """The diagrams of a request, and the powers of e and g that multiply its result.
+
+    `partners` maps each order that the amplitude may have to the Born that it is interfered with. The two orders add up
+    to `e_power`. With given weights there is one order, and None stands in place of the Born.
+    """
 
     def __init__(self, request: Request) -> None:
-        added = request.diagrams.group.order * request.diagrams.loops
+        process, theory, diagrams = request.process, request.theory, request.diagrams
+        added = diagrams.group.order * diagrams.loops
         self.partners: dict[int, Junction | None]
         if request.output.weighting is Weighting.BORN:
-            self.e_power, amplitudes = 2 * request.diagrams.order_ew + added, 2
+            amplitudes = 2
+            self.e_power = 2 * diagrams.order_ew + added
             self.partners = {self.e_power - born.order: born for born in _borns(request, self.e_power)}
         else:
-            is_off_shell = request.process.is_off_shell
-            self.e_power, amplitudes = (
-                request.diagrams.order_ew + added if is_off_shell else _single_order(request, added),
-                1,
-            )
+            amplitudes = 1
+            self.e_power = diagrams.order_ew + added if process.is_off_shell else _single_order(request, added)
             self.partners = {self.e_power: None}
-        self.g_power = amplitudes * (len(request.process.fields) - 2) + 2 * request.diagrams.loops - self.e_power
+        self.g_power = amplitudes * (len(process.fields) - 2) + 2 * diagrams.loops - self.e_power
         self.forest = forest_of(request, max(self.partners))
-        content = loop_content_of(
-            request, has_born=request.process.is_off_shell or not CouplingOrders(request).is_loop_induced()
-        )
+        has_born = process.is_off_shell or not CouplingOrders(request).is_loop_induced()
+        content = loop_content_of(request, has_born=has_born)
         self.loop_diagrams = LoopDiagrams(
-            self.forest, request.theory.spectrum, list(self.partners), request.theory.loop_fermions, content
+            self.forest, theory.spectrum, list(self.partners), theory.loop_fermions, content
         )
         self.request = request
 
@@ -166,7 +171,7 @@ class Selection:
         )
 
     def check_loops(self) -> None:
-        """Refuses a correction that does not exist. One that does may still have no reducible part."""
+        """Refuses a correction that has no irreducible diagram. An empty reducible part alone is no error."""
         wanted = self.request.diagrams
         if not self.has_loops():
             raise InputError(f"{wanted.process} has no {wanted.loops}-loop {wanted.correction} diagram of this order")
@@ -180,31 +185,28 @@ def one_loop_diagrams(
 
 
 def _borns(request: Request, e_power: int) -> list[Junction]:
-    process, orders = request.process, CouplingOrders(request)
+    """The tree amplitudes that can take part in an interference with this power of e."""
+    diagrams, orders = request.diagrams, CouplingOrders(request)
     lowest = orders.of_born()
-    if not orders.has_square(request.diagrams.order_ew):
+    if not orders.has_square(diagrams.order_ew):
         choices = ", ".join(map(str, sorted(orders.of_square())))
-        raise InputError(f"{process} has no Born with order_ew={request.diagrams.order_ew}: its orders are {choices}")
-    return orders.trees(e_power if request.diagrams.is_electroweak else e_power - lowest)
+        raise InputError(f"{request.process} has no Born with order_ew={diagrams.order_ew}: its orders are {choices}")
+    return orders.trees(e_power if diagrams.is_electroweak else e_power - lowest)
 
 
 def _single_order(request: Request, added: int) -> int:
-    """The power of e in an amplitude that is not interfered: a correction to the Born, or else loop-induced."""
-    orders = CouplingOrders(request)
-    lowest = orders.lowest()
-    if not request.diagrams.loops and all(
-        tree.order != request.diagrams.order_ew for tree in orders.trees(request.diagrams.order_ew)
-    ):
-        raise InputError(
-            f"at order_ew={request.diagrams.order_ew}, {request.process} is not the square of an amplitude"
-        )
-    if request.diagrams.loops and orders.is_loop_induced():
+    """The power of e in an amplitude that is not interfered. A correction adds `added` to that of the Born."""
+    diagrams, orders = request.diagrams, CouplingOrders(request)
+    order, lowest = diagrams.order_ew, orders.lowest()
+    if not diagrams.loops and all(tree.order != order for tree in orders.trees(order)):
+        raise InputError(f"at order_ew={order}, {request.process} is not the square of an amplitude")
+    if diagrams.loops and orders.is_loop_induced():
         lowest, added = orders.lowest_of_loop(), 0
-        if request.diagrams.is_electroweak and request.diagrams.order_ew >= lowest:  # every order is complete by itself
-            return request.diagrams.order_ew
-    if request.diagrams.loops and request.diagrams.order_ew != lowest:
+        if diagrams.is_electroweak and order >= lowest:  # every order is complete by itself
+            return order
+    if diagrams.loops and order != lowest:
         raise InputError(f"the squared loop of {request.process} is available at order_ew={lowest} only")
-    return request.diagrams.order_ew + added
+    return order + added
 
 
 def forest_of(request: Request, max_order: int) -> Forest:
