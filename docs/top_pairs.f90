@@ -1,10 +1,11 @@
-! The cross section of g g -> t t~ at 500 GeV, by Monte Carlo, and its analytic value (Combridge, 1979).
+! A small Monte Carlo program that draws its own points and takes the squared tree from ol2loop. It prints the cross
+! section of g g -> t t~ at 500 GeV, and the closed formula of Combridge, Nucl. Phys. B151 (1979) 429.
 program top_pairs
     use, intrinsic :: iso_fortran_env, only: dp => real64
     use openloops, only: evaluate_tree, finish, register_process, set_parameter, start
     implicit none (type, external)
     integer, parameter :: points = 200000
-    real(dp), parameter :: pi = acos(-1.0_dp), picobarn = 0.3893793721e9_dp  ! times GeV^2
+    real(dp), parameter :: pi = acos(-1.0_dp), picobarn = 0.3893793721e9_dp  ! 1/GeV^2 in pb
     real(dp), parameter :: alpha_s = 0.118_dp, mass = 172.5_dp, energy = 250, s = 4 * energy**2
     real(dp), parameter :: rho = 4 * mass**2 / s, beta = sqrt(1 - rho)
     real(dp) :: p(0:3, 4), cosine, tree, weight, total, squares, exact
@@ -26,7 +27,7 @@ program top_pairs
         p(:, 3) = energy * [1.0_dp, beta * sqrt(1 - cosine**2), 0.0_dp, beta * cosine]
         p(:, 4) = p(:, 1) + p(:, 2) - p(:, 3)
         call evaluate_tree(id, p, tree)
-        weight = picobarn * tree / (2 * s) * beta / (8 * pi)  ! the flux, and the volume of phase space
+        weight = picobarn * tree / (2 * s) * beta / (8 * pi)  ! the flux is 2s, and phase space is beta/8pi
         total = total + weight / points
         squares = squares + weight**2 / points
     end do
