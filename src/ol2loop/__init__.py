@@ -13,6 +13,7 @@ from ._integrals.pysecdec.export import export_pysecdec
 from ._model.parameters import Parameters
 from ._terms.contraction import contract
 from ._terms.term import Term
+from ._terms.topology import Topology
 from ._tools.scans.result import Scan, read_scan
 from ._tools.scans.run import scan
 
@@ -37,6 +38,7 @@ __all__ = [
     "SelfEnergy",
     "TensorIntegrals",
     "Term",
+    "Topology",
     "Virtual",
     "contract",
     "export_pysecdec",

@@ -55,8 +55,8 @@ def results(points=3, **options):
 
 def assert_same_terms(found, expected):
     for term, original in zip(found, expected, strict=True):
-        for field in fields(Term):
-            np.testing.assert_array_equal(getattr(term, field.name), getattr(original, field.name), strict=True)
+        for name in (field.name for field in fields(Term) if not field.name.startswith("_")):
+            np.testing.assert_array_equal(getattr(term, name), getattr(original, name), strict=True)
 
 
 @pytest.fixture
@@ -207,6 +207,9 @@ def test_an_ignored_or_default_signal_stays_as_it_is(path, monkeypatch, stop, ac
 def test_any_thread_may_write(path):
     with ThreadPoolExecutor() as pool:
         pool.submit(write_coefficients, path, HEADER, results(1)).result()
+    with read_coefficients(path) as file:
+        assert len(file) == 1
+        assert_same_terms(file.integrands(0), terms(0))
 
 
 @pytest.mark.parametrize("room", [0, 3000, 600_000, 2_500_000])

@@ -226,7 +226,7 @@ class Amplitude:
     def families(self, loops: int = 2, part: str = "irreducible") -> Families:
         """The integral families onto which the terms of `integrands` are mapped, for the same `loops` and `part`."""
         request = self._request(loops, part)
-        return Families(request, self._bound.plans.evaluator(request).plan, partial(self._bound.terms, request))
+        return Families(request, self._bound.plans.evaluator(request).layout, partial(self._bound.terms, request))
 
     def __repr__(self) -> str:
         return f"<Amplitude {self.process}>"

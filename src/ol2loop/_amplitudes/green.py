@@ -1,7 +1,6 @@
 """Self-energies and vertex functions: the machinery of amplitudes, with legs that are off shell."""
 
 import warnings
-from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial
 from math import pi, prod, sqrt
@@ -26,6 +25,7 @@ from ol2loop._model.spectrum import Spectrum
 from ol2loop._plan.request.request import Diagrams, Output, Request, Theory, Weighting
 from ol2loop._renormalisation.groups import GROUPS
 from ol2loop._terms.contraction import Integrals, contract
+from ol2loop._terms.propagators import DistinctPropagators
 from ol2loop._terms.term import Term
 
 from . import arguments
@@ -34,23 +34,35 @@ from .msbar_counterterms import CountertermPlans, off_poles, tree_value
 from .results import CAVEAT, Counterterms, Laurent
 
 MAX_LEGS = 4
-_CANCELLED = 1e-9  # a pole, relative to the largest of its parts
+_POLE_TOLERANCE = 1e-9  # A pole has cancelled if it is below this share of the largest of its parts.
 
 
 class GreenFunction:
-    """The diagrams iΓ with two to four off-shell legs, such as "g g" or "e+ e- a". All legs come in.
+    """The sum iΓ of the diagrams with two to four off-shell legs, such as a self-energy or a vertex function.
 
-    They are one-particle irreducible. `connected` adds all others, with corrections on the legs too, and takes off only
-    the legs' tree propagators. `correction` and `loop_fermions` are as for `Amplitude`. The only boson inside is that
-    of the correction.
+    iΓ is a tensor with colour, Lorentz and Dirac indices. Each method contracts it with a tensor of your choice, and
+    gives the number Σ weights × iΓ. All methods take these two arguments:
 
-    Each method gives Σ weights × iΓ. `weights` has the shape `shape`: an axis for `colours`, then one for each leg that
-    has an index. For a vector that is an upper Lorentz index. For an antifermion it is the row of a Dirac matrix, and
-    for a fermion the column, in the basis of `gamma`. `momenta` are [legs, 4], and add up to zero.
+    - `momenta` is an array [legs, 4], in GeV. All momenta come in, so they add up to zero.
+    - `weights` is an array of the shape `shape`. Its first axis runs over `colours`, and each leg with spin has one
+      more axis. For a vector boson that is an upper Lorentz index. For an antifermion it is the row of a Dirac matrix,
+      and for a fermion the column, in the basis of `gamma`.
+
+    Args:
+        legs: The particles, all taken as incoming, such as "g g" or "e+ e- a".
+        parameters: The masses and couplings. By default they are those of `Parameters()`.
+        correction: "QCD" or "QED", as for `Amplitude`. The gluon or the photon is then the only boson inside.
+        loop_fermions: The fermions that run in closed loops, as for `Amplitude`.
+        connected: By default the diagrams are one-particle irreducible. If True, all other connected diagrams are
+            added, including corrections on the legs, and only the tree propagators of the legs are taken off.
+
+    Raises:
+        InputError: If the legs break a conservation law or form no colour singlet, or if ol2loop lacks their
+            counterterms.
     """
 
     gamma = read_only(GAMMA_UPPER.copy())
-    """[μ, row, column]: γ^μ."""
+    """[μ, row, column]: the Dirac matrices γ^μ, in the basis that the weights refer to."""
 
     def __init__(
         self,
@@ -65,8 +77,8 @@ class GreenFunction:
         self._process = process = Process.off_shell(legs, MAX_LEGS)
         correction = arguments.correction_of(correction, process)
         fermions, group = arguments.loop_fermions_of(loop_fermions, correction), GROUPS[correction]
-        if correction == "QED" and (strange := {GLUON, W} & set(map(abs, process.fields))):
-            raise InputError(f"ol2loop has no QED counterterms for a Green function with {name_of(min(strange))}")
+        if correction == "QED" and (unsupported := {GLUON, W} & set(map(abs, process.fields))):
+            raise InputError(f"ol2loop has no QED counterterms for a Green function with {name_of(min(unsupported))}")
         weak = [code for code in process.fields if abs(code) in (Z, W, HIGGS)]
         if correction == "QED" and weak and set(FERMIONS).isdisjoint(process.fields):
             raise InputError(
@@ -78,8 +90,11 @@ class GreenFunction:
         connectivity = Connectivity.CONNECTED if connected else Connectivity.ONE_PARTICLE_IRREDUCIBLE
         theory = Theory(Spectrum.of(self._parameters), excluded, fermions)
         diagrams = Diagrams(process, order, loops=1, correction=correction, connectivity=connectivity)
-        self._engine = BoundPlans(Request(theory, diagrams, Output(Weighting.HELICITY)), self._parameters)
-        self._plans, self._threads = CountertermPlans(self._engine), arguments.threads_of(None) or available_cores()
+        self._plans = BoundPlans(Request(theory, diagrams, Output(Weighting.HELICITY)), self._parameters)
+        self._counterterm_plans, self._threads = (
+            CountertermPlans(self._plans),
+            arguments.threads_of(None) or available_cores(),
+        )
         self._options: dict[str, Any] = {"correction": correction, "loop_fermions": fermions, "connected": connected}
         self._flows = trace_basis(process.fields)
         if not self._flows:
@@ -88,52 +103,74 @@ class GreenFunction:
     @property
     def colours(self) -> tuple[str, ...]:
         """The colour structures, such as "(T2)_0,1" or "Tr(T0 T1 T2)", with the legs counted from 0."""
-        return tuple(map(_spelt, self._flows))
+        return tuple(map(_colour_text, self._flows))
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The shape of `weights`: the number of colour structures, then 4 for each leg with spin."""
         return len(self._flows), *(4 for code in self._process.fields if particle(code).spin is not Spin.SCALAR)
 
     def tree(self, momenta: ArrayLike, weights: ArrayLike) -> complex:
-        """It is 0 for two legs: the inverse propagator is not counted."""
+        """Σ weights × iΓ at tree level. For two legs this is 0, because the inverse propagator is not counted."""
         point, given = self._checked(momenta, weights)
-        return tree_value(self._engine.evaluator(self._engine.request(0)), point, given)
+        return tree_value(self._plans.evaluator(self._plans.request(0)), point, given)
 
     def integrands(self, momenta: ArrayLike, weights: ArrayLike, loops: int = 2) -> list[Term]:
-        """The bare terms, reducible ones too. They are as those of `Amplitude`, but no real part is meant."""
-        request = self._engine.request(loops).with_diagrams(part=arguments.part_of(loops, "all"))
+        """The terms of the bare integrand with one or two `loops`, including the reducible ones.
+
+        The terms add up to a complex number and not to an interference, so use `contract` with `real=False`.
+        """
+        request = self._plans.request(loops).with_diagrams(part=arguments.part_of(loops, "all"))
         with off_poles():
-            return list(self._engine.evaluator(request).terms(*self._checked(momenta, weights), self._threads))
+            return list(self._plans.evaluator(request).terms(*self._checked(momenta, weights), self._threads))
 
     def counterterms(self, momenta: ArrayLike, weights: ArrayLike) -> Counterterms:
-        """It warns where the sum would lack a rational term although it has no pole."""
-        counterterms = self._plans.at(*self._checked(momenta, weights), self._threads)
-        if self._heavy and (problem := self._hidden_infrared(self.integrands(momenta, weights))):
+        """The counterterm amplitudes that renormalise the bare terms, as for `Amplitude` but complex.
+
+        Warns:
+            UserWarning: If the renormalised sum would lack a rational term of infrared origin that shows no pole.
+        """
+        counterterms = self._counterterm_plans.at(*self._checked(momenta, weights), self._threads)
+        if self._massive_flavours and (problem := self._missing_rational_term(self.integrands(momenta, weights))):
             warnings.warn(problem, stacklevel=2)
         return counterterms
 
     def renormalised(
         self, momenta: ArrayLike, weights: ArrayLike, loops: int = 2, integrals: Integrals | None = None
     ) -> Laurent:
-        """The MS-bar result of so many loops, as {power of ε: coefficient} through ε⁰.
+        """The integrated bare terms plus their counterterms, in the MS-bar scheme.
 
-        The `integrals` set the scale, and are by default `TensorIntegrals(parameters.mu)`. Poles that are left give a
-        warning: they are infrared ones, unless an expansion was cut too early.
+        Args:
+            momenta: [legs, 4]. The incoming momenta, in GeV.
+            weights: The tensor with which iΓ is contracted.
+            loops: The loop order, 1 or 2. Lower orders are not added.
+            integrals: A function as for `contract`, which also sets the renormalisation scale. By default it is
+                `TensorIntegrals(parameters.mu)`.
+
+        Returns:
+            The Laurent series {power of ε: coefficient}, through ε⁰.
+
+        Raises:
+            InputError: If an integral is not known, or the result would lack a rational term of infrared origin that
+                shows no pole.
+
+        Warns:
+            UserWarning: If poles are left. They are infrared poles, unless an expansion was cut too early.
         """
         integrals = TensorIntegrals(self._parameters.mu) if integrals is None else integrals
         bare, (point, given) = self.integrands(momenta, weights, loops), self._checked(momenta, weights)
         if loops == 1:
-            parts = [self._plans.one_loop(point, given)]
+            parts = [self._counterterm_plans.one_loop(point, given)]
         else:
-            counterterms = self._plans.at(point, given, self._threads)
-            if problem := self._hidden_infrared(bare):
+            counterterms = self._counterterm_plans.at(point, given, self._threads)
+            if problem := self._missing_rational_term(bare):
                 raise InputError(problem)
-            parts = [counterterms.ct02, counterterms.ct011, _through_finite(counterterms.ct11, integrals)]
-        parts.append(_through_finite(bare, integrals))
+            parts = [counterterms.ct02, counterterms.ct011, _contracted(counterterms.ct11, integrals)]
+        parts.append(_contracted(bare, integrals))
         powers = range(min(power for part in parts for power in part), 1)
         total = {power: complex(sum(part.get(power, 0) for part in parts)) for power in powers}
         size = max(self._natural_size(point, given, loops), *(abs(part.get(k, 0)) for part in parts for k in powers))
-        if any(abs(total[power]) > _CANCELLED * size for power in powers[:-1]):
+        if any(abs(total[power]) > _POLE_TOLERANCE * size for power in powers[:-1]):
             problem = f"{self._process} has infrared poles here, unless an expansion was cut too early"
             warnings.warn(f"{problem}. {CAVEAT}", stacklevel=2)
         return total
@@ -145,33 +182,34 @@ class GreenFunction:
         return partial(type(self), **self._options), (str(self._process), self._parameters)
 
     @property
-    def _heavy(self) -> list[int]:
-        request = self._engine.request(2)
+    def _massive_flavours(self) -> list[int]:
+        request = self._plans.request(2)
         return [code for code in request.theory.loop_fermions if request.theory.spectrum.mass_of(code)]
 
-    def _hidden_infrared(self, terms: list[Term]) -> str:
-        """A massive closed loop vanishes at zero momenta by gauge invariance, but in four dimensions only up to order
-        ε. If the other loop has 1/k⁴ there, its infrared pole leaves a rational term."""
-        for term in terms:
-            chains: dict[tuple[int, ...], list[tuple[float, ...]]] = defaultdict(list)
-            for routing, offset, mass2 in zip(term.routing.tolist(), term.offsets.tolist(), term.masses2, strict=True):
-                chains[tuple(routing)] += [] if mass2 else [tuple(offset)]
-            massless = sorted(chains.values(), key=len)
-            if len(massless) == 3 and not massless[1] and len(set(massless[2])) < len(massless[2]):
-                return (
-                    f"a loop of the massive {' or '.join(map(name_of, self._heavy))} gives {self._process} a rational "
-                    f"term of infrared origin here, which ol2loop does not have: leave it out of loop_fermions"
-                )
-        return ""
+    def _missing_rational_term(self, terms: list[Term]) -> str:
+        """The message for a function that lacks a rational term of infrared origin, or "" if it lacks none.
+
+        A massive closed loop vanishes at zero momenta by gauge invariance, but with a four-dimensional numerator only
+        up to order ε. If the other loop has 1/k⁴ there, its infrared pole turns that remainder into a finite term.
+        """
+        if not self._massive_flavours or not any(map(_has_massive_loop_beside_doubled_propagator, terms)):
+            return ""
+        return (
+            f"a loop of the massive {' or '.join(map(name_of, self._massive_flavours))} gives {self._process} a "
+            f"rational term of infrared origin here, which ol2loop does not have: leave it out of loop_fermions"
+        )
 
     def _natural_size(self, point: Floats, weights: NDArray[np.complex128], loops: int) -> float:
-        """Far below what couplings and dimension suggest, for a function that vanishes and so is all rounding."""
-        plan = self._engine.evaluator(
-            self._engine.request(loops).with_diagrams(part=arguments.part_of(loops, "all"))
+        """The least size that poles are compared with, far below what the couplings and the dimension suggest.
+
+        Without it, a function that vanishes and consists only of rounding errors would seem to have poles.
+        """
+        plan = self._plans.evaluator(
+            self._plans.request(loops).with_diagrams(part=arguments.part_of(loops, "all"))
         ).plan
         fields, parameters = self._process.fields, self._parameters
         couplings = (4 * pi * parameters.alpha) ** plan.e_power * (4 * pi * parameters.alpha_s) ** plan.g_power
-        scale = np.abs(point).max() or max(parameters.masses[code] for code in (Z, *self._heavy))
+        scale = np.abs(point).max() or max(parameters.masses[code] for code in (Z, *self._massive_flavours))
         dimension = 4 - len(fields) - sum(code in FERMIONS for code in fields)
         return float(1e-4 * np.abs(weights).max() * sqrt(couplings) / (4 * pi) ** (2 * loops) * scale**dimension)
 
@@ -180,18 +218,30 @@ class GreenFunction:
         if np.abs(point.sum(axis=0)).max() > 1e-12 * np.abs(point).max():
             raise InputError(f"the momenta all come in, so they must add up to zero, not to {point.sum(axis=0)}")
         given = finite_array("weights", weights, complex, self.shape)
-        pairs = sum(code in FERMIONS for code in self._process.fields)  # taking a ψ̄ψ off the legs gives a sign
+        pairs = sum(code in FERMIONS for code in self._process.fields)  # Taking each pair ψ̄ψ off the legs gives a sign.
         return point, (-1) ** pairs * given.reshape(-1, prod(self.shape[1:]))
 
 
-def _through_finite(terms: Iterable[Term], integrals: Integrals) -> Laurent:
+def _has_massive_loop_beside_doubled_propagator(term: Term) -> bool:
+    """Whether two of three chains are all massive, and the third has a massless propagator twice."""
+    propagators = DistinctPropagators(term)
+    is_massless = propagators.masses2 == 0
+    chains, with_massless = (
+        {*map(tuple, rows.tolist())} for rows in (propagators.routing, propagators.routing[is_massless])
+    )
+    return len(chains) == 3 and len(with_massless) == 1 and bool((propagators.multiplicities[is_massless] > 1).any())
+
+
+def _contracted(terms: Iterable[Term], integrals: Integrals) -> Laurent:
+    """The Laurent series of the terms, which must reach ε⁰."""
     series = contract(terms, integrals, real=False)
     if max(series, default=0) < 0:
         raise InputError("the integrals end too early: two loops are needed through ε⁰, and one loop through ε¹")
     return series
 
 
-def _spelt(flow: tuple[int, ...]) -> str:
+def _colour_text(flow: tuple[int, ...]) -> str:
+    """Writes a colour structure out. `flow[leg]` is the next leg along its colour line, or NONE at the end of one."""
     words, left = [], {leg for leg, after in enumerate(flow) if after != NONE}
     while left:
         line = [min(left - {*flow} or left)]

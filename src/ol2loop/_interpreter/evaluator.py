@@ -46,9 +46,10 @@ class MpmathEvaluator:
         masses2 = [public(complex_mass2(self._parameters, code, self._mp)) for code in range(HIGGS + 1)]
         layout, machine = TermLayout(self._plan, self._request, np.array(masses2, object)), self._machine(point)
         offsets, coefficients = _public(layout.to_offsets @ np.array(machine.momenta, object)), machine.terms()
+        kinematics = layout.kinematics(np.array(machine.momenta, object))
         for first, starts in layout.chunks:
             values = np.array(list(chain(*islice(coefficients, len(starts) - 1))), object)
-            yield from layout.terms(first, starts, offsets, _public(values))
+            yield from layout.terms(first, starts, offsets, _public(values), kinematics)
 
     def _machine(self, point: Floats, loop_momenta: Floats | None = None) -> Machine:
         q = [] if loop_momenta is None else loop_momenta.tolist()

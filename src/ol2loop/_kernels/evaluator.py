@@ -100,10 +100,11 @@ class Evaluator:
 
     def terms(self, point: Floats, weights: Weights = None, threads: int = 1) -> Iterator[Term]:
         """Raises FloatingPointError on a pole. `weights` [colour, helicity] are for a plan that starts from them."""
-        offsets = self.layout.to_offsets @ self._loaded(self._exact(point[None])[0], is_public=False)
+        momenta = self._loaded(self._exact(point[None])[0], is_public=False)
+        offsets, kinematics = self.layout.to_offsets @ momenta, self.layout.kinematics(momenta)
         offsets = offsets if self._width == 1 else np.frompyfunc(public, 1, 1)(offsets)
         for first, starts, coefficients in self.chunks(point, weights, threads):
-            yield from self.layout.terms(first, starts, offsets, coefficients)
+            yield from self.layout.terms(first, starts, offsets, coefficients, kinematics)
 
     def chunks(self, point: Floats, weights: Weights = None, threads: int = 1) -> Iterator[tuple[int, Array, Array]]:
         """For each of the layout's chunks, its first term, its bounds and its coefficients."""

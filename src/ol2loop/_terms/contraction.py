@@ -1,4 +1,4 @@
-"""Coefficients times the user's tensor integrals."""
+"""The sum of the terms' coefficients times their tensor integrals."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
@@ -18,18 +18,27 @@ Integrals = Callable[[Term], Mapping[int, ArrayLike]]
 
 
 def contract(terms: Iterable[Term], integrals: Integrals, *, real: bool = True) -> dict[int, Any]:
-    """The interference that the terms add up to, as {power of ε: coefficient}.
+    """Multiplies the coefficients of the terms by their tensor integrals, and adds up the results.
 
-    `integrals(term)` is called once for each run of terms with the same denominators and powers, and gives
-    {power of ε: [N]}: for each row of `term.powers`,
+    Row n of `term.powers` needs the tensor integral
 
-        ∫ Π_l mu^(2ε) d^Dq_l / (iπ^(D/2))  Π_c q_c^powers[n, c] / Π_e D_e.
+        ∫ Π_l mu^(2ε) d^Dq_l / (iπ^(D/2))  (q̃²)^qtilde2_power Π_c q_c^powers[n, c] / Π_e D_e.
 
-    It gives {} where they vanish, as scaleless ones do. A factor that is left out of all integrals is left out of the
-    result too, and so is (4π)^ε for each loop. The result ends at the last power that every series reaches.
+    `contract` supplies the factor ε^`eps_power` of a term, and the factor i/(4π)² of each loop. It leaves out (4π)^ε
+    for each loop, and any factor that you leave out of all integrals.
 
-    A counterterm's term may have a `qtilde2_power`, which its integrals must include; its `eps_power` is seen to here.
-    An interference is real. For the terms of a `GreenFunction`, set `real` to False.
+    Args:
+        terms: Terms of an amplitude, of its families, of a Green function or of a coefficient file.
+        integrals: A function that takes a term and returns {power of ε: array}, with one entry of the array for each
+            row of `term.powers`. It returns {} if the integrals vanish, as scaleless ones do. It is called once for
+            consecutive terms that have the same denominators and powers. `TensorIntegrals` is such a function.
+        real: Whether to return the real parts, which are the interference. Set it to False for a `GreenFunction`.
+
+    Returns:
+        The Laurent series {power of ε: coefficient}, up to the last power that the series of every term reaches.
+
+    Raises:
+        InputError: If the integrals of a term have the wrong shape, skip a power of ε, or are not finite.
     """
     if not callable(integrals):
         raise InputError(f"integrals must be a function that takes a term, not a {type(integrals).__name__}")
@@ -37,7 +46,7 @@ def contract(terms: Iterable[Term], integrals: Integrals, *, real: bool = True) 
         raise InputError(f"terms must be those of `integrands`, or a list of them, not a {type(terms).__name__}")
     total: dict[int, complex] = defaultdict(complex)
     last = inf
-    for _, run in groupby(enumerate(terms), lambda numbered: _integrals_of(numbered[1])):
+    for _, run in groupby(enumerate(terms), lambda numbered: _integrals_key(numbered[1])):
         series = None
         for index, term in run:
             if series is None:
@@ -49,7 +58,8 @@ def contract(terms: Iterable[Term], integrals: Integrals, *, real: bool = True) 
     return {power: total[power].real if real else total[power] for power in sorted(total) if power <= last}
 
 
-def _integrals_of(term: Term) -> tuple[object, ...]:
+def _integrals_key(term: Term) -> tuple[object, ...]:
+    """Terms with equal keys need the same integrals."""
     if not isinstance(term, Term):
         raise InputError(f"terms must be those of `integrands`, but one is a {type(term).__name__}")
     return *(array.tobytes() for array in (term.routing, term.offsets, term.masses2, term.powers)), term.qtilde2_power

@@ -1,4 +1,4 @@
-"""The shape of a plan's terms, which is the same for every point and precision."""
+"""All that the terms of a plan have in common at every point and in every precision."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -6,54 +6,94 @@ from itertools import pairwise
 import numpy as np
 
 from ol2loop._base.arrays import Array, read_only
+from ol2loop._diagrams.trees import legs_in
 from ol2loop._plan.program.monomials import POLE, exponents, monomials_of
 from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.request.request import Request
 
 from .term import Term
+from .topology import Kinematics, LegMasses, Topology, leg_masses_of, signed_legs
 
-_CHUNK = 1 << 15  # coefficients that are built in one go, and that terms share their memory with
+_CHUNK_SIZE = 1 << 15  # coefficients
 Chunk = tuple[int, Array]
-"""Its first term, and where its terms start and end."""
+"""Consecutive terms whose coefficients are built in one call and share one array. A chunk is given by the number of its
+first term, and by the positions in that array at which its terms start and the last one ends."""
 
 
 class TermLayout:
+    """Cuts the flat arrays that the kernels fill into terms."""
+
     def __init__(self, plan: Plan, request: Request, masses2: Array) -> None:
-        """`masses2` is indexed by the particle's code."""
-        parts = [list(_parts(monomials_of(degrees), request)) for degrees in plan.degrees]
-        routing, self.masses2 = read_only(plan.routing.copy()), read_only(masses2[plan.masses])
+        """`masses2` holds the squared masses, indexed by the particle's code."""
+        self._leg_masses = leg_masses_of(request.process, request.theory.spectrum)
+        labels = {0, *np.unique(plan.masses).tolist(), *filter(None, self._leg_masses)}
+        self._masses2_by_label = {label: complex(masses2[label]) for label in labels}
         rows = [slice(*bounds) for bounds in pairwise([0, *np.cumsum(plan.term_propagators).tolist()])]
-        self._shapes = [
-            (row, routing[row], self.masses2[row], parts[index])
-            for row, index in zip(rows, plan.term_degrees, strict=True)
+        self.topologies = _topologies(plan, rows, self._leg_masses)
+        self.degrees = [plan.degrees[index] for index in plan.term_degrees.tolist()]
+        """For each term, the ranks in the loop momenta that its numerator has."""
+
+        parts = [list(_parts_by_eps_power(monomials_of(degrees), request)) for degrees in plan.degrees]
+        routing, self.masses2 = read_only(plan.routing.copy()), read_only(masses2[plan.masses])
+        self._shared = [
+            (row, routing[row], self.masses2[row], parts[index], topology)
+            for row, index, topology in zip(rows, plan.term_degrees.tolist(), self.topologies, strict=True)
         ]
         self._qtilde2 = request.diagrams.insertions.qtilde2
-        inflow = np.array(request.process.inflow)
-        carried = np.abs(plan.offsets)[:, None] >> np.arange(len(inflow)) & 1
-        self.to_offsets = (np.sign(plan.offsets)[:, None] * carried * inflow).astype(float)
-        """Times the momenta of a point, it gives the offsets of all propagators."""
-        starts = np.append(0, np.cumsum(plan.term_sizes))
-        entries = plan.group_starts[plan.group_starts < len(rows)]
-        entries = entries[np.unique(starts[entries] // _CHUNK, return_index=True)[1]].tolist()
-        self.shares: list[list[Chunk]] = []
-        """Runs of chunks that can be built apart from each other."""
-        for entry, end in pairwise([*entries, len(rows)]):
-            firsts = entry + np.unique((starts[entry:end] - starts[entry]) // _CHUNK, return_index=True)[1]
-            bounds = pairwise([*firsts.tolist(), end])
-            self.shares.append([(first, starts[first : last + 1] - starts[first]) for first, last in bounds])
+        self._inflow = np.array(request.process.inflow)
+        carried = np.abs(plan.offsets)[:, None] >> np.arange(len(self._inflow)) & 1
+        self.to_offsets = (np.sign(plan.offsets)[:, None] * carried * self._inflow).astype(float)
+        """[propagator, leg]: this matrix times the momenta of a point gives the offsets of all propagators."""
+
+        self.shares = _shares(plan)
+        """Runs of chunks. No run needs a result of another, so each can go to its own thread."""
         self.chunks = [chunk for share in self.shares for chunk in share]
 
-    def terms(self, first: int, starts: Array, offsets: Array, coefficients: Array) -> Iterator[Term]:
-        """Those of a chunk."""
+    def kinematics(self, point: Array) -> Kinematics:
+        """The values that the topologies refer to, at a point of any precision."""
+        incoming = read_only(self._inflow[:, None] * point.astype(float))
+        return Kinematics(incoming, self._masses2_by_label, self._leg_masses)
+
+    def terms(
+        self, first: int, starts: Array, offsets: Array, coefficients: Array, kinematics: Kinematics
+    ) -> Iterator[Term]:
+        """The terms of the chunk (`first`, `starts`). `offsets` are those of all propagators of the plan."""
         for index, start in enumerate(starts[:-1].tolist(), first):
-            rows, routing, masses2, parts = self._shapes[index]
+            rows, routing, masses2, parts, topology = self._shared[index]
             for skipped, powers, eps_power in parts:
                 own = coefficients[start + skipped : start + skipped + len(powers)]
-                yield Term(routing, offsets[rows], masses2, powers, own, eps_power, self._qtilde2)
+                yield Term(routing, offsets[rows], masses2, powers, own, eps_power, self._qtilde2, topology, kinematics)
 
 
-def _parts(monomials: Array, request: Request) -> Iterator[tuple[int, Array, int]]:
-    """Each power of ε is a term of its own: where it starts, its exponents, and that power. q̃² comes with 1/ε."""
+def _topologies(plan: Plan, rows: list[slice], leg_masses: LegMasses) -> list[Topology]:
+    """The topology of each term. Equal rows are one object, as a plan can have a million of them."""
+    count = len(leg_masses)
+    # The plan holds a set of legs as a bit mask. Minus a set has the same momentum as all the other legs together.
+    masks = np.where(plan.offsets < 0, plan.offsets + (1 << count) - 1, plan.offsets).tolist()
+    by_mask = {mask: signed_legs(legs_in(mask), count) for mask in set(masks)}
+    legs, masses = tuple(map(by_mask.__getitem__, masks)), tuple(plan.masses.tolist())
+    each_row = list(zip(*plan.routing.T.tolist(), strict=True))
+    routing = tuple(map({row: row for row in set(each_row)}.__getitem__, each_row))
+    return [Topology(routing[row], legs[row], masses[row], leg_masses) for row in rows]
+
+
+def _shares(plan: Plan) -> list[list[Chunk]]:
+    terms, starts = len(plan.term_sizes), np.append(0, np.cumsum(plan.term_sizes))
+    share_starts = plan.group_starts[plan.group_starts < terms]
+    share_starts = share_starts[np.unique(starts[share_starts] // _CHUNK_SIZE, return_index=True)[1]].tolist()
+    shares = []
+    for start, end in pairwise([*share_starts, terms]):
+        firsts = start + np.unique((starts[start:end] - starts[start]) // _CHUNK_SIZE, return_index=True)[1]
+        bounds = pairwise([*firsts.tolist(), end])
+        shares.append([(first, starts[first : last + 1] - starts[first]) for first, last in bounds])
+    return shares
+
+
+def _parts_by_eps_power(monomials: Array, request: Request) -> Iterator[tuple[int, Array, int]]:
+    """Splits a numerator with a counterterm into its finite part and its pole, each of which becomes a `Term`.
+
+    For each part this gives its first monomial, its exponents and its power of ε. A factor q̃² comes with 1/ε.
+    """
     finite = int(np.count_nonzero(monomials < POLE))
     powers = read_only(exponents(monomials, request.diagrams.loop_momenta))
     yield 0, powers[:finite], -request.diagrams.insertions.qtilde2

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from integrals.pysecdec.exported import one_loop_term
 
-from ol2loop import InputError, _export
+from ol2loop import InputError
+from ol2loop._integrals.pysecdec import export
 from ol2loop._integrals.pysecdec.export import export_pysecdec
 
 TERM = one_loop_term([[0, 0, 0, 0], [1, 0, 0, 0]], [1, 2], rank=1)
@@ -35,6 +36,7 @@ def names_in(folder):
         (changed(coefficients=np.ones(4)), "shapes"),
         (changed(routing=np.ones((2, 3), int)), "shapes"),
         (changed(powers=-TERM.powers), "negative power"),
+        (changed(powers=40 * TERM.powers), "add up to more than 31"),
         (changed(masses2=np.array([1, 2 + 1j])), "negative width"),
     ],
 )
@@ -49,7 +51,7 @@ def test_bad_arguments(arguments, cause, tmp_path):
 def test_a_bad_folder_is_refused_before_the_work(name, tmp_path, monkeypatch):
     (tmp_path / "file").write_text("mine")
     (tmp_path / "circle").symlink_to("circle")
-    monkeypatch.setattr(_export, "parametric_integral", lambda *_: pytest.fail("the work has started"))
+    monkeypatch.setattr(export, "parametric_integral", lambda *_: pytest.fail("the work has started"))
     with pytest.raises(InputError, match="cannot write the folder"):
         export_pysecdec(TERM, tmp_path / name)
     assert names_in(tmp_path) == ["circle", "file"]

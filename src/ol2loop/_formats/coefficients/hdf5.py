@@ -47,7 +47,7 @@ class Appender:
         rows = self._buffer[: self._buffered]
         with writing(self._file_name):
             if self._dataset is None:
-                # Created late, so that a small file is not padded to whole chunks.
+                # The dataset is created this late so that a small file is not padded to whole chunks.
                 growing = {"chunks": rows.shape, "maxshape": (None, *rows.shape[1:]), "fletcher32": True}
                 self._dataset = self._group.create_dataset(self._name, data=rows, **(growing if rows.size else {}))
             elif len(rows):
@@ -73,6 +73,7 @@ class Cursor:
 
 @contextmanager
 def reading(name: str) -> Iterator[None]:
+    """Reports any failure of HDF5 in the block as damage to the file `name`."""
     try:
         with _signals_deferred():
             yield
@@ -84,6 +85,7 @@ def reading(name: str) -> Iterator[None]:
 
 @contextmanager
 def writing(name: str) -> Iterator[None]:
+    """Reports any failure of HDF5 in the block as a failure to write the file `name`."""
     try:
         with _signals_deferred():
             yield
@@ -93,7 +95,10 @@ def writing(name: str) -> Iterator[None]:
 
 @contextmanager
 def _signals_deferred() -> Iterator[None]:
-    """Hold the handlers of the signals that stop us back until the block ends: h5py's finalisers swallow errors."""
+    """Delays the handlers of Ctrl-C and other stopping signals until the block ends.
+
+    If a handler raised its exception inside one of h5py's finalisers, Python would ignore the exception.
+    """
     received: dict[int, FrameType | None] = {}
 
     def release(number: int, handler: Callable[[int, FrameType | None], object]) -> None:
@@ -111,7 +116,7 @@ def _signals_deferred() -> Iterator[None]:
 
 
 def cause_of(error: Exception) -> str:
-    """One line: HDF5 buries the system's error in several."""
+    """The cause of an error in one line. HDF5 hides the system's error in a message of several lines."""
     if buried := re.search(r"errno = ([1-9]\d*)", str(error)):
         return os.strerror(int(buried[1]))
     return " ".join(str(getattr(error, "strerror", None) or error).split())

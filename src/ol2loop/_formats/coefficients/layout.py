@@ -26,7 +26,7 @@ offsets and coefficients hold one point after another; the first_* columns of te
 
 @dataclass(frozen=True, slots=True)
 class Header:
-    """What a file's coefficients are coefficients of."""
+    """The process and the options with which the coefficients of a file were computed."""
 
     process: str
     incoming: tuple[int, ...]

@@ -31,6 +31,8 @@ from .layout import (
 
 
 class PointResult(NamedTuple):
+    """All that a file stores for one phase-space point."""
+
     momenta: NDArray[np.float64]
     tree: float
     terms: Iterable[Term]
@@ -38,7 +40,7 @@ class PointResult(NamedTuple):
 
 
 def write_coefficients(path: str | os.PathLike[str], header: Header, results: Iterable[PointResult]) -> None:
-    """Stream the results into a file that appears whole or not at all.
+    """Streams the results into a file that appears whole or not at all.
 
     Every point must have the same terms in the same order, up to their offsets and coefficients.
     """
@@ -55,23 +57,23 @@ def write_coefficients(path: str | os.PathLike[str], header: Header, results: It
             cleanup.callback(_abandon, file)
             _describe(file, header)
             amplitude = _AmplitudeWriter(file.create_group(BARE_AMPLITUDE), header.loops, name)
-            inserted = _CountertermWriter(file, name) if header.has_counterterms else None
+            counterterm_writer = _CountertermWriter(file, name) if header.has_counterterms else None
         points = Appender(file, "points", np.float64, (len(header.incoming) + len(header.outgoing), 4), name)
         trees = Appender(file, "tree", np.float64, (), name)
         for momenta, tree, terms, counterterms in results:
             points.extend([momenta])
             trees.extend([tree])
             amplitude.add_point(terms)
-            if inserted and counterterms:
-                inserted.add_point(counterterms)
+            if counterterm_writer and counterterms:
+                counterterm_writer.add_point(counterterms)
         with writing(name):
             points.flush()
             trees.flush()
             amplitude.flush()
-            if inserted:
-                inserted.flush()
+            if counterterm_writer:
+                counterterm_writer.flush()
             file.close()
-        with writing(name):  # a block of its own, so that a deferred Ctrl-C comes before the renaming
+        with writing(name):  # This is a block of its own, so that a deferred Ctrl-C comes before the renaming.
             cleanup.close()
 
 
@@ -95,7 +97,7 @@ def _describe(file: h5py.File, header: Header) -> None:
 
 
 def _abandon(file: h5py.File) -> None:
-    """Close a file that is about to be deleted, without hiding the error that led here."""
+    """Closes a file that is about to be deleted, without hiding the error that led here."""
     with suppress(OSError, RuntimeError):
         file.close()
 
@@ -159,6 +161,8 @@ class _AmplitudeWriter:
 
 
 class _CountertermWriter:
+    """Stores the one-loop terms with a counterterm, and the Laurent series of the trees with counterterms."""
+
     def __init__(self, file: h5py.File, file_name: str) -> None:
         self._loops = _AmplitudeWriter(file.create_group(ONE_LOOP_COUNTERTERMS), 1, file_name)
         self._trees = {}

@@ -1,7 +1,8 @@
 """Scalar integrals with any powers of their propagators, in D + 2 × shift dimensions.
 
-They are Euclidean, with the measure d^Dk/π^(D/2) for each loop, and with p² = 1 or m² = 1. An absent line has the
-power 0.
+The integrals are Euclidean, with the measure d^Dk/π^(D/2) for each loop, and with p² = 1 or m² = 1. An absent
+propagator has the power 0. The closed forms in Γ functions are in Smirnov, "Feynman Integral Calculus" (Springer,
+2006), appendix A.
 """
 
 from math import factorial
@@ -10,30 +11,33 @@ import numpy as np
 
 from ol2loop._base.memo import memoised
 
-from .circle import Circle, Values, long_double
+from .circle import EpsilonCircle, OnCircle, long_double
 from .sunrise import EqualMasses
 
 
-class Scalars:
-    def __init__(self, circle: Circle) -> None:
+class ScalarIntegrals:
+    def __init__(self, circle: EpsilonCircle) -> None:
         self._gamma, self._epsilon, mp = circle.gamma, circle.epsilon, circle.mp
         constant = long_double(2 * mp.sqrt(3) * mp.clsin(2, mp.pi / 3))
         self._equal = EqualMasses(circle.epsilon, circle.gamma(0, 1), constant)
         self._zero = 0 * circle.epsilon
 
-    def propagator(self, powers: tuple[int, ...], shift: int) -> Values:
-        """Massless lines with k and k + p; at two loops also with l, l + p and k - l."""
+    def propagator(self, powers: tuple[int, ...], shift: int) -> OnCircle:
+        """The massless bubble with the momenta k and k + p, or the kite, which also has l, l + p and k - l."""
         if len(powers) == 2:
             return self._bubble(powers[0], powers[1], 0, shift)
         a, b, c, d, e = powers
         return self._kite(a, b, c, d, e, shift)
 
     @memoised
-    def vacuum(self, powers: tuple[int, ...], shift: int) -> Values:
-        """A massive and a massless line with k; at two loops also with l, and with k + l."""
+    def vacuum(self, powers: tuple[int, ...], shift: int) -> OnCircle:
+        """The powers come in pairs, of a massive and a massless propagator with the same momentum.
+
+        One loop has a pair with the momentum k. Two loops have three pairs, with k, l and k + l.
+        """
         for at in range(0, len(powers), 2):
             before, (massive, massless), after = powers[:at], powers[at : at + 2], powers[at + 2 :]
-            if massive and massless:  # partial fractions
+            if massive and massless:  # 1/((k² + 1) k²) = 1/k² - 1/(k² + 1)
                 first, second = (*before, massive - 1, massless, *after), (*before, massive, massless - 1, *after)
                 return self.vacuum(first, shift) - self.vacuum(second, shift)
         heavy = [power for power in powers[::2] if power]
@@ -51,8 +55,8 @@ class Scalars:
         return common * g(h - b, -1) * g(b + c - h, 1) * _inverse_gammas(c)
 
     @memoised
-    def _bubble(self, a: int, b: int, k: int, shift: int) -> Values:
-        """The second power is b + kε."""
+    def _bubble(self, a: int, b: int, k: int, shift: int) -> OnCircle:
+        """The massless bubble whose propagators have the powers a and b + kε."""
         g, h = self._gamma, 2 + shift
         if not a or not (b or k):
             return self._zero
@@ -61,7 +65,8 @@ class Scalars:
         return above * _inverse_gammas(a) * second / g(2 * h - a - b, -2 - k)
 
     @memoised
-    def _kite(self, a: int, b: int, c: int, d: int, e: int, shift: int) -> Values:
+    def _kite(self, a: int, b: int, c: int, d: int, e: int, shift: int) -> OnCircle:
+        """With a propagator absent, the kite is two bubbles: side by side, or one inside the other."""
         if not e:
             return self._bubble(a, b, 0, shift) * self._bubble(c, d, 0, shift)
         for absent, opposite, beside, far in ((a, b, c, d), (b, a, d, c), (c, d, a, b), (d, c, b, a)):
@@ -77,4 +82,5 @@ class Scalars:
 
 
 def _inverse_gammas(*arguments: int) -> np.longdouble:
+    """1 / Π Γ(n), for positive whole numbers n."""
     return 1 / np.prod([np.longdouble(factorial(n - 1)) for n in arguments])

@@ -18,14 +18,14 @@ from ol2loop._plan.program.monomials import (
     union,
 )
 from ol2loop._plan.program.patterns import Integers
+from ol2loop._terms.topology import IntegerMatrix
 
-Matrix = tuple[tuple[int, ...], ...]
 Coefficients = NDArray[Any]
 _MAX_RANK = 15
 
 
 class _Expansion(NamedTuple):
-    """new[target] += factor × shift^power × old[source], for each line."""
+    """A sparse linear map. Each of its entries does  new[target] += factor × shift^power × old[source]."""
 
     size: int
     targets: Integers
@@ -42,18 +42,29 @@ class _Expansion(NamedTuple):
 
 
 class Substitutions:
+    """Remembers the linear maps between coefficients, which many terms and all points have in common."""
+
     def apply(
-        self, coefficients: Coefficients, degrees: Degrees, matrix: Matrix, shift: NDArray[np.float64], result: Degrees
+        self,
+        coefficients: Coefficients,
+        degrees: Degrees,
+        matrix: IntegerMatrix,
+        shift: NDArray[np.float64],
+        result: Degrees,
     ) -> Coefficients:
-        """From the monomials of `degrees` to those of `result`, which may be more than it needs."""
+        """The coefficients of the numerator in k, from those in q.
+
+        The given coefficients belong to the monomials of `degrees`. The returned ones belong to the monomials of
+        `result`, which may include some that this numerator does not need.
+        """
         for variable, value in enumerate(shift.ravel().tolist()):
             if value:
                 coefficients = self._shift(degrees, variable).of(coefficients, value)
         return self._mixing(degrees, matrix, result).of(coefficients)
 
     @memoised
-    def degrees(self, degrees: Degrees, matrix: Matrix) -> Degrees:
-        """Those that the result needs."""
+    def degrees(self, degrees: Degrees, matrix: IntegerMatrix) -> Degrees:
+        """The ranks in k that a numerator with these ranks in q needs."""
         linear = [degrees_of(np.array([component(loop, 0) for loop, c in enumerate(row) if c])) for row in matrix]
         parts = []
         for ranks in degrees:
@@ -64,6 +75,7 @@ class Substitutions:
 
     @memoised
     def _shift(self, degrees: Degrees, variable: int) -> _Expansion:
+        """Expands (q + shift)^n for one component q of a loop momentum."""
         monomials = monomials_of(degrees)
         sources, powers, factors = _binomials(exponents(monomials)[:, variable])
         return _expansion(
@@ -71,25 +83,25 @@ class Substitutions:
         )
 
     @memoised
-    def _mixing(self, degrees: Degrees, matrix: Matrix, result: Degrees) -> _Expansion:
-        """(a k1 + b k2)^n for each component in turn."""
+    def _mixing(self, degrees: Degrees, matrix: IntegerMatrix, result: Degrees) -> _Expansion:
+        """Expands q^n = (a k1 + b k2)^n for each component of each loop momentum in turn."""
         old = exponents(monomials_of(degrees))
         sources, targets, factors = np.arange(len(old)), np.zeros(len(old), np.int64), np.ones(len(old))
         for loop, mu in np.ndindex(len(matrix), 4):
             (a, b), n = (*matrix[loop], 0)[:2], old[sources, 4 * loop + mu]
-            lines, j, binomials = _binomials(n)
-            weights = binomials * a ** (n[lines] - j) * b**j
-            lines, j, weights = lines[weights != 0], j[weights != 0], weights[weights != 0]
-            targets = targets[lines] + (n[lines] - j) * component(0, mu) + j * component(1, mu)
-            sources, factors = sources[lines], factors[lines] * weights
+            entries, j, binomials = _binomials(n)
+            weights = binomials * a ** (n[entries] - j) * b**j
+            entries, j, weights = entries[weights != 0], j[weights != 0], weights[weights != 0]
+            targets = targets[entries] + (n[entries] - j) * component(0, mu) + j * component(1, mu)
+            sources, factors = sources[entries], factors[entries] * weights
         return _expansion(targets, monomials_of(result), sources, factors, 0 * sources)
 
 
 def _binomials(n: Integers) -> tuple[Integers, Integers, NDArray[np.float64]]:
-    """A line for each index i and each j ≤ n[i], with n[i] over j."""
+    """All pairs (i, j) with j ≤ n[i]: the values of i, those of j, and the binomial coefficients (n[i] choose j)."""
     table = np.array([[comb(top, j) for j in range(n.max() + 1)] for top in range(n.max() + 1)], float)[n]
-    lines, j = np.nonzero(table)
-    return lines, j, table[lines, j]
+    entries, j = np.nonzero(table)
+    return entries, j, table[entries, j]
 
 
 def _expansion(

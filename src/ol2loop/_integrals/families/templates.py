@@ -1,8 +1,9 @@
 """The momenta of complete families, and the ways in which a term fits into them.
 
-A template has its legs at numbered places on three chains, which carry k1, k2 and -k1 - k2 from one vertex to the
-other. It is planar if the third chain has no legs. The first two chains are continued backwards along each other until
-the propagators span all scalar products. For n legs that makes 2n + 1 of them, or n at one loop.
+A template is a family without masses, and with numbered places instead of legs. The places lie on three chains, which
+carry k1, k2 and -k1 - k2 from one vertex to the other. The template is planar if the third chain has no place. The
+first two chains are continued backwards along each other until the propagators span all scalar products. For n legs
+that makes 2n + 1 propagators, or n at one loop. A slot is one of these propagators, which a term may fill or not.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,7 +13,8 @@ from typing import NamedTuple
 from ol2loop._diagrams.skeletons import Skeleton
 from ol2loop._diagrams.trees import legs_in
 
-Legs = tuple[int, ...]
+LegOrder = tuple[int, ...]
+"""The numbers of some legs, in the order in which they follow each other."""
 Template = tuple[int, ...]
 """The number of legs on each chain. All planar templates are shifts of (n, 0, 0); at one loop there is only (n,)."""
 _ROUTING: dict[int, list[tuple[int, ...]]] = {1: [(1,)], 3: [(1, 0), (0, 1), (-1, -1)]}
@@ -20,14 +22,16 @@ _ROUTING: dict[int, list[tuple[int, ...]]] = {1: [(1,)], 3: [(1, 0), (0, 1), (-1
 
 class Slot(NamedTuple):
     routing: tuple[int, ...]
-    places: Legs  # whose incoming momenta it carries
+    places: tuple[int, ...]  # The slot carries the incoming momenta of the legs at these places.
 
 
 class Embedding(NamedTuple):
+    """One way to fit the propagators of a term into the slots of a template."""
+
     template: Template
-    legs: Legs  # at each place
-    slots: tuple[int, ...]  # of each propagator of the term
-    signs: tuple[int, ...]  # of each chain of the term: -1 if it runs against the template's
+    legs: LegOrder  # the leg at each place
+    slots: tuple[int, ...]  # the slot of each propagator of the term
+    signs: tuple[int, ...]  # for each chain of the term, -1 if it runs against the chain of the template
 
 
 def slots_of(template: Template) -> list[Slot]:
@@ -42,7 +46,10 @@ def slots_of(template: Template) -> list[Slot]:
 
 
 def embeddings(skeleton: Skeleton) -> Iterator[Embedding]:
-    """Those that keep q1 and q2 apart come first. A reducible term has two chains, and all other legs at an end."""
+    """All embeddings of a term. The first ones do not mix q1 and q2, which keeps the tensor ranks low.
+
+    The skeleton of a reducible term has two chains, and all other legs at one end.
+    """
     count = len(skeleton.chains)
     directions = list(product((1, -1), repeat=count)) if count < 3 else [(1,) * 3, (-1,) * 3]
     for order, signs in product(sorted(permutations(range(count)), key=lambda order: -order[-1]), directions):
@@ -57,14 +64,15 @@ def embeddings(skeleton: Skeleton) -> Iterator[Embedding]:
                 yield Embedding(template, at_places, tuple(chain(*in_term)), signs)
 
 
-def _orderings(segments: Sequence[int]) -> Iterator[Legs]:
+def _orderings(segments: Sequence[int]) -> Iterator[LegOrder]:
+    """The legs of a chain, with those that enter at the same vertex in every order."""
     return (tuple(chain(*parts)) for parts in product(*(permutations(legs_in(legs)) for legs in segments)))
 
 
 def _planar(
-    legs: Sequence[Legs], ends: Legs, depths: list[list[int]]
-) -> Iterator[tuple[Template, Legs, list[list[int]]]]:
-    """The legs lie on a circle, which may start at any of them."""
+    legs: Sequence[LegOrder], ends: Sequence[int], depths: list[list[int]]
+) -> Iterator[tuple[Template, LegOrder, list[list[int]]]]:
+    """The legs of a planar term lie on a circle, and any of them can take the first place."""
     for before, after in product(*(permutations(legs_in(end)) for end in ends)):
         circle = before + legs[0] + after + (legs[1][::-1] if len(legs) > 1 else ())
         n = len(circle)
@@ -75,9 +83,9 @@ def _planar(
 
 
 def _non_planar(
-    legs: Sequence[Legs], ends: Legs, depths: list[list[int]]
-) -> Iterator[tuple[Template, Legs, list[list[int]]]]:
-    """The legs of each end move onto any of the chains."""
+    legs: Sequence[LegOrder], ends: Sequence[int], depths: list[list[int]]
+) -> Iterator[tuple[Template, LegOrder, list[list[int]]]]:
+    """A leg at one of the two end vertices can take a place on any of the three chains."""
     for before, after in product(*map(_distributions, ends)):
         first, second, third = (u + own + w for u, own, w in zip(before, legs, after, strict=True))
         if len(first) >= len(second) >= len(third):
@@ -87,6 +95,7 @@ def _non_planar(
             yield (len(first), len(second), len(third)), first + second + third, slots
 
 
-def _distributions(mask: int) -> list[tuple[Legs, Legs, Legs]]:
+def _distributions(mask: int) -> list[tuple[LegOrder, LegOrder, LegOrder]]:
+    """All ways to deal the legs of a bit mask out to the three chains, in every order."""
     cuts = [(i, j) for j in range(mask.bit_count() + 1) for i in range(j + 1)]
     return [(legs[:i], legs[i:j], legs[j:]) for legs in permutations(legs_in(mask)) for i, j in cuts]

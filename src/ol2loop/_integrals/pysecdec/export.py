@@ -14,14 +14,29 @@ from ol2loop._base.checks import whole_number
 from ol2loop._base.errors import InputError
 from ol2loop._terms.term import Term
 
-from .parametric import parametric_integral
+from .integrand import parametric_integral
 
 
 def export_pysecdec(term: Term, folder: str | os.PathLike[str], *, mu: float = 100.0, order: int = 0) -> Path:
-    """Write a new folder, whose `integrate.py` prints the Laurent series of the term up to ε^order, and return it.
+    """Writes a folder whose script `integrate.py` integrates one term numerically with pySecDec.
 
-    The series is that of ∫ Π_l μ^2ε d^Dq_l/(2π)^D U(q)/Π_e D_e, with (4π)^ε e^(-γε) taken out for each loop, and with
-    `mu` in GeV. Only the script needs pySecDec.
+    The script prints the Laurent series of
+
+        ε^eps_power ∫ Π_l [e^(γε) (4π)^-ε mu^(2ε) d^Dq_l/(2π)^D]  U(q) / Π_e D_e.
+
+    Only the script needs pySecDec (Borowka et al., arXiv:1703.09692), and the script does not need ol2loop.
+
+    Args:
+        term: A term with one or two loops, in double precision and without a `qtilde2_power`.
+        folder: A folder that is new or empty. It is written whole or not at all.
+        mu: The renormalisation scale, in GeV.
+        order: The last power of ε that is wanted.
+
+    Returns:
+        The path of the folder.
+
+    Raises:
+        InputError: If an argument is not of that kind, or the folder cannot be written.
     """
     _check_term(term)
     order = whole_number("order", order)

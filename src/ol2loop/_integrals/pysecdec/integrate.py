@@ -30,7 +30,7 @@ NAME = "term"
 # Further arguments of pySecDec's make_package. A change here or in integrand.json leads to a new build.
 OPTIONS = {"decomposition_method": "geometric", "form_optimization_level": 1}
 
-Series = dict[int, tuple[complex, complex]]  # the value and the error for each power of eps
+LaurentEstimate = dict[int, tuple[complex, complex]]  # the value and the error for each power of eps
 
 
 def main() -> None:
@@ -45,12 +45,12 @@ def main() -> None:
 
     term = json.loads((HERE / "integrand.json").read_text())
     integral, order, shift = term["integral"], term["order"], term["eps_power"]
-    series: Series = {}
+    series: LaurentEstimate = {}
     if integral is not None:
         with contextlib.redirect_stdout(sys.stderr):
             library = build(integral, max(order - shift, 0), arguments.jobs)
             series = integrate(library, arguments.precision, arguments.timeout, arguments.jobs)
-        factor = complex(*integral["factor"])  # real or imaginary, so it does not mix the two errors
+        factor = complex(*integral["factor"])  # The factor is real or imaginary, so it does not mix the two errors.
         series = {power + shift: (factor * value, factor * error) for power, (value, error) in series.items()}
 
     rows = []
@@ -74,7 +74,7 @@ def build(integral: dict[str, Any], order: int, jobs: int) -> Path:
         sys.exit("make is missing: pySecDec needs it, and a C++ compiler.")
     folder = HERE / "build" / hashlib.sha256(json.dumps([integral, order, OPTIONS]).encode()).hexdigest()[:12]
     library = folder / NAME / "disteval" / f"{NAME}.json"
-    if not library.exists():  # pySecDec writes it last
+    if not library.exists():  # pySecDec writes this file last.
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
         with contextlib.chdir(folder):
@@ -132,16 +132,17 @@ def generate(integral: dict[str, Any], order: int, jobs: int) -> None:
     )
 
 
-def integrate(library: Path, precision: float, timeout: float, jobs: int) -> Series:
+def integrate(library: Path, precision: float, timeout: float, jobs: int) -> LaurentEstimate:
     from pySecDec.integral_interface import DistevalLibrary  # type: ignore[import-untyped]
 
     worker = [sys.executable, "-m", "pySecDecContrib", "pysecdec_cpuworker"]
-    # Its close() would wait for all work that a timeout has abandoned. Left alone, a worker ends after its current job.
+    # The library is never closed, as that would wait for all work that a timeout has abandoned. Left alone, a worker
+    # ends after its current job.
     evaluate = DistevalLibrary(str(library), workers=[worker] * jobs)
     deadline = time.monotonic() + timeout
 
-    def estimate(**goal: float) -> Series:
-        """Empty if the time is up before every sector has a value."""
+    def estimate(**goal: float) -> LaurentEstimate:
+        """The result is empty if the time is up before every sector has a value."""
         result = evaluate(format="json", timeout=deadline - time.monotonic(), **goal)["sums"][NAME]
         is_whole = all(math.isfinite(abs(error)) for _, error in result.values())
         return {power: pair for (power,), pair in result.items() if is_whole}
