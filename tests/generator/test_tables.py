@@ -4,24 +4,17 @@ from collections import Counter
 from fractions import Fraction
 from itertools import combinations_with_replacement
 
-import numpy as np
 import pytest
 from plain import constants
 
-from ol2loop import Amplitude, Parameters
+from ol2loop import Amplitude
 from ol2loop._amplitudes.amplitude import bound_of
-from ol2loop._base.arithmetic import context
-from ol2loop._generator.derivation import VERTICES, Derivation
+from ol2loop._generator.msbar import MsbarDerivation, derived_table
 from ol2loop._generator.tadpoles import Tadpoles
-from ol2loop._generator.text import as_text
-from ol2loop._model.particles import name_of
-from ol2loop._model.spectrum import Spectrum
-from ol2loop._model.theories.standard_model import vertices
 from ol2loop._plan.request.coverage import _Coverage
-from ol2loop._renormalisation.fermion_loops import closed_loops, is_in_qcd
-from ol2loop._renormalisation.msbar import ONE_LOOP, TABLE_FILE, msbar_counterterms, msbar_value, table
-from ol2loop._renormalisation.on_shell_constants import series_of
-from ol2loop._renormalisation.on_shell_counterterms import counterterms
+from ol2loop._renormalisation.groups import GROUPS, QCD
+from ol2loop._renormalisation.msbar_table import TABLE_FILE, table
+from ol2loop._renormalisation.table_format import CLOSED_LOOP, QTILDE2, table_text, vertex_named
 
 CYCLE, DELTAS = ((0, 1), (1, 2), (2, 3), (3, 0)), ((0, 1), (1, 0), (2, 3), (3, 2))
 # For each constant: its vertex, Lorentz structure and colour, and what the tree has there.
@@ -41,14 +34,18 @@ PLACES = {
 IN_QED = "quark P", "quark M", "gluon P", "gluon G", "gluon H", "photon vertex"
 
 
+def rows(group, vertex):
+    return table(GROUPS[group]).get(vertex_named(vertex), [])
+
+
 def entries(group, part, flavours, vertex, lorentz, colour=None, tree=1):
-    """In units of g² or e² a loop."""
+    """The table's coefficients by (loops, pole), in units of g² or e² for each loop."""
     found = Counter()
-    for each in table()[group][vertex.replace("g g", "a a") if group == "QED" else vertex]:
+    for each in rows(group, vertex.replace("g g", "a a") if group == "QED" else vertex):
         is_there = " ".join(map(".".join, each.lorentz)) == lorentz and colour in (None, each.colour)
-        if is_there and each.part == part and "qtilde2" not in each.symbols:
+        if is_there and each.part == part and QTILDE2 not in each.coupling.symbols:
             unit = 2**each.loops if group == "QCD" else 1
-            found[each.loops, each.pole] += each.value * flavours ** ("n" in each.symbols.split()) / unit / tree
+            found[each.loops, each.pole] += each.value * flavours ** each.coupling.power_of(CLOSED_LOOP) / unit / tree
     return {key: value for key, value in found.items() if value}
 
 
@@ -57,15 +54,14 @@ def nonzero(series):
 
 
 def test_the_table_is_what_the_generator_writes():
-    derived = {group: Derivation(group) for group in VERTICES}
-    again = {group: {vertex: derived[group].of(vertex) for vertex in names} for group, names in VERTICES.items()}
-    assert as_text(again) == TABLE_FILE.read_text(encoding="utf-8")
-    assert again == table()
+    again = derived_table()
+    assert table_text(again) == TABLE_FILE.read_text(encoding="utf-8")
+    assert again == {name: table(group) for name, group in GROUPS.items()}
 
 
 @pytest.mark.parametrize("vertex", ["f~ f", "g g", "gh~ gh g"])
 def test_the_finite_part_of_the_sunrise_drops_out(vertex):
-    assert Derivation("QCD", Tadpoles(sunrise_constant=7)).of(vertex) == table()["QCD"][vertex]
+    assert MsbarDerivation(QCD, Tadpoles(sunrise_constant=7)).of(vertex_named(vertex)) == rows("QCD", vertex)
 
 
 @pytest.mark.parametrize("flavours", [0, 1, 5])
@@ -104,56 +100,20 @@ def test_slavnov_taylor_identities_give_one_coupling_from_all_vertices(flavours)
     assert couplings[0][1, 1] == Fraction(2 * flavours - 33, 6)
 
 
-@pytest.mark.parametrize("group", VERTICES)
+@pytest.mark.parametrize("group", GROUPS)
 def test_a_yukawa_coupling_is_renormalised_as_the_mass_and_finite_vertices_have_no_uv_term(group):
     assert entries(group, "uv", 3, "f~ f H", "", tree=-1) == entries(group, "uv", 3, "f~ f", "")
-    finite = {"g g g a", "g g a a", "g g H", "g g H H", "a a a a"} & table()[group].keys()
-    assert {each.part for vertex in finite for each in table()[group][vertex]} == {"rational"}
+    finite = {"g g g a", "g g a a", "g g H", "g g H H", "a a a a"}
+    assert {each.part for vertex in finite for each in rows(group, vertex)} == {"rational"}
 
 
 def test_the_qtilde_term_is_two_thirds_of_ca_plus_t():
-    found = {each.symbols: each.value / 2 for each in table()["QCD"]["g g"] if "qtilde2" in each.symbols}
-    assert found == {"qtilde2": 2, "n qtilde2": Fraction(1, 3)}
-
-
-def test_one_loop_rational_terms_equal_those_of_virtual():
-    """Those are typed in, or derived from closed loops by another method."""
-    parameters, flavours, mp = Parameters(masses={5: 40.0, 15: 30.0}), [1, 2, 5, 6, 15], context(64)
-    spectrum, momenta = Spectrum.of(parameters), np.random.default_rng(1).normal(size=(4, 4))
-    trees = vertices(spectrum)
-
-    def values(rules, value_of):
-        total = {}
-        for rule in rules:
-            order = np.argsort(rule.ports, kind="stable").tolist()
-            inflow = momenta[: len(order)] - momenta[: len(order)].mean(axis=0)
-            for each in rule.structures:
-                tensor = rule.tensor_of(each)
-                for port in reversed(each.momenta):
-                    tensor = tensor @ inflow[order.index(port)]
-                for sign, word in each.colour:
-                    colour = frozenset((order.index(a), order.index(b)) for a, b in word)
-                    key = tuple(sorted(rule.ports)), rule.order, colour
-                    value = sign * float(each.factor) * complex(value_of(each.coupling))
-                    total[key] = total.get(key, 0) + value * tensor.transpose(order)
-        return total
-
-    old = [*counterterms("QCD", trees, spectrum), *closed_loops(trees, spectrum, flavours, 4, is_in_qcd)]
-    old += counterterms("QED", trees, spectrum)
-    expected = values(old, lambda coupling: series_of(coupling, parameters, flavours, mp).rational)
-    new = msbar_counterterms(ONE_LOOP, trees, spectrum, flavours, ())
-    found = values(new, lambda coupling: msbar_value(coupling, [0], 0, parameters, mp))
-    shared = expected.keys() & found.keys()
-    assert {(21, 21, 25), (21, 21, 25, 25), (21, 21, 21, 22), (21, 21, 22, 22), (-6, 5, 251)} <= {
-        key[0] for key in shared
-    }
-    for key in shared:
-        np.testing.assert_allclose(found[key], expected[key], atol=1e-11, err_msg=str(key))
+    found = {each.coupling: each.value / 2 for each in rows("QCD", "g g") if QTILDE2 in each.coupling.symbols}
+    assert found == {QTILDE2**1: 2, CLOSED_LOOP * QTILDE2: Fraction(1, 3)}
 
 
 def test_every_vertex_that_counts_as_covered_is_in_the_table_or_has_no_counterterm():
-    coverage, derivation = _Coverage(bound_of(Amplitude("g g -> g g")).plans.request(2)), Derivation("QCD")
+    coverage, derivation = _Coverage(bound_of(Amplitude("g g -> g g")).plans.request(2)), MsbarDerivation(QCD)
     for legs in (legs for n in (2, 3, 4) for legs in combinations_with_replacement((21, 22, 25), n)):
-        vertex = " ".join(map(name_of, legs))
-        if not coverage._lack({6, 21}, legs, is_two_loop=True) and vertex not in table()["QCD"]:
-            assert derivation.of(vertex) == [], vertex
+        if not coverage._lack({6, 21}, legs, is_two_loop=True) and legs not in table(QCD):
+            assert derivation.of(legs) == [], legs

@@ -26,7 +26,7 @@ from ol2loop._plan.program.patterns import (
 )
 from ol2loop._plan.request import selection
 from ol2loop._plan.request.request import Weighting
-from ol2loop._renormalisation.msbar import ONE_LOOP, TWO_LOOPS, WITH_QTILDE2
+from ol2loop._renormalisation.msbar_counterterms import ONE_LOOP, TWO_LOOPS, WITH_QTILDE2
 
 
 @pytest.fixture(scope="module")

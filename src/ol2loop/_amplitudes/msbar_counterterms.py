@@ -14,7 +14,8 @@ from ol2loop._base.errors import InputError
 from ol2loop._base.memo import memoised
 from ol2loop._kernels.evaluator import Evaluator, Weights
 from ol2loop._model.particles import name_of
-from ol2loop._renormalisation.msbar import ONE_LOOP, TWICE, TWO_LOOPS, WITH_QTILDE2, Insertions, field_constant
+from ol2loop._renormalisation.msbar_counterterms import ONE_LOOP, TWICE, TWO_LOOPS, WITH_QTILDE2, Insertions
+from ol2loop._renormalisation.msbar_table import field_constant
 from ol2loop._terms.term import Term
 
 from .bound_plans import BoundPlans

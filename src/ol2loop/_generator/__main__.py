@@ -1,11 +1,11 @@
-from ol2loop._renormalisation import msbar
-from ol2loop._renormalisation.electroweak import table
+"""Writes both tables anew."""
 
-from .derivation import VERTICES, Derivation
+from ol2loop._renormalisation import msbar_table
+from ol2loop._renormalisation.electroweak import table as electroweak_table
+from ol2loop._renormalisation.table_format import table_text
+
 from .electroweak import ElectroweakDerivation
-from .text import as_text
+from .msbar import derived_table
 
-derived = {group: Derivation(group) for group in VERTICES}
-groups = {group: {vertex: derived[group].of(vertex) for vertex in vertices} for group, vertices in VERTICES.items()}
-msbar.TABLE_FILE.write_text(as_text(groups), encoding="utf-8")
-table.TABLE_FILE.write_text(as_text(ElectroweakDerivation().table()), encoding="utf-8")
+msbar_table.TABLE_FILE.write_text(table_text(derived_table()), encoding="utf-8")
+electroweak_table.TABLE_FILE.write_text(table_text(ElectroweakDerivation().table()), encoding="utf-8")

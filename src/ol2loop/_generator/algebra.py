@@ -1,7 +1,7 @@
 """Lorentz and Dirac algebra in n dimensions.
 
-An expression is a sum of products of metrics and symbols. A metric links two labels: indices, which are not negative
-and are summed when they occur twice, or vectors, which are negative.
+An expression is a sum of terms, each a product of metrics times a monomial in commuting variables. A metric links two
+labels. A label is an index if it is not negative, and is then summed if it occurs twice. A negative label is a vector.
 """
 
 from collections import defaultdict
@@ -10,19 +10,45 @@ from fractions import Fraction
 from functools import cache
 from itertools import combinations
 
+from ol2loop._model.couplings import COSINE, SINE, SQRT2, Coupling, Factor, Mass, Symbol, product_of
+from ol2loop._model.particles import HIGGS, W, Z
+from ol2loop._renormalisation.table_format import (
+    CHARGE,
+    CLOSED_LOOP,
+    FERMION_MASS,
+    IMAGINARY_UNIT,
+    LOOP_CHARGE,
+    LOOP_MASS,
+    LOOP_YUKAWA_COUPLING,
+    YUKAWA_COUPLING,
+    Placeholder,
+)
+
 Links = tuple[tuple[int, int], ...]
 Expression = dict[tuple[Links, int], Fraction | int]
-"""From (links, symbols) to a coefficient. The symbols are an integer with four bits for each exponent."""
+"""The coefficient of each pair (metrics, monomial). A monomial is an integer with four bits for each exponent."""
+Variable = Factor | str
+"""A symbol of a coupling or its inverse, or the name of one of the counters below."""
 
 LOOP_MOMENTA = -1, -2
 GAMMA5 = -99
-"""It is held as a vector in a Dirac matrix."""
-_DIVISORS = "s", "c", "m24", "sqrt2"
-_IN_COUPLINGS = "n", "e", "ef", "y", "yf", "m", "mf", "i", "x", "m5", "m6", "m15", "m23", "m25", *_DIVISORS
-# order counts external momenta and masses; chain0 and the next two count further denominators; across is the square of
-# one component of the loop momentum beyond the fourth; x is a Feynman parameter.
-SYMBOLS = "order", "dimension", "chain0", "chain1", "chain2", "pole", "rational", "qtilde2", "across", "γ5"
-SYMBOLS += *_IN_COUPLINGS, *(f"/{name}" for name in _DIVISORS)  # type: ignore[assignment]
+"""The label of γ5, which is held as if it were a vector contracted with a Dirac matrix."""
+FEYNMAN_PARAMETER = Placeholder("x")
+_COUNTERS = (
+    "order",  # external momenta and masses; the code relies on this counter coming first
+    "dimension",  # factors n from closed loops of indices; the code relies on this counter coming second
+    *("chain0", "chain1", "chain2"),  # the denominators on each chain of the loops
+    *("pole", "rational", "qtilde2"),  # inserted counterterms with 1/ε, without it, and with q̃²
+    "across",  # the square of one component of the loop momentum beyond the fourth
+    "γ5",
+)
+_DIVISORS = SINE, COSINE, Mass(W), SQRT2
+_SYMBOLS: tuple[Symbol, ...] = (
+    *(CLOSED_LOOP, CHARGE, LOOP_CHARGE, YUKAWA_COUPLING, LOOP_YUKAWA_COUPLING, FERMION_MASS, LOOP_MASS),
+    *(IMAGINARY_UNIT, FEYNMAN_PARAMETER, *map(Mass, (5, 6, 15, Z, HIGGS)), *_DIVISORS),
+)
+_VARIABLES: tuple[Variable, ...] = *_COUNTERS, *_SYMBOLS, *(symbol**-1 for symbol in _DIVISORS)
+_PLACES = {variable: place for place, variable in enumerate(_VARIABLES)}
 ONE: Expression = {((), 0): 1}
 _BITS, _MASK = 4, 15
 
@@ -31,25 +57,28 @@ def external_momentum(leg: int) -> int:
     return -3 - leg
 
 
-def symbols(*names: str) -> int:
-    return sum(1 << _BITS * SYMBOLS.index(name) for name in names)
+def monomial(*variables: Variable) -> int:
+    """The product of these variables. Adding two monomials multiplies them."""
+    return sum(1 << _BITS * _PLACES[variable] for variable in variables)
 
 
 @cache
-def exponents(code: int) -> dict[str, int]:
-    return {name: code >> _BITS * place & _MASK for place, name in enumerate(SYMBOLS)}
+def exponents(code: int) -> dict[Variable, int]:
+    return {variable: code >> _BITS * place & _MASK for variable, place in _PLACES.items()}
 
 
-def coupling_in(code: int) -> tuple[Fraction, str]:
-    """Those of the symbols that stay in a result, as a number and a text such as "m24 / s c"."""
+@cache
+def coupling_in(code: int) -> tuple[Fraction, Coupling]:
+    """A monomial without its counters, as a number times a coupling that has i and √2 at most once."""
     found = exponents(code)
-    powers = {name: found[name] - found.get(f"/{name}", 0) for name in _IN_COUPLINGS}
-    (minus, powers["i"]), (twos, powers["sqrt2"]) = divmod(powers["i"], 2), divmod(powers["sqrt2"], 2)
-    above, below = ([name for name, power in powers.items() for _ in range(sign * power)] for sign in (1, -1))
-    return (-1) ** minus * Fraction(2) ** twos, " ".join(above + ["/"] * bool(below) + below)
+    powers = {symbol: found[symbol] - found.get(symbol**-1, 0) for symbol in _SYMBOLS}
+    minus, powers[IMAGINARY_UNIT] = divmod(powers[IMAGINARY_UNIT], 2)
+    twos, powers[SQRT2] = divmod(powers[SQRT2], 2)
+    return (-1) ** minus * Fraction(2) ** twos, product_of(*(symbol**power for symbol, power in powers.items()))
 
 
 def added(parts: Iterable[tuple[Fraction | int, Expression]]) -> Expression:
+    """The sum of expressions, each with its factor."""
     total: Expression = defaultdict(int)
     for factor, expression in parts:
         for key, value in expression.items():
@@ -58,6 +87,7 @@ def added(parts: Iterable[tuple[Fraction | int, Expression]]) -> Expression:
 
 
 def times(first: Expression, second: Expression, max_order: int = _MASK) -> Expression:
+    """The product, with repeated indices summed, and without terms beyond `max_order` in momenta and masses."""
     total: Expression = defaultdict(int)
     for (left, a), x in first.items():
         for (right, b), y in second.items():
@@ -80,7 +110,7 @@ def trace(word: tuple[int, ...]) -> Expression:
     if not twins:
         rests = ((at, word[1:at] + word[at + 1 :]) for at in range(1, len(word)))
         return added(((-1) ** (at + 1), times(metric(word[0], word[at]), trace(rest))) for at, rest in rests)
-    gap, start = min(twins)  # one of the nearest twins moves to the other
+    gap, start = min(twins)  # of the equal labels that are nearest, one anticommutes up to the other
     a, before, between, after = word[start], word[:start], word[start + 1 : start + gap], word[start + gap + 1 :]
     parts = [((-1) ** len(between), times(metric(a, a), trace(before + between + after)))]
     for at, b in enumerate(between):
@@ -91,10 +121,10 @@ def trace(word: tuple[int, ...]) -> Expression:
 
 
 def traced(expression: Expression, line: list[int], closing: int | None) -> Expression:
-    """The trace along a fermion line, which lists the indices that its Dirac matrices can have.
+    """Takes the trace along a fermion line. `line` lists in order the indices that its Dirac matrices can have.
 
-    An open line is a multiple of 1 or of γ^closing, and gives that multiple. γ5 anticommutes to the right. On a closed
-    line it is dropped there, which is right for two legs.
+    An open line is a multiple of 1 or of γ^closing, and gives that multiple. A closed line has `closing` None. γ5
+    anticommutes to the right. A closed line that is left with one γ5 counts as 0, which is right for two legs only.
     """
     parts = []
     for (links, code), value in expression.items():
@@ -108,15 +138,18 @@ def traced(expression: Expression, line: list[int], closing: int | None) -> Expr
         given = [labels[index] for index in line if index in labels]
         word, is_odd = tuple(label for label in given if label != GAMMA5), given.count(GAMMA5) % 2
         passed = sum(a == GAMMA5 != b for a, b in combinations(given, 2))
-        if closing is not None:
-            word += (closing,) * (len(word) % 2)
-        factor = (-1) ** passed * (4 * (1 - is_odd) if closing is None else 1)
-        parts.append((factor * value, times({(tuple(others), code + is_odd * symbols("γ5")): 1}, trace(word))))
+        if closing is None and is_odd:
+            continue
+        if closing is not None and len(word) % 2:
+            word += (closing,)
+        factor = (-1) ** passed * (4 if closing is None else 1)
+        marked = code + monomial("γ5") if is_odd else code
+        parts.append((factor * value, times({(tuple(others), marked): 1}, trace(word))))
     return added(parts)
 
 
 def _contracted(links: Links) -> tuple[Links, int]:
-    """Also gives the number of closed loops of indices."""
+    """Sums over repeated indices. Gives the metrics that remain, and the number of closed loops of indices."""
     ends: dict[int, int] = {}
     products, traces = [], 0
     for pair in links:

@@ -15,7 +15,7 @@ from ol2loop._model.spectrum import Spectrum
 from ol2loop._model.theories.standard_model import propagator
 
 Momentum = tuple[int, int, int]
-"""So much of each loop momentum, and ± a set of incoming legs."""
+"""The coefficients of the two loop momenta, and a set of legs as a bit mask whose sign is that of their momentum."""
 
 
 class Part(NamedTuple):
@@ -24,7 +24,7 @@ class Part(NamedTuple):
     rule: Rule
     slots: tuple[int, ...]  # a leg has its own number; any other slot occurs in two parts
     momenta: tuple[Momentum, ...]
-    chain: int | None = None  # of a propagator
+    chain: int | None = None  # the chain that a propagator lies on; None for a vertex
 
 
 class Graph(NamedTuple):
@@ -33,16 +33,20 @@ class Graph(NamedTuple):
 
 
 def degree_of(fields: tuple[int, ...]) -> int:
-    """Of the divergence of a vertex. A fermion pair comes first."""
-    return 4 - len(fields) - (abs(fields[0]) in FERMIONS)
+    """The superficial degree of divergence of a vertex, which may start with one fermion pair."""
+    return (3 if abs(fields[0]) in FERMIONS else 4) - len(fields)
 
 
 def bose_permutations(fields: tuple[int, ...]) -> list[tuple[int, ...]]:
+    """The permutations of the legs that exchange only identical fields."""
     return [order for order in permutations(range(len(fields))) if tuple(fields[leg] for leg in order) == fields]
 
 
 def graphs(forest: Forest, diagrams: LoopDiagrams, spectrum: Spectrum, loops: int) -> Iterator[Graph]:
-    """Their sum is right once it is averaged over the orders of identical legs. Self-loops are among them."""
+    """The one-particle irreducible diagrams, including those with a propagator that starts and ends at one vertex.
+
+    Diagrams that differ by the order of identical legs come only once, so their sum must be symmetrised.
+    """
     legs = forest.all_legs
     shapes = skeletons(legs, 2) if loops == 2 else with_insertion(legs)
     for skeleton, orbit in _orbits(shapes, bose_permutations(forest.fields)):
@@ -56,7 +60,7 @@ def graphs(forest: Forest, diagrams: LoopDiagrams, spectrum: Spectrum, loops: in
 
 
 def _orbits(shapes: list[Skeleton], orders: list[tuple[int, ...]]) -> Iterator[tuple[Skeleton, int]]:
-    """One of those that differ by the order of identical legs, and their number."""
+    """One skeleton from each set of skeletons that differ by the order of identical legs, with the set's size."""
 
     def moved(masks: tuple[int, ...], order: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(sum(1 << order[leg] for leg in legs_in(mask)) for mask in masks)
@@ -100,7 +104,7 @@ class _Sketch:
     def _chain(
         self, diagram: LoopDiagram, index: int, number: int, momentum: Momentum
     ) -> tuple[tuple[int, Momentum], ...]:
-        """Gives the slot and momentum for the vertex at its start, and for that at its end."""
+        """Adds the parts of a chain. Gives the slot and momentum that it brings to the vertex at each of its ends."""
         chain, ports = diagram.chains[index], []
         for place, field in enumerate(chain.fields):
             if place:

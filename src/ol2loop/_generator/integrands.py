@@ -1,6 +1,7 @@
 """The integrand of a diagram in n dimensions, expanded in external momenta and masses.
 
-Every denominator gets the mass 1, which leaves the UV behaviour as it is and removes all IR singularities.
+Every denominator gets the mass 1, which leaves the UV behaviour as it is and removes all IR singularities
+(Chetyrkin, Misiak and Münz, hep-ph/9711266).
 """
 
 from collections import defaultdict
@@ -8,7 +9,6 @@ from collections.abc import Iterator, Mapping
 from enum import Enum
 from fractions import Fraction
 from functools import reduce
-from itertools import product
 
 import numpy as np
 
@@ -17,38 +17,60 @@ from ol2loop._base.memo import memoised
 from ol2loop._diagrams.colour import Basis, ColourAlgebra, Flow, tensor_of
 from ol2loop._diagrams.trees import legs_in
 from ol2loop._diagrams.wiring import Links, Wiring, joining_sign
+from ol2loop._model.couplings import Coupling, Mass, Symbol
 from ol2loop._model.lorentz import DIRAC_AXIS, GAMMA5_AXIS, Axes, lorentz_tensor, pairings
-from ol2loop._model.particles import FERMIONS, Spin, particle
+from ol2loop._model.particles import FERMIONS, Spin, W, particle
 from ol2loop._model.rules import Colour, Rule, Structure
-from ol2loop._model.spectrum import Coupling, Spectrum
+from ol2loop._model.spectrum import Spectrum
+from ol2loop._renormalisation.table_format import CLOSED_LOOP, IMAGINARY_UNIT
 
-from .algebra import GAMMA5, LOOP_MOMENTA, ONE, Expression, added, external_momentum, symbols, times, traced
+from .algebra import (
+    FEYNMAN_PARAMETER,
+    GAMMA5,
+    LOOP_MOMENTA,
+    ONE,
+    Expression,
+    Variable,
+    added,
+    external_momentum,
+    monomial,
+    times,
+    traced,
+)
 from .graphs import Graph, Momentum, Part
 
 DIRAC_INDEX = 99
-"""That of the Dirac matrix in the result. A leg's index is its number."""
+"""The Lorentz index of the Dirac matrix in the result. The index of a leg is the leg's number."""
 _DIRAC, _GAMMA5, _MOMENTA = 100, 150, 200  # where the indices of γ^μ, of γ5, and of a rule's momenta start
 
 
-class Denominators(Enum):
+class DenominatorMode(Enum):
+    """How the denominators of a loop are treated."""
+
     EXPANDED = "expanded"
+    """Each denominator is expanded in external momenta and masses."""
     ACROSS = "across"
     """The momentum of a one-loop self-energy lies beyond four dimensions, so that only a denominator sees it."""
     COMBINED = "combined"
-    """Those of a one-loop self-energy, with x for the second. The mass of the tadpole then stands for
-    Δ = (1 - x) m0² + x m1² - x (1 - x) p², and nothing is expanded."""
+    """The two denominators of a one-loop self-energy are combined, with the Feynman parameter x for the second. The
+    squared mass of the tadpole then stands for Δ = (1 - x) m0² + x m1² - x (1 - x) p², and nothing is expanded."""
 
 
 class Integrands:
     def __init__(
-        self, n_legs: int, max_order: int, spectrum: Spectrum, names: Mapping[str, tuple[str, ...]], mode: Denominators
+        self,
+        n_legs: int,
+        max_order: int,
+        spectrum: Spectrum,
+        variables: Mapping[Symbol, tuple[Variable, ...]],
+        mode: DenominatorMode,
     ) -> None:
-        """`names` has the symbols that stand for each symbol of a coupling."""
-        self._n_legs, self._max_order, self._spectrum, self._names = n_legs, max_order, spectrum, names
+        """`variables` has the variables of `algebra` whose product stands for each symbol of the rules' couplings."""
+        self._n_legs, self._max_order, self._spectrum, self._variables = n_legs, max_order, spectrum, variables
         self._mode, self._colour = mode, ColourAlgebra()
 
     def of(self, graph: Graph) -> Iterator[tuple[dict[Flow, Fraction], Expression]]:
-        """Colour times Lorentz structure, over i."""
+        """The integrand divided by i, as a sum of products of a colour tensor and a Lorentz structure."""
         parts = _connected(graph.parts)
         slots = [slot for part in parts for slot in part.slots]
         links = _links(slots)
@@ -56,12 +78,12 @@ class Integrands:
         sign = joining_sign(fields, Wiring(links, tuple(map(slots.index, range(self._n_legs)))))
         # Each rule and each loop brings a factor i. Together they leave i (-1)^propagators.
         sign *= (-1) ** sum(part.chain is not None for part in parts)
-        shift = max(abs(part.momenta[0][2]) for part in parts if part.chain is not None)
-        shift *= self._mode is Denominators.COMBINED
+        external = max(abs(part.momenta[0][2]) for part in parts if part.chain is not None)
+        shift = external if self._mode is DenominatorMode.COMBINED else 0
         denominators = reduce(self._times, (self._denominator(part) for part in parts if part.chain is not None))
         for colour, numerator in self._numerators(parts, self._colour.basis([{(): 1}]), [], ONE, shift):
             for line, is_closed in _fermion_lines(parts, self._n_legs):
-                marked = self._times(numerator, {((), symbols("n")): 1}) if is_closed else numerator
+                marked = self._times(numerator, {((), monomial(CLOSED_LOOP)): 1}) if is_closed else numerator
                 numerator = traced(marked, line, None if is_closed else DIRAC_INDEX)
             flows = {flow: sign * graph.weight * colour.scale * value for flow, value in colour.tensors[0].items()}
             yield flows, self._times(numerator, denominators)
@@ -69,7 +91,10 @@ class Integrands:
     def _numerators(
         self, parts: list[Part], colour: Basis, open_slots: list[int], numerator: Expression, shift: int
     ) -> Iterator[tuple[Basis, Expression]]:
-        """For each choice of the parts' colour structures. The loop momentum is shifted by x times a set of legs."""
+        """Multiplies the parts into the numerator, once for each choice of their colour structures.
+
+        The loop momentum is shifted by x times the momentum of the set of legs `shift`.
+        """
         if not parts:
             yield colour, numerator
             return
@@ -95,52 +120,59 @@ class Integrands:
                 expression[tuple(links), code + phase] = value
             for at, port in enumerate(structure.momenta):
                 k, l, legs = part.momenta[port]  # noqa: E741
-                vector = self._vector((k, l, 0 if self._mode is Denominators.ACROSS else legs), _MOMENTA + at)
-                moved = times(self._vector((0, 0, shift), _MOMENTA + at), {((), symbols("x")): -k})
+                vector = self._vector((k, l, 0 if self._mode is DenominatorMode.ACROSS else legs), _MOMENTA + at)
+                moved = times(self._vector((0, 0, shift), _MOMENTA + at), {((), monomial(FEYNMAN_PARAMETER)): -k})
                 expression = self._times(expression, added([(1, vector), (1, moved)]))
             by_colour[structure.colour].append((_plain(structure.factor), expression))
         return {colour: added(summands) for colour, summands in by_colour.items()}
 
     def _code(self, coupling: Coupling) -> int:
-        above = (name for symbol, power in coupling for name in self._names[symbol] * power)
-        below = [f"/{symbol}" for symbol, power in coupling for _ in range(-power)]
-        return symbols(*above, *below) - below.count("/m24") * symbols("order")
+        """The monomial of a coupling. Dividing by M_W lowers the order in masses."""
+        above = (variable for symbol, power in coupling.powers for variable in self._variables[symbol] * power)
+        below = (symbol**-1 for symbol, power in coupling.powers for _ in range(-power))
+        return monomial(*above, *below) + min(coupling.power_of(Mass(W)), 0) * monomial("order")
 
     @memoised
     def _in_any_dimension(self, rule: Rule, structure: Structure) -> list[tuple[Axes, int, Fraction | int]]:
-        """Its tensor over i, as a sum of products of metrics and Dirac matrices, each with the symbol i or none."""
+        """Writes a structure's tensor, divided by i, as a sum of products of metrics and Dirac matrices.
+
+        Each summand is (the product, the monomial i or 1, a rational number).
+        """
         axes = [at for at, port in enumerate(rule.ports) if particle(port).spin is Spin.VECTOR]
         axes += range(len(rule.ports), len(rule.ports) + len(structure.momenta))
-        candidates = list(pairings(axes + [DIRAC_AXIS] * (len(axes) % 2)))
+        candidates = list(pairings([*axes, DIRAC_AXIS] if len(axes) % 2 else axes))
         if abs(rule.ports[0]) in FERMIONS:
             candidates += [(*each, (GAMMA5_AXIS, GAMMA5_AXIS)) for each in candidates]
         basis = np.array([1j * lorentz_tensor(rule.ports, len(structure.momenta), each).ravel() for each in candidates])
         halves = (2 * np.linalg.lstsq(basis.T, structure.tensor.ravel())[0]).round()
         if (halves @ basis != 2 * structure.tensor.ravel()).any():
             raise Error(f"the rule with the ports {rule.ports} has no form in n dimensions")
-        parts = product(zip(candidates, halves.tolist(), strict=True), (1, 1j))
-        found = ((each, unit == 1j, int((number / unit).real)) for (each, number), unit in parts)
-        return [(each, is_odd * symbols("i"), _plain(Fraction(number, 2))) for each, is_odd, number in found if number]
+        return [
+            (each, phase, _plain(Fraction(int(part), 2)))
+            for each, number in zip(candidates, halves.tolist(), strict=True)
+            for phase, part in ((monomial(), number.real), (monomial(IMAGINARY_UNIT), number.imag))
+            if part
+        ]
 
     def _vector(self, momentum: Momentum, index: int) -> Expression:
-        """Leg 0 has minus the momenta of all others."""
+        """A momentum with this index. The momentum of leg 0 is written as minus the sum of all others."""
         legs, sign = abs(momentum[2]), 1 if momentum[2] > 0 else -1
         legs, sign = (legs ^ (1 << self._n_legs) - 1, -sign) if legs & 1 else (legs, sign)
         loops: Expression = {(((vector, index),), 0): n for vector, n in zip(LOOP_MOMENTA, momentum, strict=False) if n}
-        return {**loops, **{(((external_momentum(leg), index),), symbols("order")): sign for leg in legs_in(legs)}}
+        return {**loops, **{(((external_momentum(leg), index),), monomial("order")): sign for leg in legs_in(legs)}}
 
     def _denominator(self, part: Part) -> Expression:
         """1/(D + δ) = (1 - δ/D + δ²/D²) / D to second order, with δ = 2 k·p + p² - m²."""
         momentum = part.momenta[0]
-        over_d: Expression = {((), symbols(f"chain{part.chain}")): 1}
-        if self._mode is Denominators.COMBINED:
+        over_d: Expression = {((), monomial(f"chain{part.chain}")): 1}
+        if self._mode is DenominatorMode.COMBINED:
             return over_d
-        is_across = self._mode is Denominators.ACROSS
+        is_across = self._mode is DenominatorMode.ACROSS
         k, p = self._vector((*momentum[:2], 0), 0), self._vector((0, 0, momentum[2]), 0)
         mass = self._spectrum.mass_of(part.rule.ports[1])
-        mass2: Expression = {((), 2 * symbols(*self._names[f"m{mass}"])): 1} if mass else {}
+        mass2: Expression = {((), 2 * monomial(*self._variables[Mass(mass)])): 1} if mass else {}
         k_p = {} if is_across else times(k, p)
-        k_p2 = times(times(p, p), {((), symbols("across")): 1}) if is_across else times(k_p, k_p)
+        k_p2 = times(times(p, p), {((), monomial("across")): 1}) if is_across else times(k_p, k_p)
         series = added([(-2, k_p), (-1, times(p, p)), (1, mass2), (4, times(k_p2, over_d))])
         return self._times(over_d, added([(1, ONE), (1, times(series, over_d))]))
 
@@ -153,7 +185,7 @@ def _links(slots: list[int]) -> Links:
 
 
 def _connected(parts: tuple[Part, ...]) -> list[Part]:
-    """In an order that keeps few indices open."""
+    """Sorts the parts so that few indices are open while they are multiplied."""
     waiting, ordered, slots = list(parts), [], set[int]()
     while waiting:
         ordered.append(part := min(waiting, key=lambda part: len(slots ^ {*part.slots})))
@@ -175,5 +207,5 @@ def _fermion_lines(parts: list[Part], n_legs: int) -> Iterator[tuple[list[int], 
 
 
 def _plain(value: Fraction) -> Fraction | int:
-    """Whole numbers are much faster."""
+    """Turns a whole fraction into an integer, with which arithmetic is much faster."""
     return value.numerator if value.denominator == 1 else value

@@ -11,37 +11,41 @@ from ol2loop._model.rules import Word
 
 from .graphs import Graph, bose_permutations
 from .integrands import Integrands
-from .series import Series
-from .tadpoles import Slot, Tadpoles, Values
+from .series import EpsilonSeries
+from .tadpoles import InBothDimensions, Tadpoles, TermForm
 
-Sums = dict[tuple[Word, Slot], Values]
-NOTHING = Values(Series(), Series())
+Sums = dict[tuple[Word, TermForm], InBothDimensions]
+NOTHING = InBothDimensions(EpsilonSeries(), EpsilonSeries())
 
 
 def summed(graphs: Iterable[Graph], integrands: Integrands, tadpoles: Tadpoles, loops: int) -> Sums:
+    """The sum of these diagrams, integrated."""
     total: Sums = defaultdict(lambda: NOTHING)
     for flows, integrand in (each for graph in graphs for each in integrands.of(graph)):
-        for (flow, factor), (slot, values) in product(flows.items(), tadpoles.integrated(integrand, loops).items()):
+        for (flow, factor), (form, values) in product(flows.items(), tadpoles.integrated(integrand, loops).items()):
             word = tuple((place, after) for place, after in enumerate(flow) if after != NONE)
-            _add(total, (word, slot), factor, values)
+            _add(total, (word, form), factor, values)
     return total
 
 
-def _add(total: Sums, key: tuple[Word, Slot], factor: Fraction, values: Values) -> None:
-    total[key] = Values(*(old + new * factor for old, new in zip(total[key], values, strict=True)))
+def _add(total: Sums, key: tuple[Word, TermForm], factor: Fraction, values: InBothDimensions) -> None:
+    total[key] = InBothDimensions(*(old + new * factor for old, new in zip(total[key], values, strict=True)))
 
 
 def symmetrised(sums: Sums, fields: tuple[int, ...]) -> Sums:
+    """The average over all permutations of identical legs."""
     total: Sums = defaultdict(lambda: NOTHING)
     orders = bose_permutations(fields)
-    for ((word, slot), values), order in product(sums.items(), orders):
+    for ((word, form), values), order in product(sums.items(), orders):
         colour = tuple(sorted((order[a], order[b]) for a, b in word))
-        for sign, pairs in _relabelled(slot.lorentz, order):
-            _add(total, (colour, slot._replace(lorentz=pairs)), Fraction(sign, len(orders)), values)
+        for sign, pairs in _relabelled(form.lorentz, order):
+            _add(total, (colour, form._replace(lorentz=pairs)), Fraction(sign, len(orders)), values)
     return total
 
 
 def _relabelled(pairs: Pairs, order: tuple[int, ...]) -> Iterator[tuple[int, Pairs]]:
+    """A Lorentz structure with its legs permuted, as a sum with signs. The momentum of leg 0 is eliminated."""
+
     def images(label: str) -> list[tuple[int, str]]:
         if label.startswith("p"):
             leg = order[int(label[1:])]

@@ -9,76 +9,94 @@ from typing import NamedTuple, TypeVar
 
 from ol2loop._base.memo import memoised
 from ol2loop._integrals.analytic.sunrise import EqualMasses
+from ol2loop._model.couplings import Coupling
 from ol2loop._model.lorentz import WITH_GAMMA5, Pairs, pairings
 
 from .algebra import LOOP_MOMENTA, Expression, coupling_in, exponents, external_momentum, times
 from .integrands import DIRAC_INDEX
-from .series import EPSILON, Series
+from .series import EPSILON, EpsilonSeries
 
 _OPENED = 300  # where the indices that stand for external momenta start
-_D, _FOUR = 4 - 2 * EPSILON, Series(4)
-Number = TypeVar("Number", int, Series)
+_D, _FOUR = 4 - 2 * EPSILON, EpsilonSeries(4)
+Number = TypeVar("Number", int, EpsilonSeries)
 
 
-class Slot(NamedTuple):
+class TermForm(NamedTuple):
+    """A term of an integrated diagram, without its number and its colour."""
+
     order: int  # in momenta and masses
-    symbols: str
+    coupling: Coupling
     lorentz: Pairs
 
 
-class Values(NamedTuple):
-    """ε² times the integral, in units of Γ(1 + ε) e^(γε)/(16π²) for each loop momentum."""
+class InBothDimensions(NamedTuple):
+    """An integral with its numerator in D dimensions, and with its numerator in four.
 
-    in_d: Series
-    in_four: Series
+    Each is ε² times the integral, in units of Γ(1 + ε) e^(γε)/(16π²) for each loop momentum.
+    """
+
+    in_d: EpsilonSeries
+    in_four: EpsilonSeries
 
 
 class Tadpoles:
+    """Vacuum integrals of one and two loops in which every propagator has the mass 1."""
+
     def __init__(self, sunrise_constant: int = 0) -> None:
         """No counterterm depends on the finite part of the sunrise, so any number will do."""
-        self._scalars = EqualMasses(EPSILON, Series(1), sunrise_constant)
+        self._scalars = EqualMasses(EPSILON, EpsilonSeries(1), sunrise_constant)
 
-    def integrated(self, integrand: Expression, loops: int) -> dict[Slot, Values]:
-        """The result is a sum of products of metrics. Contracting it with each of them finds their coefficients."""
-        totals: dict[Slot, Values] = defaultdict(lambda: Values(Series(), Series()))
+    def integrated(self, integrand: Expression, loops: int) -> dict[TermForm, InBothDimensions]:
+        """Integrates over the loop momenta.
+
+        A vacuum tensor integral is a sum of products of metrics. Contracting it with each such product gives scalar
+        integrals, from which the coefficients follow.
+        """
+        totals: dict[TermForm, InBothDimensions] = defaultdict(
+            lambda: InBothDimensions(EpsilonSeries(), EpsilonSeries())
+        )
         for (start, labels), tensor in _with_open_momenta(integrand).items():
             products = list(pairings([index for index, _ in labels]))
             traces = [self._scalar(times(tensor, {(links, 0): 1}), loops) for links in products]
             for place, links in enumerate(products):
                 pairs = tuple(sorted(tuple(sorted(dict(labels)[index] for index in link)) for link in links))
-                slot = start._replace(lorentz=pairs + start.lorentz)  # type: ignore[arg-type]
-                both = zip(totals[slot], (_D, _FOUR), zip(*traces, strict=True), strict=True)
-                totals[slot] = Values(*(old + _coefficient(own, place, len(links), n) for old, n, own in both))
+                form = start._replace(lorentz=pairs + start.lorentz)  # type: ignore[arg-type]
+                both = zip(totals[form], (_D, _FOUR), zip(*traces, strict=True), strict=True)
+                totals[form] = InBothDimensions(
+                    *(old + _coefficient(own, place, len(links), n) for old, n, own in both)
+                )
         return totals
 
-    def _scalar(self, expression: Expression, loops: int) -> Values:
-        in_d = in_four = Series()
+    def _scalar(self, expression: Expression, loops: int) -> InBothDimensions:
+        in_d = in_four = EpsilonSeries()
         for (links, code), value in expression.items():
             powers, (k, l), products = exponents(code), LOOP_MOMENTA, Counter(links)  # noqa: E741
             numerator = products[k, k], products[l, l], products[l, k]
             arguments = numerator, (powers["chain0"], powers["chain1"], powers["chain2"]), loops, powers["dimension"]
-            factor = (EPSILON if loops == 1 and not powers["pole"] else Series(1)) * value
+            factor = (EPSILON if loops == 1 and not powers["pole"] else EpsilonSeries(1)) * value
             # q̃ has -2ε components, each with the variance -1/(2a). The 1/a is two dimensions more.
-            factor *= (EPSILON if powers["qtilde2"] else Series(1)) * Fraction(-1, 2) ** powers["across"]
+            factor *= (EPSILON if powers["qtilde2"] else EpsilonSeries(1)) * Fraction(-1, 2) ** powers["across"]
             in_four += factor * self._integral(*arguments, _FOUR, powers["qtilde2"] + powers["across"])
             if not (powers["rational"] or powers["qtilde2"]):
                 in_d += factor * self._integral(*arguments, _D, powers["across"])
-        return Values(in_d, in_four)
+        return InBothDimensions(in_d, in_four)
 
     @memoised
     def _integral(
-        self, numerator: tuple[int, ...], lines: tuple[int, ...], loops: int, traces: int, n: Series, shift: int
-    ) -> Series:
+        self, numerator: tuple[int, ...], lines: tuple[int, ...], loops: int, traces: int, n: EpsilonSeries, shift: int
+    ) -> EpsilonSeries:
         """ε^loops ∫ n^traces (k²)^a (l²)^b (k·l)^c / denominators, where the products are in n dimensions."""
         if traces:
             return n * self._integral(numerator, lines, loops, traces - 1, n, shift)
         sign = (-1) ** sum(lines)
         if loops == 2:
-            return sum((sign * _rising(n / 2, k) * each for k, each in self._moments(numerator, lines)), Series())
+            return sum(
+                (sign * _rising(n / 2, k) * each for k, each in self._moments(numerator, lines)), EpsilonSeries()
+            )
         average = (-1) ** numerator[0] * _rising(n / 2, numerator[0])
         return sign * average * self._scalars.tadpole(lines[0], numerator[0] + shift)  # type: ignore[no-any-return]
 
-    def _moments(self, numerator: tuple[int, ...], lines: tuple[int, ...]) -> Iterator[tuple[int, Series]]:
+    def _moments(self, numerator: tuple[int, ...], lines: tuple[int, ...]) -> Iterator[tuple[int, EpsilonSeries]]:
         """With Schwinger parameters a, b and c, the average of exp(s k² + t l² + u k·l) is
 
             [1 + (s (b + c) + t (a + c) - u c + s t - u²/4) / U]^(-n/2).
@@ -87,7 +105,7 @@ class Tadpoles:
         """
         for st, uu in product(range(min(numerator[:2]) + 1), range(numerator[2] // 2 + 1)):
             s, t, u = numerator[0] - st, numerator[1] - st, numerator[2] - 2 * uu
-            shift, total = s + t + u + st + uu, Series()
+            shift, total = s + t + u + st + uu, EpsilonSeries()
             for b, a in product(range(s + 1), range(t + 1)):
                 raised = a, b, s + t + u - a - b
                 if weight := comb(s, b) * comb(t, a) * prod(map(_rising, lines, raised)):
@@ -96,9 +114,12 @@ class Tadpoles:
             yield shift, total * Fraction((-1) ** (shift + u + uu) * above, below)
 
 
-def _with_open_momenta(integrand: Expression) -> dict[tuple[Slot, tuple[tuple[int, str], ...]], Expression]:
-    """Tensors of the loop momenta alone, by their slot, which lacks its metrics, and by their labelled open indices."""
-    tensors: dict[tuple[Slot, tuple[tuple[int, str], ...]], Expression] = defaultdict(lambda: defaultdict(int))
+def _with_open_momenta(integrand: Expression) -> dict[tuple[TermForm, tuple[tuple[int, str], ...]], Expression]:
+    """Replaces each external momentum by an open index, which leaves tensors of the loop momenta alone.
+
+    The tensors are keyed by their form, which still lacks its metrics, and by the labels of their open indices.
+    """
+    tensors: dict[tuple[TermForm, tuple[tuple[int, str], ...]], Expression] = defaultdict(lambda: defaultdict(int))
     for (links, code), value in integrand.items():
         flat, fresh, labels = [label for link in links for label in link], count(_OPENED), {}
         for at, label in sorted(enumerate(flat), key=lambda each: each[1]):
@@ -107,18 +128,20 @@ def _with_open_momenta(integrand: Expression) -> dict[tuple[Slot, tuple[tuple[in
             elif label not in LOOP_MOMENTA:
                 flat[at] = next(fresh)
                 labels[flat[at]] = f"p{external_momentum(0) - label}"
-        powers, (factor, names) = exponents(code), coupling_in(code)
-        slot = Slot(powers["order"], names, (WITH_GAMMA5,) * powers["γ5"])
+        powers, (factor, coupling) = exponents(code), coupling_in(code)
+        form = TermForm(powers["order"], coupling, (WITH_GAMMA5,) if powers["γ5"] else ())
         opened = tuple(zip(flat[::2], flat[1::2], strict=True))
-        tensors[slot, tuple(sorted(labels.items()))][opened, code] += factor * value
+        tensors[form, tuple(sorted(labels.items()))][opened, code] += factor * value
     return tensors
 
 
-def _coefficient(traces: tuple[Series, ...], place: int, metrics: int, n: Series) -> Series:
+def _coefficient(traces: tuple[EpsilonSeries, ...], place: int, metrics: int, n: EpsilonSeries) -> EpsilonSeries:
+    """The coefficient of one product of up to two metrics, from the contractions with all such products."""
     if metrics < 2:
         return traces[0] / n if metrics else traces[0]
-    return ((n + 2) * traces[place] - sum(traces, Series())) / (n * (n - 1) * (n + 2))
+    return ((n + 2) * traces[place] - sum(traces, EpsilonSeries())) / (n * (n - 1) * (n + 2))
 
 
 def _rising(start: Number, length: int) -> Number | int:
+    """The rising factorial start (start + 1) ... (start + length - 1)."""
     return prod((start + step for step in range(length)), start=1)

@@ -5,9 +5,9 @@ from itertools import islice, product
 
 from ol2loop._base.arithmetic import Context, Number
 from ol2loop._base.errors import Error
+from ol2loop._model.couplings import coupling_value
 from ol2loop._model.parameters import Parameters, complex_mass2
 from ol2loop._model.process import Process
-from ol2loop._model.spectrum import coupling_value
 from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.program.program import (
     Advance,

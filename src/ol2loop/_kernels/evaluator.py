@@ -18,8 +18,8 @@ from ol2loop._plan.program.monomials import rank_of
 from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.request.request import Request, Weighting
 from ol2loop._renormalisation.constants import is_counterterm
-from ol2loop._renormalisation.msbar import msbar_value
-from ol2loop._renormalisation.on_shell_constants import series_of
+from ol2loop._renormalisation.msbar_counterterms import msbar_value
+from ol2loop._renormalisation.on_shell_constants import counterterm_value
 from ol2loop._renormalisation.photons import coupling_ratio, with_photons
 from ol2loop._terms.layout import Chunk, TermLayout
 from ol2loop._terms.term import Term
@@ -148,7 +148,7 @@ class Evaluator:
         for address, coupling in plan.symbols:
             if is_counterterm(coupling):
                 counterterm = with_photons(coupling, photons)
-                *values, logarithm = series_of(counterterm, parameters, self._request.theory.loop_fermions, mp)
+                *values, logarithm = counterterm_value(counterterm, parameters, self._request.theory.loop_fermions, mp)
                 logarithms[address : address + 2] = self._stored([[logarithm.real], [logarithm.imag]])
             else:
                 values = [msbar_value(coupling, self._poles, self._request.diagrams.insertions.loops, parameters, mp)]

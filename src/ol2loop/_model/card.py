@@ -1,4 +1,4 @@
-"""Reads parameter cards in the format of the SUSY Les Houches Accord, as MadGraph writes them."""
+"""Reads parameter cards in the SUSY Les Houches Accord's format (hep-ph/0311123), as MadGraph writes them."""
 
 import math
 import re
@@ -17,9 +17,9 @@ from .particles import FERMIONS, GLUON, HIGGS, PHOTON, W, Z
 Block = dict[int, float]
 _PARTICLES = (*FERMIONS, GLUON, PHOTON, Z, W, HIGGS)
 _BLOCKS = ("mass", "sminputs", "yukawa", "wolfenstein", "vckmin", "ckmblock", "loop")
-_MASS_INPUTS = {4: Z, 6: 6, 7: 15}  # entries of SMINPUTS
+_MASS_INPUTS = {4: Z, 6: 6, 7: 15}  # the entries of SMINPUTS that are masses, with their particles
 _MAX_LINES = 100_000
-_ROUNDING = 1e-3  # of an α that follows from masses with five digits
+_ROUNDING = 1e-3  # the relative error of an α that follows from masses with five digits
 
 
 def arguments_in(lines: Iterable[str], name: str) -> dict[str, Any]:
@@ -31,7 +31,7 @@ def arguments_in(lines: Iterable[str], name: str) -> dict[str, Any]:
 
 
 def _blocks(lines: Iterable[str]) -> dict[str, Block]:
-    """Those that matter here, with the widths as the block "decay". A width "Auto" counts as not given."""
+    """Reads the blocks that ol2loop uses, with the widths as a block "decay". A width "Auto" counts as not given."""
     blocks: dict[str, Block] = defaultdict(dict)
     current = ""
     bodies = [re.split("[#<]", line)[0].lower() for line in islice(lines, _MAX_LINES + 1)]
@@ -42,7 +42,7 @@ def _blocks(lines: Iterable[str]) -> dict[str, Block]:
         if not (words := _words(line, has_points=has_points)):
             continue
         if words[0] in ("block", "decay", "xsection"):
-            current = "".join(words[1:2]) if words[0] == "block" else ""  # the lines after the others do not matter
+            current = "".join(words[1:2]) if words[0] == "block" else ""  # lines after DECAY or XSECTION are skipped
         target, cells = ("decay", words[1:]) if words[0] == "decay" else (current, words)
         is_automatic = target == "decay" and "".join(cells[1:]).startswith("auto")
         if words[0] != "block" and target in (*_BLOCKS, "decay") and not is_automatic:
@@ -50,15 +50,17 @@ def _blocks(lines: Iterable[str]) -> dict[str, Block]:
                 key, value = int(cells[0]), fortran_number(*cells[1:])
             except (ValueError, TypeError, IndexError):
                 raise InputError(f"line {number}, {line.strip()[:60]!r}: expected a code and a number") from None
-            key = abs(key) if target in ("mass", "decay", "yukawa") else key  # an antiparticle has the same
+            key = abs(key) if target in ("mass", "decay", "yukawa") else key  # antiparticles share the entry
             if blocks[target].setdefault(key, value) != value:
                 raise InputError(f"line {number} gives entry {key} of {target.upper()} again, with another value")
     return blocks
 
 
 def _words(line: str, *, has_points: bool) -> list[str]:
-    """Spreadsheets add quotes, commas and semicolons. A comma is a decimal one if the card has no point, and something
-    else separates the cells."""
+    """Splits a line, to which a spreadsheet may have added quotes, commas and semicolons.
+
+    A comma is a decimal comma if the card has no decimal point and something else separates the cells.
+    """
     line = re.sub(r'(?<=,)"(\d+),(\d[^",]*)"', r"\1.\2", line)  # quotes protect a decimal comma
     cells = [cell for word in re.split(r'[\s;"]', line) if (cell := word.strip(","))]
     if has_points or len(cells) == 1:
@@ -95,7 +97,10 @@ def _arguments(blocks: dict[str, Block], name: str) -> dict[str, Any]:
 
 
 def _charge(inputs: Block, w: float, z: float) -> dict[str, Any]:
-    """G_F, and α with the scheme that it fits. The accord defines it as α(M_Z), but MadGraph puts that of G_μ there."""
+    """The arguments that set the electric charge: G_F, α, and the scheme whose α is nearest to the card's.
+
+    The accord defines the card's α as α(M_Z), but MadGraph writes the α of the G_μ scheme there.
+    """
     arguments = {"fermi_constant": inputs[2]} if 2 in inputs else {}
     if 1 not in inputs:
         return arguments
@@ -107,6 +112,7 @@ def _charge(inputs: Block, w: float, z: float) -> dict[str, Any]:
 
 
 def _mixing(blocks: dict[str, Block]) -> list[list[complex]] | None:
+    """The CKM matrix from Wolfenstein's parameters or from the Cabibbo angle, or None if the card has neither."""
     if block := blocks["wolfenstein"] or blocks["vckmin"]:
         if block.keys() != {1, 2, 3, 4}:
             raise InputError("quark mixing needs the four entries lambda, A, rho and eta")
@@ -123,7 +129,7 @@ def _mixing(blocks: dict[str, Block]) -> list[list[complex]] | None:
 
 
 def _rotations(s12: float, s23: float, s13: complex) -> list[list[complex]]:
-    """The standard parametrisation, with the phase in s13."""
+    """The CKM matrix in the standard parametrisation of the Particle Data Group. s13 includes the phase e^(iδ)."""
     c12, c23, c13 = (math.sqrt(1 - abs(sine) ** 2) for sine in (s12, s23, s13))
     return [
         [c12 * c13, s12 * c13, s13.conjugate()],

@@ -1,4 +1,4 @@
-"""The metric and the Dirac matrices.
+"""The metric (+, -, -, -), the Dirac matrices, and the chiral projectors (1 ∓ γ5)/2.
 
 The Dirac matrices are in a Majorana basis, where each is an imaginary signed permutation. Then iγ^μ and ip̸ are real,
 and so is all the arithmetic of massless QED and QCD.
@@ -17,5 +17,6 @@ _TO_CHIRAL = np.array([[1, 1j, 0, 0], [0, 0, 1, 1j], [0, 0, 1, -1j], [-1, 1j, 0,
 
 GAMMA_UPPER = _TO_CHIRAL.conj().T @ _CHIRAL @ _TO_CHIRAL / 2  # [μ, row, column]
 GAMMA_LOWER = np.einsum("mn,nab->mab", METRIC, GAMMA_UPPER)
+GAMMA = GAMMA_LOWER.transpose(1, 2, 0)  # [row, column, μ], the order of the ports of a vertex
 GAMMA5 = 1j * GAMMA_UPPER[0] @ GAMMA_UPPER[1] @ GAMMA_UPPER[2] @ GAMMA_UPPER[3]
 LEFT, RIGHT = (IDENTITY - GAMMA5) / 2, (IDENTITY + GAMMA5) / 2

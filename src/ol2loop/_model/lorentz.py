@@ -1,47 +1,30 @@
-"""Products of metrics and at most one Dirac matrix: the form of a vertex that holds in any dimension."""
+"""Lorentz structures in symbolic form: products of metrics, momenta and at most one Dirac matrix.
+
+Unlike the arrays of `rules`, this form holds in any number of dimensions. The tables of counterterms use it.
+"""
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ol2loop._model.theories.standard_model import GAMMA
-
-from .dirac import GAMMA5, IDENTITY, METRIC
+from .dirac import GAMMA, GAMMA5, IDENTITY, METRIC
 from .particles import Spin, particle
-from .rules import Word
 
 Pairs = tuple[tuple[str, str], ...]
-"""What is contracted with what: "2" is the index of port 2, "p2" its momentum, and "γ" a Dirac matrix. γ5 is
-paired with itself, and stands on the right."""
+"""A Lorentz structure, as the pairs of labels that are contracted. The label "2" is the Lorentz index of port 2, "p2"
+is the momentum of that port, and "γ" is a Dirac matrix. So ("0", "1") is g_μν, and ("p1", "γ") is p̸. γ5 is paired with
+itself, and stands on the right."""
 Axes = tuple[tuple[int, int], ...]
-"""The same by number: first the ports, then an axis for each momentum."""
+"""A Lorentz structure, as pairs of the axes of an array: first those of the ports, then one for each momentum."""
 DIRAC_AXIS, GAMMA5_AXIS = 9, 8
 WITH_GAMMA5 = "γ5", "γ5"
 Item = TypeVar("Item")
 
 
-class Summand(NamedTuple):
-    """i × value × symbols × colour × lorentz / ε^pole."""
-
-    loops: int
-    part: str  # "uv" for δZ, "rational" for δR
-    pole: int
-    value: Fraction
-    symbols: str  # a product, such as "n mf mf"
-    colour: Word
-    lorentz: Pairs
-
-    @staticmethod
-    def parse(loops: int, part: str, pole: int, value: str, symbols: str, colour: str, lorentz: str) -> "Summand":
-        word = tuple((int(a), int(b)) for a, b in parse_pairs(colour))
-        return Summand(loops, part, pole, Fraction(value), symbols, word, parse_pairs(lorentz))
-
-
 def axes_of(pairs: Pairs, n_ports: int) -> tuple[tuple[int, ...], Axes]:
-    """The ports whose momenta occur, and the pairs."""
+    """The ports whose momenta occur in a structure, and the structure with axes in place of its labels."""
     momenta = sorted(label for pair in pairs for label in pair if label.startswith("p"))
     free = dict(enumerate(momenta, n_ports))
 
@@ -55,7 +38,7 @@ def axes_of(pairs: Pairs, n_ports: int) -> tuple[tuple[int, ...], Axes]:
 
 
 def lorentz_tensor(ports: tuple[int, ...], n_momenta: int, axes: Axes) -> NDArray[np.complex128]:
-    """With the axes of a `Structure`."""
+    """The structure in four dimensions, with an axis for each port that has spin and then one for each momentum."""
     operands: list[Any] = [np.ones((), complex), []]
     matrix, indices = IDENTITY + 0j, [0, 1]
     for pair in axes:
@@ -69,12 +52,8 @@ def lorentz_tensor(ports: tuple[int, ...], n_momenta: int, axes: Axes) -> NDArra
     return np.asarray(np.einsum(*operands, [*indexed, *range(len(ports), len(ports) + n_momenta)]))
 
 
-def parse_pairs(text: str) -> Pairs:
-    """Reads "0.1 p1.p1"."""
-    return tuple((pair.partition(".")[0], pair.partition(".")[2]) for pair in text.split())
-
-
 def pairings(items: Sequence[Item]) -> Iterator[tuple[tuple[Item, Item], ...]]:
+    """All ways to split the items into pairs."""
     if not items:
         yield ()
     for place in range(1, len(items)):

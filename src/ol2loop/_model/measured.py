@@ -11,7 +11,7 @@ MASSES = {
     **{11: 0.51099895e-3, 13: 0.1056583755, 15: 1.77693},
     **{Z: 91.1880, W: 80.3692, HIGGS: 125.20},
 }
-EFFECTIVE_MASSES = {1: 0.068, 2: 0.068}  # with which one loop of quarks gives the Δα of the hadrons
+EFFECTIVE_MASSES = {1: 0.068, 2: 0.068}  # with these, one loop of quarks gives the hadronic part of Δα
 WIDTHS = {6: 1.42, Z: 2.4955, W: 2.085, HIGGS: 4.1e-3}
 COUPLINGS = {
     "alpha_s": 0.1180,

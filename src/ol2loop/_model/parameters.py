@@ -1,4 +1,4 @@
-"""Couplings, masses and widths."""
+"""The numerical inputs of the model: couplings, masses and widths."""
 
 import os
 from collections.abc import Collection, Iterable, Mapping
@@ -24,7 +24,7 @@ EW_SCHEMES, AUTO = ("Gmu", *FIXED_ALPHAS), "auto"
 FERMIONS_ONLY = "fermions"
 _SOURCE_OF_ALPHA: dict[str | None, str] = {"Gmu": "fermi_constant", "alphaMZ": "alpha_mz"}
 _BY_CODE = {"masses": "mass", "widths": "width", "yukawas": "Yukawa mass", "yukawa_scales": "Yukawa scale"}
-_UNSPOKEN = {"alpha_mz": FIXED_ALPHAS["alphaMZ"], "complex_mass_scheme": True, "fermi_constant": FERMI_CONSTANT}
+_OMITTED_DEFAULTS = {"alpha_mz": FIXED_ALPHAS["alphaMZ"], "complex_mass_scheme": True, "fermi_constant": FERMI_CONSTANT}
 Matrix = tuple[tuple[complex, ...], ...]
 _NO_MIXING: Matrix = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
 _UNITARITY = 1e-2  # wide enough for a Wolfenstein matrix that is cut at λ³
@@ -32,18 +32,45 @@ _UNITARITY = 1e-2  # wide enough for a Wolfenstein matrix that is cut at λ³
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Parameters:
-    """The inputs of the model, immutable. The attributes show OpenLoops' defaults where nothing was given; an amplitude
-    puts measured masses and widths there if its process needs them. A zero counts as given.
+    """The couplings, masses and widths of the Standard Model.
 
-    `masses` and `widths`, in GeV, override single entries by PDG code. A given `alpha` is used as it is; without one it
-    follows from `ew_scheme`: "Gmu", "alpha0" or "alphaMZ"; or "auto", which is "alpha0" for a process whose powers of α
-    all belong to photons, and else "Gmu". α_s has the massless flavours, and the lightest `alpha_s_flavours`. `mu` is
-    the renormalisation scale. `ckm` is the quark mixing matrix, with rows u, c, t and columns d, s, b; by default the
-    unit matrix. `yukawas` are masses that set the Yukawa couplings in place of the fermions' own. One that differs from
-    the mass is MS-bar at `mu`, unless `yukawa_scales` gives it a scale of its own, or 0 for a pole mass. Without the
-    `complex_mass_scheme`, widths are in denominators only; with "fermions", that holds for those of W, Z and H.
-    `alpha_mz` is the α of the scheme "alphaMZ"; electroweak loops in "alpha0" take Δα = 1 - alpha/alpha_mz.
-    `alpha_follows` is for `as_dict`: with it, an `alpha` that equals that of the scheme counts as not given.
+    A set of parameters is immutable and hashable, and each argument but `alpha_follows` is also an attribute. Where
+    nothing was given, the attributes show the defaults of OpenLoops. The set remembers what was given, zeros included,
+    and an amplitude fills in measured masses and widths for the rest if its process needs them. Two sets are equal if
+    they mean the same for every process, so a width of 0 differs from no width.
+
+    Args:
+        alpha_s: The strong coupling at the scale `mu`. It is used as given, and never runs.
+        alpha_s_flavours: How many of the lightest quarks are active in α_s even if they are massive. Massless quarks
+            are always active, and all others are decoupled.
+        alpha: The electromagnetic coupling. A given value is used as it is, and electroweak corrections then need
+            `ew_scheme` too. By default it follows from `ew_scheme`.
+        mu: The renormalisation scale in GeV. Trees and bare integrands do not depend on it.
+        masses: Pole masses in GeV by PDG code, such as `{5: 4.75}`. Each replaces one default. The defaults are 172
+            for the top quark, 80.399 for W, 91.1876 for Z, 125 for H, and 0 for all others.
+        widths: Widths in GeV by PDG code. They default to 0, but an amplitude gives a resonance its measured width
+            if none was given, and drops the width of an external particle.
+        ew_scheme: Which α is meant, and how electroweak loops renormalise the charge. The default, `"Gmu"`, has
+            α = √2 G_μ |M_W² (1 - M_W²/M_Z²)| / π. `"alpha0"` has α(0) = 1/137.035999074, and `"alphaMZ"` has
+            `alpha_mz`. With `"auto"` an amplitude takes `"alpha0"` if its powers of α all belong to photons, and
+            otherwise `"Gmu"`.
+        ckm: The quark mixing matrix, with rows u, c, t and columns d, s, b. An entry is a real number, a complex
+            number or a pair `[re, im]`. The matrix must be unitary to within 0.01, and defaults to the unit matrix.
+        yukawas: Masses in GeV, by PDG code, that set the Yukawa couplings of quarks and charged leptons in place of
+            their pole masses. A Yukawa mass that differs from the pole mass is an MS-bar mass at `mu`.
+        yukawa_scales: By PDG code, a fixed scale in GeV for an MS-bar Yukawa mass, or 0 to renormalise that Yukawa
+            mass as a pole mass.
+        complex_mass_scheme: If `True`, M² - iMΓ replaces M² everywhere, also in couplings and in the mixing angle.
+            If `False`, widths appear in denominators only, which is not gauge invariant. `"fermions"` keeps the
+            complex masses of fermions, and puts the widths of W, Z and H into denominators only.
+        alpha_mz: The α of the scheme `"alphaMZ"`. Electroweak loops in the scheme `"alpha0"` also use it, for
+            Δα = 1 - `alpha`/`alpha_mz`.
+        fermi_constant: The Fermi constant G_μ in 1/GeV².
+        alpha_follows: If `True`, an `alpha` that equals the α of the scheme counts as not given. `as_dict` sets it.
+
+    Raises:
+        InputError: If a value is negative or not finite, a particle cannot have the mass or width given, or the W mass
+            does not lie between 0 and the Z mass.
     """
 
     alpha_s: float
@@ -124,22 +151,45 @@ class Parameters:
             "yukawa_scales": scales,
             "yukawas": yukawas,
         }
-        vars(self)["_given"] = {name: x for name, x in given.items() if x not in (None, {}, _UNSPOKEN.get(name))}
+        vars(self)["_given"] = {key: x for key, x in given.items() if x not in (None, {}, _OMITTED_DEFAULTS.get(key))}
 
     if TYPE_CHECKING:
-        _given: dict[str, Any]  # the arguments, in one form for all that mean the same
-    _implied: ClassVar[Collection[str]] = ()  # those that were read into a card; a stored scan keeps its own
+        _given: dict[str, Any]  # the arguments in a canonical form, so that equal parameters have equal ones
+    _implied: ClassVar[Collection[str]] = ()  # arguments inferred from a card; a resumed scan keeps its stored ones
 
     @classmethod
     def measured(cls, **overrides: Any) -> Self:
-        """With all measured masses, widths and couplings (Particle Data Group, 2024), but without quark mixing."""
+        """Makes parameters with all measured masses, widths and couplings, but without quark mixing.
+
+        The values are those of the Particle Data Group (2024), and `ew_scheme` is `"auto"`. With `ew_scheme="alpha0"`
+        the u and d quarks get effective masses, with which their loops give the hadronic part of Δα.
+
+        Args:
+            **overrides: Arguments of `Parameters` that replace measured values. A table such as `masses` replaces
+                only the entries that it has.
+
+        Returns:
+            The parameters.
+        """
         masses = measured.MASSES | (measured.EFFECTIVE_MASSES if overrides.get("ew_scheme") == "alpha0" else {})
         values = measured.COUPLINGS | {"masses": masses, "widths": measured.WIDTHS, "ew_scheme": AUTO}
         return cls(**overridden(values, overrides))
 
     @classmethod
     def from_card(cls, path: str | os.PathLike[str], **overrides: Any) -> Self:
-        """From a parameter card in the format of the SUSY Les Houches Accord."""
+        """Reads a parameter card in the format of the SUSY Les Houches Accord, as MadGraph writes it.
+
+        Args:
+            path: The file of the card, which may be compressed.
+            **overrides: Arguments of `Parameters` that replace the card's values. A table such as `masses` replaces
+                only the entries that it has.
+
+        Returns:
+            The parameters.
+
+        Raises:
+            InputError: If the file is no parameter card, or holds a value that `Parameters` refuses.
+        """
         return cls(**overridden(read_card(path), overrides))
 
     def _check_spectrum(self) -> None:
@@ -156,7 +206,7 @@ class Parameters:
 
     @property
     def _couplings(self) -> dict[str, float]:
-        """What the kernels take with each call."""
+        """The parameters that the kernels take with each call, so that they can change from point to point."""
         return {"alpha_s": self.alpha_s, "alpha": self.alpha, "mu": self.mu}
 
     @property
@@ -164,11 +214,11 @@ class Parameters:
         return self.ckm != _NO_MIXING
 
     def _is_given(self, kind: str, code: int) -> bool:
-        """Whether "masses", "widths" or "yukawas" have an entry for this particle."""
+        """Whether the table `kind`, which is "masses", "widths" or "yukawas", was given an entry for this particle."""
         return code in self._given.get(kind, ())
 
     def _with(self, **changes: Any) -> Self:
-        """As if these had been given too."""
+        """The parameters that result if these arguments are given in addition."""
         entries = {kind: self._given.get(kind, {}) | changes[kind] for kind in changes.keys() & _BY_CODE}
         return type(self)(**self._given | changes | entries)
 
@@ -177,25 +227,36 @@ class Parameters:
         return bool(self.masses.get(code)) and code > self.alpha_s_flavours
 
     def _yukawa_scale(self, code: int) -> float | None:
-        """That of an MS-bar Yukawa mass, None if it is `mu`, and 0 for a pole mass."""
+        """The scale of a fermion's MS-bar Yukawa mass. None stands for `mu`, and 0 for a pole mass."""
         return self.yukawa_scales.get(code, 0.0 if self.yukawas[code] == self.masses[code] else None)
 
     def _rescaled(self, factor: float) -> Self:
-        """The same in another unit of mass."""
+        """The parameters with all masses, widths and scales multiplied by a factor, and with α unchanged."""
         kinds = self._given.keys() & _BY_CODE
         entries = {kind: {code: factor * value for code, value in self._given[kind].items()} for kind in kinds}
         scheme = self._given.get("ew_scheme")
         return self._with(**entries, mu=factor * self.mu, alpha=self.alpha, ew_scheme=scheme)
 
     def as_dict(self) -> dict[str, Any]:
-        """Keyword arguments, fit for JSON, that give equal parameters. `alpha` is the value in use."""
+        """Lists what was given, in a form that JSON can hold.
+
+        Returns:
+            Keyword arguments from which `from_dict` makes equal parameters. Their `alpha` is the value in use.
+        """
         follows = {} if "alpha" in self._given else {"alpha_follows": True}
         return {"alpha": self.alpha, "widths": {}, "yukawa_scales": {}} | deepcopy(self._given) | follows
 
     @classmethod
     def from_dict(cls, arguments: Mapping[str, Any]) -> Self:
-        """The inverse of `as_dict`, also after a trip through JSON. Without `yukawa_scales`, as in the files of version
-        0.1.0, Yukawa masses are pole masses."""
+        """Makes parameters from the result of `as_dict`, also after a trip through JSON.
+
+        Args:
+            arguments: Keyword arguments of `Parameters`. If they lack `yukawa_scales`, as in the files of version
+                0.1.0, all Yukawa masses are pole masses.
+
+        Returns:
+            The parameters.
+        """
         return cls(**{"yukawa_scales": dict.fromkeys(arguments.get("yukawas") or (), 0.0), **arguments})
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -228,8 +289,11 @@ def parse_card(lines: Iterable[str], name: str) -> dict[str, Any]:
 
 
 def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments of `Parameters` from a whole set, such as a card, and from what overrides it. None overrides
-    nothing. What the set says goes where an override has made it meaningless."""
+    """Merges a whole set of arguments of `Parameters`, such as a card's, with the arguments that override it.
+
+    An override of None changes nothing. An entry of the set is dropped if an override makes it meaningless, as a mass
+    of 0 does a width, or another scheme does α.
+    """
     overrides = {name: value for name, value in overrides.items() if value is not None}
     arguments = dict(base)
     for kind, name in _BY_CODE.items():
@@ -242,7 +306,7 @@ def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
     if "alpha" in overrides:
         arguments.pop("ew_scheme", None)
     elif "ew_scheme" in overrides and scheme == "alphaMZ" and own_scheme == "Gmu" and "alpha" in base:
-        arguments["alpha_mz"] = arguments.pop("alpha")  # that is how the accord defines it
+        arguments["alpha_mz"] = arguments.pop("alpha")  # the accord defines a card's α as α(M_Z)
     elif overrides.keys() & {"ew_scheme", _SOURCE_OF_ALPHA.get(scheme)} and not scheme == own_scheme == "alpha0":
         arguments.pop("alpha", None)
     entries = {kind: arguments.get(kind, {}) | overrides[kind] for kind in overrides.keys() & _BY_CODE}
@@ -250,19 +314,24 @@ def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
 
 
 def mass_and_width(parameters: Parameters, code: int) -> tuple[float, float]:
+    """The mass and the width in GeV, for the code of a particle or of a Yukawa mass."""
     if code > YUKAWA:
         return parameters.yukawas[code - YUKAWA], parameters.widths[code - YUKAWA]
     return parameters.masses.get(abs(code), 0.0), parameters.widths.get(abs(code), 0.0)
 
 
 def complex_mass2(parameters: Parameters, code: int, mp: Context) -> Number:
-    """M² - iMΓ."""
+    """The squared mass M² - iMΓ in the denominator of a propagator."""
     mass, width = mass_and_width(parameters, code)
     return mass * mp.mpc(mass, -width)
 
 
 def coupling_mass2(parameters: Parameters, code: int, mp: Context) -> Number:
-    """The same in a vertex or a numerator."""
+    """The squared mass in a vertex or a numerator.
+
+    It is M² - iMΓ in the complex-mass scheme (Denner, Dittmaier, Roth and Wieders, hep-ph/0505042, section 4), and
+    otherwise M².
+    """
     mass2 = complex_mass2(parameters, code, mp)
     scheme = parameters.complex_mass_scheme
     is_complex = code not in (Z, W, HIGGS) if scheme == FERMIONS_ONLY else scheme

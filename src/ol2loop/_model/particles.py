@@ -9,15 +9,15 @@ from ol2loop._base.errors import InputError
 
 GLUON, PHOTON, Z, W, HIGGS = 21, 22, 23, 24, 25
 GHOST, CHI, PHI = 82, 250, 251  # the gluon's ghost, and the Goldstone bosons of Z and W+
-GHOST_A, GHOST_Z, GHOST_PLUS, GHOST_MINUS = WEAK_GHOSTS = 83, 84, 85, 86  # of γ, Z, W+ and W-
-YUKAWA = 100  # plus the code of a fermion, it names the mass that sets its Yukawa coupling
+GHOST_A, GHOST_Z, GHOST_PLUS, GHOST_MINUS = WEAK_GHOSTS = 83, 84, 85, 86  # the ghosts of γ, Z, W+ and W-
+YUKAWA = 100  # YUKAWA + f is the code of the mass that sets the Yukawa coupling of the fermion f
 QUARKS = (1, 2, 3, 4, 5, 6)
 CHARGED_LEPTONS = (11, 13, 15)
 NEUTRINOS = (12, 14, 16)
 FERMIONS = QUARKS + CHARGED_LEPTONS + NEUTRINOS
 GENERATIONS = tuple((2 * n + 1, 2 * n + 2, 2 * n + 11, 2 * n + 12) for n in range(3))
 WEAK_BOSONS = (Z, W, HIGGS, CHI, PHI)
-COMPANIONS = {GLUON: GHOST, Z: CHI, W: PHI}  # the unphysical field that goes with a gauge boson
+COMPANIONS = {GLUON: GHOST, Z: CHI, W: PHI}  # the ghost or Goldstone boson that goes with a gauge boson
 
 
 class Spin(Enum):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 class Photon(NamedTuple):
     name: str
     charge: str | None
-    """The scheme of the δZe at its vertex, if that is not the scheme of the parameters."""
+    """The scheme that renormalises the charge at this photon's vertex, or None for the scheme of the parameters."""
     splits: bool
-    """Whether γ -> f f~ is part of the real correction. Its δZ then keeps the infrared pole of the massless fermions,
-    and I has its dipoles. Otherwise Δα stands in for that pole."""
+    """Whether γ -> f f~ is part of the real correction. If so, the photon's δZ keeps the infrared pole of the
+    massless fermions, and the I-operator has dipoles for the photon. If not, Δα stands in for that pole."""
 
 
 PLAIN = Photon("a", None, splits=True)

@@ -18,16 +18,17 @@ SPECIAL_PHOTONS = {"aon": ON_SHELL, "2002": ON_SHELL}
 
 
 class NoSuchProcess(InputError):
-    """The model does not have it, so no program could compute it."""
+    """The process violates a conservation law of the model, so no program could compute it."""
 
 
 @dataclass(frozen=True)
 class Process:
     incoming: tuple[int, ...]
     outgoing: tuple[int, ...]
-    helicities: tuple[tuple[int, int], ...] = ()  # (leg, 1, -1 or LONGITUDINAL) for those that are not summed
+    helicities: tuple[tuple[int, int], ...] = ()
+    """A pair (leg, helicity) for each leg whose helicities are not summed. A helicity is 1, -1 or LONGITUDINAL."""
     special_photons: tuple[tuple[int, Photon], ...] = field(default=(), repr=False)
-    """(leg, kind) for those that are not plain. No plan depends on them, so they stay out of the key of the cache."""
+    """A pair (leg, kind) for each photon that is not plain. No plan depends on them, so the cache's key omits them."""
 
     @classmethod
     def parse(cls, text: str | Self, kinds: Mapping[str, Photon] = SPECIAL_PHOTONS) -> Self:
@@ -52,7 +53,7 @@ class Process:
 
     @classmethod
     def off_shell(cls, text: str, most: int) -> Self:
-        """Reads "u~ u g"."""
+        """Reads the legs of a Green function, such as "u~ u g". There may be up to `most` of them."""
         if not isinstance(text, str) or ">" in text or not 2 <= len(words := text.replace(",", " ").split()) <= most:
             raise InputError(f'the legs are 2 to {most} particles that all come in, as in "u~ u g", not {text!r}')
         process = cls(tuple(map(code_of, words)), ())
@@ -69,7 +70,7 @@ class Process:
                 raise NoSuchProcess(f"{self} does not conserve {number} number")
 
     def conserves(self, fermions: Collection[int]) -> bool:
-        """Whether as many of these come in as go out, with antiparticles counted negative."""
+        """Whether as many of these fermions come in as go out, with antiparticles counted negative."""
         return not sum(math.copysign(1, code) for code in self.fields if abs(code) in fermions)
 
     @property
@@ -79,7 +80,7 @@ class Process:
 
     @property
     def is_off_shell(self) -> bool:
-        """The legs of a Green function all come in."""
+        """Whether these are the legs of a Green function, which all come in."""
         return not self.outgoing
 
     @property
@@ -89,12 +90,12 @@ class Process:
 
     @property
     def identical_permutations(self) -> int:
-        """Photons of different kinds are the same particle."""
+        """The number of permutations of identical outgoing particles. Photons of all kinds count as identical."""
         return math.prod(map(math.factorial, Counter(self.outgoing).values()))
 
     @property
     def photons(self) -> dict[int, Photon]:
-        """The kind of each, by leg."""
+        """The kind of each external photon, by its leg."""
         return {leg: PLAIN for leg, code in enumerate(self.fields) if code == PHOTON} | dict(self.special_photons)
 
     @property
@@ -117,11 +118,13 @@ class Process:
 
 
 def _leg(word: str, kinds: Mapping[str, Photon]) -> tuple[int, int, Photon | None]:
-    """The code, the helicity, which is 0 for the sum over all, as in OpenLoops, and the kind of a special photon."""
+    """Reads a leg's code, its helicity, and its kind if it is a special photon. Helicity 0 is the sum over all."""
     name, bracket, suffix = word.partition("(")
     kind = kinds.get(name.lower())
     code = PHOTON if kind else code_of(name)
-    allowed = [0] if particle(code).spin is Spin.SCALAR else [0, 1, -1] + [LONGITUDINAL] * (abs(code) in (Z, W))
+    allowed = [0] if particle(code).spin is Spin.SCALAR else [0, 1, -1]
+    if abs(code) in (Z, W):
+        allowed.append(LONGITUDINAL)
     spellings = {f"{helicity:{sign}})": helicity for helicity in allowed for sign in "+-"}
     if bracket and suffix not in spellings:
         choices = ", ".join(f"({helicity})" for helicity in allowed)

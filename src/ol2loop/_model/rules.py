@@ -15,11 +15,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .couplings import ONE, Coupling, Factor, product_of
 from .particles import WEAK_BOSONS, Spin, particle
-from .spectrum import Coupling, parse_coupling
 
 Word = tuple[tuple[int, int], ...]
-"""A trace or an open string of generators, as pairs (port, the port that follows it)."""
+"""A product of traces and open strings of generators, as pairs (a port, the port that follows it)."""
 Colour = tuple[tuple[int, Word], ...]
 """A sum of words with integer coefficients."""
 
@@ -27,17 +27,17 @@ COLOURLESS: Colour = ((1, ()),)
 
 
 def string(*ports: int) -> Colour:
-    """(t ... t)_ij: from the port of ψ̄, over those of the gluons, to the port of ψ."""
+    """The open string (t ... t)_ij. The ports are that of ψ̄, then those of the gluons, and last that of ψ."""
     return ((1, tuple(pairwise(ports))),)
 
 
 def traces(*signed_orders: tuple[int, tuple[int, ...]]) -> Colour:
-    """Σ sign Tr(t ... t)."""
+    """The sum Σ sign × Tr(t ... t), where each trace is given by the order of its ports."""
     return tuple((sign, tuple(pairwise(ports + ports[:1]))) for sign, ports in signed_orders)
 
 
 def mirrored(colour: Colour, factor: int) -> Colour:
-    """Each word read backwards, times a factor."""
+    """The colour structure with each word read backwards, times a factor."""
     return tuple((factor * sign, tuple((after, port) for port, after in word)) for sign, word in colour)
 
 
@@ -55,11 +55,11 @@ class Structure:
 def structure(
     tensor: ArrayLike,
     factor: Fraction | int = 1,
-    coupling: str = "",
+    coupling: Factor = ONE,
     colour: Colour = COLOURLESS,
     momenta: tuple[int, ...] = (),
 ) -> Structure:
-    return Structure(Fraction(factor), parse_coupling(coupling), colour, np.asarray(tensor, complex), momenta)
+    return Structure(Fraction(factor), product_of(coupling), colour, np.asarray(tensor, complex), momenta)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,14 +70,14 @@ class Rule:
     order: int  # the power of e
     structures: tuple[Structure, ...]
     insertions: int = 0  # 1 for a counterterm
-    leg: int = 0  # if it is a factor for the wave function of an external leg: that leg's field
+    leg: int = 0  # the field of the external leg whose wave function this rule renormalises, or else 0
 
     @property
     def is_weak(self) -> bool:
         return any(abs(port) in WEAK_BOSONS for port in self.ports)
 
     def order_of(self, ports: tuple[int, ...]) -> tuple[int, ...]:
-        """The rule's port for each of these, which are its own in any order."""
+        """Given the rule's fields in another order, finds the place of each among the rule's ports."""
         order: list[int] = []
         for port in ports:
             order.append(next(at for at, field in enumerate(self.ports) if field == port and at not in order))

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ol2loop._model.spectrum import Coupling
+from ol2loop._model.couplings import Coupling
 from ol2loop._plan.program.monomials import QUADRATIC, Degrees, expanded
 from ol2loop._plan.program.patterns import IMAGINARY
 from ol2loop._plan.program.program import (

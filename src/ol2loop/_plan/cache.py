@@ -15,6 +15,7 @@ import numpy as np
 import platformdirs
 
 from ol2loop._base.atomic import replacing
+from ol2loop._model.keys import as_tuples, key_as_json, key_from_json
 from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.request.request import Request
 
@@ -52,7 +53,7 @@ def plan_for(request: Request, progress: Progress = lambda _: None) -> Plan:
 def _store(path: Path, stamp: dict[str, Any], plan: Plan) -> None:
     arrays: dict[str, Any] = {name: value for name, value in vars(plan).items() if isinstance(value, np.ndarray)}
     others = {name: value for name, value in vars(plan).items() if name not in arrays}
-    header = json.dumps({"stamp": stamp, "fields": others}).encode()
+    header = json.dumps({"stamp": stamp, "fields": others}, default=key_as_json).encode()
     path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as temporary, temporary.open("wb") as file:
         np.savez(file, header=np.frombuffer(header, np.uint8), **arrays)
@@ -62,12 +63,8 @@ def _load(path: Path, stamp: dict[str, Any]) -> Plan:
     with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
         if archive.zip.testzip():
             raise ValueError("a checksum fails")
-        header = json.loads(archive["header"].tobytes())
+        header = json.loads(archive["header"].tobytes(), object_hook=key_from_json)
         if header["stamp"] != stamp:
             raise ValueError("the entry is outdated")
         arrays = {name: archive[name] for name in archive.files if name != "header"}
-    return Plan(**arrays, **{name: _as_tuples(value) for name, value in header["fields"].items()})
-
-
-def _as_tuples(value: Any) -> Any:
-    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
+    return Plan(**arrays, **{name: as_tuples(value) for name, value in header["fields"].items()})

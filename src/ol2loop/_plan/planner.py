@@ -10,6 +10,7 @@ from ol2loop._base.errors import Error
 from ol2loop._base.limits import MAX_ONE_LOOP_PROPAGATORS, MAX_ONE_LOOP_RANK
 from ol2loop._diagrams.projections import Coefficients, ScalarProducts, trace_products
 from ol2loop._diagrams.trees import Junction
+from ol2loop._model.couplings import SQRT2
 from ol2loop._model.particles import GLUON
 from ol2loop._plan.program.monomials import CONSTANT, expanded, rank_of
 from ol2loop._plan.program.patterns import IMAGINARY, REAL, entry
@@ -24,7 +25,7 @@ from ol2loop._plan.request.consistency import check_consistency
 from ol2loop._plan.request.coverage import check_coverage
 from ol2loop._plan.request.request import Request, Weighting
 from ol2loop._plan.request.selection import Selection
-from ol2loop._renormalisation.msbar import ONE_LOOP
+from ol2loop._renormalisation.msbar_counterterms import ONE_LOOP
 
 from .assembler import Assembler
 
@@ -66,7 +67,7 @@ def build_plan(
 
     is_weighted, averaging = output.weighting is not Weighting.BORN, averaging_of(request)
     gluons = process.fields.count(GLUON) if is_weighted else 0  # given weights refer to T, and not to t = √2 T
-    to_generators = factory.symbol((("sqrt2", gluons),))
+    to_generators = factory.symbol(SQRT2**gluons)
     factor = Fraction(1) if is_weighted else averaging * (2 if diagrams.loops else 1)  # 2 Re(M0* M) for loops
     blocks = [[block for loop in group for block in loop.blocks()] for group in groups]
     weights = tuple(partner.block for partner in partners.values() if is_weighted)

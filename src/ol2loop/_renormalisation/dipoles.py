@@ -1,21 +1,27 @@
-"""What the I-operator needs to know of each leg."""
+"""The constants of each leg, and the weights of each pair of legs, in the I-operator of dipole subtraction.
+
+The operator is that of Catani, Dittmaier, Seymour and Trócsányi, hep-ph/0201036, section 6.
+"""
 
 from collections.abc import Collection
 from fractions import Fraction
 from math import pi
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ol2loop._base.arrays import Floats
 from ol2loop._model.particles import PHOTON, charge_of
 from ol2loop._model.process import Process
 
 from .groups import Group
 
 
-def emitters(group: Group, process: Process, massless_fermions: Collection[int]) -> NDArray[np.float64]:
-    """[leg, (T², γ, K)]. A W has those of a fermion."""
-    unit = 1 if group.boson == PHOTON else Fraction(1, 2)  # the group's factors are those of g/√2
+def emitters(group: Group, process: Process, massless_fermions: Collection[int]) -> Floats:
+    """The array [leg, (T², γ, K)], with γ and K from eqs. (5.91) and (6.17) of hep-ph/0201036.
+
+    In QED, T² is the squared charge, and a W boson gets the γ and K of a fermion.
+    """
+    unit = 1 if group.boson == PHOTON else Fraction(1, 2)  # the factors of `Group` go with g/√2, and these with g
     light = float(unit * sum(map(group.index, massless_fermions)))
     rows = []
     for field in process.fields:
@@ -27,14 +33,19 @@ def emitters(group: Group, process: Process, massless_fermions: Collection[int])
     return np.array(rows)
 
 
-def strong_weights(casimirs: NDArray[np.float64]) -> NDArray[np.float64]:
-    """[emitter, spectator]: 1/T_j², to multiply T_j·T_k."""
+def strong_weights(casimirs: Floats) -> Floats:
+    """The array [emitter j, spectator k] of the factors 1/T_j² that multiply T_j·T_k."""
     inverses = [1 / casimir if casimir else 0 for casimir in casimirs]
-    return np.asarray(np.outer(inverses, casimirs > 0) * (1 - np.eye(len(casimirs))))
+    weights = np.where(casimirs > 0, np.array(inverses, float)[:, None], 0.0)
+    np.fill_diagonal(weights, 0)
+    return weights
 
 
-def photonic_weights(process: Process) -> NDArray[np.float64]:
-    """Q_k/Q_j for a charged leg j. The recoil of a photon that splits is shared by the other incoming legs."""
+def photonic_weights(process: Process) -> Floats:
+    """The array [emitter j, spectator k] of the weights in QED, which are Q_k/Q_j for a charged leg j.
+
+    The recoil of a photon that splits is shared equally by the other incoming legs.
+    """
     charges, photons = charges_of(process), process.photons
     weights = np.zeros((len(charges),) * 2)
     for leg, charge in enumerate(charges):
@@ -46,5 +57,5 @@ def photonic_weights(process: Process) -> NDArray[np.float64]:
     return weights * (1 - np.eye(len(charges)))
 
 
-def charges_of(process: Process) -> NDArray[np.float64]:
+def charges_of(process: Process) -> Floats:
     return np.array([float(charge_of(field)) for field in process.fields])

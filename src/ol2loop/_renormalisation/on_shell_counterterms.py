@@ -1,87 +1,175 @@
-"""The one-loop counterterms of QCD and QED as vertices: UV counterterms, and the rational terms R2 of loops with a
-gauge boson. `fermion_loops` derives those of closed fermion loops.
+"""The one-loop counterterms of `virtual`, as Feynman rules: the UV counterterms and the rational terms R2.
 
-R2 is in the 't Hooft-Veltman scheme with an anticommuting γ5, as in Draggiotis, Garzelli, Papadopoulos and Pittau,
-arXiv:0903.0356.
+A UV counterterm is the first-order change of a tree vertex with its fields and parameters, so it is the tree vertex
+times a sum of renormalisation constants. `on_shell_constants` has their values.
+
+R2 is what a loop with a four-dimensional numerator misses (Ossola, Papadopoulos and Pittau, arXiv:0802.1876), here in
+the 't Hooft-Veltman scheme with an anticommuting γ5. No value of it is typed in. Each kind of loop has one source:
+
+    Loops with a gluon, or with a photon in QED      the generated `msbar_table`
+    Loops with an electroweak boson                  the generated `electroweak.table`
+    Closed fermion loops                             `fermion_loops`
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
-import numpy as np
-
-from ol2loop._model.dirac import IDENTITY
-from ol2loop._model.particles import FERMIONS, GHOST, GLUON, PHI, PHOTON, YUKAWA, Spin, W, particle
-from ol2loop._model.rules import Rule, Structure, structure, traces
+from ol2loop._model.couplings import Mass
+from ol2loop._model.lorentz import Pairs, axes_of, lorentz_tensor
+from ol2loop._model.particles import FERMIONS, GHOST, GLUON, PHI, PHOTON, WEAK_BOSONS, YUKAWA, W
+from ol2loop._model.rules import Rule, Structure, structure
 from ol2loop._model.spectrum import Spectrum
-from ol2loop._model.theories.standard_model import GAMMA, colour_delta, metrics
+from ol2loop._model.theories.standard_model import colour_delta
 
-from .constants import Summands, times
-from .groups import GROUPS
+from .constants import ELECTROWEAK, Combination, Constant, DeltaCharge, DeltaZ, RationalUnit, RelativeShift, times
+from .electroweak.vertices import electroweak_vertices
+from .fermion_loops import closed_loops
+from .groups import QCD, QED, Group
+from .msbar_table import (
+    FERMION_LINE,
+    P2_METRIC,
+    P_MU_P_NU,
+    P_SLASH,
+    SCALAR_CURRENT,
+    UNIT,
+    Pole,
+    RuleBuilder,
+    coefficient,
+    rows_of,
+    table,
+    table_vertex,
+)
+from .on_shell_constants import uv_pole
+from .table_format import CLOSED_LOOP, RATIONAL, UV, Vertex, VertexRow
 
 
-def counterterms(name: str, vertices: list[Rule], spectrum: Spectrum) -> Iterator[Rule]:
-    """Those of the group "QCD" or "QED". QED has none for vertices with a W: its loops are not finite there."""
-    group = GROUPS[name]
-    for vertex in vertices:
-        species = {abs(port) for port in vertex.ports}
+def on_shell_counterterms(
+    correction: str,
+    trees: list[Rule],
+    spectrum: Spectrum,
+    *,
+    legs: Collection[int],
+    needed: Collection[tuple[int, ...]],
+    loop_fermions: Collection[int],
+    banned: Collection[int],
+    max_order: int,
+) -> list[Rule]:
+    """All counterterms that a "QCD", "QED" or "EW" correction may have. Its order in e chooses among them.
+
+    `legs` are the external fields, and `needed` has the sorted ports of each vertex that can occur in the process.
+    """
+    is_electroweak = correction == ELECTROWEAK
+    groups = (QCD,) if is_electroweak else (QCD, QED)  # the electroweak counterterms include those of QED
+
+    def has_closed_loop(bosons: tuple[int, ...]) -> bool:
+        return tuple(sorted(bosons)) in needed and _allows_closed_loop(correction, bosons)
+
+    return [
+        *(rule for group in groups if group.boson not in banned for rule in group_counterterms(group, trees, spectrum)),
+        *closed_loops(trees, spectrum, loop_fermions, max_order, has_closed_loop),
+        *(electroweak_vertices(spectrum, needed, legs) if is_electroweak else ()),
+    ]
+
+
+def group_counterterms(group: Group, trees: list[Rule], spectrum: Spectrum) -> Iterator[Rule]:
+    """The UV counterterms of QCD or QED, and the R2 of loops with the group's boson.
+
+    QED has none for the vertices of a W, because its loops alone are not renormalisable there.
+    """
+    for tree in trees:
+        species = {abs(port) for port in tree.ports}
         is_covered = GHOST not in species and (group.boson != PHOTON or species.isdisjoint((W, PHI)))
         if is_covered and any(map(group.casimir, species)):
-            summands = (times(each, name, _vertex(name, vertex, each, spectrum)) for each in vertex.structures)
-            yield Rule(vertex.ports, vertex.order + group.order, tuple(summands), 1)
+            summands = (times(each, group.name, _vertex(group, tree, each, spectrum)) for each in tree.structures)
+            yield Rule(tree.ports, tree.order + group.order, tuple(summands), 1)
     for fermion in filter(group.casimir, FERMIONS):
-        yield Rule((-fermion, fermion), group.order, tuple(_fermion_line(name, fermion, spectrum)), 1)
-    yield Rule((group.boson,) * 2, group.order, tuple(_boson_line(name)), 1)
-    if group.boson == GLUON:
-        yield Rule((GLUON,) * 4, 0, tuple(times(each, name, {"R": 1}) for each in _four_gluons()), 1)
+        yield Rule((-fermion, fermion), group.order, tuple(_fermion_line(group, fermion, spectrum)), 1)
+    yield Rule((group.boson,) * 2, group.order, tuple(_boson_line(group)), 1)
+    yield from _separate_rational_terms(group, trees, spectrum)
 
 
-def _vertex(name: str, vertex: Rule, summand: Structure, spectrum: Spectrum) -> Summands:
-    """What multiplies a structure of a tree vertex."""
-    group = GROUPS[name]
-    constants: dict[str, Fraction | int] = {}
-    for field, count in Counter(map(abs, vertex.ports)).items():
+def _vertex(group: Group, tree: Rule, summand: Structure, spectrum: Spectrum) -> Combination:
+    """What multiplies a structure of a tree vertex: δZ/2 for each field, δg/g for each g, δm/m for a Yukawa mass.
+
+    An R2 that is a multiple of the tree vertex joins this sum, and so costs no operation.
+    """
+    vertex = table_vertex(group, tree.ports)
+    constants: dict[Constant, Fraction | int] = {}
+    for field, count in Counter(map(abs, tree.ports)).items():
         if group.casimir(field) or field == group.boson:
-            constants[f"Z{field}"] = Fraction(count, 2)
-    if group.boson in vertex.ports:
-        constants["g"] = len(vertex.ports) - 2
-    if vertex.ports == (GLUON,) * 3:
-        constants["R"] = -Fraction(11, 12) * group.casimir(GLUON)
-    elif abs(vertex.ports[0]) in FERMIONS:
-        is_yukawa = particle(vertex.ports[2]).spin is Spin.SCALAR
-        constants["R"] = (-4 if is_yukawa else -2) * group.casimir(vertex.ports[0])
-        if is_yukawa:
-            fermion = next(f for f in vertex.ports[:2] if (f"m{spectrum.yukawa_of(f)}", 1) in summand.coupling)
-            constants[f"m{YUKAWA + abs(fermion)}"] = 1
+            constants[DeltaZ(field)] = Fraction(count, 2)
+    if group.boson in tree.ports:
+        constants[DeltaCharge()] = len(tree.ports) - 2
+    if vertex == SCALAR_CURRENT:
+        fermion = next(f for f in tree.ports[:2] if summand.coupling.power_of(Mass(spectrum.yukawa_of(f))) == 1)
+        constants[RelativeShift(Mass(YUKAWA + abs(fermion)))] = 1
+    if ratio := _rational_over_uv(group, vertex):
+        constants[RationalUnit()] = ratio * sum(n * uv_pole(group, each, ()) for each, n in constants.items())
     return constants
 
 
-def _fermion_line(name: str, fermion: int, spectrum: Spectrum) -> Iterator[Structure]:
-    """i [δZ (p̸ - m) - δm] + i C_F (2m - p̸)."""
-    casimir, delta, field = GROUPS[name].casimir(fermion), colour_delta(fermion), f"Z{fermion}"
-    yield times(structure(1j * GAMMA, colour=delta, momenta=(1,)), name, {field: 1, "R": -casimir})
+def _fermion_line(group: Group, fermion: int, spectrum: Spectrum) -> Iterator[Structure]:
+    """i [δZ p̸ - (δZ + δm/m) m], plus R2."""
+    yield _two_point(group, fermion, P_SLASH, {DeltaZ(fermion): 1})
     if mass := spectrum.mass_of(fermion):
-        constants = {field: Fraction(-1), f"m{fermion}": Fraction(-1), "R": 2 * casimir}
-        yield times(structure(1j * IDENTITY, 1, f"m{mass}", delta), name, constants)
+        summand = _two_point(group, fermion, UNIT, {DeltaZ(fermion): -1, RelativeShift(Mass(fermion)): -1})
+        yield replace(summand, coupling=summand.coupling * Mass(mass))
 
 
-def _boson_line(name: str) -> Iterator[Structure]:
-    """i δZ (p^μ p^ν - p² g^μν) + i C_A (p² g^μν / 2 - p^μ p^ν / 3)."""
-    boson = GROUPS[name].boson
-    casimir, delta = GROUPS[name].casimir(boson), colour_delta(boson)
-    for indices, sign, rational in (("ac,bd", 1, -casimir / 3), ("ab,cd", -1, casimir / 2)):
-        summand = structure(1j * metrics(indices), colour=delta, momenta=(1, 1))
-        yield times(summand, name, {f"Z{boson}": sign, "R": rational})
+def _boson_line(group: Group) -> Iterator[Structure]:
+    """i δZ (p_μ p_ν - p² g_μν), plus R2."""
+    yield _two_point(group, group.boson, P_MU_P_NU, {DeltaZ(group.boson): 1})
+    yield _two_point(group, group.boson, P2_METRIC, {DeltaZ(group.boson): -1})
 
 
-def _four_gluons() -> Iterator[Structure]:
-    """R2 of gluon loops: for each cyclic order 7 (g12 g34 + g14 g23) - 16 g13 g24, and a symmetric δδ term."""
-    pairings = {1: metrics("ab,cd"), 2: metrics("ac,bd"), 3: metrics("ad,bc")}  # by the partner of port 0
-    symmetric = np.sum(list(pairings.values()), axis=0)
-    for opposite, pairing in pairings.items():
-        left, right = (port for port in pairings if port != opposite)
-        both_ways = traces((1, (0, left, opposite, right)), (1, (0, right, opposite, left)))
-        yield structure(1j * (7 * symmetric - 23 * pairing), colour=both_ways)
-        two_deltas = ((1, ((0, opposite), (opposite, 0), (left, right), (right, left))),)
-        yield structure(1j * symmetric, Fraction(-4, 3), colour=two_deltas)
+def _two_point(group: Group, field: int, lorentz: Pairs, constants: Combination) -> Structure:
+    """i × lorentz × (the constants + the R2 that the table has for this Lorentz structure)."""
+    vertex = FERMION_LINE if field in FERMIONS else (field, field)
+    rational = coefficient(group, _rational_rows(group, vertex), lorentz, field)
+    momenta, axes = axes_of(lorentz, 2)
+    tensor = 1j * lorentz_tensor((field, field), len(momenta), axes)
+    summand = structure(tensor, colour=colour_delta(field), momenta=momenta)
+    return times(summand, group.name, {**constants, RationalUnit(): rational})
+
+
+def _separate_rational_terms(group: Group, trees: list[Rule], spectrum: Spectrum) -> Iterator[Rule]:
+    """The R2 vertices that are no multiple of a tree vertex. In QCD and QED only that of four gluons is one."""
+    separate = (vertex for vertex in table(group) if len(vertex) > 2 and _rational_over_uv(group, vertex) is None)
+    rows = {vertex: _rational_rows(group, vertex) for vertex in separate}
+    for rule in RuleBuilder(group, trees, spectrum, {}).rules(rows, list(filter(group.casimir, FERMIONS))):
+        finite = (replace(each, coupling=each.coupling.without(Pole(0))) for each in rule.structures)
+        yield replace(rule, structures=tuple(times(each, group.name, {RationalUnit(): 1}) for each in finite))
+
+
+@cache
+def _rational_over_uv(group: Group, vertex: Vertex) -> Fraction | None:
+    """The ratio of a vertex's R2 to the pole of its UV counterterm, or None if the two are not proportional.
+
+    Closed fermion loops are left out of both. The UV counterterm is a multiple of the tree vertex, so a ratio makes
+    R2 one too.
+    """
+    uv, rational = (
+        {(row.coupling, row.colour, row.lorentz): row.value for row in rows}
+        for rows in (_without_closed_loops(rows_of(group, vertex, UV, loops=1, pole=1)), _rational_rows(group, vertex))
+    )
+    ratios = {rational.get(key, 0) / value for key, value in uv.items()}
+    return ratios.pop() if len(ratios) == 1 and rational.keys() <= uv.keys() else None
+
+
+def _rational_rows(group: Group, vertex: Vertex) -> list[VertexRow]:
+    return _without_closed_loops(rows_of(group, vertex, RATIONAL, loops=1, pole=0))
+
+
+def _without_closed_loops(rows: list[VertexRow]) -> list[VertexRow]:
+    return [row for row in rows if not row.coupling.power_of(CLOSED_LOOP)]
+
+
+def _allows_closed_loop(correction: str, bosons: tuple[int, ...]) -> bool:
+    """Whether a closed fermion loop with these bosons on it can be part of the correction."""
+    weak = sum(abs(boson) in WEAK_BOSONS for boson in bosons)
+    if correction == ELECTROWEAK or not weak:
+        return True
+    return correction == QCD.name and len(bosons) > 2 and (bosons.count(GLUON) >= 2 or weak == 1)

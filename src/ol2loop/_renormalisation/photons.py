@@ -1,7 +1,7 @@
 """What each kind of external photon changes in the couplings and counterterms.
 
-A kind multiplies the whole amplitude, so all kinds share their plans. Each photon leg adds δZ/2 × Born to the loop,
-which lets the one field constant of a plan stand for the mean over the legs.
+The kind of a photon only multiplies the whole amplitude by a factor, so all kinds share their plans. Each photon leg
+adds δZ/2 × Born to the loop, so the one δZ of the photon in a plan can stand for the mean over the legs.
 """
 
 from collections import defaultdict
@@ -9,24 +9,31 @@ from collections.abc import Collection
 from fractions import Fraction
 
 from ol2loop._base.arithmetic import Context, Number
+from ol2loop._model.couplings import Coupling
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import PHOTON
 from ol2loop._model.photons import PLAIN, Photon
-from ol2loop._model.spectrum import Coupling
 
-from .constants import is_counterterm, symbol_of
+from .constants import (
+    ELECTROWEAK,
+    Combination,
+    Constant,
+    Counterterm,
+    DeltaCharge,
+    DeltaZ,
+    DeltaZOnShellPhoton,
+    split_counterterm,
+)
 from .electroweak.constants import thomson_alpha
-
-_FIELD = f"Z{PHOTON}"
 
 
 def coupling_ratio(photons: Collection[Photon], parameters: Parameters, mp: Context) -> Number:
-    """α(0)/α for each photon that has the charge of Thomson scattering. It multiplies a squared amplitude."""
+    """The factor of a squared amplitude: α(0)/α for each photon that couples as in Thomson scattering."""
     return (mp.mpf(thomson_alpha(parameters)) / parameters.alpha) ** sum(each.charge == "alpha0" for each in photons)
 
 
 def delta_alphas(photons: Collection[Photon]) -> int:
-    """How many times Δα × Born the kinds themselves add to an electroweak correction."""
+    """How many times these kinds of photon add Δα × Born to an electroweak correction."""
     return sum(each.charge == "alpha0" for each in photons) - sum(not each.splits for each in photons)
 
 
@@ -34,19 +41,18 @@ def with_photons(coupling: Coupling, photons: Collection[Photon]) -> Coupling:
     """A counterterm of a plan, with the mean over these legs in place of the photon's field constant."""
     if set(photons) <= {PLAIN}:
         return coupling
-    (counterterm,) = (factor for factor in coupling if is_counterterm((factor,)))
-    group, *terms = counterterm[0][1:].split()
-    constants = defaultdict(Fraction, {name: Fraction(factor) for name, factor in (term.split(":") for term in terms)})
-    share = constants.pop(_FIELD, Fraction(0)) / len(photons)
+    counterterm, others = split_counterterm(coupling)
+    constants = defaultdict(Fraction, counterterm.terms)
+    share = constants.pop(DeltaZ(PHOTON), Fraction(0)) / len(photons)
     for photon in photons:
-        for name, factor in _field_constant(group, photon):
-            constants[name] += share * factor
-    return (*(factor for factor in coupling if factor != counterterm), *symbol_of(group, constants))
+        for constant, factor in _field_constant(counterterm.interaction, photon).items():
+            constants[constant] += share * factor
+    return others * Counterterm.of(counterterm.interaction, constants)
 
 
-def _field_constant(group: str, photon: Photon) -> list[tuple[str, int]]:
-    """In the names of `electroweak.constants` for the group "EW", and else in those of `renormalisation`."""
-    if group != "EW":  # on shell the Ward identity gives δZ = -2 δe/e, whatever the scheme of the other vertices
-        return [(_FIELD, 1)] if photon.splits else [("g", -2)]
-    charge = [(f"e/{photon.charge}", 1), ("e", -1)] if photon.charge else []
-    return [(_FIELD if photon.splits else f"N{PHOTON}", 1), *charge]
+def _field_constant(interaction: str, photon: Photon) -> Combination:
+    """What stands in for the δZ of one photon. A charge in another scheme adds twice the difference of the δe/e."""
+    if interaction != ELECTROWEAK:  # on shell the Ward identity gives δZ = -2 δe/e, whatever the other vertices have
+        return {DeltaZ(PHOTON): 1} if photon.splits else {DeltaCharge(): -2}
+    field: Constant = DeltaZ(PHOTON) if photon.splits else DeltaZOnShellPhoton()
+    return {field: 1, DeltaCharge(photon.charge): 2, DeltaCharge(): -2} if photon.charge else {field: 1}

@@ -9,8 +9,8 @@ from helpers import point_of
 
 from ol2loop import Amplitude, Parameters
 from ol2loop._generator.electroweak import SELF_ENERGIES, ElectroweakDerivation
-from ol2loop._generator.text import as_text
 from ol2loop._renormalisation.electroweak import table
+from ol2loop._renormalisation.table_format import table_text
 
 
 def difference(first, second, **parameters):
@@ -121,10 +121,10 @@ def test_soft_light_by_light_scattering_is_that_of_euler_and_heisenberg(flavours
 def test_self_energies_and_small_vertices_are_what_the_generator_derives():
     derivation = ElectroweakDerivation()
     assert {name: derivation.self_energy(name) for name in SELF_ENERGIES} == table.self_energies()
-    for vertex in (vertex for vertex in derivation.vertices() if len(vertex.split()) < 4):
+    for vertex in (vertex for vertex in derivation.vertices() if len(vertex) < 4):
         assert derivation.rational_terms(vertex) == table.rational_terms().get(vertex, [])
 
 
 @pytest.mark.long
 def test_the_whole_table_is_what_the_generator_writes():
-    assert as_text(ElectroweakDerivation().table()) == table.TABLE_FILE.read_text(encoding="utf-8")
+    assert table_text(ElectroweakDerivation().table()) == table.TABLE_FILE.read_text(encoding="utf-8")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ol2loop._model.spectrum import Coupling
+from ol2loop._model.couplings import Coupling
 
 from .monomials import Degrees
 

@@ -10,16 +10,17 @@ from ol2loop._diagrams.colour import tensor_of
 from ol2loop._diagrams.loops import Chain
 from ol2loop._diagrams.trees import Junction, Subtree, by_size
 from ol2loop._diagrams.wiring import reordering_sign
+from ol2loop._model.couplings import ONE, Coupling, Mass
 from ol2loop._model.particles import PHOTON, QUARKS, anti
 from ol2loop._model.rules import COLOURLESS, Colour, Rule, Structure, mirrored
-from ol2loop._model.spectrum import Coupling
 from ol2loop._model.theories.standard_model import colour_delta, propagator
 from ol2loop._plan.program.monomials import POLE, component
 from ol2loop._plan.program.patterns import IMAGINARY, REAL, check_axes, entry
 from ol2loop._plan.program.program import Denominator, MomentumSum, Wave, WaveFunction
 from ol2loop._plan.request.request import Request
 from ol2loop._renormalisation.constants import is_counterterm
-from ol2loop._renormalisation.msbar import ONE_LOOP, pole_symbol
+from ol2loop._renormalisation.msbar_counterterms import ONE_LOOP
+from ol2loop._renormalisation.msbar_table import Pole
 
 from .blocks import Block, BlockAlgebra, Constants, Kinematic, Product, Symbol, Weights
 from .leg_states import states_of_legs
@@ -59,7 +60,7 @@ class BlockFactory:
         self._all_legs = (1 << len(request.process.fields)) - 1
         diagrams = request.diagrams
         has_pole_variable = diagrams.has_loop_momenta and diagrams.insertions == ONE_LOOP  # see monomials.py
-        self._pole = (pole_symbol(1), 1) if has_pole_variable else None
+        self._pole = Pole(1) if has_pole_variable else None
         self.legs = list(states_of_legs(request))
         self._polarised = dict(request.process.helicities)
         self.algebra = BlockAlgebra(request.process.fields, tuple(len(leg.states) for leg in self.legs))
@@ -182,14 +183,16 @@ class BlockFactory:
         tensor = rule.tensor_of(structure)
         tensor = tensor.transpose(*order, *range(len(order), tensor.ndim))
         values = {
-            entry(indices, part, POLE if self._pole in structure.coupling else 0): float(numbers[tuple(indices)])
+            entry(indices, part, POLE if self._pole in structure.coupling.symbols else 0): float(
+                numbers[tuple(indices)]
+            )
             for part, numbers in ((REAL, tensor.real), (IMAGINARY, tensor.imag))
             for indices in np.argwhere(numbers).tolist()
         }
         ports = tuple(rule.ports[port] for port in order) + _VECTOR_PORT * len(structure.momenta)
         colour = _relabelled(structure.colour, order)
         block = self._constants(ports, tuple(sorted(values.items())), colour, is_even=not rule.is_weak)
-        return self.algebra.join(block, self.symbol(structure.coupling)) if structure.coupling else block
+        return block if structure.coupling == ONE else self.algebra.join(block, self.symbol(structure.coupling))
 
     @memoised
     def _vector(self, momentum: Momentum) -> Block:
@@ -210,7 +213,7 @@ class BlockFactory:
 
     @memoised
     def _denominator(self, legs: int, mass: int) -> Block:
-        mass2 = self.symbol(((f"m{mass}", 2),)) if mass else self.one
+        mass2 = self.symbol(Mass(mass) ** 2) if mass else self.one
         return replace(mass2, source=Kinematic(Denominator(out=0, legs=legs, mass=mass)))
 
     @memoised

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ol2loop._base.memo import memoised
 from ol2loop._diagrams.colour import Basis, ColourAlgebra
 from ol2loop._diagrams.wiring import Links, Wiring, joining_sign
-from ol2loop._model.spectrum import Coupling
+from ol2loop._model.couplings import Coupling
 from ol2loop._plan.program.patterns import Pattern, Patterns
 from ol2loop._plan.program.program import KinematicInstruction
 

@@ -18,7 +18,7 @@ from ol2loop._model.particles import (
     anticommutes,
     name_of,
 )
-from ol2loop._renormalisation.msbar import NO_INSERTIONS
+from ol2loop._renormalisation.msbar_counterterms import NO_INSERTIONS
 
 from .request import Request
 from .selection import Selection

@@ -8,7 +8,7 @@ from ol2loop._diagrams.trees import Connectivity
 from ol2loop._model.process import Process
 from ol2loop._model.spectrum import Spectrum
 from ol2loop._renormalisation.groups import GROUPS, Group
-from ol2loop._renormalisation.msbar import NO_INSERTIONS, Insertions
+from ol2loop._renormalisation.msbar_counterterms import NO_INSERTIONS, Insertions
 
 
 @dataclass(frozen=True)

@@ -15,11 +15,8 @@ from ol2loop._diagrams.trees import Forest, Junction
 from ol2loop._model.particles import COMPANIONS, FERMIONS, GENERATIONS, HIGGS, W, Z, name_of
 from ol2loop._model.rules import Rule
 from ol2loop._model.theories.standard_model import vertices, weak_ghosts
-from ol2loop._renormalisation.electroweak.vertices import electroweak_counterterms
-from ol2loop._renormalisation.fermion_loops import closed_loops, is_in_qcd, is_in_qed
-from ol2loop._renormalisation.groups import GROUPS
-from ol2loop._renormalisation.msbar import NO_INSERTIONS, msbar_counterterms
-from ol2loop._renormalisation.on_shell_counterterms import counterterms
+from ol2loop._renormalisation.msbar_counterterms import NO_INSERTIONS, msbar_counterterms
+from ol2loop._renormalisation.on_shell_counterterms import on_shell_counterterms
 
 from .request import Request, Weighting
 
@@ -232,19 +229,16 @@ def forest_of(request: Request, max_order: int) -> Forest:
 
 
 def _on_shell_counterterms(request: Request, trees: list[Rule], banned: set[int], max_order: int) -> list[Rule]:
-    spectrum, fields = request.theory.spectrum, request.process.fields
-    groups = [
-        name for name in (["QCD"] if request.diagrams.is_electroweak else GROUPS) if GROUPS[name].boson not in banned
-    ]
-    rules = [rule for name in groups for rule in counterterms(name, trees, spectrum)]
-    if not request.diagrams.is_electroweak:
-        is_wanted = is_in_qed if request.diagrams.correction == "QED" else is_in_qcd
-        return [*rules, *closed_loops(trees, spectrum, request.theory.loop_fermions, max_order, is_wanted)]
-    needed = Forest(fields, trees, banned, max_order).meetings()
-    rules += closed_loops(
-        trees, spectrum, request.theory.loop_fermions, max_order, lambda ports: tuple(sorted(ports)) in needed
+    return on_shell_counterterms(
+        "EW" if request.diagrams.is_electroweak else request.diagrams.correction,
+        trees,
+        request.theory.spectrum,
+        legs=request.process.fields,
+        needed=Forest(request.process.fields, trees, banned, max_order).meetings(),
+        loop_fermions=request.theory.loop_fermions,
+        banned=banned,
+        max_order=max_order,
     )
-    return [*rules, *electroweak_counterterms(spectrum, needed, set(fields))]
 
 
 def loop_content_of(request: Request, *, has_born: bool) -> LoopContent:

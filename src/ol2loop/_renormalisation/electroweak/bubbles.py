@@ -1,6 +1,7 @@
-"""F_j = ∫ dx x^j Δ^(-ε)/ε with Δ = (1 - x) m0² + x m1² - x (1 - x) p² - i0, and its derivative by p².
+"""The Feynman-parameter integrals of one-loop self-energies, and their derivatives by p².
 
-Each is an array [j, (finite part at mu = 1 GeV, UV pole, IR pole)] of mpmath's numbers.
+The moments are F_j = ∫ dx x^j Δ^(-ε)/ε from 0 to 1, with Δ = (1 - x) m0² + x m1² - x (1 - x) p² - i0. F_0 is the scalar
+two-point function B0. Each result is an array [j, (finite part at mu = 1 GeV, UV pole, IR pole)] of mpmath's numbers.
 """
 
 from math import comb
@@ -18,7 +19,7 @@ _STEP, _INFINITESIMAL = _MP.mpf(2) ** -80, _MP.mpf(2) ** -260
 
 
 def moments(p2: Number, first: Number, second: Number) -> Array:
-    """The masses are squared. p² may be complex only if it is one of them, and the other is 0."""
+    """The F_j for the squared masses m0² and m1². p² may be complex only if it equals one and the other is 0."""
     if not (p2 or first or second):
         return np.array([[0, _MP.one / (j + 1), -_MP.one / (j + 1)] for j in _POWERS])
     if _is_soft(p2, first, second):
@@ -28,6 +29,7 @@ def moments(p2: Number, first: Number, second: Number) -> Array:
 
 
 def slopes(p2: Number, first: Number, second: Number) -> Array:
+    """The derivatives of the F_j by p²."""
     if not (p2 or first or second):
         return np.zeros((len(_POWERS), 3), object)  # scaleless, and without a logarithmic divergence
     if _is_soft(p2, first, second):  # Δ = x² m², so this is ∫ x^(j - 1 - 2ε) (1 - x) / m^(2 + 2ε)
@@ -38,16 +40,17 @@ def slopes(p2: Number, first: Number, second: Number) -> Array:
 
 
 def _is_soft(p2: Number, first: Number, second: Number) -> bool:
+    """Whether one line is massless and p² is the other's squared mass, where the derivative has an IR pole."""
     return bool(p2) and not (first and second) and p2 == first + second
 
 
 def _oriented(rows: Array, second: Number) -> Array:
-    """They are given for a massless first line. Otherwise x is 1 - x."""
+    """Takes moments that hold for a massless first line, and replaces x by 1 - x if the second is the massless one."""
     return rows if second else np.array([[(-1) ** k * comb(j, k) for k in _POWERS] for j in _POWERS], object) @ rows
 
 
 def _logarithms(p2: Number, first: Number, second: Number) -> list[Number]:
-    """∫ x^j ln Δ, by parts, from the roots of Δ."""
+    """The integrals ∫ dx x^j ln Δ, which integration by parts gives in terms of the roots of Δ."""
     p2, below = _MP.mpc(p2), _MP.mpc(0, _INFINITESIMAL * max(abs(p2), abs(first), abs(second)))
     start, end = _MP.mpc(first) - below, _MP.mpc(second) - below
     slope = end - start - p2

@@ -1,6 +1,6 @@
-"""The one-loop self-energies as numbers, in the conventions of Denner, Fortschr. Phys. 41 (1993) 307.
+"""The one-loop self-energies as numbers, in the conventions of Denner, arXiv:0709.1075, section 3.2.
 
-Each is an array (finite part at mu = 1 GeV, UV pole, IR pole), in units of e²/(16π²).
+Each value is an array (finite part at mu = 1 GeV, UV pole, IR pole), in units of e²/(16π²).
 """
 
 from collections.abc import Callable, Collection, Iterator
@@ -13,19 +13,21 @@ import numpy as np
 from ol2loop._base.arithmetic import Number, context, exactly
 from ol2loop._base.errors import InputError
 from ol2loop._base.memo import memoised
+from ol2loop._model.couplings import Coupling, coupling_value
 from ol2loop._model.parameters import Parameters, complex_mass2
 from ol2loop._model.particles import FERMIONS, GENERATIONS, name_of
-from ol2loop._model.spectrum import coupling_value, gauge_partner
+from ol2loop._model.spectrum import gauge_partner
+from ol2loop._renormalisation.table_format import BubbleRow, Vertex
 
 from . import bubbles
 from .bubbles import Array
-from .table import THIRD, Bubble, coupling_in_generation, in_generation, self_energies
+from .table import THIRD, coupling_in_generation, in_generation, self_energies
 
 MP = context(256)
 
 
 class Form(Enum):
-    """By its Lorentz structure in the table, apart from p²."""
+    """A part of a self-energy. Its value is its Lorentz structure in the table, apart from powers of p²."""
 
     SCALAR = ()
     TRANSVERSE = (("0", "1"),)
@@ -34,7 +36,9 @@ class Form(Enum):
 
 
 class Piece(NamedTuple):
-    bubble: Bubble
+    """A row of the table, with the fields, squared masses and coupling of one generation."""
+
+    bubble: BubbleRow
     fields: tuple[int, ...]
     masses2: tuple[Number, Number]
     factor: Number
@@ -42,14 +46,17 @@ class Piece(NamedTuple):
 
 
 class SelfEnergy:
+    """One self-energy as a function of p²."""
+
     def __init__(self, pieces: list[Piece], integrals: "_Integrals") -> None:
         self._pieces, self._integrals = pieces, integrals
 
     def of_loops(self, fermions: Collection[int]) -> "SelfEnergy":
+        """The part that comes from closed loops of these fermions."""
         return SelfEnergy([piece for piece in self._pieces if set(piece.fields) <= set(fermions)], self._integrals)
 
     def at(self, p2: Number, *, is_real: bool = True) -> Array:
-        """`is_real` drops the absorptive parts, and keeps the imaginary parts that complex couplings give."""
+        """The value at p². `is_real` drops the absorptive parts, but keeps the imaginary parts of complex couplings."""
         return self._sum(self._pieces, partial(self._value, p2=p2, is_real=is_real))
 
     def slope(self, p2: Number) -> Array:
@@ -57,8 +64,11 @@ class SelfEnergy:
         return self._sum(self._pieces, partial(self._slope, p2=p2, is_real=True))
 
     def at_pole(self, mass2: Number) -> Array:
-        """With a width it is expanded about the real part, as in Denner and Dittmaier, arXiv:1912.06823. Loops with a
-        photon have a branch point at the pole, and are taken there."""
+        """The value at the complex pole of the propagator.
+
+        With a width, the self-energy is expanded to first order about the real part of the pole, as in Denner and
+        Dittmaier, arXiv:1912.06823. Loops with a photon have a branch point at the pole, and are evaluated there.
+        """
         if not mass2.imag:
             return self.at(mass2)
 
@@ -85,7 +95,7 @@ class SelfEnergy:
         return _times_delta(piece, seen, moments) * p2**piece.p2_power
 
     def _slope(self, piece: Piece, p2: Number, *, is_real: bool) -> Array:
-        """p² is in the power of Δ, in the factor Δ if there is one, and in the factor p² if there is one."""
+        """The derivative of one piece, which depends on p² through Δ^(-ε) and through any factor Δ or p²."""
         if not piece.bubble.second:
             return np.zeros(3, object)
         _check_threshold(piece, p2)
@@ -98,6 +108,8 @@ class SelfEnergy:
 
 
 class SelfEnergies:
+    """The self-energies of the table for one set of parameters."""
+
     def __init__(self, parameters: Parameters, loop_fermions: Collection[int]) -> None:
         self._parameters, self._loop_fermions, self._integrals = parameters, loop_fermions, _Integrals()
 
@@ -105,29 +117,31 @@ class SelfEnergies:
         return complex_mass2(self._parameters, gauge_partner(field), MP)
 
     @memoised
-    def of(self, name: str, form: Form, generation: int = THIRD) -> SelfEnergy:
-        """Σ_T of vectors, Σ of a scalar, the tadpole T, or a part of p̸ (V + A γ5) + S. `name` is that in the table."""
-        return SelfEnergy(list(self._pieces(name, form, generation)), self._integrals)
+    def of(self, vertex: Vertex, form: Form, generation: int = THIRD) -> SelfEnergy:
+        """Σ_T of two vectors, Σ of a scalar, the tadpole T, or one part of a fermion's p̸ (V + A γ5) + S."""
+        return SelfEnergy(list(self._pieces(vertex, form, generation)), self._integrals)
 
-    def _pieces(self, name: str, form: Form, own: int) -> Iterator[Piece]:
-        for bubble in self_energies()[name]:
+    def _pieces(self, vertex: Vertex, form: Form, own: int) -> Iterator[Piece]:
+        for bubble in self_energies()[vertex]:
             if tuple(pair for pair in bubble.lorentz if pair != ("p1", "p1")) != form.value:
                 continue
             given = bubble.first, bubble.second or bubble.first
             is_closed = set(given) <= set(FERMIONS)
             for generation in range(len(GENERATIONS)) if is_closed else [own]:
                 first, second = fields = tuple(in_generation(field, generation) for field in given)
-                factor = self._coupling(bubble.symbols, generation) * (-1 if form is Form.TRANSVERSE else 1)
+                factor = self._coupling(bubble.coupling, generation) * (-1 if form is Form.TRANSVERSE else 1)
                 if factor and (not is_closed or set(fields) <= set(self._loop_fermions)):
                     masses2 = self.mass2(first), self.mass2(second)
                     yield Piece(bubble, fields, masses2, factor, bubble.lorentz.count(("p1", "p1")))
 
     @memoised
-    def _coupling(self, symbols: str, generation: int) -> Number:
-        return coupling_value(coupling_in_generation(symbols, generation), self._parameters, MP)
+    def _coupling(self, coupling: Coupling, generation: int) -> Number:
+        return coupling_value(coupling_in_generation(coupling, generation), self._parameters, MP)
 
 
 class _Integrals:
+    """Keeps the integrals of `bubbles`, which many pieces share."""
+
     @memoised
     def of(self, function: Callable[..., Array], p2: Number, first: Number, second: Number, is_real: bool) -> Array:
         values = np.frompyfunc(MP.mpc, 1, 1)(function(p2, first, second))
@@ -142,7 +156,7 @@ def _times_delta(piece: Piece, p2: Number, moments: Array) -> Array:
 
 
 def _check_threshold(piece: Piece, p2: Number) -> None:
-    """A scalar decays to fermions in a P wave, which is regular."""
+    """Refuses a derivative that is singular on a threshold. That of a scalar to fermions, a P wave, is regular."""
     (first, second), fields = piece.masses2, piece.fields
     is_p_wave = set(fields) <= set(FERMIONS) and Form.TRANSVERSE.value[0] not in piece.bubble.lorentz
     if first and second and not is_p_wave and abs((MP.sqrt(first) + MP.sqrt(second)) ** 2 - p2) < 1e-14 * abs(p2):

@@ -1,75 +1,64 @@
-"""What `_generator` derives from the electroweak rules, in units of e²/(16π²).
+"""The table that `_generator` derives from the electroweak Feynman rules, in units of e²/(16π²).
 
-The third generation stands for each. The rational terms are those of loops other than closed fermion loops, with a row
-for each `Summand`. The self-energies are whole, with a row for each `Bubble`.
+It has the rational terms R2 of all loops but closed fermion loops, and the complete one-loop self-energies. The
+fermions of the third generation stand for those of any generation.
 """
 
-import json
 from collections import defaultdict
-from fractions import Fraction
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from ol2loop._model.lorentz import Pairs, Summand, parse_pairs
+from ol2loop._model.couplings import Coupling, Mass, Symbol, product_of
 from ol2loop._model.particles import GENERATIONS
-from ol2loop._model.spectrum import Coupling, parse_coupling
+from ol2loop._renormalisation.table_format import (
+    IMAGINARY_UNIT,
+    BubbleRow,
+    Vertex,
+    VertexRow,
+    read_bubbles,
+    read_vertices,
+)
 
 TABLE_FILE = Path(__file__).with_name("table.json")
+RATIONAL_TERMS, SELF_ENERGIES = "rational terms", "self-energies"  # the sections of the file
 THIRD = 2  # generations count from 0
 
 
-class Bubble(NamedTuple):
-    """i (value + epsilon ε) × symbols × lorentz × ∫ dx x^x Δ^(delta - ε)/ε, with the Δ of `bubbles`."""
-
-    first: int  # the field of m0
-    second: int  # that of m1, or 0 if there is only one propagator
-    lorentz: Pairs
-    x: int
-    delta: int
-    symbols: str
-    value: Fraction
-    epsilon: Fraction
+@cache
+def rational_terms() -> dict[Vertex, list[VertexRow]]:
+    return read_vertices(TABLE_FILE, RATIONAL_TERMS)
 
 
 @cache
-def rational_terms() -> dict[str, list[Summand]]:
-    return {name: [Summand.parse(*row) for row in rows] for name, rows in _section("rational terms").items()}
+def self_energies() -> dict[Vertex, list[BubbleRow]]:
+    return read_bubbles(TABLE_FILE, SELF_ENERGIES)
 
 
 @cache
-def structures_of(vertex: str) -> list[list[Summand]]:
-    """Its rational terms, in lists that have one tensor and so need one symbol."""
+def structures_of(vertex: Vertex) -> list[list[VertexRow]]:
+    """The rational terms of a vertex, grouped by their tensor. A plan needs only one symbol for each group."""
     found = defaultdict(list)
-    for summand in rational_terms()[vertex]:
-        found[summand.lorentz, "i" in summand.symbols.split()].append(summand)
+    for row in rational_terms()[vertex]:
+        found[row.lorentz, row.coupling.power_of(IMAGINARY_UNIT)].append(row)
     return list(found.values())
 
 
-@cache
-def self_energies() -> dict[str, list[Bubble]]:
-    def bubble(first: int, second: int, lorentz: str, x: int, delta: int, symbols: str, *numbers: str) -> Bubble:
-        return Bubble(first, second, parse_pairs(lorentz), x, delta, symbols, *map(Fraction, numbers))
-
-    return {name: [bubble(*row) for row in rows] for name, rows in _section("self-energies").items()}
-
-
 def generation_of(fermion: int) -> tuple[int, int]:
-    """Its generation, and the field of the table that stands for it."""
+    """The generation of a fermion, and the field of the table that stands for the fermion."""
     generation = next(number for number, codes in enumerate(GENERATIONS) if fermion in codes)
     return generation, GENERATIONS[THIRD][GENERATIONS[generation].index(fermion)]
 
 
 def in_generation(field: int, generation: int) -> int:
-    """What a field of the table stands for."""
+    """The field that a field of the table stands for in this generation."""
     return field - (2 if field > 0 else -2) * (THIRD - generation) if abs(field) in GENERATIONS[THIRD] else field
 
 
-def coupling_in_generation(symbols: str, generation: int) -> Coupling:
-    """Without the symbol i."""
-    named = (each for each in parse_coupling(symbols) if each[0] != "i")
-    return tuple((f"m{in_generation(int(name[1:]), generation)}" if name[0] == "m" else name, n) for name, n in named)
+@cache
+def coupling_in_generation(coupling: Coupling, generation: int) -> Coupling:
+    """A coupling of the table with the masses of this generation. Its factor i is dropped, as the tensor holds it."""
 
+    def moved(symbol: Symbol) -> Symbol:
+        return Mass(in_generation(symbol.code, generation)) if isinstance(symbol, Mass) else symbol
 
-def _section(name: str) -> Any:
-    return json.loads(TABLE_FILE.read_text(encoding="utf-8"))[name]
+    return product_of(*(moved(symbol) ** power for symbol, power in coupling.without(IMAGINARY_UNIT).powers))
