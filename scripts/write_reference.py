@@ -32,14 +32,16 @@ def public_members(module: griffe.Module) -> list[griffe.Object]:
         module[name] = griffe.Attribute(name, value=repr(getattr(imported, name)))
     for name in names:
         if module[name].is_class and "__init__" in module[name].members:
-            spell_out_numbers(module[name]["__init__"], getattr(imported, name))
+            hide_private_names(module[name]["__init__"], getattr(imported, name))
     return [module[name] for name in names]
 
 
-def spell_out_numbers(constructor: griffe.Function, cls: type) -> None:
-    """Replaces a default that the source names by a private constant with the value of that constant."""
+def hide_private_names(constructor: griffe.Function, cls: type) -> None:
+    """Drops private arguments, and replaces a default that is a private constant by its value."""
     for name, parameter in inspect.signature(cls).parameters.items():
-        if isinstance(parameter.default, float):
+        if name.startswith("_"):
+            del constructor.parameters[name]
+        elif isinstance(parameter.default, float):
             constructor.parameters[name].default = repr(parameter.default)
 
 
