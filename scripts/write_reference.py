@@ -51,8 +51,9 @@ def page() -> str:
     sections = jinja2.DictLoader({f"docstring/{name}.md.jinja": text for name, text in SECTIONS.items()})
     environment.loader = jinja2.ChoiceLoader([sections, jinja2.FileSystemLoader(HERE), environment.loader])
     modules = {name: package.modules_collection[name] for name in MODULES}
+    members = {name: public_members(module) for name, module in modules.items()}
     context = griffe2md.prepare_context(package)
-    text = environment.get_template("reference.md.jinja").render(context, modules=modules, members=public_members)
+    text = environment.get_template("reference.md.jinja").render(context, modules=modules, members=members)
     return re.sub(r"\n{3,}", "\n\n", re.sub(r" +\n", "\n", text)).strip() + "\n"
 
 
