@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import sys
 from collections import Counter
 from itertools import pairwise
 from pathlib import Path
@@ -76,6 +77,12 @@ def test_a_missing_file_or_anchor_is_a_broken_link(tmp_path):
 def test_the_readme_leads_to_every_page():
     readme = (ROOT / "README.md").read_text()
     assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
+
+
+def test_the_reference_is_what_the_docstrings_give(tmp_path):
+    subprocess.run([sys.executable, ROOT / "scripts/write_reference.py", tmp_path / "fresh.md"], check=True)
+    is_current = (tmp_path / "fresh.md").read_text() == REFERENCE.read_text()
+    assert is_current, "docs/reference.md is outdated: rewrite it with `./run python scripts/write_reference.py`"
 
 
 @pytest.mark.parametrize("module", [ol2loop, ol2loop.openloops], ids=lambda module: module.__name__)
