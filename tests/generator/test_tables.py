@@ -14,7 +14,7 @@ from ol2loop._generator.tadpoles import Tadpoles
 from ol2loop._plan.request.coverage import _Coverage
 from ol2loop._renormalisation.groups import GROUPS, QCD
 from ol2loop._renormalisation.msbar_table import TABLE_FILE, table
-from ol2loop._renormalisation.table_format import CLOSED_LOOP, QTILDE2, table_text, vertex_named
+from ol2loop._renormalisation.table_format import CLOSED_LOOP, QTILDE2, lorentz_named, table_text, vertex_named
 
 CYCLE, DELTAS = ((0, 1), (1, 2), (2, 3), (3, 0)), ((0, 1), (1, 0), (2, 3), (3, 2))
 # For each constant: its vertex, Lorentz structure and colour, and what the tree has there.
@@ -42,7 +42,7 @@ def entries(group, part, flavours, vertex, lorentz, colour=None, tree=1):
     """The table's coefficients by (loops, pole), in units of g² or e² for each loop."""
     found = Counter()
     for each in rows(group, vertex.replace("g g", "a a") if group == "QED" else vertex):
-        is_there = " ".join(map(".".join, each.lorentz)) == lorentz and colour in (None, each.colour)
+        is_there = each.lorentz == lorentz_named(lorentz) and colour in (None, each.colour)
         if is_there and each.part == part and QTILDE2 not in each.coupling.symbols:
             unit = 2**each.loops if group == "QCD" else 1
             found[each.loops, each.pole] += each.value * flavours ** each.coupling.power_of(CLOSED_LOOP) / unit / tree

@@ -16,6 +16,7 @@ from ol2loop._diagrams.loop_content import LoopContent
 from ol2loop._diagrams.loops import LoopDiagrams
 from ol2loop._diagrams.trees import Connectivity, Forest
 from ol2loop._model.couplings import ONE, Mass, Symbol
+from ol2loop._model.lorentz import G_MU_NU, P_SQUARED
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import COMPANIONS, FIELDS, GHOST, GLUON, HIGGS, PHOTON
 from ol2loop._model.rules import Rule
@@ -24,7 +25,6 @@ from ol2loop._model.theories.standard_model import vertices
 from ol2loop._renormalisation.groups import QCD, QED, Group
 from ol2loop._renormalisation.msbar_table import (
     FERMION_LINE,
-    P2_METRIC,
     SCALAR_CURRENT,
     VECTOR_CURRENT,
     Pole,
@@ -107,9 +107,9 @@ class MsbarDerivation:
         if vertex == (self._group.boson,) * 2:
             # Inside a second loop the denominators see a momentum with a part q̃, and the numerator does not.
             for (colour, form), values in self._sums(vertex, 1, 0, DenominatorMode.ACROSS).items():
-                if form.lorentz == P2_METRIC and values.in_four.b:
-                    value, metric = Fraction(-values.in_four.b), form.lorentz[:1]
-                    found.append(VertexRow(1, UV, 1, value, form.coupling * QTILDE2, colour, metric))
+                if form.lorentz == G_MU_NU + P_SQUARED and values.in_four.b:
+                    value = Fraction(-values.in_four.b)
+                    found.append(VertexRow(1, UV, 1, value, form.coupling * QTILDE2, colour, G_MU_NU))
         return found
 
     def _two_loops(self, vertex: Vertex) -> list[VertexRow]:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import product
 
 from ol2loop._diagrams.colour import NONE
-from ol2loop._model.lorentz import Pairs
+from ol2loop._model.lorentz import Carrier, Label, Pairs
 from ol2loop._model.rules import Word
 
 from .graphs import Graph, bose_permutations
@@ -46,11 +46,12 @@ def symmetrised(sums: Sums, fields: tuple[int, ...]) -> Sums:
 def _relabelled(pairs: Pairs, order: tuple[int, ...]) -> Iterator[tuple[int, Pairs]]:
     """A Lorentz structure with its legs permuted, as a sum with signs. The momentum of leg 0 is eliminated."""
 
-    def images(label: str) -> list[tuple[int, str]]:
-        if label.startswith("p"):
-            leg = order[int(label[1:])]
-            return [(1, f"p{leg}")] if leg else [(-1, f"p{other}") for other in range(1, len(order))]
-        return [(1, str(order[int(label)]) if label.isdigit() else label)]
+    def images(label: Label) -> list[tuple[int, Label]]:
+        if label.carrier not in (Carrier.PORT, Carrier.MOMENTUM):
+            return [(1, label)]
+        if label.carrier is Carrier.MOMENTUM and not order[label.port]:
+            return [(-1, Label(Carrier.MOMENTUM, other)) for other in range(1, len(order))]
+        return [(1, Label(label.carrier, order[label.port]))]
 
     for chosen in product(*(images(label) for pair in pairs for label in pair)):
         labels = [label for _, label in chosen]

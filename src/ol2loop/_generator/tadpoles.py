@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 from ol2loop._base.memo import memoised
 from ol2loop._integrals.analytic.sunrise import EqualMasses
 from ol2loop._model.couplings import Coupling
-from ol2loop._model.lorentz import WITH_GAMMA5, Pairs, pairings
+from ol2loop._model.lorentz import DIRAC_MATRIX, WITH_GAMMA5, Carrier, Label, Pairs, pairings
 
 from .algebra import LOOP_MOMENTA, Expression, coupling_in, exponents, external_momentum, times
 from .integrands import DIRAC_INDEX
@@ -114,20 +114,20 @@ class Tadpoles:
             yield shift, total * Fraction((-1) ** (shift + u + uu) * above, below)
 
 
-def _with_open_momenta(integrand: Expression) -> dict[tuple[TermForm, tuple[tuple[int, str], ...]], Expression]:
+def _with_open_momenta(integrand: Expression) -> dict[tuple[TermForm, tuple[tuple[int, Label], ...]], Expression]:
     """Replaces each external momentum by an open index, which leaves tensors of the loop momenta alone.
 
     The tensors are keyed by their form, which still lacks its metrics, and by the labels of their open indices.
     """
-    tensors: dict[tuple[TermForm, tuple[tuple[int, str], ...]], Expression] = defaultdict(lambda: defaultdict(int))
+    tensors: dict[tuple[TermForm, tuple[tuple[int, Label], ...]], Expression] = defaultdict(lambda: defaultdict(int))
     for (links, code), value in integrand.items():
         flat, fresh, labels = [label for link in links for label in link], count(_OPENED), {}
         for at, label in sorted(enumerate(flat), key=lambda each: each[1]):
             if label >= 0:
-                labels[label] = "γ" if label == DIRAC_INDEX else str(label)
+                labels[label] = DIRAC_MATRIX if label == DIRAC_INDEX else Label(Carrier.PORT, label)
             elif label not in LOOP_MOMENTA:
                 flat[at] = next(fresh)
-                labels[flat[at]] = f"p{external_momentum(0) - label}"
+                labels[flat[at]] = Label(Carrier.MOMENTUM, external_momentum(0) - label)
         powers, (factor, coupling) = exponents(code), coupling_in(code)
         form = TermForm(powers["order"], coupling, (WITH_GAMMA5,) if powers["γ5"] else ())
         opened = tuple(zip(flat[::2], flat[1::2], strict=True))

@@ -4,7 +4,8 @@ Unlike the arrays of `rules`, this form holds in any number of dimensions. The t
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any, TypeVar
+from enum import IntEnum
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,29 +13,55 @@ from numpy.typing import NDArray
 from .dirac import GAMMA, GAMMA5, IDENTITY, METRIC
 from .particles import Spin, particle
 
-Pairs = tuple[tuple[str, str], ...]
-"""A Lorentz structure, as the pairs of labels that are contracted. The label "2" is the Lorentz index of port 2, "p2"
-is the momentum of that port, and "γ" is a Dirac matrix. So ("0", "1") is g_μν, and ("p1", "γ") is p̸. γ5 is paired with
-itself, and stands on the right."""
+
+class Carrier(IntEnum):
+    """What carries a Lorentz index."""
+
+    PORT = 0
+    MOMENTUM = 1
+    GAMMA = 2
+    GAMMA5 = 3
+
+
+class Label(NamedTuple):
+    """One end of a contraction: the Lorentz index of a port, the momentum of a port, a Dirac matrix, or γ5."""
+
+    carrier: Carrier
+    port: int = 0
+
+
+_MU, _NU, _P = Label(Carrier.PORT, 0), Label(Carrier.PORT, 1), Label(Carrier.MOMENTUM, 1)
+DIRAC_MATRIX = Label(Carrier.GAMMA)
+WITH_GAMMA5 = Label(Carrier.GAMMA5), Label(Carrier.GAMMA5)
+
+Pairs = tuple[tuple[Label, Label], ...]
+"""A Lorentz structure, as the pairs of labels that are contracted. γ5 pairs with itself, and stands on the right."""
+# The structures of two-point functions, where p is the momentum of port 1, and the γ_μ of a vector current.
+UNIT: Pairs = ()
+P_SLASH: Pairs = ((_P, DIRAC_MATRIX),)
+P_SQUARED: Pairs = ((_P, _P),)
+G_MU_NU: Pairs = ((_MU, _NU),)
+P_MU_P_NU: Pairs = ((_MU, _P), (_NU, _P))
+GAMMA_MU: Pairs = ((Label(Carrier.PORT, 2), DIRAC_MATRIX),)
+
 Axes = tuple[tuple[int, int], ...]
 """A Lorentz structure, as pairs of the axes of an array: first those of the ports, then one for each momentum."""
 DIRAC_AXIS, GAMMA5_AXIS = 9, 8
-WITH_GAMMA5 = "γ5", "γ5"
 Item = TypeVar("Item")
 
 
 def axes_of(pairs: Pairs, n_ports: int) -> tuple[tuple[int, ...], Axes]:
     """The ports whose momenta occur in a structure, and the structure with axes in place of its labels."""
-    momenta = sorted(label for pair in pairs for label in pair if label.startswith("p"))
+    momenta = sorted(label for pair in pairs for label in pair if label.carrier is Carrier.MOMENTUM)
     free = dict(enumerate(momenta, n_ports))
 
-    def axis(label: str) -> int:
-        if label.startswith("p"):
+    def axis(label: Label) -> int:
+        if label.carrier is Carrier.MOMENTUM:
             del free[found := next(place for place, momentum in free.items() if momentum == label)]
             return found
-        return int(label) if label.isdigit() else DIRAC_AXIS if label == "γ" else GAMMA5_AXIS
+        return {Carrier.GAMMA: DIRAC_AXIS, Carrier.GAMMA5: GAMMA5_AXIS}.get(label.carrier, label.port)
 
-    return tuple(int(label[1:]) for label in momenta), tuple((axis(a), axis(b)) for a, b in pairs)
+    return tuple(label.port for label in momenta), tuple((axis(a), axis(b)) for a, b in pairs)
 
 
 def lorentz_tensor(ports: tuple[int, ...], n_momenta: int, axes: Axes) -> NDArray[np.complex128]:

@@ -14,7 +14,7 @@ from math import lcm
 from pathlib import Path
 
 from ol2loop._model.couplings import ONE, Coupling, Factor, Mass, Symbol, product_of
-from ol2loop._model.lorentz import Pairs, axes_of, lorentz_tensor
+from ol2loop._model.lorentz import P_MU_P_NU, P_SLASH, Pairs, axes_of, lorentz_tensor
 from ol2loop._model.particles import FERMIONS, GLUON, HIGGS, PHOTON, Spin, particle
 from ol2loop._model.rules import Rule, Structure, Word
 from ol2loop._model.spectrum import Spectrum
@@ -39,12 +39,6 @@ from .table_format import (
 TABLE_FILE = Path(__file__).with_name("msbar.json")
 FERMION_LINE = -ANY_FERMION, ANY_FERMION
 VECTOR_CURRENT, SCALAR_CURRENT = (*FERMION_LINE, PHOTON), (*FERMION_LINE, HIGGS)
-# The Lorentz structures p̸ and 1 of a fermion line, γ_μ of a vector current, and p_μ p_ν and p² g_μν of a boson line.
-P_SLASH: Pairs = (("p1", "γ"),)
-UNIT: Pairs = ()
-GAMMA_MU: Pairs = (("2", "γ"),)
-P_MU_P_NU: Pairs = (("0", "p1"), ("1", "p1"))
-P2_METRIC: Pairs = (("0", "1"), ("p1", "p1"))
 Monomial = tuple[Fraction, Factor]
 """A number times a product of symbols."""
 

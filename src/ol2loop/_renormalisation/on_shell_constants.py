@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 from ol2loop._base.arithmetic import Context, Number, exactly
 from ol2loop._model.couplings import Coupling, Mass, coupling_value
+from ol2loop._model.lorentz import GAMMA_MU, UNIT
 from ol2loop._model.parameters import Parameters, complex_mass2
 from ol2loop._model.particles import GLUON, YUKAWA
 
@@ -34,7 +35,7 @@ from .constants import (
 )
 from .electroweak.constants import constants_of
 from .groups import GROUPS, Group
-from .msbar_table import FERMION_LINE, GAMMA_MU, UNIT, coefficient, field_constant, rows_of
+from .msbar_table import FERMION_LINE, coefficient, field_constant, rows_of
 from .table_format import UV
 
 _DOWN_QUARK, _ELECTRON = 1, 11

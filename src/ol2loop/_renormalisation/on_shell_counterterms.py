@@ -18,7 +18,7 @@ from fractions import Fraction
 from functools import cache
 
 from ol2loop._model.couplings import Mass
-from ol2loop._model.lorentz import Pairs, axes_of, lorentz_tensor
+from ol2loop._model.lorentz import G_MU_NU, P_MU_P_NU, P_SLASH, P_SQUARED, UNIT, Pairs, axes_of, lorentz_tensor
 from ol2loop._model.particles import FERMIONS, GHOST, GLUON, PHI, PHOTON, WEAK_BOSONS, YUKAWA, W
 from ol2loop._model.rules import Rule, Structure, structure
 from ol2loop._model.spectrum import Spectrum
@@ -30,11 +30,7 @@ from .fermion_loops import closed_loops
 from .groups import QCD, QED, Group
 from .msbar_table import (
     FERMION_LINE,
-    P2_METRIC,
-    P_MU_P_NU,
-    P_SLASH,
     SCALAR_CURRENT,
-    UNIT,
     Pole,
     RuleBuilder,
     coefficient,
@@ -122,7 +118,7 @@ def _fermion_line(group: Group, fermion: int, spectrum: Spectrum) -> Iterator[St
 def _boson_line(group: Group) -> Iterator[Structure]:
     """i δZ (p_μ p_ν - p² g_μν), plus R2."""
     yield _two_point(group, group.boson, P_MU_P_NU, {DeltaZ(group.boson): 1})
-    yield _two_point(group, group.boson, P2_METRIC, {DeltaZ(group.boson): -1})
+    yield _two_point(group, group.boson, G_MU_NU + P_SQUARED, {DeltaZ(group.boson): -1})
 
 
 def _two_point(group: Group, field: int, lorentz: Pairs, constants: Combination) -> Structure:

@@ -8,8 +8,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from ol2loop._base.limits import MAX_VERTEX_LEGS
 from ol2loop._model.couplings import COSINE, SINE, SQRT2, Coupling, Mass, Symbol, product_of
-from ol2loop._model.lorentz import Pairs
+from ol2loop._model.lorentz import Carrier, Label, Pairs
 from ol2loop._model.particles import FIELDS, HIGGS, W, Z, name_of
 from ol2loop._model.rules import Word
 
@@ -42,6 +43,12 @@ _SYMBOLS: dict[str, Symbol] = {  # in the order in which they are written
     **{"s": SINE, "c": COSINE, f"m{W}": Mass(W), "sqrt2": SQRT2, QTILDE2.name: QTILDE2},
 }
 _FIELD_NAMES = {field: name_of(field) for field in FIELDS} | {ANY_FERMION: "f", -ANY_FERMION: "f~"}
+_LABEL_NAMES = {
+    **{Label(Carrier.PORT, port): str(port) for port in range(MAX_VERTEX_LEGS)},
+    **{Label(Carrier.MOMENTUM, port): f"p{port}" for port in range(MAX_VERTEX_LEGS)},
+    **{Label(Carrier.GAMMA): "γ", Label(Carrier.GAMMA5): "γ5"},
+}
+_LABELS = {name: label for label, name in _LABEL_NAMES.items()}
 _FIELDS = {name: field for field, name in _FIELD_NAMES.items()}
 
 
@@ -79,14 +86,14 @@ Row = TypeVar("Row", VertexRow, BubbleRow)
 def read_vertices(file: Path, section: str) -> dict[Vertex, list[VertexRow]]:
     def row(loops: int, part: str, pole: int, value: str, coupling: str, colour: str, lorentz: str) -> VertexRow:
         word = tuple((int(a), int(b)) for a, b in _pairs(colour))
-        return VertexRow(loops, part, pole, Fraction(value), _coupling(coupling), word, _pairs(lorentz))
+        return VertexRow(loops, part, pole, Fraction(value), _coupling(coupling), word, lorentz_named(lorentz))
 
     return {vertex: [row(*cells) for cells in rows] for vertex, rows in _section(file, section).items()}
 
 
 def read_bubbles(file: Path, section: str) -> dict[Vertex, list[BubbleRow]]:
     def row(first: int, second: int, lorentz: str, x: int, delta: int, coupling: str, *numbers: str) -> BubbleRow:
-        return BubbleRow(first, second, _pairs(lorentz), x, delta, _coupling(coupling), *map(Fraction, numbers))
+        return BubbleRow(first, second, lorentz_named(lorentz), x, delta, _coupling(coupling), *map(Fraction, numbers))
 
     return {vertex: [row(*cells) for cells in rows] for vertex, rows in _section(file, section).items()}
 
@@ -119,6 +126,11 @@ def vertex_named(name: str) -> Vertex:
     return tuple(_FIELDS[word] for word in name.split())
 
 
+def lorentz_named(text: str) -> Pairs:
+    """Reads "0.1 p1.γ", which is g_μν p̸: a number is the index of that port, and p1 is the momentum of port 1."""
+    return tuple((_LABELS[a], _LABELS[b]) for a, b in _pairs(text))
+
+
 def _section(file: Path, section: str) -> dict[Vertex, Any]:
     return {vertex_named(name): rows for name, rows in json.loads(file.read_text(encoding="utf-8"))[section].items()}
 
@@ -139,14 +151,13 @@ def _coupling_text(coupling: Coupling) -> str:
     return " ".join([*above, "/", *below] if below else above)
 
 
-def _pairs(text: str) -> Pairs:
-    """Reads "0.1 p1.p1"."""
+def _pairs(text: str) -> tuple[tuple[str, str], ...]:
     return tuple((pair.partition(".")[0], pair.partition(".")[2]) for pair in text.split())
 
 
 def _cell(value: object) -> object:
     if isinstance(value, Coupling):
         return _coupling_text(value)
-    if isinstance(value, tuple):
-        return " ".join(f"{a}.{b}" for a, b in value)
+    if isinstance(value, tuple):  # a Lorentz structure or a colour word
+        return " ".join(f"{_LABEL_NAMES.get(a, a)}.{_LABEL_NAMES.get(b, b)}" for a, b in value)
     return str(value) if isinstance(value, Fraction) else value

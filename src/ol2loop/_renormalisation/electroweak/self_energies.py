@@ -14,6 +14,7 @@ from ol2loop._base.arithmetic import Number, context, exactly
 from ol2loop._base.errors import InputError
 from ol2loop._base.memo import memoised
 from ol2loop._model.couplings import Coupling, coupling_value
+from ol2loop._model.lorentz import G_MU_NU, P_SLASH, P_SQUARED, UNIT, WITH_GAMMA5
 from ol2loop._model.parameters import Parameters, complex_mass2
 from ol2loop._model.particles import FERMIONS, GENERATIONS, name_of
 from ol2loop._model.spectrum import gauge_partner
@@ -29,10 +30,10 @@ MP = context(256)
 class Form(Enum):
     """A part of a self-energy. Its value is its Lorentz structure in the table, apart from powers of p²."""
 
-    SCALAR = ()
-    TRANSVERSE = (("0", "1"),)
-    VECTOR = (("p1", "γ"),)
-    AXIAL = (("p1", "γ"), ("γ5", "γ5"))
+    SCALAR = UNIT
+    TRANSVERSE = G_MU_NU
+    VECTOR = P_SLASH
+    AXIAL = (*P_SLASH, WITH_GAMMA5)
 
 
 class Piece(NamedTuple):
@@ -123,7 +124,7 @@ class SelfEnergies:
 
     def _pieces(self, vertex: Vertex, form: Form, own: int) -> Iterator[Piece]:
         for bubble in self_energies()[vertex]:
-            if tuple(pair for pair in bubble.lorentz if pair != ("p1", "p1")) != form.value:
+            if tuple(pair for pair in bubble.lorentz if pair not in P_SQUARED) != form.value:
                 continue
             given = bubble.first, bubble.second or bubble.first
             is_closed = set(given) <= set(FERMIONS)
@@ -132,7 +133,7 @@ class SelfEnergies:
                 factor = self._coupling(bubble.coupling, generation) * (-1 if form is Form.TRANSVERSE else 1)
                 if factor and (not is_closed or set(fields) <= set(self._loop_fermions)):
                     masses2 = self.mass2(first), self.mass2(second)
-                    yield Piece(bubble, fields, masses2, factor, bubble.lorentz.count(("p1", "p1")))
+                    yield Piece(bubble, fields, masses2, factor, bubble.lorentz.count(*P_SQUARED))
 
     @memoised
     def _coupling(self, coupling: Coupling, generation: int) -> Number:
