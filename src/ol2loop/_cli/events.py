@@ -116,9 +116,9 @@ def _results(file: EventFile, options: argparse.Namespace, *, is_copy: bool) -> 
         if event.has_header:
             wanted, original = evaluators(event.card() if is_copy or given is None else None)
         row, bound = wanted.row(event)
-        if bound and not isinstance(event.legs, str):
+        if bound and not isinstance(event.hard_process, str):
             show(bound)
-            resonances.add(event.legs, bound.parameters)
+            resonances.add(event.hard_process, bound.parameters)
         yield Result(event, row, original.row(event)[0] if original else None)
     for mismatch in resonances.mismatches():
         warnings.warn(mismatch, stacklevel=1)

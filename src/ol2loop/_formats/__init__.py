@@ -1,1 +1,1 @@
-"""Users' files: momenta in, coefficients out and in again."""
+"""The formats of users' files: tables of momenta, Les Houches events, and stored coefficients."""

@@ -5,7 +5,7 @@ from typing import Any
 
 
 def without_nan(value: Any) -> Any:
-    """JSON has no NaN and no infinity: they become null."""
+    """A copy of nested lists and dictionaries with None for each NaN or infinity, since JSON has neither."""
     if isinstance(value, dict):
         return {key: without_nan(each) for key, each in value.items()}
     if isinstance(value, list):

@@ -1,9 +1,9 @@
-"""Puts ol2loop's weights into the text of a Les Houches file, in place of all that it has put there before."""
+"""Puts ol2loop's weights into the text of a Les Houches file, in place of any that it has put there before."""
 
 import re
 from collections.abc import Mapping
 
-from .legs import tag
+from .hard_process import tag
 
 _PREFIX = "ol2loop_"
 _OWN = re.compile(rf"""<(wgt|weight)\s+id\s*=\s*["']{_PREFIX}[^<>]*>[^<]*</\1>\n?""", re.IGNORECASE)
@@ -11,7 +11,7 @@ _VERSION = re.compile(r"""\s+version\s*=\s*(?:"[^"]*"|'[^']*')""", re.IGNORECASE
 
 
 def header_with_weights(header: str, meanings: Mapping[str, str]) -> str:
-    """Readers look for weights only from version 3.0 on."""
+    """The header with the weights declared, and with version 3.0, since readers seek weights only from then on."""
     entries = "".join(f"<weight id='{_PREFIX}{name}'>{meaning}</weight>\n" for name, meaning in meanings.items())
     header = tag("LesHouchesEvents").sub(_in_version_3, _OWN.sub("", header))
     block = f"<initrwgt>\n{entries}</initrwgt>\n"
@@ -24,7 +24,7 @@ def header_with_weights(header: str, meanings: Mapping[str, str]) -> str:
 
 
 def event_with_weights(event: str, weights: Mapping[str, float]) -> str:
-    """One that is cut off gets none."""
+    """The event with the weights added. An event that is cut off gets none."""
     entries = "".join(f"<wgt id='{_PREFIX}{name}'> {value:+.12e} </wgt>\n" for name, value in weights.items())
     text = _OWN.sub("", event)
     return _inserted(text, "/rwgt", entries) or _inserted(text, "/event", f"<rwgt>\n{entries}</rwgt>\n") or text
@@ -36,6 +36,6 @@ def _in_version_3(opening: re.Match[str]) -> str:
 
 
 def _inserted(text: str, name: str, addition: str) -> str | None:
-    """Before the last such tag, if there is one."""
+    """The text with the addition before the last tag of this name, or None if there is no such tag."""
     start = max((found.start() for found in tag(name).finditer(text)), default=None)
     return None if start is None else text[:start] + addition + text[start:]

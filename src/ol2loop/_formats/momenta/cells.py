@@ -1,4 +1,4 @@
-"""The spelling of a text of momenta: comments, brackets, separators and numbers."""
+"""Splits a text of momenta into lines and cells, past its comments and brackets, and reads its numbers."""
 
 import re
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ol2loop._base.errors import InputError
 from ol2loop._base.text import INVISIBLE, MAX_LINE, fortran_number
 
-MAX_IDLE_LINES, MAX_IDLE_CHARACTERS = 20_000, 2_000_000  # in a row, without momenta
+MAX_IDLE_LINES, MAX_IDLE_CHARACTERS = 20_000, 2_000_000  # how long a text may go on without momenta
 _MAX_LINES = 4_000_000
 _LONGEST_LIST = 16 << 20  # characters in a line of bracketed vectors
 _LONG_LINE = re.compile(rf"(?<![^\r\n])[^\r\n]{{{_LONGEST_LIST}}}")
@@ -17,7 +17,9 @@ _PIECE = re.compile(
 )
 _PLAIN_CHARACTERS = str.maketrans("−–‐‑“”‘’'", '----"""""', INVISIBLE)
 _COMMENT = re.compile(r"#|!|//|^\s*%")
-_FAILED_CELL = re.compile(r"[^#!]*(#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?))")  # a spreadsheet's, and no comment
+# A spreadsheet's error starts with "#", but must not be taken for a comment.
+_FAILED_CELL = re.compile(r"[^#!]*(#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?))")
+# What programs print around numbers: np.float64(1.0), Fortran's (/ and /), and the unit GeV.
 _DECORATION = re.compile(r"(?:np|numpy)\.float\d+\(([^()]*)\)|(?<=\()/|/(?=\))|(?<=[\d.])\s*GeV\b(?!\^)")
 _OPEN_BRACKET = re.compile(r"[\[{(][^\[\]{}()]*$")
 _BRACKETED = re.compile(r"[\[{(]([^\[\]{}()]*)[\]})][\s,\]})]*")
@@ -53,7 +55,8 @@ def quoted(cell: str) -> str:
 
 
 def split_lines(text: str) -> Iterator[Line]:
-    unfinished: list[tuple[int, str]] = []
+    """Yields the lines of a text. A comment gets a line of its own, and a bracketed vector is joined into one."""
+    unfinished: list[tuple[int, str]] = []  # the numbers and contents of the lines since a bracket was opened
     depth = size = 0
     for number, line in _pieces(text):
         if failed := _FAILED_CELL.match(line):
@@ -67,7 +70,8 @@ def split_lines(text: str) -> Iterator[Line]:
                 continue
         continues = _OPEN_BRACKET.search(content) or (bool(unfinished) and set(content).isdisjoint("]})"))
         unfinished.append((number, content))
-        if (size := size + len(content) + 1) > 4 * MAX_LINE:
+        size += len(content) + 1
+        if size > 4 * MAX_LINE:
             raise error_at(unfinished[0][0], f"a bracket stays open for over {4 * MAX_LINE:,} characters")
         if not continues:
             first = next((start for start, part in unfinished if _has_digit(part)), number)
@@ -79,6 +83,7 @@ def split_lines(text: str) -> Iterator[Line]:
 
 
 def _pieces(text: str) -> Iterator[tuple[int, str]]:
+    """Yields each line with its number, and with plain dashes and quotes. A very long list comes in several pieces."""
     if max(map(text.count, "\r\n]})")) > _MAX_LINES:
         raise InputError(f"it has over {_MAX_LINES:,} lines or brackets; save the points as .npy, or in several files")
     if _LONG_LINE.search(text):
@@ -100,7 +105,7 @@ def _has_digit(text: str) -> bool:
 
 
 def _split_vectors(text: str) -> list[str]:
-    """Cut the text after each bracket of four cells or more, so that each vector keeps the label before it."""
+    """Cuts the text after each bracket of four cells or more, so that each vector keeps the label before it."""
     ends = [group.end() for group in _BRACKETED.finditer(text) if len(re.findall(r"[^\s,;]+", group[1])) >= 4]
     if len(ends) < 2 or not _has_digit(text[ends[0] : ends[1]]):
         return [text]
@@ -134,11 +139,15 @@ def to_number(cell: str, line: int) -> float:
 
 
 class DecimalMarks:
-    """Commas are refused unless the file as a whole shows that they are decimal marks."""
+    """Decides whether the commas inside numbers are decimal marks.
+
+    They are refused if the file also has decimal points, or if every one of them could separate thousands.
+    """
 
     def __init__(self) -> None:
         self._first_comma: tuple[int, str] | None = None
-        self._has_points, self._may_be_thousands = False, True
+        self._has_points = False
+        self._may_be_thousands = True
 
     def note(self, cells: list[str], line: int) -> None:
         for cell in cells:

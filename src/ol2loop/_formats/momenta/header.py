@@ -1,4 +1,4 @@
-"""What titles, comments and header rows such as `n px py pz E m` say about the columns and their unit."""
+"""Reads the columns and their unit from titles, comments and header rows such as `n px py pz E m`."""
 
 import re
 from typing import NamedTuple
@@ -25,13 +25,16 @@ _UNIT_OF_SOMETHING_ELSE = re.compile(
 
 
 class Columns(NamedTuple):
+    """The layout of the rows, as a header gives it. Without one it is E, px, py, pz."""
+
     components: tuple[int, ...] = (0, 1, 2, 3)
-    """Where E, px, py and pz stand, for one leg or for each in turn."""
+    """The columns of E, px, py and pz, for one leg or for each leg in turn."""
     names: tuple[str, ...] = ()
-    """Of all columns; empty if the header is a sentence, which gives only the components' order."""
+    """The names of all columns. There are none if the header is a sentence, which only orders the components."""
 
 
 def check_unit(text: str, line: int) -> None:
+    """Refuses a line that names another unit of energy than GeV."""
     if unit := _OTHER_UNIT.search(text):
         raise error_at(line, f"momenta in {unit[0]}; convert them to GeV, or reword the line if they are in GeV")
 
@@ -48,10 +51,10 @@ def parse_header(text: str, line: int, legs: int) -> Columns | None:
     only_names = all(_OTHER_COLUMN.fullmatch(word) or CODE_COLUMN.fullmatch(word) for word in others)
     is_table = only_names or len(words) == sum(bool(cell.strip()) for cell in re.split(r"[,;|\t]", text))
     places = [[at for at in axes if axes[at] == axis] for axis in "exyz"]
-    if {len(found) for found in places} not in [{1}, {legs}]:
+    if {len(found) for found in places} not in [{1}, {legs}]:  # each component is named once, or once for each leg
         if only_names and len(words) >= 4:
             raise error_at(line, f"the columns are {quoted(' '.join(words))}; give E, px, py and pz of {legs} legs")
         return None
-    if not is_table and max(axes) - min(axes) >= len(axes):
+    if not is_table and max(axes) - min(axes) >= len(axes):  # a sentence must name the components side by side
         return None
     return Columns(tuple(at for leg in zip(*places, strict=True) for at in leg), tuple(words) if is_table else ())

@@ -1,4 +1,4 @@
-"""What stands beside the momenta. Labels never reorder legs, so those that contradict the process are refused."""
+"""Checks the labels beside the momenta. They never reorder legs, so any that contradict the process are refused."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -16,17 +16,21 @@ _INTEGER = re.compile(r"-?\d{1,9}")
 
 
 class Label(NamedTuple):
+    """What a row says beside its momenta."""
+
     line: int
     number: int | None
     """The last integer before the momenta, as in `p2`."""
     words: list[str]
+    """The words that are names of particles."""
     codes: list[str]
+    """The numbers in columns that hold PDG codes."""
     code_or_count: int | None
-    """As in `21:` or in an `id` column."""
+    """A number that may be a PDG code or may count the rows, as in `21:` or in an `id` column."""
 
 
 def read_label(line: int, before: list[str], after: list[str], by_column: Iterable[tuple[str, str]]) -> Label:
-    """From the cells before and after the momenta, and from (column name, cell) pairs."""
+    """Collects a label from the cells before and after the momenta, and from pairs (column name, cell)."""
     numbers = [(column, cell) for column, cell in by_column if looks_numeric(cell)]
     codes = [cell for column, cell in numbers if CODE_COLUMN.fullmatch(column.lower())]
     unsure = [cell for column, cell in numbers if column in _CODE_OR_COUNT_COLUMNS and _INTEGER.fullmatch(cell)]
@@ -41,15 +45,17 @@ def read_label(line: int, before: list[str], after: list[str], by_column: Iterab
 
 
 def check_point(labels: list[Label], particles: Sequence[int]) -> None:
-    """Check the labels of a point: one for each leg, or one for a line that holds them all."""
+    """Checks the labels of a point: one for each leg, or one for a line that holds them all."""
     legs = range(len(particles))
     indices = [label.number for label in labels if label.number is not None]
-    if indices != sorted(indices) == [leg + 1 for leg in legs]:
+    in_order = [leg + 1 for leg in legs]
+    if sorted(indices) == in_order and indices != in_order:
         raise error_at(labels[0].line, f"the legs are numbered {indices}; list them in the order of the process")
     unsure = {label.code_or_count for label in labels if label.code_or_count is not None}
     are_codes = bool(unsure) and max(unsure) - min(unsure) >= len(unsure)  # a count has no holes
     for leg, label in enumerate(labels):
-        for names in label.words, label.codes, [str(label.code_or_count)] * are_codes:
+        more_codes = [str(label.code_or_count)] if are_codes else []
+        for names in label.words, label.codes, more_codes:
             if len(names) == len(legs):  # the whole process
                 _check_names(zip(legs, names, strict=True), label.line, particles)
             elif len(labels) > 1:

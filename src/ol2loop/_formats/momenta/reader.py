@@ -1,4 +1,4 @@
-"""Files of momenta, as people type or save them."""
+"""Reads a file of momenta, which is a text or a NumPy array."""
 
 import io
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from tokenize import TokenError
 import numpy as np
 from numpy.typing import NDArray
 
+from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
 from ol2loop._base.text import FilePath, decoded, name_of_file, read_bytes
 
@@ -15,7 +16,7 @@ from .table import parse_momenta
 MAX_BYTES = 64 * 2**20
 
 
-def read_momenta(path: FilePath, particles: Sequence[int]) -> NDArray[np.float64]:
+def read_momenta(path: FilePath, particles: Sequence[int]) -> Floats:
     """The [points, legs, 4] momenta (E, px, py, pz) in a text or .npy file; "-" is standard input.
 
     `particles` are the PDG codes of the legs as the process is written, incoming first.
@@ -29,7 +30,7 @@ def read_momenta(path: FilePath, particles: Sequence[int]) -> NDArray[np.float64
         raise InputError(f"{name_of_file(path)}: {error}") from None
 
 
-def _load_array(content: bytes, legs: int) -> NDArray[np.float64]:
+def _load_array(content: bytes, legs: int) -> Floats:
     try:
         array: NDArray[np.generic] = np.lib.format.read_array(io.BytesIO(content), allow_pickle=False)
     except (ValueError, TypeError, SyntaxError, TokenError, MemoryError, OverflowError):

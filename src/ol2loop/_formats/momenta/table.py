@@ -1,4 +1,4 @@
-"""The layout of a text of momenta: which lines are legs or points, and which numbers are components."""
+"""Finds the layout of a text of momenta: which lines are legs or points, and which numbers are components."""
 
 import re
 from array import array
@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
+from ol2loop._model.dirac import METRIC
 from ol2loop._model.process import Process
 
 from .cells import (
@@ -40,19 +42,24 @@ class _Row(NamedTuple):
     label: Label
     numbers: list[str]
     order: tuple[int, ...]
-    """Sorts the components into E, px, py, pz."""
+    """The permutation that sorts the components into E, px, py, pz."""
 
 
 class _Table:
-    """The rows so far. Only their numbers are kept, so that a large file fits in memory."""
+    """The rows that have been read. Only their numbers are kept, so that a large file fits in memory.
+
+    A row of 4 to 6 numbers is a leg, perhaps with its number and its mass. A wider row is a whole point.
+    """
 
     def __init__(self, particles: Sequence[int]) -> None:
-        self.lines = array("q")
-        self.gaps: set[int] = set()  # where among the rows blank lines fall
-        self.point_ends: set[int] = set()  # and where a title or a bracket ends a point
-        self._particles, self._legs, self._width = particles, len(particles), 0
-        self._numbers, self._marks = array("d"), DecimalMarks()
-        self._sections: list[tuple[int, tuple[int, ...]]] = []  # the first row with each order
+        self.lines = array("q")  # the line number of each row
+        self.gaps: set[int] = set()  # the rows that follow a blank line
+        self.point_ends: set[int] = set()  # the rows before which a title or a bracket ends a point
+        self._particles, self._legs = particles, len(particles)
+        self._width = 0
+        self._numbers = array("d")
+        self._marks = DecimalMarks()
+        self._sections: list[tuple[int, tuple[int, ...]]] = []  # each row where the order changes, with the new order
         self._labels: list[Label] = []
         self._wrong_label: InputError | None = None
 
@@ -76,7 +83,7 @@ class _Table:
                 self._wrong_label = self._wrong_label or error
             self._labels = []
 
-    def momenta(self) -> NDArray[np.float64]:
+    def momenta(self) -> Floats:
         legs = self._legs
         if not self.lines:
             raise InputError(f"no momenta found; write one leg a line as E px py pz, {legs} lines a point")
@@ -93,14 +100,17 @@ class _Table:
         return np.concatenate(sections).reshape(-1, legs, 4)
 
 
-def parse_momenta(text: str, particles: Sequence[int]) -> NDArray[np.float64]:
+def parse_momenta(text: str, particles: Sequence[int]) -> Floats:
     """The [points, legs, 4] momenta in a text with one leg or one point a line."""
-    table, columns, legs = _Table(particles), Columns(), len(particles)
+    legs = len(particles)
+    table = _Table(particles)
+    columns = Columns()
     comments: dict[int, str] = {}
     idle_lines = idle_characters = 0
     for line in split_lines(text):
         cells = split_cells(line._replace(text=_PROCESS_IN_CODES.sub(_word_if_process, line.text)))
-        idle_lines, idle_characters = idle_lines + 1, idle_characters + len(line.text) + len(line.comment)
+        idle_lines += 1
+        idle_characters += len(line.text) + len(line.comment)
         if line.comment:
             comments[line.number] = line.comment.strip()
             columns = parse_header(line.comment, line.number, legs) or columns
@@ -110,7 +120,8 @@ def parse_momenta(text: str, particles: Sequence[int]) -> NDArray[np.float64]:
             raise error_at(line.number, "'...' stands for momenta that were left out; save them all")
         elif _holds_momenta(cells, after_first=bool(table.lines)):
             table.add(_row(line, cells, columns, comments.get(line.number, "")))
-            comments, idle_lines, idle_characters = {}, 0, 0
+            comments = {}
+            idle_lines = idle_characters = 0
         elif any(map(str.isalnum, line.text)):
             columns = parse_header(line.text, line.number, legs) or columns
             table.point_ends.add(len(table.lines))
@@ -123,7 +134,7 @@ def parse_momenta(text: str, particles: Sequence[int]) -> NDArray[np.float64]:
 
 
 def _word_if_process(match: re.Match[str]) -> str:
-    """`2 -2 -> 1 -1` holds no momenta, but `1 -> 5 0 0 5` does."""
+    """Replaces a process such as `2 -2 -> 1 -1` by a word. A labelled leg such as `1 -> 5 0 0 5` stays."""
     try:
         Process.parse(match[0])
     except InputError:
@@ -132,7 +143,7 @@ def _word_if_process(match: re.Match[str]) -> str:
 
 
 def _holds_momenta(cells: list[str], after_first: bool) -> bool:
-    """Tell data, faulty data included, from a title such as `Point 2` or `g g -> t t~ at 1000 GeV`."""
+    """Tells data, faulty data included, from a title such as `Point 2` or `g g -> t t~ at 1000 GeV`."""
     kinds = _kinds(_unpunctuated(cells))
     numbers, words = kinds.count("n"), kinds.count("w")
     if "nnnn" in kinds or numbers > max(words, 2):
@@ -152,6 +163,7 @@ def _unpunctuated(cells: list[str]) -> list[str]:
 
 
 def _row(line: Line, cells: list[str], columns: Columns, comment: str) -> _Row:
+    """Splits a line into its label and its numbers, by the names of the columns if the line fits them."""
     check_unit(line.text, line.number)
     named = _unpunctuated(cells)
     if len(named) == len(columns.names):
@@ -186,6 +198,7 @@ def _find_numbers(cells: list[str], line: int) -> tuple[int, int]:
 
 
 def _check_leg_counts(lines: Sequence[int], gaps: set[int], point_ends: set[int], legs: int) -> None:
+    """Refuses a table of legs in which blank lines, titles or brackets mark a point with too many or too few."""
     edges = {0, len(lines)} | gaps
     blocks = list(pairwise(sorted(edges)))
     # A blank line is a stray one if few points end with one, or if it only splits a point that does.
@@ -201,10 +214,8 @@ def _check_leg_counts(lines: Sequence[int], gaps: set[int], point_ends: set[int]
         )
 
 
-def _components(
-    rows: NDArray[np.float64], lines: Sequence[int], order: tuple[int, ...], legs: int
-) -> NDArray[np.float64]:
-    """The [N, 4] momenta of rows of one order, without their point numbers, leg numbers and masses."""
+def _components(rows: Floats, lines: Sequence[int], order: tuple[int, ...], legs: int) -> Floats:
+    """The [N, 4] momenta in rows that share an order, without their point numbers, leg numbers and masses."""
 
     def require(holds: NDArray[np.bool_], column: int, meaning: str) -> None:
         if not holds.all():
@@ -226,11 +237,11 @@ def _components(
     numbered = _counts_up(table[:, 0], legs) | _counts_up(table[:, 0], len(table))
     if table.shape[1] == 6:
         require(numbered, 0, "the number of its leg")
-    first = int(table.shape[1] > 4 and numbered.all())
+    first = 1 if table.shape[1] > 4 and numbered.all() else 0  # the column of the first component
     momenta = table[:, first : first + 4].reshape(-1, len(order)).take(order, axis=1).reshape(-1, 4)
     if table.shape[1] > first + 4:
         with np.errstate(all="ignore"):
-            deviation = momenta**2 @ [1, -1, -1, -1] - table[:, -1] ** 2
+            deviation = momenta**2 @ METRIC.diagonal() - table[:, -1] ** 2
             is_mass = np.abs(deviation) <= _MASS_TOLERANCE * momenta[:, 0] ** 2
         if not first and not is_mass.any() and numbered[:2].all():
             require(numbered, 0, "the number of its leg")
@@ -238,6 +249,8 @@ def _components(
     return momenta
 
 
-def _counts_up(column: NDArray[np.float64], period: int) -> NDArray[np.bool_]:
-    agrees: NDArray[np.bool_] = column == np.arange(len(column)) % period + (column[0] != 0)
+def _counts_up(column: Floats, period: int) -> NDArray[np.bool_]:
+    """For each entry, whether it continues a count that starts from 0 or 1, and starts anew after `period` entries."""
+    start = 0 if column[0] == 0 else 1
+    agrees: NDArray[np.bool_] = column == start + np.arange(len(column)) % period
     return agrees

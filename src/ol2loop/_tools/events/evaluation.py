@@ -8,7 +8,7 @@ from ol2loop._amplitudes.one_loop import one_loop
 from ol2loop._amplitudes.results import LoopSquared, Virtual
 from ol2loop._base.errors import InputError
 from ol2loop._formats.lhe.events import Event
-from ol2loop._formats.lhe.legs import Legs
+from ol2loop._formats.lhe.hard_process import HardProcess
 from ol2loop._phase_space.reshuffling import reshuffled
 
 from .subprocesses import Subprocesses, resonances_of
@@ -17,30 +17,35 @@ Row = dict[str, Any]
 
 
 class EventEvaluator:
+    """Evaluates events at so many loops, with the amplitude that `bind` gives for the text of a process.
+
+    `fixed` names those of "alpha_s" and "mu" that the parameters decide, whatever an event says.
+    """
+
     def __init__(self, bind: Callable[[str], BoundProcess], loops: int, fixed: set[str]) -> None:
-        """`fixed` names the couplings that the amplitudes' parameters decide, whatever an event says."""
-        self._subprocesses, self._loops, self._fixed = Subprocesses(bind), loops, fixed
+        self._subprocesses = Subprocesses(bind)
+        self._loops, self._fixed = loops, fixed
 
     def row(self, event: Event) -> tuple[Row, BoundProcess | None]:
-        """The values of an event, or an `error` in their place; and the subprocess that gave them."""
+        """The values of an event, or an `error` in their place, and the subprocess that gave them."""
         row: Row = {"event": event.number}
         try:
-            if isinstance(legs := event.legs, str):
-                raise InputError(legs)
-            row["process"] = legs.process
-            bound = self._subprocesses.of(legs)
-            row |= {"process": str(bound.process), "order_ew": bound.order_ew, "weight": legs.weight}
-            return row | self._values(bound, legs), bound
+            hard = event.hard_process
+            if isinstance(hard, str):
+                raise InputError(hard)
+            row["process"] = hard.process
+            bound = self._subprocesses.of(hard)
+            row |= {"process": str(bound.process), "order_ew": bound.order_ew, "weight": hard.weight}
+            return row | self._values(bound, hard), bound
         except InputError as error:
             return row | {"error": str(error)}, None
 
-    def _values(self, bound: BoundProcess, legs: Legs) -> Row:
-        decays = {mask for mask, _ in resonances_of(legs)}
-        point, shift = reshuffled(legs.momenta, legs.masses, bound.masses, len(legs.incoming), decays)
-        own = {"alpha_s": legs.alpha_s, "mu": legs.scale}  # files write -1 or 0 for what they do not know
-        couplings = bound.parameters._couplings | {
-            name: x for name, x in own.items() if x > 0 and name not in self._fixed
-        }
+    def _values(self, bound: BoundProcess, hard: HardProcess) -> Row:
+        decays = {mask for mask, _ in resonances_of(hard)}
+        point, shift = reshuffled(hard.momenta, hard.masses, bound.masses, len(hard.incoming), decays)
+        own = {"alpha_s": hard.alpha_s, "mu": hard.scale}  # files write -1 or 0 for what they do not know
+        own = {name: value for name, value in own.items() if value > 0 and name not in self._fixed}
+        couplings = bound.parameters._couplings | own
         row = {"alpha_s": couplings["alpha_s"], "mu": couplings["mu"], "shift": shift}
         if not self._loops:
             return row | {"tree": bound.tree(point, couplings=couplings)}
