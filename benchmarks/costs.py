@@ -1,4 +1,4 @@
-"""Ratios of time and memory that the product promises. Each measurement is a program of its own, on one core."""
+"""Measures the costs in time and memory that docs/performance.md states. Each runs in its own program, on one core."""
 
 import io
 import os
@@ -15,7 +15,7 @@ from statistics import median
 import ol2loop
 from ol2loop._cli.main import main as command
 
-LIGHT = [1, 2, 3, 4, 5]
+LIGHT_QUARKS = [1, 2, 3, 4, 5]
 
 
 def seconds(work: Callable[..., object], *arguments: object) -> float:
@@ -28,19 +28,20 @@ def with_peak(work: Callable[..., object], *arguments: object) -> tuple[object, 
     return work(*arguments), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
-def apart(work: Callable[..., object], *arguments: object) -> tuple[object, float]:
-    """The result, and the peak memory in MiB."""
+def in_new_program(work: Callable[..., object], *arguments: object) -> tuple[object, float]:
+    """Runs the work in a new Python process, and returns its result and the peak memory in MiB."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(with_peak, work, *arguments).result()
 
 
 def point_seconds(amplitude: ol2loop.Amplitude, part: str, count: int) -> float:
+    """The shortest time for the two-loop coefficients of a point."""
     points = amplitude.random_points(count, seed=1)
     return min(seconds(deque, amplitude.integrands(point, part=part), 0) for point in points)
 
 
 def reducible_over_irreducible() -> float:
-    amplitude = ol2loop.Amplitude("g g -> g g g", loop_fermions=LIGHT)
+    amplitude = ol2loop.Amplitude("g g -> g g g", loop_fermions=LIGHT_QUARKS)
     return point_seconds(amplitude, "reducible", 3) / point_seconds(amplitude, "irreducible", 3)
 
 
@@ -53,7 +54,7 @@ def counterterms_over_bare(process: str) -> float:
 
 def write_points(count: int) -> None:
     with tempfile.TemporaryDirectory() as folder, redirect_stdout(io.StringIO()):
-        options = ["--points", str(count), "--part", "all", "--loop-fermions", *map(str, LIGHT)]
+        options = ["--points", str(count), "--part", "all", "--loop-fermions", *map(str, LIGHT_QUARKS)]
         command(["two-loop", "g g -> g g g", *options, "--output", f"{folder}/points.h5"])
 
 
@@ -83,7 +84,7 @@ def four_leptons() -> str:
 
 
 def scan_over_coefficients(process: str) -> float:
-    """Without the reruns in mpmath, which come after the last point."""
+    """The time for a point of a scan, over that for its coefficients. The final reruns in mpmath do not count."""
     amplitude, times = ol2loop.Amplitude(process), {}
     with tempfile.TemporaryDirectory() as folder:
         ol2loop.scan(amplitude, 200, folder, workers=1, progress=lambda done: times.update({done: time.process_time()}))
@@ -98,28 +99,27 @@ def scan_points(count: int) -> None:
 def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OL2LOOP_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as os.environ["OL2LOOP_CACHE"]:
-        print(f"g g -> g g g, time of reducible / irreducible: {apart(reducible_over_irreducible)[0]:.2f}", flush=True)
+        ratio, _ = in_new_program(reducible_over_irreducible)
+        print(f"g g -> g g g, time of reducible / irreducible: {ratio:.2f}", flush=True)
         for process in ("g g -> g g", "g g -> t t~ g"):
-            print(f"{process}, time of counterterms / M2: {apart(counterterms_over_bare, process)[0]:.2f}", flush=True)
-        apart(write_points, 1)  # fills the cache
+            ratio, _ = in_new_program(counterterms_over_bare, process)
+            print(f"{process}, time of counterterms / M2: {ratio:.2f}", flush=True)
+        in_new_program(write_points, 1)  # fills the cache
         for count in (10, 100):
-            print(
-                f"g g -> g g g, all of two loops to a file, {count} points: {apart(write_points, count)[1]:.0f} MiB",
-                flush=True,
-            )
+            _, peak = in_new_program(write_points, count)
+            print(f"g g -> g g g, all of two loops to a file, {count} points: {peak:.0f} MiB", flush=True)
         for process, method in ("g g -> t t~ g g", "virtual"), ("g g -> g g g g g g", "tree"):
-            times, peak = apart(one_point, process, method)
+            times, peak = in_new_program(one_point, process, method)
             print(f"{process}, {method}: {times}, {peak:.0f} MiB", flush=True)
-        print(f"u u~ -> W+ W-, EW: {apart(electroweak_over_gluons)[0]}", flush=True)
-        print("u u~ -> e- e+ mu- mu+, EW: {}, {:.0f} MiB".format(*apart(four_leptons)), flush=True)
+        print(f"u u~ -> W+ W-, EW: {in_new_program(electroweak_over_gluons)[0]}", flush=True)
+        print("u u~ -> e- e+ mu- mu+, EW: {}, {:.0f} MiB".format(*in_new_program(four_leptons)), flush=True)
         for process in ("g g -> t t~", "d d~ -> u u~ g"):
-            print(
-                f"{process}, time of a scan / the coefficients: {apart(scan_over_coefficients, process)[0]:.1f}",
-                flush=True,
-            )
-        apart(scan_points, 1)
+            ratio, _ = in_new_program(scan_over_coefficients, process)
+            print(f"{process}, time of a scan / the coefficients: {ratio:.1f}", flush=True)
+        in_new_program(scan_points, 1)
         for count in (10**4, 10**5):
-            print(f"Z -> e- e+, a two-loop scan of {count} points: {apart(scan_points, count)[1]:.0f} MiB", flush=True)
+            _, peak = in_new_program(scan_points, count)
+            print(f"Z -> e- e+, a two-loop scan of {count} points: {peak:.0f} MiB", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What a call from Fortran costs on top of the kernel, and the memory of long runs of calls and of events."""
+"""Measures what a call from Fortran costs on top of the kernel, and the memory of long runs of calls and events."""
 
 import ctypes
 import os
@@ -21,21 +21,26 @@ LEGS = (21, -1, 0), (21, -1, 0), (6, 1, 172), (-6, 1, 172)  # code, status and m
 
 
 def kernel_address(amplitude: ol2loop.Amplitude) -> ctypes.c_void_p:
-    api, capsule = ctypes.pythonapi, ctypes.py_object(bound_of(amplitude).plans.kernels.__pyx_capi__["tree_terms"])
+    """The address of the C function that evaluates a tree, which Cython exports in a capsule."""
+    api = ctypes.pythonapi
+    capsule = ctypes.py_object(bound_of(amplitude).plans.kernels.__pyx_capi__["tree_terms"])
     api.PyCapsule_GetName.restype, api.PyCapsule_GetPointer.restype = ctypes.c_char_p, ctypes.c_void_p
     return ctypes.c_void_p(api.PyCapsule_GetPointer(capsule, api.PyCapsule_GetName(capsule)))
 
 
 def calls(folder: Path) -> None:
+    """Times trees from a Fortran loop against the bare kernel, and shows the memory after many calls."""
     build = 'gfortran -O2 -shared -fPIC $(ol2loop config --fflags) "$@" $(ol2loop config --libs) -o loops.so'
     subprocess.run(["bash", "-ec", build, "-", HERE / "host_calls.f90", HERE / "host_calls.c"], cwd=folder, check=True)
     loops, library = ctypes.CDLL(folder / "loops.so"), ctypes.CDLL(library_folder() / "libopenloops.so")
     print("| Process | Kernel, µs | From Fortran, µs more | With a new α_s each time, µs more |\n|---|---:|---:|---:|")
     for process in ("Z -> u u~", "u u~ -> d d~", "g g -> t t~"):
-        amplitude, number = ol2loop.Amplitude(process), library.ol_register_process(process.encode(), 1)
-        point, born = amplitude.random_points(1, seed=1)[0], bound_of(amplitude).plans.born()
+        amplitude = ol2loop.Amplitude(process)
+        number = library.ol_register_process(process.encode(), 1)
+        point = amplitude.random_points(1, seed=1)[0]
+        born = bound_of(amplitude).plans.born()
         arena = np.zeros(born.arena_size + 8)
-        arena = arena[-arena.ctypes.data // 8 % 8 :]  # aligned as the library's is
+        arena = arena[-arena.ctypes.data // 8 % 8 :]  # aligned to 64 bytes, as in libopenloops.so
         runs = [(loops.run_host, number, len(point), point.ctypes, CALLS, sets) for sets in (0, 1)]
         program = ctypes.c_void_p(born.machine.address)
         runs.insert(0, (loops.run_kernel, kernel_address(amplitude), program, point.ctypes, arena.ctypes, CALLS))
@@ -47,7 +52,8 @@ def calls(folder: Path) -> None:
             times[at] = (time.thread_time() - start) / CALLS * 1e6
         more = np.median(times[:, 1:] - times[:, :1], axis=0)
         print(f"| {process} | {np.median(times[:, 0]):.2f} | {more[0]:.2f} | {more[1]:.2f} |")
-    number, point = library.ol_register_process(b"u u~ -> d d~", 1), np.empty((4, 5))
+    number = library.ol_register_process(b"u u~ -> d d~", 1)
+    point = np.empty((4, 5))  # a row has E, px, py, pz and the mass
     library.ol_phase_space_point(number, ctypes.c_double(1000), point.ctypes)
     for count in (10**4, 10**6):
         loops.run_host(number, 4, point[:, :4].copy().ctypes, count, 1)
@@ -55,6 +61,7 @@ def calls(folder: Path) -> None:
 
 
 def events(folder: Path) -> None:
+    """Shows the peak memory and the time of `ol2loop events`, for a short file and a long one."""
     for count in (10**3, 10**5):
         with (folder / "events.lhe").open("w") as file:
             file.write('<LesHouchesEvents version="1.0">\n<init>\n21 21 500 500 0 0 0 0 3 1\n1 0 1 1\n</init>\n')
@@ -64,7 +71,7 @@ def events(folder: Path) -> None:
                     file.write(f"{code} {status} 0 0 0 0 {p[1]:.10e} {p[2]:.10e} {p[3]:.10e} {p[0]:.10e} {mass} 0 9\n")
                 file.write("</event>\n")
             file.write("</LesHouchesEvents>\n")
-        # A child's peak starts from that of its parent, unless it reads its own.
+        # `getrusage` would include the peak of the parent, so the child reads its own from /proc.
         code = "import sys; from ol2loop._cli.main import main; assert not main(sys.argv[1:]); "
         code += "print(next(line for line in open('/proc/self/status') if 'VmHWM' in line).split()[1])"
         command = [sys.executable, "-c", code, "events", "events.lhe", "--output", "values.csv"]

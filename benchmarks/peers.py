@@ -44,13 +44,15 @@ UNITS = {"µs": 1e-6, "ms": 1e-3, "s": 1.0}
 @dataclass(frozen=True)
 class Row:
     process: str
-    seconds: dict[str, float]  # a point, by program, ol2loop first
+    seconds: dict[str, float]  # the time for a point in each program, with ol2loop first
     deviation: float
     note: str = ""
 
 
 @dataclass(frozen=True)
 class Peers:
+    """The other generators, and the folder in which they are built. `amplicol` is a Python that has pyAmpliCol."""
+
     madgraph: MadGraph
     amplicol: Path | None
     work: Path
@@ -61,10 +63,11 @@ def points_of(process: str, count: int) -> Floats:
 
 
 def race(process: str, programs: dict[str, Program], repeats: int, note: str = "") -> Row:
+    """Runs the programs in turns, and returns the shortest time of each and the largest deviation from the first."""
     rounds = [[program() for program in programs.values()] for _ in range(repeats)]  # so that all see the same load
     expected = rounds[0][0].values
     differences = np.abs([run.values - expected for runs in rounds for run in runs])
-    deviation = np.max(differences / np.abs(expected).max(axis=1, keepdims=True))  # a pole may vanish
+    deviation = np.max(differences / np.abs(expected).max(axis=1, keepdims=True))  # not by entry: a pole may be 0
     shortest = np.min([[run.seconds for run in runs] for runs in rounds], axis=0) / len(expected)
     return Row(process, dict(zip(programs, shortest.tolist(), strict=True)), float(deviation), note)
 
@@ -101,6 +104,8 @@ def first(process: str, peers: Peers) -> Row:
 
 @dataclass(frozen=True)
 class Part:
+    """One table of the comparison."""
+
     measure: Callable[[str, Peers], Row]
     unit: str
     title: str
@@ -131,7 +136,7 @@ def rounded(number: float) -> str:
 
 
 def pin() -> None:
-    """Starts again on one core, since libraries have sized their thread pools by now."""
+    """Restarts this script on one core. A restart is needed because libraries have sized their thread pools by now."""
     if len(cores := os.sched_getaffinity(0)) > 1:
         os.sched_setaffinity(0, {max(cores)})
         os.execv(sys.executable, sys.orig_argv)
@@ -154,13 +159,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         work = (arguments.work or Path(scratch)).resolve()
         work.mkdir(parents=True, exist_ok=True)
-        python = arguments.amplicol and arguments.amplicol.absolute()  # resolved, it would leave its environment
+        python = arguments.amplicol and arguments.amplicol.absolute()  # a link must stay one, to find its packages
         peers = Peers(MadGraph(arguments.madgraph.resolve(), work), python, work)
         for name in arguments.only:
             part = PARTS[name]
             rows = [part.measure(process, peers) for process in part.processes]
             for row in rows:
-                if not row.deviation < TOLERANCE:  # NaN too
+                if not row.deviation < TOLERANCE:  # this also catches NaN
                     raise SystemExit(f"{name} of {row.process}: the values differ by {row.deviation:.1e}")
             print(table(part, rows), flush=True)
             results[name] = list(map(asdict, rows))

@@ -26,6 +26,7 @@ def output_of(*command: str | Path, folder: Path, given: bytes = b"") -> bytes:
 
 
 def fetch_source(pixi: str, folder: Path) -> Path:
+    """Downloads the package, and unpacks OneLOop from it into the folder. Returns the folder of its source."""
     found = output_of(pixi, "search", "-q", "--json", "-c", "conda-forge", "-p", "linux-64", PACKAGE, folder=folder)
     # Every build of the package holds the same archive.
     url = max(record["url"] for record in json.loads(found)["linux-64"])
@@ -43,6 +44,7 @@ def fetch_source(pixi: str, folder: Path) -> Path:
 
 
 def build(source: Path) -> None:
+    """Compiles the library under another name first, so that an interrupted build leaves no broken one."""
     output_of(sys.executable, "src/avh_olo.py", "dpkind=kind(1d0)", "qpkind=16", folder=source)
     unfinished = LIBRARY.with_suffix(".part")
     output_of("gfortran", "-O2", "-fPIC", "-shared", "-w", "avh_olo.f90", "-o", unfinished, folder=source)

@@ -1,4 +1,4 @@
-"""Speaks as driver.f90 does, for pyAmpliCol. The arguments are the process, alpha_s and m_t."""
+"""Times pyAmpliCol, with the input and output of driver.f90. The arguments are the process, alpha_s and m_t."""
 
 import sys
 import time

@@ -16,7 +16,7 @@ from ol2loop._base.arrays import Floats
 from .madgraph_setup import OPTIMISED, generate, private_copy
 from .timing import HERE, PARAMETERS, Program, Run, cpu_seconds, driven, execute, label
 
-WARM_UP = {"trees": 20, "loops": 24}  # calls, within which the helicity filter is found and checked
+WARM_UP = {"trees": 20, "loops": 24}  # MadGraph finds and checks its helicity filter within so many calls
 _RECORD = "first.json"
 
 _RULE = """\
@@ -27,11 +27,13 @@ driver: $(PROCESS) $(LIBS)
 
 @dataclass(frozen=True)
 class MadGraph:
-    source: Path
+    """Builds MadGraph's code for each process once, in the folder `work`. A `kind` is "trees" or "loops"."""
+
+    installation: Path
     work: Path
 
     def program(self, process: str, kind: str, points: Floats) -> AbstractContextManager[Program]:
-        output = self._library(process, kind)
+        output = self._built_output(process, kind)
         write_card(output)
         return driven(subprocess_folder(output), ["./driver"], points, WARM_UP[kind])
 
@@ -39,17 +41,18 @@ class MadGraph:
         return (self._output(process, kind) / _RECORD).exists()
 
     def first(self, process: str) -> tuple[Floats, Run]:
-        """The first point of the loops, its value, and all the time that it took when the library was built."""
-        record = json.loads((self._library(process, "loops") / _RECORD).read_text())
+        """The first one-loop point, with its value and the time from nothing to it, as recorded during the build."""
+        record = json.loads((self._built_output(process, "loops") / _RECORD).read_text())
         return np.array(record["points"]), Run(np.array(record["values"]), record["seconds"])
 
     def _output(self, process: str, kind: str) -> Path:
         return self.work / f"{kind}_{label(process)}"
 
-    def _library(self, process: str, kind: str) -> Path:
+    def _built_output(self, process: str, kind: str) -> Path:
+        """The folder of the generated and compiled process. It is built and timed if that is not done yet."""
         output = self._output(process, kind)
         if not self.is_built(process, kind):
-            copy = private_copy(self.source, self.work)
+            copy = private_copy(self.installation, self.work)
             points = ol2loop.Amplitude(process, PARAMETERS).random_points(1, seed=1)
             shutil.rmtree(output, ignore_errors=True)
             start = cpu_seconds()

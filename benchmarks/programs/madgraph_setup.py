@@ -23,7 +23,7 @@ samurai = None
 
 
 def private_copy(madgraph: Path, work: Path) -> Path:
-    """It never looks for updates, and all that is built once for every process has been built."""
+    """Returns a copy of MadGraph that never looks for updates, with the tools that all processes share built."""
     copy, ninja = work / "madgraph", work / "ninja"
     if not (ninja / "lib" / "libavh_olo.a").exists():
         build_ninja(madgraph / "vendor", ninja)
@@ -38,7 +38,7 @@ def private_copy(madgraph: Path, work: Path) -> Path:
 
 
 def build_ninja(vendor: Path, prefix: Path) -> None:
-    """Ninja on OneLOop, in double and quadruple precision, from the archives that come with MadGraph."""
+    """Builds Ninja on OneLOop, in double and quadruple precision, from the archives that come with MadGraph."""
     print("Building Ninja", file=sys.stderr)
     oneloop, ninja = prefix / "source" / "oneloop", prefix / "source" / "ninja"
     for source in oneloop, ninja:
@@ -60,7 +60,7 @@ def build_ninja(vendor: Path, prefix: Path) -> None:
 
 
 def generate(process: str, kind: str, madgraph: Path, output: Path) -> None:
-    """The standalone "trees" or QCD "loops" of a process, with five massless quarks and the top."""
+    """Writes the standalone "trees" or QCD "loops" of a process, with five massless quarks and the top."""
     print(f"Generating the {kind} of {process}", file=sys.stderr)
     model, order = {"trees": ("sm", ""), "loops": ("loop_sm", "[virt=QCD]")}[kind]
     script = output.with_suffix(".mg5")

@@ -1,4 +1,4 @@
-"""ol2loop, by its public interfaces alone."""
+"""The programs that time ol2loop, through its public interfaces alone."""
 
 import sys
 import tempfile
@@ -23,7 +23,7 @@ print(*(getattr(result, field) for field in {fields}))
 
 
 def timed(function: Callable[[Floats], Floats], points: Floats) -> Program:
-    function(points)  # plans
+    function(points)  # the first call plans the process, and is not timed
 
     def program() -> Run:
         start = time.process_time()

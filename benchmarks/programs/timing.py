@@ -16,30 +16,33 @@ from ol2loop._base.arrays import Floats
 
 HERE = Path(__file__).absolute().parent
 PARAMETERS = ol2loop.Parameters(alpha_s=0.118, alpha=1 / 128, mu=100.0, widths=dict.fromkeys((6, 23, 24, 25), 0.0))
-FIELDS = ("tree", "finite", "ir1", "ir2")  # of a one-loop value, in MadLoop's order
+FIELDS = ("tree", "finite", "ir1", "ir2")  # the parts of a one-loop value, in MadLoop's order
 
 
 class Run(NamedTuple):
     values: Floats  # [points, fields]
-    seconds: float  # of CPU time, for all points
+    seconds: float  # the CPU time for all points
 
 
-Program = Callable[[], Run]  # evaluates its points once more
+Program = Callable[[], Run]  # each call evaluates all of the program's points
 
 
 def label(process: str) -> str:
-    """A name for files."""
+    """The process, spelt so that it can be part of a file name."""
     return process.replace("~", "x").replace(" ", "").replace("->", "_")
 
 
 def cpu_seconds() -> float:
-    """Of this program and all its children that have ended."""
+    """The CPU time of this program, and of all its children that have ended."""
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() + children.ru_utime + children.ru_stime
 
 
 def execute(folder: Path, *command: str | Path, given: str = "", **variables: str) -> str:
-    """The output of a command. Compiler flags in the environment would override those of the peers' makefiles."""
+    """Runs a command and returns its output. Compiler flags are taken out of its environment.
+
+    They would override those in the makefiles of the other generators.
+    """
     environment = {name: value for name, value in os.environ.items() if not name.endswith("FLAGS")} | variables
     done = subprocess.run(command, cwd=folder, env=environment, input=given, text=True, capture_output=True)
     if done.returncode:
@@ -50,7 +53,7 @@ def execute(folder: Path, *command: str | Path, given: str = "", **variables: st
 
 @contextmanager
 def driven(folder: Path, command: Sequence[str | Path], points: Floats, warm_up: int) -> Iterator[Program]:
-    """A child that speaks as driver.f90 does. It stays alive, so that it warms up once for all its runs."""
+    """Starts a child with the input and output of driver.f90. It stays alive, so it warms up once for all runs."""
     with subprocess.Popen(command, cwd=folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
 
         def program() -> Run:
