@@ -1,4 +1,4 @@
-"""The time a point against the number of diagrams, and below it the two ratios to the real-virtual part."""
+"""Plots the time for a point against the number of diagrams, and below it the two ratios to the real-virtual part."""
 
 from collections.abc import Sequence
 from io import BytesIO
@@ -16,7 +16,7 @@ _PANELS = {
 
 
 def drawn(rows: Sequence[Row], kind: str) -> bytes:
-    """`kind` is "svg" or "pdf"."""
+    """The figure, as the content of a file. `kind` is "svg" or "pdf"."""
     from matplotlib import rc_context  # slow to import
     from matplotlib.figure import Figure
 
@@ -35,10 +35,10 @@ def drawn(rows: Sequence[Row], kind: str) -> bytes:
     for axes in ratios:
         axes.set_ylim(0, 1.15 * axes.get_ylim()[1])
     counts = np.array([row.diagrams for row in rows])
-    each = np.exp(np.mean(np.log([row.t_vv for row in rows] / counts)))
-    top.plot(counts, each * counts, color="grey", linewidth=0.7, label=f"{1e6 * each:.2g} µs a diagram")
+    per_diagram = np.exp(np.mean(np.log([row.t_vv for row in rows] / counts)))  # the geometric mean
+    top.plot(counts, per_diagram * counts, color="grey", linewidth=0.7, label=f"{1e6 * per_diagram:.2g} µs a diagram")
     for row in rows:
-        is_above = row.t_vv > each * row.diagrams
+        is_above = row.t_vv > per_diagram * row.diagrams
         place = {"xytext": (-6, 0) if is_above else (6, 0), "ha": "right" if is_above else "left", "va": "center"}
         name = row.process.replace("->", "→")
         top.annotate(name, (row.diagrams, row.t_vv), textcoords="offset points", size=7, **place)

@@ -1,4 +1,4 @@
-"""Times one process. That happens in a program of its own, with an empty plan cache."""
+"""Times one process, in a program of its own with an empty plan cache."""
 
 import resource
 import sys
@@ -24,7 +24,9 @@ _MATRIX_SIZE = 1000
 
 @dataclass(frozen=True)
 class Job:
-    arguments: dict[str, Any]  # of the Amplitude
+    """A process to time, with its points and the number of threads whose speed-up is measured."""
+
+    arguments: dict[str, Any]  # the arguments of `Amplitude`
     points: int
     sqrt_s: float
     seed: int
@@ -36,7 +38,12 @@ class Job:
 
 @dataclass(frozen=True)
 class Row:
-    """Times are medians over the points, in CPU seconds on one thread. None is what ol2loop cannot compute."""
+    """The figures of one process. bench.json stores them under these names.
+
+    `t_vv` is the time for the irreducible two-loop coefficients (virtual-virtual). `t_rv` is that for the one-loop
+    coefficients with one more gluon or photon (real-virtual), and `t_rv_full` includes their integrals. Times are
+    medians over the points, in CPU seconds on one thread. None stands for what ol2loop cannot compute.
+    """
 
     process: str
     correction: str
@@ -54,10 +61,11 @@ class Row:
     peak_flops: float
     fraction_of_peak: float
     threads: int
-    speed_up: float  # on the wall clock, of so many threads over one
+    speed_up: float  # how many times faster `threads` threads are than one, on the wall clock
 
 
 def measured(job: Job) -> Row:
+    """Times a job in a new process, so that nothing is planned yet and the peak memory is the job's own."""
     from loky import ProcessPoolExecutor  # slow to import
     from loky.process_executor import BrokenProcessPool
 
@@ -76,9 +84,11 @@ def _measure(job: Job) -> Row:
     amplitude = job.amplitude()
     points = amplitude.random_points(job.points, job.sqrt_s, job.seed)
     setup = _seconds(amplitude.integrands, points[0])
-    plan = bound_of(amplitude).plans.evaluator(bound_of(amplitude).request(2, "irreducible")).plan
-    t_vv = _typical(lambda point: _drain(amplitude.integrands(point)), points)
-    memory, peak = _peak_memory(), _peak_flops()
+    bound = bound_of(amplitude)
+    plan = bound.plans.evaluator(bound.request(2)).plan
+    t_vv = _median_seconds(lambda point: _drain(amplitude.integrands(point)), points)
+    memory = _peak_memory()
+    peak = _peak_flops()
     speed_up = _speed_up(amplitude, job.amplitude(job.threads), points) if job.threads > 1 else 1.0
     t_rv, t_rv_full = _real_virtual(job, amplitude)
     return Row(
@@ -103,15 +113,15 @@ def _measure(job: Job) -> Row:
 
 
 def _real_virtual(job: Job, born: Amplitude) -> tuple[float | None, float | None]:
-    """One loop with one more gluon or photon: its coefficients, and the whole result without rescue."""
+    """The times of one loop with one more gluon or photon: of its coefficients, and of `virtual` without rescue."""
     boson, order = ("a", born.order_ew + 1) if born.correction == "QED" else ("g", born.order_ew)
     coefficients = full = None
     with suppress(Error):  # too many legs, or no integral library
         changes: dict[str, Any] = {"correction": born.correction, "order_ew": order, "target_accuracy": None}
         amplitude = job.amplitude(process=f"{born.process} {boson}", **changes)
         points = amplitude.random_points(job.points, job.sqrt_s, job.seed)
-        coefficients = _typical(lambda point: _drain(amplitude.integrands(point, loops=1)), points)
-        full = _typical(amplitude.virtual, points)
+        coefficients = _median_seconds(lambda point: _drain(amplitude.integrands(point, loops=1)), points)
+        full = _median_seconds(amplitude.virtual, points)
     return coefficients, full
 
 
@@ -123,7 +133,8 @@ def _speed_up(single: Amplitude, several: Amplitude, points: Floats) -> float:
     return median(wall_seconds(single, point) / wall_seconds(several, point) for point in points)
 
 
-def _typical(work: Callable[[Floats], object], points: Floats) -> float:
+def _median_seconds(work: Callable[[Floats], object], points: Floats) -> float:
+    """The median time for a point, after a first call that plans and warms up."""
     work(points[0])
     return median(_seconds(work, point) for point in points)
 
@@ -139,12 +150,13 @@ def _drain(terms: Iterable[object]) -> None:
 
 
 def _peak_flops() -> float:
+    """The floating-point operations a second that a large matrix product reaches on one core."""
     first, second = np.random.default_rng(0).random((2, _MATRIX_SIZE, _MATRIX_SIZE))
     return 2 * _MATRIX_SIZE**3 / min(_seconds(np.matmul, first, second) for _ in range(4))
 
 
 def _peak_memory() -> int:
-    """On Linux, `getrusage` would count that of the parent too."""
+    """The peak memory of this process in bytes. Linux reads /proc, as `getrusage` would count the parent's too."""
     with suppress(OSError):
         return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)

@@ -1,1 +1,1 @@
-"""Stability scans: the error of each of many points, against a higher precision."""
+"""Stability scans, which measure the error at each of many points against a higher precision."""

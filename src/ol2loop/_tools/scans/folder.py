@@ -16,23 +16,26 @@ from ol2loop._base.atomic import replacing
 from ol2loop._base.errors import Error, InputError
 
 from .measure import Records
-from .settings import Settings
+from .settings import ScanSettings
 
 FORMAT, FORMAT_VERSION = "ol2loop scan", 1
 _HEADER, _LEFTOVERS = "scan.json", ".*.tmp"
 
 
-class Folder:
+class ScanFolder:
+    """The files of a scan: scan.json with its settings, and an archive in chunks/ for each finished chunk of points."""
+
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
 
-    def settings(self) -> Settings:
+    def settings(self) -> ScanSettings:
+        """Reads the stored settings. An `InputError` says why the folder holds no scan that can be read."""
         try:
             header = json.loads((self.path / _HEADER).read_text(encoding="utf-8-sig"))
             if header["format"] != FORMAT:
                 raise ValueError
             if header["format_version"] <= FORMAT_VERSION:
-                return Settings(**header["settings"])
+                return ScanSettings(**header["settings"])
         except FileNotFoundError:
             raise InputError(f"{self.path} holds no scan: it has no {_HEADER}") from None
         except OSError as error:
@@ -41,14 +44,14 @@ class Folder:
             raise InputError(f"{self.path / _HEADER} is damaged, or ol2loop did not write it") from None
         raise InputError(f"{self.path} has format version {header['format_version']}: upgrade ol2loop to read it")
 
-    def begun(self) -> Settings | None:
-        """Those of a scan that is here already."""
+    def stored_settings(self) -> ScanSettings | None:
+        """The settings of a scan that was begun here, or None if there is none that can be read."""
         with suppress(InputError):
             return self.settings()
         return None
 
-    def check(self, settings: Settings) -> None:
-        """Refuses a folder that holds anything but this scan, or that cannot be made. Changes nothing."""
+    def check(self, settings: ScanSettings) -> None:
+        """Refuses a folder that holds anything but this scan, or that cannot be made. Nothing is changed."""
         nearest = next(path for path in (self.path, *self.path.absolute().parents) if os.path.lexists(path))
         if not nearest.is_dir():
             raise InputError(f"cannot write {self.path}: {nearest} is no folder")
@@ -56,7 +59,8 @@ class Folder:
             raise InputError(f"cannot write {self.path}: permission denied")
         if (self.path / _HEADER).exists():
             stored, wanted = (_flat(json.loads(each.as_json())) for each in (self.settings(), settings))
-            for name in (name for name in wanted | stored if stored.get(name) != wanted.get(name)):
+            if different := [name for name in wanted | stored if stored.get(name) != wanted.get(name)]:
+                name = different[0]
                 raise InputError(
                     f"{self.path} holds another scan, with {name} {stored.get(name)} and not {wanted.get(name)}: "
                     f"choose another folder"
@@ -65,8 +69,8 @@ class Folder:
             raise InputError(f"{self.path} holds files that are no scan: choose a new or empty folder")
 
     @contextmanager
-    def opened(self, settings: Settings) -> Iterator[None]:
-        """For one run at a time."""
+    def opened(self, settings: ScanSettings) -> Iterator[None]:
+        """Makes the folder if it is new, and locks it against other runs while the block lasts."""
         with self._naming_failures():
             self.path.mkdir(parents=True, exist_ok=True)
             descriptor = os.open(self.path, os.O_RDONLY)
@@ -93,7 +97,7 @@ class Folder:
             os.close(descriptor)
 
     def load(self, chunk: range) -> Records | None:
-        """None for a chunk that is missing or damaged."""
+        """The records of a chunk, or None if its file is missing or damaged."""
         with suppress(Exception), (self.path / _name(chunk)).open("rb") as file, np.load(file) as archive:
             records: Records = archive["records"]
             return records if len(records) == len(chunk) else None
@@ -101,10 +105,10 @@ class Folder:
 
     def store(self, chunk: range, records: Records) -> None:
         with self.writing(_name(chunk), "wb") as file:
-            np.savez(file, records=records)  # an archive has a checksum
+            np.savez(file, records=records)  # unlike a .npy file, an archive has a checksum
 
     def read_json(self, name: str) -> Any:
-        """None for a file that is missing or damaged."""
+        """The content of a JSON file, or None if it is missing or damaged."""
         with suppress(OSError, ValueError):
             return json.loads((self.path / name).read_text(encoding="utf-8-sig"))
 
@@ -134,6 +138,7 @@ def _name(chunk: range) -> str:
 
 
 def _flat(nested: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Flattens nested settings, under names such as "masses of 6" that can stand in a message."""
     flat: dict[str, Any] = {}
     for name, value in nested.items():
         inner = "" if name in ("amplitude", "parameters") else f"{name} of "

@@ -1,4 +1,4 @@
-"""The files for people that a finished scan leaves: a table, the worst points, a summary and a plot."""
+"""Writes the files that people read after a scan: a table, the worst points, a summary and a plot."""
 
 import numpy as np
 
@@ -17,21 +17,27 @@ _GREEK = {"a": r"\gamma", "mu": r"\mu", "ta": r"\tau", "ve": r"\nu_e", "vm": r"\
 
 def write_report(scan: Scan) -> None:
     _write_table(scan)
-    with scan._folder.writing("worst.txt") as file:
-        for index, point in zip(scan._ranking().tolist(), scan.worst_points.tolist(), strict=False):
-            mark = "" if np.isfinite(point).all() else "# "  # no reader takes such momenta
-            lines = (mark + " ".join(map(repr, p)) for p in point)
-            print(f"# point {index}, error {scan.errors[index]:.2g}", *lines, "", sep="\n", file=file)
+    _write_worst_points(scan)
     _write_plot(scan)
     scan._folder.write_json("summary.json", without_nan(scan.summary()))
 
 
+def _write_worst_points(scan: Scan) -> None:
+    with scan._folder.writing("worst.txt") as file:
+        for index, point in zip(scan._ranking().tolist(), scan.worst_points.tolist(), strict=False):
+            mark = "" if np.isfinite(point).all() else "# "  # commented out, since `--momenta` would refuse them
+            lines = (mark + " ".join(map(repr, p)) for p in point)
+            print(f"# point {index}, error {scan.errors[index]:.2g}", *lines, "", sep="\n", file=file)
+
+
 def _write_table(scan: Scan) -> None:
     is_one_loop = scan._settings.loops == 1
-    numbers = ["error", *["distance"] * (scan._settings.down_to is not None)]
-    numbers += ["accuracy", "error_before", "accuracy_before"] * is_one_loop
+    numbers = ["error"] if scan._settings.down_to is None else ["error", "distance"]
+    if is_one_loop:
+        numbers += ["accuracy", "error_before", "accuracy_before"]
+    words = ["method", "flag"] if is_one_loop else ["flag"]
     with scan._folder.writing("errors.csv") as file:
-        print("point", *numbers, *["method"] * is_one_loop, "flag", sep=",", file=file)
+        print("point", *numbers, *words, sep=",", file=file)
         for chunk, records in scan._chunks():
             for index, record in zip(chunk, records, strict=True):
                 method = [Method(record["method"]).label] if is_one_loop else []
@@ -44,7 +50,7 @@ def _write_plot(scan: Scan) -> None:
 
     curves = {"": scan.errors}
     if scan._settings.loops == 1:
-        curves = {"after rescue": scan.errors, "before rescue": scan._columns("error_before")[0]}
+        curves = {"after rescue": scan.errors, "before rescue": scan.column("error_before")}
     largest = max(errors[np.isfinite(errors)].max(initial=1e-14) for errors in curves.values())
     thresholds = np.geomspace(1e-17, 5 * min(largest, 1), 600)
     figure = Figure((4.6, 3.4), layout="constrained")
@@ -68,21 +74,26 @@ def _write_plot(scan: Scan) -> None:
 
 
 def _fraction_above(errors: Floats, thresholds: Floats) -> Floats:
-    """NaN is above all."""
+    """The fraction of the errors above each threshold, with NaN above all. It is kept positive for the log axis."""
     return np.maximum(1 - np.searchsorted(np.sort(errors), thresholds, "right") / len(errors), 1e-30)
 
 
 def _title(scan: Scan) -> str:
-    settings, process = scan._settings, Process.parse(scan.process)
+    settings = scan._settings
+    process = Process.parse(scan.process)
     before, after = (r"\,".join(map(_symbol, side)) for side in (process.incoming, process.outgoing))
     order = f"{_LOOPS[settings.loops]} ({settings.part})" if settings.loops == 2 else _LOOPS[settings.loops]
-    kind = "collinear" if settings.collinear else "soft" if settings.soft is not None else "uniform"
+    limit = "collinear" if settings.collinear else "soft"
+    kind = "uniform" if settings.down_to is None else limit
     points = rf"{kind} points at $\sqrt{{s}}$ = {settings.sqrt_s:g} GeV" if settings.sqrt_s else "given points"
     return rf"${before} \to {after}$, {order}" + f"\n{scan.points:,} {points}"
 
 
 def _symbol(code: int) -> str:
-    """In TeX."""
-    stem = (name := name_of(code)).rstrip("~+-")
+    """The symbol of a particle in TeX."""
+    name = name_of(code)
+    stem = name.rstrip("~+-")
     letter = _GREEK.get(stem, stem)
-    return rf"\bar{{{letter}}}" if name.endswith("~") else letter + f"^{name[-1]}" * (name != stem)
+    if name.endswith("~"):
+        return rf"\bar{{{letter}}}"
+    return letter if name == stem else f"{letter}^{name[-1]}"

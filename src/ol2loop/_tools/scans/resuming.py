@@ -1,4 +1,4 @@
-"""A scan goes on with its own settings, whatever the defaults have become."""
+"""Lets a stored scan resume with its own settings, even if ol2loop's defaults have changed since it began."""
 
 import json
 from dataclasses import replace
@@ -7,25 +7,33 @@ from typing import Any
 from ol2loop._amplitudes.arguments import correction_of, loop_fermions_of
 from ol2loop._amplitudes.bound_process import BoundProcess
 
-from .settings import Settings
+from .settings import ScanSettings
 
 Arguments = dict[str, Any]
+"""The arguments of `Amplitude`, as a scan stores them."""
 
 
-def resumed(wanted: Settings, stored: Settings, bound: BoundProcess) -> Settings:
+def resumed(wanted: ScanSettings, stored: ScanSettings, bound: BoundProcess) -> ScanSettings:
     """The wanted settings, with the stored ones wherever only a default differs."""
-    now, begun = json.loads(json.dumps(wanted.amplitude)), stored.amplitude
-    if "yukawa_scales" not in begun["parameters"]:
-        now = _agreed(begun, json.loads(json.dumps(_in_first_version(bound, now, begun))), now)
+    now, begun = _as_stored(wanted.amplitude), stored.amplitude
+    if "yukawa_scales" not in begun["parameters"]:  # only version 0.1.0 did not store them
+        now = _agreed(begun, _as_stored(_in_first_version(bound, now, begun)), now)
     if bound.numerics.is_default_reduction and "reduction" in now.keys() & begun.keys():
         now["reduction"] = begun["reduction"]
     return replace(wanted, amplitude=now)
 
 
+def _as_stored(arguments: Arguments) -> Arguments:
+    """The arguments as they come back from JSON, with lists for tuples and strings for keys."""
+    stored: Arguments = json.loads(json.dumps(arguments))
+    return stored
+
+
 def _in_first_version(bound: BoundProcess, now: Arguments, begun: Arguments) -> Arguments:
-    """What version 0.1.0 stored for the same call. It added nothing to what was given, and had only pole masses."""
+    """What version 0.1.0 would store for this call. That version filled in no defaults, and had only pole masses."""
     definition = bound.definition
-    given, correction = definition.given, definition.given_correction or correction_of(None, definition.process)
+    given = definition.given
+    correction = correction_of(definition.given_correction, definition.process)
     parameters = given._given | {name: getattr(given, name) for name in ("alpha", "ew_scheme")}
     parameters |= {
         "masses": dict(given.masses),
@@ -43,13 +51,17 @@ def _in_first_version(bound: BoundProcess, now: Arguments, begun: Arguments) -> 
 
 
 def _agreed(stored: Arguments, then: Arguments, now: Arguments) -> Arguments:
-    """Each stored entry that the call gave then or gives now. Any other is as it was then, and so will be refused."""
+    """Keeps each stored entry that the call would give in version 0.1.0 (`then`) or gives today (`now`).
+
+    Any other entry gets its value of `then`. That differs from the stored one, so the folder will be refused.
+    """
 
     def entry(name: str) -> Any:
         values: list[Any] = [each.get(name) for each in (stored, then, now)]
         if all(isinstance(value, dict) for value in values):
             return _agreed(*values)
-        return values[0] if values[0] in values[1:] else values[1]
+        kept, old, new = values
+        return kept if kept in (old, new) else old
 
     entries = {name: entry(name) for name in then | stored}
     return {name: value for name, value in entries.items() if value is not None or name in stored}

@@ -1,4 +1,4 @@
-"""All that decides the points of a scan and their errors."""
+"""The settings of a scan, which decide its points and their errors."""
 
 import json
 from dataclasses import asdict, dataclass, fields
@@ -17,13 +17,13 @@ from ol2loop._model.parameters import Parameters
 from ol2loop._phase_space.limits import collinear_point, soft_point
 from ol2loop._phase_space.sampling import uniform_points
 
-_BLOCK = 1000  # uniform points that share a generator
-_FARTHEST = 0.1  # from a limit
-_DRAWS = 100  # for a point near a limit
+_BLOCK = 1000  # so many uniform points share a random generator
+_FARTHEST = 0.1  # the largest energy fraction or angle of a point near a limit
+_DRAWS = 100  # so many attempts are made to draw a point near a limit
 
 
 class _StoredDefinition(ProcessDefinition):
-    """A scan of version 0.1.0 can have a width on a leg, and keeps it."""
+    """Uses the stored parameters as they are, without defaults. A scan of version 0.1.0 may have a width on a leg."""
 
     @cached_property
     def parameters(self) -> Parameters:
@@ -35,7 +35,9 @@ class _StoredDefinition(ProcessDefinition):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class ScanSettings:
+    """The checked arguments of `scan`. They are stored in scan.json, so the fields must keep their names."""
+
     amplitude: dict[str, Any]  # the arguments of `Amplitude`
     points: int
     seed: int
@@ -46,7 +48,7 @@ class Settings:
     soft: int | None = None
     collinear: tuple[int, int] | None = None
     down_to: float | None = None
-    momenta: str | None = None  # a digest, if the points are given
+    momenta: str | None = None  # the SHA-256 digest of the points, if they are given
 
     def as_json(self) -> str:
         return json.dumps(asdict(self), sort_keys=True)
@@ -56,29 +58,31 @@ class Settings:
         return cls(**json.loads(text))
 
     def bind(self) -> BoundProcess:
+        """The process with the stored parameters and options, on one thread."""
         parameters = Parameters.from_dict(self.amplitude["parameters"])
         checked = bound_of(Amplitude(**self.amplitude | {"parameters": parameters}, threads=1))
         given = {field.name: getattr(checked.definition, field.name) for field in fields(ProcessDefinition)}
         return BoundProcess(_StoredDefinition(**given), checked.numerics)
 
     def chunks(self) -> list[range]:
-        """The units of work, and of storage. None straddles two blocks."""
+        """The ranges of points that are computed and stored together. None spans two blocks of random points."""
         size = _BLOCK if self.loops == 0 and self.reference != "mpmath" else 20
         return [range(first, min(first + size, self.points)) for first in range(0, self.points, size)]
 
     def draw(self, bound: BoundProcess, chunk: range) -> tuple[Floats, Floats]:
-        """The points, which follow from the seed and their numbers alone; and how close each is to the limit."""
+        """The points of a chunk, and their distances from the limit. A point depends on the seed and its number."""
         space = self.sqrt_s or 0.0, *bound.sides
         if self.down_to is None:
             block, first = divmod(chunk.start, _BLOCK)
             points = uniform_points(first + len(chunk), *space, np.random.default_rng([self.seed, block]))
             return points[first:], np.full(len(chunk), np.nan)
-        points, distances = zip(*(self._near_limit(bound, space, index) for index in chunk), strict=True)  # type: ignore[assignment]
-        return np.array(points), np.array(distances)
+        drawn = [self._near_limit(bound, space, index) for index in chunk]
+        return np.array([point for point, _ in drawn]), np.array([distance for _, distance in drawn])
 
     def _near_limit(
         self, bound: BoundProcess, space: tuple[float, list[float], list[float]], index: int
     ) -> tuple[Floats, float]:
+        """A point near the limit, and its distance. `space` is √s with the incoming and the outgoing masses."""
         generator = np.random.default_rng([self.seed, index])
         distance = _FARTHEST * ((self.down_to or 0) / _FARTHEST) ** generator.random()
         for _ in range(_DRAWS):  # near a threshold, two heavy legs cannot go every way
@@ -87,7 +91,8 @@ class Settings:
                     point = collinear_point(*space, self.collinear, distance, generator)
                 else:
                     point = soft_point(*space, self.soft or 0, distance, generator)
-            if not (batch := bound.batch(point, marks=True)).codes.any():
+            batch = bound.batch(point, marks=True)
+            if not batch.codes.any():
                 return batch.points[0], distance
         raise InputError(f"{bound.process} has no room for this limit at sqrt_s = {space[0]:g} GeV")
 

@@ -1,4 +1,4 @@
-"""Runs the pieces of a scan here, on the cores of this machine, or on a Dask cluster."""
+"""Runs the jobs of a scan in this process, on the cores of this machine, or on a Dask cluster."""
 
 import os
 import signal
@@ -13,29 +13,32 @@ from typing import Any
 
 from ol2loop._base.errors import Error, InputError
 
-from .measure import Measurer
-from .settings import Settings
+from .measure import ErrorMeter
+from .settings import ScanSettings
 
 Job = tuple[Any, ...]
 Runner = Callable[[str, Iterable[Job]], Iterator[tuple[Job, Any]]]
-"""Calls the named method of a `Measurer` with the arguments of each job, and gives the results as they come."""
+"""Calls the named method of an `ErrorMeter` with each job as its arguments, and yields (job, result) as they finish."""
 _DEAD = "a worker died, perhaps for want of memory. Finished work is kept: run again to resume"
 
 
 @contextmanager
-def runner(settings: Settings, measurer: Measurer, workers: int, scheduler: str | None) -> Iterator[Runner]:
+def runner(settings: ScanSettings, meter: ErrorMeter, workers: int, scheduler: str | None) -> Iterator[Runner]:
+    """Yields a `Runner`, whose workers live as long as the block. A single worker is this process, with its `meter`."""
     if scheduler is None and workers == 1:
-        yield lambda method, jobs: ((job, getattr(measurer, method)(*job)) for job in jobs)
+        yield lambda method, jobs: ((job, getattr(meter, method)(*job)) for job in jobs)
         return
-    with _pool(workers) if scheduler is None else _cluster(scheduler) as (executor, width):
+    with _pool(workers) if scheduler is None else _cluster(scheduler) as (executor, capacity):
 
         def run(method: str, jobs: Iterable[Job]) -> Iterator[tuple[Job, Any]]:
-            waiting, running = iter(jobs), dict[Future[Any], Job]()
+            waiting = iter(jobs)
+            running: dict[Future[Any], Job] = {}
             while True:
-                for job in islice(waiting, max(width() - len(running), 0)):  # few at a time: memory stays bounded
+                for job in islice(waiting, max(capacity() - len(running), 0)):  # few at a time, to bound the memory
                     running[executor.submit(_work, settings.as_json(), method, job)] = job
                 if not running:
                     return
+                # Failures come last, so that the finished work is stored before one of them raises.
                 done = sorted(wait(running, return_when=FIRST_COMPLETED).done, key=_has_failed)
                 yield from ((running.pop(future), future.result()) for future in done)
 
@@ -47,17 +50,18 @@ def _has_failed(future: Future[Any]) -> bool:
 
 
 def _work(settings: str, method: str, job: Job) -> Any:
-    return getattr(_measurer(settings), method)(*job)
+    return getattr(_meter(settings), method)(*job)
 
 
 @lru_cache(1)
-def _measurer(settings: str) -> Measurer:
-    """Only workers come here."""
-    return Measurer(Settings.from_json(settings))
+def _meter(settings: str) -> ErrorMeter:
+    """The meter of a worker, which keeps its plans from one job to the next. The calling process never fills this."""
+    return ErrorMeter(ScanSettings.from_json(settings))
 
 
 @contextmanager
 def _pool(workers: int) -> Iterator[tuple[Executor, Callable[[], int]]]:
+    """Yields local worker processes, and a function that says how many jobs may be under way at once."""
     import loky  # unlike multiprocessing, it does not run the user's script again in each worker
 
     one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -71,7 +75,7 @@ def _pool(workers: int) -> Iterator[tuple[Executor, Callable[[], int]]]:
 
 
 def _follow(parent: int) -> None:
-    """A worker leaves Ctrl-C to its parent, and does not outlive it."""
+    """Makes a worker leave Ctrl-C to its parent, and end when the parent does."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -84,6 +88,7 @@ def _follow(parent: int) -> None:
 
 @contextmanager
 def _cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
+    """Yields the workers of a Dask cluster, and a function that says how many jobs may be under way at once."""
     try:
         import distributed
     except ImportError:
