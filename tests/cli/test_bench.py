@@ -1,10 +1,12 @@
 import json
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
 
 from ol2loop import Amplitude
-from ol2loop._cli.bench import PROCESSES
+from ol2loop._cli import bench
+from ol2loop._tools.bench.measure import Row
 
 
 def test_bench_prints_its_rows_and_writes_them_with_the_figure(run):
@@ -17,7 +19,6 @@ def test_bench_prints_its_rows_and_writes_them_with_the_figure(run):
     quarks = Amplitude("u u~ -> d d~", loop_fermions=[1, 2, 3, 4, 5])
     sizes = [term.coefficients.size for term in quarks.integrands(quarks.random_points(1, seed=1)[0])]
     assert (rows[1]["terms"], rows[1]["coefficients"]) == (len(sizes), sum(sizes))
-    assert rows[1]["t_vv_over_t_rv_full"] == pytest.approx(rows[1]["t_vv"] / rows[1]["t_rv_full"])
 
 
 def test_a_json_file_as_output_gets_the_figure_beside_it(run):
@@ -26,9 +27,25 @@ def test_a_json_file_as_output_gets_the_figure_beside_it(run):
     assert sorted(path.name for path in Path().iterdir()) == ["today.json", "today.pdf", "today.svg"]
 
 
-def test_the_study_has_a_dozen_processes_of_both_theories():
-    assert len(set(PROCESSES)) >= 12
-    assert {Amplitude(process).correction for process in PROCESSES} == {"QED", "QCD"}
+def test_without_arguments_the_study_times_each_of_its_processes_in_the_theory_of_the_paper(run, monkeypatch):
+    """Only the timing is replaced, so every default process must pass the checks of the command."""
+    timed = []
+
+    def measured(job):
+        timed.append(amplitude := job.amplitude())
+        return Row(amplitude.process, amplitude.correction, *[1] * (len(fields(Row)) - 2))
+
+    monkeypatch.setattr(bench, "measured", measured)
+    assert run("bench --json")[0] == 0
+    assert [amplitude.process for amplitude in timed] == list(bench.PROCESSES)
+    for amplitude in timed:
+        legs = amplitude.process.split()
+        if "e-" in legs:
+            assert (amplitude.correction, amplitude.loop_fermions) == ("QED", (11, 13, 15))
+        else:
+            quarks = (1, 2, 3, 4, 5, 6) if "t" in legs else (1, 2, 3, 4, 5)
+            assert (amplitude.correction, amplitude.loop_fermions) == ("QCD", quarks)
+        assert amplitude.exclude == (23, 24, 25)
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from ol2loop._amplitudes.amplitude import Amplitude, bound_of
 from ol2loop._amplitudes.arguments import threads_of
 from ol2loop._base.atomic import replacing
 from ol2loop._base.errors import InputError
+from ol2loop._base.limits import MAX_BENCH_POINTS
 from ol2loop._base.threads import available_cores
 from ol2loop._kernels import builds
 from ol2loop._model.particles import CHARGED_LEPTONS, HIGGS, QUARKS, W, Z
@@ -41,7 +42,6 @@ PROCESSES = (
     "g g -> g g g",
 )
 FORMAT_VERSION = 1
-_MOST_POINTS = 10_000
 _COLUMNS: dict[str, Callable[[Row], str]] = {
     "diagrams": lambda row: f"{row.diagrams:,}",
     "t_VV, ms": lambda row: f"{1e3 * row.t_vv:.2f}",
@@ -69,8 +69,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    if not 1 <= options.points <= _MOST_POINTS:
-        raise InputError(f"--points must be from 1 to {_MOST_POINTS}, not {options.points}")
+    if not 1 <= options.points <= MAX_BENCH_POINTS:
+        raise InputError(f"--points must be from 1 to {MAX_BENCH_POINTS}, not {options.points}")
     output = Path(options.output)
     is_file = output.suffix.lower() == ".json"
     output_of(options, "output", "JSON" if is_file else "a folder")
@@ -88,7 +88,8 @@ def run(options: argparse.Namespace) -> None:
             print(_line("process", list(_COLUMNS)), flush=True)
         rows = []
         for job in jobs:
-            rows.append(row := measured(job))
+            row = measured(job)
+            rows.append(row)
             cells = [cell(row) for cell in _COLUMNS.values()]
             print(json.dumps(asdict(row)) if options.json else _line(row.process, cells), flush=True)
         files["json"].write_text(json.dumps(_record(rows), indent=1) + "\n")
@@ -101,34 +102,39 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _job(options: argparse.Namespace, process: str) -> Job:
-    """Unless the options say otherwise, the theory is that of the paper. Bad input shows here, before any timing."""
+    """The job for a process. Bad input shows here, before any timing.
+
+    Unless the options say otherwise, the theory is that of arXiv:2201.11615. It has no Z, W or H inside a diagram, and
+    its closed loops have the massless flavours and those of the legs.
+    """
     given = two_loop_amplitude_of(argparse.Namespace(**vars(options), process=process))
     given.random_points(1, options.sqrt_s, options.seed)
     if given.correction == "EW":
         raise InputError("the study times two loops, and electroweak loops are available at one loop only")
     if given.is_loop_induced:
         raise InputError(f"{given.process} has no Born to interfere two loops with")
-    external = set(map(abs, bound_of(given).process.fields))
+    bound = bound_of(given)
+    external = set(map(abs, bound.process.fields))
     family = CHARGED_LEPTONS if given.correction == "QED" else QUARKS
     fermions = [code for code in family if code in external or not given.parameters.masses.get(code)]
     arguments = {
         "process": given.process,
-        "parameters": bound_of(given).definition.given,
+        "parameters": bound.definition.given,
         "order_ew": options.order_ew,
         "correction": given.correction,
         "loop_fermions": fermions if options.loop_fermions is None else given.loop_fermions,
         "exclude": {Z, W, HIGGS} - external if options.exclude is None else given.exclude,
     }
     try:
-        CouplingOrders(bound_of(Amplitude(**arguments)).plans.request(0)).of_born()
+        CouplingOrders(bound_of(Amplitude(**arguments)).request(0)).of_born()
     except InputError as error:
         raise InputError(f"{error}; the study leaves out Z, W and H, unless you give --exclude, even bare") from None
-    return Job(
-        arguments, options.points, options.sqrt_s, options.seed, threads_of(options.threads) or available_cores()
-    )
+    threads = threads_of(options.threads) or available_cores()
+    return Job(arguments, options.points, options.sqrt_s, options.seed, threads)
 
 
 def _record(rows: list[Row]) -> dict[str, object]:
+    """The content of bench.json."""
     machine = {"ol2loop": version("ol2loop"), "processor": _processor(), "kernels": builds.CHOSEN}
     return {"format": "ol2loop bench", "format_version": FORMAT_VERSION, **machine, "processes": [*map(asdict, rows)]}
 

@@ -51,7 +51,11 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _for_a_shell(words: list[str]) -> str:
-    """$(...) splits at blanks whatever the quotes, so such words go into a response file, which compilers read."""
+    """The words as one line for a shell's $(...).
+
+    That splits at blanks whatever the quotes, so words that are not plain go into a response file, which compilers
+    read.
+    """
     if all(map(prefix.is_plain, words)):
         return " ".join(words)
     text = "".join(re.sub(r"""([\s'"\\])""", r"\\\1", word) + "\n" for word in words)

@@ -53,23 +53,32 @@ def run(options: argparse.Namespace) -> None:
     output = output_of(options, "output", "JSON Lines")
     amplitude = amplitude_of(options)
     points = points_of(options, amplitude)
-    described = in_use(bound_of(amplitude))
+    bound = bound_of(amplitude)
+    described = in_use(bound)
     with output.writing() if output else nullcontext(sys.stdout) as stream:
         for row in _rows(amplitude, points, options):
             if options.json or output:
                 print(json.dumps(without_nan(row) | described), file=stream)
             else:
-                print(*[heading(bound_of(amplitude))] * (row["point"] == 0), *_lines(row), sep="\n")
+                if row["point"] == 0:
+                    print(heading(bound))
+                print(*_lines(row), sep="\n")
 
 
 def _rows(amplitude: Amplitude, points: Floats, options: argparse.Namespace) -> Iterator[Row]:
-    """Where the loop is refused they still have the tree."""
+    """Yields the results of each point.
+
+    If the loop is refused, the rows still have the tree. The refusal comes after them, as an error if the user asked
+    for the loop, and else as a warning.
+    """
+    bound = bound_of(amplitude)
+    marks = options.on_error == "mark"
     has_born = options.loops == 0 or not amplitude.is_loop_induced
     has_loops = options.loops != 0 or options.loop_squared
-    # These are quick, and name a bad point before the long work starts.
+    # These two checks are quick, and name a bad point before the long work starts.
     if has_born:
         amplitude.tree(points, on_error=options.on_error)
-    batch = bound_of(amplitude).batch(points, marks=options.on_error == "mark")
+    batch = bound.batch(points, marks=marks)
     refusal: Error | None = None
     with progress_bar("computing", len(points)) as bar:
 
@@ -79,18 +88,18 @@ def _rows(amplitude: Amplitude, points: Floats, options: argparse.Namespace) -> 
         for index, point in enumerate(points):
             row: Row = {"point": index, "process": amplitude.process}
             try:
-                if has_loops and not index:
-                    bound_of(amplitude).batch(
-                        points, marks=options.on_error == "mark", has_loops=True
-                    )  # loops may need more masses
-                row |= {} if refusal else _loops(amplitude, point, options, partial(advance, index), has_born=has_born)
+                if has_loops and index == 0:
+                    bound.batch(points, marks=marks, has_loops=True)  # at low energy, loops need more masses than trees
+                if not refusal:
+                    row |= _loops(amplitude, point, options, partial(advance, index), has_born=has_born)
             except Error as error:
                 if not has_born:
                     raise
                 refusal = error
             if has_born:
                 row.setdefault("tree", amplitude.tree(point, on_error="mark"))
-            row |= {"no_loop": str(refusal)} if refusal else {}
+            if refusal:
+                row["no_loop"] = str(refusal)
             row |= _extras(amplitude, point, options)
             if not row.get("problem") and math.isnan(row.get("tree", 0)):
                 row["problem"] = batch.problem(index) or "the point lies on a pole"
@@ -106,7 +115,7 @@ def _loops(amplitude: Amplitude, point: Floats, options: argparse.Namespace, pro
     row: Row = {}
     has_square = options.loop_squared or not has_born
     if has_born and options.loops != 0:
-        # Beside the squared loop this takes no time.
+        # The squared loop takes much longer, so it alone moves the progress bar.
         tick = (lambda _: progress(0)) if has_square else progress
         row = vars(amplitude.virtual(point, on_error="mark", progress=tick)).copy()
     if has_square:
@@ -130,13 +139,22 @@ def _extras(amplitude: Amplitude, point: Floats, options: argparse.Namespace) ->
 
 
 def _lines(row: Row) -> Iterator[str]:
+    """The lines that show a row to a person."""
     yield f"\npoint {row['point']}"
     for name, value in row.items():
-        entries = {f"{name} {key}": each for key, each in value.items()} if isinstance(value, dict) else {name: value}
-        for label, entry in entries.items() if name not in ("point", "process") else ():
-            if isinstance(entry, list):
-                yield f"  {label}"
-                yield from ("  " + "".join(f"{number:24.15e}" for number in line) for line in entry)
-            else:
-                layout = "" if isinstance(entry, str) else " .1e" if label.endswith("accuracy") else " .15e"
-                yield f"  {label:24}{entry:{layout}}"
+        if isinstance(value, dict):
+            for key, entry in value.items():
+                yield from _entry_lines(f"{name} {key}", entry)
+        elif name not in ("point", "process"):
+            yield from _entry_lines(name, value)
+
+
+def _entry_lines(label: str, entry: Any) -> Iterator[str]:
+    if isinstance(entry, list):
+        yield f"  {label}"
+        yield from ("  " + "".join(f"{number:24.15e}" for number in line) for line in entry)
+    elif isinstance(entry, str):
+        yield f"  {label:24}{entry}"
+    else:
+        digits = 1 if label.endswith("accuracy") else 15
+        yield f"  {label:24}{entry: .{digits}e}"

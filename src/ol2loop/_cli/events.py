@@ -49,10 +49,12 @@ _ERRORS_SHOWN = 20
 
 
 class Result(NamedTuple):
+    """An event with its values."""
+
     event: Event
     row: Row
     original: Row | None
-    """With the card in the file's header, if a copy is to be reweighted from that."""
+    """The values with the card in the file's header, from which a copy of the file is reweighted."""
 
 
 Writer = Callable[[Result], object]
@@ -77,13 +79,14 @@ def run(options: argparse.Namespace) -> None:
     output = output_of(options, "output", "CSV", "JSON Lines", _COPY)
     with ExitStack() as stack:
         stream = stack.enter_context(output.writing()) if output else sys.stdout
-        layout = output.format if output else "JSON Lines" if options.json else "CSV"
-        source = stack.enter_context(text_stream(options.file))
-        file = EventFile(source.blocks, name_of_file(options.file))
+        printed_layout = "JSON Lines" if options.json else "CSV"
+        layout = output.format if output else printed_layout
+        text = stack.enter_context(text_stream(options.file))
+        file = EventFile(text.blocks, name_of_file(options.file))
         results = _results(file, options, is_copy=layout == _COPY)
         results = chain([next(results)], results)  # bad input shows before any output
         if layout == _COPY:
-            writers = [stack.enter_context(_copy(stream, file, source.encoding, options.loops))]
+            writers = [stack.enter_context(_copy(stream, file, text.encoding, options.loops))]
         else:
             writers = [_table(stream, options.loops) if layout == "CSV" else _json_lines(stream)]
         if output and options.json:
@@ -96,22 +99,24 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _results(file: EventFile, options: argparse.Namespace, *, is_copy: bool) -> Iterator[Result]:
-    """Where files were joined, each part has the card in its own header."""
+    """Yields each event with its values. Where files were joined, each part uses the card in its own header."""
     given = None if options.card is None else read_card(options.card)
     fixed = {name for name in ("alpha_s", "mu") if getattr(options, name) is not None}
 
     @lru_cache(4)
     def evaluators(text: str | None) -> tuple[EventEvaluator, EventEvaluator | None]:
+        """For the text of a header's card: the evaluator that the options ask for, and one with that card alone."""
         name = f"the card in {file.name}"
         own: dict[str, Any] = parse_card(lines_of(text, name), name) if text else {}
         card = own if given is None else given
-        parameters_from(options, card)
+        parameters_from(options, card)  # bad parameters end the run here, and do not fail each event
         wanted = EventEvaluator(partial(_bind, options, card), options.loops, fixed)
         if not (is_copy and text):
             return wanted, None
-        return wanted, EventEvaluator(partial(_bind, _unchanged(options), own), 0, set())
+        return wanted, EventEvaluator(partial(_bind, _without_overrides(options), own), 0, set())
 
-    show, resonances = _parameter_display(fixed), ResonanceMasses()
+    show = _parameter_display(fixed)
+    resonances = ResonanceMasses()
     for event in file.events():
         if event.has_header:
             wanted, original = evaluators(event.card() if is_copy or given is None else None)
@@ -129,7 +134,7 @@ def _bind(options: argparse.Namespace, card: dict[str, Any], process: str) -> Bo
 
 
 def _parameter_display(fixed: set[str]) -> Callable[[BoundProcess], None]:
-    """Says what is in use, for the first subprocess and for each that differs from all before it."""
+    """Makes a function that prints the parameters of a subprocess, unless an earlier one had the same."""
     shown: set[str] = set()
 
     @lru_cache(512)
@@ -145,25 +150,30 @@ def _parameter_display(fixed: set[str]) -> Callable[[BoundProcess], None]:
 
 
 def _write(results: Iterator[Result], writers: list[Writer]) -> tuple[int, int, float]:
-    """The number of events, that of those with a value, and the largest shift. A flagged value is none."""
-    done, failed, flagged, largest = 0, 0, 0, 0.0
+    """Writes all results, and returns the number of events, the number with a good value, and the largest shift."""
+    done = failed = flagged = 0
+    largest = 0.0
     with progress_bar("events", None) as bar:
         for result in results:
             for write in writers:
                 write(result)
             row = result.row
-            done, failed, flagged = done + 1, failed + ("error" in row), flagged + ("problem" in row)
+            done += 1
+            if "error" in row:
+                failed += 1
+            if "problem" in row:
+                flagged += 1
             largest = max(largest, row.get("shift", 0))
             if (trouble := row.get("error") or row.get("problem")) and failed + flagged <= _ERRORS_SHOWN:
                 warnings.warn(f"event {row['event']}: {trouble}", stacklevel=1)
             bar.update()
-    if failed == done:  # an earlier output is worth more than this one
+    if failed == done:  # raising while the output is still open keeps an earlier file of its name
         raise InputError(f"none of the {done:,} events has a value")
     return done, done - failed - flagged, largest
 
 
-def _unchanged(options: argparse.Namespace) -> argparse.Namespace:
-    """The same diagrams, with no parameter overridden."""
+def _without_overrides(options: argparse.Namespace) -> argparse.Namespace:
+    """The options that select the same diagrams, but override no parameter of a card."""
     return argparse.Namespace(**vars(options) | dict.fromkeys(PARAMETER_OPTIONS))
 
 
@@ -178,6 +188,7 @@ def _table(stream: TextIO, loops: int) -> Writer:
 
     def write(result: Result) -> None:
         row = result.row
+        # A spreadsheet would take a text that starts with a minus sign for a formula.
         table.writerow(row | {name: f"'{row[name]}" for name in ("process", "error") if row.get(name, "")[:1] == "-"})
 
     return write
@@ -185,7 +196,7 @@ def _table(stream: TextIO, loops: int) -> Writer:
 
 @contextmanager
 def _copy(stream: TextIO, file: EventFile, encoding: str, loops: int) -> Iterator[Writer]:
-    """In the encoding of the original, so that no letter changes."""
+    """Yields a writer that copies the file with new weights, in its own encoding so that no letter changes."""
     target = codecs.getwriter(encoding)(stream.buffer, "surrogateescape")
 
     def write(result: Result) -> None:

@@ -23,6 +23,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs the command and returns its exit status: 2 for bad input, 1 for another failure, or 128 plus a signal."""
     parser = _Parser(
         prog="ol2loop", description="Trees, one-loop amplitudes and two-loop integrands of Standard Model processes."
     )
@@ -41,7 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         subparser.set_defaults(run=command.run)
         command.add_options(subparser)
 
-    # A batch system's kill or a closed terminal then tidies up as Ctrl-C does. Under nohup, SIGHUP stays ignored.
+    # A batch system's kill and a closed terminal act as Ctrl-C, so that files are tidied up. nohup keeps its effect.
     stops = [signal.SIGTERM] if signal.getsignal(signal.SIGHUP) is signal.SIG_IGN else [signal.SIGTERM, signal.SIGHUP]
     earlier_handlers = {number: signal.signal(number, signal.default_int_handler) for number in stops}
     try:

@@ -6,12 +6,10 @@ import re
 import warnings
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ol2loop._amplitudes.amplitude import Amplitude, bound_of
 from ol2loop._amplitudes.arguments import check_size
 from ol2loop._amplitudes.random_points import total_energy
+from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
 from ol2loop._formats.momenta.reader import read_momenta
 from ol2loop._model.parameters import AUTO, EW_SCHEMES, Parameters, overridden, read_card
@@ -22,7 +20,7 @@ _OPTIONAL = "reduction", "scalars", "target_accuracy", "threads"  # not every co
 _NUMBERS = "alpha_s", "alpha_s_flavours", "alpha", "alpha_mz", "fermi_constant", "mu", "ew_scheme", "ckm"
 _BY_PARTICLE = {"masses": "--mass", "widths": "--width", "yukawas": "--yukawa", "yukawa_scales": "--yukawa-scale"}
 PARAMETER_OPTIONS = "measured", *_NUMBERS, *_BY_PARTICLE
-"""The names of all that override a card. None stands for one that is not given."""
+"""The names of the options that override a card. An option that is not given has the value None."""
 
 
 def add_amplitude_options(parser: argparse.ArgumentParser) -> None:
@@ -88,6 +86,7 @@ def add_point_options(parser: argparse.ArgumentParser, count: int = 1) -> None:
 
 
 def number(text: str) -> float:
+    """Reads a decimal number, or a fraction such as 1/128."""
     numerator, _, denominator = text.partition("/")
     try:
         return float(numerator) / float(denominator or 1)
@@ -100,16 +99,17 @@ def _number_or_none(text: str) -> float | None:
 
 
 def amplitude_of(options: argparse.Namespace) -> Amplitude:
+    """The amplitude for the process, the card and the other options of a command line."""
     return amplitude_from(options, {} if options.card is None else read_card(options.card), options.process)
 
 
 def parameters_from(options: argparse.Namespace, card: dict[str, Any]) -> Parameters:
-    """The options override the card, and that overrides the measured values."""
+    """The parameters of a command line. The options override the card, which overrides the defaults."""
     given = {name: getattr(options, name) for name in _NUMBERS}
     given |= {name: _by_particle(getattr(options, name), option) for name, option in _BY_PARTICLE.items()}
     arguments = overridden(card, given)
     parameters = Parameters.measured(**arguments) if options.measured else Parameters(**arguments)
-    if card:
+    if card:  # a scan of version 0.1.0 may resume with other values for what the card only implies
         implied = [name for name in ("ew_scheme", "alpha_mz", "fermi_constant") if given[name] is None]
         vars(parameters)["_implied"] = implied if "alpha" in arguments else [*implied, "alpha"]
     return parameters
@@ -123,6 +123,7 @@ def two_loop_amplitude_of(options: argparse.Namespace) -> Amplitude:
 
 
 def amplitude_from(options: argparse.Namespace, card: dict[str, Any], process: str) -> Amplitude:
+    """The amplitude for a command line's options, with a card and a process from elsewhere."""
     return Amplitude(
         process,
         parameters_from(options, card),
@@ -134,8 +135,11 @@ def amplitude_from(options: argparse.Namespace, card: dict[str, Any], process: s
     )
 
 
-def points_of(options: argparse.Namespace, amplitude: Amplitude, *, seed_is_free: bool = False) -> NDArray[np.float64]:
-    """The seed is free where it serves more than the points."""
+def points_of(options: argparse.Namespace, amplitude: Amplitude, *, allows_seed: bool = False) -> Floats:
+    """The random points that the options ask for, or those in the file `--momenta`.
+
+    `--seed` may go with `--momenta` only if `allows_seed`, which is for commands that draw more than the points.
+    """
     random = {"count": options.points, "sqrt_s": options.sqrt_s, "seed": options.seed}
     given = {name: value for name, value in random.items() if value is not None}
     if options.momenta is None:
@@ -144,21 +148,25 @@ def points_of(options: argparse.Namespace, amplitude: Amplitude, *, seed_is_free
         if options.sqrt_s:
             warn_of_fixed_energy(options, amplitude)
         return amplitude.random_points(**{"count": 1, "seed": 1} | given)
-    if given.keys() - ({"seed"} if seed_is_free else set()):
+    if given.keys() - ({"seed"} if allows_seed else set()):
         raise InputError("--momenta gives the points, so it cannot go with --points, --seed or --sqrt-s")
-    return read_momenta(options.momenta, bound_of(amplitude).process.incoming + bound_of(amplitude).process.outgoing)
+    process = bound_of(amplitude).process
+    return read_momenta(options.momenta, process.incoming + process.outgoing)
 
 
 def warn_of_fixed_energy(options: argparse.Namespace, amplitude: Amplitude) -> None:
-    if not math.isclose(sqrt_s := total_energy(bound_of(amplitude), options.sqrt_s), options.sqrt_s):
+    sqrt_s = total_energy(bound_of(amplitude), options.sqrt_s)
+    if not math.isclose(sqrt_s, options.sqrt_s):
         warnings.warn(f"--sqrt-s is not used: the masses of {amplitude.process} fix it at {sqrt_s:g} GeV", stacklevel=1)
 
 
 def _items(words: list[str] | None) -> list[str]:
+    """Splits the words of an option further, at commas and blanks."""
     return re.findall(r"[^\s,]+", " ".join(words or ()))
 
 
 def _by_particle(words: list[str] | None, option: str) -> dict[int, float]:
+    """Reads words such as t=172.5 into values by PDG code."""
     values: dict[int, float] = {}
     for item in _items(words):
         try:
@@ -166,6 +174,7 @@ def _by_particle(words: list[str] | None, option: str) -> dict[int, float]:
             value = number(text)
         except (ValueError, argparse.ArgumentTypeError):
             raise InputError(f"{option} takes PARTICLE=GEV, such as t=172.5 or 6=172.5, not {item!r}") from None
-        if values.setdefault(code := species_of(particle), value) != value:
+        code = species_of(particle)
+        if values.setdefault(code, value) != value:
             raise InputError(f"{option} gives {particle} twice, as {values[code]} and {value}")
     return values

@@ -1,4 +1,4 @@
-"""What the name of an output says, and that no output takes the place of an input."""
+"""Finds the format of an output from its name, and checks that no output overwrites an input."""
 
 import argparse
 import os
@@ -46,7 +46,10 @@ class Output(NamedTuple):
 
 
 def output_of(options: argparse.Namespace, option: str, *formats: str) -> Output | None:
-    """That of an option, if it is given. The first format is for a name that promises none."""
+    """The checked output that an option names, or None if the option is not given.
+
+    The ending of the name picks one of the `formats`. A name that promises no format gets the first.
+    """
     if (path := getattr(options, option)) is None:
         return None
     if path in ("", "-"):
@@ -65,7 +68,7 @@ def output_of(options: argparse.Namespace, option: str, *formats: str) -> Output
 
 
 def check_overwriting(options: argparse.Namespace, outputs: Iterable[str | Path]) -> None:
-    """Links and a redirected standard input count as the files behind them."""
+    """Refuses outputs that are an input, or each other. Links and a redirected standard input are followed."""
     paths = list(outputs)
     inputs = {_identity(name) for option in _INPUTS if (name := getattr(options, option, None))} - {None}
     for path in paths:
@@ -77,7 +80,7 @@ def check_overwriting(options: argparse.Namespace, outputs: Iterable[str | Path]
 
 
 def _identity(path: str | Path) -> tuple[int, int] | None:
-    """Of a regular file. A terminal may well be both input and output."""
+    """The device and inode of a regular file. Anything else gives None, since a terminal may be input and output."""
     with suppress(OSError, ValueError):
         status = os.stat(sys.stdin.fileno() if path == "-" else path)  # noqa: PTH116
         if stat.S_ISREG(status.st_mode):

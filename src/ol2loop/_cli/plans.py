@@ -10,7 +10,7 @@ from .report import progress_bar
 
 
 def in_use(bound: BoundProcess) -> dict[str, Any]:
-    """What the heading says, for JSON."""
+    """The settings that `heading` prints, as values for JSON."""
     return {
         "order_ew": bound.order_ew,
         "correction": bound.correction,
@@ -21,14 +21,14 @@ def in_use(bound: BoundProcess) -> dict[str, Any]:
 
 
 def request_of(bound: BoundProcess, loops: int, part: str) -> Request:
-    """Without a Born, one loop is squared."""
+    """The request that the commands report on at so many loops. Without a Born, one loop is squared."""
     if loops == 1 and bound.is_loop_induced:
         return bound.request(1).with_output(weighting=Weighting.REAL)
     return bound.request(loops, part_of(loops, part)) if loops else bound.request(0)
 
 
 def plan_figures(bound: BoundProcess, loops: int, part: str = "irreducible") -> dict[str, Any]:
-    """Plans the process, if that is not done yet."""
+    """The size and cost of a plan, with the settings in use. The process is planned if that is not done yet."""
     request = request_of(bound, loops, part)
     with progress_bar(f"planning {loops} loops" if loops > 1 else "planning", 1) as bar:
         evaluator = bound.at(loops).plans.evaluator(request, lambda done: bar.update(done - bar.n))

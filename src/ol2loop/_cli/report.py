@@ -12,17 +12,18 @@ from ol2loop._model.particles import QUARKS, name_of
 
 
 def progress_bar(what: str, total: float | None) -> "tqdm[NoReturn]":
-    """It appears once the work takes a while, on standard error. A log file gets it only now and then."""
+    """A bar on standard error, which appears once the work takes a while. A log file is updated only rarely."""
     delay, interval = (0.7, 0.1) if sys.stderr.isatty() else (3, 3)
     layout = "{desc} {percentage:3.0f}% |{bar:24}| {elapsed}, {remaining} left" if total else "{desc} {n:,} | {elapsed}"
     return tqdm(desc=what, total=total, delay=delay, mininterval=interval, miniters=0, leave=False, bar_format=layout)
 
 
 def heading(bound: BoundProcess) -> str:
-    """All that is in use."""
-    parameters, request = bound.parameters, bound.plans.request(1)
+    """Four lines with the process and all the settings in use."""
+    parameters, request = bound.parameters, bound.definition.request
     excluded = f"; without {_names(bound.definition.excluded)}" if bound.definition.excluded else ""
-    flavours = sum(code in QUARKS and not parameters._is_decoupled(code) for code in request.theory.loop_fermions)
+    quarks = [code for code in request.theory.loop_fermions if code in QUARKS]
+    flavours = len([code for code in quarks if not parameters._is_decoupled(code)])
     scheme = parameters._given.get("ew_scheme", "no scheme")
     fixed = "" if parameters.complex_mass_scheme is True else " (fixed)"
     closed = request.theory.loop_fermions if request.diagrams.is_mixed else bound.definition.loop_fermions
@@ -46,7 +47,9 @@ def _values(by_code: Mapping[int, float]) -> str:
 
 def _yukawas(parameters: Parameters) -> str:
     def kind(scale: float | None) -> str:
-        return "MS-bar at mu" if scale is None else f"MS-bar at {scale:g}" if scale else "pole"
+        if scale is None:
+            return "MS-bar at mu"
+        return f"MS-bar at {scale:g}" if scale else "pole"
 
     entries = [
         f"{name_of(code)} {mass:g} ({kind(parameters._yukawa_scale(code))})"

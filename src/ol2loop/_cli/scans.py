@@ -7,6 +7,7 @@ from typing import Any
 
 from ol2loop._base.errors import InputError
 from ol2loop._formats.json_values import without_nan
+from ol2loop._tools.scans.folder import ScanFolder
 from ol2loop._tools.scans.run import scan
 
 from .options import (
@@ -24,7 +25,7 @@ from .plans import in_use
 from .report import heading, progress_bar
 
 _DEFAULT_POINTS = 1000
-_REWRITTEN = "worst.txt", "errors.*", "*.json"  # in the folder, when a scan is resumed
+_REWRITTEN = "worst.txt", "errors.*", "*.json"  # the files of the folder that resuming a scan writes again
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -60,7 +61,7 @@ def run(options: argparse.Namespace) -> None:
     if options.momenta is None and options.sqrt_s:
         warn_of_fixed_energy(options, amplitude)
     count = _DEFAULT_POINTS if options.points is None else options.points
-    given = None if options.momenta is None else points_of(options, amplitude, seed_is_free=True)
+    given = None if options.momenta is None else points_of(options, amplitude, allows_seed=True)
     names = "loops", "part", "sqrt_s", "seed", "down_to", "reference", "workers", "scheduler"
     settings = {name: value for name in names if (value := getattr(options, name)) is not None}
     settings["soft"] = None if options.soft is None else options.soft - 1
@@ -68,17 +69,13 @@ def run(options: argparse.Namespace) -> None:
     with progress_bar("scanning", count if given is None else len(given)) as bar:
         points = count if given is None else given
         result = scan(amplitude, points, options.output, progress=lambda done: bar.update(done - bar.n), **settings)
-    figures, scanned = result.summary(), result._settings.bind()  # a resumed scan has its own parameters
+    figures = result.summary()
+    scanned = ScanFolder(options.output).settings().bind()  # a resumed scan keeps the parameters that it began with
     if options.json:
         print(json.dumps(without_nan(figures) | in_use(scanned)))
     else:
-        print(
-            heading(scanned),
-            "",
-            *_lines(figures),
-            f"\nWrote errors.csv, worst.txt and the plot to {Path(options.output)}",
-            sep="\n",
-        )
+        print(heading(scanned), "", *_lines(figures), "", sep="\n")
+        print(f"Wrote errors.csv, worst.txt and the plot to {Path(options.output)}")
 
 
 def _lines(figures: dict[str, Any]) -> list[str]:

@@ -9,11 +9,10 @@ from itertools import chain
 from textwrap import fill
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ol2loop._amplitudes.amplitude import Amplitude, bound_of
+from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._amplitudes.results import CAVEAT, SCHEME, Counterterms
+from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
 from ol2loop._formats.coefficients.layout import TREE_COUNTERTERMS, Header
 from ol2loop._formats.coefficients.writer import PointResult, write_coefficients
@@ -32,6 +31,7 @@ from .plans import in_use, plan_figures
 from .report import heading, progress_bar, size
 
 _POINTS_SHOWN = 5
+_FIGURES_IN_JSON = "process", "part", "diagrams", "terms", "coefficients", "rank"
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -50,25 +50,25 @@ def run(options: argparse.Namespace) -> None:
         raise InputError(f"the counterterms renormalise the sum of all diagrams: leave out --part {options.part}")
     output_of(options, "output", "HDF5")
     amplitude = two_loop_amplitude_of(options)
-    points = bound_of(amplitude).batch(points_of(options, amplitude)).points
+    bound = bound_of(amplitude)
+    points = bound.batch(points_of(options, amplitude)).points
     results = _results(amplitude, points, amplitude.tree(points), options)
     if options.output is None:
         for result in results:
             deque(chain(result.terms, result.counterterms.ct11 if result.counterterms else ()), maxlen=0)
     else:
-        write_coefficients(options.output, _header(amplitude, options), results)
+        write_coefficients(options.output, _header(bound, options), results)
     if not options.json:
         print("To keep the coefficients, add --output FILE." if options.output is None else f"Wrote {options.output}")
 
 
-def _results(
-    amplitude: Amplitude, points: NDArray[np.float64], trees: NDArray[np.float64], options: argparse.Namespace
-) -> Iterator[PointResult]:
-    """All the long work happens as this is read, and so after the output has proved writable."""
+def _results(amplitude: Amplitude, points: Floats, trees: Floats, options: argparse.Namespace) -> Iterator[PointResult]:
+    """Yields the result of each point. The long work is done only then, after the output has proved writable."""
     first = amplitude.counterterms(points[0]) if options.counterterms else None  # a refusal comes before long work
-    figures = plan_figures(bound_of(amplitude), 2, options.part)
+    bound = bound_of(amplitude)
+    figures = plan_figures(bound, 2, options.part)
     if not options.json:
-        print(heading(bound_of(amplitude)))
+        print(heading(bound))
         kind = "" if options.part == "all" else f"{options.part} "
         print(
             f"{figures['diagrams']:,} {kind}two-loop diagrams in {figures['terms']:,} terms, of rank up to "
@@ -78,7 +78,7 @@ def _results(
     start = time.perf_counter()
     with progress_bar("computing", len(points) * figures["terms"]) as bar:
 
-        def terms(point: NDArray[np.float64]) -> Iterator[Term]:
+        def terms(point: Floats) -> Iterator[Term]:
             for term in amplitude.integrands(point, loops=2, part=options.part):
                 yield term
                 bar.update()
@@ -87,45 +87,43 @@ def _results(
             counterterms = amplitude.counterterms(point) if options.counterterms else None
             yield PointResult(point, tree, terms(point), counterterms)
             if options.json:
-                counts = {
-                    name: figures[name] for name in ("process", "part", "diagrams", "terms", "coefficients", "rank")
-                }
-                row = {"point": index, **counts, "tree": tree, "momenta": point.tolist(), **in_use(bound_of(amplitude))}
+                counts = {name: figures[name] for name in _FIGURES_IN_JSON}
+                row = {"point": index, **counts, "tree": tree, "momenta": point.tolist(), **in_use(bound)}
                 if counterterms:
-                    row["counterterms"] = _trees(counterterms) | {"scheme": SCHEME, "caveat": CAVEAT}
+                    row["counterterms"] = _tree_counterterms(counterterms) | {"scheme": SCHEME, "caveat": CAVEAT}
                 print(json.dumps(row), flush=True)
     if not options.json:
         _summarise(trees, first, time.perf_counter() - start)
 
 
-def _trees(counterterms: Counterterms) -> dict[str, Any]:
+def _tree_counterterms(counterterms: Counterterms) -> dict[str, Any]:
     return {name: getattr(counterterms, name) for name in TREE_COUNTERTERMS}
 
 
-def _summarise(trees: NDArray[np.float64], counterterms: Counterterms | None, seconds: float) -> None:
+def _summarise(trees: Floats, counterterms: Counterterms | None, seconds: float) -> None:
     for index, tree in enumerate(trees[:_POINTS_SHOWN]):
         print(f"point {index}: tree = {tree:.15g}")
     if len(trees) > _POINTS_SHOWN:
         print(f"and {len(trees) - _POINTS_SHOWN:,} more")
     if counterterms:
         print(f"\nThe counterterms of point 0: ct11 has {sum(1 for _ in counterterms.ct11):,} one-loop terms, and")
-        for name, series in _trees(counterterms).items():
+        for name, series in _tree_counterterms(counterterms).items():
             parts = (f"{value:+.15g}{('', '/ε', '/ε²')[-power]}" for power, value in series.items())
             print(f"{name:>7} = {' '.join(parts)}")
         print(fill(f"Scheme: {SCHEME} {CAVEAT}", 100))
     print(f"\nBuilt in {seconds / len(trees):.2g} s a point.", end=" ")
 
 
-def _header(amplitude: Amplitude, options: argparse.Namespace) -> Header:
+def _header(bound: BoundProcess, options: argparse.Namespace) -> Header:
     return Header(
-        process=amplitude.process,
-        incoming=bound_of(amplitude).process.incoming,
-        outgoing=bound_of(amplitude).process.outgoing,
-        parameters=amplitude.parameters,
-        order_ew=amplitude.order_ew,
-        correction=amplitude.correction,
-        loop_fermions=amplitude.loop_fermions,
-        exclude=amplitude.exclude,
+        process=str(bound.process),
+        incoming=bound.process.incoming,
+        outgoing=bound.process.outgoing,
+        parameters=bound.parameters,
+        order_ew=bound.order_ew,
+        correction=bound.correction,
+        loop_fermions=bound.definition.loop_fermions,
+        exclude=bound.definition.excluded,
         loops=2,
         part=options.part,
         has_counterterms=options.counterterms,
