@@ -7,7 +7,7 @@ import numpy as np
 from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
 from ol2loop._kernels.status import Status
-from ol2loop._model.dirac import METRIC
+from ol2loop._model.dirac import METRIC_SIGNS
 from ol2loop._model.particles import CHARGED_LEPTONS, QUARKS, name_of, particle
 from ol2loop._plan.request.selection import CouplingOrders
 
@@ -15,7 +15,6 @@ from .batch import Batch
 from .defaults import LOW_ENERGY, ProcessDefinition
 
 LOWEST_S = LOW_ENERGY**2 * (1 - 1e-9)  # the margin keeps points at exactly the low energy from being refused
-_SIGNS = METRIC.diagonal().astype(float)
 
 
 class MissingMasses(NamedTuple):
@@ -67,7 +66,7 @@ def squared_energies(points: Floats) -> Floats:
     """s = (p1 + p2)² at each point of a process with two incoming legs."""
     with np.errstate(all="ignore"):  # bad points can hold anything
         total = points[:, 0] + points[:, 1]
-        return np.asarray(np.square(total, out=total) @ _SIGNS)
+        return np.asarray(np.square(total, out=total) @ METRIC_SIGNS)
 
 
 class HighEnergyBatch(Batch):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
-from ol2loop._model.dirac import METRIC
+from ol2loop._model.dirac import METRIC_SIGNS
 from ol2loop._model.process import Process
 
 from .cells import (
@@ -241,7 +241,7 @@ def _components(rows: Floats, lines: Sequence[int], order: tuple[int, ...], legs
     momenta = table[:, first : first + 4].reshape(-1, len(order)).take(order, axis=1).reshape(-1, 4)
     if table.shape[1] > first + 4:
         with np.errstate(all="ignore"):
-            deviation = momenta**2 @ METRIC.diagonal() - table[:, -1] ** 2
+            deviation = momenta**2 @ METRIC_SIGNS - table[:, -1] ** 2
             is_mass = np.abs(deviation) <= _MASS_TOLERANCE * momenta[:, 0] ** 2
         if not first and not is_mass.any() and numbered[:2].all():
             require(numbered, 0, "the number of its leg")

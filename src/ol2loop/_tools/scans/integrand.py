@@ -5,10 +5,8 @@ import numpy as np
 from ol2loop._base.arithmetic import KERNEL_BITS, Number, context
 from ol2loop._base.arrays import Floats
 from ol2loop._kernels.evaluator import Evaluator
-from ol2loop._model.dirac import METRIC
+from ol2loop._model.dirac import METRIC_SIGNS
 from ol2loop._plan.program.monomials import exponents, monomials_of
-
-_SIGNS = METRIC.diagonal().copy()
 
 
 class Integrand:
@@ -42,7 +40,7 @@ class Integrand:
             return np.nan
         layout = self._evaluator.layout
         momenta = self._evaluator.plan.routing.dot(wide) + layout.to_offsets @ point
-        denominators = (momenta * momenta).dot(_SIGNS) - layout.masses2 + 1j * shift
+        denominators = (momenta * momenta).dot(METRIC_SIGNS) - layout.masses2 + 1j * shift
         total = np.sum(np.concatenate(numerators) / np.multiply.reduceat(denominators, self._first_propagators))
         # mpmath takes no long double, so the sum is handed over as a double and its remainder.
         return context(KERNEL_BITS).fadd(complex(total), complex(total - complex(total)))

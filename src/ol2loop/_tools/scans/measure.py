@@ -12,7 +12,7 @@ from ol2loop._base.arithmetic import KERNEL_BITS, Number, context
 from ol2loop._base.arrays import Array, Floats
 from ol2loop._base.errors import InputError
 from ol2loop._kernels.status import Status
-from ol2loop._model.dirac import METRIC
+from ol2loop._model.dirac import METRIC_SIGNS
 from ol2loop._plan.request.request import Weighting
 
 from .integrand import Integrand
@@ -53,7 +53,7 @@ class ErrorMeter:
         """
         points, distances = self._settings.draw(self._bound, chunk) if given is None else (given, np.nan)
         fields = [("error", float), ("code", np.int32), ("distance", float), ("momenta", float, points.shape[1:])]
-        records = np.zeros(len(points), fields + _ONE_LOOP_FIELDS if self._settings.loops == 1 else fields)
+        records = np.zeros(len(points), [*fields, *_ONE_LOOP_FIELDS] if self._settings.loops == 1 else fields)
         batch = self._bound.batch(points, marks=True)
         if self._settings.loops == 1:
             self._one_loop(batch.points, batch.codes, records)
@@ -91,7 +91,7 @@ class ErrorMeter:
 
         They follow from the seed and the point alone, so a point gives the same error when it is run again.
         """
-        s = point[: len(self._bound.process.incoming)].sum(axis=0) ** 2 @ METRIC.diagonal().copy()
+        s = point[: len(self._bound.process.incoming)].sum(axis=0) ** 2 @ METRIC_SIGNS
         digest = int.from_bytes(hashlib.sha256((point + 0.0).tobytes()).digest())  # adding 0.0 turns -0.0 into 0.0
         return np.sqrt(s) * np.random.default_rng([self._settings.seed, digest]).uniform(-0.5, 0.5, (2, 4)), s / 4
 
