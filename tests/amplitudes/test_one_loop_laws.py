@@ -77,8 +77,8 @@ def test_ward_identity_of_the_renormalised_amplitude(process, options):
     amplitude = Amplitude(process, **options)
     points, physical = amplitude.random_points(1, seed=4), bound_of(amplitude).plans.request(1)
     for leg in bound_of(amplitude).process.emitters:
-        engine = BoundPlans(physical.with_output(given_leg=leg), amplitude.parameters)
-        (found,), _ = Rescue(engine, Weighting.REAL, "collier", "collier", None).evaluate(points)
+        plans = BoundPlans(physical.with_output(given_leg=leg), amplitude.parameters)
+        (found,), _ = Rescue(plans, Weighting.REAL, "collier", "collier", None).evaluate(points)
         assert (
             max(abs(found[name]) for name in ("finite", "ir1", "ir2", "ir3", "ir4"))
             < 1e-18 * amplitude.loop_squared(points).finite

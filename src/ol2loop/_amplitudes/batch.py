@@ -18,7 +18,7 @@ Codes = NDArray[np.int32]
 
 
 class Batch:
-    """A user's points, cleaned for the kernels: put exactly on shell, with their momenta balanced.
+    """A user's points, cleaned for the kernels: on shell and balanced to within rounding.
 
     `points` is [points, legs, 4] even if a single point was given, and `codes` has the status code of each. A bad point
     raises an error that names it, unless the batch `marks` bad points. Then it gets NaN as its value.

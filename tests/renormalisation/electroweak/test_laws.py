@@ -110,11 +110,11 @@ def test_complex_masses_tend_to_real_ones_as_the_widths_vanish(process):
 def test_photon_ward_identity(process, parameters):
     amplitude = electroweak(process, **parameters)
     points = amplitude.random_points(1, seed=4)
-    engine = BoundPlans(
+    plans = BoundPlans(
         bound_of(amplitude).plans.request(1).with_output(given_leg=bound_of(amplitude).process.emitters[0]),
         amplitude.parameters,
     )
-    (found,), _ = Rescue(engine, Weighting.REAL, "collier", "collier", None).evaluate(points)
+    (found,), _ = Rescue(plans, Weighting.REAL, "collier", "collier", None).evaluate(points)
     assert abs(found["finite"]) < 1e-18 * amplitude.loop_squared(points).finite
 
 

@@ -54,7 +54,7 @@ class EventFile:
 
     def events(self) -> Iterator[Event]:
         """Yields all events, also unreadable ones. After the last, `trailer` holds the rest of the file."""
-        unreadable = size = 0  # of the current run of unreadable events
+        unreadable = size = 0  # the latest unreadable events in a row, and their characters
         for number, (before, text) in enumerate(self._texts(), 1):
             try:
                 parsed: HardProcess | str = parse_hard_process(text)
@@ -72,7 +72,7 @@ class EventFile:
         count = 0
         before = ""
         pieces: list[str] = []  # the text since an event last started or ended
-        size = 0  # of the pieces
+        size = 0  # the characters in the pieces
         in_event = False
         has_ended = False  # whether the closing tag of the file has come since the last event
         closers: set[str] = set()  # the marks that would close the open headers and comments
