@@ -68,8 +68,8 @@ class Tables:
     def colours(self, product: Basis, n_second: int, result: Basis) -> Table:
         """The table that expands the products of two blocks' colour structures in the basis of the result.
 
-        It holds the number of pairs of structures whose product does not vanish. For each there follow the two
-        structures, a count, and so many pairs (structure of the result, factor).
+        The table holds the number of pairs of structures whose product does not vanish. For each there follow the
+        two structures, a count, and so many pairs (structure of the result, factor).
         """
         table, pairs = [], 0
         for pair, targets in enumerate(self._colour.coordinates(product, result)):
@@ -83,8 +83,8 @@ class Tables:
     def step(self, rows: Pattern, block: Pattern, links: Links, result: Pattern) -> tuple[Table, tuple[int, ...]]:
         """The table for one step of the open-loop recursion, and the monomials of the block that it uses.
 
-        It holds the number of those monomials. For each there follow the sums of products (row of the open loop, entry
-        of the block) that give the rows of the result, as `_sums` lists them.
+        The table holds the number of those monomials. For each there follow the sums of products (row of the open
+        loop, entry of the block) that give the rows of the result, as `_sums` lists them.
         """
         products = contraction(rows, block, links)
         wanted = np.flatnonzero(np.isin(row_of(products.result), result.entries))
@@ -107,7 +107,7 @@ class Tables:
     def expansion(self, degrees: Degrees) -> Table:
         """The table that substitutes q1 + q2 for q12 in a polynomial of these degrees.
 
-        It holds a count, and so many triples (place of the new monomial, place of the old one, binomial coefficient).
+        The table holds a count, and so many triples (place of the new monomial, place of the old one, coefficient).
         """
         monomials, triples = self.monomials(degrees), []
         in_q12, rest = np.divmod(monomials, component(2, 0))

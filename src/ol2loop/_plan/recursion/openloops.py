@@ -1,8 +1,8 @@
 """An *open loop* is a loop numerator that is cut open and partly built: the U_k of the paper's sections 2 and 3.
 
-It is a polynomial in the loop momenta, with the real coefficients [row, state of the next step, ..., state of the last
-step, monomial]. A *row* is the real or the imaginary part for one value of the indices at the open ports. Open loops
-whose remaining steps agree are added before they go on. After its last step an open loop is *closed*.
+An open loop is a polynomial in the loop momenta, with the real coefficients [row, state of the next step, ..., state of
+the last step, monomial]. A *row* is the real or the imaginary part for one value of the indices at the open ports. Open
+loops whose remaining steps agree are added before they go on. After its last step an open loop is *closed*.
 
 With on-the-fly reduction (Buccioni, Pozzorini and Zoller, arXiv:1710.11452), an open loop that has reached rank two is
 *lowered* to rank one before its next step. That splits it into parts, four of which have lost a denominator. Each part

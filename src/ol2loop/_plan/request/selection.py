@@ -207,24 +207,24 @@ def _single_order(request: Request, added: int) -> int:
 
 
 def forest_of(request: Request, max_order: int) -> Forest:
-    banned = {field for code in request.theory.excluded for field in (code, COMPANIONS.get(code, code))}
-    rules, is_qed = vertices(request.theory.spectrum), request.diagrams.correction == "QED"
-    if request.diagrams.counterterms:
+    """The subtrees and junctions of a request, made of the vertices and the counterterms that it needs."""
+    theory, diagrams = request.theory, request.diagrams
+    banned = {field for code in theory.excluded for field in (code, COMPANIONS.get(code, code))}
+    rules = vertices(theory.spectrum)
+    if diagrams.counterterms:
         rules += _on_shell_counterterms(request, rules, banned, max_order)
-    if request.diagrams.is_electroweak:
+    if diagrams.is_electroweak:
         rules += weak_ghosts()
-    if request.diagrams.insertions.number:
-        rules += msbar_counterterms(
-            request.diagrams.insertions, rules, request.theory.spectrum, request.theory.loop_fermions, banned
-        )
+    if diagrams.insertions.number:
+        rules += msbar_counterterms(diagrams.insertions, rules, theory.spectrum, theory.loop_fermions, banned)
     return Forest(
         request.process.fields,
         rules,
         banned,
         max_order,
-        keep_weak_apart=is_qed and request.diagrams.has_loop_momenta,
-        insertions=request.diagrams.counterterms + request.diagrams.insertions.number,
-        connectivity=request.diagrams.connectivity,
+        keep_weak_apart=diagrams.correction == "QED" and diagrams.has_loop_momenta,
+        insertions=1 if diagrams.counterterms else diagrams.insertions.number,
+        connectivity=diagrams.connectivity,
     )
 
 
