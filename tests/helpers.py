@@ -24,6 +24,11 @@ WEAK = ["Z", "W", "H"]
 NO_WIDTHS = dict.fromkeys((6, 23, 24, 25), 0.0)
 
 
+def approx(expected, *, rel=0, abs=0):
+    """Equal within the given tolerances alone, or else to 12 digits. pytest's own adds a hidden abs=1e-12."""
+    return pytest.approx(expected, rel=rel if rel or abs else 1e-12, abs=abs)  # noqa: TID251
+
+
 def reference_cases(*names, having="name"):
     cases = [json.loads(line) for name in names for line in (DATA / f"{name}.jsonl").read_text().splitlines()]
     return [pytest.param(case, id=case["name"]) for case in cases if having in case]

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from helpers import coefficients, evaluator_of, lorentz_matrix, point_of
+from helpers import approx, coefficients, evaluator_of, lorentz_matrix, point_of
 
 import ol2loop
 from ol2loop import Amplitude, InputError, Parameters
@@ -97,7 +97,7 @@ def test_streaming_holds_a_small_part_of_the_coefficients():
 def test_couplings_enter_with_their_orders():
     weak, strong = (Amplitude("u u~ -> a g", Parameters(alpha=0.01 * x, alpha_s=0.1 * x * x)) for x in (1, 2))
     point = point_of(weak)
-    assert strong.tree(point) == pytest.approx(2 * 4 * weak.tree(point), rel=1e-14)
+    assert strong.tree(point) == approx(2 * 4 * weak.tree(point), rel=1e-14)
     assert strong.tree(point) > 0
     np.testing.assert_allclose(coefficients(strong.integrands(point)), 2 * 4**3 * coefficients(weak.integrands(point)))
 

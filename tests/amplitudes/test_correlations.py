@@ -2,7 +2,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from helpers import METRIC, WEAK, point_of, with_soft_leg
+from helpers import METRIC, WEAK, approx, point_of, with_soft_leg
 
 from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
@@ -27,7 +27,7 @@ def test_spin_correlations_add_up_to_the_plain_ones():
         np.testing.assert_allclose(
             -tensors.diagonal(axis1=1, axis2=2) @ METRIC, amplitude.colour_correlations(point)[emitter]
         )
-        assert -amplitude.spin_correlations(point, emitter).diagonal() @ METRIC == pytest.approx(amplitude.tree(point))
+        assert -amplitude.spin_correlations(point, emitter).diagonal() @ METRIC == approx(amplitude.tree(point))
     with pytest.raises(InputError, match="emitter"):
         amplitude.spin_correlations(point, 0)
 
@@ -44,7 +44,7 @@ def test_soft_emission_tends_to_the_eikonal_factor(process, boson, softness):
     currents = point / (point * METRIC @ radiating[4])[:, None]
     correlations = born.colour_correlations(point) if boson == "g" else born.charge_correlations(point)
     eikonal = -4 * np.pi * 0.01 * np.sum(correlations * (currents * METRIC @ currents.T))
-    assert real.tree(radiating) == pytest.approx(eikonal, rel=30 * softness)
+    assert real.tree(radiating) == approx(eikonal, rel=30 * softness)
 
 
 @pytest.mark.parametrize("process", ["g g -> u u~", "u g -> u g", "u~ u~ -> u~ u~", "e- e+ -> t t~", "u d~ -> W+ a"])
@@ -53,7 +53,7 @@ def test_the_plans_sum_over_states_equals_the_sum_of_all_helicities(process):
     point, words = point_of(amplitude), process.split()
     choices = [[word] if word == "->" else [f"{word}({h})" for h in (1, -1, 2)[: 2 + (word == "W+")]] for word in words]
     total = sum(Amplitude(" ".join(legs)).tree(point) for legs in product(*choices))
-    assert total == pytest.approx(amplitude.tree(point), rel=1e-13, abs=0)
+    assert total == approx(amplitude.tree(point), rel=1e-13)
 
 
 def test_helicities_add_up_at_one_loop():
@@ -61,7 +61,7 @@ def test_helicities_add_up_at_one_loop():
     whole, *parts = (
         Amplitude(text).virtual(point).finite for text in ("u g -> u Z", "u(1) g -> u Z", "u(-1) g -> u Z")
     )
-    assert sum(parts) == pytest.approx(whole, rel=1e-11, abs=0)
+    assert sum(parts) == approx(whole, rel=1e-11)
     assert abs(parts[1]) > 2 * abs(parts[0])  # the Z prefers left-handed quarks
 
 
@@ -79,9 +79,9 @@ def test_a_boson_at_rest_has_its_spin_along_z(helicity, z_leg, digits):
     amplitude = Amplitude(f"e- e+ -> {' '.join(outgoing)}")
     creeping = point.copy()
     creeping[z_leg, 3] = 1e-8
-    assert amplitude.tree(point) == pytest.approx(amplitude.tree(creeping), rel=1e-9, abs=0)
+    assert amplitude.tree(point) == approx(amplitude.tree(creeping), rel=1e-9)
     creeping[z_leg, 1:] = 1e-8, 0, 0
-    assert amplitude.tree(point) != pytest.approx(amplitude.tree(creeping), rel=1e-3, abs=0)
+    assert amplitude.tree(point) != approx(amplitude.tree(creeping), rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -92,4 +92,4 @@ def test_no_flavour_is_mapped_to_a_massless_one(process, code):
     massless, massive = (Amplitude(process, Parameters(masses={code: mass})) for mass in (0, 0.10566))
     first, second = (amplitude.virtual(amplitude.random_points(1, 3.0, seed=1)[0]) for amplitude in (massless, massive))
     assert 1e-5 < abs(second.tree / first.tree - 1) < 0.05
-    assert second.finite != pytest.approx(first.finite, rel=1e-5, abs=0)
+    assert second.finite != approx(first.finite, rel=1e-5)

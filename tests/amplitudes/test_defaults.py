@@ -8,7 +8,7 @@ from importlib.metadata import version
 import numpy as np
 import pytest
 from amplitudes.accuracy import hard_points
-from helpers import DATA, METRIC, WEAK, coefficients, lorentz_matrix, point_of
+from helpers import DATA, METRIC, WEAK, approx, coefficients, lorentz_matrix, point_of
 
 import ol2loop
 from ol2loop import Amplitude, InputError, Parameters
@@ -21,7 +21,7 @@ WITH_TOP = [[0.8, 0, 0.6], [0, 1, 0], [-0.6, 0, 0.8]]
 
 
 def near(value, rel):
-    return pytest.approx(value, rel=rel, abs=0)
+    return approx(value, rel=rel)
 
 
 at_angle = partial(hard_points.at_angle, [0] * 4)

@@ -2,7 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import METRIC
+from helpers import METRIC, approx
 
 from ol2loop import GreenFunction, InputError, Parameters, TensorIntegrals
 
@@ -32,7 +32,7 @@ def test_the_qed_vertex_obeys_the_ward_identity_with_the_self_energy(masses, fla
         return line.renormalised([-p - step * DIRECTION, p + step * DIRECTION], SPINORS, integrals=integrals)[0]
 
     found = vertex.renormalised([-p, p, ZERO], np.multiply.outer(SPINORS, DIRECTION), integrals=integrals)
-    assert found[0] == pytest.approx(np.sqrt(4 * np.pi * parameters.alpha) * derivative(along, 0.3), rel=1e-10)
+    assert found[0] == approx(np.sqrt(4 * np.pi * parameters.alpha) * derivative(along, 0.3), rel=1e-10)
     assert abs(found[-1]) + abs(found[-2]) < 1e-11 * abs(found[0])
 
 
@@ -56,7 +56,7 @@ def test_a_higgs_boson_at_zero_momentum_is_a_derivative_by_the_mass():
 
     vertex = GreenFunction("t~ t H", loop_fermions=[1])
     ratio = vertex.renormalised([ZERO] * 3, np.eye(4)[None])[0] / vertex.tree([ZERO] * 3, np.eye(4)[None])
-    assert ratio == pytest.approx(derivative(line, 0.5) / -4j, rel=1e-10)
+    assert ratio == approx(derivative(line, 0.5) / -4j, rel=1e-10)
 
 
 def test_the_tree_is_the_feynman_rule():
@@ -64,7 +64,7 @@ def test_the_tree_is_the_feynman_rule():
     assert (function.colours, function.shape) == (("(T2)_0,1",), (1, 4, 4, 4))
     slash = np.tensordot(METRIC * DIRECTION, GreenFunction.gamma, 1)
     found = function.tree([P, -P, ZERO], np.multiply.outer(SPINORS, DIRECTION))
-    assert found == pytest.approx(1j * g * (slash * SPINORS).sum())
+    assert found == approx(1j * g * (slash * SPINORS).sum())
     assert GreenFunction("g g g").colours == ("Tr(T0 T1 T2)", "Tr(T0 T2 T1)")
 
 

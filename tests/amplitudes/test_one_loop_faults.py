@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from helpers import each_way_to_integrate, lorentz_matrix, point_of, with_soft_leg
+from helpers import approx, each_way_to_integrate, lorentz_matrix, point_of, with_soft_leg
 
 from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
@@ -28,9 +28,9 @@ def test_a_soft_point_is_the_same_in_every_frame_or_says_that_it_is_not(softness
     for rapidity in (0, 3, 6):
         found = amplitude.virtual(point @ lorentz_matrix((0, 0, rapidity)).T)
         if not found.problem:
-            assert found.tree == pytest.approx(expected.tree, rel=1e-8, abs=0)
+            assert found.tree == approx(expected.tree, rel=1e-8)
             tolerance = 1e-8 + 100 * (found.accuracy + expected.accuracy)
-            assert expected.finite == pytest.approx(found.finite, rel=tolerance, abs=0)
+            assert expected.finite == approx(found.finite, rel=tolerance)
 
 
 @pytest.mark.parametrize("tilt", [1e-14, 1e-10, 1e-6])
@@ -39,7 +39,7 @@ def test_a_tilt_of_the_beams_changes_nothing_at_one_loop(tilt, integrals):
     amplitude = Amplitude("e- e+ -> mu- mu+", Parameters(masses={13: 0.10566}), **integrals)
     point = point_of(amplitude)
     tilted = amplitude.virtual(point @ lorentz_matrix(angles=(0, tilt, 0)).T)
-    assert tilted.finite == pytest.approx(amplitude.virtual(point).finite, rel=1e-8, abs=0)
+    assert tilted.finite == approx(amplitude.virtual(point).finite, rel=1e-8)
 
 
 @pytest.mark.parametrize("spoil", [0.0, np.nan, np.inf, 1.01])
@@ -83,7 +83,7 @@ def test_forward_higgs_pairs_have_the_accuracy_that_they_claim(angle, integrals)
     p = np.sqrt(500**2 - 125**2) * np.array([np.sin(angle), 0, np.cos(angle)])
     point = [[500, 0, 0, 500], [500, 0, 0, -500], [500, *p], [500, *-p]]
     found, expected = (Amplitude("g g -> H H", **way).loop_squared(point) for way in (integrals, {}))
-    assert found.finite == pytest.approx(expected.finite, rel=100 * (found.accuracy + expected.accuracy), abs=0)
+    assert found.finite == approx(expected.finite, rel=100 * (found.accuracy + expected.accuracy))
 
 
 @each_way_to_integrate

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import METRIC, WEAK, each_way_to_integrate, lorentz_matrix, point_of, virtual_parts
+from helpers import METRIC, WEAK, approx, each_way_to_integrate, lorentz_matrix, point_of, virtual_parts
 
 from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
@@ -45,7 +45,7 @@ def test_uv_poles_cancel_and_ir_poles_are_minus_those_of_the_i_operator(process,
     found = virtual_parts(amplitude, point)
     dipoles = amplitude.i_operator(point)
     assert abs(dipoles.ir1) > 1e-4 * found["tree"]
-    expected = pytest.approx((0, -dipoles.ir1, -dipoles.ir2), rel=0, abs=1e-9 * abs(dipoles.ir1))
+    expected = approx((0, -dipoles.ir1, -dipoles.ir2), abs=1e-9 * abs(dipoles.ir1))
     assert (found["uv"], found["ir1"], found["ir2"]) == expected
 
 
@@ -94,7 +94,7 @@ def test_the_dependence_on_mu_follows_from_the_poles_and_the_beta_function(proce
     point, logarithm = point_of(low), 2 * np.log(700 / 30)
     start, beta = low.virtual(point), 0.1 / (4 * np.pi) * (11 - 2 / 3 * 4)  # b and t are decoupled
     expected = start.finite + logarithm * (start.ir1 + power * beta * start.tree) + logarithm**2 / 2 * start.ir2
-    assert high.virtual(point).finite == pytest.approx(expected, rel=1e-9, abs=0)
+    assert high.virtual(point).finite == approx(expected, rel=1e-9)
 
 
 def test_missing_weak_loops_are_named():
@@ -108,7 +108,7 @@ def test_a_heavy_quark_decouples():
         Amplitude("u g -> u g", Parameters(masses={6: 1e5}), loop_fermions=range(1, n + 1)) for n in (6, 5)
     )
     point = point_of(without)
-    assert with_top.virtual(point).finite == pytest.approx(without.virtual(point).finite, rel=1e-5)
+    assert with_top.virtual(point).finite == approx(without.virtual(point).finite, rel=1e-5)
 
 
 @pytest.mark.parametrize("process", ["g g -> t t~", "e- e+ -> a a"])
@@ -117,7 +117,7 @@ def test_lorentz_invariance_at_one_loop(process, integrals):
     amplitude = Amplitude(process, **integrals)
     point = point_of(amplitude)
     moved = point @ lorentz_matrix((0.4, -0.3, 1.2), (1, 2, 3)).T
-    assert amplitude.virtual(moved).finite == pytest.approx(amplitude.virtual(point).finite, rel=1e-9, abs=0)
+    assert amplitude.virtual(moved).finite == approx(amplitude.virtual(point).finite, rel=1e-9)
 
 
 @each_way_to_integrate
@@ -152,7 +152,7 @@ def test_the_squared_quark_form_factor_has_its_analytic_poles_and_remainder(inte
     found = amplitude.loop_squared(point)
     poles = found.finite, found.ir1, found.ir2, found.ir3, found.ir4
     np.testing.assert_allclose(poles, norm * np.convolve(series, series.conj()).real, rtol=1e-11)
-    assert found.remainder == pytest.approx(norm * abs(series[0] + np.pi**2 / 6) ** 2, rel=1e-11)
+    assert found.remainder == approx(norm * abs(series[0] + np.pi**2 / 6) ** 2, rel=1e-11)
 
 
 @pytest.mark.parametrize("process", ["g g -> t t~", "u u~ -> Z g g"])

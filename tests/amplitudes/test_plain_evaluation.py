@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import plain
 import pytest
-from helpers import NO_WIDTHS, evaluator_of, point_of, reference_cases
+from helpers import NO_WIDTHS, approx, evaluator_of, point_of, reference_cases
 
 from ol2loop import Amplitude, Parameters
 
@@ -86,7 +86,7 @@ def references_named(names, *files):
     "case", references_named("gg_tth ee_ww ww_ww uu_eemumu_widths ww_zzh zz_hhh aw_tbz", "trees", "madgraph-extra")
 )
 def test_plain_trees_equal_madgraph(case):
-    assert plain.tree(setup_of(case), case["momenta"]) == pytest.approx(case["tree"], rel=1e-12, abs=0)
+    assert plain.tree(setup_of(case), case["momenta"]) == approx(case["tree"], rel=1e-12)
 
 
 @pytest.mark.parametrize("case", references_named("ee_aa uu_dd ud_wg", "integrands-qed-qcd", "integrands-mixed"))
@@ -101,7 +101,7 @@ def test_plain_checksums_equal_the_brute_force_ones(case):
 def test_tree_equals_the_sum_of_diagrams(setup):
     amplitude = amplitude_like(setup)
     point = point_of(amplitude)
-    assert amplitude.tree(point) == pytest.approx(plain.tree(setup, point), rel=1e-12, abs=0)
+    assert amplitude.tree(point) == approx(plain.tree(setup, point), rel=1e-12)
 
 
 @each_case
@@ -170,9 +170,9 @@ def test_counterterm_amplitudes_equal_the_sums_of_their_diagrams(setup):
     amplitude = amplitude_like(setup)
     point = point_of(amplitude)
     found = amplitude.counterterms(point)
-    assert found.ct01 == pytest.approx(plain.tree_with_counterterm(setup, point, 1), rel=1e-12, abs=0)
-    assert found.ct02 == pytest.approx(plain.tree_with_counterterm(setup, point, 2), rel=1e-12, abs=0)
-    assert found.ct011 == pytest.approx(plain.tree_with_two_counterterms(setup, point), rel=1e-12, abs=0)
+    assert found.ct01 == approx(plain.tree_with_counterterm(setup, point, 1), rel=1e-12)
+    assert found.ct02 == approx(plain.tree_with_counterterm(setup, point, 2), rel=1e-12)
+    assert found.ct011 == approx(plain.tree_with_two_counterterms(setup, point), rel=1e-12)
     kinds = {(term.eps_power, term.qtilde2_power) for term in found.ct11}
     assert kinds == {(0, 0), (-1, 0), (-1, 1)}
     for kind in kinds:

@@ -3,14 +3,14 @@
 import numpy as np
 import plain
 import pytest
-from helpers import METRIC, NO_WIDTHS, amplitude_of, each_way_to_integrate, reference_cases, virtual_parts
+from helpers import METRIC, NO_WIDTHS, amplitude_of, approx, each_way_to_integrate, reference_cases, virtual_parts
 
 from ol2loop import Amplitude, Parameters
 
 
 @pytest.mark.parametrize("case", reference_cases("trees", "madgraph-extra", having="tree"))
 def test_trees_equal_madgraph(case):
-    assert amplitude_of(case).tree(case["momenta"]) == pytest.approx(case["tree"], rel=1e-11, abs=0)
+    assert amplitude_of(case).tree(case["momenta"]) == approx(case["tree"], rel=1e-11)
 
 
 @pytest.mark.parametrize("case", reference_cases("integrands-qed-qcd", "integrands-mixed"))
@@ -26,21 +26,21 @@ def test_integrands_equal_the_brute_force_checksums(case, loops, key):
 def test_virtual_corrections_equal_madloop(case, integrals):
     found, expected = vars(amplitude_of(case, **integrals).virtual(case["momenta"])), case["virtual"]
     scale = max(map(abs, expected.values()))
-    assert {name: found[name] for name in expected} == pytest.approx(expected, rel=0, abs=1e-9 * scale)
+    assert {name: found[name] for name in expected} == approx(expected, abs=1e-9 * scale)
 
 
 @pytest.mark.parametrize("case", reference_cases("one-loop-widths"))
 def test_electroweak_corrections_with_widths_equal_madloop(case):
     found, expected = vars(amplitude_of(case).virtual(case["momenta"])), case["virtual"]
     error = case.get("tolerance", 1e-7) * max(map(abs, expected.values()))
-    assert {name: found[name] for name in expected} == pytest.approx(expected, rel=0, abs=error)
+    assert {name: found[name] for name in expected} == approx(expected, abs=error)
 
 
 @pytest.mark.parametrize("case", reference_cases("one-loop-qcd", "madgraph-extra", having="loop_squared"))
 @each_way_to_integrate
 def test_loop_induced_processes_equal_madloop(case, integrals):
     found = amplitude_of(case, order_ew=None, **integrals).loop_squared(case["momenta"])
-    assert (found.finite, found.remainder) == pytest.approx((case["loop_squared"],) * 2, rel=1e-9, abs=0)
+    assert (found.finite, found.remainder) == approx((case["loop_squared"],) * 2, rel=1e-9)
     assert max(map(abs, (found.ir1, found.ir2, found.ir3, found.ir4))) < 1e-9 * found.finite
 
 

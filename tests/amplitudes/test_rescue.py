@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import amplitude_of, point_of, reference_cases, with_soft_leg
+from helpers import amplitude_of, approx, point_of, reference_cases, with_soft_leg
 
 from ol2loop import Amplitude, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
@@ -22,7 +22,7 @@ def test_the_quadruple_route_equals_madloop(case):
     )
     (found,), codes = bound_of(amplitude_of(case)).rescue(weighting).reference(np.array([case["momenta"]]))
     assert not codes.any()
-    assert found["finite"] == pytest.approx(expected, rel=1e-9, abs=0)
+    assert found["finite"] == approx(expected, rel=1e-9)
 
 
 @pytest.mark.parametrize("reduction", ["recursive", "collier", "on-the-fly"])
@@ -49,14 +49,14 @@ def test_an_error_that_both_reductions_share_is_rescued_at_the_top_threshold(gap
     amplitude = Amplitude("e- e+ -> t t~", Parameters(alpha_s=0.1), correction="QCD", exclude=["Z", "H"])
     point = amplitude.random_points(1, 344 + gap, seed=1)[0]
     found, beta = amplitude.virtual(point), np.linalg.norm(point[2, 1:]) / 172
-    assert found.finite / found.tree == pytest.approx(0.4 / 3 * (np.pi / (2 * beta) - 4 / np.pi), rel=1e-8)
+    assert found.finite / found.tree == approx(0.4 / 3 * (np.pi / (2 * beta) - 4 / np.pi), rel=1e-8)
 
 
 def test_a_point_that_misses_the_target_is_flagged_and_keeps_its_value():
     greedy, plain = (Amplitude("u u~ -> t t~", Parameters(), target_accuracy=x) for x in (1e-20, 1e-8))
     found = greedy.virtual(point_of(plain))
     assert (found.problem, found.method) == ("the accuracy misses its target", "quadruple")
-    assert found.finite == pytest.approx(plain.virtual(point_of(plain)).finite, rel=1e-10)
+    assert found.finite == approx(plain.virtual(point_of(plain)).finite, rel=1e-10)
 
 
 def test_without_oneloop_a_point_is_flagged_with_that_reason():

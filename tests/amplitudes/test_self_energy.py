@@ -6,7 +6,7 @@ from math import log, pi
 import mpmath
 import numpy as np
 import pytest
-from helpers import METRIC
+from helpers import METRIC, approx
 
 from ol2loop import GreenFunction, InputError, Parameters, TensorIntegrals, contract, self_energy
 from ol2loop._model.particles import GHOST
@@ -30,7 +30,7 @@ def exact(kind, cf, ca, t):
 def test_qcd_self_energies_equal_the_exact_results(particle, kind, mu, flavours):
     found, a = self_energy(particle, -(mu**2), Parameters(alpha_s=0.2, mu=mu), loop_fermions=flavours), 0.05 / pi
     one, two, *_ = exact(kind, 4 / 3, 3, len(flavours) / 2)
-    assert (found.one_loop, found.two_loop) == pytest.approx((a * one, a * a * two), rel=1e-12)
+    assert (found.one_loop, found.two_loop) == approx((a * one, a * a * two), rel=1e-12)
     assert isinstance(found.two_loop, float)
 
 
@@ -43,7 +43,7 @@ def test_qed_self_energies_follow_the_renormalisation_group(particle, kind, rati
     one, two, first, second = exact(kind, 1, 0, len(flavours))
     a, logarithm = 0.0025 / pi, -complex(log(abs(ratio)), -pi * (ratio > 0))
     two += logarithm * second + (kind == "fermion") * first * logarithm * (one + first * logarithm / 2)
-    assert (found.one_loop, found.two_loop) == pytest.approx((a * (one + first * logarithm), a * a * two), rel=1e-12)
+    assert (found.one_loop, found.two_loop) == approx((a * (one + first * logarithm), a * a * two), rel=1e-12)
 
 
 @pytest.mark.parametrize("correction", ["QCD", "QED"])
@@ -52,7 +52,7 @@ def test_the_photons_self_energy_counts_charges_and_colours(correction):
     found = self_energy("a", -49.0, parameters, correction=correction, loop_fermions=[1, 2, 11])
     a, bracket = 0.0025 / pi, 55 / 3 - 16 * ZETA3
     second = 0.05 / pi * 4 / 3 * 5 / 3 if correction == "QCD" else a * (1 + 17 / 27)
-    assert (found.one_loop, found.two_loop) == pytest.approx((a * 20 / 9 * 8 / 3, a * second * bracket), rel=1e-12)
+    assert (found.one_loop, found.two_loop) == approx((a * 20 / 9 * 8 / 3, a * second * bracket), rel=1e-12)
 
 
 def test_the_imaginary_part_gives_the_ratio_r():
@@ -60,7 +60,7 @@ def test_the_imaginary_part_gives_the_ratio_r():
     hadrons = self_energy("a", 900.0, parameters, correction="QCD", loop_fermions=[1, 2, 3, 4, 5])
     muons = self_energy("a", 900.0, parameters, loop_fermions=[13])
     r = (hadrons.one_loop + hadrons.two_loop).imag / muons.one_loop.imag
-    assert r == pytest.approx(11 / 3 * (1 + 0.118 / pi), rel=1e-13)
+    assert r == approx(11 / 3 * (1 + 0.118 / pi), rel=1e-13)
 
 
 def test_a_massive_lepton_gives_the_expansion_of_kallen_and_sabry():
@@ -74,17 +74,17 @@ def test_a_massive_lepton_gives_the_expansion_of_kallen_and_sabry():
         return -function.renormalised([p, -p], weights, loops, integrals)[0].imag * (pi / 0.01) ** loops
 
     one, two = (np.polynomial.polynomial.polyfit(z, [value(x, loops) for x in z], 4)[:3] for loops in (1, 2))
-    assert one == pytest.approx([0, 1 / 15, 1 / 140], abs=1e-12)
-    assert two + 2 * np.arange(3) * one == pytest.approx([13 / 48, 41 / 162, 449 / 10800], abs=1e-12)
+    assert one == approx([0, 1 / 15, 1 / 140], abs=1e-12)
+    assert two + 2 * np.arange(3) * one == approx([13 / 48, 41 / 162, 449 / 10800], abs=1e-12)
     for small in (0, 1e-9, -1e-4):
         found = self_energy("a", 4 * small, parameters, loop_fermions=[11]).two_loop * (pi / 0.01) ** 2
-        assert found == pytest.approx(two @ small ** np.arange(3), abs=1e-12)
+        assert found == approx(two @ small ** np.arange(3), abs=1e-12)
 
 
 def test_a_heavy_loop_at_the_edge_of_the_expansion_equals_its_feynman_integral():
     found = self_energy("a", -0.1, Parameters(alpha=0.01, mu=1.0, masses={11: 1.0}), loop_fermions=[11]).one_loop
     expected = mpmath.quad(lambda x: -0.02 / pi * x * (1 - x) * mpmath.log(1 + 0.1 * x * (1 - x)), [0, 1])
-    assert found == pytest.approx(float(expected), rel=1e-10)
+    assert found == approx(float(expected), rel=1e-10)
 
 
 def parts_of(function, weights):
@@ -126,14 +126,14 @@ def test_the_full_gluon_propagator_is_the_inverse_of_one_plus_pi():
     across = np.array([0.0, 5.0, 2.0, 0.0]) / np.sqrt(29)
     found = function.renormalised([P, -P], np.outer(across, across)[None])[0] / (-2j * p2)
     pi_ = self_energy("g", p2, loop_fermions=[1, 2, 3])
-    assert found == pytest.approx(pi_.one_loop**2 - pi_.two_loop, rel=1e-12)
+    assert found == approx(pi_.one_loop**2 - pi_.two_loop, rel=1e-12)
 
 
 def test_the_ghosts_self_energy_equals_the_exact_result(monkeypatch):
     monkeypatch.setattr(Process, "off_shell", lambda *_: Process((-GHOST, GHOST), ()))
     function, p = GreenFunction("", Parameters(alpha_s=0.4 * pi), loop_fermions=[1]), np.array([0, 0, 0, 100.0])
     one, two = (function.renormalised([p, -p], [1.0], loops)[0] for loops in (1, 2))
-    assert two / one == pytest.approx(0.1 * (9 * (3 * ZETA3 / 4 - 901 / 96) + 95 / 16) / -3, rel=1e-12)
+    assert two / one == approx(0.1 * (9 * (3 * ZETA3 / 4 - 901 / 96) + 95 / 16) / -3, rel=1e-12)
 
 
 @pytest.mark.parametrize(

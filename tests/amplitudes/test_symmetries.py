@@ -1,7 +1,7 @@
 import numpy as np
 import plain
 import pytest
-from helpers import METRIC, WEAK, evaluator_of, lorentz_matrix, point_of
+from helpers import METRIC, WEAK, approx, evaluator_of, lorentz_matrix, point_of
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -46,7 +46,7 @@ def test_lorentz_invariance(process, rapidities, angles):
     amplitude = Amplitude(process, MASSIVE)
     point = point_of(amplitude)
     moved = point @ lorentz_matrix(rapidities, angles).T
-    assert amplitude.tree(moved) == pytest.approx(amplitude.tree(point), rel=1e-10, abs=0)
+    assert amplitude.tree(moved) == approx(amplitude.tree(point), rel=1e-10)
 
 
 @pytest.mark.parametrize("tilt", [0, 1e-300, 1e-14, 1e-10, 1e-6, np.pi])
@@ -55,7 +55,7 @@ def test_rotation_invariance_near_the_z_axis(process, tilt):
     amplitude = Amplitude(process, MASSIVE)
     point = point_of(amplitude)
     tilted = point @ lorentz_matrix(angles=(tilt, 0, 0.3)).T
-    assert amplitude.tree(tilted) == pytest.approx(amplitude.tree(point), rel=1e-12, abs=0)
+    assert amplitude.tree(tilted) == approx(amplitude.tree(point), rel=1e-12)
 
 
 def test_boost_invariance_with_a_target_at_rest():
@@ -63,7 +63,7 @@ def test_boost_invariance_with_a_target_at_rest():
     point = point_of(amplitude)
     moved = point @ lorentz_matrix((0, 0, -np.arctanh(point[1, 3] / point[1, 0]))).T
     moved[1] = 172, 0, 0, 0
-    assert amplitude.tree(moved) == pytest.approx(amplitude.tree(point), rel=1e-11, abs=0)
+    assert amplitude.tree(moved) == approx(amplitude.tree(point), rel=1e-11)
 
 
 @pytest.mark.parametrize("loops", [1, 2])
@@ -73,21 +73,21 @@ def test_bose_and_fermi_symmetry_of_integrands(loops):
     plain_order, exchanged = (
         plain.checksum_of(amplitude.integrands(p, loops)) for p in (point, point[[1, 0, 3, 2, 4]])
     )
-    assert exchanged == pytest.approx(plain_order, rel=1e-11, abs=0)
+    assert exchanged == approx(plain_order, rel=1e-11)
 
 
 def test_gluon_scattering_has_its_textbook_value():
     amplitude = Amplitude("g g -> g g", Parameters(alpha_s=1 / (4 * np.pi)))
     p = point_of(amplitude)
     s, t, u = ((k**2) @ METRIC for k in (p[0] + p[1], p[0] - p[2], p[0] - p[3]))
-    assert amplitude.tree(p) == pytest.approx(9 / 4 * (3 - t * u / s**2 - s * u / t**2 - s * t / u**2), rel=1e-13)
+    assert amplitude.tree(p) == approx(9 / 4 * (3 - t * u / s**2 - s * u / t**2 - s * t / u**2), rel=1e-13)
 
 
 def test_top_decay_has_its_textbook_value():
     amplitude = Amplitude("t -> b W+")
     top, w, fermi = 172.0, 80.399, 1.16637e-5
     expected = np.sqrt(2) * fermi * (top**2 - w**2) * (top**2 + 2 * w**2)
-    assert amplitude.tree(point_of(amplitude)) == pytest.approx(expected, rel=1e-13)
+    assert amplitude.tree(point_of(amplitude)) == approx(expected, rel=1e-13)
 
 
 @pytest.mark.parametrize("loops", [1, 2])
@@ -97,4 +97,4 @@ def test_qed_corrections_lose_the_z_as_it_gets_heavy(loops):
     point = point_of(without)
     assert evaluator_of(with_z, loops).plan.diagrams > evaluator_of(without, loops).plan.diagrams
     found, expected = (plain.checksum_of(amplitude.integrands(point, loops)) for amplitude in (with_z, without))
-    assert found == pytest.approx(expected, rel=1e-9, abs=0)
+    assert found == approx(expected, rel=1e-9)

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 import plain
 import pytest
-from helpers import DATA, coefficients
+from helpers import DATA, approx, coefficients
 
 from ol2loop import Amplitude, Parameters, read_coefficients
 
@@ -57,7 +57,7 @@ def test_an_estimate_plans_nothing_and_is_close_to_the_plan(run, tmp_path, monke
     _, printed, errors = run("info 'u u~ -> d d~ s s~' --json")
     rows = [json.loads(line) for line in printed.splitlines()]
     assert "Estimate" in errors
-    assert estimate["terms"] == pytest.approx(rows[2]["terms"] + rows[3]["terms"], rel=0.2)
+    assert estimate["terms"] == approx(rows[2]["terms"] + rows[3]["terms"], rel=0.2)
 
 
 def test_a_stored_file_of_format_version_1_opens_whole():
@@ -68,7 +68,7 @@ def test_a_stored_file_of_format_version_1_opens_whole():
         np.testing.assert_allclose(file.tree, amplitude.tree(file.points), rtol=1e-13)
         for index, point in enumerate(file.points):
             stored, computed = map(plain.checksum_of, (file.integrands(index), amplitude.integrands(point)))
-            assert stored == pytest.approx(computed, rel=1e-11, abs=0)
+            assert stored == approx(computed, rel=1e-11)
 
 
 def test_typed_momenta_give_a_short_summary(run, tmp_path):

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from helpers import lorentz_matrix, point_of
+from helpers import approx, lorentz_matrix, point_of
 
 from ol2loop import Amplitude, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
@@ -72,22 +72,20 @@ def test_events_have_the_cards_parameters_and_their_own_alpha_s_and_scale(rows_o
         point_of(TOPS)
     )
     assert (first["event"], first["process"], second["process"]) == (1, "g g -> t t~", "u g -> e- e+ u")
-    assert [first[name] for name in ("tree", "finite", "ir1")] == pytest.approx(
+    assert [first[name] for name in ("tree", "finite", "ir1")] == approx(
         [expected.tree, expected.finite, expected.ir1], rel=1e-7
     )
     jets = Amplitude(JETS.process, Parameters(alpha_s=0.12, widths={6: 1.5, 23: 2.5}, **MODEL))
-    assert second["tree"] == pytest.approx(jets.tree(point_of(JETS)), rel=1e-7, abs=0)
-    assert [row["tree"] for row in rows_of(file_of(*GOOD))[:2]] == pytest.approx(
-        [first["tree"], second["tree"]], rel=1e-13
-    )
-    assert rows_of(file_of(*GOOD), "--alpha-s 0.22")[0]["tree"] == pytest.approx(4 * first["tree"], rel=1e-13)
+    assert second["tree"] == approx(jets.tree(point_of(JETS)), rel=1e-7)
+    assert [row["tree"] for row in rows_of(file_of(*GOOD))[:2]] == approx([first["tree"], second["tree"]], rel=1e-13)
+    assert rows_of(file_of(*GOOD), "--alpha-s 0.22")[0]["tree"] == approx(4 * first["tree"], rel=1e-13)
 
 
 def test_shower_masses_are_taken_off_alike_in_every_frame(rows_of):
     showered = Amplitude(JETS.process, Parameters(masses={2: 0.33, 11: 0.1}))
     point = showered.random_points(1, 100.0, seed=1)[0]
     rows = rows_of(file_of(*(event(showered, point @ lorentz_matrix((0.1 * y, 0, y)).T) for y in (0, 1, 3))))
-    assert [row["tree"] for row in rows] == pytest.approx([rows[0]["tree"]] * 3, rel=1e-6, abs=0)
+    assert [row["tree"] for row in rows] == approx([rows[0]["tree"]] * 3, rel=1e-6)
     assert 1e-6 < rows[0]["shift"] < 1e-3
     massless = rows_of(file_of(event(JETS, JETS.random_points(1, 100.0, seed=1)[0])))
     assert massless[0]["shift"] < 1e-9
@@ -167,8 +165,8 @@ def test_a_copy_differs_only_by_its_new_weights(rows_of, run, tmp_path, header):
     root = ElementTree.fromstring(copy)
     weights = [{each.get("id"): float(each.text) for each in found.iter("wgt")} for found in root.iter("event")]
     assert [each.get("id") for each in root.find("header/initrwgt")] == list(weights[0])
-    assert [each["ol2loop_tree"] for each in weights] == pytest.approx([row["tree"] for row in rows], rel=1e-12)
-    assert weights[0].get("ol2loop_reweighted") == (pytest.approx(2.0 * 4) if header else None)
+    assert [each["ol2loop_tree"] for each in weights] == approx([row["tree"] for row in rows], rel=1e-12)
+    assert weights[0].get("ol2loop_reweighted") == (approx(2.0 * 4) if header else None)
     added = re.compile(r"</?(rwgt|initrwgt|header)>\n|<(wgt|weight) .*\n")
     assert added.sub("", copy) == added.sub("", original)
     assert run("events out.lhe.gz --alpha-s 0.22 --output again.lhe")[0] == 0
@@ -199,7 +197,7 @@ def test_a_copy_of_a_copy_has_only_the_new_weights(rows_of, tmp_path, quote):
     (row,) = rows_of(first, "--mass t=160 --output second.lhe")
     (weights,) = weights_in(tmp_path / "second.lhe")
     assert list(weights) == ["1", "ol2loop_tree", "ol2loop_reweighted"]
-    assert weights["ol2loop_tree"] == pytest.approx(row["tree"], rel=1e-12, abs=0)
+    assert weights["ol2loop_tree"] == approx(row["tree"], rel=1e-12)
     assert (tmp_path / "second.lhe").read_text().count("ol2loop_") == 4
 
 
@@ -297,7 +295,7 @@ def test_a_card_gives_quark_mixing(block, unitarity):
     ckm = np.array(parse_card(f"{CARD}block {block}\n1 0.225\n2 0.8\n3 0.13\n4 0.35".splitlines(), "card")["ckm"])
     assert np.abs(ckm @ ckm.conj().T - np.eye(3)).max() < unitarity
     apex = -ckm[0, 0] * ckm[0, 2].conj() / (ckm[1, 0] * ckm[1, 2].conj())
-    assert apex == pytest.approx(0.13 + 0.35j, rel=10 * unitarity)
+    assert apex == approx(0.13 + 0.35j, rel=10 * unitarity)
 
 
 def test_a_card_under_a_long_path_gives_yukawa_masses(run, tmp_path):
@@ -308,12 +306,12 @@ def test_a_card_under_a_long_path_gives_yukawa_masses(run, tmp_path):
         (folder / "card").write_text(f"Block mass\n 5 4.7\nBlock yukawa\n 5 {yukawa}\n")
         printed = run(f"eval 'H -> b b~' --loops 0 --json --card '{folder}/card'")[1]
         trees.append(json.loads(printed)["tree"])
-    assert trees[0] == pytest.approx(4 * trees[1], rel=1e-14)
+    assert trees[0] == approx(4 * trees[1], rel=1e-14)
 
 
 def test_the_w_mass_follows_from_the_fermi_constant():
     card = parse_card(["block mass", "23 91.188", "block sminputs", "1 132.507", "2 1.16639e-5"], "card")
-    assert card["masses"][24] == pytest.approx(80.419, abs=1e-3)
+    assert card["masses"][24] == approx(80.419, abs=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from helpers import DATA
+from helpers import DATA, approx
 
 from ol2loop import Amplitude, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
@@ -47,14 +47,14 @@ def test_what_comes_from_a_beam_is_no_leg(rows_of, codes):
     text = text.replace("22  1 1 0", f"{codes[0]}  1 1 0").replace("22  1 2 0", f"{codes[1]}  1 2 0")
     rows = rows_of(text, "--width Z=0")
     assert [row["process"] for row in rows] == ["e- e+ -> mu- mu+"] * 2
-    assert [row["tree"] for row in rows] == pytest.approx([0.0238462661, 0.0244691893], rel=1e-8, abs=0)
+    assert [row["tree"] for row in rows] == approx([0.0238462661, 0.0244691893], rel=1e-8)
 
 
 @pytest.mark.parametrize(("process", "code", "mass"), [("u u~ -> e- e+", 23, 91.0), ("u d~ -> e+ ve", 24, 80.0)])
 def test_without_a_card_a_resonance_has_its_measured_width(rows_of, process, code, mass):
     text, point = file_of(process, resonances=[(code, [2, 3])], sqrt_s=mass)
     expected = Amplitude(process, Parameters(widths={code: Parameters.measured().widths[code]})).tree(point)
-    assert rows_of(text)[0]["tree"] == pytest.approx(expected, rel=1e-11, abs=0)
+    assert rows_of(text)[0]["tree"] == approx(expected, rel=1e-11)
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_the_order_is_the_lowest_that_holds_the_resonances(rows_of, process, res
     text, point = file_of(process, resonances=resonances, sqrt_s=1500)
     (row,) = rows_of(text)
     assert row["order_ew"] == order
-    assert row["tree"] == pytest.approx(Amplitude(process, order_ew=order).tree(point), rel=1e-10, abs=0)
+    assert row["tree"] == approx(Amplitude(process, order_ew=order).tree(point), rel=1e-10)
 
 
 def test_a_given_order_comes_before_the_resonances(rows_of):
@@ -88,7 +88,7 @@ def test_a_background_is_not_given_for_a_resonance(rows_of, process):
 def test_a_loop_can_hold_a_resonance(rows_of):
     text, point = file_of("g g -> Z Z", resonances=[(25, [2, 3])])
     expected = Amplitude("g g -> Z Z").loop_squared(point).finite
-    assert rows_of(text, "--loops 1")[0]["loop_squared"] == pytest.approx(expected, rel=1e-8, abs=0)
+    assert rows_of(text, "--loops 1")[0]["loop_squared"] == approx(expected, rel=1e-8)
 
 
 def test_a_missing_quark_mixing_is_named(rows_of):
@@ -101,7 +101,7 @@ def test_a_missing_quark_mixing_is_named(rows_of):
 
 def test_a_b_quark_keeps_its_mass_for_its_yukawa_coupling(rows_of):
     text = (DATA / "massive-b-in-file.lhe").read_text()
-    assert rows_of(text)[0]["tree"] == pytest.approx(1.459e-9, rel=1e-3, abs=0)
+    assert rows_of(text)[0]["tree"] == approx(1.459e-9, rel=1e-3)
     assert [rows_of(text, options)[0]["order_ew"] for options in ("", "--mass b=0")] == [1, 3]
 
 
@@ -120,7 +120,7 @@ def test_a_leg_keeps_only_a_mass_that_the_lowest_order_needs(rows_of, process, m
     text, _ = file_of(process, masses, resonances)
     (row,) = rows_of(text)
     given = " ".join(f"{code}={mass}" for code, mass in (dict.fromkeys(masses, 0) | kept).items())
-    assert row["tree"] == pytest.approx(rows_of(text, f"--mass {given}")[0]["tree"], rel=1e-13, abs=0)
+    assert row["tree"] == approx(rows_of(text, f"--mass {given}")[0]["tree"], rel=1e-13)
     assert (row["shift"] < 1e-12) == (kept == masses)
 
 

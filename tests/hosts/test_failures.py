@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import with_soft_leg
+from helpers import approx, with_soft_leg
 
 from ol2loop import Amplitude
 
@@ -91,9 +91,7 @@ def test_ids_repeat_and_end_with_finish(ol):
     for bad in (number, 0, -1, 2**31 - 1):
         assert np.isnan(ol.evaluate("tree", bad, point, ())[0])
     assert ol.register_process("u u~ -> t t~", 1) == 1
-    assert ol.evaluate("tree", 1, point, ())[0] == pytest.approx(
-        Amplitude("u u~ -> t t~").tree(point[:, :4]), rel=1e-14
-    )
+    assert ol.evaluate("tree", 1, point, ())[0] == approx(Amplitude("u u~ -> t t~").tree(point[:, :4]), rel=1e-14)
 
 
 def test_parameters_may_pass_through_values_that_do_not_fit(ol, capfd):
@@ -115,7 +113,7 @@ def test_a_soft_point_is_rescued_and_one_past_the_kill_threshold_is_nan(ol):
     expected = Amplitude("u u~ -> t t~ g").virtual(point[:, :4])
     _, loop, accuracy = ol.evaluate("loop", number, point, (), 3, ())
     assert expected.method != "recursive"
-    assert [loop[0], accuracy] == pytest.approx([expected.finite, expected.accuracy], rel=1e-14)
+    assert [loop[0], accuracy] == approx([expected.finite, expected.accuracy], rel=1e-14)
     ol.set({"stability_kill": 1e-20})
     assert (np.isnan(ol.loop(number, point)).all(), ol.get_error()) == (True, 1)
 

@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from helpers import approx
 
 from ol2loop import Amplitude, Parameters, openloops
 from ol2loop._hosts.session import Session
@@ -27,7 +28,7 @@ def test_a_script_gets_the_values_of_amplitude_in_the_printed_forms_of_openloops
     amplitude = Amplitude("e- e+ -> t t~", Parameters(alpha=1 / 137, alpha_s=0.1, mu=50, masses={6: 173}))
     virtual, dipoles = amplitude.virtual(momenta_of(me.psp)), amplitude.i_operator(momenta_of(me.psp))
     expected = [virtual.tree, virtual.finite, virtual.ir1, 0, dipoles.finite, dipoles.ir1, 0]
-    assert [me.tree, *me.loop, *me.iop] == pytest.approx(expected, rel=1e-11, abs=0)
+    assert [me.tree, *me.loop, *me.iop] == approx(expected, rel=1e-11)
     assert str(me) == f"tree={me.tree} LoopME(finite={me.loop.finite}, ir1={me.loop.ir1}, ir2=0.0) acc={me.acc}"
     assert me.valuestr() == "".join(f"{x:>23.15e}" for x in (me.tree, *me.loop, me.acc))
     assert str(process.evaluate(me.psp, openloops.TREE)) == f"tree={me.tree}"
@@ -35,12 +36,12 @@ def test_a_script_gets_the_values_of_amplitude_in_the_printed_forms_of_openloops
     assert (str(ct), str(r2)) == (f"tree={me.tree} ct={ct.ct}", f"tree={me.tree} r2={r2.r2}")
     openloops.set_parameter("ct_on", 0)
     openloops.set_parameter("r2_on", False)
-    assert process.evaluate(me.psp).loop.finite + ct.ct + r2.r2 == pytest.approx(me.loop.finite, rel=1e-12)
+    assert process.evaluate(me.psp).loop.finite + ct.ct + r2.r2 == approx(me.loop.finite, rel=1e-12)
 
 
 def test_a_loop_induced_process():
     me = openloops.Process("21 21 -> 25 25", "ls").evaluate()
-    assert me.loop2.finite == pytest.approx(Amplitude("g g -> H H").loop_squared(momenta_of(me.psp)).finite, rel=1e-13)
+    assert me.loop2.finite == approx(Amplitude("g g -> H H").loop_squared(momenta_of(me.psp)).finite, rel=1e-13)
     assert (str(me), me.tree, me.psp.pp[0]) == (f"loop2={me.loop2.finite} acc={me.acc}", 0, 500)
 
 
@@ -71,7 +72,7 @@ def test_orders_are_those_of_the_squared_amplitude_and_the_later_call_wins(setti
     for setting in settings.items():
         openloops.set_parameter(*setting)
     me = openloops.Process("u u -> u u", "t").evaluate()
-    assert me.tree == pytest.approx(Amplitude("u u -> u u", order_ew=order_ew).tree(momenta_of(me.psp)), rel=1e-14)
+    assert me.tree == approx(Amplitude("u u -> u u", order_ew=order_ew).tree(momenta_of(me.psp)), rel=1e-14)
 
 
 def test_parameters_read_back_under_all_their_names():
@@ -82,10 +83,10 @@ def test_parameters_read_back_under_all_their_names():
     with pytest.warns(UserWarning, match="ew_scheme"):
         openloops.set_parameter("alpha", 0.01)
     found = map(openloops.get_parameter_double, ("mass(5)", "yb", "redlib1", "alpha_qed", "n_quarks", "renscale"))
-    assert list(found) == [5, 4.5, 1, pytest.approx(Parameters().alpha, rel=1e-15), 6, 100]
+    assert list(found) == [5, 4.5, 1, approx(Parameters().alpha, rel=1e-15), 6, 100]
     openloops.set_parameter("ew_scheme", 21)
     openloops.set_parameter("sw2", 0.36)
-    assert openloops.get_parameter_double("mw") == pytest.approx(0.8 * 91.1876)
+    assert openloops.get_parameter_double("mw") == approx(0.8 * 91.1876)
 
 
 def test_errors_have_the_types_of_openloops():
@@ -121,4 +122,4 @@ def test_the_channels_of_an_info_file(tmp_path, monkeypatch):
         (openloops.Process("pp_w_udxwg_1[1,4,3,2]", 1), "u g -> W+ d"),
     ):
         me = process.evaluate()
-        assert me.tree == pytest.approx(Amplitude(name).tree(momenta_of(me.psp)), rel=1e-14)
+        assert me.tree == approx(Amplitude(name).tree(momenta_of(me.psp)), rel=1e-14)

@@ -5,6 +5,7 @@ from math import log, pi
 
 import numpy as np
 import pytest
+from helpers import approx
 
 from ol2loop import Amplitude, InputError, Parameters, read_coefficients, scan
 from ol2loop._cli.main import main
@@ -37,12 +38,12 @@ def plain(process, correction="EW", **parameters):
 def test_two_photons_have_the_numbers_of_openloops(ol):
     ol.set({"order_qcd": 0})
     loop, iop, _ = relative(ol, "11 -11 -> 22 22")
-    assert loop[:2] * 4 * pi / ALPHA_GMU == pytest.approx([-143.61, 6.875], abs=5e-3)
-    assert loop[0] + iop[0] == pytest.approx(-0.085, abs=5e-4)
+    assert loop[:2] * 4 * pi / ALPHA_GMU == approx([-143.61, 6.875], abs=5e-3)
+    assert loop[0] + iop[0] == approx(-0.085, abs=5e-4)
     loop, iop, _ = relative(ol, "11 -11 -> 2002 2002")
-    assert loop[0] + iop[0] == pytest.approx(-0.013, abs=5e-4)
+    assert loop[0] + iop[0] == approx(-0.013, abs=5e-4)
     loop, iop, _ = relative(ol, "11 -11 -> -2002 -2002")
-    assert loop[:2] * 4 * pi / ALPHA_GMU == pytest.approx([108.63, 24.653], abs=5e-3)
+    assert loop[:2] * 4 * pi / ALPHA_GMU == approx([108.63, 24.653], abs=5e-3)
 
 
 def test_the_associated_loop_follows_the_alpha_of_each_point(ol):
@@ -54,7 +55,7 @@ def test_the_associated_loop_follows_the_alpha_of_each_point(ol):
         return ol.evaluate("associated", number, Q, (), given=[1])[0] / ol.evaluate("tree", number, Q, ())[0]
 
     first, second = over_born(ALPHA_GMU), over_born(1 / 120)
-    assert first == pytest.approx(-0.0155, abs=5e-5)
+    assert first == approx(-0.0155, abs=5e-5)
     assert (second + 1 - 120 * ALPHA_0) * 120 == close((first + 1 - ALPHA_0 / ALPHA_GMU) / ALPHA_GMU)
 
 
@@ -81,7 +82,7 @@ def test_a_switch_makes_one_kind_like_another(ol, switch, value, photon, like):
     ol.set({"order_qcd": 1})
     before, expected = (np.hstack(relative(ol, f"u u~ -> {name} g")) for name in (photon, like))
     ol.set({switch: value})
-    assert np.hstack(relative(ol, f"u u~ -> {photon} g")) == pytest.approx(expected, rel=1e-10, abs=0)
+    assert np.hstack(relative(ol, f"u u~ -> {photon} g")) == approx(expected, rel=1e-10)
     assert abs(before[0] - expected[0]) > 0.01
 
 
@@ -125,7 +126,7 @@ def test_with_massive_fermions_hosts_still_have_delta_alpha(ol):
 def test_the_higgs_decays_to_on_shell_photons_with_the_known_width():
     amplitude = Amplitude("H -> aon aon", correction="EW")
     squared = amplitude.loop_squared(amplitude.random_points(1, seed=1)[0]).finite
-    assert squared / (16 * pi * 125) == pytest.approx(9.10e-6, rel=1e-3, abs=0)
+    assert squared / (16 * pi * 125) == approx(9.10e-6, rel=1e-3)
 
 
 @pytest.mark.parametrize("correction", ["EW", "QED"])
@@ -142,7 +143,7 @@ def test_no_light_fermion_enters_the_correction_to_on_shell_photons(correction):
     """Nor does the scheme, but for the α of the loop."""
     masses = {code: LIGHT_MASSES[code] * 1e-3 for code in (1, 3, 4, 13)}
     massive = plain("e- e+ -> aon aon", correction, ew_scheme="alpha0", masses=masses)
-    assert plain("e- e+ -> aon aon", correction) * ALPHA_0 / ALPHA_GMU == pytest.approx(massive, rel=1e-7, abs=0)
+    assert plain("e- e+ -> aon aon", correction) * ALPHA_0 / ALPHA_GMU == approx(massive, rel=1e-7)
 
 
 def test_each_result_has_the_factor_of_on_shell_photons_once():

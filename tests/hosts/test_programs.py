@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import reference_cases
+from helpers import approx, reference_cases
 
 from ol2loop import Amplitude, Parameters
 
@@ -67,7 +67,7 @@ def test_programs_reproduce_madgraph_and_madloop(language, installation, fortran
             expected.append(([case["loop_squared"]], 1e-9))
     found = rows_of(installation, command or [installation.build("references.c")], script)
     for row, (values, tolerance) in zip(found, expected, strict=True):
-        assert row == pytest.approx(values, rel=0, abs=tolerance * np.abs(values).max())
+        assert row == approx(values, abs=tolerance * np.abs(values).max())
 
 
 @pytest.mark.parametrize("case", reference_cases("openloops-calls"))
@@ -78,10 +78,10 @@ def test_fortran_reproduces_every_call_of_openloops(case, installation, fortran)
     script = [*registration(case["settings"], case, 11), *(call for call, _ in calls), "colours"]
     *rows, colours, squares = rows_of(installation, fortran, script)
     for row, (call, expected) in zip(rows, calls, strict=True):
-        assert row == pytest.approx(np.ravel(expected), rel=0, abs=1e-11 * case["tree"]), call
+        assert row == approx(np.ravel(expected), abs=1e-11 * case["tree"]), call
     parts = *case["tree_colbasis_dim"].values(), *case["tree_colbasis"].values(), case["tree_colourflow"]
     assert colours.tolist() == np.concatenate(list(map(np.ravel, parts))).tolist()
-    assert squares == pytest.approx(case["tree_colvect2"], rel=1e-12, abs=0)
+    assert squares == approx(case["tree_colvect2"], rel=1e-12)
 
 
 def test_fortran_reproduces_two_loop_checksums(installation, fortran):
@@ -90,7 +90,7 @@ def test_fortran_reproduces_two_loop_checksums(installation, fortran):
     script = [line for case in cases for line in (*script_of(case, 1), "checksum 1", "checksum 2")]
     expected = [case[f"two_loop_{part}"] for case in cases for part in ("irreducible", "reducible")]
     for row, checksum in zip(rows_of(installation, fortran, script), expected, strict=True):
-        assert row == pytest.approx([checksum["re"], checksum["im"]], rel=0, abs=1e-12 * checksum["size"])
+        assert row == approx([checksum["re"], checksum["im"]], abs=1e-12 * checksum["size"])
 
 
 def test_threads_traps_and_bad_arguments_in_fortran(installation):
@@ -192,7 +192,7 @@ def test_build_systems_find_the_prefix(tool, installation, prefix, tmp_path):
     installation.shell(commands[tool], prefix, folder=tmp_path)
     case = cases_of("trees")[0]
     (row,) = rows_of(installation, [tmp_path / "host"], [*script_of(case, 1), "tree"])
-    assert row == pytest.approx([case["tree"]], rel=1e-11, abs=0)
+    assert row == approx([case["tree"]], rel=1e-11)
 
 
 def test_a_new_process_needs_no_compiler_no_download_and_little_disk(installation, tmp_path):

@@ -5,7 +5,7 @@ from math import log, pi
 
 import numpy as np
 import pytest
-from helpers import METRIC
+from helpers import METRIC, approx
 
 from ol2loop import Amplitude, Parameters
 
@@ -23,7 +23,7 @@ def silence(capfd):
 
 
 def close(expected):
-    return pytest.approx(np.array(expected), rel=0, abs=1e-10 * np.abs(expected).max())
+    return approx(np.array(expected), abs=1e-10 * np.abs(expected).max())
 
 
 def series_of(virtual):
@@ -121,7 +121,7 @@ def test_whizard(ol, tmp_path, capfd):
     ol.OLP_PrintParameter(str(tmp_path / "parameters"))
     assert "mass(6) = 173.1\n" in (tmp_path / "parameters").read_text()
     alpha = Parameters(masses={23: 91.2}).alpha * 1.2e-5 / 1.16637e-5
-    assert ol.get("alpha_qed") == pytest.approx(alpha, rel=1e-14)
+    assert ol.get("alpha_qed") == approx(alpha, rel=1e-14)
     model = {"masses": {6: 173.1, 23: 91.2}, "widths": {23: 2.4}, "complex_mass_scheme": False}
     parameters = Parameters(alpha=alpha, alpha_s=0.1, **model)
     ol.phase_space_point(1, 500.0, point := np.zeros((4, 5)))

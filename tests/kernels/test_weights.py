@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import plain
 import pytest
-from helpers import WEAK, evaluator_of, point_of
+from helpers import WEAK, approx, evaluator_of, point_of
 
 from ol2loop import Amplitude, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
@@ -31,9 +31,9 @@ def test_interference_is_the_sum_of_its_helicity_and_colour_amplitudes(process, 
     point = point_of(amplitude)
     born = amplitudes(amplitude, point, 0)
     weights = trace_products(bound_of(amplitude).process.fields) @ born.conj() / averaging
-    assert np.sum(weights * born) == pytest.approx(amplitude.tree(point), rel=1e-12, abs=0)
+    assert np.sum(weights * born) == approx(amplitude.tree(point), rel=1e-12)
 
-    expected = pytest.approx(plain.checksum_of(amplitude.integrands(point, loops)), rel=1e-11, abs=0)
+    expected = approx(plain.checksum_of(amplitude.integrands(point, loops)), rel=1e-11)
     assert np.sum(2 * weights * amplitudes(amplitude, point, loops)) == expected
     assert (
         plain.checksum_of(evaluator_of(amplitude, loops, weighting=Weighting.HELICITY).terms(point, 2 * weights))

@@ -4,6 +4,7 @@ import json
 from fractions import Fraction
 
 import pytest
+from helpers import approx
 
 from ol2loop import Parameters
 from ol2loop._base.arithmetic import context
@@ -26,7 +27,7 @@ def test_a_coupling_has_the_product_of_the_values_of_its_symbols():
     parameters = Parameters(masses={24: 60.0, 23: 100.0}, ckm=[[1j, 0, 0], [0, 1, 0], [0, 0, 1]])
     coupling = QuarkMixing(1, 1, is_conjugate=True) * Mass(24) * SQRT2**2 * COSINE / SINE**3
     value = complex(coupling_value(coupling, parameters, context(64)))
-    assert value == pytest.approx(-1j * 60 * 2 * 0.6 / 0.8**3, rel=1e-15, abs=0)
+    assert value == approx(-1j * 60 * 2 * 0.6 / 0.8**3, rel=1e-15)
 
 
 def test_a_coupling_survives_a_trip_through_json():

@@ -3,6 +3,7 @@ import math
 
 import numpy as np
 import pytest
+from helpers import approx
 
 from ol2loop import InputError, Parameters
 from ol2loop._model.dirac import GAMMA5, GAMMA_UPPER, METRIC
@@ -41,7 +42,7 @@ def test_a_bad_process_is_refused(text, cause):
 
 def test_alpha_follows_from_the_scheme_unless_given():
     w, z = 80.399, 91.1876
-    assert Parameters().alpha == pytest.approx(math.sqrt(2) * 1.16637e-5 * w**2 * (1 - (w / z) ** 2) / math.pi)
+    assert Parameters().alpha == approx(math.sqrt(2) * 1.16637e-5 * w**2 * (1 - (w / z) ** 2) / math.pi)
     assert Parameters(ew_scheme="alphaMZ").alpha == 1 / 128
     assert Parameters(ew_scheme="alpha0", alpha=0.5).alpha == 0.5
 

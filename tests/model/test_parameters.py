@@ -6,7 +6,7 @@ import pickle
 import shlex
 
 import pytest
-from helpers import DATA, point_of
+from helpers import DATA, approx, point_of
 
 from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
@@ -89,7 +89,7 @@ def test_another_scheme_takes_its_input_from_the_card(card, printed):
     alphas = {"Gmu": FROM_FERMI, "alphaMZ": 1 / 127.934, "alpha0": 1 / 137.035999074}
     for scheme, alpha in alphas.items():
         parameters = Parameters.from_card(path, ew_scheme=scheme)
-        assert (parameters.alpha, parameters.alpha_mz) == pytest.approx((alpha, 1 / 127.934), rel=1e-14, abs=0)
+        assert (parameters.alpha, parameters.alpha_mz) == approx((alpha, 1 / 127.934), rel=1e-14)
         assert f"1/{1 / alpha:.6g} ({scheme})" in printed(
             f"eval 'Z -> u u~' --loops 0 --card {path} --ew-scheme {scheme}"
         )

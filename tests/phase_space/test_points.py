@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import METRIC, lorentz_matrix, point_of
+from helpers import METRIC, approx, lorentz_matrix, point_of
 
 from ol2loop import Amplitude, InputError
 from ol2loop._amplitudes.amplitude import bound_of
@@ -60,7 +60,7 @@ def test_rounded_momenta_are_mended(process):
     mended = bound_of(amplitude).batch(rounded).points[0]
     assert np.abs((mended**2 @ METRIC - np.square(bound_of(amplitude).masses)) / mended[:, 0] ** 2).max() < 1e-13
     assert np.array_equal(mended == 0, point == 0)
-    assert amplitude.tree(rounded) == pytest.approx(amplitude.tree(point), rel=1e-5)
+    assert amplitude.tree(rounded) == approx(amplitude.tree(point), rel=1e-5)
     assert np.array_equal(bound_of(amplitude).batch(point).points[0], point)
 
 

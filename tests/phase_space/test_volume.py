@@ -4,7 +4,7 @@ from math import factorial, pi, prod, sqrt
 import mpmath
 import numpy as np
 import pytest
-from helpers import METRIC
+from helpers import METRIC, approx
 
 from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._phase_space.sampling import uniform_points
@@ -17,7 +17,7 @@ MIXED_MASSES = [172, 0, 80.4, 4.75, 0.000511, 125, 0.1]
 def test_massless_legs_have_the_closed_volume(n):
     """Kleiss, Stirling and Ellis, Comput. Phys. Commun. 40 (1986) 359."""
     exact = (2 * pi) ** (4 - 3 * n) * (pi / 2) ** (n - 1) * 300 ** (2 * n - 4) / factorial(n - 1) / factorial(n - 2)
-    assert volume(300.0, [0.0] * n) == pytest.approx(exact, rel=1e-11, abs=0)
+    assert volume(300.0, [0.0] * n) == approx(exact, rel=1e-11)
 
 
 @pytest.mark.parametrize("n", range(2, 8))
@@ -25,7 +25,7 @@ def test_the_volume_at_threshold_is_that_of_a_nonrelativistic_sphere(n):
     masses, kinetic, power = [172.0, 80, 91, 125, 172, 5, 64][:n], 2.0**-40, (3 * n - 5) / 2
     sphere = (2 * pi) ** (power + 1) * (prod(masses) / sum(masses)) ** 1.5 * kinetic**power / mpmath.gamma(power + 1)
     exact = (2 * pi) ** (4 - 3 * n) * float(sphere) / prod(2 * mass for mass in masses)
-    assert volume(sum(masses) + kinetic, masses) == pytest.approx(exact, rel=1e-11, abs=0)
+    assert volume(sum(masses) + kinetic, masses) == approx(exact, rel=1e-11)
 
 
 @pytest.mark.parametrize("mass", [1e-12, 1e-6, 1e-4, 1e-2, 0.3, 0.999999])
@@ -34,7 +34,7 @@ def test_three_legs_with_one_mass_have_the_closed_volume(mass, place):
     with mpmath.workdps(50):
         r = mpmath.mpf(mass) ** 2
         exact = float((1 - r**2 + 2 * r * mpmath.log(r)) / (256 * mpmath.pi**3))
-    assert volume(1.0, np.roll([mass, 0, 0], place).tolist()) == pytest.approx(exact, rel=1e-11, abs=0)
+    assert volume(1.0, np.roll([mass, 0, 0], place).tolist()) == approx(exact, rel=1e-11)
 
 
 @pytest.mark.parametrize(("n", "temperature"), [(3, 20), (4, 1e3), (5, 0.5), (6, 1e5), (7, 50)])
@@ -48,7 +48,7 @@ def test_the_thermal_average_of_the_volume_factorises(n, temperature):
     masses, step = MIXED_MASSES[:n], 0.15
     kinetic = temperature * np.exp(np.arange(-24 / n, 4.3, step))
     terms = [step * t * m / pi * volume(m, masses) * z(m) for t, m in zip(kinetic, kinetic + sum(masses), strict=True)]
-    assert float(sum(terms) / prod(map(z, masses))) == pytest.approx(1, rel=1e-10, abs=0)
+    assert float(sum(terms) / prod(map(z, masses))) == approx(1, rel=1e-10)
 
 
 @pytest.mark.parametrize("sqrt_s", [382.3, 500, 1e6])
@@ -71,22 +71,20 @@ def test_each_leg_of_uniform_points_has_the_spectrum_that_the_volume_implies(n, 
                 sqrt(e**2 - mass**2) * volume(sqrt(sqrt_s * (sqrt_s - 2 * e) + mass**2), others) for e in energies
             ]
             share = (high - low) / 2 * (weights @ density) / (4 * pi**2 * volume(sqrt_s, masses))
-            assert share == pytest.approx(0.25, rel=4 * sqrt(3 / count), abs=0)
+            assert share == approx(0.25, rel=4 * sqrt(3 / count))
 
 
 def test_the_volume_and_random_points_give_the_width_of_the_muon():
     decay = Amplitude("mu- -> e- ve~ vm", Parameters(masses={11: 0}))
     mass, fermi = decay.parameters.masses[13], decay.parameters.fermi_constant
     widths = decay.phase_space_volume() * decay.tree(decay.random_points(100_000, seed=1)) / (2 * mass)
-    assert widths.mean() == pytest.approx(fermi**2 * mass**5 / (192 * pi**3), rel=0.005, abs=0)
+    assert widths.mean() == approx(fermi**2 * mass**5 / (192 * pi**3), rel=0.005)
 
 
 def test_the_energy_follows_the_rules_of_random_points():
-    assert Amplitude("g g -> t t~").phase_space_volume() == pytest.approx(
-        sqrt(1 - 0.344**2) / (8 * pi), rel=1e-14, abs=0
-    )
+    assert Amplitude("g g -> t t~").phase_space_volume() == approx(sqrt(1 - 0.344**2) / (8 * pi), rel=1e-14)
     decay = Amplitude("Z -> u u~ g")
-    assert decay.phase_space_volume(5.0) == pytest.approx(91.1876**2 / (256 * pi**3), rel=1e-11, abs=0)
+    assert decay.phase_space_volume(5.0) == approx(91.1876**2 / (256 * pi**3), rel=1e-11)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import WEAK, point_of
+from helpers import WEAK, approx, point_of
 from plain import constants
 
 from ol2loop import Amplitude, InputError, LegFactor, Parameters
@@ -46,7 +46,7 @@ def test_leading_poles_with_the_leg_factors_are_the_renormalisation_of_the_coupl
     z = constants.renormalisation_constants(*((4 / 3, 3, flavours / 2) if is_strong else (1, 0, flavours)))
     a = (amplitude.parameters.alpha_s if is_strong else amplitude.parameters.alpha) / (4 * np.pi)
     expected = constants.product((z["coupling"], power))
-    assert (first[1] / a, second[2] / a**2) == pytest.approx((expected[1, 1], expected[2, 2]), abs=1e-10)
+    assert (first[1] / a, second[2] / a**2) == approx((expected[1, 1], expected[2, 2]), abs=1e-10)
 
 
 def test_leg_factors_are_the_inverse_roots_of_the_field_constants():
@@ -56,8 +56,8 @@ def test_leg_factors_are_the_inverse_roots_of_the_field_constants():
     assert boson == LegFactor({}, {})
     for leg, name in zip(others, ["quark", "quark", "gluon"], strict=True):
         root = constants.product((z[name], -0.5))
-        assert leg.one_loop == pytest.approx({-1: a * root[1, 1], 0: 0})
-        assert leg.two_loop == pytest.approx({-2: a * a * root[2, 2], -1: a * a * root[2, 1], 0: 0})
+        assert leg.one_loop == approx({-1: a * root[1, 1], 0: 0})
+        assert leg.two_loop == approx({-2: a * a * root[2, 2], -1: a * a * root[2, 1], 0: 0})
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from math import log
 
 import numpy as np
 import pytest
+from helpers import approx
 
 from ol2loop import Parameters
 from ol2loop._base.arithmetic import context
@@ -113,7 +114,7 @@ def test_constants_are_the_published_ones(group):
         value = counterterm_value(ONE * Counterterm.of(group.name, {constant: 1}), PARAMETERS, FLAVOURS, MP)
         at_one_gev = finite - sum(c * log(mass**2) for c, mass in logarithms)
         expected = at_one_gev, 0, uv, ir, sum(c for c, _ in logarithms)
-        assert list(map(complex, value)) == pytest.approx(list(map(float, expected)), rel=1e-14, abs=0), constant
+        assert list(map(complex, value)) == approx(list(map(float, expected)), rel=1e-14), constant
 
     ca, cf, tf = group.casimir(group.boson), group.casimir(5), sum(map(group.index, FLAVOURS))
     heavy = [(group.index(code), PARAMETERS.masses[code]) for code in (5, 6, 15)]

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import METRIC, point_of, virtual_parts
+from helpers import METRIC, approx, point_of, virtual_parts
 
 from ol2loop import Amplitude, InputError, Parameters, contract
 from ol2loop.integrals import tensor_integrals
@@ -25,8 +25,8 @@ def test_contraction_with_one_loop_integrals_is_the_bare_part_of_virtual(process
     parts = virtual_parts(amplitude, point)
     found = contract(amplitude.integrands(point, loops=1), one_loop_integrals)
     assert list(found) == [-2, -1, 0]
-    assert found[0] == pytest.approx(parts["finite"] - parts["counterterm"] - parts["r2"], rel=1e-10, abs=0)
-    assert found[-2] == pytest.approx(parts["ir2"], rel=1e-10, abs=0)
+    assert found[0] == approx(parts["finite"] - parts["counterterm"] - parts["r2"], rel=1e-10)
+    assert found[-2] == approx(parts["ir2"], rel=1e-10)
 
 
 def test_two_loop_contraction_of_factorised_integrals_is_the_square_of_one_loop():
@@ -49,7 +49,7 @@ def test_two_loop_contraction_of_factorised_integrals_is_the_square_of_one_loop(
 
     (once,) = contract(amplitude.integrands(point, loops=1), bubbles).values()
     (twice,) = contract(amplitude.integrands(point, part="reducible"), bubbles).values()
-    assert twice == pytest.approx(once**2 / (2 * amplitude.tree(point)), rel=1e-12, abs=0)
+    assert twice == approx(once**2 / (2 * amplitude.tree(point)), rel=1e-12)
 
 
 def test_each_set_of_denominators_is_asked_for_once():

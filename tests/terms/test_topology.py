@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import DATA, METRIC, point_of
+from helpers import DATA, METRIC, approx, point_of
 
 import ol2loop
 from ol2loop import Amplitude, GreenFunction, Parameters, TensorIntegrals, Term, Topology, contract, read_coefficients
@@ -111,7 +111,7 @@ def test_a_stored_term_of_format_version_1_can_be_integrated(tmp_path):
         legs = np.array(term.topology.legs)
         return contract([replace(term, offsets=np.outer(legs[:, 0] - legs[:, 1], P))], TensorIntegrals(91.0))
 
-    assert propagator_integral(stored)[0] == pytest.approx(propagator_integral(computed)[0], rel=1e-10, abs=0)
+    assert propagator_integral(stored)[0] == approx(propagator_integral(computed)[0], rel=1e-10)
 
 
 @pytest.mark.parametrize(
@@ -134,7 +134,7 @@ def test_a_changed_term_is_integrated_as_if_it_were_built_by_hand(change, tmp_pa
             exported(built_by_hand(changed), tmp_path / f"b{index}"),
         )
         assert [row[0] for row in found["F"]] == [row[0] for row in expected["F"]]
-        assert [row[1] for row in found["F"]] == pytest.approx([row[1] for row in expected["F"]], rel=1e-12, abs=0)
+        assert [row[1] for row in found["F"]] == approx([row[1] for row in expected["F"]], rel=1e-12)
 
 
 def test_a_change_in_place_is_noticed():

@@ -6,7 +6,7 @@ from amplitudes.accuracy import sweep
 from amplitudes.accuracy.cases import CASES, LEPTONS, STABLE
 from amplitudes.accuracy.formulas import gluons_to_photons, light_by_light
 from amplitudes.accuracy.hard_points import at_angle, boosted
-from helpers import INTEGRALS
+from helpers import INTEGRALS, approx
 
 from ol2loop import Amplitude, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
@@ -16,7 +16,7 @@ ELECTRON = Parameters(masses={11: LEPTONS[11]})
 
 
 def assert_honest(found, expected, reference_error=1e-12):
-    assert found.finite == pytest.approx(expected, rel=found.accuracy + reference_error, abs=0)
+    assert found.finite == approx(expected, rel=found.accuracy + reference_error)
 
 
 @pytest.mark.parametrize("case", [case for case in CASES if case.cost < 16], ids=str)
@@ -34,7 +34,7 @@ def test_the_sweep_sees_a_wrong_value():
 @pytest.mark.parametrize(("sqrt_s", "theta", "expected"), [(1000, 1e-7, 0.395), (300, 1e-6, 0.216)])
 def test_photon_pairs_beside_the_beam_have_their_value(sqrt_s, theta, expected):
     found = Amplitude("g g -> a a").loop_squared(at_angle([0] * 4, sqrt_s, theta))
-    assert found.finite == pytest.approx(expected, rel=2e-3, abs=0)
+    assert found.finite == approx(expected, rel=2e-3)
 
 
 @pytest.mark.parametrize("theta", [1, 1e-3, 1e-5, 3e-7, np.pi - 2e-7])
@@ -59,9 +59,7 @@ def test_without_rescue_a_huge_wrong_value_does_not_vouch_for_itself(theta, inte
 def test_a_gluon_and_a_photon_beside_the_beam_keep_growing_as_a_logarithm():
     found = Amplitude("g g -> g a").loop_squared([at_angle([0] * 4, 1000, theta) for theta in (1e-5, 1e-6, 1e-7)])
     ratios = found.finite[1:] / found.finite[:-1]
-    assert ratios == pytest.approx(
-        [(np.log(2e6) / np.log(2e5)) ** 4, (np.log(2e7) / np.log(2e6)) ** 4], rel=0.05, abs=0
-    )
+    assert ratios == approx([(np.log(2e6) / np.log(2e5)) ** 4, (np.log(2e7) / np.log(2e6)) ** 4], rel=0.05)
 
 
 @pytest.mark.parametrize(("sqrt_s", "theta"), [(0.002, 0.01), (0.002, 1), (0.02, 0.003)])
@@ -81,7 +79,7 @@ def test_higgs_pairs_are_smooth_where_the_gram_determinant_is_rounding(sqrt_s, t
     )
     assert found.accuracy < 1e-6
     assert_honest(found, nearby.finite, nearby.accuracy + 1e-9)
-    assert sqrt_s != 300 or found.finite == pytest.approx(9.963e-7, rel=1e-4, abs=0)
+    assert sqrt_s != 300 or found.finite == approx(9.963e-7, rel=1e-4)
 
 
 @pytest.mark.parametrize("process", ["g(1) g(-1) -> g(1) g(1)", "u(1) u~(-1) -> g(1) g(1)"])
@@ -102,7 +100,7 @@ def test_a_photon_along_a_massive_beam_has_the_accuracy_that_it_claims(leg, seed
     (expected,), (error,) = sweep.reference(CASES[0], full, point[None], np.array([True]))
     assert not found.problem
     assert_honest(found, expected, error)
-    assert found.finite == pytest.approx(pure.virtual(point).finite, rel=1e-4, abs=0)
+    assert found.finite == approx(pure.virtual(point).finite, rel=1e-4)
 
 
 @pytest.mark.parametrize("integrals", INTEGRALS.values(), ids=INTEGRALS)

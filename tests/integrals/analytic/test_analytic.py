@@ -4,7 +4,7 @@ from itertools import product
 import mpmath
 import numpy as np
 import pytest
-from helpers import METRIC
+from helpers import METRIC, approx
 
 from ol2loop import InputError, TensorIntegrals, Term
 
@@ -22,9 +22,7 @@ def term_of(lines, rank=0, p=P, **more):
 
 def test_the_kite_is_six_zeta_three():
     found = TensorIntegrals(1.0)(term_of(KITE))
-    assert [found[power][0] * (P**2 @ METRIC) for power in (-2, -1, 0)] == pytest.approx(
-        [0, 0, 6 * mpmath.zeta(3)], abs=1e-14
-    )
+    assert [found[power][0] * (P**2 @ METRIC) for power in (-2, -1, 0)] == approx([0, 0, 6 * mpmath.zeta(3)], abs=1e-14)
 
 
 def test_a_kite_with_a_numerator_equals_pysecdec():
@@ -32,7 +30,7 @@ def test_a_kite_with_a_numerator_equals_pysecdec():
     term = term_of(KITE, 2, np.array([0, 0, 0, 1.0]))
     (row,) = np.flatnonzero((term.powers == [0, 0, 0, 1, 0, 0, 0, 1]).all(axis=1))
     found = TensorIntegrals(1.0)(term)
-    assert [-found[power][row] for power in (-1, 0)] == pytest.approx([-0.125, -2.6155852], abs=3e-7)
+    assert [-found[power][row] for power in (-1, 0)] == approx([-0.125, -2.6155852], abs=3e-7)
 
 
 @pytest.mark.parametrize("mass2", [0, 90.0, 90 - 4j])
@@ -46,7 +44,7 @@ def test_a_numerator_cancels_a_denominator_with_the_help_of_qtilde(mass2):
         integrals, (term, term_of(lines, 0, p, qtilde2_power=1), term_of(lines[1:], 0, p))
     )
     for power in range(-1, 3):
-        assert coefficients @ tensors[power] + qtilde2[power][0] == pytest.approx(cancelled[power][0], rel=1e-13)
+        assert coefficients @ tensors[power] + qtilde2[power][0] == approx(cancelled[power][0], rel=1e-13)
 
 
 @pytest.mark.parametrize(
@@ -80,7 +78,7 @@ def test_the_finite_vacuum_integral_with_three_masses_equals_its_bessel_integral
     """In position space a squared propagator is K0(x)/(8π²)."""
     found = TensorIntegrals(1.0)(term_of([(line, 0, 1.0) for line in (K, L, KL)] * 2))
     expected = mpmath.quad(lambda x: x**3 * mpmath.besselk(0, x) ** 3, [0, 1, 5, 20])
-    assert found[0][0] == pytest.approx(float(expected), rel=1e-12)
+    assert found[0][0] == approx(float(expected), rel=1e-12)
 
 
 def test_the_expansion_holds_for_several_small_momenta():
@@ -91,7 +89,7 @@ def test_the_expansion_holds_for_several_small_momenta():
     expected = mpmath.fp.quad(
         lambda x, y: x / (x * (1 - x) * (b * y + a * (1 - y)) + c * x * x * y * (1 - y) - 1), [0, 1], [0, 1]
     )
-    assert TensorIntegrals(1.0, 14)(term)[0][0] == pytest.approx(expected, rel=1e-12)
+    assert TensorIntegrals(1.0, 14)(term)[0][0] == approx(expected, rel=1e-12)
 
 
 @pytest.mark.parametrize("p", [0 * P, np.array([5.0, 0, 3, 4])])
@@ -120,4 +118,4 @@ def test_a_shift_of_the_loop_momenta_only_shifts_the_numerator(lines):
     plain, shifted = (
         TensorIntegrals(1.0)(replace(term, offsets=term.offsets + term.routing @ x))[0] for x in (0 * shift, shift)
     )
-    assert shifted == pytest.approx(plain - plain[0] * term.powers @ shift.ravel(), rel=1e-12)
+    assert shifted == approx(plain - plain[0] * term.powers @ shift.ravel(), rel=1e-12)

@@ -4,7 +4,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
-from helpers import METRIC, WEAK, point_of
+from helpers import METRIC, WEAK, approx, point_of
 
 from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
@@ -41,7 +41,7 @@ def assert_mapped_terms_equal_the_originals(amplitude, loops):
         assert round(abs(np.linalg.det(mapped.matrix))) == 1
         momenta = family.routing @ k + family.legs @ inflow[list(mapped.crossing)]
         listed = np.prod((momenta**2 @ METRIC - [masses2[code] for code in family.masses]) ** mapped.indices)
-        assert listed == pytest.approx(np.prod((mapped.routing @ k + mapped.offsets) ** 2 @ METRIC - mapped.masses2))
+        assert listed == approx(np.prod((mapped.routing @ k + mapped.offsets) ** 2 @ METRIC - mapped.masses2))
         ranks = np.unique(mapped.powers.reshape(len(mapped.powers), loops, 4).sum(axis=2), axis=0)
         assert (ranks[:, None] <= family.integrals[mapped.indices]).all(axis=2).any(axis=1).all()
         assert mapped.crossing in family.crossings and family in families

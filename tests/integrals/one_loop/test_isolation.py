@@ -27,7 +27,7 @@ from ol2loop.integrals import IntegralError, Status, scalar_integral, tensor_int
 PREAMBLE = """
 import numpy as np
 from integrals.one_loop.loops import *
-from ol2loop._integrals import entry_points
+from ol2loop._integrals.one_loop.loading import entry_points
 good = random_loop(np.random.default_rng(0), 4, "real")
 """
 

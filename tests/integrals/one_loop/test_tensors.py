@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from helpers import approx
 from integrals.one_loop.loops import (
     LIBRARIES,
     MASSES,
@@ -78,7 +79,7 @@ def test_powers_of_qtilde2_give_the_known_rational_terms(library, n, power, rati
     loop = random_loop(np.random.default_rng(3), n, "real")
     ((status, series),) = c_integrate(library, 2.0, [(loop, 0, [1])], power)
     assert status == 0
-    assert series == pytest.approx([rational, 0, 0, 0])
+    assert series == approx([rational, 0, 0, 0])
 
 
 @each_size

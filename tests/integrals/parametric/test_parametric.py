@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from helpers import METRIC
+from helpers import METRIC, approx
 
 from ol2loop import Term
 from ol2loop._integrals.parametric.polynomials import substituted
@@ -37,8 +37,8 @@ def test_u_and_f_complete_the_square(routing):
     term, x, matrix, mean = random_case(routing)
     propagators, u = DistinctPropagators(term), np.linalg.det(matrix)
     at_the_mean = x @ ((term.routing @ mean + term.offsets) ** 2 @ METRIC - term.masses2)
-    assert value_of(symanzik_u(propagators), x) == pytest.approx(u, rel=1e-13, abs=0)
-    assert value_of(symanzik_f(propagators, tolerance=0), x) == pytest.approx(-u * at_the_mean, rel=1e-13, abs=0)
+    assert value_of(symanzik_u(propagators), x) == approx(u, rel=1e-13)
+    assert value_of(symanzik_f(propagators, tolerance=0), x) == approx(-u * at_the_mean, rel=1e-13)
 
 
 @each_routing
@@ -50,4 +50,4 @@ def test_the_averages_of_rank_two_are_the_covariances_plus_the_products_of_the_m
     for c, d in product(range(mean.size), repeat=2):
         average = averages.of(tuple(unit[c] + unit[d]))
         found = substituted(average.exponents(len(moments)), average.coefficients, moments)
-        assert value_of(found, x) == pytest.approx(expected[c, d], rel=1e-12, abs=0)
+        assert value_of(found, x) == approx(expected[c, d], rel=1e-12)

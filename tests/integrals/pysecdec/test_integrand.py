@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 import pytest
-from helpers import lorentz_matrix, point_of
+from helpers import approx, lorentz_matrix, point_of
 from integrals.pysecdec.exported import (
     at,
     by_quadrature,
@@ -31,7 +31,7 @@ def test_one_loop_tensors_equal_those_of_collier(n, tmp_path):
     folder = export_pysecdec(term, tmp_path, mu=3)
     assert not integral_in(folder)["contour_deformation"]
     expected = collier_series(term, mu=3)
-    assert laurent_series(by_quadrature(folder), expected) == pytest.approx(expected, rel=1e-8, abs=1e-13)
+    assert laurent_series(by_quadrature(folder), expected) == approx(expected, rel=1e-8, abs=1e-13)
 
 
 def test_a_repeated_propagator_is_a_derivative_by_its_mass(tmp_path):
@@ -39,7 +39,7 @@ def test_a_repeated_propagator_is_a_derivative_by_its_mass(tmp_path):
     step = np.array([0, 0.01, 0])
     up, middle, down = (collier_series(one_loop_term(OFFSETS[:3], MASSES2[:3] + k * step, 3), 1)[0] for k in (1, 0, -1))
     value = by_quadrature(export_pysecdec(term, tmp_path, mu=1))(0)
-    assert value == pytest.approx((up - 2 * middle + down) / (2 * 0.01**2), rel=1e-4)
+    assert value == approx((up - 2 * middle + down) / (2 * 0.01**2), rel=1e-4)
 
 
 def test_a_reducible_term_is_the_product_of_its_loops(tmp_path):
@@ -49,7 +49,7 @@ def test_a_reducible_term_is_the_product_of_its_loops(tmp_path):
     share = y[:, grid[0]]
     rule = np.r_[share[0] * y[:, grid[1]], share[1] * y[:, grid[2]]], share.prod(axis=0) * weights[grid].prod(axis=0)
     both = by_quadrature(export_pysecdec(product_of(*loops), tmp_path / "both", mu=3), rule)
-    assert both(3) == pytest.approx(first(3) * second(3), rel=1e-9)  # at this ε the integrand is smooth
+    assert both(3) == approx(first(3) * second(3), rel=1e-9)  # at this ε the integrand is smooth
 
 
 @pytest.mark.parametrize("eps", [0.13, -0.21 + 0.3j])
@@ -59,7 +59,7 @@ def test_the_documented_quark_bubble_is_exact_in_eps(eps, tmp_path, monkeypatch)
     exec(documented("python"), {})
     integral = integral_in(tmp_path / "bubble")
     (first, size, _), (second, same_size, _) = integral["F"]
-    assert size == pytest.approx(same_size, rel=1e-14)
+    assert size == approx(same_size, rel=1e-14)
     assert not integral["contour_deformation"]
     g, y, z, a, b = np.argsort(np.add(first, second)[:5])
     total = 0
@@ -71,7 +71,7 @@ def test_the_documented_quark_bubble_is_exact_in_eps(eps, tmp_path, monkeypatch)
         inner = beta(m, -u - m) * beta(n[y] - m + 1, n[z] - m + 1)
         total += complex(real, imaginary) * eps ** n[5] * size**f * outer * inner
     value = complex(*integral["factor"]) * at(integral["prefactor"], eps) * complex(total)
-    assert value == pytest.approx(complex(exact_example(eps)), rel=1e-10)
+    assert value == approx(complex(exact_example(eps)), rel=1e-10)
 
 
 def test_rounding_leaves_the_mass_shells_exact(tmp_path):
@@ -93,5 +93,5 @@ def test_a_light_mass_is_not_taken_for_rounding(tmp_path):
     (term,) = amplitude.integrands(point_of(amplitude), loops=1)
     integral = integral_in(export_pysecdec(term, tmp_path))
     mixed, first, second = sorted(row[1] for row in integral["F"])  # F = m² (x + y)² - s x y, in stretched x and y
-    assert np.sqrt(first * second) / -mixed == pytest.approx((0.000511 / 91.1876) ** 2, rel=1e-9, abs=0)
+    assert np.sqrt(first * second) / -mixed == approx((0.000511 / 91.1876) ** 2, rel=1e-9)
     assert integral["contour_deformation"]

@@ -5,7 +5,7 @@ from math import log, pi, sqrt
 import mpmath
 import numpy as np
 import pytest
-from helpers import point_of
+from helpers import approx, point_of
 
 from ol2loop import Amplitude, Parameters
 from ol2loop._generator.electroweak import SELF_ENERGIES, ElectroweakDerivation
@@ -75,14 +75,14 @@ def delta_r(w, z, h, t):
 )
 def test_delta_r_equals_its_formula(masses):
     expected = delta_r(*(mass**2 for mass in masses.values())) / (4 * pi * 137)
-    assert difference("alphaMZ", "Gmu", alpha=1 / 137, masses=masses) == pytest.approx(expected, abs=1e-11)
+    assert difference("alphaMZ", "Gmu", alpha=1 / 137, masses=masses) == approx(expected, abs=1e-11)
 
 
 def test_delta_alpha_comes_from_the_inputs_unless_all_light_fermions_have_masses():
-    assert difference("alpha0", "alphaMZ", alpha=1 / 137, alpha_mz=1 / 129) == pytest.approx(1 - 129 / 137)
+    assert difference("alpha0", "alphaMZ", alpha=1 / 137, alpha_mz=1 / 129) == approx(1 - 129 / 137)
     masses = dict.fromkeys([1, 2, 3, 4, 5, 11, 13, 15], 1e-3)
     expected = 20 / 3 / (3 * pi * 137) * (2 * log(91.1876e3) - 5 / 3)
-    assert difference("alpha0", "alphaMZ", alpha=1 / 137, masses=masses) == pytest.approx(expected, rel=1e-8)
+    assert difference("alpha0", "alphaMZ", alpha=1 / 137, masses=masses) == approx(expected, rel=1e-8)
 
 
 @pytest.mark.parametrize("higgs", [125.0, 400.0])
@@ -98,7 +98,7 @@ def test_higgs_to_photons_equals_its_formula(higgs):
     total, s2 = loop(24) + 4 / 3 * loop(6) + loop(5) / 3 + loop(15), 1 - (80.399 / 91.1876) ** 2
     width = abs(total) ** 2 * higgs**3 / (137**3 * 256 * pi**2 * s2 * 80.399**2)
     amplitude = Amplitude("H -> a a", parameters, correction="EW")
-    assert amplitude.loop_squared(point_of(amplitude)).finite / (16 * pi * higgs) == pytest.approx(width, rel=1e-10)
+    assert amplitude.loop_squared(point_of(amplitude)).finite / (16 * pi * higgs) == approx(width, rel=1e-10)
 
 
 @pytest.mark.parametrize("flavours", [[], [6]])
@@ -115,7 +115,7 @@ def test_soft_light_by_light_scattering_is_that_of_euler_and_heisenberg(flavours
         expected = 2 * sqrt_s**8 * angular * (2 * (g1 - g2) ** 2 + (g1 + g2) ** 2) / 137**4
         return amplitude.loop_squared(point).finite / expected
 
-    assert (4 * ratio(1.0) - ratio(2.0)) / 3 == pytest.approx(1, rel=1e-6)
+    assert (4 * ratio(1.0) - ratio(2.0)) / 3 == approx(1, rel=1e-6)
 
 
 def test_self_energies_and_small_vertices_are_what_the_generator_derives():

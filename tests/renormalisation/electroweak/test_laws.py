@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import INTEGRALS, point_of, virtual_parts
+from helpers import INTEGRALS, approx, point_of, virtual_parts
 
 from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
@@ -64,7 +64,7 @@ def test_all_reductions_agree(process):
     amplitudes = [Amplitude(process, parameters, correction="EW", **options) for options in INTEGRALS.values()]
     point = point_of(amplitudes[0])
     (precise,), _ = bound_of(amplitudes[0]).rescue(Weighting.BORN).reference(point[None])
-    assert [each.virtual(point).finite for each in amplitudes] == pytest.approx([precise["finite"]] * 4, rel=1e-8)
+    assert [each.virtual(point).finite for each in amplitudes] == approx([precise["finite"]] * 4, rel=1e-8)
 
 
 @pytest.mark.parametrize("process", ["u u~ -> d d~", "u u~ -> t t~"])
@@ -72,8 +72,8 @@ def test_all_reductions_agree(process):
 def test_a_mixed_order_is_the_same_as_a_qcd_or_an_electroweak_correction(process, order):
     weak, strong = electroweak(process, order), Amplitude(process, order_ew=order + 1, correction="QCD")
     point = point_of(weak)
-    assert strong.virtual(point).finite == pytest.approx(weak.virtual(point).finite, rel=1e-10)
-    assert vars(strong.i_operator(point)) == pytest.approx(vars(weak.i_operator(point)), rel=1e-12)
+    assert strong.virtual(point).finite == approx(weak.virtual(point).finite, rel=1e-10)
+    assert vars(strong.i_operator(point)) == approx(vars(weak.i_operator(point)), rel=1e-12)
     assert_poles_cancel(strong)
 
 
@@ -82,7 +82,7 @@ def test_the_scale_enters_through_the_infrared_poles_alone(process):
     low, high = (electroweak(process, mu=mu, widths=WIDTHS) for mu in (30, 700))
     start, logarithm = low.virtual(point := point_of(low)), 2 * np.log(700 / 30)
     expected = start.finite + logarithm * start.ir1 + logarithm**2 / 2 * start.ir2
-    assert high.virtual(point).finite == pytest.approx(expected, rel=1e-9)
+    assert high.virtual(point).finite == approx(expected, rel=1e-9)
 
 
 @pytest.mark.parametrize("process", ["u d~ -> e+ ve", "e- e+ -> b b~", "e- e+ -> a a"])
@@ -130,7 +130,7 @@ def test_gluon_fusion_to_z_pairs_is_the_same_with_either_correction_and_needs_it
     amplitude = electroweak("g g -> Z Z")
     point = point_of(amplitude)
     with_higgs, without = (Amplitude("g g -> Z Z", exclude=exclude).loop_squared(point) for exclude in ([], ["H"]))
-    assert amplitude.loop_squared(point).finite == pytest.approx(with_higgs.finite, rel=1e-9)
+    assert amplitude.loop_squared(point).finite == approx(with_higgs.finite, rel=1e-9)
     assert abs(without.finite / with_higgs.finite - 1) > 0.01
 
 
@@ -164,12 +164,12 @@ def test_muon_decay_has_its_fermi_limit_at_any_low_energy_and_angle():
     points = np.array([amplitude.random_points(1, energy, seed=1)[0] for energy in (1e-2, 1e-3)])
     found = amplitude.virtual(points)
     higher, lower = (found.finite + amplitude.i_operator(points).finite) / found.tree
-    assert lower == pytest.approx(higher, rel=1e-5)
+    assert lower == approx(higher, rel=1e-5)
 
 
 def test_the_top_threshold_of_the_higgs_boson_is_regular():
     below, on = (electroweak("H -> b b~", masses={5: 4.75, 25: mass}) for mass in (344 - 1e-8, 344))
-    assert on.virtual(point_of(on)).finite == pytest.approx(below.virtual(point_of(below)).finite, rel=1e-4)
+    assert on.virtual(point_of(on)).finite == approx(below.virtual(point_of(below)).finite, rel=1e-4)
 
 
 def test_a_loop_induced_process_skips_an_order_that_vanishes_by_colour_but_not_a_missing_yukawa_coupling():

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 import numpy as np
 import psutil
 import pytest
-from helpers import DATA, METRIC, point_of
+from helpers import DATA, METRIC, approx, point_of
 
 from ol2loop import Amplitude, Error, InputError, Parameters, read_scan, scan
 from ol2loop._amplitudes.amplitude import bound_of
@@ -305,4 +305,4 @@ def test_a_stored_scan_of_format_version_1_opens_whole_and_resumes(tmp_path):
     chunks_in(tmp_path / "scan")[1].unlink()
     resumed = scan(Amplitude("u u~ -> t t~"), 25, tmp_path / "scan", loops=1, workers=1)
     assert np.array_equal(resumed.errors[:20], stored.errors[:20])
-    assert np.allclose(*(each._momenta(np.arange(25)) for each in (resumed, read_scan(DATA / "scan-v1"))), rtol=1e-12)
+    assert resumed._momenta(np.arange(25)) == approx(read_scan(DATA / "scan-v1")._momenta(np.arange(25)))

@@ -4,7 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
-from helpers import DATA
+from helpers import DATA, approx
 
 from ol2loop import Amplitude, InputError, Parameters, read_scan, scan
 from ol2loop._cli.main import main
@@ -22,7 +22,7 @@ def cut_off(name, tmp_path):
 def assert_is_the_stored_one(folder):
     found, stored = read_scan(folder), read_scan(STORED / folder.name)
     assert found._settings == stored._settings
-    assert np.allclose(found._momenta(np.arange(3)), stored._momenta(np.arange(3)), rtol=1e-12, atol=0)
+    assert found._momenta(np.arange(3)) == approx(stored._momenta(np.arange(3)))
     assert np.isfinite(found.errors).all()
     return found._settings.bind()
 
