@@ -9,12 +9,29 @@ project(
 fs = import('fs')
 python = import('python').find_installation(pure: false)
 
+# The limits are stated in Python. C and Cython get them from a header, and Fortran from templates.
+limits = configuration_data()
+print_limit = 'import runpy, sys; print(eval(sys.argv[2], runpy.run_path(sys.argv[1])))'
+foreach name, expression : {
+  'MAX_LEGS': 'max(MAX_LEGS.values())',
+  'MAX_LOOP_LEGS': 'MAX_LOOP_LEGS',
+  'MAX_PROPAGATORS': 'MAX_ONE_LOOP_PROPAGATORS',
+  'MAX_RANK': 'MAX_ONE_LOOP_RANK',
+  'SMALLEST_INPUT': 'INPUT_RANGE[0]',
+  'LARGEST_INPUT': 'INPUT_RANGE[1]',
+}
+  printed = run_command(python, '-c', print_limit, files('src/ol2loop/_base/limits.py'), expression, check: true)
+  limits.set(name, printed.stdout().strip())
+endforeach
+configure_file(output: 'ol2loop_limits.h', configuration: limits)
+limits_folder = include_directories('.')
+
 kernels = 'src/ol2loop/_kernels'
 
-# One source, one module for each precision and kind of processor. `processor_level` in lanes.h asks for the same
-# features.
-# Vectors are spelt out. If GCC made more, or left chains of products unfused, a point's last bit would differ between a
-# batch and a single call.
+# The kernels have one source, which is compiled for each precision and each kind of processor. `processor_level` in
+# lanes.h tests for the same features as these flags.
+# The kernels spell out their vector operations. If GCC added more of them, or left chains of products unfused, a
+# point's last bit would differ between a batch and a single call.
 plain = ['-ffp-contract=fast', '-fno-math-errno', '-fno-tree-vectorize']
 plain += meson.get_compiler('cpp').get_supported_arguments('--param=avoid-fma-max-bits=0')
 precise = ['-DPRECISE', '-ffp-contract=off', '-Wno-psabi']
@@ -29,7 +46,7 @@ foreach name, flags : builds
     fs.copyfile(kernels / 'kernels.pyx', name + '.pyx'),
     cython_args: ['-I', meson.current_source_dir() / kernels, '--module-name', 'ol2loop._kernels.' + name],
     cpp_args: flags,
-    include_directories: kernels / 'recursion',
+    include_directories: [kernels / 'recursion', limits_folder],
     override_options: ['cython_language=cpp'],
     subdir: 'ol2loop/_kernels',
     install: true,
@@ -41,7 +58,7 @@ python.extension_module(
   'tasks',
   hosts / 'tasks.pyx',
   cython_args: ['-I', meson.current_source_dir() / kernels],
-  include_directories: 'host',
+  include_directories: ['host', limits_folder],
   subdir: 'ol2loop/_hosts',
   install: true,
 )

@@ -3,11 +3,12 @@ module ol2loop_api
    use, intrinsic :: iso_c_binding, only: c_associated, c_double, c_double_complex, c_f_pointer, c_int, c_loc, &
                                           c_null_ptr, c_ptr
    use ol2loop_collier, only: load_collier
-   use ol2loop_conventions, only: bad_input, complex_nan, count_monomials, is_valid_size, library_collier, &
-                                  library_oneloop, library_precise_flow, library_precise_oneloop
+   use ol2loop_conventions, only: bad_input, complex_nan, is_valid_size, library_collier, library_oneloop, &
+                                  library_precise_flow, library_precise_oneloop
    use ol2loop_integration_real64, only: integrate
    use ol2loop_lowering, only: lower_rank, part_type
    use ol2loop_memo_real64, only: memo_type
+   use ol2loop_monomials, only: count_monomials
    use ol2loop_oneloop, only: load_oneloop
    use ol2loop_tensors, only: get_recursive_integrals, get_tensor_integrals
    implicit none(type, external)

@@ -1,16 +1,16 @@
-!> The limits, layouts and status codes of ol2loop_integrals.h.
+!> The layouts and status codes of ol2loop_integrals.h, and the checks of its arguments.
 module ol2loop_conventions
    use, intrinsic :: iso_fortran_env, only: dp => real64, int64, qp => real128
+   use ol2loop_limits, only: max_denominators, max_rank
    implicit none(type, external)
    private
-   public :: dp, qp, count_monomials, is_finite, is_valid_loop, is_valid_scale, is_valid_size, size_of
+   public :: dp, qp, is_finite, is_valid_loop, is_valid_scale, is_valid_size, size_of
 
-   integer, parameter, public :: max_denominators = 6
    integer, parameter, public :: library_collier = 0, library_oneloop = 1, library_precise_oneloop = 2
-   !> As the one before, but with the mass flow for each integral that it can give
+   !> OneLOop in quadruple precision, but with each finite triangle and box from the mass flow
    integer, parameter, public :: library_precise_flow = 3
 
-   !> Places in a Laurent series.
+   !> The indices of the parts of a Laurent series
    integer, parameter, public :: finite_part = 1, single_pole = 2, double_pole = 3, uv_pole = 4
 
    integer, parameter, public :: success = 0, bad_input = 1, not_loaded = 2, library_failed = 3, inaccurate = 4, &
@@ -28,15 +28,9 @@ module ol2loop_conventions
 
 contains
 
-   !> The number of monomials in four variables up to a degree.
-   pure integer function count_monomials(rank)
-      integer, intent(in) :: rank
-      count_monomials = (rank + 1)*(rank + 2)*(rank + 3)*(rank + 4)/24
-   end function count_monomials
-
    pure logical function is_valid_size(n, rank)
       integer, intent(in) :: n, rank
-      is_valid_size = 1 <= n .and. n <= max_denominators .and. 0 <= rank .and. rank <= n
+      is_valid_size = 1 <= n .and. n <= max_denominators .and. 0 <= rank .and. rank <= min(n, max_rank)
    end function is_valid_size
 
    pure logical function is_valid_scale(mu2)
@@ -51,7 +45,7 @@ contains
                       .and. all(aimag(masses2) <= 0)
    end function is_valid_loop
 
-   ! Not ieee_is_finite: gfortran saves the floating-point state around the procedures that use its module.
+   ! ieee_is_finite is slow, as gfortran saves the floating-point state around each procedure that uses its module.
    elemental logical function is_finite_real(x)
       real(dp), intent(in) :: x
       is_finite_real = abs(x) <= huge(x)
@@ -67,7 +61,7 @@ contains
       is_finite_precise = is_finite_complex(cmplx(z, kind=dp))
    end function is_finite_precise
 
-   !> A modulus that is quick, and too large by √2 at most.
+   !> |Re z| + |Im z|, which is quicker than the modulus and exceeds it by a factor of √2 at most.
    elemental real(dp) function size_of(z)
       complex(dp), intent(in) :: z
       size_of = abs(z%re) + abs(z%im)

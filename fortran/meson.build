@@ -1,5 +1,3 @@
-subdir('reduction')
-
 integrals_dir = python.get_install_dir() / 'ol2loop' / '_integrals' / 'one_loop'
 
 # Local arrays must be on the stack: static ones would be shared by threads, and the heap is slow.
@@ -29,6 +27,7 @@ endforeach
 
 integrals = shared_library(
   'ol2loop_integrals',
+  configure_file(input: 'limits.f90.in', output: 'limits.f90', configuration: limits),
   'api.f90',
   'conventions.f90',
   'libraries/collier.f90',
@@ -40,7 +39,10 @@ integrals = shared_library(
   'libraries/oneloop_routines_real128.f90',
   'lowering/lowering.f90',
   'lowering/processor.c',
+  'monomials.f90',
   'precise_api.f90',
+  'reduction/reduction_real64.f90',
+  'reduction/reduction_real128.f90',
   'scalars/cayley.f90',
   'scalars/checked.f90',
   'scalars/conditioning.f90',
@@ -53,10 +55,9 @@ integrals = shared_library(
   'scalars/scalar.f90',
   'tensors/frames.f90',
   'tensors/infrared.f90',
-  'tensors/monomials.f90',
   'tensors/recursion.f90',
+  'tensors/shifts.f90',
   'tensors/tensors.f90',
-  reduction_sources,
   fortran_args: fortran_flags,
   link_with: products,
   link_language: 'fortran',
@@ -66,7 +67,7 @@ integrals = shared_library(
 )
 install_data('ol2loop_integrals.h', install_dir: integrals_dir, install_tag: 'runtime')
 
-# Amplitudes use the C interface. The wrappers serve for tests and for looking at single integrals.
+# Amplitudes use the C interface. The wrappers serve `ol2loop.integrals`, which gives single integrals.
 f90wrap = find_program('f90wrap', required: false)
 f2py = find_program('f2py-f90wrap', required: false)
 if f90wrap.found() and f2py.found() and run_command(python, '-c', 'import f90wrap', check: false).returncode() == 0

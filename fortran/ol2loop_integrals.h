@@ -17,14 +17,14 @@
 extern "C" {
 #endif
 
-/* The last is the one before it, but takes each finite triangle and box from the mass flow. */
+/* OL2LOOP_PRECISE_FLOW is like OL2LOOP_PRECISE_ONELOOP, but takes each finite triangle and box from the mass flow. */
 enum ol2loop_library { OL2LOOP_COLLIER = 0, OL2LOOP_ONELOOP = 1, OL2LOOP_PRECISE_ONELOOP = 2, OL2LOOP_PRECISE_FLOW = 3 };
 
 enum ol2loop_status {
     OL2LOOP_SUCCESS = 0,
     OL2LOOP_BAD_INPUT = 1,       /* out of range, or not finite */
     OL2LOOP_NOT_LOADED = 2,      /* the library is missing */
-    OL2LOOP_LIBRARY_FAILED = 3,  /* it reported an error, tried to stop, or gave a number that is not finite */
+    OL2LOOP_LIBRARY_FAILED = 3,  /* the library reported an error, tried to stop, or gave no finite number */
     OL2LOOP_INACCURATE = 4,      /* Collier trusts less than one digit */
     OL2LOOP_REDUCTION_FAILED = 5 /* the kinematics are degenerate */
 };
@@ -37,12 +37,13 @@ int ol2loop_load_library(int library, const char* path);
 int ol2loop_tensor_integrals(int n, int rank, const double* offsets, const double* invariants, const double* masses2,
                              double mu2, double* values, double* errors);
 
-/* A memo of scalar integrals, for one thread at a time. NULL if memory is short, which ol2loop_integrate refuses. */
+/* Makes a memo, which remembers the scalar integrals that were computed with it. Only one thread at a time may use it.
+ * If memory is short the result is NULL, which the other functions refuse. */
 void* ol2loop_new_scalars(int library, double mu2);
 void ol2loop_free_scalars(void* scalars);
 
-/* As ol2loop_tensor_integrals, by recursion from the scalar integrals. If those are Collier's, it also gives the
- * tensors for which the recursion is unstable. */
+/* As ol2loop_tensor_integrals, by recursion from the scalar integrals. If the memo's library is Collier, Collier
+ * also computes the tensors for which the recursion is unstable. */
 int ol2loop_recursive_integrals(void* scalars, int n, int rank, const double* offsets, const double* invariants,
                                 const double* masses2, double* values, double* errors);
 
@@ -52,8 +53,8 @@ int ol2loop_integrate(void* scalars, int n, int rank, int qtilde2_power, const d
                       const double* invariants, const double* masses2, const double* numerator, double* result,
                       double* error);
 
-/* The same in quadruple precision, with one of the last two libraries. Each number in an array is a pair of doubles
- * that add up to it. */
+/* These three work in quadruple precision, with OL2LOOP_PRECISE_ONELOOP or OL2LOOP_PRECISE_FLOW. Each number in an
+ * array is passed as a pair of doubles whose sum it is. */
 void* ol2loop_precise_new_scalars(int library, double mu2);
 void ol2loop_precise_free_scalars(void* scalars);
 int ol2loop_precise_integrate(void* scalars, int n, int rank, int qtilde2_power, const double* offsets,

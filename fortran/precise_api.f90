@@ -1,9 +1,10 @@
-!> The C interface in quadruple precision. Its numbers are double-doubles: pairs of doubles that add up.
+!> The C interface in quadruple precision. Each number is passed as a pair of doubles whose sum it is.
 module ol2loop_precise_api
    use, intrinsic :: iso_c_binding, only: c_associated, c_double, c_f_pointer, c_int, c_loc, c_null_ptr, c_ptr
-   use ol2loop_conventions, only: bad_input, count_monomials, dp, is_valid_size, nan, qp
+   use ol2loop_conventions, only: bad_input, dp, is_valid_size, nan, qp
    use ol2loop_integration_real128, only: integrate
    use ol2loop_memo_real128, only: memo_type
+   use ol2loop_monomials, only: count_monomials
    implicit none(type, external)
    private
    public :: ol2loop_precise_new_scalars, ol2loop_precise_free_scalars, ol2loop_precise_integrate

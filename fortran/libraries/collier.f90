@@ -1,11 +1,12 @@
-!> Single evaluations by Collier, with its settings as arguments and its flags as a status.
+!> Calls Collier (arXiv:1604.06792) for one integral. Its global settings become arguments, and its flags a status.
 module ol2loop_collier
    use, intrinsic :: iso_c_binding, only: c_null_ptr, c_ptr
    use ol2loop_collier_routines, only: a0, b0, c0, clear_accuracy_flag, clear_error_flag, d0, get_accuracy_flag, &
                                        get_error_flag, is_loaded, set_ir_poles, set_ir_scale, set_uv_scale, &
                                        start_collier, tadpole_tensor, tensors
-   use ol2loop_conventions, only: dp, inaccurate, is_finite, library_failed, max_denominators, not_loaded, pi, success
+   use ol2loop_conventions, only: dp, inaccurate, is_finite, library_failed, not_loaded, pi, success
    use ol2loop_guard, only: run_guarded, stopped, task_type
+   use ol2loop_limits, only: max_denominators, max_rank
    implicit none(type, external)
    private
    public :: load_collier, evaluate_collier
@@ -24,7 +25,7 @@ module ol2loop_collier
 
    type, extends(task_type) :: evaluation_type
       integer :: n, rank, status
-      real(dp) :: mu2, poles(2), errors(0:max_denominators)
+      real(dp) :: mu2, poles(2), errors(0:max_rank)
       complex(dp) :: momenta(0:3, 5), invariants(15), masses2(max_denominators)
       complex(dp), pointer :: values(:) => null(), uv_poles(:) => null()
    contains
@@ -58,7 +59,7 @@ contains
       real(dp), intent(in) :: poles(2)
       complex(dp), target, intent(out) :: values(:)
       integer, intent(out) :: status
-      !> Without this the faster scalar routines run, which need rank 0 and at most four denominators
+      !> If this is absent, Collier's faster scalar routines run. They need rank 0 and at most four denominators.
       complex(dp), target, intent(out), optional :: uv_poles(:)
       !> Absolute errors, by degree
       real(dp), intent(out), optional :: errors(0:)
@@ -102,7 +103,7 @@ contains
       call clear_accuracy_flag()
       call set_uv_scale(self%mu2)
       call set_ir_scale(self%mu2)
-      ! Collier takes out Gamma(1+eps), which exceeds the factor of OneLOop by eps^2 pi^2/6.
+      ! Collier factors out Gamma(1+eps), which exceeds the factor that OneLOop takes out by eps^2 pi^2/6.
       call set_ir_poles(self%poles(1), self%poles(2) + pi**2/6)
 
       if (.not. associated(self%uv_poles)) then

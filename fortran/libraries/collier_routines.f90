@@ -1,8 +1,9 @@
 !> The routines of Collier 1.2 that we call, found at run time. They may be called only within `run_guarded`.
 module ol2loop_collier_routines
    use, intrinsic :: iso_c_binding, only: c_associated, c_f_procpointer, c_funptr, c_ptr
-   use ol2loop_conventions, only: dp, max_denominators
+   use ol2loop_conventions, only: dp
    use ol2loop_guard, only: find_procedure, open_guarded
+   use ol2loop_limits, only: max_denominators, max_rank
    implicit none(type, external)
    private
    public :: start_collier
@@ -139,7 +140,7 @@ contains
       if (.not. all_found) return
 
       ! With an empty folder name Collier opens no files.
-      call init(max_denominators, max_denominators, "")
+      call init(max_denominators, max_rank, "")
       call never_stop()
       is_loaded = .true.
 

@@ -1,4 +1,4 @@
-!> The Fortran face of guard.c: loads foreign libraries and runs them locked, silent and unable to stop.
+!> The interface of guard.c, which runs Collier and OneLOop under a lock, and keeps them from printing or stopping.
 module ol2loop_guard
    use, intrinsic :: iso_c_binding, only: c_associated, c_char, c_f_pointer, c_funloc, c_funptr, c_int, c_loc, &
                                           c_null_char, c_ptr
@@ -6,10 +6,10 @@ module ol2loop_guard
    private
    public :: task_type, run_guarded, open_guarded, find_procedure
 
-   !> What the library did during a task.
+   !> What the library did during a guarded call
    integer, parameter, public :: quiet = 0, wrote = 1, stopped = 2
 
-   !> Work that calls a foreign library.
+   !> A piece of work that calls one of the libraries. Each extension holds its own arguments and results.
    type, abstract :: task_type
    contains
       procedure(run_task), deferred :: run

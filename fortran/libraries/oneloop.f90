@@ -1,4 +1,4 @@
-!> Scalar integrals from OneLOop, found at run time.
+!> Scalar integrals from OneLOop (arXiv:1007.4716), which is loaded at run time.
 module ol2loop_oneloop
    use, intrinsic :: iso_c_binding, only: c_associated, c_null_ptr, c_ptr
    use ol2loop_conventions, only: dp, not_loaded, qp, success
@@ -49,7 +49,7 @@ contains
       if (is_loaded .and. (is_precise .or. .not. self%needs_precision)) self%status = success
    end subroutine run_loading
 
-   !> In double precision OneLOop complains about scales that lie far apart. Those go to quadruple precision.
+   !> In double precision OneLOop complains about scales that lie far apart. The integral is then redone in quadruple.
    subroutine evaluate_oneloop(invariants, masses2, mu2, series, status)
       real(dp), intent(in) :: invariants(:, :), mu2
       complex(dp), intent(in) :: masses2(:)

@@ -52,7 +52,7 @@ procedure(d0_interface), pointer :: d0
 
 contains
 
-!> To be called under the guard.
+!> Looks up OneLOop's routines. Call this only within `run_guarded`.
 logical function find_routines(library, module_name) result(all_found)
    type(c_ptr), intent(in) :: library
    character(*), intent(in) :: module_name

@@ -9,7 +9,8 @@ module ol2loop_lowering
    private
    public :: part_type, lower_rank
 
-   !> Where one part of the result is added: (monomial, spectator, row).
+   !> The array (monomial, spectator, row) that one part of the result is added to. A spectator is an index that the
+   !> identity does not act on, such as the helicities of the legs that are still to be attached.
    type :: part_type
       real(dp), pointer, contiguous :: terms(:, :, :) => null()
    end type part_type

@@ -1,4 +1,4 @@
-! The hot loop of the rank lowering: the body of one module for each kind of processor.
+! The innermost loop of the rank lowering. This file is the body of one module for each kind of processor.
    use, intrinsic :: iso_fortran_env, only: dp => real64
    implicit none(type, external)
    private
@@ -9,8 +9,8 @@ contains
    !> Adds the matrix times the quadratic terms of each polynomial to the six parts.
    pure subroutine add_products(matrix, keeps_linear, n, polynomials, widths, kept, without1, without2, without3, &
                                 without4, qtilde2)
-      !> Rows: the first four terms of each of five parts, their fifth terms, the term in q~^2, and padding. So the
-      !> sums stay in vector registers and leave them whole.
+      !> The rows hold the first four terms of each of five parts, then their fifth terms, the term in q~^2, and
+      !> padding. In that order the sums stay in vector registers, and whole registers are stored.
       real(dp), intent(in) :: matrix(28, 10)
       !> Whether the constant and linear terms are added to `kept`
       logical, intent(in) :: keeps_linear

@@ -1,11 +1,21 @@
-!> What f90wrap exposes to Python. Arrays are in Fortran order, and `wrappers.py` gives them their shapes.
+!> What f90wrap exposes to Python. Arrays are in Fortran order, and ol2loop/integrals.py gives them their shapes.
 module ol2loop_bindings
    use, intrinsic :: iso_fortran_env, only: dp => real64, qp => real128
    implicit none(type, external)
    private
-   public :: scalar_integral, tensor_integrals, reduce_real64, reduce_real128, identity_real64, identity_real128
+   public :: scalar_integral, tensor_integrals, reduce_real64, reduce_real128, identity_real64, identity_real128, &
+             monomial_tables
 
 contains
+
+   !> The tables of the first monomials, as many as the arrays hold, so that a test can compare them with Python's.
+   subroutine monomial_tables(powers, products, divided)
+      use ol2loop_monomials, only: exponents, quotients, times_q
+      integer, intent(inout) :: powers(:, :), products(:, :), divided(:, :)
+      powers = exponents(:, :size(powers, 2))
+      products = times_q(:, :size(products, 2))
+      divided = transpose(quotients(:size(divided, 2), :))
+   end subroutine monomial_tables
 
    subroutine scalar_integral(library, invariants, masses2, mu2, series, status)
       use ol2loop_checked, only: get_scalar_integral

@@ -1,4 +1,4 @@
-! Bubbles. With k = q + p_i and p = p_j - p_i,
+! Bubbles, by the reduction of Passarino and Veltman, Nucl. Phys. B160 (1979) 151. With k = q + p_i and p = p_j - p_i,
 ! ∫ k^μ / D_i D_j = p^μ B1 and ∫ k^μ k^ν / D_i D_j = g^μν B00 + p^μ p^ν B11.
 
 !> A bubble of rank 1 or 2

@@ -46,7 +46,8 @@ pure function box_momenta(loop, members) result(r)
    end do
 end function box_momenta
 
-!> Cross products lose only the square root of the Gram determinant; inverting the Gram matrix would lose all of it.
+!> The dual vectors come from cross products. Their rounding errors grow as one over the square root of the Gram
+!> determinant, whereas those of an inverted Gram matrix would grow as one over the determinant itself.
 pure subroutine new_box_frame(loop, members, frame, status)
    type(loop_type), intent(in) :: loop
    integer, intent(in) :: members(0:3)

@@ -1,6 +1,6 @@
-! The identity that lowers the rank on the fly.
+! The identity that lowers the rank of a numerator. docs/reduction.md derives it under "The identity".
 
-!> q^μ q^ν = P_0(q) + Σ_i P_i(q) D_i + P_5 q̃² for four denominators. It is real for real masses.
+!> q^μ q^ν = P_0(q) + Σ_i P_i(q) D_i + P_5 q̃² for four denominators. The P are real for real masses.
 pure subroutine new_identity(offsets, invariants, masses2, identity, status)
    !> p_i
    real(wp), intent(in) :: offsets(0:3, 4)

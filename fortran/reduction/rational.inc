@@ -21,8 +21,9 @@ pure complex(wp) function qtilde2_integral(loop, mask, rank, numerator) result(i
    end do
 end function qtilde2_integral
 
-!> ∫ d^{n-1}x N(-Σ x_i p_i) Δ^power, by the Grundmann-Möller rule that is exact for its degree. Up to degree 1,
-!> which is all that the identity gives for three or more denominators, that is the value at the centroid.
+!> ∫ d^{n-1}x N(-Σ x_i p_i) Δ^power, by the cubature rule of Grundmann and Möller, SIAM J. Numer. Anal. 15 (1978)
+!> 282, at an order that makes it exact. For three or more denominators the identity gives only degrees up to 1, for
+!> which the rule takes the value at the centroid.
 pure complex(wp) function simplex_integral(loop, mask, n, rank, numerator, power) result(integral)
    type(loop_type), intent(in) :: loop
    integer, intent(in) :: mask, n, rank, power

@@ -1,6 +1,6 @@
-! The descent from any set of denominators to scalar integrals.
+! Reduces an integral with any set of denominators to scalar integrals.
 
-!> ∫ (q̃²)^qtilde2_power N(q) / Π D_i = Σ_s coefficients(s) I_s + rational + O(ε), for n ≤ 6 and rank ≤ n.
+!> ∫ (q̃²)^qtilde2_power N(q) / Π D_i = Σ_s coefficients(s) I_s + rational + O(ε), for n denominators and rank ≤ n.
 pure subroutine reduce(offsets, invariants, masses2, rank, qtilde2_power, numerator, coefficients, rational, status)
    !> p_i, of shape (0:3, n)
    real(wp), intent(in) :: offsets(0:, :)
@@ -29,7 +29,7 @@ pure subroutine reduce(offsets, invariants, masses2, rank, qtilde2_power, numera
    rational = 0
    status = reduction_bad_input
    n = size(masses2)
-   if (n < 1 .or. n > max_denominators .or. rank < 0 .or. rank > n) return
+   if (n < 1 .or. n > max_denominators .or. rank < 0 .or. rank > min(n, max_rank)) return
    if (qtilde2_power < 0 .or. qtilde2_power > 1) return
    mask = 2**n - 1
    if (size(offsets, 1) /= 4 .or. size(offsets, 2) /= n) return
@@ -99,9 +99,10 @@ pure recursive subroutine add_by_descent(loop, n, rank, numerator, expansion)
    integer, intent(in) :: n, rank
    complex(wp), intent(in) :: numerator(n_monomials(rank))
    type(expansion_type), intent(inout) :: expansion
-   !> All numerators of a hexagon of rank 6, down to its triangles
-   integer, parameter :: capacity = sum([1, 6, 15, 20]*n_monomials(6:3:-1))
-   ! Monomial m of the numerator of a mask is terms(starts(mask) + m). Each pinch takes one from the rank.
+   !> Room for the numerators of a hexagon of the highest rank, and of all its pentagons, boxes and triangles
+   integer, parameter :: capacity = sum([1, 6, 15, 20]*n_monomials(max_rank:max_rank - 3:-1))
+   ! Monomial m of the numerator of a mask is terms(starts(mask) + m). A pinched mask has one denominator cancelled,
+   ! and a rank that is lower by one.
    complex(wp) :: terms(capacity), identity(0:4, 0:5, 10), qtilde2_terms(n_monomials(max_rank - 2))
    integer :: starts(max_mask), targets(0:4), members(4), used, mask, left, rank_left, box, i, pinched
 

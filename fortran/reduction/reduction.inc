@@ -6,7 +6,8 @@ public :: reduction_ok, reduction_degenerate, reduction_bad_input
 !> Values of `status`
 integer, parameter :: reduction_ok = 0, reduction_degenerate = 1, reduction_bad_input = 2
 
-integer, parameter :: max_denominators = 6, max_mask = 2**max_denominators - 1
+!> A mask stands for a set of denominators, with bit i - 1 set if D_i is among them.
+integer, parameter :: max_mask = 2**max_denominators - 1
 real(wp), parameter :: metric(0:3) = [1, -1, -1, -1]
 
 !> A difference is taken for zero when it is this much smaller than its terms.
@@ -36,7 +37,7 @@ type :: box_frame_type
    complex(wp) :: f(3)
 end type box_frame_type
 
-!> Σ_s coefficients(s) I_s + rational
+!> The result so far: Σ_s coefficients(s) I_s + rational, where I_s is the scalar integral of the mask s
 type :: expansion_type
    complex(wp) :: coefficients(max_mask)
    complex(wp) :: rational

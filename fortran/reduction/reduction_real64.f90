@@ -1,7 +1,8 @@
 !> One-loop integrand reduction in real64. docs/reduction.md gives the conventions and the derivation.
 module ol2loop_reduction_real64
    use, intrinsic :: iso_fortran_env, only: wp => real64
-   use ol2loop_reduction_monomials, only: cofactor, exponents, first_factor, max_rank, n_monomials, times_q
+   use ol2loop_limits, only: max_denominators, max_rank
+   use ol2loop_monomials, only: cofactor, exponents, first_factor, n_monomials, times_q
    implicit none(type, external)
    private
 

@@ -17,8 +17,8 @@ module ol2loop_cayley
 
 contains
 
-   !> Of the denominators in a mask. The Feynman-parameter form is m_0² + f·x + x·G·x, about the lightest denominator,
-   !> so that a heavy mass cancels exactly.
+   !> The determinants for the denominators whose bits are set in the mask. The Feynman-parameter form is written as
+   !> m_0² + f·x + x·G·x, with D_0 the lightest denominator, so that a heavy mass cancels exactly.
    pure type(cayley_type) function cayley_of(invariants, masses2, mask) result(cayley)
       real(qp), intent(in) :: invariants(:, :)
       complex(qp), intent(in) :: masses2(:)

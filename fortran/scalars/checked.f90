@@ -1,4 +1,4 @@
-!> Scalar integrals that can be trusted: the libraries' where they are safe, and else those of the mass flow.
+!> Chooses the method for each scalar integral: the library where it is safe, and otherwise the mass flow.
 !>
 !> In double precision the libraries' triangles and boxes lose digits, and then all of them, where their scales lie far
 !> apart or their Gram determinant is small. OneLOop's finite boxes also take a wrong branch at a few points in a
@@ -21,7 +21,7 @@ module ol2loop_checked
 
    !> The ratio of scales, and the smallness of a Gram determinant, up to which the libraries keep about eleven digits
    real(dp), parameter :: widest_spread = 1.0e4_dp, largest_gram_loss = 1.0e5_dp
-   !> Two values agree if they differ by no more than so many times the error of the mass flow.
+   !> Two values agree if they differ by no more than this multiple of the error of the mass flow.
    real(dp), parameter :: leeway = 10
    !> A value in double precision with a larger relative error cannot vouch for one in quadruple precision.
    real(dp), parameter :: weakest_check = 1.0e-11_dp
@@ -34,7 +34,7 @@ contains
       !> One to four of them
       complex(dp), intent(in) :: masses2(:)
       complex(dp), intent(out) :: series(4)
-      !> Absolute, of the finite part. It includes what rounding in the invariants does near a threshold.
+      !> The absolute error of the finite part, including the effect of rounded invariants near a threshold
       real(dp), intent(out) :: error
       integer, intent(out) :: status
       real(dp) :: loss
@@ -105,8 +105,8 @@ contains
          return
       end if
 
-      ! OneLOop's errors were seen to grow like this. The mass flow in double precision bounds them, and finds wrong
-      ! branches.
+      ! This growth of OneLOop's errors is empirical. A comparison with the mass flow in double precision bounds them,
+      ! and reveals a wrong branch.
       error = error*max(spread**1.5_dp, gram_loss(real(invariants, dp)))
       if (status == success .and. library == library_precise_oneloop) then
          call integrate_mass_flow(invariants, masses2, rough, flow_error)
@@ -123,7 +123,7 @@ contains
       status = success
    end subroutine get_in_real128
 
-   !> Whether a triangle or box is beyond what the libraries do safely in double precision.
+   !> A triangle or box is called delicate if the libraries cannot compute it safely in double precision.
    pure logical function is_delicate(invariants, masses2)
       real(dp), intent(in) :: invariants(:, :)
       complex(dp), intent(in) :: masses2(:)

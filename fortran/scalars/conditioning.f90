@@ -43,8 +43,8 @@ contains
       loss = max(1.0_dp, 1/max(abs(determinant), epsilon(loss)))
    end function gram_loss
 
-   !> An invariant over its distance from its threshold, where integrals have roots or poles. One that lies exactly on
-   !> that of a single mass is a leg on its shell, and has no rounding.
+   !> The largest ratio of an invariant to its distance from threshold, where integrals have branch points or poles. An
+   !> invariant that lies exactly on the threshold of a single mass belongs to an on-shell leg, and is not rounded.
    pure real(dp) function threshold_loss(invariants, masses2) result(loss)
       real(dp), intent(in) :: invariants(:, :)
       complex(dp), intent(in) :: masses2(:)

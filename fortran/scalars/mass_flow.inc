@@ -7,7 +7,7 @@
 
 public :: integrate_mass_flow
 
-!> The digits that are wanted, as a natural logarithm
+!> Minus the natural logarithm of the relative precision that is wanted
 real(dp), parameter :: depth = -log(real(epsilon(1.0_wp), dp))
 !> In ln η, how far beyond the outermost scales the nodes start to thin out
 real(dp), parameter :: margin = 3
@@ -39,7 +39,7 @@ pure subroutine integrate_mass_flow(invariants, masses2, value, error)
    loop = loop_of(unit*invariants, unit*masses2)
    call find_scales(loop, lowest, highest)
    call choose_ray(loop, direction, half_width)
-   ! A short binary fraction, so that the nodes are exact.
+   ! The step is a short binary fraction, so that the nodes are exact.
    step = floor(1024*2*pi*half_width/(1.1_dp*depth + 3))/1024.0_wp
    value = 0
    error = 0
@@ -81,7 +81,7 @@ pure type(loop_type) function loop_of(invariants, masses2) result(loop)
    end do
 end function loop_of
 
-!> The integrand is singular only where a determinant vanishes.
+!> Finds the range of ln|η| that holds all singularities of the integrand, which lie where a determinant vanishes.
 pure subroutine find_scales(loop, lowest, highest)
    type(loop_type), intent(in) :: loop
    real(dp), intent(out) :: lowest, highest
@@ -98,7 +98,8 @@ pure subroutine find_scales(loop, lowest, highest)
    end do
 end subroutine find_scales
 
-!> With complex masses the box's determinant may vanish in the lower half plane. The ray halves the wider sector.
+!> With complex masses the box's determinant may vanish in the lower half plane. That zero splits the half plane into
+!> two sectors, and the ray of integration runs along the middle of the wider one.
 pure subroutine choose_ray(loop, direction, half_width)
    type(loop_type), intent(in) :: loop
    complex(wp), intent(out) :: direction
@@ -117,7 +118,7 @@ pure subroutine choose_ray(loop, direction, half_width)
    direction = cmplx(cos(angle), -sin(angle), wp)
 end subroutine choose_ray
 
-!> Equations (5) and (6), and the sum of the moduli of their terms.
+!> The integrand of equation (5) or (6) of docs/reduction.md, and the sum of the moduli of its terms.
 pure subroutine evaluate_integrand(loop, eta, integrand, size_of_terms)
    type(loop_type), intent(in) :: loop
    complex(wp), intent(in) :: eta

@@ -32,7 +32,7 @@ subroutine look_up(memo, invariants, masses2, members, series, error, status)
    !> One to four denominators, in the order of the loop
    integer, intent(in) :: members(:)
    complex(wp), intent(out) :: series(4)
-   !> Absolute, of the finite part
+   !> The absolute error of the finite part
    real(dp), intent(out) :: error
    integer, intent(out) :: status
    real(wp) :: key(key_size)
@@ -56,7 +56,7 @@ subroutine look_up(memo, invariants, masses2, members, series, error, status)
    call remember(memo, bucket, entry_type(key, series, error, status, memo%latest(bucket)))
 end subroutine look_up
 
-!> The rotation or reflection with the smallest key.
+!> Finds the rotation or reflection of the loop that has the smallest key.
 pure subroutine choose_order(invariants, masses2, members, order, key)
    real(wp), intent(in) :: invariants(:, :)
    complex(wp), intent(in) :: masses2(:)
@@ -111,7 +111,7 @@ pure integer function bucket_of(key)
    bucket_of = int(modulo(bits, int(n_buckets, int64)))
 end function bucket_of
 
-!> Keeps nothing if memory is short.
+!> Adds an entry to the memo, unless memory is short.
 pure subroutine remember(memo, bucket, new)
    type(memo_type), intent(inout) :: memo
    integer, intent(in) :: bucket

@@ -44,7 +44,7 @@ contains
       if (status /= success) series = complex_nan
    end subroutine get_in_real64
 
-   !> From OneLOop. The caller has checked the loop.
+   !> Only OneLOop has quadruple precision. The caller has checked the loop.
    subroutine get_in_real128(invariants, masses2, mu2, series, status)
       real(qp), intent(in) :: invariants(:, :), mu2
       complex(qp), intent(in) :: masses2(:)

@@ -1,8 +1,10 @@
-!> What a set of denominators fixes of the loop momentum. docs/reduction.md has the equations.
+!> Splits the loop momentum into the part that a set of denominators fixes and a transverse part. docs/reduction.md has
+!> the equations, under "Recursion".
 !>
 !> With k = q + p_0 and r_i = p_i - p_0, the part of k in the span of the r_i is kappa + sum_j u_j D_j.
 module ol2loop_frames
-   use ol2loop_conventions, only: dp, max_denominators, rounding, size_of
+   use ol2loop_conventions, only: dp, rounding, size_of
+   use ol2loop_limits, only: max_denominators
    implicit none(type, external)
    private
    public :: frame_type, new_frame
@@ -16,7 +18,7 @@ module ol2loop_frames
       real(dp) :: normals(0:3, max_denominators)
       !> The metric of the directions that are orthogonal to all r_i
       real(dp) :: transverse(0:3, 0:3)
-      !> Delta and b_j in Delta + sum_j b_j D_j, the mean of the transverse k^2. That vanishes for a hexagon.
+      !> Delta and b_j in Delta + sum_j b_j D_j, the mean of the transverse k^2. For a hexagon this sum is zero.
       complex(dp) :: delta, weights(max_denominators)
       !> The size of the terms of Delta
       real(dp) :: delta_size
@@ -26,7 +28,8 @@ module ol2loop_frames
 
 contains
 
-   !> `is_regular` is false where the Gram determinant has no digit. Of six denominators the first five give the span.
+   !> `is_regular` is false where no digit of the Gram determinant is known. The first five denominators of a hexagon
+   !> already span all four dimensions.
    pure subroutine new_frame(n, members, offsets, invariants, masses2, frame, is_regular)
       integer, intent(in) :: n, members(0:n - 1)
       real(dp), intent(in) :: offsets(0:3, max_denominators), invariants(max_denominators, max_denominators)
@@ -95,7 +98,7 @@ contains
       frame%weights = [sum(along) - 1, -along, 1.0_dp]
    end subroutine new_frame
 
-   !> By cofactors, as a Gram matrix may have zeros on its diagonal.
+   !> Inverts a Gram matrix by cofactors, which works even with zeros on its diagonal.
    pure subroutine invert(n, g, inverse, is_regular)
       integer, intent(in) :: n
       real(dp), intent(in) :: g(5, 5)

@@ -1,17 +1,19 @@
 !> The infrared poles of tensor integrals in closed form, which spares two more evaluations by Collier.
 !>
-!> A massless propagator i is soft if two others, a and b, are on shell at q = -p_i. It contributes the poles of the
-!> scalar triangle (i, a, b), times the rest of the integrand at that point. Two massless propagators i and j with
+!> A massless propagator i is soft if two others, a and b, are on shell at q = -p_i. That point contributes the poles
+!> of the scalar triangle (i, a, b), times the rest of the integrand there. Two massless propagators i and j with
 !> (p_i - p_j)^2 = 0 are collinear. They contribute -1/eps times the rest of the integrand, averaged over the line from
 !> q = -p_i to -p_j, less the singularities at its ends, which the soft triangles already hold.
 module ol2loop_infrared
-   use ol2loop_conventions, only: count_monomials, dp, max_denominators, pi, size_of
-   use ol2loop_monomials, only: evaluate_on_line
+   use ol2loop_conventions, only: dp, pi, size_of
+   use ol2loop_limits, only: max_denominators
+   use ol2loop_monomials, only: count_monomials
+   use ol2loop_shifts, only: evaluate_on_line
    implicit none(type, external)
    private
    public :: get_infrared_poles, is_infrared_finite
 
-   !> Partial fractions may cancel to this factor before the closed form gives up.
+   !> The closed form gives up if its partial fractions are larger than their sum by more than this factor.
    real(dp), parameter :: max_cancellation = 1.0e3_dp
 
 contains
@@ -163,7 +165,8 @@ contains
    pure subroutine get_fraction_moments(first, last, moments)
       complex(dp), intent(in) :: first, last
       complex(dp), intent(out) :: moments(0:)
-      ! Below this relative slope the upward recursion loses digits, and so many steps downwards reach full precision.
+      ! Below this relative slope the upward recursion loses digits. The downward one then starts `run_up` steps early,
+      ! which is enough for full precision.
       real(dp), parameter :: gentle = 0.3_dp
       integer, parameter :: run_up = 32
       complex(dp) :: slope, moment

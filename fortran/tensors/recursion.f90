@@ -1,11 +1,13 @@
 !> Tensor integrals from scalar ones, by recursion in the rank. docs/reduction.md has the equations.
 !>
-!> W_l[m] is (-1/2)^l times the integral of a monomial m in D + 2l dimensions.
+!> W_l[m] is (-1/2)^l times the integral of a monomial m in D + 2l dimensions, and l is called the level. The parts of
+!> a set of denominators are its subsets with one denominator less.
 module ol2loop_recursion
-   use ol2loop_conventions, only: dp, max_denominators, reduction_failed, rounding, size_of, success
+   use ol2loop_conventions, only: dp, reduction_failed, rounding, size_of, success
    use ol2loop_frames, only: frame_type, metric, new_frame
+   use ol2loop_limits, only: max_denominators, max_rank
    use ol2loop_memo_real64, only: look_up, memo_type
-   use ol2loop_monomials, only: cofactors, exponents, first_factors, quotients, up_to
+   use ol2loop_monomials, only: cofactor, exponents, first_factor, n_monomials, quotients
    implicit none(type, external)
    private
    public :: recur
@@ -16,19 +18,19 @@ module ol2loop_recursion
    !> A set of the loop's denominators. W_l[m] is in column starts(l) + m of the table.
    type :: set_type
       integer :: starts(0:top_level), ranks(0:top_level)
-      !> Absolute, by degree and level
-      real(dp) :: errors(0:max_denominators, 0:top_level)
+      !> Absolute errors, by degree and level
+      real(dp) :: errors(0:max_rank, 0:top_level)
    end type set_type
 
 contains
 
-   !> All monomials up to the rank. The caller has checked the loop.
+   !> Computes the integrals of all monomials up to the rank. The caller has checked the loop.
    subroutine recur(memo, n, rank, given_offsets, given_invariants, given_masses2, values, errors, status)
       type(memo_type), intent(inout) :: memo
       integer, intent(in) :: n, rank
       real(dp), intent(in) :: given_offsets(0:3, n), given_invariants(n, n)
       complex(dp), intent(in) :: given_masses2(n)
-      real(dp), intent(out) :: values(width, up_to(rank))
+      real(dp), intent(out) :: values(width, n_monomials(rank))
       !> Absolute errors of the finite parts, by degree
       real(dp), intent(out) :: errors(0:rank)
       integer, intent(out) :: status
@@ -57,7 +59,7 @@ contains
             do level = 0, top_level
                set%ranks(level) = rank_at(n, rank, count, level)
                set%starts(level) = used
-               used = used + up_to(set%ranks(level))
+               used = used + n_monomials(set%ranks(level))
             end do
             if (set%ranks(0) < 0) cycle
             if (count <= 4) then
@@ -82,12 +84,12 @@ contains
          end if
       end do
       associate (whole => sets(2**n - 1))
-         values = table(:, whole%starts(0) + 1:whole%starts(0) + up_to(rank))
+         values = table(:, whole%starts(0) + 1:whole%starts(0) + n_monomials(rank))
          errors = whole%errors(:rank, 0)
       end associate
    end subroutine recur
 
-   !> The highest degree that is needed of W_level, for so many of the n denominators; -1 for none.
+   !> The highest degree that is needed of W_level for a set of `count` of the n denominators, or -1 if none is needed.
    pure integer function rank_at(n, rank, count, level)
       integer, intent(in) :: n, rank, count, level
       ! A pentagon takes one degree more of W_1 from its boxes than their own tensors need, and always their scalars.
@@ -105,12 +107,12 @@ contains
       do count = 1, n
          sets = sets*(n + 1 - count)/count
          do level = 0, top_level
-            capacity = capacity + sets*up_to(rank_at(n, rank, count, level))
+            capacity = capacity + sets*n_monomials(rank_at(n, rank, count, level))
          end do
       end do
    end function capacity
 
-   !> (D + 2l + 1 - count) W_(l+1)[1] = Delta W_l[1] + sum_j b_j W_l[D_j], which has no infrared pole.
+   !> Equation (2): (D + 2l + 1 - count) W_(l+1)[1] = Delta W_l[1] + sum_j b_j W_l[D_j], which has no infrared pole.
    pure subroutine fill_shifted_scalars(frame, count, parts, mask, sets, table)
       type(frame_type), intent(in) :: frame
       integer, intent(in) :: count, parts(count), mask
@@ -137,7 +139,7 @@ contains
       end associate
    end subroutine fill_shifted_scalars
 
-   !> W_l[q^mu m] = centre^mu W_l[m] + sum_j u_j^mu W_l[D_j m] + g_T^(mu nu) W_(l+1)[dm/dq^nu]
+   !> Equation (3): W_l[q^mu m] = centre^mu W_l[m] + sum_j u_j^mu W_l[D_j m] + g_T^(mu nu) W_(l+1)[dm/dq^nu]
    pure subroutine fill_tensors(frame, count, parts, mask, sets, table)
       type(frame_type), intent(in) :: frame
       integer, intent(in) :: count, parts(count), mask
@@ -162,9 +164,9 @@ contains
             end do
             do degree = 1, set%ranks(level)
                largest = 0
-               do place = up_to(degree - 1) + 1, up_to(degree)
-                  mu = first_factors(place)
-                  m = cofactors(place)
+               do place = n_monomials(degree - 1) + 1, n_monomials(degree)
+                  mu = first_factor(place)
+                  m = cofactor(place)
                   total = frame%centre(mu)%re*table(:width, own + m)
                   if (is_complex) total = times(frame%centre(mu), table(:width, own + m))
                   do j = 1, count
@@ -189,7 +191,7 @@ contains
       end associate
    end subroutine fill_tensors
 
-   !> Equal masses and p^2 = 0: q is spread evenly between -p_0 and -p_1, and W_1[1] is half the tadpole.
+   !> For equal masses and p^2 = 0, q is spread evenly between -p_0 and -p_1, and W_1[1] is half the tadpole.
    pure subroutine fill_lightlike_bubble(first, second, parts, mask, sets, table)
       real(dp), intent(in) :: first(0:3), second(0:3)
       integer, intent(in) :: parts(2), mask
@@ -212,9 +214,9 @@ contains
             set%errors(0, 1) = tadpole%errors(0, 0)/2
          end if
          call fill_tensors(frame, 0, parts, mask, sets, table)
-         do place = up_to(1) + 1, up_to(set%ranks(0))
+         do place = n_monomials(1) + 1, n_monomials(set%ranks(0))
             table(:, set%starts(0) + place) = table(:, set%starts(0) + place) + table(:, set%starts(0) + 1) &
-                                              *(p(first_factors(place))*p(first_factors(cofactors(place)))/12)
+                                              *(p(first_factor(place))*p(first_factor(cofactor(place)))/12)
          end do
          if (set%ranks(0) == 2) set%errors(2, 0) = set%errors(2, 0) + maxval(abs(p))**2/12*set%errors(0, 0)
       end associate
@@ -228,7 +230,7 @@ contains
       type(set_type), intent(inout) :: sets(0:mask)
       real(dp), contiguous, intent(inout) :: table(:, :)
       complex(dp) :: inverse, shares(count), factors(count, 0:3), to_z(0:3)
-      real(dp) :: z(width, up_to(sets(mask)%ranks(0) - 1)), total(width), condition, error, largest
+      real(dp) :: z(width, n_monomials(sets(mask)%ranks(0) - 1)), total(width), condition, error, largest
       integer :: starts(count), degree, place, m, mu, j
       logical :: is_complex
 
@@ -254,9 +256,9 @@ contains
          set%errors(0, 0) = error + rounding*condition*(abs(total(1)) + abs(total(2)))
          do degree = 1, set%ranks(0)
             largest = 0
-            do place = up_to(degree - 1) + 1, up_to(degree)
-               mu = first_factors(place)
-               m = cofactors(place)
+            do place = n_monomials(degree - 1) + 1, n_monomials(degree)
+               mu = first_factor(place)
+               m = cofactor(place)
                total = to_z(mu)%re*z(:, m)
                do j = 1, count
                   total = total + factors(j, mu)%re*table(:width, starts(j) + m)
@@ -289,7 +291,7 @@ contains
       type(set_type), intent(in) :: sets(0:mask)
       real(dp), contiguous, intent(in) :: table(:, :)
       real(dp), contiguous, intent(inout) :: z(:, :)
-      real(dp) :: along(width, 0:3, up_to(sets(mask)%ranks(0) - 2))
+      real(dp) :: along(width, 0:3, n_monomials(sets(mask)%ranks(0) - 2))
       integer :: m, nu, j
 
       along = 0
@@ -304,7 +306,7 @@ contains
          do nu = 0, 3
             if (exponents(nu, m) > 0) z(:width, m) = z(:width, m) + exponents(nu, m)*along(:, nu, quotients(m, nu))
          end do
-         if (m <= up_to(3) .or. any(btest(exponents(:, m), 0))) cycle
+         if (m <= n_monomials(3) .or. any(btest(exponents(:, m), 0))) cycle
          ! The number of ways to pair the four factors, with the signs of the metric
          z(1, m) = z(1, m) - merge(3.0_dp, product(metric, exponents(:, m) > 0), any(exponents(:, m) == 4))/96
       end do

@@ -3,34 +3,35 @@ module ol2loop_tensors
    use, intrinsic :: iso_c_binding, only: c_f_pointer, c_loc
    use ol2loop_checked, only: is_delicate
    use ol2loop_collier, only: evaluate_collier
-   use ol2loop_conventions, only: bad_input, complex_nan, count_monomials, double_pole, dp, finite_part, is_finite, &
-                                  is_valid_loop, is_valid_scale, library_collier, library_failed, nan, &
-                                  reduction_failed, rounding, single_pole, size_of, success, uv_pole
+   use ol2loop_conventions, only: bad_input, complex_nan, double_pole, dp, finite_part, is_finite, is_valid_loop, &
+                                  is_valid_scale, library_collier, library_failed, nan, reduction_failed, rounding, &
+                                  single_pole, size_of, success, uv_pole
    use ol2loop_infrared, only: get_infrared_poles
    use ol2loop_memo_real64, only: look_up, memo_type
-   use ol2loop_monomials, only: degrees, shift_integrals, up_to
+   use ol2loop_monomials, only: degrees, n_monomials
    use ol2loop_recursion, only: recur
+   use ol2loop_shifts, only: shift_integrals
    implicit none(type, external)
    private
    public :: get_tensor_integrals, get_recursive_integrals
 
-   !> The recursion leaves an integral to Collier if the error of its highest degree is this large a part of it.
+   !> The recursion asks Collier too if the relative error of its highest degree exceeds this.
    real(dp), parameter :: tolerance = 1.0e-11_dp
-   !> So many times its own error, the recursion may differ from Collier.
+   !> The recursion may differ from Collier by this multiple of its own error.
    real(dp), parameter :: leeway = 3
 
 contains
 
-   !> The caller has checked the number of denominators and the rank.
+   !> Tensor integrals from Collier. The caller has checked the number of denominators and the rank.
    subroutine get_tensor_integrals(memo, offsets, invariants, masses2, rank, values, errors, status)
       !> The scalar integrals that Collier's tensors are checked against
       type(memo_type), intent(inout) :: memo
       real(dp), intent(in) :: offsets(0:, :), invariants(:, :)
       complex(dp), intent(in) :: masses2(:)
       integer, intent(in) :: rank
-      complex(dp), intent(out) :: values(4, count_monomials(rank))
+      complex(dp), intent(out) :: values(4, n_monomials(rank))
       !> Absolute errors of the finite parts
-      real(dp), intent(out) :: errors(count_monomials(rank))
+      real(dp), intent(out) :: errors(n_monomials(rank))
       integer, intent(out) :: status
       real(dp) :: mu2
 
@@ -90,15 +91,15 @@ contains
       real(dp), intent(in) :: offsets(0:, :), invariants(:, :)
       complex(dp), intent(in) :: masses2(:)
       integer, intent(in) :: rank
-      complex(dp), intent(inout) :: values(4, up_to(rank))
-      real(dp), intent(inout) :: errors(up_to(rank))
-      real(dp) :: own(8, up_to(rank)), own_errors(0:rank), shortfall, excess, scalar_error
+      complex(dp), intent(inout) :: values(4, n_monomials(rank))
+      real(dp), intent(inout) :: errors(n_monomials(rank))
+      real(dp) :: own(8, n_monomials(rank)), own_errors(0:rank), shortfall, excess, scalar_error
       complex(dp) :: scalar(4)
       integer :: status, m
 
       call recur(memo, size(masses2), rank, offsets, invariants, masses2, own, own_errors, status)
       shortfall = 1
-      do m = 2, merge(up_to(rank), 0, status == success)
+      do m = 2, merge(n_monomials(rank), 0, status == success)
          excess = size_of(values(finite_part, m) - cmplx(own(1, m), own(2, m), dp)) - leeway*own_errors(degrees(m))
          if (excess > shortfall*errors(m)) shortfall = excess/max(errors(m), rounding*excess)
          errors(m) = shortfall*errors(m)
@@ -151,27 +152,27 @@ contains
       error = min(1.0_dp, epsilon(error)*max(ratio**3, heavy/minval(abs(invariants), is_off_shell)/100))
    end function unseen_error
 
-   !> The same from scalar integrals. Collier's expansions take over where a Gram determinant is small.
+   !> Tensor integrals by recursion from scalar ones. Collier's expansions take over where a Gram determinant is small.
    subroutine get_recursive_integrals(memo, offsets, invariants, masses2, rank, values, errors, status)
       type(memo_type), intent(inout) :: memo
       real(dp), intent(in) :: offsets(0:, :), invariants(:, :)
       complex(dp), intent(in) :: masses2(:)
       integer, intent(in) :: rank
-      complex(dp), target, intent(out) :: values(4, up_to(rank))
-      real(dp), intent(out) :: errors(up_to(rank))
+      complex(dp), target, intent(out) :: values(4, n_monomials(rank))
+      real(dp), intent(out) :: errors(n_monomials(rank))
       integer, intent(out) :: status
       real(dp), pointer, contiguous :: parts(:, :)
       real(dp) :: by_degree(0:rank)
 
       status = bad_input
-      call c_f_pointer(c_loc(values), parts, [8, up_to(rank)])
+      call c_f_pointer(c_loc(values), parts, [8, n_monomials(rank)])
       if (is_valid_loop(offsets, invariants, masses2) .and. is_valid_scale(memo%mu2)) then
          call recur(memo, size(masses2), rank, offsets, invariants, masses2, parts, by_degree, status)
       end if
       if (status == success .and. .not. is_finite(sum(by_degree))) status = reduction_failed
       if (status == success) then
          errors = by_degree(degrees(:size(errors)))
-         if (by_degree(rank) <= tolerance*maxval(abs(parts(:2, up_to(rank - 1) + 1:)))) return
+         if (by_degree(rank) <= tolerance*maxval(abs(parts(:2, n_monomials(rank - 1) + 1:)))) return
       else
          values = complex_nan
          errors = nan
