@@ -1,4 +1,20 @@
-"""Single integrals and their reduction, through f90wrap. The conventions are those of `ol2loop_integrals.h`."""
+"""Single one-loop integrals, and their reduction to scalar integrals.
+
+An integral is μ^(2ε) ∫ d^Dq/(iπ^(D/2)) N(q) / (D_0 ... D_(n-1)), with D = 4 - 2ε, divided by
+Γ(1-ε)² Γ(1+ε)/Γ(1-2ε). The denominators are D_i = (q + p_i)² - m_i², in the metric (+, -, -, -). Three arrays describe
+them:
+
+- `offsets`, of shape (n, 4), holds the momenta p_i. None of them need be zero.
+- `invariants`, of shape (n, n), holds (p_i - p_j)². Give on-shell values exactly, since they decide which infrared
+  poles there are.
+- `masses2`, of shape (n,), holds the m_i². They may be complex, with imaginary parts that are not positive.
+
+A Laurent series is four complex numbers: the finite part and the coefficients of 1/ε_IR, 1/ε_IR² and 1/ε_UV. The
+monomials in the upper components of q are ordered by degree and then lexically: 1, q⁰, q¹, q², q³, q⁰q⁰, q⁰q¹, ...
+
+Arrays of the wrong shape raise `InputError`, and an integral that has no value raises `IntegralError`. This module
+works only if gfortran and f90wrap were present when ol2loop was built.
+"""
 
 import enum
 import functools
@@ -7,32 +23,37 @@ import math
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ol2loop._base.arrays import Complexes
-
+from ._base.arrays import Complexes, Floats
 from ._base.errors import Error, InputError
+from ._base.limits import MAX_ONE_LOOP_PROPAGATORS, MAX_ONE_LOOP_RANK
 from ._integrals.one_loop.loading import entry_points
 
-Reals = NDArray[np.float64]
-Precision = Literal["real64", "real128"]
+__all__ = ["IntegralError", "Status", "reduce", "reduction_identity", "scalar_integral", "tensor_integrals"]
 
-MAX_DENOMINATORS = 6
+Precision = Literal["real64", "real128"]
 
 
 class Status(enum.IntEnum):
-    """`ol2loop_status` of the header."""
+    """The outcome of an integral. The numbers are those of the C interface, `ol2loop_integrals.h`."""
 
     SUCCESS = 0
+    """The integral has a value."""
     BAD_INPUT = 1
+    """An argument is out of range or not finite."""
     NOT_LOADED = 2
+    """The integral library is missing."""
     LIBRARY_FAILED = 3
+    """The library reported an error, tried to stop the program, or gave a number that is not finite."""
     INACCURATE = 4
+    """Collier estimates an error above 10%."""
     REDUCTION_FAILED = 5
+    """The kinematics are degenerate, as when a Gram determinant vanishes."""
 
 
 class IntegralError(Error):
-    """The Fortran layer returned a status other than success."""
+    """An integral has no value. The attribute `status` is the `Status` that says why."""
 
     def __init__(self, status: int) -> None:
         super().__init__(status)
@@ -43,7 +64,11 @@ class IntegralError(Error):
 
 
 def scalar_integral(library: str, invariants: ArrayLike, masses2: ArrayLike, mu2: float) -> Complexes:
-    """The Laurent series (finite, 1/ε_IR, 1/ε_IR², 1/ε_UV) for one to four denominators."""
+    """Returns the Laurent series of the scalar integral with one to four denominators, at the scale μ² = `mu2`.
+
+    `library` is "collier" or "oneloop". Where that library is not reliable, the value comes from ol2loop's own mass
+    flow or from quadruple precision, just as it does inside an amplitude.
+    """
     number = entry_points(library).library
     _, invariants, masses2 = _loop(np.zeros((np.size(masses2), 4)), invariants, masses2)
     series = np.empty(4, complex)
@@ -53,8 +78,12 @@ def scalar_integral(library: str, invariants: ArrayLike, masses2: ArrayLike, mu2
 
 def tensor_integrals(
     offsets: ArrayLike, invariants: ArrayLike, masses2: ArrayLike, rank: int, mu2: float
-) -> tuple[Complexes, Reals]:
-    """Collier's Laurent series for each monomial, and the estimated errors of the finite parts."""
+) -> tuple[Complexes, Floats]:
+    """Returns Collier's integrals of all monomials up to the degree `rank`, at the scale μ² = `mu2`.
+
+    The first array has a Laurent series for each monomial, in the shape (monomials, 4). The second has the estimated
+    absolute error of each finite part.
+    """
     entry_points("collier")
     loop = _loop(offsets, invariants, masses2, rank)
     values = np.empty((math.comb(rank + 4, 4), 4), complex)
@@ -73,7 +102,14 @@ def reduce(
     qtilde2_power: int = 0,
     precision: Precision = "real64",
 ) -> Complexes:
-    """The coefficient of each scalar integral, indexed by the bit mask of its denominators; at 0, the rational term."""
+    """Reduces the integral of a polynomial numerator to scalar integrals, and returns their 2^n coefficients.
+
+    `numerator` has a coefficient for each monomial up to the degree `rank`. With `qtilde2_power=1` it is multiplied by
+    q̃², the square of the part of q beyond four dimensions. Entry s of the result multiplies the scalar integral that
+    has the denominator D_i wherever bit i of s is set, and entry 0 is the rational term. No integral library is needed.
+
+    With `precision="real128"` the reduction runs in quadruple precision. Arguments and results are doubles either way.
+    """
     loop = _loop(offsets, invariants, masses2, rank)
     numerator = np.asarray(numerator, complex)
     if numerator.shape != (math.comb(rank + 4, 4),):
@@ -87,7 +123,12 @@ def reduce(
 def reduction_identity(
     offsets: ArrayLike, invariants: ArrayLike, masses2: ArrayLike, *, precision: Precision = "real64"
 ) -> Complexes:
-    """For four denominators, the linear polynomials [quadratic monomial, part, term] of `ol2loop_lower_rank`."""
+    """Returns the identity q^μ q^ν = P_0(q) + Σ_i P_(i+1)(q) D_i + P_5 q̃² for four denominators.
+
+    The result has the shape (10, 6, 5). Its axes are the quadratic monomial q^μ q^ν, the index k of the linear
+    polynomial P_k, and the coefficients of 1, q⁰, q¹, q² and q³ in it. Here D_i includes q̃². `precision` is as for
+    `reduce`.
+    """
     loop = _loop(offsets, invariants, masses2)
     if len(loop[2]) != 4:
         raise InputError(f"the identity needs four denominators, not {len(loop[2])}")
@@ -99,16 +140,16 @@ def reduction_identity(
 
 def _loop(
     offsets: ArrayLike, invariants: ArrayLike, masses2: ArrayLike, rank: int = 0
-) -> tuple[Reals, Reals, Complexes]:
-    """The arrays as Fortran takes them."""
+) -> tuple[Floats, Floats, Complexes]:
+    """Checks the shapes, and returns the arrays in the layout that Fortran takes."""
     offsets, invariants = np.asarray(offsets, float), np.asarray(invariants, float)
     masses2 = np.asarray(masses2, complex)
     n = masses2.size
     shapes = (offsets.shape, invariants.shape, masses2.shape)
     if shapes != ((n, 4), (n, n), (n,)):
         raise InputError(f"offsets, invariants and masses2 need the shapes (n, 4), (n, n) and (n,), not {shapes}")
-    if not (1 <= n <= MAX_DENOMINATORS and 0 <= rank <= n):
-        raise InputError(f"need 1 <= n <= {MAX_DENOMINATORS} and 0 <= rank <= n, not n = {n} and rank = {rank}")
+    if not (1 <= n <= MAX_ONE_LOOP_PROPAGATORS and 0 <= rank <= min(n, MAX_ONE_LOOP_RANK)):
+        raise InputError(f"need 1 <= n <= {MAX_ONE_LOOP_PROPAGATORS} and 0 <= rank <= n, not n = {n} and rank = {rank}")
     return offsets.T, invariants.T, masses2
 
 

@@ -33,6 +33,7 @@ class _Library(NamedTuple):
 
 
 PRECISE, PRECISE_FLOW = "precise oneloop", "precise mass flow"
+"""OneLOop in quadruple precision. With the second, each finite triangle and box comes from the mass flow instead."""
 _MEMO_FUNCTIONS = ("new_scalars", "free_scalars", "integrate")
 _LIBRARIES = {
     "collier": _Library(0, "Collier", "libcollier.so", "collier"),
@@ -44,7 +45,7 @@ _LIBRARIES = {
 
 @functools.cache
 def entry_points(library: str) -> EntryPoints:
-    """Loads "collier", "oneloop" or PRECISE for the rest of the process."""
+    """Loads "collier", "oneloop", PRECISE or PRECISE_FLOW. The library stays loaded until the program ends."""
     if library not in _LIBRARIES:
         raise InputError(f"unknown integral library {library!r}: choose {' or '.join(map(repr, _LIBRARIES))}")
     layer = _fortran_layer()
