@@ -1,4 +1,4 @@
-/* The Binoth Les Houches Accord. _hosts/blha.py reads the orders. */
+/* The Binoth Les Houches Accord (BLHA), arXiv:1001.1307 and arXiv:1308.3462. _hosts/blha.py reads the order files. */
 #include "library.h"
 
 #include <string.h>
@@ -32,14 +32,14 @@ int ol2loop_blha_size(int id) {
     return type == LOOP ? 4 : type == CC_TREE ? legs * (legs - 1) / 2 : 1;
 }
 
-/* The scales stay set, but this point has its own whatever other threads do meanwhile. Hosts subtract the poles at
- * mu, unless they set mureg themselves. */
+/* The scales stay set after the call. The point runs on a copy of them, which other threads cannot change meanwhile.
+ * Hosts subtract the poles at mu, unless they set mureg themselves. */
 static void subprocess(int id, const double* pp, double mu, const double* alpha_s, double* rval, double* acc) {
     int size = ol2loop_blha_size(id);
     CALL;
     double conventions[CONVENTIONS];
     bool has_scale = known_type(id) >= LOOP; /* for trees, hosts may pass any number */
-    bool sets_mureg = has_scale && !shared_conventions()[HAS_OWN_MUREG];
+    bool sets_mureg = has_scale && !python_data()->conventions[HAS_OWN_MUREG];
     if (has_scale) set_number(sets_mureg ? "mu" : "muren", mu, 0);
     if (alpha_s) set_number("alpha_s", *alpha_s, 0);
     if (!has_failed()) read_conventions(conventions);

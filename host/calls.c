@@ -1,15 +1,10 @@
-/* The way into and out of the library: errors, and the host's floating-point state. */
+/* The way into and out of the library. A call leaves the host's floating-point state and its GIL as they were. */
 #include "library.h"
 
-#include <stdarg.h>
-#include <stdio.h>
-
-static _Thread_local enum error last_error;
-static _Thread_local char refusal[200];
-static _Thread_local bool is_quiet;
+#include <dlfcn.h>
 
 #ifdef __x86_64__
-/* fenv.h would cost more than all else in a call, so a register is written only if it differs. */
+/* fenv.h would cost more than all the rest of a call, so a register is written only if it has to change. */
 enum { DEFAULT_SSE = 0x1f80, DEFAULT_X87 = 0x37f, FLAGS = 0x3f };
 
 static unsigned short x87_flags(void) {
@@ -49,39 +44,35 @@ static void save(host_state* state) {
 static void restore(host_state* state) { fesetenv(&state->whole); }
 #endif
 
+/* A host with a Python of its own may call with the GIL held. The call must not keep it while it waits for another
+ * thread that needs it. */
+static int (*holds_gil)(void), (*is_initialised)(void);
+static void* (*save_thread)(void);
+static void (*restore_thread)(void*);
+
+__attribute__((constructor)) static void find_hosts_python(void) {
+    holds_gil = dlsym(RTLD_DEFAULT, "PyGILState_Check");
+    is_initialised = dlsym(RTLD_DEFAULT, "Py_IsInitialized");
+    save_thread = dlsym(RTLD_DEFAULT, "PyEval_SaveThread");
+    restore_thread = dlsym(RTLD_DEFAULT, "PyEval_RestoreThread");
+}
+
+static void* release_gil(void) { return holds_gil && is_initialised() && holds_gil() ? save_thread() : NULL; }
+
 void enter(host_state* state) {
     save(state);
     state->python = release_gil();
-    last_error = NO_ERROR;
+    clear_error();
     complete_finish();
-    if (refusal[0] && !is_quiet) {
-        report(FATAL, refusal);
-        refusal[0] = 0;
-    }
+    report_refusal();
 }
 
 void leave(host_state* state) {
-    if (state->python) take_gil(state->python);
+    if (state->python) restore_thread(state->python);
     restore(state);
 }
 
-bool has_failed(void) { return last_error != NO_ERROR; }
+/* Hosts call this from signal handlers, so it has no CALL, and leaves the work to the next call. */
+void ol_finish(void) { request_finish(); }
 
-void report(enum error error, const char* line) {
-    last_error = error;
-    if (line[0] && !is_quiet) fprintf(stderr, "ol2loop: %s\n", line);
-}
-
-void fail(const char* format, ...) {
-    char line[2000];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(line, sizeof line, format, arguments);
-    va_end(arguments);
-    if (!has_failed()) report(FATAL, line);
-}
-
-void ol2loop_set_quiet(int level) { is_quiet = level; }
-void ol2loop_refuse_next(const char* message) { snprintf(refusal, sizeof refusal, "%s", message); }
-
-int ol_get_error(void) { return has_just_finished() ? NO_ERROR : last_error; }
+int ol_get_error(void) { return has_just_finished() ? NO_ERROR : last_error(); }

@@ -1,10 +1,13 @@
-/* Colour bases, and the amplitudes that multiply their members. */
+/* Colour bases, and the amplitudes in them. */
 #include "library.h"
 
 #include <stdint.h>
 
 enum { COLOURS, SIZE, HELICITIES };
-static const double NOISE = 1e-26; /* of a squared amplitude, relative to the largest: it vanishes but for rounding */
+/* By OpenLoops' convention a host gets only the helicities that do not vanish, at the start of its array, and their
+ * number. This is a matter of layout, as no sum over helicities changes beyond its rounding. A helicity counts as zero
+ * if its squared amplitudes are below this fraction of those of all helicities. */
+static const double NOISE = 1e-26;
 
 static void basis_dimensions(int id, const char* kind, int* found) {
     task_shape(id, (query){kind, "amplitudes", 0}, found);

@@ -1,9 +1,8 @@
 /* Colour, charge and spin correlators, of the tree, of tree x loop and of the loop squared. */
 #include "library.h"
 
-#include <math.h>
-
-/* A correlator's values follow the uncorrelated one. For tree x loop the host gets `tree` and `loop` instead. */
+/* Returns the values of a correlator, and writes the uncorrelated one to `value`. For tree x loop, the host gets the
+ * tree in `value` and the whole series in `loop` instead. */
 static const double* correlator(int id, query wanted, const double* pp, double* value, double* loop) {
     double first[4];
     const double* values = loop ? evaluate(id, (query){"loop", "value", 0}, pp, NULL) : NULL;
@@ -36,18 +35,14 @@ static void tensor(int id, const char* kind, const double* pp, int emitter, doub
     give(b, correlator(id, (query){kind, "spins", emitter}, pp, value, loop), 0, 16);
 }
 
-/* k_mu k_nu B^mu nu / -k^2 */
+/* The spin-colour correlators, projected on the host's vector k. */
 static void along(int id, const char* kind, const double* pp, int emitter, const double* k, double* result) {
     CALL;
     int legs = known_legs(id);
-    double lower[4] = {k[0], -k[1], -k[2], -k[3]}, norm = k[1] * k[1] + k[2] * k[2] + k[3] * k[3] - k[0] * k[0];
-    if (!isnormal(norm)) fail("the vector of a spin correlator must be finite, and not light-like or zero");
     const double* values = correlator(id, (query){kind, "spin colours", emitter}, pp, NULL, NULL);
-    for (int leg = 0; leg < legs; leg++) {
-        result[leg] = values ? 0 : NAN;
-        for (int at = 0; at < 16 && values; at++)
-            result[leg] += lower[at / 4] * lower[at % 4] * values[16 * leg + at] / norm;
-    }
+    if (values && !python_data()->project_spin_tensors(k, legs, values, result))
+        fail("the vector of a spin correlator must be finite, and not light-like or zero");
+    if (has_failed()) give(result, NULL, 0, legs);
 }
 
 void ol_evaluate_sctensor(int id, const double* pp, int emitter, double* tree, double* tensors) {

@@ -2,17 +2,12 @@
 #include "library.h"
 
 #include <limits.h>
-#include <math.h>
-
-void give(double* target, const double* values, int offset, int count) {
-    for (int k = 0; k < count && target; k++) target[k] = values ? values[offset + k] : NAN;
-}
 
 static const double* values_of(int id, const char* kind, const char* quantity, const double* pp) {
     return evaluate(id, (query){kind, quantity, 0}, pp, NULL);
 }
 
-/* Where a member of loop_values is, counted from the one after the accuracy. */
+/* The index of a member of loop_values in what `evaluate` returns. */
 #define AT(member) ((int)(offsetof(loop_values, member) / sizeof(double)) - 1)
 
 void ol_evaluate_tree(int id, const double* pp, double* tree) {

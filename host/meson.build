@@ -1,5 +1,8 @@
 hosts_dir = python.get_install_dir() / 'ol2loop' / '_hosts'
-modules = files('ol2loop_bindings.f90', 'openloops.f90', 'openloops_blha.f90')
+modules = [
+  configure_file(input: 'ol2loop_bindings.f90.in', output: 'ol2loop_bindings.f90', configuration: limits),
+  files('openloops.f90', 'openloops_blha.f90'),
+]
 
 # The Fortran modules need nothing of the Fortran runtime, so hosts in C get no such dependency.
 shared_library(
@@ -8,6 +11,7 @@ shared_library(
   'calls.c',
   'colours.c',
   'correlators.c',
+  'errors.c',
   'evaluate.c',
   'processes.c',
   'python.c',
@@ -17,6 +21,7 @@ shared_library(
   has_fortran ? modules : [],
   c_args: ['-fvisibility=hidden', '-DOL2LOOP_VERSION="@0@"'.format(meson.project_version())],
   fortran_args: ['-frecursive'],
+  include_directories: limits_folder,
   link_args: ['-Wl,-z,nodelete'],  # Python cannot be unloaded
   link_language: 'c',
   dependencies: [

@@ -5,11 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_PROCESSES = 100000 }; /* as in _hosts/session.py */
-
 typedef struct entry {
     query query;
-    const task* _Atomic tasks[2]; /* the second has the rescue methods too */
+    const task* _Atomic tasks[2]; /* without and with the rescue methods */
     struct entry* next;
 } entry;
 
@@ -42,7 +40,7 @@ static void free_buffers(void* ending) {
     free(((struct thread*)ending)->terms.memory);
 }
 
-/* The other threads are gone, perhaps in the middle of a change. */
+/* The child of a fork has lost the other threads, and one of them may have been in the middle of a change. */
 static void after_fork(void) {
     lock = (pthread_rwlock_t)PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP;
     begin_change();
@@ -86,9 +84,8 @@ void end_change(void) {
     pthread_rwlock_unlock(&lock);
 }
 
-/* Hosts call this from signal handlers, so it takes no lock and no memory, and leaves the work to the next call. */
-void ol_finish(void) {
-    if (shared_conventions()) finisher = pthread_self();
+void request_finish(void) {
+    if (python_data()) finisher = pthread_self();
 }
 
 bool has_just_finished(void) { return finisher && pthread_equal(finisher, pthread_self()); }
@@ -130,7 +127,7 @@ int known_legs(int id) {
 static const task* task_of(int id, query wanted, bool has_rescue) {
     if (has_failed() || !legs_of(id)) return NULL;
     entry* known = processes[id].entries;
-    /* The names are literals, so equal addresses tell; a name that has two only gets two entries. */
+    /* The names are literals, so their addresses are compared. A name with two addresses merely gets two entries. */
     while (known && (known->query.kind != wanted.kind || known->query.quantity != wanted.quantity ||
                      known->query.variant != wanted.variant))
         known = known->next;

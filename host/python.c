@@ -29,13 +29,13 @@ enum { INTERPRETER, LIBRARY, FOLDERS, MAX_LINES = 200 };
 static char *own_folder, *installed_path, *lines[MAX_LINES];
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static PyObject* bridge;
-static char problem[1900]; /* why there is no bridge; it is tried only once */
-static double* _Atomic conventions;
+static char problem[1900]; /* why Python did not start; that is tried only once */
+static const shared_data* _Atomic data;
 static _Atomic int generation;
 
 #define CANNOT(...) (snprintf(problem, sizeof problem, __VA_ARGS__), false)
 
-/* The path without its last components, and then a suffix. */
+/* Returns the path with its last components replaced by a suffix. */
 static char* beside(const char* path, int components, const char* suffix) {
     int length = strlen(path);
     for (char* slash; components-- && (slash = memrchr(path, '/', length));) length = slash - path;
@@ -43,7 +43,7 @@ static char* beside(const char* path, int components, const char* suffix) {
     return asprintf(&result, "%.*s%s", length, path, suffix) < 0 ? "" : result;
 }
 
-/* A fork waits for Python to be at rest; but not for ever, as that thread may be waiting for the one that forks. */
+/* A fork waits until no thread is in Python, but not for ever: such a thread may be waiting for the one that forks. */
 static _Thread_local bool is_in_python, holds_for_fork;
 
 static void before_fork(void) {
@@ -62,15 +62,7 @@ static void after_fork_in_child(void) {
     mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
 }
 
-/* A host with a Python of its own may call with the GIL held, which must not wait for a thread that needs it. */
-static int (*holds_gil)(void), (*is_initialised)(void);
-static PyThreadState* (*save_thread)(void);
-static void (*restore_thread)(PyThreadState*);
-
-void* release_gil(void) { return holds_gil && is_initialised() && holds_gil() ? save_thread() : NULL; }
-void take_gil(void* state) { restore_thread(state); }
-
-/* Now, as the path may be relative and the host may change its folder. */
+/* The library finds its own path when it is loaded, as the path may be relative and the host may change its folder. */
 __attribute__((constructor)) static void locate(void) {
     Dl_info info;
     if (dladdr(&bridge, &info)) {
@@ -78,10 +70,6 @@ __attribute__((constructor)) static void locate(void) {
         installed_path = realpath(info.dli_fname, NULL);
     }
     pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
-    holds_gil = dlsym(RTLD_DEFAULT, "PyGILState_Check");
-    is_initialised = dlsym(RTLD_DEFAULT, "Py_IsInitialized");
-    save_thread = dlsym(RTLD_DEFAULT, "PyEval_SaveThread");
-    restore_thread = dlsym(RTLD_DEFAULT, "PyEval_RestoreThread");
 }
 
 static bool find_interpreter(void) {
@@ -118,7 +106,7 @@ static bool load_functions(void) {
     return true;
 }
 
-/* Isolated: it reads no PYTHONPATH, and leaves the locale, the C streams and the signals alone. */
+/* Python starts in isolated mode: it reads no PYTHONPATH, and leaves the locale, the C streams and signals alone. */
 static bool initialise(void) {
     PyPreConfig early;
     PyConfig config;
@@ -152,12 +140,13 @@ static void import_bridge(void) {
     PyObject* module = py.PyImport_ImportModule("signal") ? py.PyImport_ImportModule("ol2loop._hosts.bridge") : NULL;
     PyObject* pair = module ? py.PyObject_CallMethod(module, "connect", "K", (unsigned long long)admit_signals) : NULL;
     unsigned long long address;
-    if (pair && py.PyArg_ParseTuple(pair, "OK", &bridge, &address)) conventions = (double*)address;
+    if (pair && py.PyArg_ParseTuple(pair, "OK", &bridge, &address)) data = (const shared_data*)address;
     else (void)CANNOT("%s cannot load ol2loop: %s", lines[INTERPRETER], exception_text());
     py.PyGILState_Release(state);
 }
 
-/* Modules take signals when they are first imported: `signal` SIGINT, and gmpy2 SIGFPE. NumPy's BLAS starts threads. */
+/* Imports must not change the host. `signal` installs a handler for SIGINT and gmpy2 one for SIGFPE, so the host's
+ * handlers are put back. NumPy's BLAS is kept from starting threads. */
 static void start(void) {
     struct sigaction handlers[32];
     bool limits_threads = !getenv("OPENBLAS_NUM_THREADS");
@@ -209,4 +198,4 @@ bool ask(void* answer, size_t size, const char* method, const char* format, ...)
 }
 
 int python_generation(void) { return generation; }
-double* shared_conventions(void) { return conventions; }
+const shared_data* python_data(void) { return data; }

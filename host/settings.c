@@ -1,7 +1,6 @@
 /* Parameters and registration. */
 #include "library.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <string.h>
 

@@ -95,7 +95,7 @@ def _text(given: str | bytes) -> str:
 
 
 def set_parameter(key: str, val: int | float | str) -> None:
-    """Text can be a fraction, such as "1/137"."""
+    """Sets one of OpenLoops' parameters. A text value can be a fraction, such as "1/137"."""
     if not isinstance(val, numbers.Real | str | bytes):
         raise TypeError(f"the value of {key} must be an int, a float or a str, not a {type(val).__name__}")
     with _raising() as session:
@@ -132,7 +132,10 @@ def finish() -> None:
 
 
 def register_process(proc: str, amptype: int) -> int:
-    """Its id, or -1. It warns unless the model does not have the process; `Process` always says why."""
+    """Returns the id of the process, or -1 if it cannot be registered.
+
+    A failure gives a warning, unless the model simply does not have the process. `Process` always gives the reason.
+    """
     try:
         with _lock:
             return _session.register(_text(proc), amptype, folder=proclib_dir)
@@ -144,21 +147,21 @@ def register_process(proc: str, amptype: int) -> int:
 
 def n_external(id: int) -> int:
     with _raising() as session:
-        return len(session.channel(id).process.fields)
+        return len(session.registered(id).process.fields)
 
 
 def amplitudetype(id: int) -> int:
     with _raising() as session:
-        return int(session.channel(id).amptype)
+        return int(session.registered(id).amptype)
 
 
 def library_content(id: int) -> int:
     with _raising() as session:
-        return session.channel(id).content
+        return session.registered(id).content
 
 
 class PhaseSpacePoint:
-    """From nested four- or five-vectors, a flat list of five-vectors, or a flat list of `n` four-vectors."""
+    """A point, made from nested four- or five-vectors, a flat list of five-vectors, or one of `n` four-vectors."""
 
     def __init__(self, pp: Any, n: int | None = None) -> None:
         try:
@@ -186,7 +189,10 @@ class PhaseSpacePoint:
 
 
 class MatrixElement:
-    """It has `tree`, and by its type `loop`, `iop`, `loop2` and `acc`; or `ct`; or `r2`."""
+    """The result of `Process.evaluate`, which always has `tree`.
+
+    The loop types add `loop`, `iop`, `loop2` and `acc`. The types "ct" and "r2" add the attribute of that name.
+    """
 
     tree: float
     loop: LoopME
@@ -214,7 +220,7 @@ class MatrixElement:
 
 
 class Process:
-    """`amptype` is a number, a name, or letters of "tlsp". `qcd` and `ew` set the global orders."""
+    """Registers a process. `amptype` is a number, a name, or letters of "tlsp". `qcd` and `ew` set global orders."""
 
     def __init__(self, process: str, amptype: int | str = LOOP, qcd: int = -1, ew: int = -1) -> None:
         self.process, self.amptype = process, _type_of(amptype, RegisterProcessError)
@@ -223,7 +229,7 @@ class Process:
                 if order >= 0:
                     session.settings.set(name, order)
             self.id = session.register(_text(process), self.amptype, folder=proclib_dir)
-            self._channel = session.channel(self.id)
+            self._registered = session.registered(self.id)
         self.n = n_external(self.id)
         self.contains = LibraryContent(*(bool(library_content(self.id) >> bit & 1) for bit in range(4)))
 
@@ -234,7 +240,7 @@ class Process:
             )
 
     def evaluate(self, pp_or_sqrt_s: Any = None, amptype: int | str | None = None) -> MatrixElement:
-        """At a point, or at a random one with this energy. `amptype` may also be "ct" or "r2"."""
+        """Evaluates at a point, or at a random point with this energy. `amptype` may also be "ct" or "r2"."""
         is_energy = pp_or_sqrt_s is None or isinstance(pp_or_sqrt_s, numbers.Real)
         psp = self.psp(pp_or_sqrt_s) if is_energy else PhaseSpacePoint(pp_or_sqrt_s, self.n)
         if amptype in ("ct", "r2"):
@@ -260,12 +266,12 @@ class Process:
         )
 
     def _checked_id(self) -> int:
-        if _session.channel(self.id) != self._channel:
+        if _session.registered(self.id) != self._registered:
             raise Error(f"{self.process} was dropped by finish(): register it again")
         return self.id
 
     def _values(self, kind: str, quantity: str, psp: PhaseSpacePoint) -> list[float]:
-        """The accuracy, then the values."""
+        """Runs a task, and returns the accuracy followed by the values."""
         point = np.reshape(psp.pp, (-1, 5))[:, :4].copy()
         for has_rescue in (False, True):
             with _raising() as session:
@@ -301,7 +307,7 @@ class ProcessInfo:
             self.loops_spec, self.channels, self.mappings, self.condmappings = read_info(libname, proclib_dir)
 
     def iterchannels(self) -> Iterator[tuple[str, str]]:
-        """The name and the type of each, but for those that the present masses map to another."""
+        """The name and the type of each channel, except for those that the present masses map to another one."""
         for name, number, fields in self.channels:
             conditions = self.condmappings.get(name, ("", []))[1]
             if not conditions or not all(get_parameter_double(f"r{key}") == float(x) for key, x in conditions):

@@ -33,7 +33,7 @@ class Library:
         return value.item()
 
     def process(self, text, amptype, settings=None):
-        """Its id and a point."""
+        """Registers a process, and returns its id and a point."""
         self.set(settings or {})
         number = self.register_process(text, amptype)
         assert number > 0

@@ -67,13 +67,14 @@ def test_associated_contributions(ol, level):
     amplitude, momenta = electroweak("u u~ -> d d~"), point[:, :4]
     expected = [amplitude.virtual(momenta).finite + amplitude.i_operator(momenta).finite]
     expected += [
-        Amplitude("u u~ -> d d~", amplitude.parameters, order_ew=order).tree(momenta) * (level != 1) for order in (1, 2)
+        Amplitude("u u~ -> d d~", amplitude.parameters, order_ew=order).tree(momenta) if level != 1 else 0
+        for order in (1, 2)
     ]
     for ir_on in (2, 1):
         ol.set({"ir_on": ir_on})
         assert [ol.evaluate("associated", number, point, (), given=[k])[0] for k in (1, 2, 3)] == close(expected)
     strong = Amplitude("u u~ -> d d~").virtual(momenta).finite
-    assert ol.loop(number, point)[0] == close(strong + sum(expected) * (level > 0))
+    assert ol.loop(number, point)[0] == close(strong + (sum(expected) if level > 0 else 0))
 
 
 def test_a_loop_induced_process_without_colour_is_electroweak(ol):

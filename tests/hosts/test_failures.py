@@ -121,7 +121,7 @@ def test_a_soft_point_is_rescued_and_one_past_the_kill_threshold_is_nan(ol):
 @pytest.mark.parametrize("fault", ["point", "part", "change"])
 def test_a_two_loop_point_that_fails_ends_in_nan(ol, capfd, fault):
     number, point = ol.process("Z -> u u~", 1)
-    point[1, 0] *= 1 + (fault == "point")
+    point[1, 0] *= 2 if fault == "point" else 1
     ol.twoloop_start(number, 4 if fault == "part" else 1, point)
     ol.set({"mb": 4} if fault == "change" else {})
     lines, size, coefficients = np.ones((), np.int32), np.zeros((), np.int32), np.zeros(1, complex)

@@ -7,7 +7,8 @@ import pytest
 from helpers import evaluator_of, point_of
 
 from ol2loop import Amplitude, InputError
-from ol2loop._base.limits import MAX_LEGS
+from ol2loop._base.limits import MAX_ONE_LOOP_PROPAGATORS, MAX_ONE_LOOP_RANK, MAX_TREE_LEGS
+from ol2loop._integrals.one_loop.loading import entry_points
 from ol2loop._kernels import baseline, builds
 from ol2loop._plan.program.program import TILE
 
@@ -39,8 +40,18 @@ def test_a_setting_forces_the_build(build):
 
 
 def test_planner_and_kernels_agree_on_their_limits():
-    assert {"legs": MAX_LEGS[0], "propagators": MAX_LEGS[1]} == baseline.LIMITS
+    limits = {"legs": MAX_TREE_LEGS, "propagators": MAX_ONE_LOOP_PROPAGATORS, "rank": MAX_ONE_LOOP_RANK}
+    assert limits == baseline.LIMITS
     assert max(builds.load(name).TILE_SIZE for name in builds.RUNNABLE) <= TILE
+
+
+def test_what_would_overflow_the_arrays_of_the_kernels_is_refused_when_they_are_bound():
+    with pytest.raises(InputError, match="legs"):
+        baseline.Shells([0, 0], [0] * (MAX_TREE_LEGS - 1))
+    two_loops = evaluator_of(Amplitude("g g -> t t~"), 2, "baseline").machine
+    options = {"has_tensors": True, "is_recursive": True, "is_loop_induced": False, "arena_size": 0}
+    with pytest.raises(InputError, match="beyond the one-loop kernels"):
+        baseline.Renormalised(two_loops, two_loops, [], 1, None, None, np.eye(1), entry_points("collier"), **options)
 
 
 def test_a_build_that_cannot_run_is_refused(monkeypatch):

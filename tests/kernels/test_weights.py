@@ -5,12 +5,14 @@ from itertools import product
 import numpy as np
 import plain
 import pytest
-from helpers import WEAK, approx, evaluator_of, point_of
+from helpers import METRIC, WEAK, approx, evaluator_of, point_of
 
-from ol2loop import Amplitude, Parameters
+from ol2loop import Amplitude, Parameters, contract
 from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._diagrams.projections import trace_basis, trace_products
+from ol2loop._kernels.baseline import PARTS_FIELDS
 from ol2loop._plan.request.request import Weighting
+from ol2loop.integrals import tensor_integrals
 
 
 def amplitudes(amplitude, point, loops):
@@ -55,8 +57,24 @@ def test_the_w_couples_to_left_handed_particles_and_right_handed_antiparticles()
     assert [states[index] for index in np.flatnonzero(sizes > 1e-12 * sizes.max())] == [("-", "+", "-", "+")]
 
 
-def test_a_loop_induced_amplitude_needs_no_born():
+def test_loop_induced_amplitudes_from_helicity_weights_add_up_to_the_squared_loop():
+    """The terms are integrated here, with Collier. They lack R2, which is taken from the one-loop kernels."""
     amplitude = Amplitude("g g -> H", Parameters(), order_ew=1)
-    values = amplitudes(amplitude, point_of(amplitude), 1)
-    assert values.shape == (1, 4)
-    assert np.all(np.abs(values[0, [0, 3]]) > 0)
+    bound, point = bound_of(amplitude), point_of(amplitude)
+
+    def integrals(term):
+        invariants = (term.offsets[:, None] - term.offsets) ** 2 @ METRIC
+        invariants[np.abs(invariants) < 1e-7] = 0
+        values, _ = tensor_integrals(term.offsets, invariants, term.masses2, term.rank, amplitude.parameters.mu**2)
+        return {0: values[:, 0]}
+
+    def real_part(weights):
+        return contract(evaluator_of(amplitude, 1, weighting=Weighting.HELICITY).terms(point, weights), integrals)[0]
+
+    chain, parts = bound.rescue(Weighting.REAL_HELICITY).chain(1), np.zeros((8, len(PARTS_FIELDS)))
+    assert chain.amplitudes(amplitude.parameters._couplings, point, np.zeros(chain.workspace), parts) == 0
+    r2 = parts[:, PARTS_FIELDS.index("r2")].reshape(4, 2) @ [1, 1j]
+    values = np.array([real_part(unit) + 1j * real_part(-1j * unit) for unit in np.eye(4)]) + r2
+    squares = trace_products(bound.process.fields).item() * np.abs(values) ** 2 / 256
+    assert squares[[0, 3]] == approx([amplitude.loop_squared(point).finite / 2] * 2, rel=1e-10)
+    assert squares[[1, 2]].max() < 1e-20 * squares.max()

@@ -9,8 +9,8 @@ from ol2loop._base.errors import Error, InputError
 from ol2loop._base.text import fortran_number, text_lines
 from ol2loop._model.particles import CHARGED_LEPTONS, QUARKS, species_of
 
-from .channel import Accord, Type
 from .names import REGISTRATION, Value
+from .registered import Accord, Type
 from .session import Session
 
 _TYPES = {"tree": Type.TREE, "cctree": Type.CC, "sctree_polvect": Type.SCPV, "loop": Type.LOOP}
@@ -40,7 +40,10 @@ _PARAMETERS = {
 
 
 class Order:
-    """Settings apply to the lines after them. The coupling orders and the normalisation end with the order."""
+    """Answers the lines of one order file. A setting applies to the lines after it.
+
+    The coupling orders and the normalisation last until the end of the file, and all other settings beyond it.
+    """
 
     def __init__(self, session: Session) -> None:
         self._session, self._accord = session, Accord()
@@ -127,7 +130,7 @@ def answer_file(session: Session, path: str) -> None:
         with writing_text(Path(order.answer_file or path)) as file:
             file.writelines(answers)
     if order.refusals:
-        more = f" (and {len(order.refusals) - 1} more; see the contract)" * (len(order.refusals) > 1)
+        more = f" (and {len(order.refusals) - 1} more; see the contract)" if len(order.refusals) > 1 else ""
         raise InputError(f"{path}: {order.refusals[0]}{more}")
 
 

@@ -18,29 +18,31 @@ from ol2loop._diagrams.projections import trace_basis
 from ol2loop._model.process import NoSuchProcess
 
 from . import blha, colours
+from .names import SCALES
 from .session import Session
 from .settings import UnknownParameter
+from .tasks import SharedData
 
 NO_ERROR, BAD_POINT, FATAL = range(3)
 UNKNOWN_NAME = 1
 
 
 class _Outcome(Exception):
-    """Ends a method with another error than FATAL, or with an answer in spite of it."""
+    """Ends a method of `Bridge` with an error other than FATAL, or with an answer in spite of its error."""
 
     def __init__(self, error: int, line: str, answer: bytes = b"") -> None:
         self.error, self.line, self.answer = error, line, answer
 
 
 def connect(admit_signals: int) -> tuple["Bridge", int]:
-    """Takes the address of that function of host/signals.c."""
+    """Takes the address of `admit_signals` in host/signals.c, and returns the bridge and that of its `shared_data`."""
     bridge = Bridge(ctypes.CFUNCTYPE(None)(admit_signals))
-    return bridge, bridge.session.settings.conventions.ctypes.data
+    return bridge, bridge.shared.address
 
 
 @contextmanager
 def _now_and_then(action: Callable[[], object]) -> Iterator[None]:
-    """The garbage collector runs often while Python plans, and never inside malloc."""
+    """Runs the action at each garbage collection. Those are frequent while Python plans, and never inside malloc."""
     gc.callbacks.append(callback := lambda *_: action())
     try:
         yield
@@ -49,15 +51,19 @@ def _now_and_then(action: Callable[[], object]) -> Iterator[None]:
 
 
 class Bridge:
-    """Each method gives the bytes that the library copies to its caller, or None."""
+    """The library's session. Each method returns the bytes that the library copies to its caller, or None."""
 
     def __init__(self, admit_signals: Callable[[], object]) -> None:
         self.session, self._fatality, self._admit_signals = Session(), FATAL, admit_signals
+        self.shared = SharedData(self.session.settings.conventions, SCALES)
         self._order = blha.Order(self.session)
         self._said: set[object] = set()
 
     def reply(self, method: str, arguments: tuple[Any, ...]) -> tuple[int, int, bytes, bytes]:
-        """The error, the generation of the tasks, lines for standard error, and the answer. It never raises."""
+        """Calls a method, and never raises.
+
+        Returns the error, the generation of the tasks, the lines for standard error, and the method's answer.
+        """
         error, line, answer = NO_ERROR, "", b""
         with warnings.catch_warnings(record=True) as caught, _now_and_then(self._admit_signals):
             warnings.simplefilter("always")
@@ -123,15 +129,15 @@ class Bridge:
             raise _Outcome(NO_ERROR, self._complaint(line, reason)) from None
 
     def properties(self, number: int) -> bytes:
-        """They hold even while the parameters do not fit together."""
-        channel = self.session.channel(number)
-        return _ints(len(channel.process.fields), channel.content, channel.amptype)
+        """The number of legs, the content and the type. They are known even while the parameters do not fit."""
+        registered = self.session.registered(number)
+        return _ints(len(registered.process.fields), registered.content, registered.amptype)
 
     def task(self, number: int, kind: str, quantity: str, variant: int, has_rescue: int) -> bytes:
         return struct.pack("P", self.session.quantities(number).task(kind, quantity, variant, bool(has_rescue)).address)
 
     def explain(self, number: int, status: int, address: int) -> None:
-        size = 4 * len(self.session.channel(number).process.fields)
+        size = 4 * len(self.session.registered(number).process.fields)
         point = np.array((ctypes.c_double * size).from_address(address)).reshape(-1, 4)
         raise _Outcome(BAD_POINT, self.session.problem(number, status, point))
 
@@ -169,7 +175,7 @@ class Bridge:
         return is_new
 
     def _flows(self, number: int, kind: str) -> list[tuple[int, ...]]:
-        basis = trace_basis(self.session.channel(number).process.fields)
+        basis = trace_basis(self.session.registered(number).process.fields)
         return [basis[index] for index in self.session.quantities(number).flows(kind)]
 
 

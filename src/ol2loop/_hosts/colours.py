@@ -1,4 +1,4 @@
-"""Members of the trace basis, as OpenLoops writes them. Legs are counted from 1."""
+"""Writes the members of the trace basis as OpenLoops does, with legs counted from 1."""
 
 from collections.abc import Iterable
 
@@ -6,7 +6,10 @@ from ol2loop._diagrams.colour import NONE, Flow
 
 
 def words_of(flow: Flow) -> list[int]:
-    """Its factors, with 0 between them. A string lists its gluons, its incoming antiquark and its incoming quark."""
+    """The legs of each trace or string of generators in the flow, with a 0 between two such factors.
+
+    A string lists its gluons, then its incoming antiquark, and then its incoming quark.
+    """
     factors, passed = [], set[int]()
     for start in sorted((leg for leg, after in enumerate(flow) if after != NONE), key=lambda leg: leg in flow):
         legs, leg = [], start
@@ -20,10 +23,15 @@ def words_of(flow: Flow) -> list[int]:
 
 
 def in_order(flows: Iterable[int], basis: list[Flow]) -> list[int]:
-    """Those with fewer factors first."""
+    """Sorts indices into the basis so that the flows with fewer factors come first."""
     return sorted(flows, key=lambda index: (len(words := words_of(basis[index])), words))
 
 
 def lines_of(flow: Flow) -> list[tuple[int, int]]:
-    """For each leg the colour line that ends on it and the one that starts on it, named by where they start."""
-    return [(flow.index(leg) + 1 if leg in flow else 0, (leg + 1) * (after != NONE)) for leg, after in enumerate(flow)]
+    """For each leg, the colour line that ends on it and the one that starts on it, or 0 where there is none.
+
+    A line has the number of the leg on which it starts.
+    """
+    return [
+        (flow.index(leg) + 1 if leg in flow else 0, 0 if after == NONE else leg + 1) for leg, after in enumerate(flow)
+    ]

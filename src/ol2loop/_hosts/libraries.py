@@ -1,5 +1,8 @@
-"""The info files of OpenLoops' process libraries, and the names of their channels. Only the names are needed: ol2loop
-makes the amplitudes itself."""
+"""Reads the info files of OpenLoops' process libraries.
+
+A channel is OpenLoops' word for one entry of such a library. Only the names of the channels are needed, as ol2loop
+makes the amplitudes itself.
+"""
 
 import glob
 import re
@@ -50,7 +53,7 @@ def read_info(library: str, folder: str) -> Info:
 
 
 def process_of_channel(text: str, folder: str) -> tuple[str, dict[str, float]]:
-    """For "eett_eexttxg_1[2,1,3,4,5]": the process, and the orders from the library's info file."""
+    """The process and the coupling orders of a channel such as "eett_eexttxg_1[2,1,3,4,5]"."""
     if not (match := _CHANNEL.fullmatch(text.strip())):
         raise InputError(f'a process has an arrow, as in "g g -> t t~"; {text!r} has none')
     codes = [anti(_CODES[name]) if bar else _CODES[name] for name, bar in re.findall(_PARTICLE, match["name"])]

@@ -66,7 +66,7 @@ INERT: dict[str, Value] = {
     "welcome_length": 700,
     **FOR_EXPERTS,
 }
-"""They are stored, and cannot change a result."""
+"""These are stored, but cannot change a result."""
 
 _ONES = """last_switch fermion_loops nonfermion_loops tp_on qcd_renorm hqq_left hqq_right
     lambda_hhh lambda_hhhh lambda_hww lambda_hzz kappa_hhh kappa_hhhh kappa_hww kappa_hzz"""
@@ -78,7 +78,7 @@ FIXED: dict[str, Value] = {
     **{f"{kind}({code})": 0 for kind in ("mass", "width", "yuk") for code in (*NEUTRINOS, GLUON, PHOTON)},
     **{"nc": 3, "approx": "", "shopping_list": ""},
 }
-"""Any other value asks for something that ol2loop does not have."""
+"""These keep their defaults, as any other value asks for something that ol2loop does not have."""
 
 DEFAULTS = PER_POINT | MODEL | REGISTRATION | OTHERS | INERT | FIXED
 OF_OTHER_MODELS = re.compile(
@@ -131,12 +131,21 @@ _SPELLINGS = {
     **{f"coupling_{group}_1": f"coupling_{group}_l coupling_{group}_loop" for group in ("ew", "qcd")},
 }
 _ALIASES = {alias: name for name, aliases in _SPELLINGS.items() for alias in aliases.split()}
+SCALES = {
+    spelling: fields
+    for name, fields in {
+        **{"alpha_s": ("alpha_s",), "mu": ("muren", "mureg")},
+        **{name: (name,) for name in ("muren", "mureg", "alpha")},
+    }.items()
+    for spelling in (name, *_SPELLINGS.get(name, "").split())
+}
+"""The names that host/scales.c serves without Python, each with the adjacent fields of `Conventions` it sets."""
 _LETTERS = dict(zip("duscbtemlzwh", (*QUARKS, *CHARGED_LEPTONS, 23, 24, 25), strict=True))
 _PARTICLES = _LETTERS | {"mu": 13, "tau": 15, "top": 6, "bottom": 5}
 
 
 def canonical(key: str) -> str:
-    """The one name of a parameter."""
+    """The name under which a parameter is stored, whichever of its spellings the key is."""
     name = "".join(key.lower().split()).replace("yukmass(", "yuk(").replace("yukwidth(", "yukw(")
     particle, _, kind = name.partition("_")
     if particle in _PARTICLES and kind in ("mass", "width", "yuk", "yukw", "lambdam", "lambday"):

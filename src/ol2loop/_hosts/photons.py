@@ -12,7 +12,10 @@ PHOTON_NAMES = SPECIAL_PHOTONS | {"aoff": OFF_SHELL, "-2002": OFF_SHELL}
 
 
 def with_switches(process: Process, settings: Settings, *, is_qed: bool) -> Process:
-    """OpenLoops has no QED correction, so in that a photon without a kind is that of `Amplitude`."""
+    """The process with each photon of the kind that its name and the switches ask for.
+
+    OpenLoops has no pure QED correction. In one, a plain photon therefore splits into fermions, as in `Amplitude`.
+    """
     all_split, is_alpha0 = bool(settings["all_photons_dimreg"]), settings["ew_renorm_scheme"] == 0
 
     def switched(photon: Photon) -> Photon:

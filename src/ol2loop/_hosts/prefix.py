@@ -18,8 +18,9 @@ from ol2loop._base.atomic import replacing, writing_text
 from ol2loop._base.errors import Error, InputError
 from ol2loop._plan.cache import cache_folder
 
+from .tasks import INTERFACE_VERSION
+
 MODULES = "ol2loop_bindings.f90", "openloops.f90", "openloops_blha.f90"  # in the order in which they are compiled
-_INTERFACE_VERSION = "2.1.2"
 _NOTE = "ol2loop-python.txt"  # host/python.c describes it
 
 _PKG_CONFIG = """prefix=${{pcfiledir}}/../..
@@ -67,7 +68,7 @@ def shipped(name: str) -> Path:
 
 
 def library_folder() -> Path:
-    """The library's own, if it can find this Python from there; or else that of a prefix."""
+    """The folder to link against: the library's own if it can find this Python from there, or else a new prefix's."""
     folder = shipped("libopenloops.so").parent
     prefix, is_shared = Path(sys.prefix).resolve(), _libpython() is not None
     interpreter = Path(os.path.realpath(prefix / "bin" / f"python{sysconfig.get_python_version()}"))
@@ -78,7 +79,7 @@ def library_folder() -> Path:
 
 
 def module_folder(compiler: str) -> Path:
-    """Module files are particular to a compiler, so they are made with the host's, once."""
+    """The folder of the Fortran module files. They depend on the compiler, so the host's compiler makes them, once."""
     sources = list(map(shipped, MODULES))
     identity = _run(compiler, ["--version"]).encode() + b"".join(source.read_bytes() for source in sources)
     folder = scratch_folder() / f"modules-{hashlib.sha256(identity).hexdigest()[:16]}"
@@ -88,7 +89,7 @@ def module_folder(compiler: str) -> Path:
 
 
 def scratch_folder() -> Path:
-    """For what is needed only while a host is built. Its path survives a shell's word splitting."""
+    """A folder for what is needed only while a host is built. Its path survives a shell's word splitting."""
     folder = cache_folder().absolute() / "hosts"
     try:
         if is_plain(str(folder)):
@@ -110,7 +111,7 @@ def default_prefix() -> Path:
 
 
 def write_prefix(folder: Path, compiler: str | None) -> Path:
-    """Laid out as an installation of OpenLoops. The library is a link, so that it follows upgrades of ol2loop."""
+    """Lays a folder out as an installation of OpenLoops. The library is a link, so it follows upgrades of ol2loop."""
     folder = folder.absolute()
     if "\n" in sys.executable or ":" in str(folder):
         raise InputError(f"the loader cannot take a path with a colon or a line break: {folder}")
@@ -119,9 +120,7 @@ def write_prefix(folder: Path, compiler: str | None) -> Path:
             raise InputError(f"{folder} holds other files: give a new or empty folder")
         paths = [entry for entry in sys.path[1:] if Path(entry).is_absolute() and "\n" not in entry]
         texts = {f"lib/{_NOTE}": "\n".join([sys.executable, str(_libpython() or ""), *paths, ""])}
-        texts |= {
-            name: text.format(version=_INTERFACE_VERSION, own=version("ol2loop")) for name, text in _FILES.items()
-        }
+        texts |= {name: text.format(version=INTERFACE_VERSION, own=version("ol2loop")) for name, text in _FILES.items()}
         texts |= {f"lib_src/openloops/src/{name}": shipped(name).read_text() for name in MODULES}
         for name, text in (texts | {"include/openloops.h": shipped("openloops.h").read_text()}).items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)

@@ -16,13 +16,13 @@ from ol2loop._model.particles import GENERATIONS, QUARKS, name_of
 from ol2loop._model.process import NoSuchProcess, Process
 from ol2loop._plan.request.selection import CouplingOrders
 
-from .channel import Accord, Channel, Type, channel_of
 from .libraries import process_of_channel
 from .names import BORN_AND_INCREASE, REGISTRATION, Value
 from .quantities import Quantities
+from .registered import Accord, RegisteredProcess, Type, registered_process
 from .settings import Settings
+from .tasks import MAX_PROCESSES
 
-MAX_PROCESSES = 100_000
 _POINTS_AT_ONCE = 128
 _FIRST_TASK = {Type.CC: ("tree", "colours"), Type.LOOP: ("loop", "value"), Type.LOOP2: ("squared", "value")}
 
@@ -30,15 +30,15 @@ _FIRST_TASK = {Type.CC: ("tree", "colours"), Type.LOOP: ("loop", "value"), Type.
 class Session:
     def __init__(self) -> None:
         self.settings = Settings()
-        self._channels: list[Channel] = []
-        self._ids: dict[Channel, int] = {}
+        self._processes: list[RegisteredProcess] = []
+        self._ids: dict[RegisteredProcess, int] = {}
         self._bound: dict[int, Quantities] = {}
         self._points: dict[int, tuple[float, Iterator[Floats]]] = {}
         self._seed = self._finishes = self._bound_generation = 0
 
     @property
     def generation(self) -> int:
-        """Changes whenever the tasks that were handed out no longer hold."""
+        """A number that changes whenever the tasks that were handed out become invalid."""
         return self.settings.model_changes + self._finishes
 
     def register(
@@ -49,81 +49,86 @@ class Session:
         accord: Accord | None = None,
         folder: str = "proclib",
     ) -> int:
-        """Plans the process, and gives its id. `options` stand in for the settings that count at registration. The
-        name of a library's channel is looked up in the folder, which is relative to the install path. Raises
-        NoSuchProcess if the model does not have it, and another InputError if ol2loop cannot compute it."""
+        """Plans the process, and returns its id.
+
+        `options` stand in for the settings that count at registration. A text without an arrow names an entry of one
+        of OpenLoops' libraries, and is looked up in `folder`, which is relative to the install path. Raises
+        NoSuchProcess if the model does not have the process, and another InputError if ol2loop cannot compute it.
+        """
         options = self.settings.registration() if options is None else options
         if not {">", "→"} & set(text):
             root = os.environ.get("OpenLoopsPath") or self.settings.text("install_path")  # noqa: SIM112
             text, orders = process_of_channel(text, str(Path(root, folder)))
             options = REGISTRATION | orders
-        channel = channel_of(text, amptype, options, accord)
-        _check_mixing(channel.process, self.settings)
+        registered = registered_process(text, amptype, options, accord)
+        _check_mixing(registered.process, self.settings)
         try:
-            return self._added_with_any_loops(channel, options, accord)
+            return self._added_with_any_loops(registered, options, accord)
         except InputError as error:
-            raise (error if channel.is_in_model(self.settings) else NoSuchProcess(error)) from None
+            raise (error if registered.is_in_model(self.settings) else NoSuchProcess(error)) from None
 
-    def _added_with_any_loops(self, channel: Channel, options: Mapping[str, Value], accord: Accord | None) -> int:
+    def _added_with_any_loops(
+        self, registered: RegisteredProcess, options: Mapping[str, Value], accord: Accord | None
+    ) -> int:
         try:
-            return self._added(channel, options, accord)
+            return self._added(registered, options, accord)
         except InputError as error:
-            if channel.amptype is not Type.LOOP2 or options["ol2loop_correction"]:
+            if registered.amptype is not Type.LOOP2 or options["ol2loop_correction"]:
                 raise
             strong_error = error
         try:  # what loops of quarks and gluons do not give, electroweak ones may
-            return self._added(replace(channel, correction="EW"), options, accord)
+            return self._added(replace(registered, correction="EW"), options, accord)
         except InputError as error:
             raise (error if 'correction="EW"' in str(strong_error) else strong_error) from None
 
-    def _added(self, channel: Channel, options: Mapping[str, Value], accord: Accord | None) -> int:
-        bound = channel.bind(self.settings)
-        if channel.order_ew and _is_above_all_borns(channel, bound, options):
-            channel = replace(channel, correction="EW", order_ew=channel.order_ew - 1)
-            bound = channel.bind(self.settings)
-        if channel.amptype is Type.LOOP2 and bound.is_loop_induced:
-            channel = replace(channel, has_born=False)
-        elif channel.amptype is Type.LOOP2:
+    def _added(self, registered: RegisteredProcess, options: Mapping[str, Value], accord: Accord | None) -> int:
+        bound = registered.bind(self.settings)
+        if registered.order_ew and _is_above_all_borns(registered, bound, options):
+            registered = replace(registered, correction="EW", order_ew=registered.order_ew - 1)
+            bound = registered.bind(self.settings)
+        if registered.amptype is Type.LOOP2 and bound.is_loop_induced:
+            registered = replace(registered, has_born=False)
+        elif registered.amptype is Type.LOOP2:
             # OpenLoops' libraries for Sherpa and BLHA may keep the closed quark loops alone.
             if accord or min(float(options["coupling_ew_0"]), float(options["coupling_qcd_0"])) >= 0:
                 raise InputError(
-                    f"{channel.process} has a Born, so it is not loop-induced; for the square of its whole loop, "
+                    f"{registered.process} has a Born, so it is not loop-induced; for the square of its whole loop, "
                     f"which has poles, register it with type 12 after setting order_ew alone"
                 )
-            if channel.correction != "QCD" and channel.order_ew:
-                channel = replace(channel, order_ew=channel.order_ew - 2)  # from the loop to the Born
-                bound = channel.bind(self.settings)
-        channel = replace(channel, order_ew=bound.order_ew)
-        if channel not in self._ids:
-            if len(self._channels) == MAX_PROCESSES:
+            if registered.correction != "QCD" and registered.order_ew:
+                registered = replace(registered, order_ew=registered.order_ew - 2)  # from the loop to the Born
+                bound = registered.bind(self.settings)
+        registered = replace(registered, order_ew=bound.order_ew)
+        if registered not in self._ids:
+            if len(self._processes) == MAX_PROCESSES:
                 raise InputError(f"the limit of {MAX_PROCESSES:,} processes is reached")
-            quantities = Quantities(channel, self.settings)
-            quantities.task(*_FIRST_TASK.get(channel.amptype, ("tree", "value")), 0, False)
-            for level in range(1, abs(channel.associated) + 1):
+            quantities = Quantities(registered, self.settings)
+            quantities.task(*_FIRST_TASK.get(registered.amptype, ("tree", "value")), 0, False)
+            for level in range(1, abs(registered.associated) + 1):
                 quantities.task("loop", "associated", level, False)
             self._drop_outdated()
-            self._channels.append(channel)
-            self._ids[channel] = len(self._channels)
-            self._keep(len(self._channels), quantities)
-        return self._ids[channel]
+            self._processes.append(registered)
+            self._ids[registered] = len(self._processes)
+            self._keep(len(self._processes), quantities)
+        return self._ids[registered]
 
     def finish(self) -> None:
-        self._channels, self._ids, self._finishes = [], {}, self._finishes + 1
+        self._processes, self._ids, self._finishes = [], {}, self._finishes + 1
         self._drop_outdated()
 
-    def channel(self, number: int) -> Channel:
-        if not 1 <= number <= len(self._channels):
-            raise InputError(f"no process has the id {number}" + ": its registration failed" * (number == -1))
-        return self._channels[number - 1]
+    def registered(self, number: int) -> RegisteredProcess:
+        if not 1 <= number <= len(self._processes):
+            raise InputError(f"no process has the id {number}" + (": its registration failed" if number == -1 else ""))
+        return self._processes[number - 1]
 
     def quantities(self, number: int) -> Quantities:
         self._drop_outdated()
         if number not in self._bound:
-            self._keep(number, Quantities(self.channel(number), self.settings))
+            self._keep(number, Quantities(self.registered(number), self.settings))
         return self._bound[number]
 
     def random_point(self, number: int, sqrt_s: float) -> Floats:
-        """[legs, 5], with the masses last. The sequence is the same in each run."""
+        """The next random point, as [legs, 5] with the masses last. The sequence is the same in each run."""
         bound = self.quantities(number).bound
         energy, points = self._points.get(number, (sqrt_s, iter(())))
         if energy != sqrt_s or (point := next(points, None)) is None:
@@ -133,7 +138,7 @@ class Session:
         return np.column_stack([point, bound.masses])
 
     def problem(self, number: int, status: int, point: Floats) -> str:
-        """For a status of a task."""
+        """Says in words why a task has returned this status."""
         bound = self.quantities(number).bound
         return f"{bound.process}: {bound.point_checker.describe(status, point)}"
 
@@ -157,9 +162,9 @@ def _check_mixing(process: Process, settings: Settings) -> None:
     raise NoSuchProcess(f"{problem}: set ckmorder to 1, and the entries vckmdu to vckmbt")
 
 
-def _is_above_all_borns(channel: Channel, bound: BoundProcess, options: Mapping[str, Value]) -> bool:
+def _is_above_all_borns(registered: RegisteredProcess, bound: BoundProcess, options: Mapping[str, Value]) -> bool:
     """Whether orders of the loop alone were given, which only an electroweak correction reaches."""
     is_open = not options["ol2loop_correction"] and all(options[name] == -1 for name in BORN_AND_INCREASE)
-    if not (is_open and channel.amptype is Type.LOOP and channel.correction == "QCD"):
+    if not (is_open and registered.amptype is Type.LOOP and registered.correction == "QCD"):
         return False
     return bound.order_ew == max(CouplingOrders(bound.request(0)).of_square(), default=0) + 1

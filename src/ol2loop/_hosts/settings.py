@@ -21,11 +21,11 @@ from .tasks import CONVENTION_FIELDS, CONVENTIONS_SIZE, EPOCHS_START
 _ALPHAS = {0: "alpha_qed_0", 2: "alpha_qed_mz"}  # by the scheme
 _RENORMALISATION: dict[float, str] = {0: "alpha0", 1: "Gmu", 2: "alphaMZ"}
 _DERIVED = "mu", "alpha", "iop_on", "order_ew", "order_qcd"
-_NEGLIGIBLE_WIDTH = 1e-12  # GeV; hosts pass that of the muon
+_NEGLIGIBLE_WIDTH = 1e-12  # in GeV; a smaller width, such as the muon's that some hosts pass, counts as 0
 
 
 class UnknownParameter(InputError):
-    """OpenLoops does not know the name either."""
+    """A name that OpenLoops does not know either."""
 
 
 class Settings:
@@ -33,7 +33,7 @@ class Settings:
 
     def __init__(self) -> None:
         self.conventions = np.zeros(CONVENTIONS_SIZE)
-        """What tasks take with each point. The library writes α_s and the scales into it directly."""
+        """The settings that tasks take with each point. The library writes α_s and the scales into it directly."""
         self.model_changes = 0
         self._values: dict[str, Value] = {}
         self.store(names.DEFAULTS)
@@ -71,8 +71,11 @@ class Settings:
         return {name: self._values[name] for name in names.REGISTRATION}
 
     def parameters(self) -> Parameters:
-        """All is given, so that no default of `Amplitude` applies. α_s, the scale and the three values of α come with
-        each point. Here those three are equal, which makes Δα zero and the factor of an on-shell photon one."""
+        """The parameters that plans are bound to. Every value is given, so that no default of `Amplitude` applies.
+
+        α_s, the scale, α, α(0) and α(M_Z) come with each point instead. Here the last three are equal, which makes Δα
+        zero and the factor of an on-shell photon one.
+        """
         masses = {code: self._mass(code) for code in names.PARAMETERS.masses}
         widths = {code: self.width(code) for code in masses}
         if self["ew_scheme"] >= 20 and self["use_cms"] and (widths[W] or widths[Z]):
@@ -120,7 +123,7 @@ class Settings:
                 )
 
     def listing(self) -> str:
-        """Those that can change a result."""
+        """One line for each parameter that can change a result."""
         shown = "alpha", *names.PER_POINT, *names.MODEL, *names.OTHERS, *names.REGISTRATION
         values = {
             name: self.text(name) if isinstance(names.DEFAULTS.get(name), str) else self.get(name) for name in shown
@@ -165,7 +168,7 @@ class Settings:
         live["delta_alpha"] = 1 - alpha_0 / self["alpha_qed_mz"]
         for name, value in live.items():
             self.conventions[index := CONVENTION_FIELDS.index(name)] = value
-            self.conventions[EPOCHS_START + index : EPOCHS_START + index + 1] += 1  # only the scales have one
+            self.conventions[EPOCHS_START + index : EPOCHS_START + index + 1] += 1  # only the scales have an epoch
 
     def _mass(self, code: int) -> float:
         if code == W and self["ew_scheme"] >= 20:

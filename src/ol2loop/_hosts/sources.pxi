@@ -1,7 +1,11 @@
-# The sources of tasks. Each writes its values from index 1 on, and at 0 an accuracy if it has one.
+# The sources: each calls kernels for one point, and applies OpenLoops' switches to what they return. A source writes
+# its values from index 1 on, and its accuracy, if it has one, at index 0.
+#
+# At a mixed order the loop corrects two Borns, one by QCD and one by QED. The one that does not belong to the process's
+# own correction is called the other Born.
 
 cdef int trees(const Call* call, double* out) noexcept nogil:
-    # [term], and in the last place the other Born
+    # The values are [term], and the last one is the other Born.
     call.kernels.tree_terms(<void*>call.inputs.program, &call.couplings, 1, call.momenta, NULL, call.arena, out + 1)
     if call.inputs.other_born:
         out[call.inputs.values] = other_born(call)
@@ -20,28 +24,22 @@ cdef double other_born(const Call* call) noexcept nogil:
 
 
 cdef void add_shift(const Call* call, bint is_strong, double born, Parts* parts) noexcept nogil:
-    # What the host's α_s or α adds to the counterterms.
-    cdef const Running* running = &call.inputs.running
-    cdef double finite, pole = 0
-    if is_strong:
-        finite = born * strong_shift(call.conventions, &call.couplings, running)
-    else:
-        finite = born * charge_shift(call.conventions, &call.couplings, running, &call.inputs.normalisation)
-        pole = born * running.charge_pole * call.couplings.alpha / (4 * M_PI)
-    parts.finite += finite
-    parts.counterterm += finite
-    parts.ir1 += pole
-    parts.counterterm_ir += pole
+    # Converts a result to the host's α_s, or else to its α.
+    cdef const Conventions* c = call.conventions
+    cdef CouplingScheme scheme = CouplingScheme(
+        c.muren, c.minnf_alphasrun, c.alpha * call.inputs.normalisation.alpha_ratio, c.delta_alpha
+    )
+    call.kernels.add_coupling_shift(&call.inputs.dependence, &scheme, &call.couplings, is_strong, born, parts)
 
 
 cdef void add_shifts(const Call* call, double tree, Parts* parts) noexcept nogil:
-    add_shift(call, call.inputs.running.is_strong, tree, parts)
+    add_shift(call, call.inputs.is_strong, tree, parts)
     if call.inputs.other_born:
-        add_shift(call, not call.inputs.running.is_strong, other_born(call), parts)
+        add_shift(call, not call.inputs.is_strong, other_born(call), parts)
 
 
 cdef int spins(const Call* call, double* out) noexcept nogil:
-    # [term, μ, ν]
+    # The values are [term, μ, ν].
     call.kernels.spin_tensors(
         <void*>call.inputs.program, &call.couplings, call.inputs.emitter, call.momenta, call.arena, out + 1
     )
@@ -49,7 +47,7 @@ cdef int spins(const Call* call, double* out) noexcept nogil:
 
 
 cdef loop_values* with_tree(const Call* call, double* out) noexcept nogil:
-    # The next three sources fill in parts of a `loop_values`.
+    # Starts the `loop_values` that the next three sources fill in.
     cdef loop_values* values = <loop_values*>out
     call.kernels.tree_terms(<void*>call.inputs.born, &call.couplings, 1, call.momenta, NULL, call.arena, &values.tree)
     return values
@@ -103,7 +101,7 @@ cdef int loop(const Call* call, double* out) noexcept nogil:
             return status
         values.loop[0] += added[1] / factor_of(c, &call.inputs.normalisation)
     for k in range(3 if call.inputs.loop_has_coupling else 0):
-        values.loop[k] *= c.alpha_s if call.inputs.running.is_strong else c.alpha
+        values.loop[k] *= c.alpha_s if call.inputs.is_strong else c.alpha
     set_poles(values.bare, parts.uv - parts.counterterm_uv, values.poles[0])
     set_poles(values.counterterm, parts.counterterm_uv, values.poles[1])
     set_poles(values.iop, 0, values.poles[2])
@@ -113,7 +111,7 @@ cdef int loop(const Call* call, double* out) noexcept nogil:
 
 
 cdef int subtracted(const Call* call, double* out) noexcept nogil:
-    # As `loop`, with I always in the finite part.
+    # Like `loop`, but I is added to the finite part whatever `ir_on` says.
     cdef loop_values* values = <loop_values*>out
     cdef int status = loop(call, out)
     if call.conventions.ir_on != 2:
@@ -126,14 +124,14 @@ cdef inline void set_poles(const double* series, double uv, double* poles) noexc
 
 
 cdef int rescued(const Call* call, Result* result, Parts* parts) noexcept nogil:
-    # A point that misses its target keeps its values and its accuracy, unless that is past the kill threshold
-    # or no digit is known.
+    # A point that misses its target keeps its values and its accuracy. It fails only if that accuracy is past
+    # OpenLoops' kill threshold, or if no digit is known.
     cdef const Conventions* c = call.conventions
     cdef double threshold = c.stability_kill2 if call.inputs.is_squared else c.stability_kill
     if call.inputs.vanishes:
         memset(result, 0, sizeof(Result))
         if parts != NULL:
-            memset(parts, 0, vector_size(call.inputs) * sizeof(Parts))
+            memset(parts, 0, call.inputs.amplitude_size * sizeof(Parts))
         return 0
     cdef int status = call.kernels.rescued(
         <void*>call.inputs.rescue, &call.couplings, call.momenta, call.arena, result, parts
@@ -145,97 +143,81 @@ cdef int rescued(const Call* call, Result* result, Parts* parts) noexcept nogil:
     return status
 
 
-# The other sources work on vectors [colour, helicity, real or imaginary] of amplitudes. After their values they have
-# room for twelve: the tree, the three of the loop's series, and the Parts that the kernel gives.
+# The remaining sources work on resolved amplitudes, which are arrays [colour, helicity, real or imaginary]. Those lie
+# among the source's values, from the index `first_amplitude` on, so that a task can pass them on to the host.
 
-cdef inline int vector_size(const Inputs* inputs) noexcept nogil:
-    return 2 * inputs.n_colours * inputs.n_helicities
+cdef struct Resolved:
+    double* tree
+    double* series  # three amplitudes: the finite part, the single pole and the double pole of the loop
+    Parts* parts  # the loop as the kernels return it, before OpenLoops' switches act on it
+
+cdef enum:
+    TREE_AND_SERIES = 4
 
 
-cdef inline double* vectors_of(const Call* call, double* out) noexcept nogil:
-    return out + 1 + call.inputs.values - 12 * vector_size(call.inputs)
+cdef inline Resolved resolved_of(const Call* call, double* out) noexcept nogil:
+    cdef double* tree = out + 1 + call.inputs.first_amplitude
+    cdef int size = call.inputs.amplitude_size
+    return Resolved(tree, tree + size, <Parts*>(tree + TREE_AND_SERIES * size))
 
 
 cdef int amplitudes(const Call* call, double* out) noexcept nogil:
     cdef const Inputs* inputs = call.inputs
-    cdef int size = vector_size(inputs), k, power, status
-    cdef double* tree = vectors_of(call, out)
-    cdef Parts* parts = <Parts*>(tree + 4 * size)
+    cdef Resolved resolved = resolved_of(call, out)
+    cdef int size = inputs.amplitude_size, k, power, status
     cdef double series[3]
     cdef Result result
-    memset(tree, 0, size * sizeof(double))
     if inputs.born:
-        call.kernels.next_term(<void*>inputs.born, &call.couplings, call.momenta, 0, call.arena, tree)
-        for k in range(1, size, 2):
-            tree[k] = -tree[k]
+        call.kernels.tree_amplitudes(<void*>inputs.born, &call.couplings, call.momenta, size, call.arena, resolved.tree)
+    else:
+        memset(resolved.tree, 0, size * sizeof(double))
     if not inputs.rescue:
         return 0
-    status = rescued(call, &result, parts)
+    status = rescued(call, &result, resolved.parts)
     out[0] = result.accuracy
     for k in range(size):
-        if tree[k]:
-            add_shift(call, inputs.running.is_strong, tree[k] / 2, parts + k)
-        loop_series(call.conventions, parts + k, series)
+        if resolved.tree[k]:
+            add_shift(call, inputs.is_strong, resolved.tree[k] / 2, resolved.parts + k)
+        loop_series(call.conventions, resolved.parts + k, series)
         for power in range(3):
-            tree[(1 + power) * size + k] = series[power]
+            resolved.series[power * size + k] = series[power]
     return status
-
-
-cdef double bilinear(
-    const Inputs* inputs, int term, const double* left, const double* right, int stride, int a, int b
-) noexcept nogil:
-    # Re <left| matrix |right>. With a stride, the emitter has the state a on the left and b on the right.
-    cdef const double* matrix = <double*>inputs.matrices + term * inputs.n_colours * inputs.n_colours
-    cdef int length = 2 * inputs.n_helicities, i, j, k
-    cdef double total = 0, overlap
-    for i in range(inputs.n_colours):
-        for j in range(inputs.n_colours):
-            overlap = 0
-            for k in range(length):
-                if not stride or k // stride % 2 == 0:
-                    overlap += left[i * length + k + a * stride] * right[j * length + k + b * stride]
-            total += matrix[i * inputs.n_colours + j] * overlap
-    return total
 
 
 cdef int bilinears(const Call* call, double* out) noexcept nogil:
-    # As `trees`, or with an emitter as `spins`: of the loop's finite part with itself, or with the tree.
+    # The loop's finite part times itself or times the tree. The values are [term], or with an emitter [term, μ, ν].
     cdef const Inputs* inputs = call.inputs
-    cdef const double* right = vectors_of(call, out) + vector_size(inputs)
-    cdef const double* left = right if inputs.is_squared else vectors_of(call, out)
-    cdef int stride = 2 * inputs.emitter_stride, term, status = amplitudes(call, out)
-    for term in range(0 if status else inputs.n_matrices):
-        if not stride:
-            out[1 + term] = bilinear(inputs, term, left, right, 0, 0, 0)
-            continue
+    cdef Resolved resolved = resolved_of(call, out)
+    cdef const double* left = resolved.series if inputs.is_squared else resolved.tree
+    cdef double rho[MAX_TREE_TERMS][3]
+    cdef int term, status = amplitudes(call, out)
+    if status:
+        return status
+    if not inputs.later_states:
+        call.kernels.bilinears(<void*>inputs.colour_sums, left, resolved.series, out + 1)
+        return 0
+    call.kernels.spin_densities(<void*>inputs.colour_sums, inputs.later_states, left, resolved.series, &rho[0][0])
+    for term in range(inputs.n_terms):
         call.kernels.density_tensor(
-            call.momenta + 4 * inputs.emitter,
-            bilinear(inputs, term, left, right, stride, 0, 0),
-            bilinear(inputs, term, left, right, stride, 1, 1),
-            (bilinear(inputs, term, left, right, stride, 0, 1) + bilinear(inputs, term, left, right, stride, 1, 0)) / 2,
-            out + 1 + 16 * term,
+            call.momenta + 4 * inputs.emitter, rho[term][0], rho[term][1], rho[term][2], out + 1 + 16 * term
         )
-    return status
+    return 0
 
 
 cdef int squared(const Call* call, double* out) noexcept nogil:
-    # The five of the square, then the three of I between the finite parts.
+    # The values are the five orders in ε of the squared loop, and then the three of I between its finite parts.
     cdef const Inputs* inputs = call.inputs
-    cdef int size = vector_size(inputs), status = bilinears(call, out), i, j
-    cdef const double* series = vectors_of(call, out) + size
-    cdef double weights[MAX_LEGS * MAX_LEGS]
     cdef double s[3]
+    cdef int status = bilinears(call, out)
     if status:
         return status
-    for i in range(inputs.n_legs * inputs.n_legs):
-        weights[i] = (<double*>inputs.dipole_weights)[i] * out[1 + (<int*>inputs.dipole_terms)[i]]
-    s[0] = s[1] = s[2] = 0
-    call.kernels.add_dipoles(
-        <void*>inputs.legs, <void*>inputs.emitters, call.couplings.alpha_s, call.couplings.mu, call.momenta, weights, s
+    call.kernels.i_operator_of_terms(
+        <void*>inputs.legs, <void*>inputs.emitters, <int*>inputs.dipole_terms, <double*>inputs.dipole_weights, out + 1,
+        &call.couplings, call.momenta, s,
     )
     set_series(call.conventions, s[0], 0, s[1], s[2], out + 6)
-    memset(out + 2, 0, 4 * sizeof(double))
-    for i in range(3 if inputs.born or call.conventions.truepoles else 0):
-        for j in range(0 if i else 1, 3):
-            out[1 + i + j] += bilinear(inputs, 0, series + i * size, series + j * size, 0, 0, 0)
+    if inputs.born or call.conventions.truepoles:
+        call.kernels.poles_of_square(<void*>inputs.colour_sums, resolved_of(call, out).series, out + 2)
+    else:  # the poles of a loop-induced process are only rounding errors
+        memset(out + 2, 0, 4 * sizeof(double))
     return 0

@@ -1,4 +1,4 @@
-"""Binds the sources of sources.pxi to the kernels of an amplitude, and makes tasks of them."""
+"""Prepares the sources of sources.pxi for one process, and makes tasks of them. `__init__.py` defines both words."""
 
 import math
 from collections.abc import Collection, Iterable
@@ -9,37 +9,35 @@ import numpy as np
 
 from ol2loop._amplitudes.arguments import part_of
 from ol2loop._amplitudes.bound_process import BoundProcess
-from ol2loop._amplitudes.random_points import random_points
-from ol2loop._amplitudes.rescue import Method, is_noise
-from ol2loop._base.arrays import Floats
+from ol2loop._amplitudes.coupling_dependence import coupling_dependence, light_quarks
+from ol2loop._amplitudes.rescue import Method
+from ol2loop._amplitudes.resolved import ResolvedAmplitudes, loop_vanishes
 from ol2loop._base.errors import InputError
 from ol2loop._base.memo import memoised
-from ol2loop._diagrams.projections import trace_basis, trace_products
-from ol2loop._kernels.evaluator import Evaluator
-from ol2loop._model.particles import QUARKS, particle
+from ol2loop._model.particles import particle
 from ol2loop._model.photons import ON_SHELL
 from ol2loop._plan.program.monomials import exponents, monomials_of
-from ol2loop._plan.recursion.leg_states import averaging_of, states_of_legs
+from ol2loop._plan.recursion.leg_states import states_of_legs
 from ol2loop._plan.request.request import Weighting
 from ol2loop._renormalisation import dipoles
-from ol2loop._renormalisation.electroweak.constants import THOMSON, constants_of
 from ol2loop._renormalisation.groups import GROUPS
-from ol2loop._renormalisation.photons import delta_alphas
 
-from .channel import Channel, Type
 from .photons import OFF_SHELL
+from .registered import RegisteredProcess, Type
 from .settings import Settings
-from .tasks import LOOP_VALUES, Task
+from .tasks import LOOP_VALUES, RESOLVED_ROOM, Task
 
-Entry = tuple[int, int, float]  # a place for the host, a place among the source's values, and a weight
+Entry = tuple[int, int, float]  # an index among the host's values, one among the source's values, and a factor
 Shape = tuple[int, int, int]
 _GROUPS_IN_I = ("QCD", "QED"), ("QCD",), ("QED",)  # by ioperator_mode
-_ANY_BOOST = np.array([[1.25, 0.75, 0, 0], [0.75, 1.25, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])  # spins depend on the frame
 
 
 @dataclass
 class Source:
-    """`inputs` fill the struct of that name: each is a number, an array, or an object that has an address."""
+    """The function `name` of sources.pxi, with the numbers of doubles that it needs for its values and for its arena.
+
+    `inputs` fill the struct `Inputs` of tasks.pyx. Each is a number, an array, or an object that has an address.
+    """
 
     name: str
     values: int
@@ -48,37 +46,44 @@ class Source:
 
 
 class Sources:
-    """A kind is "tree", "loop" for tree × loop, or "squared". Without rescue a loop has only its first method."""
+    """Makes the sources of one registered process.
 
-    def __init__(self, channel: Channel, bound: BoundProcess, settings: Settings, stable: Collection[int]) -> None:
+    A `kind` is "tree", "loop" for tree × loop, or "squared". Without `has_rescue`, a loop has only its first method.
+    """
+
+    def __init__(
+        self, registered: RegisteredProcess, bound: BoundProcess, settings: Settings, stable: Collection[int]
+    ) -> None:
         """`stable` are the particles whose widths the amplitude has dropped. They drop out of α_Gμ too."""
         self._groups = _GROUPS_IN_I[int(settings["ioperator_mode"])]
         self._scheme, self._is_dimreg = settings["ew_scheme"] % 20, bool(settings["all_photons_dimreg"])
         self._fermi_ratio = settings.fermi_alpha(stable) / settings.fermi_alpha()
         self._photons = list(bound.process.photons.values())
-        self._channel, self.bound, self._engine = channel, bound, bound.plans
-        self._fields = channel.process.fields
+        self._registered, self.bound, self._plans = registered, bound, bound.plans
+        self._fields = registered.process.fields
 
     def plain(self, kind: str, quantity: str, has_rescue: bool) -> Source:
+        """The source of a quantity that has no correlations."""
         if kind == "squared":
-            source = self.vectors("squared", kind, Weighting.REAL, has_rescue, is_correlated=True)
-            table = dipoles.emitters(GROUPS["QCD"], self._channel.process, self._light_quarks())
+            source = self.with_amplitudes("squared", kind, Weighting.REAL, has_rescue, is_correlated=True)
+            table = dipoles.emitters(GROUPS["QCD"], self._registered.process, light_quarks(self.bound))
+            weights = dipoles.strong_weights(table[:, 0])
             source.inputs |= {
                 "emitters": table,
-                "dipole_weights": dipoles.strong_weights(table[:, 0]) * ("QCD" in self._groups),
+                "dipole_weights": weights if "QCD" in self._groups else np.zeros_like(weights),
+                "dipole_terms": self._plans.pairs(),
             }
-            source.inputs["dipole_terms"] = self._engine.pairs()
             return source
-        born = self._engine.born()
+        born = self._plans.born()
         if (kind, quantity) == ("tree", "value"):
             return Source("trees", 1, born.arena_size, {"program": born.machine})
         if quantity == "counterterms":
-            evaluator = self._engine.evaluator(self._engine.request(1).with_diagrams(counterterms=True))
+            evaluator = self._plans.evaluator(self._plans.request(1).with_diagrams(counterterms=True))
             inputs = {"born": born.machine, "program": evaluator.machine}
             return self.with_other_born(
                 Source(quantity, LOOP_VALUES, max(born.arena_size, evaluator.arena_size), inputs)
             )
-        operator, arena = self._engine.i_operator_kernel(self._groups)
+        operator, arena = self._plans.i_operator_kernel(self._groups)
         source = Source("iop", LOOP_VALUES, arena, {"born": born.machine, "has_whole_i": len(self._groups) == 2})
         source.inputs["dipoles"], source.inputs["n_dipoles"] = operator.addresses
         if kind == "loop":
@@ -88,14 +93,14 @@ class Sources:
 
     @property
     def other_order(self) -> int | None:
-        """The power of α in the other Born whose correction has the order of this one, if there is any."""
-        if self._channel.amptype < Type.LOOP or self.bound.is_loop_induced:
+        """At a mixed order the loop corrects a second Born too. This is its power of α, or None if there is none."""
+        if self._registered.amptype < Type.LOOP or self.bound.is_loop_induced:
             return None
-        return self._engine.order_under("QED" if self.bound.correction == "QCD" else "QCD")
+        return self._plans.order_under("QED" if self.bound.correction == "QCD" else "QCD")
 
     def with_other_born(self, source: Source) -> Source:
         if self.other_order is not None:
-            other = self._engine.evaluator(self._engine.request(0).with_diagrams(order_ew=self.other_order))
+            other = self._plans.evaluator(self._plans.request(0).with_diagrams(order_ew=self.other_order))
             source.inputs["other_born"], source.arena = other.machine, max(source.arena, other.arena_size)
         return source
 
@@ -106,67 +111,54 @@ class Sources:
 
     @memoised
     def _vanishes(self, weighting: Weighting) -> bool:
-        """Whether the loop is all rounding at ordinary points, in quadruple precision too. Hosts get 0 for that."""
-        bound, rescue = self.bound, self.bound.rescue(weighting)
-        points = random_points(bound, 2, sqrt_s=1000 + 2 * sum(bound.masses), seed=1) @ _ANY_BOOST
-        for point in points:
-            if not is_noise(*rescue.evaluate(bound.batch(point).points)).all() or rescue.shortfall():
-                return False
-        return True
+        """Hosts get 0, and no error, for a loop that vanishes everywhere."""
+        return loop_vanishes(self.bound, weighting)
 
-    def listed(self, weighting: Weighting) -> Evaluator:
-        return self._engine.evaluator(self._engine.request(0).with_output(weighting=weighting, lists_amplitudes=True))
+    @memoised
+    def resolved(self, weighting: Weighting) -> ResolvedAmplitudes:
+        return ResolvedAmplitudes(self.bound, weighting)
 
-    def vectors(
+    def with_amplitudes(
         self, name: str, kind: str, weighting: Weighting, has_rescue: bool, *, is_correlated: bool = False
     ) -> Source:
-        """For a source that works on all colour and helicity amplitudes."""
-        request = self._engine.request(0).with_output(weighting=weighting)
-        colours, helicities = (
-            len(trace_basis(self._fields)),
-            math.prod(len(leg.states) for leg in states_of_legs(request)),
-        )
-        source = Source(name, 0, 0, {"n_colours": colours, "n_helicities": helicities, "is_squared": kind == "squared"})
-        if kind != "tree" and self.other_order is not None and self._engine.request(1).diagrams.is_electroweak:
+        """A source that works on resolved amplitudes. They follow its other values, from `first_amplitude` on."""
+        resolved = self.resolved(weighting)
+        source = Source(name, 0, 0, {"is_squared": kind == "squared"})
+        if kind != "tree" and self.other_order is not None and self._plans.request(1).diagrams.is_electroweak:
             raise InputError(
-                f"ol2loop does not have the correlated or squared loops of {request.process} at mixed orders"
+                f"ol2loop does not have the correlated or squared loops of {self.bound.process} at mixed orders"
             )
         if kind != "tree":
             self._add_loop(source, weighting, has_rescue)
         if not self.bound.is_loop_induced:
-            born = self.listed(weighting)
+            born = resolved.tree_evaluator()
             source.inputs["born"], source.arena = born.machine, max(source.arena, born.arena_size)
         if name != "amplitudes":
-            matrices = float(averaging_of(request)) * (2 if kind == "loop" else 1) * self._matrices(is_correlated)
-            source.inputs |= {"matrices": matrices, "n_matrices": len(matrices)}
-            source.values = 16 * len(matrices)
-        source.values += 12 * 2 * colours * helicities
+            sums = resolved.bilinears(is_correlated, 2 if kind == "loop" else 1)
+            source.inputs |= {"colour_sums": sums, "n_terms": sums.terms}
+            source.values = 16 * sums.terms  # room for a spin tensor for each term
+        size = 2 * math.prod(resolved.shape)
+        source.inputs |= {"first_amplitude": source.values, "amplitude_size": size}
+        source.values += RESOLVED_ROOM * size
         return source
 
-    @memoised
-    def _matrices(self, is_correlated: bool) -> Floats:
-        """In the order of a correlated plan's terms."""
-        pairs = [(i, j) for j in range(len(self._fields) * is_correlated) for i in range(j + 1)]
-        return np.array([trace_products(self._fields, pair) for pair in (None, *pairs)])
-
     def correlated(self, kind: str, has_rescue: bool, emitter: int | None, *, with_colours: bool) -> Source:
-        """Its values are [term], or with an emitter [term, 4, 4]."""
+        """A source of correlations, whose values are [term], or with an emitter [term, 4, 4]."""
         if kind == "tree":
-            evaluator = self._engine.evaluator(
-                self._engine.request(0).with_output(colour_correlated=with_colours, given_leg=emitter)
+            evaluator = self._plans.evaluator(
+                self._plans.request(0).with_output(colour_correlated=with_colours, given_leg=emitter)
             )
             inputs = {"program": evaluator.machine, "emitter": emitter or 0}
             terms = len(evaluator.plan.term_ends)
             return Source("trees" if emitter is None else "spins", 16 * terms, evaluator.arena_size, inputs)
-        source = self.vectors("bilinears", kind, Weighting.REAL, has_rescue, is_correlated=with_colours)
+        source = self.with_amplitudes("bilinears", kind, Weighting.REAL, has_rescue, is_correlated=with_colours)
         if emitter is not None:
-            later = list(states_of_legs(self._engine.request(0).with_output(weighting=Weighting.REAL)))[emitter + 1 :]
-            source.inputs |= {"emitter": emitter, "emitter_stride": math.prod(len(leg.states) for leg in later)}
+            source.inputs |= {"emitter": emitter, "later_states": self.resolved(Weighting.REAL).later_states(emitter)}
         return source
 
     def terms(self, part: str) -> tuple[Source, Shape]:
-        """The shape: how many terms there are, and the most propagators and coefficients of one."""
-        evaluator = self._engine.evaluator(self.bound.request(2, part_of(2, part)))
+        """The source of two-loop terms, and their shape: their number, and the most propagators and coefficients."""
+        evaluator = self._plans.evaluator(self.bound.request(2, part_of(2, part)))
         plan, layout = evaluator.plan, evaluator.layout
         powers = [exponents(monomials_of(degrees)) for degrees in plan.degrees]
         first_powers = np.cumsum([0, *map(len, powers)])[plan.term_degrees]
@@ -182,6 +174,8 @@ class Sources:
         return Source("terms", 2 * shape[2], evaluator.arena_size, inputs), shape
 
     def task(self, source: Source, entries: Iterable[Entry], size: int, shape: Shape = (0, 0, 0)) -> Task:
+        """The task that lays the source's values out as `size` values for the host."""
+
         def address(value: Any) -> Any:
             if isinstance(value, list):
                 return list(map(address, value))
@@ -193,10 +187,11 @@ class Sources:
         }
         inputs = {name: address(value) for name, value in owners.items()}
         inputs |= {"values": source.values, "arena": source.arena, "n_legs": len(self._fields)}
-        inputs |= {"legs": legs.address, "normalisation": self._normalisation(), "running": self._running()}
+        inputs |= {"legs": legs.address, "normalisation": self._normalisation()}
+        inputs |= {"is_strong": self.bound.correction == "QCD", **self._coupling_inputs()}
         rows, columns, weights = zip(*entries, strict=True)
         return Task(
-            self._engine.kernels,
+            self._plans.kernels,
             source.name,
             inputs,
             (owners, legs, self),
@@ -207,11 +202,11 @@ class Sources:
         )
 
     def _normalisation(self) -> dict[str, Any]:
-        channel, accord = self._channel, self._channel.accord
-        incoming = list(zip(channel.process.incoming, states_of_legs(self._engine.request(0)), strict=False))
+        registered, accord = self._registered, self._registered.accord
+        incoming = list(zip(registered.process.incoming, states_of_legs(self._plans.request(0)), strict=False))
         factor = math.prod(particle(code).colours for code, _ in incoming if not accord.averages_colours)
         factor *= math.prod(leg.spins for _, leg in incoming if not accord.averages_helicities)
-        identical = channel.process.identical_permutations
+        identical = registered.process.identical_permutations
         on_shell, off_shell = (sum(each.name == kind.name for each in self._photons) for kind in (ON_SHELL, OFF_SHELL))
         photon_ratio = self._fermi_ratio ** {0: off_shell, 1: -on_shell, 2: 0}[int(self._scheme)]
         return {
@@ -223,34 +218,8 @@ class Sources:
             "is_stripped": accord.is_stripped,
         }
 
-    def _running(self) -> dict[str, Any]:
-        bound = self.bound
-        has_loop = self._channel.amptype >= Type.LOOP and not bound.is_loop_induced
-        strong, weak = (self._engine.order_under(group) if has_loop else None for group in ("QCD", "QED"))
-        is_weak = weak is not None and self._engine.request(1).diagrams.is_electroweak
-        return {
-            "is_strong": bound.correction == "QCD",
-            "power": 0 if strong is None else len(self._fields) - 2 - strong,
-            **(self._charges(weak or 0) if is_weak else dict.fromkeys(("charge", "charge_pole", "delta_alphas"), 0)),
-            "light": len(self._light_quarks()),
-            "masses": [bound.parameters.masses[code] * (code in self._loop_fermions()) for code in QUARKS],
-        }
-
-    def _charges(self, order: int) -> dict[str, float]:
-        """The kernels lack Δα. In the scheme α(0) the masses decide for them whether δZe has it, and here a switch."""
-        scheme = self.bound.parameters.ew_scheme
-        scheme = THOMSON if scheme == "alpha0" and self._is_dimreg else scheme
-        constants = constants_of(self.bound.parameters, self._loop_fermions())
-        power = order - sum(photon.charge is not None for photon in self._photons)
-        finite, _, pole = 2 * power * (constants.charge(scheme) - constants.charge(constants.scheme))
-        return {
-            "charge": float(finite),
-            "charge_pole": float(pole.real),
-            "delta_alphas": delta_alphas(self._photons) + (power if scheme == "alpha0" else 0),
-        }
-
-    def _loop_fermions(self) -> tuple[int, ...]:
-        return self._engine.request(1).theory.loop_fermions
-
-    def _light_quarks(self) -> list[int]:
-        return [code for code in self._loop_fermions() if code in QUARKS and not self.bound.parameters.masses[code]]
+    def _coupling_inputs(self) -> dict[str, Any]:
+        """What converts a loop to the host's α_s and α. Without a Born there is nothing to convert."""
+        if self._registered.amptype < Type.LOOP or self.bound.is_loop_induced:
+            return {}
+        return {"dependence": coupling_dependence(self.bound, regulates_dimensionally=self._is_dimreg)}

@@ -1,19 +1,28 @@
 from collections.abc import Mapping
 from types import ModuleType
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
+from ol2loop._base.arrays import Floats
 
 CONVENTION_FIELDS: tuple[str, ...]
 CONVENTIONS_SIZE: int
 EPOCHS_START: int
+INTERFACE_VERSION: str
 LOOP_PLACES: tuple[int, int, int, int, int]  # of tree, counterterm, r2, iop and loop, after the accuracy
 LOOP_VALUES: int
 MAX_ASSOCIATED: int
+MAX_PROCESSES: int
 NEEDS_RESCUE: int
+RESOLVED_ROOM: int  # the values that a source needs for each double of a resolved amplitude
+
+class SharedData:
+    """The struct `shared_data` of host/tasks.h."""
+
+    address: int
+    def __init__(self, conventions: Floats, scales: Mapping[str, tuple[str, ...]]) -> None: ...
 
 class Task:
     address: int

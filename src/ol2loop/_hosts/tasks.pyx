@@ -1,14 +1,16 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Tasks: the kernels of an amplitude, with OpenLoops' conventions on top. Python and C run the same ones.
+"""A task computes one quantity of one registered process, in OpenLoops' conventions. Python and C run the same tasks.
 
-A task has a source, which fills an array of values for a point, and a sparse matrix that lays them out for the host.
+A task works in two steps. Its source, a function of sources.pxi, calls the kernels and fills an array of values. A
+sparse matrix then picks the values that the host has asked for, and puts them in OpenLoops' order.
 """
 
 from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
 from libc.math cimport M_PI, isfinite, log, sqrt
 from libc.stdint cimport uintptr_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy, memset, strcpy
 
+from ol2loop._kernels import baseline
 from ol2loop._kernels.status import Status
 
 include "interface.pxi"
@@ -16,6 +18,20 @@ include "interface.pxi"
 cdef extern from "tasks.h":
     enum:
         CONVENTIONS, EPOCHS, TASK_DONE, TASK_NEEDS_RESCUE, TASK_HAS_NO_MORE_TERMS
+        PROCESS_LIMIT "MAX_PROCESSES"
+    const char* VERSION "INTERFACE_VERSION"
+
+    ctypedef struct scale_name:
+        char key[16]
+        int first, last
+
+    ctypedef int (*Projection "projection")(const double*, int, const double*, double*) noexcept nogil
+
+    ctypedef struct shared_data:
+        double* conventions
+        const scale_name* scale_names
+        int n_scale_names
+        Projection project_spin_tensors
 
     ctypedef struct task:
         int (*run)(const task*, const double*, const double*, double*, double*) noexcept nogil
@@ -41,8 +57,7 @@ cdef extern from "tasks.h":
         double* coefficients
 
 cdef enum:
-    MAX_LEGS = 8
-    MAX_LEVELS = 5  # of associated contributions: the loop, and the further Borns of six legs
+    MAX_LEVELS = MAX_LOOP_LEGS - 1  # of associated contributions: the loop, and a Born for each further power of α
 
 cdef int ON_A_POLE = Status.ON_A_POLE, INTEGRAL_FAILED = Status.INTEGRAL_FAILED, IMPRECISE = Status.IMPRECISE
 
@@ -53,30 +68,54 @@ cdef struct Kernels:
     void (*spin_tensors)(const void*, const Couplings*, int, const double*, double*, double*) noexcept nogil
     void (*density_tensor)(const double*, double, double, double, double*) noexcept nogil
     void (*i_operator)(const void*, int, const Couplings*, const double*, double*, double*) noexcept nogil
-    void (*add_dipoles)(const void*, const void*, double, double, const double*, const double*, double*) noexcept nogil
+    void (*i_operator_of_terms)(
+        const void*, const void*, const int*, const double*, const double*, const Couplings*, const double*, double*
+    ) noexcept nogil
     void (*counterterm_parts)(const void*, const Couplings*, const double*, double*, Parts*) noexcept nogil
     int (*rescued)(const void*, const Couplings*, const double*, double*, Result*, Parts*) noexcept nogil
     void (*next_term)(const void*, const Couplings*, const double*, int, double*, double*) noexcept nogil
+    void (*tree_amplitudes)(const void*, const Couplings*, const double*, int, double*, double*) noexcept nogil
+    void (*bilinears)(const void*, const double*, const double*, double*) noexcept nogil
+    void (*spin_densities)(const void*, int, const double*, const double*, double*) noexcept nogil
+    void (*poles_of_square)(const void*, const double*, double*) noexcept nogil
+    void (*add_coupling_shift)(
+        const CouplingDependence*, const CouplingScheme*, const Couplings*, bint, double, Parts*
+    ) noexcept nogil
 
-KERNELS = (
-    "clean_point", "tree_terms", "spin_tensors", "density_tensor", "i_operator", "add_dipoles", "counterterm_parts",
-    "rescued", "next_term",
+# The members of that struct, in its order. The second group has no vector code, so it comes from the baseline build and
+# rounds alike on all x86-64 processors.
+VECTOR_KERNELS = (
+    "clean_point", "tree_terms", "spin_tensors", "density_tensor", "i_operator", "i_operator_of_terms",
+    "counterterm_parts", "rescued", "next_term", "tree_amplitudes",
 )
+BASELINE_KERNELS = "bilinears", "spin_densities", "poles_of_square", "add_coupling_shift"
+
+
+cdef void* address_of(build, name) except NULL:
+    capsule = build.__pyx_capi__[name]
+    return PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
+
 
 include "conventions.pxi"
 
 
 cdef struct Inputs:
-    # `sources.py` fills them in. Programs and arrays are addresses.
-    uintptr_t legs, born, other_born, program, rescue, dipoles, matrices, emitters, dipole_weights, dipole_terms
-    int n_legs, n_dipoles, n_matrices, n_colours, n_helicities, emitter, emitter_stride, values, arena
-    bint is_final, vanishes, is_squared, is_amplitude, loop_has_coupling, has_whole_i
+    # What a source needs to know. `sources.py` fills it in, with addresses for programs and arrays.
+    uintptr_t legs, born, other_born, program, rescue, dipoles
+    int n_legs, n_dipoles, n_terms, emitter
+    int values, arena  # the sizes of those two parts of the workspace
+    bint is_final  # whether `rescue` has all methods, so that nothing is left to try
+    bint vanishes, is_squared, is_amplitude, loop_has_coupling, has_whole_i
+    bint is_strong  # whether the process's own correction is that of QCD
     uintptr_t associated[MAX_LEVELS]  # tasks whose values are added to the loop
     int n_associated
     Normalisation normalisation
-    Running running
+    CouplingDependence dependence
+    # For resolved amplitudes. `later_states` counts the states of the legs after the emitter, and is 0 without one.
+    uintptr_t colour_sums, emitters, dipole_weights, dipole_terms
+    int first_amplitude, amplitude_size, later_states
+    # For two-loop terms.
     uintptr_t terms, to_offsets, routing, masses2, powers
-    int n_terms
     bint is_real
 
 
@@ -93,11 +132,12 @@ ctypedef int (*Source)(const Call*, double*) noexcept nogil
 
 
 cdef struct Bound:
+    # A task with all that it needs. The library knows only the header.
     task header
     Source source
     Kernels kernels
     Inputs inputs
-    int entries
+    int entries  # of the sparse matrix
     const int* rows
     const int* columns
     const double* weights
@@ -123,7 +163,7 @@ cdef int run(
     cdef double factor = factor_of(<const Conventions*>conventions, &bound.inputs.normalisation)
     cdef Call call
     cdef int k, status = start_call(&call, bound, <const Conventions*>conventions, momenta, work)
-    values[0] = -1  # as OpenLoops says that there is no estimate
+    values[0] = -1  # OpenLoops' value for an accuracy that was not estimated
     status = status or bound.source(&call, values)
     if status:
         return status
@@ -141,11 +181,36 @@ cdef Conventions no_conventions
 CONVENTION_FIELDS = tuple(<object>no_conventions)
 CONVENTIONS_SIZE, EPOCHS_START, MAX_ASSOCIATED = CONVENTIONS, EPOCHS, MAX_LEVELS
 LOOP_VALUES, NEEDS_RESCUE = sizeof(loop_values) // sizeof(double), TASK_NEEDS_RESCUE
+MAX_PROCESSES, INTERFACE_VERSION = PROCESS_LIMIT, VERSION.decode()
+RESOLVED_ROOM = TREE_AND_SERIES + sizeof(Parts) // sizeof(double)
 cdef loop_values sample
 cdef double* first = &sample.tree
 LOOP_PLACES = 0, &sample.counterterm[0] - first, &sample.r2 - first, &sample.iop[0] - first, &sample.loop[0] - first
 SOURCES = "trees", "spins", "iop", "counterterms", "loop", "squared", "bilinears", "amplitudes", "subtracted", "nothing"
 cdef Source[10] sources = [trees, spins, iop, counterterms, loop, squared, bilinears, amplitudes, subtracted, nothing]
+
+
+cdef class SharedData:
+    cdef shared_data data
+    cdef object arrays
+
+    def __init__(self, double[::1] conventions, scales):
+        cdef char[::1] memory = bytearray(len(scales) * sizeof(scale_name))
+        cdef scale_name* names = <scale_name*>&memory[0]
+        cdef int index
+        for index, (key, fields) in enumerate(scales.items()):
+            if len(key) >= <int>sizeof(names.key):
+                raise ValueError(f"the name {key} is too long for host/tasks.h")
+            strcpy(names[index].key, key.encode("ascii"))
+            names[index].first = CONVENTION_FIELDS.index(fields[0])
+            names[index].last = names[index].first + len(fields) - 1
+        self.arrays = conventions, memory
+        self.data.conventions, self.data.scale_names, self.data.n_scale_names = &conventions[0], names, len(scales)
+        self.data.project_spin_tensors = <Projection>address_of(baseline, "project_spin_tensors")
+
+    @property
+    def address(self):
+        return <uintptr_t>&self.data
 
 
 cdef class Task:
@@ -156,9 +221,8 @@ cdef class Task:
         self, kernels, source, inputs, owners, shape, size, const int[:, ::1] places, const double[::1] weights
     ):
         cdef Bound* b = &self.bound
-        for index, name in enumerate(KERNELS):
-            capsule = kernels.__pyx_capi__[name]
-            (<void**>&b.kernels)[index] = PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
+        for index, name in enumerate(VECTOR_KERNELS + BASELINE_KERNELS):
+            (<void**>&b.kernels)[index] = address_of(baseline if name in BASELINE_KERNELS else kernels, name)
         self.owners, b.inputs = (owners, places, weights), <dict>b.inputs | inputs
         b.entries, b.rows, b.columns, b.weights = len(weights), &places[0, 0], &places[1, 0], &weights[0]
         b.header.size, b.header.workspace = 1 + size, b.inputs.arena + b.inputs.values + 1

@@ -1,4 +1,5 @@
-# Two-loop terms, one a call. The workspace holds a cursor, then the arena, then room for the largest term.
+# Hands out the two-loop terms of a point, one in each call. The workspace holds a cursor, which remembers the point and
+# the next term, then the arena, and then room for the largest term.
 
 cdef struct Cursor:
     Call call

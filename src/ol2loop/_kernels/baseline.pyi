@@ -6,17 +6,19 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ol2loop._base.arrays import Floats
 from ol2loop._base.threads import Tick
 from ol2loop._integrals.one_loop.loading import EntryPoints
 from ol2loop._plan.program.plan import Plan
 
-Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int32]
 Couplings: TypeAlias = dict[str, float]  # alpha_s, alpha and mu
 
 DOUBLES_A_REAL: int
 RESULT_FIELDS: tuple[str, ...]
+PARTS_FIELDS: tuple[str, ...]
 POINTS_AT_ONCE: int
+COUNTERTERM_LANES: int
 TILE_SIZE: int
 PROCESSOR_LEVEL: int
 LIMITS: dict[str, int]
@@ -24,6 +26,8 @@ LIMITS: dict[str, int]
 def refine_points(masses: Sequence[float], incoming: int, points: Floats) -> None: ...
 
 class Shells:
+    """The masses of the legs, and the resonances to keep away from. Checks and mends points."""
+
     address: int
     def __init__(self, incoming: Sequence[float], outgoing: Sequence[float], peaks: Floats | None = None) -> None:
         """`peaks` has a row (mask of legs, M², window) for each."""
@@ -31,6 +35,8 @@ class Shells:
     def clean(self, points: Floats, codes: Ints) -> None: ...
 
 class Machine:
+    """A plan with values for its masses and constants. Runs its instructions in an arena that the caller provides."""
+
     address: int
     def __init__(
         self,
@@ -51,19 +57,36 @@ class Machine:
         self, couplings: Couplings, points: Floats, loop_momenta: Floats, shifts: Floats, arena: Floats, out: Floats
     ) -> None: ...
     def spin_tensors(self, couplings: Couplings, emitter: int, points: Floats, arena: Floats, out: Floats) -> None: ...
+    def tree_amplitudes(self, couplings: Couplings, momenta: Floats, arena: Floats, out: Floats) -> None: ...
     def start_terms(self, couplings: Couplings, momenta: Floats, arena: Floats) -> None: ...
     def terms(self, momenta: Floats, arena: Floats, first: int, positions: NDArray[np.int64], out: Floats) -> None: ...
 
 class Correlations:
+    """A matrix between the legs, whose entry [i, j] is weights[i, j] times the tree's term number columns[i, j]."""
+
     def __init__(self, machine: Machine, columns: Ints, weights: Floats) -> None: ...
     def evaluate(self, couplings: Couplings, points: Floats, arena: Floats, out: Floats) -> None: ...
 
 class IOperator:
+    """The I-operator. A part has the correlations, (T², γ, K) for each leg, and whether it is that of QCD."""
+
     addresses: tuple[int, int]
     def __init__(self, parts: Sequence[tuple[Correlations, Floats, bool]]) -> None: ...
     def evaluate(self, couplings: Couplings, points: Floats, arena: Floats, out: Floats) -> None: ...
 
+class Bilinears:
+    """Sums over the colours and helicities of resolved amplitudes, with a colour matrix for each term."""
+
+    address: int
+    terms: int
+    def __init__(self, matrices: Floats, helicities: int) -> None: ...
+    def evaluate(self, left: Floats, right: Floats, out: Floats) -> None: ...
+    def spin_tensors(self, momentum: Floats, later_states: int, left: Floats, right: Floats, out: Floats) -> None: ...
+    def poles_of_square(self, series: Floats, out: Floats) -> None: ...
+
 class Renormalised:
+    """One method for a renormalised one-loop amplitude. Raises InputError for a term beyond `LIMITS`."""
+
     addresses: tuple[int, int, bool]
     amplitudes: int
     workspace: int
@@ -84,9 +107,13 @@ class Renormalised:
     ) -> None: ...
 
 class Rescued:
+    """Numbered methods, which a point tries in turn until one reaches the target accuracy."""
+
     address: int
     workspace: int
     def __init__(self, methods: Sequence[tuple[int, Renormalised]], target: float) -> None: ...
     def evaluate(
         self, couplings: Couplings, points: Floats, work: Floats, out: Floats, codes: Ints, tick: Tick
     ) -> None: ...
+    def amplitudes(self, couplings: Couplings, point: Floats, work: Floats, out: Floats) -> int:
+        """Returns a status. `out` has a row of PARTS_FIELDS for each [colour, helicity, real or imaginary]."""

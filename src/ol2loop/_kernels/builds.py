@@ -14,7 +14,7 @@ CHOSEN = os.environ.get("OL2LOOP_KERNELS") or RUNNABLE[-1]
 
 
 def load(name: str, *, is_precise: bool = False) -> ModuleType:
-    """Checks first: importing a build that the processor cannot run would kill the program."""
+    """Imports a build. One that the processor cannot run is refused first, as its import would kill the program."""
     if name not in RUNNABLE:
         problem = "this processor cannot run that build" if name in _LEVELS else "there is no such build"
         raise InputError(f"OL2LOOP_KERNELS is {name!r}, but {problem}: use {' or '.join(RUNNABLE)}")

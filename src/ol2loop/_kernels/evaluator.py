@@ -24,29 +24,37 @@ from ol2loop._renormalisation.photons import coupling_ratio, with_photons
 from ol2loop._terms.layout import Chunk, TermLayout
 from ol2loop._terms.term import Term
 
-from .baseline import POINTS_AT_ONCE, Machine
+from .baseline import COUNTERTERM_LANES, POINTS_AT_ONCE, Machine
 
 Weights = NDArray[np.complex128] | None
-_OPERATIONS_A_THREAD = 2 * 10**7  # with fewer, it does not pay for its own arena
-_SPARE_ARENAS = 1 << 26  # numbers, which is 512 MiB
+_OPERATIONS_A_THREAD = 2 * 10**7  # a thread with less work would spend too much of its time on setting up its arena
+_SPARE_ARENAS = 1 << 26  # the numbers that the arenas of further threads may hold together: 512 MiB
 
 
 def aligned_zeros(size: int) -> Floats:
-    """They start a line of the processor's cache."""
+    """An array of zeros that starts at a line of the processor's cache."""
     zeros = np.zeros(size + 7)
     return zeros[-zeros.ctypes.data // 8 % 8 :][:size]
 
 
-class Evaluator:
-    """It never changes, and each call has an arena of its own: threads may share it. Points are taken as clean.
+def _lanes_of(request: Request) -> int:
+    """How many values the kernels compute side by side in each place of the arena."""
+    has_monomials = request.diagrams.has_loop_momenta and not request.output.at_loop_momenta
+    if has_monomials or request.output.lists_amplitudes or request.output.weighting is Weighting.HELICITY:
+        return 1  # these are computed for one point at a time
+    return COUNTERTERM_LANES if request.diagrams.counterterms else POINTS_AT_ONCE
 
-    With precise kernels it first makes the points exact, and its results are mpmath's numbers.
+
+class Evaluator:
+    """Runs a plan on clean points. An evaluator never changes and each call has its own arena, so threads may share it.
+
+    With precise kernels the points are first made exact to that precision, and the results are mpmath's numbers.
     """
 
     def __init__(
         self, plan: Plan, request: Request, parameters: Parameters, kernels: ModuleType, poles: tuple[int, ...] = ()
     ) -> None:
-        """Of MS-bar counterterms, only the parts with these powers of 1/ε are switched on."""
+        """`poles` are the powers of 1/ε whose parts of the MS-bar counterterms are switched on."""
         self._poles = poles
         self.plan, self.couplings, self._request, self._kernels = plan, parameters._couplings, request, kernels
         self._width: int = kernels.DOUBLES_A_REAL
@@ -57,14 +65,7 @@ class Evaluator:
         ranks = np.array([rank_of(degrees) for degrees in plan.degrees], np.int64)[plan.term_degrees]
         terms = plan.term_ends, plan.first_propagators, plan.term_propagators, ranks, plan.term_qtilde2, plan.term_sizes
         routing = np.pad(plan.routing, ((0, 0), (0, 2 - plan.routing.shape[1])))
-        # What has no monomials runs on several points at once, and counterterms on the parts of their series. Given
-        # helicity weights and lists of amplitudes come with single points.
-        has_monomials = request.diagrams.has_loop_momenta and not request.output.at_loop_momenta
-        lanes = (
-            1
-            if has_monomials or request.output.lists_amplitudes or request.output.weighting is Weighting.HELICITY
-            else POINTS_AT_ONCE
-        )
+        lanes = _lanes_of(request)
         self.arena_size = lanes * plan.arena_size
         self.machine: Machine = kernels.Machine(
             plan,
@@ -79,7 +80,7 @@ class Evaluator:
     def trees(
         self, points: Floats, polarisations: Floats | None = None, couplings: dict[str, float] | None = None
     ) -> Array:
-        """[points, terms]. `couplings` stand in for those of the parameters."""
+        """The squared trees, as [points, terms]. `couplings` stand in for those of the parameters."""
         values = np.empty((len(points), self._width * len(self.plan.term_ends)))
         self.machine.trees(couplings or self.couplings, self._exact(points), polarisations, self._arena(), values)
         return self._loaded(values)
@@ -91,7 +92,7 @@ class Evaluator:
         return values.reshape(len(points), len(self.plan.term_ends), 4, 4)
 
     def values(self, points: Floats, loop_momenta: Floats, shifts: Floats) -> Array:
-        """Σ U / Π (D + i shift) for each point, from a plan at loop momenta. Those are [points, 2, 4]."""
+        """Σ U / Π (D + i shift) for each point, from a plan that takes `loop_momenta` [points, 2, 4] as numbers."""
         values = np.empty((len(points), 2 * self._width))
         self.machine.values(
             self.couplings, self._exact(points), self._widened(loop_momenta), shifts, self._arena(), values
@@ -99,7 +100,10 @@ class Evaluator:
         return self._loaded(values, is_complex=True)[:, 0]
 
     def terms(self, point: Floats, weights: Weights = None, threads: int = 1) -> Iterator[Term]:
-        """Raises FloatingPointError on a pole. `weights` [colour, helicity] are for a plan that starts from them."""
+        """The terms of the integrand. `weights` [colour, helicity] are for a plan that takes them in place of the Born.
+
+        Raises FloatingPointError on a pole.
+        """
         momenta = self._loaded(self._exact(point[None])[0], is_public=False)
         offsets, kinematics = self.layout.to_offsets @ momenta, self.layout.kinematics(momenta)
         offsets = offsets if self._width == 1 else np.frompyfunc(public, 1, 1)(offsets)
@@ -108,11 +112,11 @@ class Evaluator:
 
     def chunks(self, point: Floats, weights: Weights = None, threads: int = 1) -> Iterator[tuple[int, Array, Array]]:
         """For each of the layout's chunks, its first term, its bounds and its coefficients."""
-        # The kernels conjugate what they start from, as befits the Born.
+        # The kernels conjugate the weights, as they do the Born, so they are given the conjugates.
         given = self._widened(np.zeros(0) if weights is None else np.conj(weights, dtype=complex).ravel().view(float))
         (momenta,), own = self._exact(point[None]), threading.local()
         is_complex = not self.plan.is_real
-        doubles = self._width * (1 + is_complex)
+        doubles = self._width * (2 if is_complex else 1)
 
         def build(chunk: Chunk) -> tuple[int, Array, Array]:
             if not hasattr(own, "arena"):
@@ -169,7 +173,7 @@ class Evaluator:
         return wide
 
     def _stored(self, numbers: ArrayLike) -> Floats:
-        """mpmath's reals as the kernels hold them."""
+        """Converts mpmath's reals to the doubles, or pairs of doubles, that the kernels hold."""
         exact = np.array(numbers, object)
         stored = self._widened(exact.astype(float))
         if self._width > 1:

@@ -1,18 +1,20 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The kernels, and their face to Python.
+"""The kernels, and the classes through which Python calls them. baseline.pyi describes those classes.
 
 All work on a point is done by the `cdef api` functions of the included files. They are callable from C, need no GIL,
 keep no state, and take α_s, α and mu as arguments. The classes here only hold the arrays that their structs point to.
+The caller provides the arena, which is the array that holds all intermediate results of a plan.
 In the precise builds each `real` is two doubles, so the last axis of an array of them is twice as long.
 """
 
-from libc.float cimport DBL_EPSILON
+from libc.float cimport DBL_EPSILON, DBL_MIN
 from libc.math cimport INFINITY, NAN, pow
 from libc.stdint cimport int64_t, uintptr_t
 from libc.stdlib cimport abs
 from libc.string cimport memcpy, memset
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
+from ol2loop._base.errors import InputError
 from ol2loop._kernels.status import ENERGIES, LEG, TOLERANCE, Status
 from ol2loop._plan.program.program import Op, States, Wave
 
@@ -26,6 +28,8 @@ include "recursion/machine.pxi"
 include "physics/trees.pxi"
 include "physics/integrands.pxi"
 include "physics/dipoles.pxi"
+include "physics/bilinears.pxi"
+include "physics/couplings.pxi"
 include "physics/watch.pxi"
 include "physics/oneloop.pxi"
 include "physics/accuracy.pxi"
@@ -33,16 +37,19 @@ include "physics/results.pxi"
 include "physics/rescue.pxi"
 
 cdef Result no_result
-RESULT_FIELDS = tuple(<object>no_result)
+cdef Parts no_parts
+RESULT_FIELDS, PARTS_FIELDS = tuple(<object>no_result), tuple(<object>no_parts)
 DOUBLES_A_REAL = sizeof(real) // sizeof(double)
-POINTS_AT_ONCE = BATCH
+POINTS_AT_ONCE, COUNTERTERM_LANES = BATCH, COUNTERTERM_PARTS
 TILE_SIZE = TILE
 PROCESSOR_LEVEL = processor_level()
-LIMITS = {"legs": MAX_LEGS, "propagators": MAX_PROPAGATORS}
+LIMITS = {"legs": MAX_LEGS, "propagators": MAX_PROPAGATORS, "rank": MAX_RANK}
 
 
-cdef Legs legs_of(masses, int incoming):
+cdef Legs legs_of(masses, int incoming) except *:
     cdef Legs legs
+    if len(masses) > MAX_LEGS:
+        raise InputError(f"the kernels take at most {LIMITS['legs']} legs, not {len(masses)}")
     legs.count, legs.incoming = len(masses), incoming
     for leg, mass in enumerate(masses):
         legs.masses[leg] = <double>mass
@@ -157,6 +164,11 @@ cdef class Machine:
                     reals(&out[index, 0]),
                 )
 
+    def tree_amplitudes(self, Couplings couplings, const double[:, ::1] momenta, double[::1] arena, double[::1] out):
+        cdef int size = out.shape[0] // DOUBLES_A_REAL
+        with nogil:
+            tree_amplitudes(&self.program, &couplings, reals(&momenta[0, 0]), size, reals(&arena[0]), reals(&out[0]))
+
     def start_terms(self, Couplings couplings, const double[:, ::1] momenta, double[::1] arena):
         with nogil:
             start_terms(&self.program, &couplings, reals(&momenta[0, 0]), reals(&arena[0]))
@@ -215,8 +227,57 @@ cdef class IOperator:
                 )
 
 
+cdef class Bilinears:
+    cdef ColourSums sums
+    cdef object arrays
+
+    def __init__(self, const double[:, :, ::1] matrices, int helicities):
+        self.arrays = matrices
+        self.sums = ColourSums(&matrices[0, 0, 0], matrices.shape[0], matrices.shape[1], helicities)
+
+    @property
+    def address(self):
+        return <uintptr_t>&self.sums
+
+    @property
+    def terms(self):
+        return self.sums.n_terms
+
+    def evaluate(self, const double[::1] left, const double[::1] right, double[::1] out):
+        with nogil:
+            bilinears(&self.sums, reals(&left[0]), reals(&right[0]), reals(&out[0]))
+
+    def spin_tensors(
+        self, const double[::1] momentum, int later_states, const double[::1] left, const double[::1] right,
+        double[:, ::1] out,
+    ):
+        cdef real rho[MAX_TREE_TERMS][3]
+        cdef int term
+        with nogil:
+            spin_densities(&self.sums, later_states, reals(&left[0]), reals(&right[0]), &rho[0][0])
+            for term in range(self.sums.n_terms):
+                density_tensor(reals(&momentum[0]), rho[term][0], rho[term][1], rho[term][2], reals(&out[term, 0]))
+
+    def poles_of_square(self, const double[::1] series, double[::1] out):
+        with nogil:
+            poles_of_square(&self.sums, reals(&series[0]), reals(&out[0]))
+
+
+cdef check_one_loop_terms(const Program* program):
+    # The one-loop kernels keep the numerator and the propagators of a term in arrays of a fixed size.
+    cdef TermRow term
+    cdef int k
+    for k in range(program.n_terms):
+        term = program.terms[k]
+        if term.propagators > MAX_PROPAGATORS or term.rank > MAX_RANK or term.monomials > MAX_MONOMIALS:
+            raise InputError(
+                f"a term with {term.propagators} propagators, rank {term.rank} and {term.monomials} monomials is "
+                f"beyond the one-loop kernels, which take {LIMITS['propagators']} propagators and rank {LIMITS['rank']}"
+            )
+
+
 cdef class Renormalised:
-    cdef OneLoop task
+    cdef OneLoop setup
     cdef object arrays
     cdef readonly Py_ssize_t workspace, amplitudes
 
@@ -225,8 +286,9 @@ cdef class Renormalised:
         const double[:, ::1] colour_sums, integrals, bint has_tensors, bint is_recursive, bint is_loop_induced,
         Py_ssize_t arena_size,
     ):
+        check_one_loop_terms(&loops.program)
         self.arrays = loops, rescaled, counterterms, born, dipoles, colour_sums
-        cdef OneLoop* t = &self.task
+        cdef OneLoop* t = &self.setup
         t.loops, t.counterterms, t.scale, t.arena_size = &loops.program, &counterterms.program, scale, arena_size
         t.has_tensors, t.is_recursive, t.is_loop_induced = has_tensors, is_recursive, is_loop_induced
         if rescaled:
@@ -248,7 +310,7 @@ cdef class Renormalised:
 
     @property
     def addresses(self):
-        return <uintptr_t>one_loop, <uintptr_t>&self.task, EPSILON < DBL_EPSILON
+        return <uintptr_t>one_loop, <uintptr_t>&self.setup, EPSILON < DBL_EPSILON
 
 
 cdef class Rescued:
@@ -260,11 +322,12 @@ cdef class Rescued:
         self.methods, self.rescue.count, self.rescue.target = methods, len(methods), target
         self.rescue.amplitudes = methods[0][1].amplitudes
         for index, (number, method) in enumerate(methods):
-            entry, task, is_precise = method.addresses
+            entry, setup, is_precise = method.addresses
             self.rescue.methods[index] = Method(
-                <Entry><uintptr_t>entry, <const void*><uintptr_t>task, number, is_precise
+                <Entry><uintptr_t>entry, <const void*><uintptr_t>setup, number, is_precise
             )
-            self.workspace = max(self.workspace, method.workspace)
+            self.rescue.candidate_start = max(self.rescue.candidate_start, <Py_ssize_t>method.workspace)
+        self.workspace = self.rescue.candidate_start + 2 * self.rescue.amplitudes * (sizeof(Parts) // sizeof(double))
 
     @property
     def address(self):
@@ -287,3 +350,10 @@ cdef class Rescued:
                     break
         if watcher.exception is not None:
             raise watcher.exception
+
+    def amplitudes(self, Couplings couplings, const double[:, ::1] point, double[::1] work, double[:, ::1] out):
+        cdef Result result
+        cdef int status
+        with nogil:
+            status = rescued(&self.rescue, &couplings, &point[0, 0], &work[0], &result, <Parts*>&out[0, 0])
+        return status

@@ -1,13 +1,13 @@
-"""What the kernels say about a point."""
+"""The statuses with which the kernels accept or refuse a point, and the bounds that they check."""
 
 from enum import IntEnum
 
 LEG = 16
-"""A code is a status, plus this times the leg, or the peak, that it is about."""
+"""The kernels return codes. A code is a status, plus this number times the index of the leg or resonance at fault."""
 TOLERANCE = 3e-6
-"""Of |p² - m²| / E² for a leg, and of the imbalance over the total energy. Seven digits are within it."""
+"""The largest |p² - m²| / E² of a leg, and imbalance over total energy, that is mended. Seven digits stay within it."""
 ENERGIES = 1e-15, 1e15
-"""In GeV. Far outside, the powers in a loop integrand leave the range of a double."""
+"""The range of energies in GeV. Far outside it, the powers in a loop integrand would leave the range of a double."""
 
 
 class Status(IntEnum):

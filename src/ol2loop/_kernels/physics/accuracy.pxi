@@ -3,28 +3,28 @@
 # The bound that comes with the integrals takes coefficients and momenta to be exact. Where that is in doubt, the error
 # is measured, by a second evaluation in which every rounding differs.
 
-cdef double DOUBT = 1e-7  # for the bound times the kinematic loss
-cdef double SAFETY = 30  # the difference of two evaluations is a random draw, and can be small by luck
-cdef double PESSIMISM = 10  # of the tensors' bound, which adds up the moduli of all errors
-cdef double LARGEST_CORRECTION = 100  # over the Born; a larger one does not make its own error look smaller
+cdef double DOUBT = 1e-7  # a point is evaluated twice if its relative bound, times the kinematic loss, exceeds this
+cdef double SAFETY = 30  # multiplies the difference of two evaluations, which can be small by luck
+cdef double PESSIMISM = 10  # the tensors' bound adds the moduli of all errors, and is taken as this much too large
+cdef double LARGEST_CORRECTION = 100  # in Borns; a larger correction does not make its relative error look smaller
 
 
 cdef inline double relative(real error, real scale) noexcept nogil:
-    # No result is better than its own rounding.
+    # The relative error, which is never less than the rounding of a double.
     if scale == 0:
         return INFINITY if error != 0 else 0
     return max(rounded(fabs(error / scale)), <double>DBL_EPSILON)
 
 
-cdef inline real modulus(const OneLoop* task, const real* value) noexcept nogil:
-    # Of an interference only the real part is wanted, and only that has its counterterms.
-    return fabs(value[0]) if task.born != NULL else hypot(value[0], value[1])
+cdef inline real modulus(const OneLoop* setup, const real* value) noexcept nogil:
+    # Only the real part of an interference counts. Its imaginary part is not wanted, and lacks its counterterms.
+    return fabs(value[0]) if setup.born != NULL else hypot(value[0], value[1])
 
 
 cdef real uncertainty(const Legs* legs, const real* momenta) noexcept nogil:
-    # Of each component, relative to itself: its rounding, or how far the point is from exact.
+    # The relative uncertainty of each component: its rounding, or how far the point is off shell or out of balance.
     cdef real violations[MAX_CONDITIONS]
-    return max(measure(legs, momenta, violations), <real>(2 * EPSILON))
+    return max(measure_violations(legs, momenta, violations), <real>(2 * EPSILON))
 
 
 cdef void nudge(const Legs* legs, const real* momenta, real size, int pattern, real* out) noexcept nogil:
@@ -39,7 +39,8 @@ cdef void nudge(const Legs* legs, const real* momenta, real size, int pattern, r
 cdef real born_with_error(
     const Program* born, const Couplings* couplings, const real* momenta, real* work, real* error
 ) noexcept nogil:
-    # The other lanes of its batch measure the error, which is all of a Born that vanishes.
+    # The other lanes of the batch hold nudged copies of the point, which measure the error. A Born that should vanish
+    # is then seen to be no larger than its error.
     cdef real points[BATCH * 4 * MAX_LEGS]
     cdef real trees[BATCH]
     cdef real size = uncertainty(&born.legs, momenta)
@@ -53,13 +54,14 @@ cdef real born_with_error(
     return trees[0]
 
 
-cdef bint is_in_doubt(const OneLoop* task, const real* momenta, double accuracy) noexcept nogil:
-    # `accuracy` is that of the bound. That of a reduction of the numerators counts only its scalar integrals.
-    if task.rescaled == NULL or not accuracy < 1:
+cdef bint is_in_doubt(const OneLoop* setup, const real* momenta, double accuracy) noexcept nogil:
+    # `accuracy` is the relative bound. Without tensor integrals that bound covers only the scalar integrals, and not
+    # the reduction to them, so a second evaluation is always needed.
+    if setup.rescaled == NULL or not accuracy < 1:
         return False
-    if not task.has_tensors:
+    if not setup.has_tensors:
         return True
-    return accuracy * max(rounded(kinematic_loss(&task.loops.legs, momenta)), PESSIMISM) > DOUBT
+    return accuracy * max(rounded(kinematic_loss(&setup.loops.legs, momenta)), PESSIMISM) > DOUBT
 
 
 cdef real kinematic_loss(const Legs* legs, const real* momenta) noexcept nogil:
@@ -79,30 +81,30 @@ cdef real kinematic_loss(const Legs* legs, const real* momenta) noexcept nogil:
 
 
 cdef int compare_with_second(
-    const OneLoop* task, const Couplings* couplings, const real* momenta, real* work, Series* results, Watch* watch
+    const OneLoop* setup, const Couplings* couplings, const real* momenta, real* work, Series* results, Watch* watch
 ) noexcept nogil:
-    # The second evaluation is in another unit of mass. The amplitude is known to scale with its dimension.
-    cdef const Legs* legs = &task.rescaled.legs
-    cdef int count = max(task.loops.weights, 1), k, part
-    cdef double back = pow(task.scale, (legs.count - 4) * (2 if task.born != NULL else 1))
+    # The second evaluation is in another unit of mass, which multiplies the exact amplitude by a known power.
+    cdef const Legs* legs = &setup.rescaled.legs
+    cdef int count = max(setup.loops.weights, 1), k, part
+    cdef double back = pow(setup.scale, (legs.count - 4) * (2 if setup.born != NULL else 1))
     cdef real difference[2]
     cdef real scaled[4 * MAX_LEGS]
     cdef real* first
     cdef real* second
-    cdef Couplings others = Couplings(couplings.alpha_s, couplings.alpha, task.scale * couplings.mu)
+    cdef Couplings others = Couplings(couplings.alpha_s, couplings.alpha, setup.scale * couplings.mu)
     for k in range(4 * legs.count):
-        scaled[k] = task.scale * momenta[k]
+        scaled[k] = setup.scale * momenta[k]
     if EPSILON < DBL_EPSILON:
         refine_point(legs, scaled)
     else:  # scaling alone would repeat an error such as that of cos θ = 1
-        nudge(legs, scaled, uncertainty(&task.loops.legs, momenta), 0, scaled)
-    if renormalised(task, task.rescaled, task.rescaled_counterterms, &others, scaled, work, results + count, watch):
+        nudge(legs, scaled, uncertainty(&setup.loops.legs, momenta), 0, scaled)
+    if renormalised(setup, setup.rescaled, setup.rescaled_counterterms, &others, scaled, work, results + count, watch):
         return INTEGRAL_FAILED
     for k in range(count):
-        if task.has_tensors:
+        if setup.has_tensors:
             results[k].error /= PESSIMISM
         for part in range(INTEGRAL_PARTS):
             first, second = results[k].parts[part], results[count + k].parts[part]
             difference[0], difference[1] = first[0] - back * second[0], first[1] - back * second[1]
-            results[k].error = max(results[k].error, SAFETY * modulus(task, difference))
+            results[k].error = max(results[k].error, SAFETY * modulus(setup, difference))
     return GOOD

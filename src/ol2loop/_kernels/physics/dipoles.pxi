@@ -16,7 +16,7 @@ cdef struct Dipoles:
 cdef api void i_operator(
     const Dipoles* parts, int n_parts, const Couplings* couplings, const real* momenta, real* arena, real* out
 ) noexcept nogil:
-    # out[k] multiplies 1/ε^k. There is a part for QCD and one for QED, where the order has them.
+    # out[k] multiplies 1/ε^k. There is one part for QCD and one for QED, as far as the coupling order has them.
     cdef real weights[MAX_LEGS * MAX_LEGS]
     cdef const Correlator* correlator
     cdef int part
@@ -30,7 +30,20 @@ cdef api void i_operator(
         )
 
 
-cdef api void add_dipoles(
+cdef api void i_operator_of_terms(
+    const Legs* legs, const Emitter* emitters, const int* columns, const double* factors, const real* terms,
+    const Couplings* couplings, const real* momenta, real* out,
+) noexcept nogil:
+    # The QCD part, from correlations that are known already: <T_j·T_k> / T_j² is factors[j, k] terms[columns[j, k]].
+    cdef real weights[MAX_LEGS * MAX_LEGS]
+    cdef int k
+    for k in range(legs.count * legs.count):
+        weights[k] = factors[k] * terms[columns[k]]
+    out[0] = out[1] = out[2] = 0
+    add_dipoles(legs, emitters, couplings.alpha_s, couplings.mu, momenta, weights, out)
+
+
+cdef void add_dipoles(
     const Legs* legs, const Emitter* emitters, double alpha, double mu, const real* momenta, const real* weights,
     real* out,
 ) noexcept nogil:
@@ -90,7 +103,7 @@ cdef void dipole(Emitter emitter, real s, real mj, real mk, real mu, real* out) 
 
 
 cdef real dilogarithm(real x) noexcept nogil:
-    # For 0 ≤ x ≤ 1, by the defining series on the lower half.
+    # Li2(x) for 0 ≤ x ≤ 1. The defining series serves up to 1/2, and Euler's reflection formula above.
     cdef real total = 0
     cdef int k
     if x > 0.5:

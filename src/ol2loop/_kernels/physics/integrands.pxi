@@ -1,4 +1,4 @@
-# The terms of an integrand; and its whole value at given loop momenta, from a plan that takes them as numbers.
+# The terms of an integrand, one at a time. A plan that takes the loop momenta as numbers gives the whole value instead.
 
 cdef api void next_term(
     const Program* program, const Couplings* couplings, const real* momenta, int term, real* arena, real* out
@@ -11,10 +11,22 @@ cdef api void next_term(
     build_term(program, term, arena, &point, out, NULL)
 
 
+cdef api void tree_amplitudes(
+    const Program* program, const Couplings* couplings, const real* momenta, int size, real* arena, real* out
+) noexcept nogil:
+    # out[colour, helicity, real or imaginary] has `size` numbers. The only term of a plan that lists amplitudes holds
+    # their complex conjugates, as an interference needs them.
+    cdef int k
+    memset(out, 0, size * sizeof(real))
+    next_term(program, couplings, momenta, 0, arena, out)
+    for k in range(1, size, 2):
+        out[k] = -out[k]
+
+
 cdef void start_terms(
     const Program* program, const Couplings* couplings, const real* momenta, real* arena
 ) noexcept nogil:
-    # After this the arena can take up the terms at the start of any batch.
+    # Runs the prologue, which computes what all terms share. The terms of any chunk can then be built in this arena.
     cdef Point point
     set_point(&point, &program.legs, momenta, NULL)
     prepare(program, couplings, arena)

@@ -1,5 +1,6 @@
 # All that is computed from the momenta themselves: wave functions, momentum sums and denominators.
-# Each routine serves one point, and writes every `stride`-th double, which is one lane of a batch.
+# Each routine serves one point, and writes every `stride`-th number, which is one lane of a batch. A set of legs is an
+# integer whose bit k stands for leg k.
 
 cdef int SCALAR = Wave.SCALAR, BARRED_SPINOR = Wave.BARRED_SPINOR, VECTOR = Wave.VECTOR, GIVEN = Wave.GIVEN
 cdef int REAL_STATES = States.REAL
@@ -13,7 +14,8 @@ cdef struct Legs:
 cdef struct Point:
     const Legs* legs
     const real* momenta  # [leg, 4], with positive energies
-    const real* given  # q1 and q2; or the polarisation of one leg, with NULL for p/E, which checks Ward identities
+    # The loop momenta q1 and q2, or else the polarisation of one leg. NULL stands for p/E, to check Ward identities.
+    const real* given
     real sizes[MAX_LEGS]  # |p|
     real products[MAX_LEGS][MAX_LEGS]  # [i, j < i]: 2 p_i·p_j, with both momenta flowing in
     real noise[MAX_LEGS][MAX_LEGS]  # how much rounding in the momenta can change that, in units of the rounding
@@ -66,7 +68,7 @@ cdef inline Direction direction_of(const real* p, real size) noexcept nogil:
 cdef inline void spinor(
     real energy, const Direction* d, real mass, int state, bint is_barred, real* re, real* im
 ) noexcept nogil:
-    # u(p, ±) = (√(E ∓ |p|) ξ±, √(E ± |p|) ξ±) in the chiral basis. No difference of near numbers is taken.
+    # u(p, ±) = (√(E ∓ |p|) ξ±, √(E ± |p|) ξ±) in the chiral basis. √(E - |p|) is m/√(E + |p|), so nothing cancels.
     cdef real large = sqrt(energy + d.size), small = mass / large, cosine, sine
     if d.cos_theta >= 0:
         cosine = sqrt((1 + d.cos_theta) / 2)
@@ -80,7 +82,7 @@ cdef inline void spinor(
     cdef real upper = small * SQRT2 / 2, lower = large * SQRT2 / 2
     if (state == 1) != is_barred:  # γ⁰ exchanges the halves too
         upper, lower = lower, upper
-    # To the Majorana basis of the model. There v is the conjugate of u, and v̄ = (γ⁰u)^T up to a sign.
+    # Change to the model's Majorana basis. There v is the conjugate of u, and v̄ = (γ⁰u)^T up to a sign.
     re[0], im[0] = upper * re0 - lower * re1, upper * im0 - lower * im1
     re[1], im[1] = upper * im0 + lower * im1, -upper * re0 - lower * re1
     re[2], im[2] = upper * re1 + lower * re0, upper * im1 + lower * im0
@@ -102,7 +104,7 @@ cdef inline void polarisation(real energy, const Direction* d, real mass, int st
 
 
 cdef int wave_function(const int* fields, const Point* point, real* out, int stride) noexcept nogil:
-    # Gives how many numbers it wrote.
+    # Writes the states of one leg, and returns how many numbers that takes.
     cdef int leg = fields[0], wave = fields[1], state, mu, count = 0
     cdef bint is_real = fields[2] == REAL_STATES
     cdef const real* p = point.momenta + 4 * leg
@@ -135,7 +137,8 @@ cdef int wave_function(const int* fields, const Point* point, real* out, int str
 
 
 cdef inline void momentum(int legs, int q1, int q2, const Point* point, real* out, int stride) noexcept nogil:
-    # The sum of a set of incoming momenta, where a negative set stands for its negative; plus given loop momenta.
+    # The momentum that flows in through a set of legs, or its negative if legs < 0, plus q1 and q2 times the given
+    # loop momenta.
     cdef int leg, mu, rest = abs(legs)
     cdef real total[4]
     total[0] = total[1] = total[2] = total[3] = 0
@@ -150,13 +153,14 @@ cdef inline void momentum(int legs, int q1, int q2, const Point* point, real* ou
 
 
 cdef inline real virtuality(int legs, real mass2, const Point* point, real* noise) noexcept nogil:
-    # p² - M², from the fewer legs; unless they nearly cancel, and the others do not.
+    # p² - M² for the momentum of a set of legs. The other legs have the same p², and the smaller set is used, unless
+    # its terms nearly cancel while those of the larger set do not. `noise` gets the size of the rounding errors.
     cdef real value, other_value, other_noise
     cdef real p[4]
     cdef int count = count_bits(legs), all_legs = (1 << point.legs.count) - 1
     if 2 * count > point.legs.count or 2 * count == point.legs.count and legs >> (point.legs.count - 1):
         legs ^= all_legs
-    if point.legs.incoming == point.legs.count:  # off shell
+    if point.legs.incoming == point.legs.count:  # a Green function, whose legs are off shell
         momentum(legs, 0, 0, point, p, 1)
         noise[0] = square(p[0]) + square(p[1]) + square(p[2]) + square(p[3])
         return square(p[0]) - square(p[1]) - square(p[2]) - square(p[3]) - mass2
@@ -184,7 +188,7 @@ cdef inline real virtuality_of(int legs, real mass2, const Point* point, real* n
 
 
 cdef inline void denominator(int legs, const real* mass2, const Point* point, real* out, int stride) noexcept nogil:
-    # On a pole, where the denominator is no more than rounding, the result is NaN.
+    # Writes the complex 1/(p² - M²). On a pole, where p² - M² is no larger than its rounding error, the result is NaN.
     cdef real noise, re = virtuality(legs, mass2[0], point, &noise)
     cdef real modulus2 = square(re) + square(mass2[1])
     if modulus2 <= square(512 * DBL_EPSILON * noise):

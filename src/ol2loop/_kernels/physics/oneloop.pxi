@@ -13,18 +13,26 @@ ctypedef int (*Integrate)(
     void*, int, int, int, const real*, const real*, const real*, const real*, real*, real*
 ) noexcept nogil
 
-cdef enum:  # the parts of an amplitude; the first four are those of an integral
+cdef enum:  # the parts of the Laurent series of an integral
     FINITE, SINGLE_POLE, DOUBLE_POLE, UV_POLE, INTEGRAL_PARTS
-    ALL_PARTS = INTEGRAL_PARTS + 4  # with those of the counterterms again, as in `Parts`
+
+cdef enum:  # the parts of a counterterm, which are computed together in the lanes of a Lanes4
+    COUNTERTERM_FINITE, COUNTERTERM_R2, COUNTERTERM_UV, COUNTERTERM_IR, COUNTERTERM_PARTS
+
+cdef enum:
+    ALL_PARTS = INTEGRAL_PARTS + COUNTERTERM_PARTS  # the total, and then the counterterms alone, as in `Parts`
     PER_TENSOR = 2 * INTEGRAL_PARTS + 1  # numbers for each monomial: its complex parts and an error
+    MAX_MONOMIALS = (MAX_RANK + 1) * (MAX_RANK + 2) * (MAX_RANK + 3) * (MAX_RANK + 4) // 24
 
 
 cdef struct Series:
     real parts[ALL_PARTS][2]
-    real error  # absolute, of the finite part
+    real error  # the absolute error of the finite part
 
 
 cdef struct OneLoop:
+    # All that one method needs to compute a process. The loops are multiplied by the Born, or else by a weight for each
+    # colour and helicity. Setting one weight to 1 and the others to 0 then gives one resolved amplitude.
     const Program* loops
     const Program* counterterms
     const Program* rescaled  # the loops with all masses times `scale`, for a second evaluation; or NULL
@@ -33,9 +41,9 @@ cdef struct OneLoop:
     const Dipoles* dipoles
     const double* colour_sums
     int n_dipoles, n_colours, library
-    bint has_tensors  # in place of a reduction of the numerators
-    bint is_recursive  # whether those come from scalar integrals, or else from Collier
-    bint is_loop_induced  # and so has no poles
+    bint has_tensors  # whether numerators are contracted with tensor integrals, or else reduced to scalar ones
+    bint is_recursive  # whether the tensor integrals are built from scalar ones, or else come from Collier
+    bint is_loop_induced  # if so, all poles must vanish
     double scale
     Py_ssize_t arena_size  # the workspace has an arena, then two Series for each weight, then the tensor integrals
     TensorIntegrals tensor_integrals
@@ -53,11 +61,11 @@ cdef void round_parts(Series series, int real_or_imaginary, Parts* out) noexcept
 
 
 cdef int renormalised(
-    const OneLoop* task, const Program* loops, const Program* program, const Couplings* couplings, const real* momenta,
+    const OneLoop* setup, const Program* loops, const Program* program, const Couplings* couplings, const real* momenta,
     real* work, Series* results, Watch* watch,
 ) noexcept nogil:
-    # A Series for each unit weight, or for the Born. `program` is that of the counterterms.
-    cdef int k, part, status = bare(task, loops, couplings, momenta, work, results, watch)
+    # Writes a Series for each resolved amplitude, or one for the interference. `program` computes the counterterms.
+    cdef int k, part, status = bare(setup, loops, couplings, momenta, work, results, watch)
     if status != GOOD:
         return status
     add_counterterms(program, couplings, momenta, work, results)
@@ -72,7 +80,7 @@ cdef int renormalised(
 cdef api void counterterm_parts(
     const Program* program, const Couplings* couplings, const real* momenta, real* arena, Parts* out
 ) noexcept nogil:
-    # Of an interference, without its loops.
+    # The interference of the Born with the counterterms alone.
     cdef Series total
     memset(&total, 0, sizeof(Series))
     add_counterterms(program, couplings, momenta, arena, &total)
@@ -82,41 +90,43 @@ cdef api void counterterm_parts(
 cdef void add_counterterms(
     const Program* program, const Couplings* couplings, const real* momenta, real* arena, Series* results
 ) noexcept nogil:
-    # The lanes hold the parts of the counterterms, at one point: UV finite, R2, UV pole and IR pole.
-    cdef Point points[BATCH]
+    # Here the lanes hold the parts of the counterterms, all at the same point.
+    cdef Point points[COUNTERTERM_PARTS]
     cdef Lanes4 value[2]
-    cdef real lanes[BATCH]
+    cdef real lanes[COUNTERTERM_PARTS]
     cdef int k, part, lane
-    set_points(points, program, 1, 0, momenta, NULL, 0)
+    set_point(points, &program.legs, momenta, NULL)
+    for lane in range(1, COUNTERTERM_PARTS):
+        points[lane].legs = NULL
     prepare(program, couplings, <Lanes4*>arena)
     execute(program, 0, program.prologue, <Lanes4*>arena, points, value, NULL)
     for k in range(max(program.weights, 1)):
-        set_unit_weight(program, k, arena, BATCH)
+        set_unit_weight(program, k, arena, COUNTERTERM_PARTS)
         memset(value, 0, sizeof(value))
         build_term(program, 0, <Lanes4*>arena, points, value, NULL)
         for part in range(2):
             (value[part] * (1 / square(4 * PI))).store(lanes)
-            results[k].parts[FINITE][part] += lanes[0] + lanes[1]
-            results[k].parts[UV_POLE][part] += lanes[2]
-            results[k].parts[SINGLE_POLE][part] += lanes[3]
-            for lane in range(BATCH):
+            results[k].parts[FINITE][part] += lanes[COUNTERTERM_FINITE] + lanes[COUNTERTERM_R2]
+            results[k].parts[UV_POLE][part] += lanes[COUNTERTERM_UV]
+            results[k].parts[SINGLE_POLE][part] += lanes[COUNTERTERM_IR]
+            for lane in range(COUNTERTERM_PARTS):
                 results[k].parts[INTEGRAL_PARTS + lane][part] = lanes[lane]
-            results[k].error += EPSILON * (fabs(lanes[0]) + fabs(lanes[1]))
+            results[k].error += EPSILON * (fabs(lanes[COUNTERTERM_FINITE]) + fabs(lanes[COUNTERTERM_R2]))
 
 
 cdef int bare(
-    const OneLoop* task, const Program* program, const Couplings* couplings, const real* momenta, real* work,
+    const OneLoop* setup, const Program* program, const Couplings* couplings, const real* momenta, real* work,
     Series* results, Watch* watch,
 ) noexcept nogil:
-    # The integrals are computed once, and serve all weights.
+    # The loops without counterterms. The integrals are computed once, and serve all resolved amplitudes.
     cdef int count = max(program.weights, 1), k, status = GOOD
-    cdef real* tensors = work + task.arena_size + 2 * count * (sizeof(Series) // sizeof(real))
+    cdef real* tensors = work + setup.arena_size + 2 * count * (sizeof(Series) // sizeof(real))
     cdef void* scalars = NULL
     cdef Point point
     set_point(&point, &program.legs, momenta, NULL)
-    if task.is_recursive or not task.has_tensors:
-        scalars = task.new_scalars(task.library, couplings.mu * couplings.mu)  # if that fails, so does each use
-    if task.has_tensors and compute_tensors(task, program, &point, couplings.mu, scalars, tensors, watch):
+    if setup.is_recursive or not setup.has_tensors:
+        scalars = setup.new_scalars(setup.library, couplings.mu * couplings.mu)  # NULL makes each integral fail
+    if setup.has_tensors and compute_tensors(setup, program, &point, couplings.mu, scalars, tensors, watch):
         status, count = INTEGRAL_FAILED, 0
     prepare(program, couplings, work)
     execute(program, 0, program.prologue, work, &point, <real*>NULL, NULL)
@@ -124,11 +134,11 @@ cdef int bare(
         set_unit_weight(program, k, work, 1)
         if watch != NULL:
             watch.fraction = max(watch.fraction, k / <double>count)
-        if sum_terms(task, program, &point, work, scalars, tensors, results + k, watch):
+        if sum_terms(setup, program, &point, work, scalars, tensors, results + k, watch):
             status = INTEGRAL_FAILED
             break
     if scalars != NULL:
-        task.free_scalars(scalars)
+        setup.free_scalars(scalars)
     return status
 
 
@@ -139,7 +149,7 @@ cdef void set_unit_weight(const Program* program, int index, real* arena, int la
 
 
 cdef int compute_tensors(
-    const OneLoop* task, const Program* program, const Point* point, double mu, void* scalars, real* tensors,
+    const OneLoop* setup, const Program* program, const Point* point, double mu, void* scalars, real* tensors,
     Watch* watch,
 ) noexcept nogil:
     cdef const TermRow* term
@@ -150,12 +160,12 @@ cdef int compute_tensors(
         term = program.terms + k
         errors = tensors + (PER_TENSOR - 1) * term.monomials
         propagators_of(program, term, point, &lines)
-        if task.is_recursive:
-            status = task.recursive_integrals(
+        if setup.is_recursive:
+            status = setup.recursive_integrals(
                 scalars, term.propagators, term.rank, lines.offsets, lines.invariants, lines.masses2, tensors, errors
             )
         else:
-            status = task.tensor_integrals(
+            status = setup.tensor_integrals(
                 term.propagators, term.rank, lines.offsets, lines.invariants, lines.masses2, mu * mu, tensors, errors
             )
         if status or is_stopped(watch):
@@ -172,11 +182,11 @@ cdef inline void propagators_of(
 
 
 cdef int sum_terms(
-    const OneLoop* task, const Program* program, const Point* point, real* arena, void* scalars,
+    const OneLoop* setup, const Program* program, const Point* point, real* arena, void* scalars,
     const real* tensors, Series* total, Watch* watch,
 ) noexcept nogil:
     # ∫ d^Dq/(2π)^D is i/(16π²) times the integrals' measure.
-    cdef real numerator[2 * MAX_MONOMIALS]
+    cdef real numerator[2 * MAX_MONOMIALS]  # `Renormalised` refuses a plan with a larger term
     cdef real factor = 1 / square(4 * PI)
     cdef const TermRow* term
     cdef Propagators lines
@@ -186,14 +196,14 @@ cdef int sum_terms(
     for k in range(program.n_terms):
         term = program.terms + k
         memset(numerator, 0, 2 * term.monomials * sizeof(real))
-        if build_term(program, k, arena, point, numerator, task.lower_rank) or is_stopped(watch):
+        if build_term(program, k, arena, point, numerator, setup.lower_rank) or is_stopped(watch):
             return 1
-        if task.has_tensors:
+        if setup.has_tensors:
             contract(numerator, tensors, term.monomials, &value)
             tensors += PER_TENSOR * term.monomials
         else:
             propagators_of(program, term, point, &lines)
-            if task.integrate(
+            if setup.integrate(
                 scalars, term.propagators, term.rank, term.qtilde2, lines.offsets, lines.invariants, lines.masses2,
                 numerator, &value.parts[0][0], &value.error,
             ):
@@ -206,7 +216,7 @@ cdef int sum_terms(
 
 
 cdef void contract(const real* numerator, const real* tensors, int monomials, Series* value) noexcept nogil:
-    # The error: the library's own estimates, and rounding.
+    # The error adds up the estimates that come with the integrals, and the rounding of each product.
     cdef const real* errors = tensors + (PER_TENSOR - 1) * monomials
     cdef const real* integral
     cdef Lanes8 by_real, by_imaginary

@@ -1,4 +1,5 @@
-# Users' momenta: what is wrong is refused, and what is only rounded is mended.
+# Checks a user's momenta. A point is clean if it is on shell and conserves momentum to nearly double precision. A point
+# that misses this only because it was printed with few digits is mended, and any other is refused.
 
 cdef int GOOD = Status.GOOD, NOT_FINITE = Status.NOT_FINITE, NO_ENERGY = Status.NO_ENERGY
 cdef int OUT_OF_RANGE = Status.OUT_OF_RANGE, OFF_SHELL = Status.OFF_SHELL, UNBALANCED = Status.UNBALANCED
@@ -7,7 +8,7 @@ cdef int ON_A_PEAK = Status.ON_A_PEAK, PER_LEG = LEG
 cdef double LARGEST_VIOLATION = TOLERANCE, LOWEST_ENERGY = ENERGIES[0], HIGHEST_ENERGY = ENERGIES[1]
 cdef double ROUNDING = 1e-13  # a point that is this good is used as it is
 cdef double LARGEST_MOVE = 1e-4  # of a component, relative to itself, when a point is mended
-cdef double AT_REST = 1e-10  # a leg with a smaller |p|/m has only rounding for a direction
+cdef double AT_REST = 1e-10  # below this |p|/m, the direction of a leg is only rounding error
 
 cdef enum:
     MAX_CONDITIONS = MAX_LEGS + 4
@@ -25,7 +26,7 @@ cdef struct Domain:
 
 
 cdef api int clean_point(const Domain* domain, real* momenta) noexcept nogil:
-    # Gives a status code.
+    # Mends the momenta in place if need be, and returns a status code.
     return mend(&domain.legs, momenta) or find_peak(domain, momenta)
 
 
@@ -58,7 +59,7 @@ cdef int mend(const Legs* legs, real* momenta) noexcept nogil:
     for k in range(legs.count):
         if is_nearly_at_rest(legs.masses[k], momenta + 4 * k):
             momenta[4 * k + 1] = momenta[4 * k + 2] = momenta[4 * k + 3] = 0
-    if measure(legs, momenta, violations) <= ROUNDING:
+    if measure_violations(legs, momenta, violations) <= ROUNDING:
         return GOOD
     memcpy(given, momenta, 4 * legs.count * sizeof(real))
     for k in range(legs.count + 4):
@@ -66,11 +67,11 @@ cdef int mend(const Legs* legs, real* momenta) noexcept nogil:
             return OFF_SHELL + PER_LEG * k if k < legs.count else UNBALANCED
     for _step in range(6):
         newton_step(legs, momenta, violations)
-        measure(legs, momenta, violations)
+        measure_violations(legs, momenta, violations)
     for k in range(4 * legs.count):
         if not fabs(momenta[k] - given[k]) <= LARGEST_MOVE * fabs(given[k]):
             return BEYOND_MENDING
-    return GOOD if measure(legs, momenta, violations) <= ROUNDING else BEYOND_MENDING
+    return GOOD if measure_violations(legs, momenta, violations) <= ROUNDING else BEYOND_MENDING
 
 
 cdef bint is_clean(const Legs* legs, const real* p) noexcept nogil:
@@ -82,7 +83,7 @@ cdef bint is_clean(const Legs* legs, const real* p) noexcept nogil:
             return False
         if is_nearly_at_rest(legs.masses[k // 4], p + k):
             return False
-    return measure(legs, p, violations) <= ROUNDING
+    return measure_violations(legs, p, violations) <= ROUNDING
 
 
 cdef inline bint is_nearly_at_rest(real mass, const real* p) noexcept nogil:
@@ -94,7 +95,7 @@ cdef void refine_point(const Legs* legs, real* momenta) noexcept nogil:
     cdef real violations[MAX_CONDITIONS]
     cdef int _step
     for _step in range(3 if EPSILON < DBL_EPSILON else 0):
-        measure(legs, momenta, violations)
+        measure_violations(legs, momenta, violations)
         newton_step(legs, momenta, violations)
 
 
@@ -102,8 +103,9 @@ cdef real total_energy(const Legs* legs, const real* momenta) noexcept nogil:
     return momenta[0] + momenta[4] if legs.incoming == 2 else momenta[0]
 
 
-cdef real measure(const Legs* legs, const real* momenta, real* violations) noexcept nogil:
-    # Each leg's distance from its shell, then the imbalance; all relative. Gives the largest.
+cdef real measure_violations(const Legs* legs, const real* momenta, real* violations) noexcept nogil:
+    # Writes each leg's relative distance from its mass shell, and then the four components of the relative imbalance.
+    # Returns the largest of them.
     cdef const real* p
     cdef real largest = 0, inverse = 1 / total_energy(legs, momenta)
     cdef real sums[4]
@@ -122,8 +124,8 @@ cdef real measure(const Legs* legs, const real* momenta, real* violations) noexc
 
 
 cdef void newton_step(const Legs* legs, real* momenta, real* violations) noexcept nogil:
-    # The least relative change of the components that removes the violations, so that a zero stays zero. The
-    # conditions are made orthogonal one by one, and one that follows from the others is passed over.
+    # Removes the violations to first order, by the least relative change of the components, so that a zero stays zero.
+    # The conditions are made orthogonal by Gram-Schmidt, and a condition that follows from the others is skipped.
     cdef real slopes[MAX_CONDITIONS][4 * MAX_LEGS]
     cdef real inverse_norms[MAX_CONDITIONS]
     cdef real overlap, before, after

@@ -1,11 +1,12 @@
 # The one-loop result of one method at one point, with its accuracy.
 
 cdef api int one_loop(
-    const void* task, const Couplings* couplings, const double* momenta, double* work, Result* out, Watch* watch
+    const void* setup, const Couplings* couplings, const double* momenta, double* work, Result* out, Parts* resolved,
+    Watch* watch,
 ) noexcept nogil:
-    # For a OneLoop. Takes and gives doubles in every build. Gives a status. A squared loop leaves its amplitudes at
-    # the start of `work`, as Parts [weight, real or imaginary].
-    cdef const OneLoop* own = <const OneLoop*>task
+    # `setup` is a OneLoop. The arguments are doubles in every build, and the result is a status. A squared loop also
+    # writes its amplitudes to resolved[colour, helicity, real or imaginary], unless that is NULL.
+    cdef const OneLoop* own = <const OneLoop*>setup
     cdef real exact[4 * MAX_LEGS]
     cdef int k
     for k in range(4 * own.loops.legs.count):
@@ -14,23 +15,23 @@ cdef api int one_loop(
     memset(out, 0, sizeof(Result))
     if own.born != NULL:
         return virtual_correction(own, couplings, exact, reals(work), out, watch)
-    return squared_loop(own, couplings, exact, reals(work), out, watch)
+    return squared_loop(own, couplings, exact, reals(work), out, resolved, watch)
 
 
 cdef int virtual_correction(
-    const OneLoop* task, const Couplings* couplings, const real* momenta, real* work, Result* out, Watch* watch
+    const OneLoop* setup, const Couplings* couplings, const real* momenta, real* work, Result* out, Watch* watch
 ) noexcept nogil:
-    cdef Series* total = <Series*>(work + task.arena_size)
+    cdef Series* total = <Series*>(work + setup.arena_size)
     cdef real subtraction[3]
     cdef real tree_error, scale
-    cdef real tree = born_with_error(task.born, couplings, momenta, work, &tree_error)
+    cdef real tree = born_with_error(setup.born, couplings, momenta, work, &tree_error)
     if not is_finite(tree):
         return ON_A_POLE
-    cdef int status = renormalised(task, task.loops, task.counterterms, couplings, momenta, work, total, watch)
+    cdef int status = renormalised(setup, setup.loops, setup.counterterms, couplings, momenta, work, total, watch)
     if status != GOOD:
         return status
-    # The poles are known, so their errors are too.
-    i_operator(task.dipoles, task.n_dipoles, couplings, momenta, work, subtraction)
+    # The UV pole must vanish and the IR poles must cancel those of I, so any mismatch is a known error.
+    i_operator(setup.dipoles, setup.n_dipoles, couplings, momenta, work, subtraction)
     cdef real known = fabs(total.parts[UV_POLE][0]), finite = fabs(total.parts[FINITE][0])
     known = max(known, fabs(total.parts[SINGLE_POLE][0] + subtraction[1]))
     known = max(known, fabs(total.parts[DOUBLE_POLE][0] + subtraction[2]))
@@ -39,8 +40,8 @@ cdef int virtual_correction(
     if born_size > 0:
         known = max(known, finite * tree_error / born_size)
     scale = min(finite, LARGEST_CORRECTION * born_size)
-    if is_in_doubt(task, momenta, relative(max(total.error, known), scale)):
-        status = compare_with_second(task, couplings, momenta, work, total, watch)
+    if is_in_doubt(setup, momenta, relative(max(total.error, known), scale)):
+        status = compare_with_second(setup, couplings, momenta, work, total, watch)
     total.error = max(total.error, known)
     round_parts(total[0], 0, <Parts*>out)
     out.tree, out.error, out.accuracy = rounded(tree), rounded(total.error), relative(total.error, scale)
@@ -48,40 +49,40 @@ cdef int virtual_correction(
 
 
 cdef int squared_loop(
-    const OneLoop* task, const Couplings* couplings, const real* momenta, real* work, Result* out, Watch* watch
+    const OneLoop* setup, const Couplings* couplings, const real* momenta, real* work, Result* out, Parts* resolved,
+    Watch* watch,
 ) noexcept nogil:
-    cdef Series* amplitudes = <Series*>(work + task.arena_size)
-    cdef Series copy
+    cdef Series* amplitudes = <Series*>(work + setup.arena_size)
     cdef int k, j
-    cdef int status = renormalised(task, task.loops, task.counterterms, couplings, momenta, work, amplitudes, watch)
+    cdef int status = renormalised(setup, setup.loops, setup.counterterms, couplings, momenta, work, amplitudes, watch)
     if status != GOOD:
         return status
-    square_amplitudes(task, amplitudes, out)
-    if is_in_doubt(task, momenta, out.accuracy):
-        status = compare_with_second(task, couplings, momenta, work, amplitudes, watch)
-        square_amplitudes(task, amplitudes, out)
-    for k in range(task.loops.weights):
-        copy = amplitudes[k]
-        for j in range(2):
-            round_parts(copy, j, <Parts*>work + 2 * k + j)
+    square_amplitudes(setup, amplitudes, out)
+    if is_in_doubt(setup, momenta, out.accuracy):
+        status = compare_with_second(setup, couplings, momenta, work, amplitudes, watch)
+        square_amplitudes(setup, amplitudes, out)
+    if resolved != NULL:
+        for k in range(setup.loops.weights):
+            for j in range(2):
+                round_parts(amplitudes[k], j, resolved + 2 * k + j)
     return status
 
 
-cdef void square_amplitudes(const OneLoop* task, Series* amplitudes, Result* out) noexcept nogil:
+cdef void square_amplitudes(const OneLoop* setup, Series* amplitudes, Result* out) noexcept nogil:
     cdef const Series* a
     cdef real summed[3][2]
     cdef real products[3][3]
     cdef real error = 0, colour_sum, shift = PI * PI / 12  # (4π)^ε/Γ(1-ε) over MS-bar is 1 - π²ε²/12
-    cdef int helicities = task.loops.weights // task.n_colours, k, other, i, j
-    for k in range(task.loops.weights):  # a pole that must vanish shows an error
-        for i in range(SINGLE_POLE if task.is_loop_induced else UV_POLE, INTEGRAL_PARTS):
-            amplitudes[k].error = max(amplitudes[k].error, modulus(task, amplitudes[k].parts[i]))
+    cdef int helicities = setup.loops.weights // setup.n_colours, k, other, i, j
+    for k in range(setup.loops.weights):  # a pole that should vanish is a measure of the error
+        for i in range(SINGLE_POLE if setup.is_loop_induced else UV_POLE, INTEGRAL_PARTS):
+            amplitudes[k].error = max(amplitudes[k].error, modulus(setup, amplitudes[k].parts[i]))
     memset(products, 0, sizeof(products))
-    for k in range(task.loops.weights):
+    for k in range(setup.loops.weights):
         memset(summed, 0, sizeof(summed))
-        for other in range(task.n_colours):
+        for other in range(setup.n_colours):
             a = amplitudes + other * helicities + k % helicities
-            colour_sum = task.colour_sums[k // helicities * task.n_colours + other]
+            colour_sum = setup.colour_sums[k // helicities * setup.n_colours + other]
             error += fabs(colour_sum) * amplitudes[k].error * a.error
             for i in range(3):
                 for j in range(2):

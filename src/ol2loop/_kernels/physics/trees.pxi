@@ -1,7 +1,7 @@
-# Squared trees and their correlations.
+# Squared trees, and their colour and spin correlations.
 
 cdef struct Correlator:
-    # The matrix weights[i, j] × (term columns[i, j] of a tree program).
+    # A matrix between the legs. Its entry [i, j] is weights[i, j] times the program's term number columns[i, j].
     const Program* program
     const int* columns
     const double* weights
@@ -97,6 +97,21 @@ cdef api void density_tensor(const real* p, real first, real second, real mixed,
                 first * e[0][mu] * e[0][nu] + second * e[1][mu] * e[1][nu]
                 + mixed * (e[0][mu] * e[1][nu] + e[1][mu] * e[0][nu])
             )
+
+
+cdef api int project_spin_tensors(const real* vector, int count, const real* tensors, real* out) noexcept nogil:
+    # out[n] = k_μ k_ν tensors[n]^μν / -k², for the vector k. Returns 0, and writes nothing, if k² is 0 or not finite.
+    cdef real norm = square(vector[1]) + square(vector[2]) + square(vector[3]) - square(vector[0])
+    cdef real lowered[4]
+    cdef int n, k
+    if not (is_finite(norm) and fabs(norm) >= DBL_MIN):
+        return 0
+    lowered[0], lowered[1], lowered[2], lowered[3] = vector[0], -vector[1], -vector[2], -vector[3]
+    for n in range(count):
+        out[n] = 0
+        for k in range(16):
+            out[n] += lowered[k // 4] * lowered[k % 4] * tensors[16 * n + k] / norm
+    return 1
 
 
 cdef void linear_polarisations(const real* p, real* first, real* second) noexcept nogil:

@@ -5,7 +5,7 @@ cdef double TICK = 0.1  # seconds between two calls to Python
 
 cdef struct Watch:
     void* watcher
-    double points, fraction  # how many are done, and how much of the next
+    double points, fraction  # how many points are done, and how much of the next one
     double next_tick
     bint is_stopped
 

@@ -1,6 +1,8 @@
-# The product of two blocks, which is the step of the tree recursion and also builds segments, chains and bridges;
-# the sums that small trees are unrolled into; and the weights that an open loop starts from. `tables.py`
-# describes the tables.
+# The instructions that act on blocks. A block is a part of a diagram, as an array [colour, helicity, entry].
+#
+# MULTIPLY joins two blocks. That is the step of the tree recursion, and it builds the pieces of loops too. SUMS gives
+# plain sums of products, into which small trees are unrolled. WEIGH computes the weights that an open loop starts from.
+# `_plan/program/` describes the fields of the instructions and their tables.
 
 cdef struct Multiply:
     int out, a, b, factor, entries, colours, spread_a, spread_b
@@ -55,7 +57,7 @@ cdef inline void multiply_entries(
     cdef real scale = factors[step.factor], first_factor = scale * factors[targets[2]], factor
     for h in range(<int>sizeof(few)):
         a[h], b[h], out[h] = first[h], second[h], results[h] + targets[1] * colour_stride
-    while left and n_targets == 1 and line[1] + line[2] == 1:  # single products are most, and come first
+    while left and n_targets == 1 and line[1] + line[2] == 1:  # most entries are single products, listed first
         factor = first_factor if line[1] else -first_factor
         for h in range(<int>sizeof(few)):
             out[h][line[0]] = out[h][line[0]] + a[h][line[3]] * b[h][line[4]] * factor
@@ -90,7 +92,7 @@ cdef inline const int* sum_products(
 
 
 cdef void sums(const Sums* step, number* arena, const int* tables) noexcept nogil:
-    # Four at a time, which hides how long each addition takes.
+    # Four sums run side by side, so that the processor need not wait for each addition.
     cdef const int* line = tables + step.table
     cdef Py_ssize_t width = 2 * (step.added + step.subtracted)
     cdef int done = 0

@@ -1,4 +1,5 @@
 // Numbers of about 106 bits, as the unevaluated sum of two doubles, or of two vectors of them.
+// The sum and the product follow Dekker, Numer. Math. 18 (1971) 224.
 // The error terms are exact only if the compiler fuses no product with a sum: build with -ffp-contract=off.
 #pragma once
 #include <cmath>
@@ -14,7 +15,7 @@ template <class T>
 struct Pair {
     T high, low;
 
-    // Nothing converts back, so that a lost digit is a compiler error.
+    // There is no conversion back to T, so code that would drop the low part does not compile.
     Pair() = default;
     constexpr Pair(T high, T low = T{}) : high(high), low(low) {}
 
@@ -24,7 +25,7 @@ struct Pair {
     }
 
     friend Pair operator-(const Pair& a) { return {-a.high, -a.low}; }
-    // The error is relative to the operands, which is all that a sum of rounded products can use.
+    // The error is small relative to the operands, not to the sum. That is enough, as the operands are rounded already.
     friend Pair operator+(const Pair& a, const Pair& b) {
         T sum = a.high + b.high, part = sum - a.high;
         return normalised(sum, ((a.high - (sum - part)) + (b.high - part)) + (a.low + b.low));
@@ -45,7 +46,9 @@ struct Pair {
 
     friend bool operator==(const Pair& a, const Pair& b) { return a.high == b.high && a.low == b.low; }
     friend bool operator!=(const Pair& a, const Pair& b) { return !(a == b); }
-    friend bool operator<(const Pair& a, const Pair& b) { return a.high < b.high || (a.high == b.high && a.low < b.low); }
+    friend bool operator<(const Pair& a, const Pair& b) {
+        return a.high < b.high || (a.high == b.high && a.low < b.low);
+    }
     friend bool operator>(const Pair& a, const Pair& b) { return b < a; }
     friend bool operator<=(const Pair& a, const Pair& b) { return a < b || a == b; }
     friend bool operator>=(const Pair& a, const Pair& b) { return b <= a; }

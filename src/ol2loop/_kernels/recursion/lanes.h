@@ -1,4 +1,4 @@
-// N reals that are computed together, in the widest vector registers that the build has.
+// N reals that are computed together, in the widest vector registers that the build has. Each of the N is a lane.
 #pragma once
 #include "real.h"
 
@@ -53,7 +53,7 @@ struct Lanes {
         EACH_REGISTER parts[i].set(parts[i].get() + Part::spread(factor) * ((const Part*)from)[i].get());
     }
     void store(real_number* to) const { EACH_REGISTER((Part*)to)[i] = parts[i]; }
-    // Adds the first `size` lanes at rising places; four at a time where those are adjacent.
+    // Adds the first `size` lanes to to[places[k]]. The places must rise, and four adjacent ones are added at once.
     void scatter(real_number* to, const int* places, int size) const {
         real_number values[N];
         store(values);
@@ -83,7 +83,7 @@ struct Lanes {
     OPERATOR(*, real_number, Part::spread(right))
 };
 
-// 4 for AVX-512 (x86-64-v4), 3 for AVX2 with FMA (x86-64-v3), and 1 for all else.
+// Returns 4 for AVX-512 (x86-64-v4), 3 for AVX2 with FMA (x86-64-v3), and 1 for any other processor.
 inline int processor_level() {
 #if defined(__x86_64__)
     if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return 1;

@@ -9,7 +9,7 @@ cdef struct TermRow:
 
 
 cdef struct Program:
-    # A plan with values for its masses; `_plan/program/` describes the fields.
+    # A plan together with values for its masses and constants. `_plan/program/` describes the fields.
     const int* code
     const int* tables
     const real* factors
@@ -42,7 +42,7 @@ cdef struct Propagators:
 
 
 cdef void prepare(const Program* program, const Couplings* couplings, number* arena) noexcept nogil:
-    # All that depends on α_s, α and mu.
+    # Writes the constants to the start of the arena. Nothing else depends on α_s, α and mu.
     cdef real logarithm
     cdef Py_ssize_t k
     for k in range(program.n_constants):
@@ -59,7 +59,7 @@ cdef void prepare(const Program* program, const Couplings* couplings, number* ar
 cdef void set_points(
     Point* points, const Program* program, int size, Py_ssize_t first, const real* momenta, const real* given, int width
 ) noexcept nogil:
-    # A short batch takes the same path as a full one, so that a value is the same in any batch.
+    # A short batch takes the same path as a full one, so that a point's value does not depend on its batch.
     cdef Py_ssize_t lane, k
     for lane in range(size):
         k = first + lane
@@ -81,7 +81,7 @@ cdef inline int build_term(
 cdef int execute(
     const Program* program, int first, int last, number* arena, const Point* points, number* out, LowerRank lower_rank
 ) noexcept nogil:
-    # `points` has a point for each lane. Gives 0, unless the rank of an open loop could not be lowered.
+    # `points` has a point for each lane. Returns 0, unless the rank of an open loop could not be lowered.
     cdef const int* fields
     cdef int op
     cdef Py_ssize_t index, k
@@ -119,7 +119,7 @@ cdef int execute(
 cdef inline void kinematic(
     int op, const int* fields, const Program* program, const Point* points, number* out
 ) noexcept nogil:
-    # A lane without a point repeats the first.
+    # Runs an instruction that reads the momenta. A lane without a point repeats the first lane.
     cdef real* values = <real*>out
     cdef int lane, k, count = 0, lanes = sizeof(number) // sizeof(real)
     for lane in range(lanes):
@@ -139,6 +139,7 @@ cdef inline void kinematic(
 cdef void gather(
     const Program* program, int count, const int* offsets, const int* masses, const Point* point, Propagators* found
 ) noexcept nogil:
+    # Collects the momenta, invariants and masses of some propagators, in the layout of fortran/ol2loop_integrals.h.
     cdef real noise
     cdef int i, j
     for i in range(count):

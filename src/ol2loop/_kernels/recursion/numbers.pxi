@@ -1,7 +1,7 @@
 # The types that the kernels compute with.
 
 cdef extern from "real.h" nogil:
-    # Cython takes it for a double. In the precise builds it is a class with the same operators.
+    # Cython treats `real` as a double. In the precise builds it is a C++ class with the same operators.
     ctypedef double real "real_number"
     const real PI "real_pi"
     const real SQRT2 "real_sqrt2"
@@ -53,18 +53,14 @@ cdef extern from "lanes.h" nogil:
     int count_bits "__builtin_popcount"(int)
 
 cdef enum:
-    BATCH = 4  # points that a tree is computed for at once
-    MAX_LEGS = 8
-    MAX_PROPAGATORS = 6  # of a one-loop integral
-    MAX_MONOMIALS = 210  # of its numerator
-    MAX_TREE_TERMS = 37  # the Born, and a colour correlation for each pair of legs
+    BATCH = 4  # the number of points for which a tree is computed at once, one in each lane of a Lanes4
 
-# A value for one point, or for a batch of points.
+# A value for one point, or one value in each lane of a vector register.
 ctypedef fused number:
     real
     Lanes4
 
-# A stretch of an open loop.
+# A stretch of an open loop that is held in registers.
 ctypedef fused tile:
     Lanes4
     Lanes8
@@ -72,7 +68,7 @@ ctypedef fused tile:
     ShortTile
     Tile
 
-# A count that the compiler knows, as the size of a type.
+# The size of each of these types is a count. A function that takes one is compiled for each count, with loops unrolled.
 cdef struct One:
     char bytes[1]
 

@@ -1,10 +1,11 @@
-# One step of the open-loop recursion, at one loop or two:
+# One step of the open-loop recursion, at one loop (arXiv:1111.5206) or at two (arXiv:2201.11615):
 #
 #     out[row, rest, n × m] += Σ block[state, (row, column, n)] in[column, state, rest, m]
 #
-# The sum runs over the columns and over the block's states, which is the on-the-fly helicity summation. n and m are
-# monomials, and `rest` stands for the states of all later steps. The input is contiguous along (rest, m), so the sum
-# runs on vectors for a single point; only then is the result spread over the monomials n × m.
+# The sum runs over the columns and over the block's states, which is the on-the-fly helicity summation of
+# arXiv:1710.11452. n and m are monomials, and `rest` stands for the states of all later steps. The input is contiguous
+# along (rest, m), so even a single point fills vector registers. Only the finished sum is spread over the monomials
+# n × m.
 
 cdef struct Advance:
     int out, source, block, table, shifts, states, entries, length, stride, row_stride
@@ -17,7 +18,7 @@ cdef struct Expand:
 cdef void advance_tile(
     const Advance* step, real* arena, const int* tables, Py_ssize_t start, int size, tile* _kind, two_or_any* _states
 ) noexcept nogil:
-    # Most blocks have two states, and the compiler does well to know it.
+    # Most blocks have two states, so that case is compiled separately.
     cdef Py_ssize_t states = 2 if two_or_any is Two else step.states
     cdef Py_ssize_t entries = step.entries, stride = step.stride, state
     cdef const int* line = tables + step.table + 1
@@ -69,7 +70,7 @@ cdef void advance(const Advance* step, real* arena, const int* tables, two_or_an
 
 
 cdef void advance_batch(const Advance* step, Lanes4* arena, const int* tables) noexcept nogil:
-    # The same step for a batch of points, which have one monomial: trees, or loops at given loop momenta.
+    # The step for a batch of points. There is only one monomial, as in trees and in loops at given loop momenta.
     cdef const int* line = tables + step.table + 2
     cdef const int* places = tables + step.shifts
     cdef Lanes4* out

@@ -26,6 +26,8 @@ _OTHER_HIGGS = re.compile(r"(?i)(?<![^\s,/>])(h[023]|a0|h\+|h-(?!>)|hpx?|3[56]|-
 
 
 class Type(IntEnum):
+    """OpenLoops' amplitude types: tree, colour-correlated, spin-correlated (two ways), tree × loop and loop squared."""
+
     TREE = 1
     CC = 2
     SC = 3
@@ -35,7 +37,7 @@ class Type(IntEnum):
 
 
 class Accord(NamedTuple):
-    """The normalisations that a BLHA order can ask for."""
+    """The normalisation that an order file of the Binoth Les Houches Accord (BLHA) asks for."""
 
     averages_colours: bool = True
     averages_helicities: bool = True
@@ -44,7 +46,9 @@ class Accord(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Channel:
+class RegisteredProcess:
+    """All that is fixed when a host registers a process. Two that are equal share one id."""
+
     process: Process
     amptype: Type
     order_ew: int | None
@@ -57,8 +61,13 @@ class Channel:
 
     @property
     def content(self) -> int:
-        with_born = CONTENT["tree"] + CONTENT["loop"] * (self.amptype >= Type.LOOP)
-        return with_born * self.has_born + CONTENT["squared"] * (self.amptype is Type.LOOP2)
+        """The sum of OpenLoops' bits for the kinds of quantity that the process has."""
+        has = {
+            "tree": self.has_born,
+            "loop": self.has_born and self.amptype >= Type.LOOP,
+            "squared": self.amptype is Type.LOOP2,
+        }
+        return sum(bit for kind, bit in CONTENT.items() if has[kind])
 
     def bind(self, settings: Settings) -> BoundProcess:
         active = [code for code in loop_fermions_of(None, self.correction) if code not in QUARKS[int(settings["nf"]) :]]
@@ -76,7 +85,7 @@ class Channel:
         return bound_of(amplitude)
 
     def is_in_model(self, settings: Settings) -> bool:
-        """False if it is certain that it is not. Where there is no tree, a loop may induce the process."""
+        """False only if the model certainly lacks the process. Where there is no tree, a loop may still induce it."""
         orders = CouplingOrders(Request(Theory(Spectrum.of(settings.parameters())), Diagrams(self.process)))
         if self.amptype is Type.LOOP2 or (lowest := orders.lowest()) is None:
             return self.amptype >= Type.LOOP
@@ -85,8 +94,10 @@ class Channel:
         return orders.has_square(self.order_ew)
 
 
-def channel_of(text: str, amptype: int, options: Mapping[str, Value], accord: Accord | None) -> Channel:
-    """`options` are the settings that count at registration. An accord comes with the orders of a BLHA file."""
+def registered_process(
+    text: str, amptype: int, options: Mapping[str, Value], accord: Accord | None
+) -> RegisteredProcess:
+    """`options` are the settings that count at registration. Only a process from a BLHA file has an `accord`."""
     if amptype not in list(Type):
         raise InputError(f"the amplitude type is one of {', '.join(str(each.value) for each in Type)}, not {amptype}")
     if other := _OTHER_HIGGS.search(text):
@@ -99,7 +110,7 @@ def channel_of(text: str, amptype: int, options: Mapping[str, Value], accord: Ac
     exclude, fermions = (
         re.findall(r"[^\s,]+", str(options[f"ol2loop_{name}"])) for name in ("exclude", "loop_fermions")
     )
-    return Channel(
+    return RegisteredProcess(
         process,
         Type(amptype),
         order_ew,
@@ -129,7 +140,7 @@ def _order_ew(
     process: Process, amptype: Type, correction: str, options: Mapping[str, Value], *, is_blha: bool
 ) -> int | None:
     """The power of α in the squared Born, or for LOOP2 in the squared loop. None if it is free."""
-    total = len(process.fields) - 2 * (amptype is not Type.LOOP2)  # of α and α_s
+    total = len(process.fields) - (0 if amptype is Type.LOOP2 else 2)  # the powers of α and α_s together
     ew, qcd, loop_ew, loop_qcd = (
         int(options[name]) for name in ("coupling_ew_0", "coupling_qcd_0", "loop_order_ew", "loop_order_qcd")
     )
@@ -140,14 +151,15 @@ def _order_ew(
             f"these powers are those of the squared loop of {process}, whose correction needs two loops or an "
             f"effective Higgs coupling: ol2loop has neither"
         )
-    wanted = [ew] * (ew >= 0) + [total - qcd] * (qcd >= 0)
+    implied = [(ew, ew), (qcd, total - qcd)]  # each setting, and the power of α that follows from it
     if amptype >= Type.LOOP:
         added_qcd = amptype is Type.LOOP and correction == "QCD"
         added_ew = amptype is Type.LOOP and not added_qcd
-        wanted += [loop_ew - added_ew] * (loop_ew >= 0) + [total - loop_qcd + added_qcd] * (loop_qcd >= 0)
+        implied += [(loop_ew, loop_ew - int(added_ew)), (loop_qcd, total - loop_qcd + int(added_qcd))]
+    wanted = [power for setting, power in implied if setting >= 0]
     if len(set(wanted)) > 1 or min(wanted, default=0) < 0:
         powers = {"alpha": ew, "alpha_s": qcd, "alpha with the loop": loop_ew, "alpha_s with the loop": loop_qcd}
         asked = ", ".join(f"{power} of {name}" for name, power in powers.items() if power >= 0)
-        hint = "; it has no effective Higgs coupling" * (HIGGS in process.fields and ew + qcd > total)
+        hint = "; it has no effective Higgs coupling" if HIGGS in process.fields and ew + qcd > total else ""
         raise NoSuchProcess(f"ol2loop has no such order of {process}: the powers {asked} must add up to {total}{hint}")
     return wanted[0] if wanted else None
