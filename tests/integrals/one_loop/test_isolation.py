@@ -172,7 +172,7 @@ def test_unusable_library_is_one_line_that_says_how_to_get_it(library, other, fa
 
 def test_variable_may_name_the_file_or_its_folder(tmp_path):
     code = "print([entry_points(name).library for name in LIBRARIES])"
-    folder = f"{sys.prefix}/lib"
+    folder = f"{sys.base_prefix}/lib"
     assert output_of(code, tmp_path, OL2LOOP_COLLIER=folder, OL2LOOP_ONELOOP=f"{folder}/libavh_olo.so") == "[0, 1]\n"
 
 
