@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import total_ordering
+from functools import cache, total_ordering
 from typing import Any
 
 
@@ -24,15 +24,17 @@ def key_as_json(value: Key | Fraction) -> dict[str, Any]:
 
 def key_from_json(entry: dict[str, Any]) -> Any:
     """The `object_hook` of `json.loads` that undoes `key_as_json`. It builds nothing but keys and fractions."""
-    if "class" not in entry:
-        return entry
-    classes: dict[str, type] = {each.__name__: each for each in (Fraction, *_subclasses(Key))}
-    return classes[entry["class"]](*as_tuples(entry["fields"]))
+    return _class_named(entry["class"])(*as_tuples(entry["fields"])) if "class" in entry else entry
 
 
 def as_tuples(value: Any) -> Any:
     """Turns the nested lists that JSON gives into nested tuples."""
     return tuple(map(as_tuples, value)) if isinstance(value, list) else value
+
+
+@cache
+def _class_named(name: str) -> type:
+    return {each.__name__: each for each in (Fraction, *_subclasses(Key))}[name]
 
 
 def _subclasses(base: type) -> Iterator[type]:

@@ -7,6 +7,7 @@ angle.
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -42,8 +43,14 @@ GAMMA_LEFT = (GAMMA_LOWER @ LEFT).transpose(1, 2, 0)
 
 def vertices(spectrum: Spectrum) -> list[Rule]:
     """Every vertex that does not vanish for this spectrum, each in one order of its ports, except `weak_ghosts`."""
+    return list(_vertices(spectrum))
+
+
+@lru_cache(maxsize=8)
+def _vertices(spectrum: Spectrum) -> tuple[Rule, ...]:
+    """The rules are kept, because setting up one amplitude asks for them dozens of times."""
     rules = [*_strong(), *_neutral_currents(spectrum), *_charged_currents(spectrum), *_gauge(), *_gauge_scalar()]
-    return [rule for rule in (*rules, *_scalar()) if rule.structures]
+    return tuple(rule for rule in (*rules, *_scalar()) if rule.structures)
 
 
 def propagator(field: int, spectrum: Spectrum) -> Rule:
