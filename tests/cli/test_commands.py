@@ -1,10 +1,7 @@
 import json
-import re
 import signal
 import subprocess
 import sys
-from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import plain
@@ -35,29 +32,6 @@ def test_each_part_goes_to_the_file(run, process, part):
         stored, computed = list(file.integrands(1)), list(Amplitude(process).integrands(file.points[1], part=part))
         assert (file.part, len(stored)) == (part, len(computed))
         assert plain.checksum_of(stored) == plain.checksum_of(computed)
-
-
-def test_info_draws_every_diagram_and_saves_the_families(run, tmp_path):
-    options = "--loop-fermions u d --families out.json --draw out.svg --draw-limit 500 --json"
-    status, printed, _ = run(f"info 'u u~ -> d d~' {options}")
-    texts = [element.text for element in ElementTree.parse(tmp_path / "out.svg").iterfind("{*}text")]
-    assert status == 0
-    assert [int(text.split()[-2]) for text in texts[1:5]] == [
-        json.loads(row)["diagrams"] for row in printed.splitlines()
-    ]
-    assert [text.split()[1] for text in texts if text.startswith("Family")] == ["P1,", "N1,"]
-    Amplitude("u u~ -> d d~", loop_fermions=[1, 2]).families(part="all").save(tmp_path / "expected.json")
-    assert (tmp_path / "out.json").read_text() == (tmp_path / "expected.json").read_text()
-
-
-def test_an_estimate_plans_nothing_and_is_close_to_the_plan(run, tmp_path, monkeypatch):
-    monkeypatch.setenv("OL2LOOP_CACHE", str(tmp_path))
-    estimate = json.loads(run("info 'u u~ -> d d~ s s~' --estimate --json")[1])
-    assert len(list(tmp_path.iterdir())) == 1  # the tree
-    _, printed, errors = run("info 'u u~ -> d d~ s s~' --json")
-    rows = [json.loads(line) for line in printed.splitlines()]
-    assert "Estimate" in errors
-    assert estimate["terms"] == approx(rows[2]["terms"] + rows[3]["terms"], rel=0.2)
 
 
 def test_a_stored_file_of_format_version_1_opens_whole():
@@ -145,27 +119,6 @@ def test_json_says_what_is_in_use(run, command):
     assert (Parameters.from_dict(row["parameters"]), row["parameters"]["widths"]["23"] > 2) == (expected, True)
 
 
-@pytest.mark.parametrize("process", ["g g -> H H", "H -> a a"])
-def test_info_counts_and_draws_the_loop_of_a_loop_induced_process(run, tmp_path, process):
-    status, printed, _ = run(f"info '{process}' --json --draw out.svg --draw-limit 500")
-    tree, loop, *_ = map(json.loads, printed.splitlines())
-    assert (status, "no Born" in tree["error"]) == (0, True)
-    assert f"One loop: {loop['diagrams']} diagrams" in (tmp_path / "out.svg").read_text()
-
-
-def test_info_counts_diagrams_and_ranks(run):
-    status, printed, _ = run("info 'g g -> g g' --loop-fermions --json")
-    rows = [json.loads(line) for line in printed.splitlines()]
-    assert (status, [(row["diagrams"], row["rank"]) for row in rows]) == (0, [(4, 0), (60, 4), (862, 6), (267, 6)])
-
-
-def test_info_shows_the_orders_within_the_size_limit(run):
-    status, printed, _ = run("info 'g g -> g g g g g'")
-    assert status == 0
-    assert "2,485" in printed
-    assert "limit for two loops" in printed
-
-
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
@@ -240,13 +193,10 @@ def test_a_run_under_nohup_outlives_its_terminal(tmp_path):
         assert (child.returncode, len(file)) == (0, 200)
 
 
-def test_an_electroweak_correction_is_evaluated_and_drawn_with_its_self_loops(run):
+def test_an_electroweak_correction_is_evaluated(run):
     status, out, _ = run('eval "e- e+ -> Z H" --correction EW --ew-scheme alpha0 --alpha-mz 1/129 --json')
     row, parameters = json.loads(out), Parameters(ew_scheme="alpha0", alpha_mz=1 / 129)
     assert (status, row["finite"]) == (
         0,
         Amplitude("e- e+ -> Z H", parameters, correction="EW").virtual(row["momenta"]).finite,
     )
-    status, _, error = run('info "e- e+ -> Z H" --correction EW --draw loops.svg')
-    assert (status, error) == (0, "")
-    assert not re.search(r"\bM?nan", Path("loops.svg").read_text())

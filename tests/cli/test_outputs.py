@@ -53,8 +53,8 @@ def test_two_outputs_are_two_files(run, tmp_path):
 @pytest.mark.parametrize(
     "line",
     [
-        f"info {QUARKS} --draw d.png",
-        f"info {QUARKS} --draw d.PDF",
+        f"info {QUARKS} --draw d.jpg",
+        f"info {QUARKS} --draw d.EPS",
         f"info {QUARKS} --families f.yaml",
         f"eval {QUARKS} --output y.csv",
         f"eval {QUARKS} --output y.json",

@@ -6,16 +6,17 @@ import sys
 from contextlib import ExitStack
 from typing import Any
 
-from ol2loop._amplitudes.amplitude import Amplitude, bound_of
+from ol2loop._amplitudes.amplitude import bound_of
+from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LEGS
 from ol2loop._integrals.families.family import Families
 from ol2loop._plan.estimate import estimate
-from ol2loop._tools.pictures.sections import diagram_section, family_sections
-from ol2loop._tools.pictures.svg import sheet
+from ol2loop._tools.pictures.sections import Section, diagram_section, family_sections
 
 from .options import PARTS, add_amplitude_options, amplitude_of
 from .outputs import check_overwriting, output_of
+from .picture_files import PictureFiles
 from .plans import plan_figures, request_of
 from .report import heading, size
 
@@ -36,39 +37,43 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--estimate", action="store_true", help="only estimate the cost of two loops with six legs, without planning")
     add("--families", metavar="FILE", help="save the two-loop integral families as JSON")
     add("--part", choices=PARTS, default="all", help="whose families to save and draw (default: all)")
-    add("--draw", metavar="FILE", help="draw the diagrams and families as SVG")
-    add("--draw-limit", type=int, default=40, metavar="N", help="at most so many of each kind (default: 40)")
+    add("--draw", metavar="FILE", help="draw the diagrams and families as SVG, PDF or PNG, by the ending")
+    add("--draw-limit", type=int, default=40, metavar="N", help="draw at most so many of each kind (default: 40)")
 
 
 def run(options: argparse.Namespace) -> None:
-    outputs = output_of(options, "families", "JSON"), output_of(options, "draw", "SVG")
-    check_overwriting(options, paths := [output.path for output in outputs if output])
+    listing, picture = output_of(options, "families", "JSON"), output_of(options, "draw", "SVG", "PDF", "PNG")
+    check_overwriting(options, [output.path for output in (listing, picture) if output])
     amplitude = amplitude_of(options)
-    is_large = len(bound_of(amplitude).process.fields) == MAX_LEGS[2]
+    bound = bound_of(amplitude)
+    is_large = len(bound.process.fields) == MAX_LEGS[2]
     _check(options, is_large=is_large)
     with ExitStack() as stack:
-        listing, picture = (stack.enter_context(output.writing()) if output else None for output in outputs)
-        if listing:
-            bound_of(amplitude).request(2, options.part)
-            bound_of(amplitude).plans.born()
-        # The lowest order must exist. Of the others, the table says why one does not.
-        plan_figures(bound_of(amplitude), 1 if amplitude.is_loop_induced else 0)
+        listing_file = stack.enter_context(listing.writing()) if listing else None
+        picture_files = PictureFiles(picture, stack, other_output=listing) if picture else None
+        if listing:  # these raise, before any planning, if the process has no two-loop families
+            bound.request(2, options.part)
+            bound.plans.born()
+        # The lowest order must exist. If a higher order does not, the table says why.
+        plan_figures(bound, 1 if bound.is_loop_induced else 0)
         if not options.json:
-            print(heading(bound_of(amplitude)), end="\n\n", flush=True)
+            print(heading(bound), end="\n\n", flush=True)
         if is_large:
-            _show_estimate(amplitude, options)
+            _show_estimate(bound, options)
         if options.estimate:
             return
-        rows = [_figures(amplitude, *order) for order in _ORDERS.values()]
+        rows = [_figures(bound, *order) for order in _ORDERS.values()]
         print(*(map(json.dumps, rows) if options.json else _table(rows)), sep="\n", flush=True)
-        wanted = listing or (picture and "error" not in rows[2])
-        families = amplitude.families(2, options.part) if wanted else None
-        if listing and families is not None:
-            listing.write(families._json())
-        if picture:
-            picture.write(_picture(amplitude, rows, families, options.draw_limit))
-    if not options.json:
-        print(*(f"Wrote {path}\n" for path in paths), sep="", end="")
+        needs_families = listing or (picture and "error" not in rows[2])
+        families = amplitude.families(2, options.part) if needs_families else None
+        if listing_file and families is not None:
+            listing_file.write(families._json())
+        if picture_files:
+            picture_files.draw(heading(bound).splitlines()[0], _sections(bound, rows, families, options.draw_limit))
+    if listing and not options.json:
+        print(f"Wrote {listing.path}")
+    if picture_files and not options.json:
+        print(picture_files.summary())
 
 
 def _check(options: argparse.Namespace, *, is_large: bool) -> None:
@@ -82,15 +87,15 @@ def _check(options: argparse.Namespace, *, is_large: bool) -> None:
         )
 
 
-def _show_estimate(amplitude: Amplitude, options: argparse.Namespace) -> None:
+def _show_estimate(bound: BoundProcess, options: argparse.Namespace) -> None:
     try:
-        cost = estimate(bound_of(amplitude).request(2, "all"))
+        cost = estimate(bound.request(2, "all"))
     except InputError:
         if options.estimate:
             raise
         return  # the table will say why
     if options.json and options.estimate:
-        print(json.dumps({"process": amplitude.process, "loops": 2, "part": "all", **cost._asdict()}))
+        print(json.dumps({"process": str(bound.process), "loops": 2, "part": "all", **cost._asdict()}))
         return
     print(
         f"Estimate for two loops, within a factor of three: {cost.terms:,} terms, {cost.planning_seconds:.0f} s to "
@@ -100,11 +105,11 @@ def _show_estimate(amplitude: Amplitude, options: argparse.Namespace) -> None:
     )
 
 
-def _figures(amplitude: Amplitude, loops: int, part: str) -> Row:
+def _figures(bound: BoundProcess, loops: int, part: str) -> Row:
     try:
-        return plan_figures(bound_of(amplitude), loops, part)
+        return plan_figures(bound, loops, part)
     except InputError as error:  # the other orders are still worth showing
-        return {"process": amplitude.process, "loops": loops, "part": part, "error": str(error)}
+        return {"process": str(bound.process), "loops": loops, "part": part, "error": str(error)}
 
 
 def _table(rows: list[Row]) -> list[str]:
@@ -125,11 +130,10 @@ def _cells(row: Row) -> list[str]:
     return [f"{row['diagrams']:,}", *tensors, *costs]
 
 
-def _picture(amplitude: Amplitude, rows: list[Row], families: Families | None, limit: int) -> str:
+def _sections(bound: BoundProcess, rows: list[Row], families: Families | None, limit: int) -> list[Section]:
     sections = [
-        diagram_section(title.capitalize(), request_of(bound_of(amplitude), loops, part), limit)
+        diagram_section(title.capitalize(), request_of(bound, loops, part), row["diagrams"], limit)
         for (title, (loops, part)), row in zip(_ORDERS.items(), rows, strict=True)
         if "error" not in row
     ]
-    sections += family_sections(families, limit) if families else ()
-    return sheet(heading(bound_of(amplitude)).splitlines()[0], sections, len(bound_of(amplitude).process.incoming))
+    return [*sections, *family_sections(families, bound.process, limit)] if families else sections

@@ -19,6 +19,8 @@ _ENDINGS = {
     "JSON": ("json", "txt"),
     "Les Houches events": ("lhe", "lhef"),
     "SVG": ("svg",),
+    "PDF": ("pdf",),
+    "PNG": ("png",),
     "HDF5": ("h5", "hdf5", "hdf"),
     "a folder": (),
 }

@@ -1,4 +1,4 @@
-"""Single diagrams, which nothing but a picture needs: the sums that plans are made of, taken apart."""
+"""Single diagrams as graphs. A plan holds only sums of diagrams, which are taken apart here to be drawn."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -10,11 +10,16 @@ from ol2loop._diagrams.reducible import ReducibleDiagram, ReducibleDiagrams
 from ol2loop._diagrams.skeletons import Skeleton
 from ol2loop._diagrams.trees import Junction, Subtree, legs_in
 from ol2loop._integrals.families.family import Family
-from ol2loop._model.particles import name_of
+from ol2loop._model.particles import GLUON
+
+from .lettering import species_symbol
 
 
 class Edge(NamedTuple):
-    """Nodes are numbers. The first ones are the outer ends of the legs, and a leg's edge starts there."""
+    """Joins two numbered nodes. The first nodes are the outer ends of the legs, and the others are the vertices.
+
+    The edge of a leg starts at its outer end.
+    """
 
     start: int
     end: int
@@ -25,17 +30,23 @@ class Edge(NamedTuple):
 
 class Graph(NamedTuple):
     edges: tuple[Edge, ...]
-    flavours: int = 1  # that its closed loops stand for
+    flavours: int = 1  # how many diagrams it stands for, which differ in the flavours on closed fermion loops
+
+    @property
+    def n_nodes(self) -> int:
+        return 1 + max(max(edge.start, edge.end) for edge in self.edges)
 
 
 class _Branch(NamedTuple):
+    """One of the trees that a subtree sums."""
+
     subtree: Subtree
     branches: tuple["_Branch", ...]
 
 
 @dataclass
 class _Frame:
-    """The loops and what links them, with a junction at each vertex."""
+    """The loops of a diagram and the propagators between them. Each vertex has a junction, the sum of its trees."""
 
     nodes: Iterator[int]
     edges: list[Edge] = field(default_factory=list)
@@ -47,9 +58,10 @@ class _Frame:
 
     def chain(self, start: int, chain: Chain, end: int) -> None:
         path = pairwise([start, *map(self.vertex, chain.segments), end])
-        self.edges += (Edge(a, b, code, _species(code)) for (a, b), code in zip(path, chain.fields, strict=True))
+        self.edges += (Edge(a, b, code, _label(code)) for (a, b), code in zip(path, chain.fields, strict=True))
 
     def graphs(self, flavours: int) -> Iterator[Graph]:
+        """One graph for each choice of trees at the vertices."""
         first_free = next(self.nodes)
         for choice in product(*map(_choices, self.junctions.values())):
             nodes = count(first_free)
@@ -83,7 +95,7 @@ def of_rings(diagram: ReducibleDiagram, reducible: ReducibleDiagrams, legs: int)
 
 
 def of_sector(family: Family, skeleton: Skeleton, slots: Sequence[int], crossing: Sequence[int]) -> Graph:
-    """The skeleton of a term, with the legs and propagators of its family."""
+    """The graph of a term's denominators, with the numbers that the legs and propagators have in its family."""
     nodes, lines = count(len(crossing)), iter(slots)
     start = next(nodes)
     end = next(nodes) if len(skeleton.chains) == 3 else start
@@ -92,17 +104,18 @@ def of_sector(family: Family, skeleton: Skeleton, slots: Sequence[int], crossing
         inner = [next(nodes) for _ in segments]
         hung += zip(inner, segments, strict=True)
         for (a, b), slot in zip(pairwise([start, *inner, end]), lines, strict=False):
-            mass = family.masses[slot]
-            edges.append(Edge(a, b, None, f"{slot + 1}" + (f" {_species(mass)}" if mass else ""), bool(mass)))
+            edges.append(Edge(a, b, None, f"${slot + 1}$", is_massive=family.masses[slot] != 0))
     edges += (Edge(crossing.index(leg), node, None) for node, legs in hung for leg in legs_in(legs))
     return Graph(tuple(edges))
 
 
-def _species(field: int) -> str:
-    return name_of(abs(field)).rstrip("+-")
+def _label(field: int) -> str:
+    """A gluon needs no label, as no other particle has a curly line."""
+    return "" if field == GLUON else f"${species_symbol(field)}$"
 
 
 def _choices(junction: Junction) -> Iterator[tuple[_Branch, ...]]:
+    """Each set of trees that can meet at the vertex of a junction."""
     if junction.vertex:
         yield ()
     for rest, subtree in junction.branches:
@@ -113,5 +126,5 @@ def _choices(junction: Junction) -> Iterator[tuple[_Branch, ...]]:
 def _edges(node: int, branches: tuple[_Branch, ...], nodes: Iterator[int]) -> Iterator[Edge]:
     for subtree, inner in branches:
         start = next(nodes) if inner else subtree.legs.bit_length() - 1
-        yield Edge(start, node, subtree.field, _species(subtree.field) if inner else "")
+        yield Edge(start, node, subtree.field, _label(subtree.field) if inner else "")
         yield from _edges(start, inner, nodes)

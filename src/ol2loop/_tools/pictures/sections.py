@@ -2,49 +2,76 @@
 
 import random
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 from ol2loop._diagrams.reducible import ReducibleDiagrams
 from ol2loop._diagrams.skeletons import Dumbbell, Skeleton, dumbbells
 from ol2loop._integrals.families.family import Families
-from ol2loop._model.particles import name_of
+from ol2loop._model.process import Process
 from ol2loop._plan.recursion.bundles import skeletons_of
 from ol2loop._plan.request.request import Request
 from ol2loop._plan.request.selection import Selection
 
 from . import graphs
 from .graphs import Graph
-from .svg import Section
+from .lettering import particle_symbol, propagator_formula
 
 
-def diagram_section(title: str, request: Request, limit: int) -> Section:
-    """All diagrams, or if they are more than `limit` a sample with as many ways to hang the legs as there can be."""
+class Legs(NamedTuple):
+    """The labels of the legs."""
+
+    incoming: tuple[str, ...] = ()
+    outgoing: tuple[str, ...] = ()
+
+
+class Section(NamedTuple):
+    heading: str
+    graphs: Sequence[Graph] = ()
+    legs: Legs = Legs()
+    formulas: Sequence[str] = ()
+
+
+def diagram_section(title: str, request: Request, total: int, limit: int) -> Section:
+    """The graphs of all `total` diagrams, or a sample of `limit` graphs that differ as much as they can in shape."""
     process, sources = request.process, _sources(request)
     random.Random(0).shuffle(sources)
-    found = _in_turn(sources)
-    shown, beyond = sorted(islice(found, limit), key=lambda graph: -len(graph.edges)), next(found, None)
-    labels = [f"{name_of(code)} {leg}" for leg, code in enumerate(process.incoming + process.outgoing, 1)]
-    count = sum(graph.flavours for graph in shown)
-    extent = "a sample" if beyond else f"{count:,} diagram{'s' * (count != 1)}"
-    return Section(f"{title}: {extent}", shown, labels)
+    shown = sorted(islice(_in_turn(sources), limit), key=lambda graph: -len(graph.edges))
+    codes = process.incoming + process.outgoing
+    labels = [rf"${particle_symbol(code)}\,({leg})$" for leg, code in enumerate(codes, 1)]
+    count, extent = sum(graph.flavours for graph in shown), _counted(total, "diagram")
+    if count < total:
+        extent = f"{count:,} of {extent}; the limit leaves out the others"
+    return Section(f"{title}: {extent}", shown, _legs(process, labels))
 
 
-def family_sections(families: Families, limit: int) -> Iterator[Section]:
-    """For each family its propagators, and the sectors that are part of no other."""
+def family_sections(families: Families, process: Process, limit: int) -> Iterator[Section]:
+    """For each family, its propagators and its top sectors: the sets of denominators that are part of no other."""
+    legs = _legs(process, [f"$p_{leg + 1}$" for leg in range(len(process.fields))])
     for family in families[:limit]:
         tops = list(families._top_sectors(family))
         sectors = [graphs.of_sector(family, *sector) for sector in tops[:limit]]
-        lines = [f"{number}: {text}" for number, text in enumerate(family.propagators, 1)]
-        notes = [";  ".join(lines[first : first + 5]) for first in range(0, len(lines), 5)]
-        heading = f"Family {family.name}, with {len(family.crossings)} crossing{'s' * (len(family.crossings) > 1)}"
-        heading += f": {limit} of its {len(tops)} top sectors" * (len(tops) > limit)
-        yield Section(heading, sectors, [f"p{leg + 1}" for leg in range(len(family.legs[0]))], notes)
+        formulas = [f"$D_{{{n}}} = {propagator_formula(text)}$" for n, text in enumerate(family.propagators, 1)]
+        extent = _counted(len(tops), "top sector")
+        if len(tops) > limit:
+            extent = f"{limit} of {extent}; the limit leaves out the others"
+        heading = f"Family {family.name}, with {_counted(len(family.crossings), 'crossing')}: {extent}"
+        yield Section(heading, sectors, legs, formulas)
     if len(families) > limit:
-        yield Section(f"{len(families) - limit} more families are not shown", [], [])
+        yield Section(f"The limit leaves out {len(families) - limit:,} of the {len(families):,} families")
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def _legs(process: Process, labels: Sequence[str]) -> Legs:
+    return Legs(tuple(labels[: len(process.incoming)]), tuple(labels[len(process.incoming) :]))
 
 
 def _sources(request: Request) -> list[Iterator[Graph]]:
+    """The graphs of all diagrams, in one lazy group for each way to attach the legs."""
     selection, legs = Selection(request), len(request.process.fields)
     forest, loops = selection.forest, selection.loop_diagrams
     reducible = ReducibleDiagrams(loops, forest)
@@ -63,6 +90,7 @@ def _sources(request: Request) -> list[Iterator[Graph]]:
 
 
 def _in_turn(sources: Iterable[Iterator[Graph]]) -> Iterator[Graph]:
+    """Takes one graph from each source, round after round."""
     queue = deque(sources)
     while queue:
         if graph := next(source := queue.popleft(), None):
