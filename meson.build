@@ -10,6 +10,8 @@ fs = import('fs')
 python = import('python').find_installation(pure: false)
 
 # The limits are stated in Python. C and Cython get them from a header, and Fortran from templates.
+limits_file = files('src/ol2loop/_base/limits.py')
+fs.read(limits_file[0])  # makes meson configure again when that file changes
 limits = configuration_data()
 print_limit = 'import runpy, sys; print(eval(sys.argv[2], runpy.run_path(sys.argv[1])))'
 foreach name, expression : {
@@ -20,7 +22,7 @@ foreach name, expression : {
   'SMALLEST_INPUT': 'INPUT_RANGE[0]',
   'LARGEST_INPUT': 'INPUT_RANGE[1]',
 }
-  printed = run_command(python, '-c', print_limit, files('src/ol2loop/_base/limits.py'), expression, check: true)
+  printed = run_command(python, '-c', print_limit, limits_file, expression, check: true)
   limits.set(name, printed.stdout().strip())
 endforeach
 configure_file(output: 'ol2loop_limits.h', configuration: limits)
