@@ -18,7 +18,7 @@ from .options import PARTS, add_amplitude_options, amplitude_of
 from .outputs import check_overwriting, output_of
 from .picture_files import PictureFiles
 from .plans import plan_figures, request_of
-from .report import heading, size
+from .report import heading, progress_bar, size
 
 _ORDERS = {
     "tree": (0, "irreducible"),
@@ -131,9 +131,11 @@ def _cells(row: Row) -> list[str]:
 
 
 def _sections(bound: BoundProcess, rows: list[Row], families: Families | None, limit: int) -> list[Section]:
-    sections = [
-        diagram_section(title.capitalize(), request_of(bound, loops, part), row["diagrams"], limit)
-        for (title, (loops, part)), row in zip(_ORDERS.items(), rows, strict=True)
-        if "error" not in row
-    ]
+    sections = []
+    with progress_bar("choosing diagrams", len(rows)) as bar:
+        for (title, (loops, part)), row in zip(_ORDERS.items(), rows, strict=True):
+            if "error" not in row:
+                request = request_of(bound, loops, part)
+                sections.append(diagram_section(title.capitalize(), request, row["diagrams"], limit))
+            bar.update()
     return [*sections, *family_sections(families, bound.process, limit)] if families else sections
