@@ -7,7 +7,7 @@ from functools import cached_property
 from ol2loop._base.errors import InputError
 from ol2loop._diagrams.trees import legs_in
 from ol2loop._model import measured
-from ol2loop._model.parameters import AUTO, Parameters
+from ol2loop._model.parameters import AUTO, Parameters, given_arguments, has_mixing, is_given, with_arguments
 from ol2loop._model.particles import (
     CHARGED_LEPTONS,
     FERMIONS,
@@ -84,7 +84,7 @@ class ProcessDefinition:
         parameters = self.massive
         legs = set(map(abs, self.process.fields))
         # A leg has no width. Another particle gets its measured one if it can be resonant, unless one is given.
-        free = {code for code in measured.WIDTHS.keys() - legs if not parameters._is_given("widths", code)}
+        free = {code for code in measured.WIDTHS.keys() - legs if not is_given(parameters, "widths", code)}
         widths = {code: 0.0 if code in legs else width for code, width in parameters.widths.items()}
         widths |= {code: measured.WIDTHS[code] for _, code in self._resonances(free)}
         masses = dict(parameters.masses)
@@ -100,10 +100,10 @@ class ProcessDefinition:
                 for code, mass in measured.EFFECTIVE_MASSES.items():
                     if code not in legs and masses[code] == measured.MASSES[code]:
                         masses[code] = mass
-            if parameters._has_mixing and request.diagrams.is_electroweak and is_blind_to_mixing(request):
+            if has_mixing(parameters) and request.diagrams.is_electroweak and is_blind_to_mixing(request):
                 changes["ckm"] = None
-        parameters = parameters._with(masses=masses, widths=widths, **changes)
-        return parameters._with(alpha=parameters.alpha)
+        parameters = with_arguments(parameters, masses=masses, widths=widths, **changes)
+        return with_arguments(parameters, alpha=parameters.alpha)
 
     @cached_property
     def request(self) -> Request:
@@ -114,14 +114,14 @@ class ProcessDefinition:
     def peaks(self) -> list[Peak]:
         """The resonances that have no width because the same particle is also a leg."""
         given, fields = self.massive, self.process.fields
-        widths = measured.WIDTHS | given._given.get("widths", {})
+        widths = measured.WIDTHS | given_arguments(given).get("widths", {})
         found = self._resonances({abs(field) for field in fields if widths.get(abs(field))})
         return [Peak(legs, code, given.masses[code], widths[code]) for legs, code in found]
 
     @property
     def _has_free_scheme(self) -> bool:
         """Whether the user has left the scheme of α for the process to decide."""
-        return self.given._given.get("ew_scheme") == AUTO
+        return given_arguments(self.given).get("ew_scheme") == AUTO
 
     @cached_property
     def _draft_request(self) -> Request:
@@ -177,7 +177,7 @@ class ProcessDefinition:
         """The fermions among the legs that must be massive, so that a Higgs boson among the legs couples to them."""
         process = self.process
         codes = sorted({abs(field) for field in process.fields} & {*QUARKS, *CHARGED_LEPTONS})
-        codes = [code for code in codes if not any(parameters._is_given(kind, code) for kind in ("masses", "yukawas"))]
+        codes = [code for code in codes if not any(is_given(parameters, kind, code) for kind in ("masses", "yukawas"))]
         if HIGGS not in process.fields or not codes:
             return []
         if len(process.fields) == 3:
@@ -251,5 +251,5 @@ def _is_photonic(request: Request) -> bool:
 
 def _with_masses(parameters: Parameters, codes: list[int]) -> Parameters:
     """The parameters with the measured masses of these particles, except where a mass is given."""
-    masses = {code: measured.MASSES[code] for code in codes if not parameters._is_given("masses", code)}
-    return parameters._with(masses=masses) if masses else parameters
+    masses = {code: measured.MASSES[code] for code in codes if not is_given(parameters, "masses", code)}
+    return with_arguments(parameters, masses=masses) if masses else parameters

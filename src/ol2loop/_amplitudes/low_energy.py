@@ -8,6 +8,7 @@ from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
 from ol2loop._kernels.status import Status
 from ol2loop._model.dirac import METRIC_SIGNS
+from ol2loop._model.parameters import is_given
 from ol2loop._model.particles import CHARGED_LEPTONS, QUARKS, name_of, particle
 from ol2loop._plan.request.selection import CouplingOrders
 
@@ -55,7 +56,7 @@ def missing_masses(definition: ProcessDefinition, *, has_loops: bool) -> Missing
 
 def _reason(definition: ProcessDefinition, codes: set[int]) -> str:
     """The message that names those of the particles whose masses are not given. Without any it is empty."""
-    names = [name_of(code).rstrip("-") for code in sorted(codes) if not definition.massive._is_given("masses", code)]
+    names = [name_of(code).rstrip("-") for code in sorted(codes) if not is_given(definition.massive, "masses", code)]
     if not names:
         return ""
     advice = "use Parameters.measured() or --measured, which also fits α to the process; or give each a mass, even 0"

@@ -15,6 +15,7 @@ from ol2loop._integrals.one_loop.loading import PRECISE, PRECISE_FLOW, entry_poi
 from ol2loop._kernels import baseline
 from ol2loop._kernels.evaluator import Evaluator, aligned_zeros
 from ol2loop._kernels.status import Status
+from ol2loop._model.parameters import couplings_of, with_scales_times
 from ol2loop._plan.request.request import Weighting
 from ol2loop._plan.request.selection import CouplingOrders
 from ol2loop._renormalisation.groups import GROUPS
@@ -128,7 +129,7 @@ class Rescue:
         """Runs one chain of methods on clean points."""
         results, codes = np.zeros(len(points), RESULT), np.zeros(len(points), np.int32)
         rows = results.view(float).reshape(len(points), len(baseline.RESULT_FIELDS))
-        couplings = couplings or self._plans.parameters._couplings
+        couplings = couplings or couplings_of(self._plans.parameters)
         kernel.evaluate(couplings, points, aligned_zeros(kernel.workspace), rows, codes, tick)
         return results, codes
 
@@ -175,7 +176,7 @@ class Rescue:
         counterterms = plans.evaluator(counterterm_request)
         rescaled = []
         if can_repeat:
-            parameters = plans.parameters._rescaled(_OTHER_UNIT)
+            parameters = with_scales_times(plans.parameters, _OTHER_UNIT)
             rescaled = [
                 Evaluator(loops.plan, loop_request, parameters, plans.kernels).machine,
                 Evaluator(counterterms.plan, counterterm_request, parameters, plans.kernels).machine,

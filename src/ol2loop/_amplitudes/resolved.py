@@ -11,6 +11,7 @@ from ol2loop._diagrams.projections import trace_basis, trace_products
 from ol2loop._kernels import baseline
 from ol2loop._kernels.evaluator import Evaluator, aligned_zeros
 from ol2loop._kernels.status import Status
+from ol2loop._model.parameters import couplings_of
 from ol2loop._plan.recursion.leg_states import averaging_of, states_of_legs
 from ol2loop._plan.request.request import Weighting
 
@@ -60,7 +61,9 @@ class ResolvedAmplitudes:
         parts = np.empty((2 * math.prod(self.shape), len(baseline.PARTS_FIELDS)))
         for methods in 1, len(Method):
             chain = self._bound.rescue(self._weighting).chain(methods)
-            status = chain.amplitudes(self._bound.parameters._couplings, point, aligned_zeros(chain.workspace), parts)
+            status = chain.amplitudes(
+                couplings_of(self._bound.parameters), point, aligned_zeros(chain.workspace), parts
+            )
             if status == Status.GOOD:
                 series = parts.T[[baseline.PARTS_FIELDS.index(name) for name in ("finite", "ir1", "ir2")]]
                 return np.ascontiguousarray(series).view(complex).reshape(3, *self.shape)

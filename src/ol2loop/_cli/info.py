@@ -10,7 +10,7 @@ from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LEGS
-from ol2loop._integrals.families.family import Families
+from ol2loop._integrals.families.family import Families, json_of
 from ol2loop._plan.estimate import estimate
 from ol2loop._tools.pictures.sections import Section, diagram_section, family_sections
 
@@ -67,7 +67,7 @@ def run(options: argparse.Namespace) -> None:
         needs_families = listing or (picture and "error" not in rows[2])
         families = amplitude.families(2, options.part) if needs_families else None
         if listing_file and families is not None:
-            listing_file.write(families._json())
+            listing_file.write(json_of(families))
         if picture_files:
             picture_files.draw(heading(bound).splitlines()[0], _sections(bound, rows, families, options.draw_limit))
     if listing and not options.json:

@@ -12,7 +12,7 @@ from ol2loop._amplitudes.random_points import total_energy
 from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
 from ol2loop._formats.momenta.reader import read_momenta
-from ol2loop._model.parameters import AUTO, EW_SCHEMES, Parameters, overridden, read_card
+from ol2loop._model.parameters import AUTO, EW_SCHEMES, Parameters, mark_as_implied, overridden, read_card
 from ol2loop._model.particles import species_of
 
 PARTS = ("irreducible", "reducible", "all")
@@ -111,7 +111,7 @@ def parameters_from(options: argparse.Namespace, card: dict[str, Any]) -> Parame
     parameters = Parameters.measured(**arguments) if options.measured else Parameters(**arguments)
     if card:  # a scan of version 0.1.0 may resume with other values for what the card only implies
         implied = [name for name in ("ew_scheme", "alpha_mz", "fermi_constant") if given[name] is None]
-        vars(parameters)["_implied"] = implied if "alpha" in arguments else [*implied, "alpha"]
+        mark_as_implied(parameters, implied if "alpha" in arguments else [*implied, "alpha"])
     return parameters
 
 

@@ -7,7 +7,7 @@ from typing import NoReturn
 from tqdm import tqdm
 
 from ol2loop._amplitudes.bound_process import BoundProcess
-from ol2loop._model.parameters import Parameters
+from ol2loop._model.parameters import Parameters, given_arguments, has_mixing, is_decoupled, yukawa_scale
 from ol2loop._model.particles import QUARKS, name_of
 
 
@@ -23,8 +23,8 @@ def heading(bound: BoundProcess) -> str:
     parameters, request = bound.parameters, bound.definition.request
     excluded = f"; without {_names(bound.definition.excluded)}" if bound.definition.excluded else ""
     quarks = [code for code in request.theory.loop_fermions if code in QUARKS]
-    flavours = len([code for code in quarks if not parameters._is_decoupled(code)])
-    scheme = parameters._given.get("ew_scheme", "no scheme")
+    flavours = len([code for code in quarks if not is_decoupled(parameters, code)])
+    scheme = given_arguments(parameters).get("ew_scheme", "no scheme")
     fixed = "" if parameters.complex_mass_scheme is True else " (fixed)"
     closed = request.theory.loop_fermions if request.diagrams.is_mixed else bound.definition.loop_fermions
     lines = [
@@ -52,16 +52,16 @@ def _yukawas(parameters: Parameters) -> str:
         return f"MS-bar at {scale:g}" if scale else "pole"
 
     entries = [
-        f"{name_of(code)} {mass:g} ({kind(parameters._yukawa_scale(code))})"
+        f"{name_of(code)} {mass:g} ({kind(yukawa_scale(parameters, code))})"
         for code, mass in parameters.yukawas.items()
-        if mass != parameters.masses[code] or parameters._yukawa_scale(code)
+        if mass != parameters.masses[code] or yukawa_scale(parameters, code)
     ]
     return f"Yukawa masses: {', '.join(entries) or 'the pole masses'}"
 
 
 def _mixing(parameters: Parameters) -> str:
     sizes = " / ".join(" ".join(f"{abs(entry):.4g}" for entry in row) for row in parameters.ckm)
-    return f"; |ckm|: {sizes}" if parameters._has_mixing else "; no quark mixing"
+    return f"; |ckm|: {sizes}" if has_mixing(parameters) else "; no quark mixing"
 
 
 def size(n_bytes: int) -> str:

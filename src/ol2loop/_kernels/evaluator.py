@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ol2loop._base.arithmetic import KERNEL_BITS, context, public
 from ol2loop._base.arrays import Array, Floats
 from ol2loop._base.threads import in_order
-from ol2loop._model.parameters import Parameters, complex_mass2
+from ol2loop._model.parameters import Parameters, complex_mass2, couplings_of
 from ol2loop._model.particles import HIGGS
 from ol2loop._plan.program.monomials import rank_of
 from ol2loop._plan.program.plan import Plan
@@ -56,7 +56,7 @@ class Evaluator:
     ) -> None:
         """`poles` are the powers of 1/ε whose parts of the MS-bar counterterms are switched on."""
         self._poles = poles
-        self.plan, self.couplings, self._request, self._kernels = plan, parameters._couplings, request, kernels
+        self.plan, self.couplings, self._request, self._kernels = plan, couplings_of(parameters), request, kernels
         self._width: int = kernels.DOUBLES_A_REAL
         self._legs = request.process.masses(parameters), len(request.process.incoming)
         mp = context(KERNEL_BITS)

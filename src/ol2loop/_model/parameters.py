@@ -141,7 +141,7 @@ class Parameters:
             "alpha_mz": self.alpha_mz,
             "alpha_s": self.alpha_s,
             "alpha_s_flavours": self.alpha_s_flavours or None,
-            "ckm": [[[entry.real, entry.imag] for entry in row] for row in self.ckm] if self._has_mixing else None,
+            "ckm": [[[entry.real, entry.imag] for entry in row] for row in self.ckm] if has_mixing(self) else None,
             "complex_mass_scheme": complex_mass_scheme,
             "ew_scheme": self.ew_scheme if alpha is None else None if ew_scheme == AUTO else ew_scheme,
             "fermi_constant": self.fermi_constant,
@@ -155,7 +155,7 @@ class Parameters:
 
     if TYPE_CHECKING:
         _given: dict[str, Any]  # the arguments in a canonical form, so that equal parameters have equal ones
-    _implied: ClassVar[Collection[str]] = ()  # arguments inferred from a card; a resumed scan keeps its stored ones
+    _implied: ClassVar[Collection[str]] = ()  # see `mark_as_implied`
 
     @classmethod
     def measured(cls, **overrides: Any) -> Self:
@@ -203,39 +203,6 @@ class Parameters:
             return self.alpha_mz if self.ew_scheme == "alphaMZ" else FIXED_ALPHAS[self.ew_scheme]
         w2, z2 = (complex(coupling_mass2(self, code, context(KERNEL_BITS))) for code in (W, Z))
         return fermi_alpha(self.fermi_constant, w2, z2)
-
-    @property
-    def _couplings(self) -> dict[str, float]:
-        """The parameters that the kernels take with each call, so that they can change from point to point."""
-        return {"alpha_s": self.alpha_s, "alpha": self.alpha, "mu": self.mu}
-
-    @property
-    def _has_mixing(self) -> bool:
-        return self.ckm != _NO_MIXING
-
-    def _is_given(self, kind: str, code: int) -> bool:
-        """Whether the table `kind`, which is "masses", "widths" or "yukawas", was given an entry for this particle."""
-        return code in self._given.get(kind, ())
-
-    def _with(self, **changes: Any) -> Self:
-        """The parameters that result if these arguments are given in addition."""
-        entries = {kind: self._given.get(kind, {}) | changes[kind] for kind in changes.keys() & _BY_CODE}
-        return type(self)(**self._given | changes | entries)
-
-    def _is_decoupled(self, code: int) -> bool:
-        """Whether a fermion's loops are left out of the running of α_s."""
-        return bool(self.masses.get(code)) and code > self.alpha_s_flavours
-
-    def _yukawa_scale(self, code: int) -> float | None:
-        """The scale of a fermion's MS-bar Yukawa mass. None stands for `mu`, and 0 for a pole mass."""
-        return self.yukawa_scales.get(code, 0.0 if self.yukawas[code] == self.masses[code] else None)
-
-    def _rescaled(self, factor: float) -> Self:
-        """The parameters with all masses, widths and scales multiplied by a factor, and with α unchanged."""
-        kinds = self._given.keys() & _BY_CODE
-        entries = {kind: {code: factor * value for code, value in self._given[kind].items()} for kind in kinds}
-        scheme = self._given.get("ew_scheme")
-        return self._with(**entries, mu=factor * self.mu, alpha=self.alpha, ew_scheme=scheme)
 
     def as_dict(self) -> dict[str, Any]:
         """Lists what was given, in a form that JSON can hold.
@@ -311,6 +278,60 @@ def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
         arguments.pop("alpha", None)
     entries = {kind: arguments.get(kind, {}) | overrides[kind] for kind in overrides.keys() & _BY_CODE}
     return arguments | overrides | entries
+
+
+def given_arguments(parameters: Parameters) -> dict[str, Any]:
+    """The arguments that were given, in a canonical form. The caller must not change them."""
+    return parameters._given
+
+
+def is_given(parameters: Parameters, kind: str, code: int) -> bool:
+    """Whether the table `kind`, which is "masses", "widths" or "yukawas", was given an entry for this particle."""
+    return code in parameters._given.get(kind, ())
+
+
+def with_arguments(parameters: Parameters, **changes: Any) -> Parameters:
+    """The parameters that result if these arguments are given in addition."""
+    entries = {kind: parameters._given.get(kind, {}) | changes[kind] for kind in changes.keys() & _BY_CODE}
+    return type(parameters)(**parameters._given | changes | entries)
+
+
+def with_scales_times(parameters: Parameters, factor: float) -> Parameters:
+    """The parameters with all masses, widths and scales multiplied by a factor, and with α unchanged."""
+    given = parameters._given
+    entries = {kind: {code: factor * value for code, value in given[kind].items()} for kind in given.keys() & _BY_CODE}
+    scheme = given.get("ew_scheme")
+    return with_arguments(parameters, **entries, mu=factor * parameters.mu, alpha=parameters.alpha, ew_scheme=scheme)
+
+
+def mark_as_implied(parameters: Parameters, names: Collection[str]) -> None:
+    """Notes which arguments were only inferred from a card. A resumed scan keeps its stored values for them."""
+    vars(parameters)["_implied"] = names
+
+
+def implied_arguments(parameters: Parameters) -> Collection[str]:
+    """The names of the arguments that `mark_as_implied` has noted."""
+    return parameters._implied
+
+
+def couplings_of(parameters: Parameters) -> dict[str, float]:
+    """The parameters that the kernels take with each call, so that they can change from point to point."""
+    return {"alpha_s": parameters.alpha_s, "alpha": parameters.alpha, "mu": parameters.mu}
+
+
+def has_mixing(parameters: Parameters) -> bool:
+    """Whether the CKM matrix differs from the unit matrix."""
+    return parameters.ckm != _NO_MIXING
+
+
+def is_decoupled(parameters: Parameters, code: int) -> bool:
+    """Whether a fermion's loops are left out of the running of α_s."""
+    return bool(parameters.masses.get(code)) and code > parameters.alpha_s_flavours
+
+
+def yukawa_scale(parameters: Parameters, code: int) -> float | None:
+    """The scale of a fermion's MS-bar Yukawa mass. None stands for `mu`, and 0 for a pole mass."""
+    return parameters.yukawa_scales.get(code, 0.0 if parameters.yukawas[code] == parameters.masses[code] else None)
 
 
 def mass_and_width(parameters: Parameters, code: int) -> tuple[float, float]:

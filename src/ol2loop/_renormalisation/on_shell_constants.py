@@ -20,7 +20,7 @@ from typing import NamedTuple
 from ol2loop._base.arithmetic import Context, Number, exactly
 from ol2loop._model.couplings import Coupling, Mass, coupling_value
 from ol2loop._model.lorentz import GAMMA_MU, UNIT
-from ol2loop._model.parameters import Parameters, complex_mass2
+from ol2loop._model.parameters import Parameters, complex_mass2, is_decoupled, yukawa_scale
 from ol2loop._model.particles import GLUON, YUKAWA
 
 from .constants import (
@@ -119,7 +119,7 @@ def _of_group(
     massive = [code for code in flavours if parameters.masses.get(code)]
     match constant:
         case DeltaCharge():
-            heavy = list(filter(parameters._is_decoupled, massive)) if group.boson == GLUON else massive
+            heavy = [code for code in massive if is_decoupled(parameters, code)] if group.boson == GLUON else massive
             return _ExactConstant(uv=uv, logarithms=at_zero_momentum(heavy))
         case DeltaZ(group.boson):  # massless loops are scaleless on shell, so their UV and IR poles cancel
             logarithms = at_zero_momentum(massive)
@@ -130,7 +130,7 @@ def _of_group(
             mass = _pole_mass(group, fermion, parameters, mp)
             return mass._replace(uv=uv, ir=mass.uv - uv)
         case RelativeShift(Mass(code)):
-            scale = parameters._yukawa_scale(code - YUKAWA) if code > YUKAWA else 0
+            scale = yukawa_scale(parameters, code - YUKAWA) if code > YUKAWA else 0
             if scale == 0:
                 return _pole_mass(group, code, parameters, mp)
             return _ExactConstant(uv=uv, logarithms=() if scale is None else ((uv, mp.mpf(scale) ** 2),))

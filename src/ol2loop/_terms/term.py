@@ -62,3 +62,8 @@ class Term:
 def exact_form(term: Term) -> tuple[Topology, Kinematics]:
     """The topology of a term, and the values of its momenta and masses."""
     return describe(term.routing, term.offsets, term.masses2, term._topology, term._kinematics)
+
+
+def known_kinematics(term: Term) -> Kinematics | None:
+    """The unchecked kinematics that the maker of a term knew, to be handed on to a term that is made from it."""
+    return term._kinematics

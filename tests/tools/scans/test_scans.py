@@ -17,6 +17,7 @@ from ol2loop import Amplitude, Error, InputError, Parameters, read_scan, scan
 from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._cli.main import main
 from ol2loop._kernels.evaluator import Evaluator
+from ol2loop._tools.scans.result import chunks_of, folder_of, momenta_of
 
 SMALL = Amplitude("Z -> u u~", loop_fermions=[1])
 POINTS = 1200
@@ -53,7 +54,7 @@ def started(*command):
 
 
 def test_a_scan_leaves_errors_worst_points_a_summary_and_a_plot(plain_run):
-    folder = plain_run._folder.path
+    folder = folder_of(plain_run).path
     summary = json.loads((folder / "summary.json").read_text())
     assert (summary["points"], summary["median"], summary["worst"]) == (
         POINTS,
@@ -69,7 +70,7 @@ def test_a_scan_leaves_errors_worst_points_a_summary_and_a_plot(plain_run):
 
 
 def test_the_worst_points_rerun_to_the_same_errors_against_mpmath(plain_run, tmp_path, capsys):
-    worst = str(plain_run._folder.path / "worst.txt")
+    worst = str(folder_of(plain_run).path / "worst.txt")
     assert (
         main(
             [
@@ -195,7 +196,7 @@ def test_a_full_disk_loses_no_finished_work(plain_run, tmp_path, monkeypatch):
     ],
 )
 def test_another_scans_folder_is_refused_and_unchanged(plain_run, amplitude, options, cause):
-    before = contents(folder := plain_run._folder.path)
+    before = contents(folder := folder_of(plain_run).path)
     with pytest.raises(InputError, match=cause):
         scan(amplitude, output=folder, **{"points": POINTS} | options)
     assert contents(folder) == before
@@ -230,7 +231,7 @@ def test_a_point_that_gives_nan_is_counted_and_kept(tmp_path, loops):
 )
 def test_points_are_as_close_to_the_limit_as_they_say(tmp_path, process, limit):
     result = scan(Amplitude(process), 50, tmp_path, loops=0, down_to=1e-7, workers=1, **limit)
-    ((_, records),) = result._chunks()
+    ((_, records),) = chunks_of(result)
     points, distances = records["momenta"], records["distance"]
     assert 1e-7 < distances.min() < 1e-6 and 1e-2 < distances.max() < 0.1
     if "soft" in limit:
@@ -305,4 +306,4 @@ def test_a_stored_scan_of_format_version_1_opens_whole_and_resumes(tmp_path):
     chunks_in(tmp_path / "scan")[1].unlink()
     resumed = scan(Amplitude("u u~ -> t t~"), 25, tmp_path / "scan", loops=1, workers=1)
     assert np.array_equal(resumed.errors[:20], stored.errors[:20])
-    assert resumed._momenta(np.arange(25)) == approx(read_scan(DATA / "scan-v1")._momenta(np.arange(25)))
+    assert momenta_of(resumed, np.arange(25)) == approx(momenta_of(read_scan(DATA / "scan-v1"), np.arange(25)))

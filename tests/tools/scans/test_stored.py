@@ -8,6 +8,7 @@ from helpers import DATA, approx
 
 from ol2loop import Amplitude, InputError, Parameters, read_scan, scan
 from ol2loop._cli.main import main
+from ol2loop._tools.scans.result import momenta_of, settings_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*began the scan")
 STORED = DATA / "scans-v1"
@@ -21,10 +22,10 @@ def cut_off(name, tmp_path):
 
 def assert_is_the_stored_one(folder):
     found, stored = read_scan(folder), read_scan(STORED / folder.name)
-    assert found._settings == stored._settings
-    assert found._momenta(np.arange(3)) == approx(stored._momenta(np.arange(3)))
+    assert settings_of(found) == settings_of(stored)
+    assert momenta_of(found, np.arange(3)) == approx(momenta_of(stored, np.arange(3)))
     assert np.isfinite(found.errors).all()
-    return found._settings.bind()
+    return settings_of(found).bind()
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ from ol2loop._model.particles import name_of
 from ol2loop._plan.program.monomials import Degrees, exponents, monomials_of, union
 from ol2loop._plan.request.request import Request
 from ol2loop._terms.layout import TermLayout
-from ol2loop._terms.term import Term
+from ol2loop._terms.term import Term, known_kinematics
 from ol2loop._terms.topology import IntegerMatrix, IntegerRow, Topology, leg_masses_of, signed_legs
 
 from .grouping import FamilyDraft, Placement, place_terms
@@ -172,18 +172,7 @@ class Families(Sequence[Family]):
             InputError: If the folder of the file does not exist.
         """
         with writing_text(path) as file:
-            file.write(self._json())
-
-    def _top_sectors(self, family: Family) -> Iterator[tuple[Skeleton, IntegerRow, IntegerRow]]:
-        """The skeleton, slots and crossing of one term from each top sector.
-
-        A sector is the set of slots that a term fills. A top sector is part of no other sector of the family.
-        """
-        maps = [each for each in self._maps if self._by_draft[each.draft] is family]
-        sectors = {frozenset(each.slots): each for each in sorted(maps, key=lambda each: len(each.slots))}
-        for sector, each in reversed(sectors.items()):
-            if not any(sector < other for other in sectors):
-                yield each.skeleton, each.slots, each.crossing
+            file.write(json_of(self))
 
     def _gathered(self, inflow: NDArray[np.float64], terms: Iterator[Term]) -> Iterator[FamilyTerm]:
         """Holds each mapped term back until all terms with the same denominators are there."""
@@ -207,7 +196,7 @@ class Families(Sequence[Family]):
             eps_power=term.eps_power,
             qtilde2_power=term.qtilde2_power,
             _topology=self._topology(*each.integral),
-            _kinematics=term._kinematics,
+            _kinematics=known_kinematics(term),
             family=family,
             crossing=each.crossing,
             indices=each.indices,
@@ -231,18 +220,32 @@ class Families(Sequence[Family]):
     def _powers(self, degrees: Degrees) -> NDArray[np.int64]:
         return read_only(exponents(monomials_of(degrees), self._request.diagrams.loops))
 
-    def _json(self) -> str:
-        request = self._request
-        head = {"format": FORMAT, "format_version": FORMAT_VERSION, "process": str(request.process)}
-        head |= {name: getattr(request.diagrams, name) for name in ("loops", "part", "correction", "order_ew")}
-        head["loop_fermions"] = request.theory.loop_fermions
-        head |= {"exclude": request.theory.excluded, "leg_masses": self._leg_masses}
-        terms = [
-            {"family": self._by_draft[each.draft].name, "crossing": each.crossing, "indices": each.indices}
-            | {"matrix": each.matrix, "shift": each.shift.tolist()}
-            for each in self._maps
-        ]
-        return json.dumps(head | {"families": list(map(_as_dict, self)), "terms": terms}) + "\n"
+
+def top_sectors(families: Families, family: Family) -> Iterator[tuple[Skeleton, IntegerRow, IntegerRow]]:
+    """The skeleton, slots and crossing of one term from each top sector.
+
+    A sector is the set of slots that a term fills. A top sector is part of no other sector of the family.
+    """
+    maps = [each for each in families._maps if families._by_draft[each.draft] is family]
+    sectors = {frozenset(each.slots): each for each in sorted(maps, key=lambda each: len(each.slots))}
+    for sector, each in reversed(sectors.items()):
+        if not any(sector < other for other in sectors):
+            yield each.skeleton, each.slots, each.crossing
+
+
+def json_of(families: Families) -> str:
+    """The text of the file that `Families.save` writes."""
+    request = families._request
+    head = {"format": FORMAT, "format_version": FORMAT_VERSION, "process": str(request.process)}
+    head |= {name: getattr(request.diagrams, name) for name in ("loops", "part", "correction", "order_ew")}
+    head["loop_fermions"] = request.theory.loop_fermions
+    head |= {"exclude": request.theory.excluded, "leg_masses": families._leg_masses}
+    terms = [
+        {"family": families._by_draft[each.draft].name, "crossing": each.crossing, "indices": each.indices}
+        | {"matrix": each.matrix, "shift": each.shift.tolist()}
+        for each in families._maps
+    ]
+    return json.dumps(head | {"families": list(map(_as_dict, families)), "terms": terms}) + "\n"
 
 
 def _map_of(placement: Placement, topology: Topology, degrees: Degrees) -> _TermMap:

@@ -1,7 +1,7 @@
 """The conditions that electroweak loops put on a request and its parameters."""
 
 from ol2loop._base.errors import InputError
-from ol2loop._model.parameters import EW_SCHEMES, Parameters
+from ol2loop._model.parameters import EW_SCHEMES, Parameters, given_arguments, has_mixing
 from ol2loop._model.particles import GENERATIONS, GLUON, HIGGS, PHOTON, QUARKS, Z, name_of
 
 from .request import Diagrams, Request
@@ -67,7 +67,7 @@ def _has_neutral_loops_only(request: Request, *others: int) -> bool:
 def _problem(request: Request, parameters: Parameters) -> str:
     """The end of the sentence that refuses the loops, or an empty string if nothing is wrong."""
     theory, diagrams = request.theory, request.diagrams
-    if parameters._has_mixing:
+    if has_mixing(parameters):
         return "depend on quark mixing, and are not available with it: leave ckm out"
     if excluded := [code for code in theory.excluded if code != GLUON]:
         return f"need {name_of(excluded[0])}: do not exclude it"
@@ -83,7 +83,7 @@ def _problem(request: Request, parameters: Parameters) -> str:
     if missing := missing_in_generations(theory.loop_fermions):
         return f"are finite only with whole generations: add {' '.join(map(name_of, missing))} to loop_fermions"
     renormalises_charge = diagrams.order_ew > (1 if diagrams.is_mixed else 0)  # the Born of these loops has an α
-    if renormalises_charge and "ew_scheme" not in parameters._given:
+    if renormalises_charge and "ew_scheme" not in given_arguments(parameters):
         return (
             f"must know which alpha is 1/{1 / parameters.alpha:.6g}, to renormalise it: "
             f"set ew_scheme (--ew-scheme) to {', '.join(EW_SCHEMES[:-1])} or {EW_SCHEMES[-1]}"

@@ -9,6 +9,7 @@ from ol2loop._amplitudes.results import LoopSquared, Virtual
 from ol2loop._base.errors import InputError
 from ol2loop._formats.lhe.events import Event
 from ol2loop._formats.lhe.hard_process import HardProcess
+from ol2loop._model.parameters import couplings_of
 from ol2loop._phase_space.reshuffling import reshuffled
 
 from .subprocesses import Subprocesses, resonances_of
@@ -45,7 +46,7 @@ class EventEvaluator:
         point, shift = reshuffled(hard.momenta, hard.masses, bound.masses, len(hard.incoming), decays)
         own = {"alpha_s": hard.alpha_s, "mu": hard.scale}  # files write -1 or 0 for what they do not know
         own = {name: value for name, value in own.items() if value > 0 and name not in self._fixed}
-        couplings = bound.parameters._couplings | own
+        couplings = couplings_of(bound.parameters) | own
         row = {"alpha_s": couplings["alpha_s"], "mu": couplings["mu"], "shift": shift}
         if not self._loops:
             return row | {"tree": bound.tree(point, couplings=couplings)}

@@ -11,6 +11,7 @@ from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._base.errors import InputError
 from ol2loop._diagrams.trees import Junction, legs_in
 from ol2loop._formats.lhe.hard_process import HardProcess
+from ol2loop._model.parameters import has_mixing, is_given, with_arguments
 from ol2loop._model.particles import HIGGS, W, Z, name_of
 from ol2loop._plan.request.resonances import Resonance, as_resonance, resonances
 from ol2loop._plan.request.selection import CouplingOrders
@@ -77,7 +78,7 @@ def _subprocess(default: BoundProcess, decays: frozenset[Resonance], masses: Mas
     )
     advice = "--order-ew passes over them"
     if _lowest_order(_with_parameters(default, ckm=_ALL_MIX), decays):
-        matrix = "matrix in use" if default.parameters._has_mixing else "unit matrix"
+        matrix = "matrix in use" if has_mixing(default.parameters) else "unit matrix"
         advice = f"they need quark mixing that the {matrix} lacks, so give --ckm"
     raise InputError(f"{default.process} has no diagram with the event's resonances ({listed}): {advice}")
 
@@ -85,7 +86,7 @@ def _subprocess(default: BoundProcess, decays: frozenset[Resonance], masses: Mas
 def _needed_masses(default: BoundProcess, decays: frozenset[Resonance], masses: Masses) -> dict[int, float]:
     """The masses of the event without which the process would be of a higher order, or would not exist."""
     given = default.definition.given
-    trial = {code: mass for code, mass in masses if not given._is_given("masses", code)}
+    trial = {code: mass for code, mass in masses if not is_given(given, "masses", code)}
     if not trial or (best := _lowest_order(_with_parameters(default, masses=trial), decays)) is None:
         return {}
     for code in trial:
@@ -132,4 +133,4 @@ def _orders_with(bound: BoundProcess, trees: Iterable[Junction], decays: frozens
 
 
 def _with_parameters(bound: BoundProcess, **changes: Any) -> BoundProcess:
-    return bound.redefined(given=bound.definition.given._with(**changes))
+    return bound.redefined(given=with_arguments(bound.definition.given, **changes))

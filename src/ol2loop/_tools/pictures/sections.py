@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ol2loop._diagrams.reducible import ReducibleDiagrams
 from ol2loop._diagrams.skeletons import Dumbbell, Skeleton, dumbbells
-from ol2loop._integrals.families.family import Families
+from ol2loop._integrals.families.family import Families, top_sectors
 from ol2loop._model.process import Process
 from ol2loop._plan.recursion.bundles import skeletons_of
 from ol2loop._plan.request.request import Request
@@ -50,7 +50,7 @@ def family_sections(families: Families, process: Process, limit: int) -> Iterato
     """For each family, its propagators and its top sectors: the sets of denominators that are part of no other."""
     legs = _legs(process, [f"$p_{leg + 1}$" for leg in range(len(process.fields))])
     for family in families[:limit]:
-        tops = list(families._top_sectors(family))
+        tops = list(top_sectors(families, family))
         sectors = [graphs.of_sector(family, *sector) for sector in tops[:limit]]
         formulas = [f"$D_{{{n}}} = {propagator_formula(text)}$" for n, text in enumerate(family.propagators, 1)]
         extent = _counted(len(tops), "top sector")

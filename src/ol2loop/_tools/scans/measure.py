@@ -13,6 +13,7 @@ from ol2loop._base.arrays import Array, Floats
 from ol2loop._base.errors import InputError
 from ol2loop._kernels.status import Status
 from ol2loop._model.dirac import METRIC_SIGNS
+from ol2loop._model.parameters import with_scales_times
 from ol2loop._plan.request.request import Weighting
 
 from .integrand import Integrand
@@ -37,7 +38,7 @@ class ErrorMeter:
         self._bound = bound = settings.bind()
         if settings.loops == 1:
             self._weighting = Weighting.REAL if bound.is_loop_induced else Weighting.BORN
-            plans = BoundPlans(bound.request(1), bound.parameters._rescaled(_REFERENCE_UNIT))
+            plans = BoundPlans(bound.request(1), with_scales_times(bound.parameters, _REFERENCE_UNIT))
             self._quadruple = Rescue(plans, self._weighting, "collier", "collier", None)
         elif settings.loops == 2:
             evaluator = bound.plans.evaluator(bound.request(2, settings.part))

@@ -9,7 +9,7 @@ from ol2loop._kernels.status import LEG, Status
 from ol2loop._model.particles import name_of
 from ol2loop._model.process import Process
 
-from .result import Scan
+from .result import Scan, chunks_of, folder_of, ranking_of, settings_of
 
 _LOOPS = ("tree", "one loop", "two loops")
 _GREEK = {"a": r"\gamma", "mu": r"\mu", "ta": r"\tau", "ve": r"\nu_e", "vm": r"\nu_\mu", "vt": r"\nu_\tau"}
@@ -19,26 +19,26 @@ def write_report(scan: Scan) -> None:
     _write_table(scan)
     _write_worst_points(scan)
     _write_plot(scan)
-    scan._folder.write_json("summary.json", without_nan(scan.summary()))
+    folder_of(scan).write_json("summary.json", without_nan(scan.summary()))
 
 
 def _write_worst_points(scan: Scan) -> None:
-    with scan._folder.writing("worst.txt") as file:
-        for index, point in zip(scan._ranking().tolist(), scan.worst_points.tolist(), strict=False):
+    with folder_of(scan).writing("worst.txt") as file:
+        for index, point in zip(ranking_of(scan).tolist(), scan.worst_points.tolist(), strict=False):
             mark = "" if np.isfinite(point).all() else "# "  # commented out, since `--momenta` would refuse them
             lines = (mark + " ".join(map(repr, p)) for p in point)
             print(f"# point {index}, error {scan.errors[index]:.2g}", *lines, "", sep="\n", file=file)
 
 
 def _write_table(scan: Scan) -> None:
-    is_one_loop = scan._settings.loops == 1
-    numbers = ["error"] if scan._settings.down_to is None else ["error", "distance"]
+    is_one_loop = settings_of(scan).loops == 1
+    numbers = ["error"] if settings_of(scan).down_to is None else ["error", "distance"]
     if is_one_loop:
         numbers += ["accuracy", "error_before", "accuracy_before"]
     words = ["method", "flag"] if is_one_loop else ["flag"]
-    with scan._folder.writing("errors.csv") as file:
+    with folder_of(scan).writing("errors.csv") as file:
         print("point", *numbers, *words, sep=",", file=file)
-        for chunk, records in scan._chunks():
+        for chunk, records in chunks_of(scan):
             for index, record in zip(chunk, records, strict=True):
                 method = [Method(record["method"]).label] if is_one_loop else []
                 flag = Status(record["code"] % LEG).name.lower() if record["code"] else ""
@@ -49,7 +49,7 @@ def _write_plot(scan: Scan) -> None:
     from matplotlib.figure import Figure  # slow to import
 
     curves = {"": scan.errors}
-    if scan._settings.loops == 1:
+    if settings_of(scan).loops == 1:
         curves = {"after rescue": scan.errors, "before rescue": scan.column("error_before")}
     largest = max(errors[np.isfinite(errors)].max(initial=1e-14) for errors in curves.values())
     thresholds = np.geomspace(1e-17, 5 * min(largest, 1), 600)
@@ -69,7 +69,7 @@ def _write_plot(scan: Scan) -> None:
     if len(curves) > 1:
         axes.legend(frameon=False)
     for kind in ("pdf", "svg"):
-        with scan._folder.writing(f"errors.{kind}", "wb") as file:
+        with folder_of(scan).writing(f"errors.{kind}", "wb") as file:
             figure.savefig(file, format=kind)
 
 
@@ -79,7 +79,7 @@ def _fraction_above(errors: Floats, thresholds: Floats) -> Floats:
 
 
 def _title(scan: Scan) -> str:
-    settings = scan._settings
+    settings = settings_of(scan)
     process = Process.parse(scan.process)
     before, after = (r"\,".join(map(_symbol, side)) for side in (process.incoming, process.outgoing))
     order = f"{_LOOPS[settings.loops]} ({settings.part})" if settings.loops == 2 else _LOOPS[settings.loops]

@@ -16,6 +16,7 @@ from ol2loop._kernels.status import Status
 
 from .folder import ScanFolder
 from .measure import Records
+from .settings import ScanSettings
 
 RERUNS = "mpmath.json"
 _WORST = 10
@@ -92,7 +93,7 @@ class Scan:
 
         Flagged points are included, and an error that is NaN counts as the largest.
         """
-        return read_only(self._momenta(self._ranking()[:_WORST]))
+        return read_only(momenta_of(self, ranking_of(self)[:_WORST]))
 
     def column(self, name: str) -> Floats:
         """Returns a number for each point.
@@ -130,7 +131,7 @@ class Scan:
                 figures[name] = value
         figures |= {"median": self.median, "worst": self.worst, "flagged": int(self.flagged.sum())}
         figures["not_a_number"] = int(np.isnan(self._errors).sum())
-        if reruns := self._reruns():
+        if reruns := reruns_of(self):
             figures["reference_error"] = max(reruns.values())
         return figures | self._one_loop_figures() if settings.loops == 1 else figures
 
@@ -149,31 +150,45 @@ class Scan:
             "too_hopeful": int(np.sum(self._errors > 100 * accuracy)),
         }
 
-    def _reruns(self) -> dict[str, float]:
-        """The errors of double-double that mpmath has measured, by point number. A damaged file counts as empty."""
-        found = self._folder.read_json(RERUNS)
-        return found if isinstance(found, dict) and all(isinstance(error, float) for error in found.values()) else {}
-
-    def _ranking(self) -> NDArray[np.int64]:
-        """The numbers of the points, from the largest error to the smallest, with NaN first."""
-        return np.argsort(self._errors, kind="stable")[::-1]
-
-    def _momenta(self, indices: NDArray[np.int64]) -> Floats:
-        chunks = self._settings.chunks()
-        places = (divmod(index, len(chunks[0])) for index in indices.tolist())
-        return np.array([self._records(chunks[number])["momenta"][place] for number, place in places])
-
     def _columns(self, *names: str) -> list[Floats]:
         columns = [np.empty(self.points) for _ in names]
-        for chunk, records in self._chunks():
+        for chunk, records in chunks_of(self):
             for name, column in zip(names, columns, strict=True):
                 column[chunk.start : chunk.stop] = records[name]
         return list(map(read_only, columns))
-
-    def _chunks(self) -> Iterator[tuple[range, Records]]:
-        return ((chunk, self._records(chunk)) for chunk in self._settings.chunks())
 
     def _records(self, chunk: range) -> Records:
         if (records := self._folder.load(chunk)) is None:
             raise InputError(f"the scan in {self._folder.path} lacks point {chunk.start}: run it again to finish it")
         return records
+
+
+def folder_of(scan: Scan) -> ScanFolder:
+    return scan._folder
+
+
+def settings_of(scan: Scan) -> ScanSettings:
+    return scan._settings
+
+
+def chunks_of(scan: Scan) -> Iterator[tuple[range, Records]]:
+    """The point numbers and the records of each stored chunk."""
+    return ((chunk, scan._records(chunk)) for chunk in scan._settings.chunks())
+
+
+def ranking_of(scan: Scan) -> NDArray[np.int64]:
+    """The numbers of the points, from the largest error to the smallest, with NaN first."""
+    return np.argsort(scan.errors, kind="stable")[::-1]
+
+
+def momenta_of(scan: Scan, indices: NDArray[np.int64]) -> Floats:
+    """The momenta [points, legs, 4] of the points with these numbers."""
+    chunks = scan._settings.chunks()
+    places = (divmod(index, len(chunks[0])) for index in indices.tolist())
+    return np.array([scan._records(chunks[number])["momenta"][place] for number, place in places])
+
+
+def reruns_of(scan: Scan) -> dict[str, float]:
+    """The errors of double-double that mpmath has measured, by point number. A damaged file counts as empty."""
+    found = scan._folder.read_json(RERUNS)
+    return found if isinstance(found, dict) and all(isinstance(error, float) for error in found.values()) else {}

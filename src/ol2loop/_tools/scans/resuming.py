@@ -6,6 +6,7 @@ from typing import Any
 
 from ol2loop._amplitudes.arguments import correction_of, loop_fermions_of
 from ol2loop._amplitudes.bound_process import BoundProcess
+from ol2loop._model.parameters import given_arguments, implied_arguments
 
 from .settings import ScanSettings
 
@@ -34,14 +35,14 @@ def _in_first_version(bound: BoundProcess, now: Arguments, begun: Arguments) -> 
     definition = bound.definition
     given = definition.given
     correction = correction_of(definition.given_correction, definition.process)
-    parameters = given._given | {name: getattr(given, name) for name in ("alpha", "ew_scheme")}
+    parameters = given_arguments(given) | {name: getattr(given, name) for name in ("alpha", "ew_scheme")}
     parameters |= {
         "masses": dict(given.masses),
         "widths": dict(given.widths),
         "yukawas": {code: mass for code, mass in given.yukawas.items() if mass != given.masses[code]} or None,
         "yukawa_scales": {code: scale for code, scale in given.yukawa_scales.items() if scale} or None,
     }
-    parameters |= {name: begun["parameters"].get(name) for name in given._implied}
+    parameters |= {name: begun["parameters"].get(name) for name in implied_arguments(given)}
     return now | {
         "parameters": parameters,
         "order_ew": begun["order_ew"] if definition.given_order is None else definition.given_order,

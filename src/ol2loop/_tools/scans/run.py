@@ -24,7 +24,7 @@ from ol2loop._base.threads import available_cores
 from .folder import ScanFolder
 from .measure import ErrorMeter
 from .report import write_report
-from .result import RERUNS, Scan
+from .result import RERUNS, Scan, folder_of, momenta_of, ranking_of, reruns_of, settings_of
 from .resuming import resumed
 from .settings import ScanSettings, arguments_of
 from .workers import Runner, runner
@@ -128,7 +128,7 @@ def scan(
         if settings.reference == "double-double":
             _check_reference(result, run)
         write_report(result)
-    if (disagreement := max(result._reruns().values(), default=0)) > _TRUSTED:
+    if (disagreement := max(reruns_of(result).values(), default=0)) > _TRUSTED:
         problem = f"double-double and mpmath differ by {disagreement:.0e}, so the errors may mean nothing"
         warnings.warn(f"{problem}: does the amplitude vanish?", stacklevel=2)
     return result
@@ -150,17 +150,17 @@ def _measure(
 
 def _check_reference(result: Scan, run: Runner) -> None:
     """Recomputes some unflagged points in mpmath, and stores how far the double-double reference is from that."""
-    ranking = result._ranking()
+    ranking = ranking_of(result)
     ranking = ranking[~result.flagged[ranking]]
-    others = np.random.default_rng(result._settings.seed).permutation(ranking[_RERUN:])[:_RERUN]
-    known = result._reruns()
+    others = np.random.default_rng(settings_of(result).seed).permutation(ranking[_RERUN:])[:_RERUN]
+    known = reruns_of(result)
     wanted = np.array([index for index in (*ranking[:_RERUN], *others) if str(index) not in known], np.int64)
-    jobs = [(point,) for point in result._momenta(wanted)]
+    jobs = [(point,) for point in momenta_of(result, wanted)]
     # Results come back in any order, each with its job. A job holds an array, so only its identity can be a key.
     numbers = {id(job): str(index) for job, index in zip(jobs, wanted, strict=True)}
     for job, error in run("reference_error", jobs):
         known[numbers[id(job)]] = error
-        result._folder.write_json(RERUNS, dict(sorted(known.items())))
+        folder_of(result).write_json(RERUNS, dict(sorted(known.items())))
 
 
 def _point_count(points: object) -> int:
