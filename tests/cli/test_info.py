@@ -28,9 +28,7 @@ def texts_of(svg):
 
 def headings_of(*pages):
     texts = [text for page in pages for text in texts_of(page.read_bytes())]
-    return [
-        text for text in texts if re.match("Tree|One loop|Two loops|Family|The limit", text) and "(cont" not in text
-    ]
+    return [text for text in texts if re.match("Tree|One loop|Two loops|Family|--draw", text) and "(cont" not in text]
 
 
 def test_info_counts_diagrams_and_ranks(run):
@@ -81,12 +79,18 @@ def test_self_loops_are_drawn_without_a_warning(run):
     assert not any(re.search(rb"\bnan\b", page) for page in contents().values())
 
 
+def test_the_table_and_the_page_name_the_correction_at_two_loops_if_it_is_another(run, tmp_path):
+    status, printed, _ = run("info 'W+ -> e+ ve' --draw-limit 1 --draw d.svg")
+    assert (status, "the two-loop rows are those of QED" in printed) == (0, True)
+    assert "EW at one loop and QED at two loops" in (tmp_path / "d.svg").read_text()
+
+
 def test_the_page_says_what_the_limit_leaves_out(run, tmp_path):
     assert run("info 'u u~ -> d d~' --draw-limit 1 --draw d.svg")[0] == 0
     tree, *others, last = headings_of(tmp_path / "d.svg", *tmp_path.glob("d-page*"))
     families = len(Amplitude("u u~ -> d d~").families(part="all"))
-    assert (tree, last) == ("Tree: 1 diagram", f"The limit leaves out {families - 1} of the {families} families")
-    assert [bool(re.search(r": \d+ of \d+ .*the limit leaves out", text)) for text in others] == [True] * 4
+    assert (tree, last) == ("Tree: 1 diagram", f"--draw-limit leaves out {families - 1} of the {families} families")
+    assert [bool(re.search(r": \d+ of \d+ .*--draw-limit leaves out", text)) for text in others] == [True] * 4
 
 
 @pytest.mark.parametrize(

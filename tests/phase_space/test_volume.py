@@ -81,10 +81,16 @@ def test_the_volume_and_random_points_give_the_width_of_the_muon():
     assert widths.mean() == approx(fermi**2 * mass**5 / (192 * pi**3), rel=0.005)
 
 
-def test_the_energy_follows_the_rules_of_random_points():
-    assert Amplitude("g g -> t t~").phase_space_volume() == approx(sqrt(1 - 0.344**2) / (8 * pi), rel=1e-14)
+def test_the_energy_is_the_given_one_unless_a_single_leg_fixes_it():
+    assert Amplitude("g g -> t t~").phase_space_volume(1000.0) == approx(sqrt(1 - 0.344**2) / (8 * pi), rel=1e-14)
     decay = Amplitude("Z -> u u~ g")
     assert decay.phase_space_volume(5.0) == approx(91.1876**2 / (256 * pi**3), rel=1e-11)
+    assert decay.phase_space_volume() == decay.phase_space_volume(5.0)
+
+
+def test_the_volume_of_a_scattering_has_no_default_energy():
+    with pytest.raises(InputError, match="give the sqrt_s"):
+        Amplitude("g g -> t t~").phase_space_volume()
 
 
 @pytest.mark.parametrize(
@@ -94,6 +100,7 @@ def test_the_energy_follows_the_rules_of_random_points():
         ("g g -> t t~", np.nan, "finite"),
         ("e- e+ -> mu- mu+", 0.5, "below 1 GeV"),
         ("u u~ -> Z", 1000.0, "one outgoing leg"),
+        ("u u~ -> Z", None, "one outgoing leg"),
         ("e- e+ -> Z mu- mu+", 1000.0, "on the Z peak"),
     ],
 )

@@ -139,14 +139,14 @@ class Amplitude:
         seed = None if seed is None else whole_number("the seed", seed)
         return random_points(self._bound, int(count), sqrt_s, seed)
 
-    def phase_space_volume(self, sqrt_s: float = 1000.0) -> float:
+    def phase_space_volume(self, sqrt_s: float | None = None) -> float:
         """The volume of phase space in GeV^(2n - 4) for n outgoing legs: the weight that goes with `random_points`.
 
-        A cross section is volume × mean(`tree`) / flux, and a width is volume × mean(`tree`) / 2M. `sqrt_s` follows
-        the rules of `random_points`.
+        A cross section is volume × mean(`tree`) / flux, and a width is volume × mean(`tree`) / 2M. `sqrt_s` is the
+        total energy in GeV. It must be given, except in a decay, where the decaying particle's mass is always used.
 
         Raises:
-            InputError: If there is only one outgoing leg, or if `random_points` leaves out a peak at this energy.
+            InputError: If `sqrt_s` is missing, there is only one outgoing leg, or `random_points` leaves out a peak.
         """
         return phase_space_volume(self._bound, sqrt_s)
 

@@ -25,9 +25,9 @@ from ol2loop._terms.term import Term
 from .arguments import check_phase_space, check_size
 from .batch import Batch
 from .bound_plans import BoundPlans
+from .counterterm_plans import CountertermPlans
 from .defaults import ProcessDefinition, plain_correction
 from .low_energy import LOWEST_S, HighEnergyBatch, MissingMasses, missing_masses
-from .msbar_counterterms import CountertermPlans
 from .point_checker import PointChecker
 from .rescue import Couplings, Rescue
 

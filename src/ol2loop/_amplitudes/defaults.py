@@ -139,7 +139,7 @@ class ProcessDefinition:
         return as_mixed(request) if CouplingOrders(request).is_above_lowest_born() else request
 
     def _trial_request(self, parameters: Parameters, correction: str) -> Request:
-        """A one-loop request with which to find out the orders in α. Its own is 0 unless one is given."""
+        """A one-loop request that serves to find the possible orders in α. Its `order_ew` is the given one, or 0."""
         fermions = tuple(code for code in self._loop_fermions_of(correction) if code not in self.excluded)
         diagrams = Diagrams(self.process, self.given_order or 0, loops=1, correction=correction)
         return Request(Theory(Spectrum.of(parameters), self.excluded, fermions), diagrams)

@@ -30,7 +30,7 @@ from ol2loop._terms.term import Term
 
 from . import arguments
 from .bound_plans import BoundPlans
-from .msbar_counterterms import CountertermPlans, off_poles, tree_value
+from .counterterm_plans import CountertermPlans, off_poles, tree_value
 from .results import CAVEAT, Counterterms, Laurent
 
 MAX_LEGS = 4

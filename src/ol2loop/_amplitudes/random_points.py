@@ -20,7 +20,8 @@ _MOST_DRAWS = 1000  # the search gives up if one point off the peaks takes more 
 
 def total_energy(bound: BoundProcess, sqrt_s: float) -> float:
     """√s, which is the mass of a single incoming or outgoing leg if there is one, and otherwise `sqrt_s`."""
-    energy = next((side[0] for side in bound.sides if len(side) == 1), positive_number("sqrt_s", sqrt_s))
+    given, fixed = positive_number("sqrt_s", sqrt_s), _fixed_energy(bound)
+    energy = given if fixed is None else fixed
     if energy <= (threshold := max(sum(side) for side in bound.sides if len(side) > 1)):
         raise InputError(f"sqrt_s = {energy:g} GeV is not above the threshold of {bound.process}, {threshold:g} GeV")
     return energy
@@ -45,8 +46,10 @@ def random_points(bound: BoundProcess, count: int, sqrt_s: float, seed: int | No
         draws = int(1.1 * draws * (count + 1) / (len(points) + 1)) + 1
 
 
-def phase_space_volume(bound: BoundProcess, sqrt_s: float) -> float:
+def phase_space_volume(bound: BoundProcess, sqrt_s: float | None) -> float:
     """The volume over which `random_points` is uniform. It is refused unless that is the whole of phase space."""
+    if sqrt_s is None and (sqrt_s := _fixed_energy(bound)) is None:
+        raise InputError(f"the volume of {bound.process} depends on the energy: give the sqrt_s of your points, in GeV")
     energy, outgoing = total_energy(bound, sqrt_s), bound.sides[1]
     bound.check_energy(energy**2, has_loops=False)
     if len(outgoing) == 1:
@@ -63,6 +66,11 @@ def phase_space_volume(bound: BoundProcess, sqrt_s: float) -> float:
                 f"leg to the process, or set the width of {name} to 0 and cut the peak out yourself"
             )
     return volume(energy, outgoing)
+
+
+def _fixed_energy(bound: BoundProcess) -> float | None:
+    """The mass of a single incoming or outgoing leg, if the process has one."""
+    return next((side[0] for side in bound.sides if len(side) == 1), None)
 
 
 def _is_within_reach(peak: Peak, bound: BoundProcess, energy: float) -> bool:

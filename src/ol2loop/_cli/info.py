@@ -69,7 +69,7 @@ def run(options: argparse.Namespace) -> None:
         if listing_file and families is not None:
             listing_file.write(json_of(families))
         if picture_files:
-            picture_files.draw(heading(bound).splitlines()[0], _sections(bound, rows, families, options.draw_limit))
+            picture_files.draw(_title(bound, rows), _sections(bound, rows, families, options.draw_limit))
     if listing and not options.json:
         print(f"Wrote {listing.path}")
     if picture_files and not options.json:
@@ -118,9 +118,22 @@ def _table(rows: list[Row]) -> list[str]:
         lines.append(
             f"{title:22}" + (f"  {row['error']}" if "error" in row else "".join(f"{c:>14}" for c in _cells(row)))
         )
-    if (correction := rows[2].get("correction")) and correction != rows[1].get("correction", correction):
-        lines.append(f"\nElectroweak loops end at one, so the two loops are those of {correction}.")
+    if other := _other_correction(rows):
+        lines.append(f"\nol2loop has no electroweak two-loop diagrams, so the two-loop rows are those of {other}.")
     return [*lines, "\nAt two loops the rank is the total (in q1, in q2). Costs are for one point."]
+
+
+def _other_correction(rows: list[Row]) -> str | None:
+    """The correction at two loops, if it differs from that at one loop."""
+    correction: str | None = rows[2].get("correction")
+    return None if correction == rows[1].get("correction", correction) else correction
+
+
+def _title(bound: BoundProcess, rows: list[Row]) -> str:
+    """The line at the top of each page of a picture."""
+    if other := _other_correction(rows):
+        return f"{bound.process}: {bound.correction} at one loop and {other} at two loops, order_ew = {bound.order_ew}"
+    return heading(bound).splitlines()[0]
 
 
 def _cells(row: Row) -> list[str]:

@@ -128,7 +128,11 @@ class LoopDiagrams:
         return self.distinct(skeleton, wanted)
 
     def distinct(self, skeleton: Skeleton, drawings: Iterable[Drawing]) -> Iterator[LoopDiagram]:
-        """The wanted diagrams among these drawings. For each, the drawing with the highest label is kept."""
+        """The wanted diagrams among these drawings, each of them once.
+
+        The symmetries of the skeleton turn the drawings of one diagram into each other. A drawing stands for its
+        diagram if no symmetry turns it into a drawing with a higher `_label`.
+        """
         symmetries = skeleton.symmetries()
         for drawing in drawings:
             chains, ends = drawing.chains, drawing.ends
@@ -190,7 +194,10 @@ class LoopDiagrams:
         return self._multiplicity[species.pop()] if len(species) == 1 else int(species.issubset(self._fermions))
 
     def _label(self, chains: tuple[Chain, ...], ends: tuple[Junction, ...], symmetry: Symmetry) -> tuple[object, ...]:
-        """A key for a drawing after it is redrawn. Masses come first, so that equal denominators are drawn alike."""
+        """A sort key for the drawing into which the symmetry turns these chains and ends.
+
+        The key starts with the masses, so that diagrams with equal denominators list them in the same order.
+        """
         step = -1 if symmetry.reverses else 1
         ordered = [chains[index] for index in symmetry.order]
         fields = [anti(field) if symmetry.reverses else field for chain in ordered for field in chain.fields[::step]]

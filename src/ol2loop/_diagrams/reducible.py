@@ -46,7 +46,7 @@ class ReducibleDiagram(NamedTuple):
 
 
 class ReducibleDiagrams:
-    """Puts fields on dumbbells."""
+    """Finds the reducible two-loop diagrams: all ways to put fields on a skeleton of two rings, a `Dumbbell`."""
 
     def __init__(self, loops: LoopDiagrams, forest: Forest) -> None:
         self._loops = loops

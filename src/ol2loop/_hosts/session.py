@@ -163,7 +163,10 @@ def _check_mixing(process: Process, settings: Settings) -> None:
 
 
 def _is_above_all_borns(registered: RegisteredProcess, bound: BoundProcess, options: Mapping[str, Value]) -> bool:
-    """Whether orders of the loop alone were given, which only an electroweak correction reaches."""
+    """Whether the host asks for an electroweak correction without naming it.
+
+    That is so if the host has set only the order of the loop, and its power of α is one above that of the highest Born.
+    """
     is_open = not options["ol2loop_correction"] and all(options[name] == -1 for name in BORN_AND_INCREASE)
     if not (is_open and registered.amptype is Type.LOOP and registered.correction == "QCD"):
         return False

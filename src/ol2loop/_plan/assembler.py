@@ -32,7 +32,7 @@ from ol2loop._plan.program.program import (
     encoded,
 )
 from ol2loop._plan.program.tables import Tables
-from ol2loop._plan.recursion.blocks import Block, BlockAlgebra, Constants, Kinematic, Sum, Summand, Symbol, Weights
+from ol2loop._plan.recursion.blocks import Block, BlockAlgebra, Constants, Kinematic, Sum, Summand, Unbound, Weights
 from ol2loop._plan.recursion.openloops import OpenLoop, Start
 from ol2loop._plan.recursion.routes import Denominators, Step
 
@@ -76,7 +76,7 @@ class Assembler:
 
         users = _users([[normalisation], *groups])
         for block in users:
-            if isinstance(block.source, Constants | Symbol):
+            if isinstance(block.source, Constants | Unbound):
                 self._place_constant(block)
         self._top = self._peak = len(self.constants)
         for block in users:
@@ -153,7 +153,7 @@ class Assembler:
 
     def _place_constant(self, block: Block) -> None:
         self._addresses[block] = len(self.constants)
-        if isinstance(block.source, Symbol):
+        if isinstance(block.source, Unbound):
             self.symbols.append((len(self.constants), block.source.coupling))
         self.constants += block.source.values if isinstance(block.source, Constants) else (0.0, 0.0)
 

@@ -135,7 +135,7 @@ def _check_one_loop_integrals(closed: Iterable[OpenLoop]) -> None:
 
 
 def _partner(born: Junction | None, weighting: Weighting, factory: BlockFactory) -> Partner:
-    """The Born as a partner, or given weights if there is none."""
+    """The factor that multiplies the amplitude: the Born, or without one the weights that come with each point."""
     if born is None:
         coefficients, is_real = Coefficients(factory.algebra.fields), weighting is not Weighting.HELICITY
         return Partner(factory.weights(len(coefficients.flows), is_real=is_real), coefficients)

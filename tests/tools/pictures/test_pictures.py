@@ -130,6 +130,22 @@ def test_texts_keep_off_the_lines(case):
     assert [words for page in drawn(case, LIMIT) for words, box in page.texts if is_in(box, page.ink).any()] == []
 
 
+def test_a_caption_is_nearer_to_its_own_graph_than_to_the_one_below():
+    gaps = []
+    for page in drawn(("u u~ -> t t~", "QCD", "reducible"), 40):
+        curves = {
+            cell.centre: np.concatenate([line.arc.at(np.linspace(0, 1, 50)) for line in sketch.lines])
+            for cell, sketch in page.sketches
+        }
+        for cell, sketch in page.sketches:
+            own, below = curves[cell.centre], curves.get(cell.centre - 1j * cell.size.imag)
+            for height in (text.position.imag for text in sketch.texts if text.role is Role.REMARK):
+                if below is not None:
+                    gaps.append((own.imag.min() - height, height + cell.size.imag - below.imag.max()))
+    assert gaps
+    assert all(0 < above < under for above, under in gaps)
+
+
 @pytest.mark.parametrize("case", CASES, ids=" ".join)
 def test_incoming_legs_are_on_the_left_and_outgoing_ones_on_the_right(case):
     incoming, outgoing = (len(side.split()) for side in case[0].split("->"))

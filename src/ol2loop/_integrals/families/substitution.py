@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ol2loop._base.memo import memoised
 from ol2loop._plan.program.monomials import (
     CONSTANT,
+    MAX_RANK,
     Degrees,
     component,
     degrees_of,
@@ -21,7 +22,6 @@ from ol2loop._plan.program.patterns import Integers
 from ol2loop._terms.topology import IntegerMatrix
 
 Coefficients = NDArray[Any]
-_MAX_RANK = 15
 
 
 class _Expansion(NamedTuple):
@@ -35,9 +35,7 @@ class _Expansion(NamedTuple):
 
     def of(self, old: Coefficients, shift: float = 1.0) -> Coefficients:
         new = np.zeros(self.size, old.dtype)
-        np.add.at(
-            new, self.targets, self.factors * (shift ** np.arange(_MAX_RANK + 1))[self.powers] * old[self.sources]
-        )
+        np.add.at(new, self.targets, self.factors * (shift ** np.arange(MAX_RANK + 1))[self.powers] * old[self.sources])
         return new
 
 

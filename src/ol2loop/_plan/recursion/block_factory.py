@@ -22,7 +22,7 @@ from ol2loop._renormalisation.constants import is_counterterm
 from ol2loop._renormalisation.msbar_counterterms import ONE_LOOP
 from ol2loop._renormalisation.msbar_table import Pole
 
-from .blocks import Block, BlockAlgebra, Constants, Kinematic, Product, Symbol, Weights
+from .blocks import Block, BlockAlgebra, Constants, Kinematic, Product, Unbound, Weights
 from .leg_states import states_of_legs
 
 _VECTOR_PORT = (PHOTON,)  # a Lorentz index without colour
@@ -219,7 +219,7 @@ class BlockFactory:
     @memoised
     def symbol(self, coupling: Coupling) -> Block:
         is_real = self.spectrum.is_real(coupling) and not (is_counterterm(coupling) and self.spectrum.unstable)
-        return replace(self._leaf((), self._parts(is_real), Symbol(coupling)), is_even=is_real)
+        return replace(self._leaf((), self._parts(is_real), Unbound(coupling)), is_even=is_real)
 
     def weights(self, n_colours: int, *, is_real: bool) -> Block:
         """The block of given weights. Its colour structures are empty, since only their number is used."""
@@ -248,7 +248,7 @@ class BlockFactory:
         self,
         ports: tuple[int, ...],
         entries: list[int],
-        source: Constants | Symbol | Kinematic,
+        source: Constants | Unbound | Kinematic,
         colour: Colour = COLOURLESS,
     ) -> Block:
         basis = self.algebra.colour.basis([tensor_of(colour, len(ports))])

@@ -23,7 +23,7 @@ class Constants(NamedTuple):
     values: tuple[float, ...]
 
 
-class Symbol(NamedTuple):
+class Unbound(NamedTuple):
     """The source of a block that holds a coupling. The plan leaves its value open."""
 
     coupling: Coupling
@@ -62,7 +62,7 @@ class Block:
     colour: Basis
     helicities: int  # how many combinations the spin states of the legs have; the last leg runs fastest
     pattern: Pattern
-    source: Constants | Symbol | Weights | Kinematic | Sum
+    source: Constants | Unbound | Weights | Kinematic | Sum
     is_even: bool = True  # whether it keeps a spin sum real, by holding no weak vertex, width or fixed helicity
 
     @property

@@ -21,7 +21,7 @@ from ol2loop._model.particles import FERMIONS, GLUON, PHOTON
 from ol2loop._model.rules import Rule, mirrored
 from ol2loop._model.spectrum import Spectrum
 
-_HALF_TRACE = 2.0 * (np.abs(GAMMA5).argmax(axis=1) > np.arange(4))  # twice the first index of each pair
+_HALF_TRACE = np.where(np.abs(GAMMA5).argmax(axis=1) > np.arange(4), 2.0, 0.0)  # twice the first index of each pair
 _Change = Callable[..., Rule]  # takes a rule and perhaps a field, and gives the changed rule
 
 

@@ -108,6 +108,7 @@ class OpenLoops:
         loop.earlier = {step: earlier for step, earlier in loop.earlier.items() if len(earlier.rows)}
 
     def _start(self, route: Route) -> Start:
+        """Step 2 of the paper: the conjugate Born, summed over colours with the colour factor of the whole route."""
         outline, colour, sign = Outline((), ()), self._no_colour, 1
         for block, links in route.steps:
             legs = outline.legs + block.legs

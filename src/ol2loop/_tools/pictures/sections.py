@@ -42,7 +42,7 @@ def diagram_section(title: str, request: Request, total: int, limit: int) -> Sec
     labels = [rf"${particle_symbol(code)}\,({leg})$" for leg, code in enumerate(codes, 1)]
     count, extent = sum(graph.flavours for graph in shown), _counted(total, "diagram")
     if count < total:
-        extent = f"{count:,} of {extent}; the limit leaves out the others"
+        extent = f"{count:,} of {extent}; --draw-limit leaves out the others"
     return Section(f"{title}: {extent}", shown, _legs(process, labels))
 
 
@@ -55,11 +55,11 @@ def family_sections(families: Families, process: Process, limit: int) -> Iterato
         formulas = [f"$D_{{{n}}} = {propagator_formula(text)}$" for n, text in enumerate(family.propagators, 1)]
         extent = _counted(len(tops), "top sector")
         if len(tops) > limit:
-            extent = f"{limit} of {extent}; the limit leaves out the others"
+            extent = f"{limit} of {extent}; --draw-limit leaves out the others"
         heading = f"Family {family.name}, with {_counted(len(family.crossings), 'crossing')}: {extent}"
         yield Section(heading, sectors, legs, formulas)
     if len(families) > limit:
-        yield Section(f"The limit leaves out {len(families) - limit:,} of the {len(families):,} families")
+        yield Section(f"--draw-limit leaves out {len(families) - limit:,} of the {len(families):,} families")
 
 
 def _counted(count: int, noun: str) -> str:

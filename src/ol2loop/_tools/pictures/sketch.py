@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from ol2loop._base.arrays import Complexes
 
 from . import labels
@@ -18,6 +20,7 @@ Measure = Callable[[str, Role], complex]
 """Gives the width and height of a text."""
 _PADDING = 5 + 17j  # between the sides of a cell and the labels of the legs, and between its top and the top legs
 _LEG_GAP = 2.5  # between the end of a leg and its label
+_CAPTION_GAP = 11  # between the centre of a caption and the lowest line or label of its graph
 
 
 class Sketch(NamedTuple):
@@ -46,9 +49,11 @@ class Sketcher:
             Text(name, Role.LEG, points[leg] + (-1 if leg < sides[0] else 1) * (_LEG_GAP + width / 2))
             for leg, (name, width) in enumerate(zip(names, widths, strict=True))
         ]
-        if graph.flavours > 1:
-            texts.append(Text(f"× {graph.flavours} flavours", Role.REMARK, 1j * (5 - cell.size.imag / 2)))
-        texts += self._labels(graph, lines, texts, cell.size)
+        # The labels leave room for a caption at the bottom of the cell. The caption then moves up to its graph.
+        caption = Text(f"× {graph.flavours} flavours", Role.REMARK, 1j * (5 - cell.size.imag / 2))
+        captions = [caption] if graph.flavours > 1 else []
+        texts += self._labels(graph, lines, texts + captions, cell.size)
+        texts += [_moved_up(caption, lines, texts) for caption in captions]
         return Sketch(lines, points[len(names) : graph.n_nodes], texts)
 
     def _labels(self, graph: Graph, lines: list[Line], others: list[Text], size: complex) -> list[Text]:
@@ -57,3 +62,8 @@ class Sketcher:
         taken = [Box(text.position, self._measure(text.words, text.role)) for text in others]
         centres = labels.places(lines, sizes, taken, size)
         return [Text(label, Role.PROPAGATOR, centres[index]) for index, label in words.items()]
+
+
+def _moved_up(caption: Text, lines: list[Line], texts: list[Text]) -> Text:
+    heights = [line.arc.at(np.linspace(0, 1, 17)).imag.min() for line in lines] + [text.position.imag for text in texts]
+    return caption._replace(position=1j * max(caption.position.imag, min(heights) - _CAPTION_GAP))
