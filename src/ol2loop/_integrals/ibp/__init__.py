@@ -1,0 +1,1 @@
+"""Reduces loop integrals to master integrals, by integration by parts modulo primes."""
