@@ -10,6 +10,7 @@ from helpers import coefficients, point_of
 
 import ol2loop
 from ol2loop import Amplitude, Parameters
+from ol2loop._base.cache import source_digest
 from ol2loop._plan import cache
 
 
@@ -93,7 +94,7 @@ def test_the_digest_covers_every_folder_that_the_planner_imports():
 def test_the_digest_changes_with_the_code_and_the_tables_of_the_planner(tmp_path, name):
     for each in cache.PLANNING_FOLDERS:
         shutil.copytree(Path(ol2loop.__file__).parent / each, tmp_path / each)
-    assert cache._planner_digest(tmp_path) == cache._PLANNER
+    assert source_digest(*cache.PLANNING_FOLDERS, package=tmp_path) == cache._PLANNER
     with (tmp_path / name).open("a") as file:
         file.write("\n")
-    assert cache._planner_digest(tmp_path) != cache._PLANNER
+    assert source_digest(*cache.PLANNING_FOLDERS, package=tmp_path) != cache._PLANNER

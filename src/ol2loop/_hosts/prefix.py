@@ -15,8 +15,8 @@ from pathlib import Path
 import platformdirs
 
 from ol2loop._base.atomic import replacing, writing_text
+from ol2loop._base.cache import cache_folder
 from ol2loop._base.errors import Error, InputError
-from ol2loop._plan.cache import cache_folder
 
 from .tasks import INTERFACE_VERSION
 
