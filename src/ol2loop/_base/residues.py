@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from math import gcd, isqrt
+from typing import Any, TypeVar
 
 import numpy as np
 from flint import fmpz, nmod_mat, nmod_poly
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from .errors import Error
 
 Residues = NDArray[np.uint64]
+Whole = TypeVar("Whole", int, NDArray[Any])  # a whole number, or an array of them as objects
 _SPARE_BITS = 20  # of a modulus, so that a wrong fraction is taken for right once in a million times
 
 
@@ -61,7 +63,7 @@ def rational_function(points: Sequence[int], values: Sequence[int], prime: int) 
     return None
 
 
-def combined(known: int, modulus: int, value: int, prime: int) -> int:
+def combined(known: Whole, modulus: int, value: Whole, prime: int) -> Whole:
     """The number modulo modulus × prime that has both residues, by the Chinese remainder theorem."""
     return known + modulus * ((value - known) * pow(modulus, -1, prime) % prime)
 

@@ -10,16 +10,13 @@ from enum import Enum
 from fractions import Fraction
 from functools import reduce
 
-import numpy as np
-
-from ol2loop._base.errors import Error
 from ol2loop._base.memo import memoised
 from ol2loop._diagrams.colour import Basis, ColourAlgebra, Flow, tensor_of
 from ol2loop._diagrams.trees import legs_in
 from ol2loop._diagrams.wiring import Links, Wiring, joining_sign
 from ol2loop._model.couplings import Coupling, Mass, Symbol
-from ol2loop._model.lorentz import DIRAC_AXIS, GAMMA5_AXIS, Axes, lorentz_tensor, pairings
-from ol2loop._model.particles import FERMIONS, Spin, W, particle
+from ol2loop._model.lorentz import DIRAC_AXIS, GAMMA5_AXIS, Axes, in_any_dimension
+from ol2loop._model.particles import FERMIONS, W
 from ol2loop._model.rules import Colour, Rule, Structure
 from ol2loop._model.spectrum import Spectrum
 from ol2loop._renormalisation.table_format import CLOSED_LOOP, IMAGINARY_UNIT
@@ -138,19 +135,10 @@ class Integrands:
 
         Each summand is (the product, the monomial i or 1, a rational number).
         """
-        axes = [at for at, port in enumerate(rule.ports) if particle(port).spin is Spin.VECTOR]
-        axes += range(len(rule.ports), len(rule.ports) + len(structure.momenta))
-        candidates = list(pairings([*axes, DIRAC_AXIS] if len(axes) % 2 else axes))
-        if abs(rule.ports[0]) in FERMIONS:
-            candidates += [(*each, (GAMMA5_AXIS, GAMMA5_AXIS)) for each in candidates]
-        basis = np.array([1j * lorentz_tensor(rule.ports, len(structure.momenta), each).ravel() for each in candidates])
-        halves = (2 * np.linalg.lstsq(basis.T, structure.tensor.ravel())[0]).round()
-        if (halves @ basis != 2 * structure.tensor.ravel()).any():
-            raise Error(f"the rule with the ports {rule.ports} has no form in n dimensions")
         return [
-            (each, phase, _plain(Fraction(int(part), 2)))
-            for each, number in zip(candidates, halves.tolist(), strict=True)
-            for phase, part in ((monomial(), number.real), (monomial(IMAGINARY_UNIT), number.imag))
+            (each, phase, _plain(Fraction(part)))
+            for each, number in in_any_dimension(rule, structure)
+            for phase, part in ((monomial(), number.imag), (monomial(IMAGINARY_UNIT), -number.real))
             if part
         ]
 

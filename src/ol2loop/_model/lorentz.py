@@ -8,10 +8,13 @@ from enum import IntEnum
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .dirac import GAMMA, GAMMA5, IDENTITY, METRIC
+from ol2loop._base.arrays import Complexes
+from ol2loop._base.errors import Error
+
+from .dirac import GAMMA5, MINKOWSKI, Spacetime
 from .particles import Spin, particle
+from .rules import Rule, Structure
 
 
 class Carrier(IntEnum):
@@ -47,6 +50,7 @@ GAMMA_MU: Pairs = ((Label(Carrier.PORT, 2), DIRAC_MATRIX),)
 Axes = tuple[tuple[int, int], ...]
 """A Lorentz structure, as pairs of the axes of an array: first those of the ports, then one for each momentum."""
 DIRAC_AXIS, GAMMA5_AXIS = 9, 8
+_GAMMA5_PAIR = GAMMA5_AXIS, GAMMA5_AXIS
 Item = TypeVar("Item")
 
 
@@ -64,19 +68,46 @@ def axes_of(pairs: Pairs, n_ports: int) -> tuple[tuple[int, ...], Axes]:
     return tuple(label.port for label in momenta), tuple((axis(a), axis(b)) for a, b in pairs)
 
 
-def lorentz_tensor(ports: tuple[int, ...], n_momenta: int, axes: Axes) -> NDArray[np.complex128]:
-    """The structure in four dimensions, with an axis for each port that has spin and then one for each momentum."""
+def lorentz_tensor(ports: tuple[int, ...], n_momenta: int, axes: Axes, space: Spacetime = MINKOWSKI) -> Complexes:
+    """The structure, with an axis for each port that has spin and then one for each momentum."""
     operands: list[Any] = [np.ones((), complex), []]
-    matrix, indices = IDENTITY + 0j, [0, 1]
+    matrix, indices = np.eye(4 * space.spinor_copies, dtype=complex), [0, 1]
     for pair in axes:
         if DIRAC_AXIS in pair:
-            matrix, indices = GAMMA, [0, 1, min(pair)]
+            matrix, indices = space.gamma.transpose(1, 2, 0), [0, 1, min(pair)]
         elif GAMMA5_AXIS not in pair:
-            operands += METRIC, list(pair)
+            operands += space.metric, list(pair)
     if particle(ports[0]).spin is Spin.SPINOR:
-        operands += np.einsum("ab...,bc->ac...", matrix, GAMMA5 if (GAMMA5_AXIS,) * 2 in axes else IDENTITY), indices
+        operands += np.einsum("ab...,bc->ac...", matrix, GAMMA5) if _GAMMA5_PAIR in axes else matrix, indices
     indexed = [place for place, port in enumerate(ports) if particle(port).spin is not Spin.SCALAR]
     return np.asarray(np.einsum(*operands, [*indexed, *range(len(ports), len(ports) + n_momenta)]))
+
+
+def in_any_dimension(rule: Rule, structure: Structure) -> list[tuple[Axes, complex]]:
+    """The structure's tensor as a sum of products, each with its coefficient."""
+    axes = [at for at, port in enumerate(rule.ports) if particle(port).spin is Spin.VECTOR]
+    axes += range(len(rule.ports), len(rule.ports) + len(structure.momenta))
+    candidates = list(pairings([*axes, DIRAC_AXIS] if len(axes) % 2 else axes))
+    if particle(rule.ports[0]).spin is Spin.SPINOR:
+        candidates += [(*each, _GAMMA5_PAIR) for each in candidates]
+    basis = np.array([lorentz_tensor(rule.ports, len(structure.momenta), each).ravel() for each in candidates])
+    halves = (2 * np.linalg.lstsq(basis.T, structure.tensor.ravel())[0]).round()
+    if (halves @ basis != 2 * structure.tensor.ravel()).any():
+        raise Error(f"the rule with the ports {rule.ports} has no form in n dimensions")
+    return [(each, half / 2) for each, half in zip(candidates, halves.tolist(), strict=True) if half]
+
+
+def tensor_in(space: Spacetime, rule: Rule, structure: Structure) -> Complexes:
+    """The structure's tensor, with an axis for each port and each momentum. Beyond four dimensions, γ5 is left out."""
+    if space is MINKOWSKI:
+        return rule.tensor_of(structure)
+    lengths = {Spin.SCALAR: 1, Spin.SPINOR: 4 * space.spinor_copies, Spin.VECTOR: len(space.metric)}
+    shape = [*(lengths[particle(port).spin] for port in rule.ports), *(len(space.metric) for _ in structure.momenta)]
+    tensor = np.zeros(shape, complex)
+    for axes, coefficient in in_any_dimension(rule, structure):
+        if _GAMMA5_PAIR not in axes:
+            tensor += coefficient * lorentz_tensor(rule.ports, len(structure.momenta), axes, space).reshape(shape)
+    return tensor
 
 
 def pairings(items: Sequence[Item]) -> Iterator[tuple[tuple[Item, Item], ...]]:

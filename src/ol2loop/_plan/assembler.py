@@ -67,7 +67,7 @@ class Assembler:
         self._vector = VECTOR if is_padded else 1
         self._algebra = algebra
         self._normalisation, self._factor = normalisation, factor
-        self.tables = Tables(algebra.colour)
+        self.tables = Tables(algebra.colour, algebra.patterns.packing)
         self.constants: list[float] = []
         self.symbols: list[tuple[int, Coupling]] = []
         self.weights = self.operations = self.step_operations = 0

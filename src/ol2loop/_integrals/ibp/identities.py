@@ -1,6 +1,7 @@
-"""The identities of integration by parts, as a sparse linear system (Chetyrkin and Tkachov, Nucl. Phys. B192 (1981) 159).
+"""The identities of integration by parts, as a sparse linear system.
 
-Each is ∫ ∂/∂k·(v × integrand) = 0, for a loop momentum k, any momentum v, and the integrand of a *seed* integral.
+Each is ∫ ∂/∂k·(v × integrand) = 0, for a loop momentum k, any momentum v, and the integrand of a *seed* integral
+(Chetyrkin and Tkachov, Nucl. Phys. B192 (1981) 159).
 """
 
 from collections import defaultdict
@@ -48,7 +49,7 @@ def system_of(family: IntegralFamily, seeds: Array, targets: Array) -> System:
     unpacked = (keys[:, None] >> _BITS * np.arange(family.n_lines) & (1 << _BITS) - 1) - _OFFSET
     order = _laporta_order(unpacked)
     columns = np.argsort(order)[places]
-    forms, form_rows = _distinct_rows(np.concatenate(coefficients))
+    forms, form_rows = distinct_rows(np.concatenate(coefficients))
     starts, entries = _in_order(np.concatenate(equations), columns[len(targets) :])
     return System(
         unpacked[order],
@@ -96,7 +97,7 @@ def _laporta_order(integrals: Array) -> Array:
     return np.lexsort((*np.abs(integrals).T, ranks_of(integrals), dots_of(integrals), sectors_of(integrals), lines))
 
 
-def _distinct_rows(rows: Array) -> tuple[Array, Array]:
+def distinct_rows(rows: Array) -> tuple[Array, Array]:
     lowest = rows.min(axis=0)
     keys = np.ravel_multi_index(tuple((rows - lowest).T), tuple(rows.max(axis=0) - lowest + 1))
     _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)

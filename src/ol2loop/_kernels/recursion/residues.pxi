@@ -4,7 +4,9 @@ from libc.stdint cimport int64_t, uint64_t
 
 cdef extern from "residues.h" nogil:
     ctypedef unsigned long long wide "wide_residue"  # it has 128 bits
-    const int PRODUCTS_IN_A_SUM "products_in_a_sum"
+
+    enum:
+        PRODUCTS_IN_A_SUM "products_in_a_sum"
 
     cppclass Modulus:
         Modulus()

@@ -6,6 +6,9 @@ two monomials is then adding their integers.
 The *variables* are the loop momenta q1 and q2, and q12 = q1 + q2, which a numerator may hold while it is built. One
 loop with a counterterm has one more bit, for 1/ε, so that the pole and the finite part share all the steps that come
 before the counterterm.
+
+In more than four dimensions the two loop momenta span two extra directions. These are chosen so that q1 has five
+components and q2 six, and there is no variable q12.
 """
 
 from collections import defaultdict
@@ -26,6 +29,11 @@ CONSTANT: Degrees = ((0, 0),)
 LINEAR: Degrees = ((0, 0), (1, 0))
 QUADRATIC: Degrees = ((0, 0), (1, 0), (2, 0))
 
+Components = tuple[int, int, int]
+"""How many components each variable has."""
+FOUR_DIMENSIONS: Components = (4, 4, 4)
+EXTRA_DIMENSIONS: Components = (5, 6, 0)
+
 VARIABLES = 3  # q1, q2 and q12
 MAX_RANK = 15  # in each variable; no exponent can be higher than the rank
 MAX_POLE = 1  # the highest power of 1/ε
@@ -35,23 +43,25 @@ POLE = 1 << _POLE_SHIFT  # the monomial 1/ε
 MONOMIAL_BITS = _POLE_SHIFT + MAX_POLE.bit_length()
 
 
-def component(variable: int, index: int) -> int:
+def component(variable: int, index: int, components: Components = FOUR_DIMENSIONS) -> int:
     """The monomial that is one Lorentz component of one variable."""
     if variable >= VARIABLES:
         raise Error(f"a monomial of the planner holds at most {VARIABLES} loop momenta (VARIABLES)")
-    if index >= 4:
-        raise Error(f"a loop momentum of the planner has 4 components, and none with the index {index}")
-    return 1 << _EXPONENT_BITS * (4 * variable + index)
+    if index >= (count := components[variable]):
+        raise Error(f"a loop momentum of the planner has {count} components, and none with the index {index}")
+    return 1 << _EXPONENT_BITS * (sum(components[:variable]) + index)
 
 
-def exponents(monomials: NDArray[np.int64], loops: int = 2) -> NDArray[np.int64]:
+def exponents(
+    monomials: NDArray[np.int64], loops: int = 2, components: Components = FOUR_DIMENSIONS
+) -> NDArray[np.int64]:
     """The exponents [monomial, component] of the first `loops` variables."""
-    return monomials[:, None] >> _EXPONENT_BITS * np.arange(4 * loops) & (1 << _EXPONENT_BITS) - 1
+    return monomials[:, None] >> _EXPONENT_BITS * np.arange(sum(components[:loops])) & (1 << _EXPONENT_BITS) - 1
 
 
-def ranks_of(monomials: NDArray[np.int64]) -> NDArray[np.int64]:
+def ranks_of(monomials: NDArray[np.int64], components: Components = FOUR_DIMENSIONS) -> NDArray[np.int64]:
     """For each monomial, its rank in each variable and then its power of 1/ε."""
-    ranks = exponents(monomials, VARIABLES).reshape(-1, VARIABLES, 4).sum(axis=2)
+    ranks = exponents(monomials, VARIABLES, components) @ np.eye(VARIABLES, dtype=int).repeat(components, axis=0)
     return np.column_stack([ranks, monomials // POLE])
 
 
@@ -63,8 +73,8 @@ def check_ranks(ranks: Sequence[int]) -> None:
         raise Error(f"a numerator has the power {power} of 1/ε; the planner holds at most {MAX_POLE} (MAX_POLE)")
 
 
-def degrees_of(monomials: NDArray[np.int64]) -> Degrees:
-    found = set(map(tuple, ranks_of(np.unique(monomials)).tolist()))
+def degrees_of(monomials: NDArray[np.int64], components: Components = FOUR_DIMENSIONS) -> Degrees:
+    found = set(map(tuple, ranks_of(np.unique(monomials), components).tolist()))
     return union(product(*(range(rank + 1) for rank in ranks)) for ranks in found)
 
 
@@ -109,7 +119,7 @@ def binomials(monomial: int) -> list[tuple[int, int]]:
     return terms
 
 
-def monomials_of(degrees: Degrees) -> NDArray[np.int64]:
+def monomials_of(degrees: Degrees, components: Components = FOUR_DIMENSIONS) -> NDArray[np.int64]:
     """All monomials of these degrees, in the order in which their coefficients are stored.
 
     The factor in q1 runs fastest and the factor in q2 slowest, each by rising rank. Multiplying by a monomial keeps
@@ -121,8 +131,8 @@ def monomials_of(degrees: Degrees) -> NDArray[np.int64]:
         )
 
     def graded(loop: int, ranks: Iterable[int]) -> list[int]:
-        components = [component(loop, index) for index in range(4)]
-        return [sum(factors) for rank in ranks for factors in combinations_with_replacement(components, rank)]
+        linear = [component(loop, index, components) for index in range(components[loop])]
+        return [sum(factors) for rank in ranks for factors in combinations_with_replacement(linear, rank)]
 
     def times(loop: int, cofactors: dict[int, NDArray[np.int64]]) -> NDArray[np.int64]:
         return np.concatenate([np.add.outer(graded(loop, [r]), cofactors[r]).ravel() for r in sorted(cofactors)])

@@ -18,68 +18,76 @@ from ol2loop._base.errors import Error
 from ol2loop._base.memo import memoised
 from ol2loop._diagrams.wiring import Links
 
-from .monomials import MONOMIAL_BITS, Degrees, check_ranks, degrees_of, ranks_of
+from .monomials import EXTRA_DIMENSIONS, FOUR_DIMENSIONS, Components, Degrees, check_ranks, degrees_of, ranks_of
 
 REAL, IMAGINARY = 0, 1
 Integers = NDArray[np.int64]
-
-MAX_PORTS = 6  # of a tensor; a vertex needs one for each field, and one for each factor of a momentum
-MAX_AXIS_LENGTH = 4  # how many values the index of a port can take
-_INDEX_BITS = (MAX_AXIS_LENGTH - 1).bit_length()
-_INDEX_MASK = (1 << _INDEX_BITS) - 1
-_MONOMIAL_SHIFT = 1 + MAX_PORTS * _INDEX_BITS
-ENTRY_BITS = _MONOMIAL_SHIFT + MONOMIAL_BITS  # must fit into a signed 64-bit integer
+_FEW_PAIRS = 10_000  # up to so many, comparing all is quicker than sorting
 
 
-def entry(indices: Sequence[int] = (), part: int = REAL, monomial: int = 0) -> int:
-    """Packs an entry into an integer. From the lowest bit, that holds the part, each port's index and the monomial."""
-    packed = sum(index << _INDEX_BITS * port for port, index in enumerate(indices))
-    return part | packed << 1 | monomial << _MONOMIAL_SHIFT
+class Packing(NamedTuple):
+    """How an entry is packed into an integer. From the lowest bit, that holds the part, each port's index and the
+    monomial."""
+
+    max_ports: int  # of a tensor; a vertex needs one for each field, and one for each factor of a momentum
+    index_bits: int
+    components: Components
+
+    @property
+    def monomial_shift(self) -> int:
+        return 1 + self.max_ports * self.index_bits
+
+    def entry(self, indices: Sequence[int] = (), part: int = REAL, monomial: int = 0) -> int:
+        packed = sum(index << self.index_bits * port for port, index in enumerate(indices))
+        return part | packed << 1 | monomial << self.monomial_shift
+
+    def check_axes(self, shape: Sequence[int]) -> None:
+        """Refuses the shape of a tensor if its indices do not fit into entries."""
+        if (length := max(shape, default=1)) > (most := 1 << self.index_bits):
+            raise Error(f"a tensor has an axis of length {length}; the planner holds at most {most} (Packing)")
+
+    def monomial_of(self, entries: Integers) -> Integers:
+        return entries >> self.monomial_shift
+
+    def row_of(self, entries: Integers) -> Integers:
+        """The entries without their monomials."""
+        return entries & (1 << self.monomial_shift) - 1
 
 
-def check_axes(shape: Sequence[int]) -> None:
-    """Refuses the shape of a tensor if its indices do not fit into entries."""
-    if (length := max(shape, default=1)) > MAX_AXIS_LENGTH:
-        raise Error(
-            f"a tensor has an axis of length {length}; the planner holds at most {MAX_AXIS_LENGTH} (MAX_AXIS_LENGTH)"
-        )
-
-
-def monomial_of(entries: Integers) -> Integers:
-    return entries >> _MONOMIAL_SHIFT
-
-
-def row_of(entries: Integers) -> Integers:
-    """The entries without their monomials."""
-    return entries & (1 << _MONOMIAL_SHIFT) - 1
+NARROW = Packing(max_ports=6, index_bits=2, components=FOUR_DIMENSIONS)
+WIDE = Packing(max_ports=4, index_bits=4, components=EXTRA_DIMENSIONS)
+entry = NARROW.entry
+"""Without a monomial and with at most one port, an entry is the same in every packing."""
 
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
     n_ports: int
     entries: Integers  # sorted
+    packing: Packing = NARROW
 
     def __post_init__(self) -> None:
-        if self.n_ports > MAX_PORTS:
-            raise Error(f"a tensor has {self.n_ports} ports; the planner holds at most {MAX_PORTS} (MAX_PORTS)")
+        if self.n_ports > (most := self.packing.max_ports):
+            raise Error(f"a tensor has {self.n_ports} ports; the planner holds at most {most} (Packing)")
 
     def __len__(self) -> int:
         return len(self.entries)
 
     @cached_property
     def degrees(self) -> Degrees:
-        return degrees_of(monomial_of(self.entries))
+        return degrees_of(self.packing.monomial_of(self.entries), self.packing.components)
 
     @cached_property
     def highest_ranks(self) -> list[int]:
         """The highest rank in each variable, and then the highest power of 1/ε."""
-        return list(ranks_of(np.unique(monomial_of(self.entries))).max(axis=0, initial=0).tolist())
+        monomials = np.unique(self.packing.monomial_of(self.entries))
+        return list(ranks_of(monomials, self.packing.components).max(axis=0, initial=0).tolist())
 
     def indices(self, ports: Iterable[int]) -> Integers:
         """For each entry, the indices at these ports, packed into one integer."""
+        width = self.packing.index_bits
         bits = (
-            (self.entries >> 1 + _INDEX_BITS * port & _INDEX_MASK) << _INDEX_BITS * place
-            for place, port in enumerate(ports)
+            (self.entries >> 1 + width * port & (1 << width) - 1) << width * place for place, port in enumerate(ports)
         )
         return sum(bits, np.zeros_like(self.entries))
 
@@ -97,12 +105,13 @@ class Contraction(NamedTuple):
 class Patterns:
     """Makes patterns and multiplies them. Equal patterns are one object."""
 
-    def __init__(self) -> None:
+    def __init__(self, packing: Packing = NARROW) -> None:
+        self.packing = packing
         self._known: dict[tuple[int, bytes], Pattern] = {}
 
     def of(self, n_ports: int, entries: Sequence[int] | Integers) -> Pattern:
         unique = np.unique(np.asarray(entries, np.int64))
-        return self._known.setdefault((n_ports, unique.tobytes()), Pattern(n_ports, unique))
+        return self._known.setdefault((n_ports, unique.tobytes()), Pattern(n_ports, unique, self.packing))
 
     @memoised
     def union(self, *patterns: Pattern) -> Pattern:
@@ -110,7 +119,7 @@ class Patterns:
 
     @memoised
     def product(self, first: Pattern, second: Pattern, links: Links) -> Pattern:
-        if len(first) and len(second) and min(first.entries[-1], second.entries[-1]) >> _MONOMIAL_SHIFT:
+        if len(first) and len(second) and min(first.entries[-1], second.entries[-1]) >> self.packing.monomial_shift:
             check_ranks([a + b for a, b in zip(first.highest_ranks, second.highest_ranks, strict=True)])
         products = contraction(first, second, links)
         return self.of(products.n_ports, products.result)
@@ -119,10 +128,23 @@ class Patterns:
 def contraction(first: Pattern, second: Pattern, links: Links) -> Contraction:
     """Sums over the linked ports. The result has the other ports of the first factor, then those of the second."""
     linked = [link[0] for link in links], [link[1] for link in links]
-    a, b = np.nonzero(first.indices(linked[0])[:, None] == second.indices(linked[1]))
+    a, b = _matches(first.indices(linked[0]), second.indices(linked[1]))
     open_a = [port for port in range(first.n_ports) if port not in linked[0]]
     open_b = [port for port in range(second.n_ports) if port not in linked[1]]
     x, y = first.entries[a], second.entries[b]
-    indices = first.indices(open_a)[a] | second.indices(open_b)[b] << _INDEX_BITS * len(open_a)
-    result = (x ^ y) & IMAGINARY | indices << 1 | monomial_of(x) + monomial_of(y) << _MONOMIAL_SHIFT
+    packing = first.packing
+    indices = first.indices(open_a)[a] | second.indices(open_b)[b] << packing.index_bits * len(open_a)
+    monomials = packing.monomial_of(x) + packing.monomial_of(y)
+    result = (x ^ y) & IMAGINARY | indices << 1 | monomials << packing.monomial_shift
     return Contraction(len(open_a) + len(open_b), result, a, b, x & y & IMAGINARY == IMAGINARY)
+
+
+def _matches(first: Integers, second: Integers) -> tuple[Integers, Integers]:
+    """All pairs of positions at which the two arrays are equal, in rising order."""
+    if len(first) * len(second) < _FEW_PAIRS:
+        a, b = np.nonzero(first[:, None] == second)
+        return a, b
+    order = np.argsort(second, kind="stable")
+    starts, ends = np.searchsorted(second[order], [first, first + 1])
+    a = np.repeat(np.arange(len(first)), ends - starts)
+    return a, order[np.arange(len(a)) + (ends - np.cumsum(ends - starts))[a]]

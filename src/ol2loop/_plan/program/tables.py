@@ -12,7 +12,7 @@ from ol2loop._diagrams.colour import Basis, ColourAlgebra
 from ol2loop._diagrams.wiring import Links
 
 from .monomials import Degrees, binomials, component, expanded, monomials_of
-from .patterns import Contraction, Integers, Pattern, contraction, monomial_of, row_of
+from .patterns import Contraction, Integers, Packing, Pattern, contraction
 
 Axis = tuple[int, int]
 """The length and the stride of one axis of an array."""
@@ -26,8 +26,8 @@ class Table(NamedTuple):
 class Tables:
     """Collects the tables of a plan in one array. Equal tables are stored once, and so are equal factors."""
 
-    def __init__(self, colour: ColourAlgebra) -> None:
-        self._colour = colour
+    def __init__(self, colour: ColourAlgebra, packing: Packing) -> None:
+        self._colour, self._packing = colour, packing
         self._positions: dict[bytes, int] = {}
         self._size = 0
         self._factors: dict[Fraction | int, int] = {}
@@ -87,10 +87,10 @@ class Tables:
         loop, entry of the block) that give the rows of the result, as `_sums` lists them.
         """
         products = contraction(rows, block, links)
-        wanted = np.flatnonzero(np.isin(row_of(products.result), result.entries))
+        wanted = np.flatnonzero(np.isin(self._packing.row_of(products.result), result.entries))
         wanted = wanted[np.argsort(products.result[wanted], kind="stable")]
-        monomials, starts = np.unique(monomial_of(products.result[wanted]), return_index=True)
-        targets = np.searchsorted(result.entries, row_of(products.result))
+        monomials, starts = np.unique(self._packing.monomial_of(products.result[wanted]), return_index=True)
+        targets = np.searchsorted(result.entries, self._packing.row_of(products.result))
         table = [_sums(targets[chosen], products, chosen) for chosen in np.split(wanted, starts[1:])]
         return Table(self.add(np.concatenate([[len(monomials)], *table])), len(wanted)), tuple(monomials.tolist())
 
@@ -126,7 +126,7 @@ class Tables:
 
     @memoised
     def monomials(self, degrees: Degrees) -> Integers:
-        return monomials_of(degrees)
+        return monomials_of(degrees, self._packing.components)
 
 
 def _offsets(axes: tuple[Axis, ...]) -> Integers:

@@ -11,11 +11,13 @@ from ol2loop._diagrams.loops import Chain
 from ol2loop._diagrams.trees import Junction, Subtree, by_size
 from ol2loop._diagrams.wiring import reordering_sign
 from ol2loop._model.couplings import ONE, Coupling, Mass
+from ol2loop._model.dirac import MINKOWSKI, spacetime
+from ol2loop._model.lorentz import tensor_in
 from ol2loop._model.particles import PHOTON, QUARKS, anti
 from ol2loop._model.rules import COLOURLESS, Colour, Rule, Structure, mirrored
 from ol2loop._model.theories.standard_model import colour_delta, propagator
 from ol2loop._plan.program.monomials import POLE, component
-from ol2loop._plan.program.patterns import IMAGINARY, REAL, check_axes, entry
+from ol2loop._plan.program.patterns import IMAGINARY, NARROW, REAL, WIDE, entry
 from ol2loop._plan.program.program import Denominator, MomentumSum, Wave, WaveFunction
 from ol2loop._plan.request.request import Request
 from ol2loop._renormalisation.constants import is_counterterm
@@ -63,7 +65,10 @@ class BlockFactory:
         self._pole = Pole(1) if has_pole_variable else None
         self.legs = list(states_of_legs(request))
         self._polarised = dict(request.process.helicities)
-        self.algebra = BlockAlgebra(request.process.fields, tuple(len(leg.states) for leg in self.legs))
+        self.spacetime = spacetime(request.theory.dimension)
+        self._packing = NARROW if self.spacetime is MINKOWSKI else WIDE
+        self.has_q12 = self.spacetime is MINKOWSKI and not self.at_loop_momenta
+        self.algebra = BlockAlgebra(request.process.fields, tuple(len(leg.states) for leg in self.legs), self._packing)
         self.one = self._leaf((), [entry()], Constants((1.0,)))
 
     def momentum(self, q1: int, q2: int, legs: int, q12: int = 0) -> Momentum:
@@ -179,13 +184,12 @@ class BlockFactory:
     @memoised
     def _tensor(self, rule: Rule, structure: Structure, order: tuple[int, ...]) -> Block:
         """A structure with its coupling, and with a port for each momentum that it is to be contracted with."""
-        check_axes(structure.tensor.shape)
-        tensor = rule.tensor_of(structure)
+        self._packing.check_axes(structure.tensor.shape)
+        tensor = tensor_in(self.spacetime, rule, structure)
         tensor = tensor.transpose(*order, *range(len(order), tensor.ndim))
+        monomial = POLE if self._pole in structure.coupling.symbols else 0
         values = {
-            entry(indices, part, POLE if self._pole in structure.coupling.symbols else 0): float(
-                numbers[tuple(indices)]
-            )
+            self._packing.entry(indices, part, monomial): float(numbers[tuple(indices)])
             for part, numbers in ((REAL, tensor.real), (IMAGINARY, tensor.imag))
             for indices in np.argwhere(numbers).tolist()
         }
@@ -197,10 +201,11 @@ class BlockFactory:
     @memoised
     def _vector(self, momentum: Momentum) -> Block:
         """A momentum as a block. The loop momenta are variables of its monomials, unless they come with the point."""
+        components = self._packing.components
         loop_part = {
-            entry([mu], REAL, component(loop, mu)): float(sign)
+            self._packing.entry([mu], REAL, component(loop, mu, components)): float(sign)
             for loop, sign in enumerate((momentum.q1, momentum.q2, momentum.q12))
-            for mu in range(4)
+            for mu in range(components[loop])
             if sign
         }
         if self.at_loop_momenta or not loop_part:
@@ -241,8 +246,8 @@ class BlockFactory:
         is_even: bool = True,
     ) -> Block:
         """A block from sorted pairs (entry, value). Equal rules share this block, and thus all that is built on it."""
-        entries, numbers = zip(*values, strict=True)
-        return replace(self._leaf(ports, list(entries), Constants(numbers), colour), is_even=is_even)
+        entries, numbers = [entry for entry, _ in values], tuple(number for _, number in values)
+        return replace(self._leaf(ports, entries, Constants(numbers), colour), is_even=is_even)
 
     def _leaf(
         self,

@@ -15,7 +15,7 @@ from ol2loop._base.memo import memoised
 from ol2loop._diagrams.colour import Basis, ColourAlgebra
 from ol2loop._diagrams.wiring import Links, Wiring, joining_sign
 from ol2loop._model.couplings import Coupling
-from ol2loop._plan.program.patterns import Pattern, Patterns
+from ol2loop._plan.program.patterns import NARROW, Packing, Pattern, Patterns
 from ol2loop._plan.program.program import KinematicInstruction
 
 
@@ -90,11 +90,11 @@ class Outline(NamedTuple):
 class BlockAlgebra:
     """Multiplies and adds blocks. A block that vanishes has no colour structures or no entries: its size is 0."""
 
-    def __init__(self, fields: tuple[int, ...], states: tuple[int, ...]) -> None:
+    def __init__(self, fields: tuple[int, ...], states: tuple[int, ...], packing: Packing = NARROW) -> None:
         self.fields = fields
         self.states = states  # how many spin states of each leg are computed
         self.colour = ColourAlgebra()
-        self.patterns = Patterns()
+        self.patterns = Patterns(packing)
 
     def join(self, first: Block, second: Block, *links: tuple[int, int]) -> Block:
         """The product of two blocks, summed over the index of each linked pair of ports."""

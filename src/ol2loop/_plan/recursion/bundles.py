@@ -64,7 +64,7 @@ class Bundles:
     def __init__(self, selection: Selection, factory: BlockFactory) -> None:
         self._selection, self._factory = selection, factory
         self._qtilde2 = selection.request.diagrams.insertions.qtilde2
-        self._closed_loops = ClosedLoops(factory.spectrum)
+        self._closed_loops = ClosedLoops(factory.spectrum, factory.spacetime)
         self._reducible = ReducibleDiagrams(selection.loop_diagrams, selection.forest)
         self._reducible_routes = ReducibleRoutes(self._reducible, factory)
 

@@ -5,7 +5,8 @@ diagram stands for both if its quark is in the representation 3 ⊕ 3̄, which h
 `BlockFactory` gives quark propagators both directions, and the colour algebra drops lines whose directions differ.
 
 Chirality: a massless loop with vector vertices is the trace of a matrix that commutes with γ5. In our basis γ5 pairs
-up the four spinor indices, so the diagonal holds each entry twice, and half of it is enough.
+up the four spinor indices, so the diagonal holds each entry twice, and half of it is enough. This holds in four
+dimensions only.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -16,7 +17,7 @@ import numpy as np
 from ol2loop._base.memo import memoised
 from ol2loop._diagrams.loops import LoopDiagram
 from ol2loop._diagrams.trees import Junction
-from ol2loop._model.dirac import GAMMA5
+from ol2loop._model.dirac import GAMMA5, Spacetime
 from ol2loop._model.particles import FERMIONS, GLUON, PHOTON
 from ol2loop._model.rules import Rule, mirrored
 from ol2loop._model.spectrum import Spectrum
@@ -26,8 +27,8 @@ _Change = Callable[..., Rule]  # takes a rule and perhaps a field, and gives the
 
 
 class ClosedLoops:
-    def __init__(self, spectrum: Spectrum) -> None:
-        self._spectrum = spectrum
+    def __init__(self, spectrum: Spectrum, spacetime: Spacetime) -> None:
+        self._spectrum, self._spinor_copies = spectrum, spacetime.spinor_copies
 
     def simplified(self, diagrams: list[LoopDiagram]) -> Iterator[LoopDiagram]:
         """Cheaper diagrams that have the same sum as the given ones, which must be on one skeleton."""
@@ -42,7 +43,9 @@ class ClosedLoops:
                     if field < 0:
                         continue
                     diagram = self._with_both_directions(diagram, loop)
-                if bosons <= {GLUON, PHOTON} and not self._spectrum.mass_of(field):
+                if self._spinor_copies > 1:  # so that the trace of 1 is 4
+                    diagram = replace(diagram, symmetry=diagram.symmetry * self._spinor_copies)
+                elif bosons <= {GLUON, PHOTON} and not self._spectrum.mass_of(field):
                     first, *others = diagram.ends
                     diagram = replace(diagram, ends=(self._changed(first, _half_traced, first.ports[loop[0]]), *others))
             yield diagram

@@ -5,6 +5,7 @@ from fractions import Fraction
 from math import prod
 from typing import NamedTuple
 
+from ol2loop._model.dirac import spacetime
 from ol2loop._model.particles import FERMIONS, HIGGS, PHOTON, Spin, W, Z, particle
 from ol2loop._model.process import LONGITUDINAL
 from ol2loop._plan.program.patterns import IMAGINARY, REAL, entry
@@ -34,6 +35,7 @@ def states_of_legs(request: Request) -> Iterator[LegStates]:
     """
     process, spectrum, output = request.process, request.theory.spectrum, request.output
     halved, fixed = set(), dict(process.helicities)
+    copies = spacetime(request.theory.dimension).spinor_copies
     may_flip = output.weighting is Weighting.BORN and not fixed and _is_vector_like(request)
     for index, field in enumerate(process.fields):
         spin, is_massless = particle(field).spin, not spectrum.mass_of(field)
@@ -44,7 +46,7 @@ def states_of_legs(request: Request) -> Iterator[LegStates]:
         if spin is Spin.SCALAR:
             wave, is_real, spins, components = Wave.SCALAR, True, 1, range(1)
         elif spin is Spin.SPINOR:
-            wave, spins, components = Wave.SPINOR if field > 0 else Wave.BARRED_SPINOR, 2, range(4)
+            wave, spins, components = Wave.SPINOR if field > 0 else Wave.BARRED_SPINOR, 2, range(4 * copies)
             is_real &= is_massless
         else:
             wave, spins, components = Wave.VECTOR, 2 if is_massless else 3, range(1 if is_massless else 0, 4)
@@ -54,7 +56,13 @@ def states_of_legs(request: Request) -> Iterator[LegStates]:
         elif index in fixed:
             state = (1, -1, LONGITUDINAL).index(fixed[index])
             states = range(state, state + 1)
-        elif spin is Spin.SPINOR and is_real and abs(field) not in halved and not spectrum.yukawa_of(field):
+        elif (
+            spin is Spin.SPINOR
+            and is_real
+            and copies == 1
+            and abs(field) not in halved
+            and not spectrum.yukawa_of(field)
+        ):
             halved.add(abs(field))
             states, multiplicity = range(1), 2
         elif spin is Spin.SPINOR and not is_massless and may_flip:

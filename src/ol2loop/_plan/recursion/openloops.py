@@ -21,7 +21,7 @@ from ol2loop._base.memo import memoised
 from ol2loop._diagrams.projections import Projection
 from ol2loop._diagrams.wiring import Links, reordering_sign
 from ol2loop._plan.program.monomials import CONSTANT, LINEAR, Degrees, multiplied, rank_of, union
-from ol2loop._plan.program.patterns import IMAGINARY, Pattern, contraction, row_of
+from ol2loop._plan.program.patterns import IMAGINARY, Pattern, contraction
 from ol2loop._plan.request.request import Request
 
 from .blocks import Block, BlockAlgebra, Outline
@@ -175,13 +175,13 @@ class OpenLoops:
     def _reached(self, rows: Pattern, pattern: Pattern, links: Links) -> Pattern:
         """The rows that a step with a block of this pattern can fill."""
         products = contraction(rows, pattern, links)
-        return self._algebra.patterns.of(products.n_ports, row_of(products.result))
+        return self._algebra.patterns.of(products.n_ports, rows.packing.row_of(products.result))
 
     @memoised
     def _needed(self, rows: Pattern, pattern: Pattern, links: Links, wanted: Pattern) -> Pattern:
         """The rows before a step that contribute to the wanted rows after it."""
         products = contraction(rows, pattern, links)
-        used = products.first[np.isin(row_of(products.result), wanted.entries)]
+        used = products.first[np.isin(rows.packing.row_of(products.result), wanted.entries)]
         return self._algebra.patterns.of(rows.n_ports, rows.entries[used])
 
     @memoised

@@ -26,7 +26,7 @@ from ol2loop._base.memo import memoised
 from ol2loop._diagrams.loops import Chain, LoopDiagram
 from ol2loop._diagrams.reducible import ReducibleDiagram, ReducibleDiagrams, Ring
 from ol2loop._diagrams.wiring import Links
-from ol2loop._model.particles import name_of
+from ol2loop._model.particles import FERMIONS, name_of
 
 from .block_factory import BlockFactory, ChainMomentum, Momentum
 from .blocks import Block, Product
@@ -114,6 +114,9 @@ class ReducibleRoutes:
         for loop in self._diagrams.loops_of(ring):
             (chain,) = loop.chains
             along, block = factory.along(chain, inflow), factory.chain(chain, inflow, len(chain.segments))
+            weight = loop.weight
+            if abs(chain.fields[0]) in FERMIONS:
+                weight /= factory.spacetime.spinor_copies  # so that the trace of 1 is 4
             if loop.ends:
                 if are_touching and factory.has_momenta(loop.ends[0]):  # it would need the momentum of the other ring
                     raise Error(
@@ -121,9 +124,9 @@ class ReducibleRoutes:
                         f"momenta; the planner takes only quartic vertices without momenta there"
                     )
                 end = factory.junction(loop.ends[0], (-along[0], along[-1], *outside))
-                products.append(Product(block, end, _BOTH_PORTS, loop.weight))
+                products.append(Product(block, end, _BOTH_PORTS, weight))
             else:
-                products.append(Product(block, factory.one, (), loop.weight))
+                products.append(Product(block, factory.one, (), weight))
         return factory.algebra.sum(products)
 
 
@@ -191,7 +194,7 @@ def _bridge(diagram: LoopDiagram, factory: BlockFactory) -> Product:
     written in q1 and q12, and the substitution that the paper makes in step 2.3 waits until the loop is closed.
     """
     inflows = chain_momenta(diagram)
-    if _has_last_chain(diagram) and diagram.chains[2].segments and not factory.at_loop_momenta:
+    if _has_last_chain(diagram) and diagram.chains[2].segments and factory.has_q12:
         inflows[1:] = ChainMomentum(-1, 0, q12=1), ChainMomentum(0, 0, inflows[2].legs, q12=-1)
     momenta = propagator_momenta(diagram, inflows, factory)
     leaving, arriving = tuple(-along[0] for along in momenta), tuple(along[-1] for along in momenta)

@@ -20,6 +20,8 @@ class Theory:
     """The particles that are banned from all internal lines."""
     loop_fermions: tuple[int, ...] = ()
     """The flavours that run on closed loops."""
+    dimension: int = 4
+    """The number of values of a Lorentz index. With 6, 7 or 8, the plan is for exact arithmetic and has no γ5."""
 
 
 @dataclass(frozen=True)

@@ -198,7 +198,7 @@ def _single_order(request: Request, added: int) -> int:
     if not diagrams.loops and all(tree.order != order for tree in orders.trees(order)):
         raise InputError(f"at order_ew={order}, {request.process} is not the square of an amplitude")
     if diagrams.loops and orders.is_loop_induced():
-        lowest, added = orders.lowest_of_loop(), 0
+        lowest, added = orders.lowest_of_loop(), added - diagrams.group.order
         if diagrams.is_electroweak and order >= lowest:  # every order is complete by itself
             return order
     if diagrams.loops and order != lowest:
