@@ -61,6 +61,11 @@ def store(key: str, stamp: str, fields: Fields) -> None:
             np.savez(file, header=np.frombuffer(header, np.uint8), **arrays)
 
 
+def discard(key: str) -> None:
+    with suppress(OSError):
+        _path(key).unlink()
+
+
 def _path(key: str) -> Path:
     return cache_folder() / f"{sha256(key.encode()).hexdigest()[:32]}.npz"
 

@@ -67,7 +67,8 @@ class ExactAmplitudes:
             return ExactAmplitude(functions, [], states, parities, self._evaluators(0)[0][0].phase)
         parts = self._reduced(loops)
         masters = [master for part in parts for master in part.masters]
-        return ExactAmplitude(functions, masters, states, parities, parts[0].phase)
+        phase = parts[0].phase * (self._evaluators(0)[0][0].phase.conjugate() if is_interference else 1)
+        return ExactAmplitude(functions, masters, states, parities, phase)
 
     @cached_property
     def n_states(self) -> int:

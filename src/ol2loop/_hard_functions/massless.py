@@ -32,6 +32,12 @@ class MasslessProcess:
     def has_yukawa(self) -> bool:
         return HIGGS in self.process.fields
 
+    @property
+    def coupling_powers(self) -> tuple[int, int]:
+        """The powers of α and of α_s in the squared lowest order."""
+        vertices = len(self.process.fields) if self.is_loop_induced else len(self.process.fields) - 2
+        return self.order_ew, vertices - self.order_ew
+
     def requests(self, loops: int, dimension: int) -> list[Request]:
         """The amplitude is the sum of theirs. Each starts from given weights."""
         theory = Theory(self._spectrum, (Z, W, HIGGS), self.loop_fermions, dimension)

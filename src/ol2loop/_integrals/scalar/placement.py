@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +44,12 @@ def family_of(template: Template, crossing: Crossing = UNCROSSED) -> IntegralFam
         for i in crossing[:3]
     )
     return IntegralFamily(tuple(momenta), (zero,) * len(momenta), gram)
+
+
+def placement_of(family: IntegralFamily) -> tuple[Template, Crossing]:
+    """Arguments for which `family_of` gives this family."""
+    choices = product(_TEMPLATES[family.loops], permutations(range(4)))
+    return next(choice for choice in choices if family_of(*choice) == family)
 
 
 def invariant(i: int, j: int) -> tuple[int, int]:

@@ -1,0 +1,97 @@
+"""The whole calculation for a massless process. Its exact coefficients are cached, and so is each step towards them."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from ol2loop._base.cache import Fields, cached, discard, source_digest
+from ol2loop._base.errors import Error
+from ol2loop._base.memo import memoised
+from ol2loop._base.residues import Residues
+from ol2loop._integrals.masters.values import Integral
+from ol2loop._integrals.scalar.placement import family_of, placement_of
+from ol2loop._integrals.scalar.reconstruction import RationalFunctions, Sampler
+from ol2loop._phase_space.rational import RationalPoint
+from ol2loop._plan.cache import PLANNING_FOLDERS
+
+from .exact import ExactAmplitude, ExactAmplitudes
+from .laurent import laurent_coefficients
+from .massless import MasslessProcess
+from .remainder import BareAmplitudes, Remainders, remainders
+
+Progress = Callable[[str, float], object]
+"""Is told the name of a stage of the work, and which fraction of it is done. Raising in it stops the work."""
+STAMP = source_digest(*PLANNING_FOLDERS, "_phase_space", "_kernels", "_integrals", "_hard_functions")
+_LARGEST_POLE = 1e-9  # relative to the largest quantity; beyond it, something is wrong and not merely rounded
+
+
+class Calculation:
+    def __init__(self, massless: MasslessProcess, threads: int, progress: Progress) -> None:
+        self._massless, self._progress = massless, progress
+        self._amplitudes = ExactAmplitudes(massless, threads, self._stored)
+        self._samples: list[str] = []
+
+    def remainders(self, xs: Sequence[Fraction], scheme: str, *, is_spacelike: bool = False) -> Remainders:
+        """At these values of x = -t/s. A form factor is the same for all."""
+        found = remainders(self._massless, self.bare(tuple(xs)), scheme, is_spacelike=is_spacelike)
+        if not (found.errors.max(axis=1) <= _LARGEST_POLE * np.abs(found.polynomials).max(axis=(1, 2))).all():
+            raise Error(f"the poles of {self._massless.process} do not cancel at two loops, so it has no result")
+        return found
+
+    @memoised
+    def bare(self, xs: tuple[Fraction, ...]) -> BareAmplitudes:
+        orders = []
+        for loops in (2, 1) if self._massless.is_loop_induced else (2, 1, 0):
+            amplitude, n_states = self._exact(loops)
+            rows = laurent_coefficients(amplitude, loops, xs, lambda done: self._progress("master integrals", done))
+            orders.append(np.zeros((*rows.shape[:3], n_states), rows.dtype) if len(amplitude.states) else rows)
+            orders[-1][..., amplitude.states if len(amplitude.states) else slice(None)] = rows
+        two_loops, one_loop, *tree = orders
+        return BareAmplitudes(list(xs), tree[0] if tree else 0 * one_loop[:, :1], one_loop, two_loops)
+
+    @memoised
+    def _exact(self, loops: int) -> tuple[ExactAmplitude, int]:
+        """The amplitude, and the number of all states."""
+
+        def build() -> Fields:
+            return _as_fields(self._amplitudes.of(loops)) | {"n_states": self._amplitudes.n_states}
+
+        fields = cached(f"amplitude {loops} {self._massless}", STAMP, build)
+        while self._samples:
+            discard(self._samples.pop())
+        return _from_fields(fields), fields["n_states"]
+
+    def _stored(self, loops: int, sampler: Sampler) -> Sampler:
+        """Keeps each two-loop sample until the amplitude is complete, so that a build that was killed can resume."""
+
+        def stored(point: RationalPoint, epsilons: Sequence[int]) -> Residues:
+            key = f"sample {loops} {self._massless} {point} {epsilons}"
+            values: Residues = cached(key, STAMP, lambda: {"values": sampler(point, epsilons)})["values"]
+            self._samples.append(key)
+            return values
+
+        return stored if loops == 2 else sampler
+
+
+def _as_fields(amplitude: ExactAmplitude) -> Fields:
+    functions = amplitude.coefficients
+    return {
+        "numerators": " ".join(map(str, functions.numerators.ravel())),
+        "shape": functions.numerators.shape,
+        "distinct": functions.distinct,
+        "x_roots": list(map(str, functions.x_roots)),
+        "epsilon_roots": list(map(str, functions.epsilon_roots)),
+        "masters": [(*placement_of(family), indices) for family, indices in amplitude.masters],
+        "states": amplitude.states,
+        "parities": amplitude.parities,
+        "phase": np.array(amplitude.phase, complex),
+    }
+
+
+def _from_fields(fields: Fields) -> ExactAmplitude:
+    numerators = np.array(list(map(Fraction, fields["numerators"].split()))).reshape(fields["shape"])
+    roots = (tuple(map(Fraction, fields[name])) for name in ("x_roots", "epsilon_roots"))
+    masters = [Integral(family_of(template, crossing), indices) for template, crossing, indices in fields["masters"]]
+    functions = RationalFunctions(numerators, fields["distinct"], *roots)
+    return ExactAmplitude(functions, masters, fields["states"], fields["parities"], complex(fields["phase"]))
