@@ -55,6 +55,19 @@ foreach name, flags : builds
   )
 endforeach
 
+# Exact arithmetic modulo primes needs one build only.
+foreach name, folder : {'modular': '_kernels', 'elimination': '_integrals/ibp'}
+  python.extension_module(
+    name,
+    'src/ol2loop' / folder / name + '.pyx',
+    cython_args: ['-I', meson.current_source_dir() / kernels],
+    include_directories: kernels / 'recursion',
+    override_options: ['cython_language=cpp'],
+    subdir: 'ol2loop' / folder,
+    install: true,
+  )
+endforeach
+
 hosts = 'src/ol2loop/_hosts'
 python.extension_module(
   'tasks',
@@ -80,7 +93,7 @@ install_subdir(
   install_tag: 'python-runtime',
   exclude_directories: ['_kernels/recursion', '_kernels/physics'],
   exclude_files: [
-    '_kernels/kernels.pyx', '_kernels/interface.pxi',
+    '_kernels/kernels.pyx', '_kernels/interface.pxi', '_kernels/modular.pyx', '_integrals/ibp/elimination.pyx',
     '_hosts/tasks.pyx', '_hosts/conventions.pxi', '_hosts/sources.pxi', '_hosts/terms.pxi',
   ],
 )

@@ -4,15 +4,6 @@
 # plain sums of products, into which small trees are unrolled. WEIGH computes the weights that an open loop starts from.
 # `_plan/program/` describes the fields of the instructions and their tables.
 
-cdef struct Multiply:
-    int out, a, b, factor, entries, colours, spread_a, spread_b
-    int entries_out, entries_a, entries_b, helicities_out, helicities_a, helicities_b
-
-
-cdef struct Weigh:
-    int out, source, stride, normalisation, factor, matrix, rows, columns, colour_offsets, helicity_offsets, helicities
-
-
 cdef struct Sums:
     int out, table, count, added, subtracted
 

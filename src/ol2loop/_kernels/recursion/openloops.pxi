@@ -7,10 +7,6 @@
 # along (rest, m), so even a single point fills vector registers. Only the finished sum is spread over the monomials
 # n × m.
 
-cdef struct Advance:
-    int out, source, block, table, shifts, states, entries, length, stride, row_stride
-
-
 cdef struct Expand:
     int out, source, table
 
