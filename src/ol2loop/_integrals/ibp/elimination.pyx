@@ -150,7 +150,7 @@ cdef class Elimination:
                     for k in range(<Py_ssize_t>self.masters.size()):
                         for lane in range(lanes):
                             out[first + lane, index, k] = sums[LANES * self.masters[k] + lane]
-                    memset(sums.data(), 0, sums.size() * sizeof(uint64_t))
+                        memset(&sums[LANES * self.masters[k]], 0, LANES * sizeof(uint64_t))  # the rows cleared the rest
             if not is_regular:
                 raise ZeroDivisionError("a pivot vanishes at this probe")
         return result
@@ -187,6 +187,11 @@ cdef class Elimination:
         cdef uint64_t* target = sums + LANES * row.lead
         cdef Py_ssize_t k
         cdef int lane
+        cdef uint64_t any_bits = 0
+        for lane in range(LANES):
+            any_bits |= target[lane]
+        if not any_bits:
+            return
         for lane in range(LANES):
             factors[lane], target[lane] = field.negative(target[lane]), 0
         for k in range(row.first_term, row.end_of_terms):

@@ -10,8 +10,9 @@ the total power of the numerators.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations_with_replacement
+from math import lcm
 
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mat
@@ -35,6 +36,14 @@ class IntegralFamily:
     """m_e²."""
     gram: tuple[tuple[Linear, ...], ...]
     """The scalar products of the external momenta."""
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, since fractions are slow to hash."""
+        return hash((self.momenta, self.masses, self.gram))
 
     @property
     def loops(self) -> int:
@@ -65,8 +74,16 @@ class IntegralFamily:
 
     def derivative(self, by: int, along: int) -> Array:
         """[e, term]: v·∂D_e/∂p, where p and v are the momenta `by` and `along`, in the terms of `scalar_products`."""
+        return np.asarray(self._derivatives[by, along])
+
+    @cached_property
+    def _derivatives(self) -> Array:
+        """Computed in whole numbers, which are far faster than fractions."""
+        scale = lcm(*(value.denominator for value in self.scalar_products.ravel()))
+        whole = np.frompyfunc(lambda value: value.numerator * scale // value.denominator, 1, 1)(self.scalar_products)
         momenta = np.array(self.momenta, object)
-        return np.asarray(2 * momenta[:, [by]] * (momenta @ self.scalar_products[along]))
+        derivatives = 2 * momenta.T[:, None, :, None] * (momenta @ whole)
+        return np.asarray(np.frompyfunc(cache(lambda value: Fraction(value, scale)), 1, 1)(derivatives))
 
     @cached_property
     def symanzik(self) -> tuple[fmpq_mpoly, fmpq_mpoly]:

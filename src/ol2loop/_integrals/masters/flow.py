@@ -1,0 +1,153 @@
+"""Auxiliary mass flow (Liu, Ma and Wang, arXiv:1711.09572; Liu and Ma, arXiv:2107.01864).
+
+One line gets the further squared mass η. The integrals are simple at large η, and their differential equation brings
+them from -i∞ to 0, which is Feynman's prescription.
+"""
+
+from collections.abc import Hashable, Iterator, Sequence
+from fractions import Fraction
+from math import ceil, floor, log2
+
+from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_poly
+
+from ol2loop._base.errors import Error
+
+from .frobenius import Series, SingularPoint, expanded, fuchsian_form
+from .planning import Flow, without
+from .rational import RationalMatrix, exact, order_of
+from .taylor import GUARD_BITS, transported
+
+LOST_BITS = 48
+"""A result may lose so many bits beyond the guard bits, to cancellations between regions, before it is refused."""
+_MARGINS = 8, 8  # the series at infinity and at 0 are summed this far inside their circles of convergence
+_X, _ONE = fmpq_poly([0, 1]), fmpq_poly([1])
+Values = dict[Hashable, acb]
+"""By canonical form."""
+
+
+def flowed(flows: Sequence[Flow], epsilon: Fraction) -> list[acb]:
+    """The integrals of the last flow at η = 0. The flows before it give its boundary."""
+    known: Values = {}
+    for flow in flows:
+        values = _solved(flow, epsilon, known)
+        pairs = [(value, known.setdefault(form, value)) for form, value in zip(flow.forms, values, strict=True) if form]
+        _check([a - b for a, b in pairs], values, "master integrals that must be equal differ")
+    return values
+
+
+def _solved(flow: Flow, epsilon: Fraction, known: Values) -> list[acb]:
+    rows, denominator, size = flow.equations.matrix.at(epsilon)
+    derivative = RationalMatrix(rows[:size], denominator, size).in_lowest_terms()
+    outputs = RationalMatrix([*({j: denominator} for j in range(size)), *rows[size:]], denominator, size)
+    distances = [abs(pole) for pole in derivative.poles() if pole] or [1.0]
+    far = acb(0, -(2.0 ** ceil(log2(_MARGINS[0] * max(distances) * 0.99))))
+    near = acb(0, -(2.0 ** floor(log2(min(distances) / _MARGINS[1] * 1.01))))
+    at_far = _from_infinity(flow, exact(epsilon), known, derivative, outputs, far)
+    (at_near,) = transported(derivative, far, at_far, [near])
+    return _limit(derivative, outputs, near, at_near)
+
+
+def _from_infinity(
+    flow: Flow, epsilon: fmpq, known: Values, derivative: RationalMatrix, outputs: RationalMatrix, eta: acb
+) -> list[acb]:
+    """The masters at a large η, from their series in x = 1/η: one for each number of large loops."""
+    conditions = _leading_terms(flow, epsilon, known, outputs)
+    matrix, outputs = fuchsian_form(derivative.of_inverse().times(-_ONE, _X), outputs.of_inverse())
+    point, size = SingularPoint(matrix), matrix.n_columns
+    total = acb_mat(size, 1)
+    for loops, leading in enumerate(conditions):
+        if not any(value != 0 for _, value in leading.values()):
+            continue
+        solutions = point.solutions(loops * epsilon)
+        if solutions is None:
+            raise Error("a region of the master integrals is missing from their differential equation")
+        last = max(order for order, _ in leading.values())
+        series = expanded(outputs, point, solutions, loops * epsilon + last)
+        first = int((series.exponent - loops * epsilon).p)
+        vanishing = dict.fromkeys(flow.regions, (last, acb(0)))
+        constants = _constants(list(_equations(series, first, vanishing | leading)))
+        total += point.value(solutions.times(constants), 1 / eta) * acb_mat([[1], [acb(0, 1)]])
+    return list((outputs._replace(rows=outputs.rows[:size]).at(1 / eta) * total).mid().entries())
+
+
+def _leading_terms(
+    flow: Flow, epsilon: fmpq, known: Values, outputs: RationalMatrix
+) -> list[dict[int, tuple[int, acb]]]:
+    """For 0, 1 and 2 large loops, the order in 1/η and the coefficient of the leading term of some integrals.
+
+    With no large loop, a line with η is the factor -1/η. The integrals without it do not depend on η.
+    """
+    integrals, lowest = flow.integrals, order_of(outputs.denominator)
+    unit = outputs.denominator[lowest]
+    constant = {
+        indices: sum((known[flow.forms[j]] * (entry[lowest] / unit) for j, entry in row.items()), acb(0))
+        for indices, row in zip(integrals, outputs.rows, strict=True)
+        if indices[flow.line] == 0
+    }
+    terms: list[dict[int, tuple[int, acb]]] = [{}, {}, {}]
+    for row, indices in enumerate(integrals):
+        if (power := indices[flow.line]) == 0 or row in flow.regions:
+            terms[0][row] = power, (-1) ** power * constant.get(without(indices, flow.line), acb(0))
+    for row, regions in flow.regions.items():
+        for region in regions:
+            value = region.vacuum_integral(epsilon) * (known[region.small] if region.small else acb(1))
+            _, earlier = terms[region.large_loops].get(row, (0, 0))
+            terms[region.large_loops][row] = region.order, earlier + value
+    return terms
+
+
+def _equations(series: Series, first: int, leading: dict[int, tuple[int, acb]]) -> Iterator[tuple[list[arb], acb]]:
+    """Each leading term has its value, and the terms before it vanish. The series starts at the order `first`."""
+    tables = [term.mid().tolist() for term in series.terms]
+    for row, (order, value) in leading.items():
+        yield from ((table[row], acb(0)) for table in tables[: max(order - first, 0)])
+        yield tables[order - first][row] if order >= first else [arb(0)] * len(tables[0][row]), value
+
+
+def _constants(equations: list[tuple[list[arb], acb]]) -> arb_mat:
+    """[solution, real and imaginary part], by least squares. The surplus equations must hold too."""
+    left = arb_mat([coefficients for coefficients, _ in equations])
+    right = arb_mat([[value.real, value.imag] for _, value in equations]).mid()
+    precision = ctx.prec
+    with ctx.workprec(3 * precision):
+        normal = left.transpose() * left
+        inverse = normal.solve(normal**0, nonstop=True)
+        # A diagonal element of each, multiplied, is 1/sin² of the angle between a column and the span of the others.
+        if not all(normal[k, k] * inverse[k, k] < arb(2) ** precision for k in range(normal.nrows())):
+            raise Error("the leading terms at large mass do not fix the master integrals")
+        constants = (inverse * (left.transpose() * right)).mid()
+        residuals = left * constants - right
+    _check(residuals.entries(), right.entries(), "the leading terms at large mass contradict each other")
+    return constants
+
+
+def _limit(derivative: RationalMatrix, outputs: RationalMatrix, eta: acb, masters: list[acb]) -> list[acb]:
+    """The term η⁰ of each output. In dimensional regularisation, the powers of η with ε in them vanish at 0.
+
+    Let Φ be the solutions of η dJ/dη = B J with whole powers, and W those of η dW/dη = -BᵀW. Then WᵀJ is constant, and
+    vanishes for the other solutions. So the part of J with whole powers is Φ (WᵀΦ)⁻¹ WᵀJ.
+    """
+    matrix, outputs = fuchsian_form(derivative.times(_X, _ONE), outputs)
+    size = matrix.n_columns
+    point, dual_point = SingularPoint(matrix), SingularPoint(matrix.transposed().times(-_ONE, _ONE))
+    solutions, duals = point.solutions(fmpq(0)), dual_point.solutions(fmpq(0))
+    if solutions is None or duals is None:
+        return [acb(0)] * len(outputs.rows)
+    length = 1 - int((solutions.exponent + duals.exponent).p)
+    pairs = zip(dual_point.extended(duals, length).terms, point.extended(solutions, length).terms[::-1], strict=True)
+    first, *rest = [dual.transpose() * term for dual, term in pairs]
+    unknowns = outputs._replace(rows=outputs.rows[:size]).at(eta).solve(acb_mat(size, 1, masters), algorithm="approx")
+    try:
+        constants = acb_mat(sum(rest, first)).solve(dual_point.value(duals, eta).transpose() * unknowns).mid()
+    except (ZeroDivisionError, ValueError):
+        raise Error("the master integrals have logarithms of the auxiliary mass") from None
+    series = expanded(outputs, point, solutions, fmpq(0))
+    if series.exponent > 0:
+        return [acb(0)] * len(outputs.rows)
+    return list((acb_mat(series.terms[-1]) * constants).mid().entries())
+
+
+def _check(differences: Sequence[acb | arb], values: Sequence[acb | arb], fault: str) -> None:
+    limit = max(value.abs_upper() for value in values) * arb(2) ** (GUARD_BITS + LOST_BITS - ctx.prec)
+    if not all(difference.mid().abs_upper() <= limit for difference in differences):
+        raise Error(f"{fault}, so no result can be trusted")

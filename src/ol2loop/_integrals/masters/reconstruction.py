@@ -1,0 +1,131 @@
+"""Rebuilds a matrix of rational functions of x and ε, with whole coefficients, from its values modulo primes."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq_poly, nmod_poly
+
+from ol2loop._base.arrays import Array
+from ol2loop._base.errors import Error
+from ol2loop._base.residues import (
+    Residues,
+    fraction_of,
+    interpolation_matrix,
+    matrix_product,
+    primes,
+    rational_function,
+)
+
+from .rational import RationalMatrix
+
+Sampler = Callable[[int, Sequence[int], Sequence[int], bool], Residues]
+"""From a prime and values of x and ε to [x, ε, row, column]. The flag asks for one row: a fixed random sum of all."""
+_LENGTHS_OF_A_LINE = 16, 32, 64, 128, 256, 512
+_SPARE_BITS = 10  # by which a coefficient must be smaller than the modulus, before another prime checks it
+
+
+class ExactMatrix(NamedTuple):
+    n_rows: int
+    n_columns: int
+    places: Sequence[Sequence[int]]
+    """The row and column of each numerator."""
+    polynomials: Sequence[Sequence[Sequence[int]]]
+    """[the denominator and then each numerator, power of x, power of ε]."""
+
+    def at(self, epsilon: Fraction) -> RationalMatrix:
+        """All polynomials are scaled alike, so that their coefficients stay whole."""
+        p, q, length = epsilon.numerator, epsilon.denominator, len(self.polynomials[0][0])
+        powers = np.array([p**power * q ** (length - 1 - power) for power in range(length)], object)
+        denominator, *numerators = map(fmpq_poly, (np.array(self.polynomials, object) @ powers).tolist())
+        matrix = RationalMatrix([{} for _ in range(self.n_rows)], denominator, self.n_columns)
+        for (row, column), numerator in zip(self.places, numerators, strict=True):
+            if numerator:
+                matrix.rows[row][column] = numerator
+        return matrix
+
+
+def reconstructed(sample: Sampler) -> ExactMatrix:
+    """Adds primes until the result is right at a point of the next one, which it has not seen."""
+    random, degrees, modulus = Random(1), None, 1
+    known, matrix = np.zeros(1, object), None
+    for prime in primes():
+        x, epsilon = random.randrange(prime), random.randrange(prime)
+        values = sample(prime, [x], [epsilon], False)[0, 0]
+        if matrix and _agrees(matrix, values, prime, x, epsilon):
+            return matrix
+        if degrees is None:
+            degrees, places = _degrees(sample, prime, random), np.argwhere(values)
+        residues = _polynomials(sample, prime, random, degrees, places).astype(object)
+        known, modulus = known + modulus * ((residues - known) * pow(modulus, -1, prime) % prime), modulus * prime
+        whole = _whole_numbers(known, modulus)
+        matrix = None if whole is None else ExactMatrix(*values.shape, places.tolist(), whole.tolist())
+    raise AssertionError("`primes` raises when it runs out")
+
+
+def _on_lines(sample: Sampler, prime: int, xs: list[int], epsilons: list[int]) -> Array:
+    """[x, ε]: a random sum of all entries, whose denominator is their common one."""
+    values = sample(prime, xs, epsilons, True)[:, :, 0].astype(object)
+    random = Random(2)
+    return np.asarray(values @ np.array([random.randrange(prime) for _ in range(values.shape[2])], object) % prime)
+
+
+def _degrees(sample: Sampler, prime: int, random: Random) -> list[tuple[int, int]]:
+    """The degrees of the numerators and of the denominator, in x and in ε."""
+
+    def along(axis: int) -> tuple[int, int]:
+        for length in _LENGTHS_OF_A_LINE:
+            points = [[random.randrange(prime) for _ in range(length if each == axis else 1)] for each in range(2)]
+            if found := rational_function(points[axis], _on_lines(sample, prime, *points).ravel().tolist(), prime):
+                return max(found[0].degree(), 0), found[1].degree()
+        raise Error("the differential equation of the master integrals has too high a degree")
+
+    return [along(0), along(1)]
+
+
+def _polynomials(sample: Sampler, prime: int, random: Random, degrees: list[tuple[int, int]], places: Array) -> Array:
+    """The polynomials of an `ExactMatrix` modulo the prime. The denominator's last coefficient that is not 0 is 1."""
+    long_xs, long_epsilons = ([random.randrange(prime) for _ in range(sum(pair) + 3)] for pair in degrees)
+    xs, epsilons = long_xs[: max(degrees[0]) + 1], long_epsilons[: max(degrees[1]) + 1]
+
+    def denominator(points: list[int], values: Array) -> nmod_poly:
+        if found := rational_function(points, values.tolist(), prime):
+            return found[1]
+        raise Error("the degree of the differential equation of the master integrals depends on the probe")
+
+    # Each line of fixed ε gives the denominator up to a factor, and one line across them gives these factors.
+    across = denominator(long_epsilons, _on_lines(sample, prime, xs[:1], long_epsilons)[0])
+    lines = [denominator(long_xs, values) for values in _on_lines(sample, prime, long_xs, epsilons).T]
+    scaled = [line * (across(epsilon) / line(xs[0])) for line, epsilon in zip(lines, epsilons, strict=True)]
+    denominators = np.array([[[int(line(x))] for line in scaled] for x in xs], object)
+    entries = sample(prime, xs, epsilons, False)[:, :, places[:, 0], places[:, 1]].astype(object)
+    grid = np.concatenate([denominators, entries * denominators % prime], axis=2)
+    for points in xs, epsilons:  # each pass turns the first axis into powers, and moves it to the end
+        powers = matrix_product(interpolation_matrix(points, prime), grid.reshape(len(points), -1), prime)
+        grid = np.moveaxis(powers.reshape(grid.shape), 0, -1)
+    return np.asarray(grid.astype(object) * pow(int(grid[0][grid[0] != 0][-1]), -1, prime) % prime)
+
+
+def _whole_numbers(residues: Array, modulus: int) -> Array | None:
+    """The multiple of the residues in which all are small, or None if the modulus is too small to tell."""
+    limit, scale = modulus >> _SPARE_BITS, 1
+    while scale < limit:
+        whole = (residues * scale + modulus // 2) % modulus - modulus // 2
+        large = whole[np.abs(whole) > limit]
+        if not len(large):
+            return np.asarray(whole)
+        fractions = [fraction_of(value % modulus, modulus) for value in large[:: len(large) // 32 + 1]]
+        if not all(fractions):
+            return None
+        scale *= max(2, np.lcm.reduce(np.array([each.denominator for each in fractions if each], object)))
+    return None
+
+
+def _agrees(matrix: ExactMatrix, values: Residues, prime: int, x: int, epsilon: int) -> bool:
+    rows, denominator, _ = matrix.at(Fraction(epsilon))
+    expected = np.zeros(values.shape, object)
+    for i, j in matrix.places:
+        expected[i, j] = int(rows[i][j](x).p)
+    return not ((values.astype(object) * int(denominator(x).p) - expected) % prime).any()

@@ -1,0 +1,90 @@
+"""The leading terms of a scalar integral when the squared mass η of one line is large.
+
+A loop momentum is either of the size of √η or small (Beneke and Smirnov, hep-ph/9711391; Liu and Ma, arXiv:2107.01864).
+A region with ℓ large loops goes as η^(-ℓε - order): a vacuum integral times an integral over the small loops. A *chain*
+is the set of lines that carry the same loop momentum.
+"""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+from flint import arb, fmpq, fmpz_mat
+
+from ol2loop._integrals.ibp.family import Indices, IntegralFamily
+
+from .integral import Integral
+
+
+class Region(NamedTuple):
+    powers: tuple[int, ...]
+    """The large powers: that of the line with η, the rest of its loop, and with two large loops each other chain."""
+    small: Hashable
+    """The integral over the one small loop, if there is one."""
+
+    @property
+    def large_loops(self) -> int:
+        return len(self.powers) // 2
+
+    @property
+    def order(self) -> int:
+        return sum(self.powers) - 2 * self.large_loops
+
+    def vacuum_integral(self, epsilon: fmpq) -> arb:
+        """At η = 1 (Smirnov, Feynman Integral Calculus, appendix A.1). With h = D/2, in Euclidean space:
+
+        a tadpole 1 / [(k² + 1)^a (k²)^b] is Γ(h-b) Γ(a+b-h) / [Γ(a) Γ(h)], and
+        a massless bubble in it is (k²)^(h-c-e) Γ(h-c) Γ(h-e) Γ(c+e-h) / [Γ(c) Γ(e) Γ(D-c-e)].
+        """
+        h, (a, b, *bubble) = 2 - epsilon, map(fmpq, self.powers)
+        above, below = [], [a, h]
+        if bubble:
+            c, e = bubble
+            above, below, b = [h - c, h - e, c + e - h], [a, h, c, e, 2 * h - c - e], b + c + e - h
+        value = arb((-1) ** sum(self.powers))
+        for argument in *above, h - b, a + b - h:
+            value *= arb.gamma_fmpq(argument)
+        for argument in below:
+            value /= arb.gamma_fmpq(argument)
+        return value
+
+
+def chains_of(family: IntegralFamily, indices: Indices) -> list[list[int]]:
+    chains: dict[tuple[int, ...], list[int]] = {}
+    for line, index in enumerate(indices):
+        if index > 0:
+            chains.setdefault(_oriented(family.momenta[line])[: family.loops], []).append(line)
+    return list(chains.values())
+
+
+def large_regions(integral: Integral, line: int) -> list[Region]:
+    """The regions with a large loop that are not scaleless. The integral has no numerator."""
+    family, indices = integral
+    if not indices[line]:
+        return []
+    others = [chain for chain in chains_of(family, indices) if line not in chain]
+    powers = [sum(indices[each] for each in chain) for chain in others]
+    rest = sum(indices) - indices[line]
+    if family.loops == 1:
+        return [Region((indices[line], rest), None)]
+    regions = [Region((indices[line], rest - sum(powers), *powers), None)] if len(others) == 2 else []
+    for chain, power in zip(others, powers, strict=True):
+        if not (small := _one_loop(integral, chain)).is_scaleless:
+            regions.append(Region((indices[line], rest - power), small))
+    return regions
+
+
+def _oriented(momentum: tuple[int, ...]) -> tuple[int, ...]:
+    return max(momentum, tuple(-each for each in momentum))
+
+
+def _one_loop(integral: Integral, chain: list[int]) -> Integral:
+    """The chain alone, in a family that further lines complete."""
+    family, indices = integral
+    momenta = [(1, *_oriented(family.momenta[line])[family.loops :]) for line in chain]
+    for leg in range(1, len(family.gram) + 1):
+        further = tuple(each + 1 if place == leg else each for place, each in enumerate(momenta[0]))
+        if fmpz_mat([*momenta, further]).rank() > len(momenta):
+            momenta.append(further)
+    added, massless = len(momenta) - len(chain), tuple(0 * each for each in family.masses[0])
+    masses = (*(family.masses[line] for line in chain), *[massless] * added)
+    return Integral(IntegralFamily(tuple(momenta), masses, family.gram), (*(indices[e] for e in chain), *[0] * added))
