@@ -68,6 +68,16 @@ foreach name, folder : {'modular': '_kernels', 'elimination': '_integrals/ibp'}
   )
 endforeach
 
+hard_functions = 'src/ol2loop/_hard_functions'
+python.extension_module(
+  'reader',
+  hard_functions / 'reader.pyx',
+  cython_args: ['-I', meson.current_source_dir() / kernels],
+  include_directories: limits_folder,
+  subdir: 'ol2loop/_hard_functions',
+  install: true,
+)
+
 hosts = 'src/ol2loop/_hosts'
 python.extension_module(
   'tasks',
@@ -94,6 +104,7 @@ install_subdir(
   exclude_directories: ['_kernels/recursion', '_kernels/physics'],
   exclude_files: [
     '_kernels/kernels.pyx', '_kernels/interface.pxi', '_kernels/modular.pyx', '_integrals/ibp/elimination.pyx',
+    '_hard_functions/reader.pyx', '_hard_functions/hard_values.pxi',
     '_hosts/tasks.pyx', '_hosts/conventions.pxi', '_hosts/sources.pxi', '_hosts/terms.pxi',
   ],
 )

@@ -1,10 +1,10 @@
-"""Trees, one-loop amplitudes and two-loop integrands of Standard Model processes."""
+"""Trees, one-loop amplitudes, two-loop hard functions and two-loop integrands of Standard Model processes."""
 
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from ._amplitudes.amplitude import Amplitude
 from ._amplitudes.green import GreenFunction
-from ._amplitudes.results import Counterterms, IOperator, LegFactor, LoopSquared, SelfEnergy, Virtual
+from ._amplitudes.results import Counterterms, HardFunction, IOperator, LegFactor, LoopSquared, SelfEnergy, Virtual
 from ._amplitudes.self_energy import self_energy
 from ._base.errors import Error, InputError
 from ._integrals.analytic.tensors import TensorIntegrals
@@ -29,6 +29,7 @@ __all__ = [
     "Family",
     "FamilyTerm",
     "GreenFunction",
+    "HardFunction",
     "IOperator",
     "InputError",
     "LegFactor",

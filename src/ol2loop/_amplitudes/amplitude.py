@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ol2loop._base.arrays import Floats
-from ol2loop._base.checks import whole_number
+from ol2loop._base.checks import one_of, whole_number
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_RANDOM_POINTS
 from ol2loop._base.threads import Tick, ignore
+from ol2loop._hard_functions.table import SCHEMES, StageProgress, ignore_stage
 from ol2loop._integrals.families.family import Families
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.process import Process
@@ -22,9 +23,10 @@ from ol2loop._terms.term import Term
 from . import arguments
 from .bound_process import BoundProcess, Numerics
 from .defaults import ProcessDefinition
+from .hard_function import hard_function
 from .one_loop import one_loop
 from .random_points import phase_space_volume, random_points
-from .results import Counterterms, IOperator, LegFactor, LoopSquared, Virtual
+from .results import Counterterms, HardFunction, IOperator, LegFactor, LoopSquared, Virtual
 
 
 class Amplitude:
@@ -172,6 +174,42 @@ class Amplitude:
         """The square of the renormalised one-loop amplitude. Flags and `progress` are as in `virtual`."""
         return one_loop(
             LoopSquared, self._bound, points, marks=arguments.marks(on_error), progress=arguments.progress_of(progress)
+        )
+
+    def hard_function(
+        self,
+        points: ArrayLike,
+        *,
+        alpha_s: ArrayLike | None = None,
+        mu: ArrayLike | None = None,
+        scheme: str = "msbar",
+        on_error: str = "raise",
+        progress: StageProgress = ignore_stage,
+    ) -> HardFunction:
+        """The squared amplitude through two loops, renormalised and with its infrared poles removed.
+
+        The first call builds a table over the scattering angle, which can take minutes, and keeps it in the cache. An
+        inaccurate point is flagged as in `virtual`.
+
+        Args:
+            alpha_s: The strong coupling at the scale `mu`: a number, or one for each point. The default is that of the
+                parameters.
+            mu: The scale of the renormalisation and of the infrared subtraction, in GeV, given in the same way.
+            scheme: How the infrared poles are removed: "msbar", "catani" or, for a colour singlet, "qt".
+            progress: While a table is built, this is called with a text that names the stage, and with the fraction of
+                that stage that is done. The first texts say what the build will cost. Calls may come from any thread.
+
+        Raises:
+            InputError: If the process needs two-loop integrals that ol2loop lacks. The message names them.
+        """
+        return hard_function(
+            self._bound,
+            points,
+            alpha_s,
+            mu,
+            one_of("scheme", scheme, *SCHEMES),
+            marks=arguments.marks(on_error),
+            progress=arguments.progress_of(progress, "a text and a number"),
         )
 
     def i_operator(self, points: ArrayLike, *, on_error: str = "raise") -> IOperator:

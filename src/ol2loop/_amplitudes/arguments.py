@@ -1,13 +1,17 @@
 """Checks the arguments of `Amplitude` and its methods, and fills in those that come from the environment."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from numbers import Integral, Real
+from typing import TypeVar
 
-from ol2loop._base.checks import one_of, whole_number
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ol2loop._base.arrays import Floats
+from ol2loop._base.checks import finite_array, one_of, positive_number, whole_number
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LEGS, MAX_MPMATH_BITS, MAX_THREADS, MIN_MPMATH_BITS
-from ol2loop._base.threads import Tick
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import FERMIONS, name_of, species_of
 from ol2loop._model.process import Process
@@ -15,6 +19,7 @@ from ol2loop._model.process import Process
 from .defaults import DEFAULT_LOOP_FERMIONS, plain_correction
 
 _DEFAULT_MPMATH_BITS = 113  # as in IEEE quadruple precision
+Callback = TypeVar("Callback", bound=Callable[..., object])
 
 
 def parameters_of(given: Parameters | None) -> Parameters:
@@ -34,10 +39,24 @@ def marks(on_error: str) -> bool:
     return one_of("on_error", on_error, "raise", "mark") == "mark"
 
 
-def progress_of(given: Tick) -> Tick:
+def progress_of(given: Callback, arguments: str = "one number") -> Callback:
     if not callable(given):
-        raise InputError(f"progress must be a function of one number, not {given!r}")
+        raise InputError(f"progress must be a function of {arguments}, not {given!r}")
     return given
+
+
+def for_each_point(name: str, given: ArrayLike, count: int) -> Floats:
+    """A positive value for each of `count` points, from one number or from as many."""
+    if isinstance(given, Real):
+        return np.full(count, positive_number(name, given))
+    if isinstance(given, np.ndarray) and not given.ndim:
+        return for_each_point(name, given.item(), count)
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        raise InputError(f"{name} must be a real number, or one for each point, not {given!r}")
+    values = finite_array(f"{name}, if it is not one number,", given, float, (count,))
+    for index in (values.argmin(), values.argmax()) if count else ():
+        positive_number(f"{name}[{index}]", values[index])
+    return values
 
 
 def integrals_of(reduction: str | None, scalars: str | None) -> tuple[str, str]:

@@ -34,7 +34,7 @@ class Batch:
         if not checker.shells.are_clean(self.points):  # asked first, since a copy costs as much as a small tree
             self.points = self._given.copy()
             checker.shells.clean(self.points, self.codes)
-            self._refuse_bad_input()
+            self.refuse_bad_input()
 
     def evaluated(self, compute: Callable[[Floats, Tick], tuple[Array, Codes]], progress: Tick = ignore) -> Array:
         """Runs `compute` on the good points, and records its codes. A point without a value gets NaN."""
@@ -45,7 +45,7 @@ class Batch:
         self.codes[is_good] = codes
         if not self.codes.any():
             return found
-        self._refuse_bad_input()
+        self.refuse_bad_input()
         values = np.empty((len(self.codes), *found.shape[1:]), found.dtype)
         values[is_good] = found
         values[~np.isin(self.codes, (Status.GOOD, Status.IMPRECISE))] = np.nan
@@ -71,7 +71,7 @@ class Batch:
         """Says in words what is wrong with a point, by its own status code unless another is given."""
         return self._checker.describe(self.codes[index] if code is None else code, self._given[index])
 
-    def _refuse_bad_input(self) -> None:
+    def refuse_bad_input(self) -> None:
         """Raises for the first bad point, unless bad points are marked. A failed loop is no fault of the input."""
         if self._marks or not self.codes.any():
             return

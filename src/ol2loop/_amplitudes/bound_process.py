@@ -25,6 +25,7 @@ from ol2loop._terms.term import Term
 from .arguments import check_phase_space, check_size
 from .batch import Batch
 from .bound_plans import BoundPlans
+from .bound_tables import BoundTables
 from .counterterm_plans import CountertermPlans
 from .defaults import ProcessDefinition, plain_correction
 from .low_energy import LOWEST_S, HighEnergyBatch, MissingMasses, missing_masses
@@ -147,6 +148,12 @@ class BoundProcess:
         check_size(self.process, 1)
         numerics = self.numerics
         return Rescue(self.plans, weighting, numerics.reduction, numerics.scalars, numerics.target_accuracy)
+
+    @memoised
+    def tables(self, scheme: str) -> BoundTables:
+        """The tables of the hard function. A process that has none is refused."""
+        check_size(self.process, 2)
+        return BoundTables(self.at(2).definition, scheme, self.threads)
 
     @cached_property
     def counterterm_plans(self) -> CountertermPlans:

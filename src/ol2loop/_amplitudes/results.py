@@ -1,4 +1,4 @@
-"""The classes in which results are returned. docs/one-loop.md and docs/renormalisation.md define them by formulas.
+"""The classes in which results are returned. The manual defines them by formulas.
 
 Series are in ε = (4 - D)/2. One-loop results leave out the factor (4π)^ε/Γ(1-ε).
 """
@@ -76,6 +76,37 @@ class LoopSquared:
     accuracy: Any
     method: Any
     problem: Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class HardFunction:
+    """The square of F = F0 + F1 + F2, the renormalised amplitude through two loops without its infrared poles.
+
+    Each field but `omits` is a single value for one point, and an array for a batch. All values have their couplings,
+    and are summed and averaged as `Amplitude.tree` is. For a loop-induced process the first three are 0.
+
+    Attributes:
+        tree: |F0|².
+        one_loop: 2 Re(F0* F1).
+        two_loop: 2 Re(F0* F2).
+        one_loop_squared: |F1|², which is the lowest order of a loop-induced process.
+        nnlo: The whole second order, `two_loop` + `one_loop_squared`.
+        loop_induced_nlo: 2 Re(F1* F2) for a loop-induced process, and NaN for all others.
+        accuracy: An estimate of the relative error of `nnlo`, or of `loop_induced_nlo` if that is larger. It is
+            infinite where `nnlo` is NaN.
+        problem: Empty text, or the reason why the point is flagged. The values are then the best ones found, or NaN.
+        omits: Text that names what the Standard Model has at this order and these values lack, such as top loops.
+    """
+
+    tree: Any
+    one_loop: Any
+    two_loop: Any
+    one_loop_squared: Any
+    nnlo: Any
+    loop_induced_nlo: Any
+    accuracy: Any
+    problem: Any
+    omits: str
 
 
 @dataclass(frozen=True, kw_only=True)

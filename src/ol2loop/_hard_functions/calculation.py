@@ -2,35 +2,52 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
-from ol2loop._base.cache import Fields, cached, discard, source_digest
+from ol2loop._base.cache import Fields, cached, discard, load
 from ol2loop._base.errors import Error
 from ol2loop._base.memo import memoised
 from ol2loop._base.residues import Residues
-from ol2loop._integrals.masters.values import Integral
+from ol2loop._base.threads import available_cores
+from ol2loop._integrals.masters.values import Integral, canonical, estimated_seconds
 from ol2loop._integrals.scalar.placement import family_of, placement_of
 from ol2loop._integrals.scalar.reconstruction import RationalFunctions, Sampler
 from ol2loop._phase_space.rational import RationalPoint
-from ol2loop._plan.cache import PLANNING_FOLDERS
 
 from .exact import ExactAmplitude, ExactAmplitudes
 from .laurent import laurent_coefficients
 from .massless import MasslessProcess
 from .remainder import BareAmplitudes, Remainders, remainders
+from .stamp import STAMP
 
 Progress = Callable[[str, float], object]
 """Is told the name of a stage of the work, and which fraction of it is done. Raising in it stops the work."""
-STAMP = source_digest(*PLANNING_FOLDERS, "_phase_space", "_kernels", "_integrals", "_hard_functions")
 _LARGEST_POLE = 1e-9  # relative to the largest quantity; beyond it, something is wrong and not merely rounded
+# The exact two-loop coefficients take about so many samples, and each sample about so long.
+_SAMPLES, _SAMPLES_OF_A_FORM_FACTOR = 30, 6
+_SECONDS_A_SAMPLE, _SECONDS_AN_OPERATION = 0.3, 2e-9
+_SAMPLING = "exact coefficients"
 
 
 class Calculation:
     def __init__(self, massless: MasslessProcess, threads: int, progress: Progress) -> None:
-        self._massless, self._progress = massless, progress
+        self._massless, self._threads, self._progress = massless, threads, progress
         self._amplitudes = ExactAmplitudes(massless, threads, self._stored)
         self._samples: list[str] = []
+        self._expected_samples = _SAMPLES_OF_A_FORM_FACTOR if massless.is_form_factor else _SAMPLES
+
+    def estimated_seconds(self) -> float:
+        """Roughly how long a table takes after this call, which plans the diagrams and the reduction for it."""
+        if fields := load(self._key(2), STAMP):
+            masters, sampling = _from_fields(fields).masters, 0.0
+        else:
+            masters = [master for part in self._amplitudes._reduced(2) for master in part.masters]
+            operations = sum(each.plan.operations for row in self._amplitudes._evaluators(2) for each in row)
+            sampling = self._expected_samples * (_SECONDS_A_SAMPLE + _SECONDS_AN_OPERATION * operations)
+        distinct, cores = {canonical(master): master for master in masters}, available_cores()
+        return sampling / min(self._threads, cores) + estimated_seconds(list(distinct.values())) / cores
 
     def remainders(self, xs: Sequence[Fraction], scheme: str, *, is_spacelike: bool = False) -> Remainders:
         """At these values of x = -t/s. A form factor is the same for all."""
@@ -44,7 +61,8 @@ class Calculation:
         orders = []
         for loops in (2, 1) if self._massless.is_loop_induced else (2, 1, 0):
             amplitude, n_states = self._exact(loops)
-            rows = laurent_coefficients(amplitude, loops, xs, lambda done: self._progress("master integrals", done))
+            stage = partial(self._progress, f"{'two' if loops == 2 else 'one'}-loop master integrals")
+            rows = laurent_coefficients(amplitude, loops, xs, stage)
             orders.append(np.zeros((*rows.shape[:3], n_states), rows.dtype) if len(amplitude.states) else rows)
             orders[-1][..., amplitude.states if len(amplitude.states) else slice(None)] = rows
         two_loops, one_loop, *tree = orders
@@ -55,12 +73,18 @@ class Calculation:
         """The amplitude, and the number of all states."""
 
         def build() -> Fields:
-            return _as_fields(self._amplitudes.of(loops)) | {"n_states": self._amplitudes.n_states}
+            amplitude = self._amplitudes.of(loops)
+            if loops == 2:
+                self._progress(_SAMPLING, 1.0)
+            return _as_fields(amplitude) | {"n_states": self._amplitudes.n_states}
 
-        fields = cached(f"amplitude {loops} {self._massless}", STAMP, build)
+        fields = cached(self._key(loops), STAMP, build)
         while self._samples:
             discard(self._samples.pop())
         return _from_fields(fields), fields["n_states"]
+
+    def _key(self, loops: int) -> str:
+        return f"amplitude {loops} {self._massless}"
 
     def _stored(self, loops: int, sampler: Sampler) -> Sampler:
         """Keeps each two-loop sample until the amplitude is complete, so that a build that was killed can resume."""
@@ -69,6 +93,8 @@ class Calculation:
             key = f"sample {loops} {self._massless} {point} {epsilons}"
             values: Residues = cached(key, STAMP, lambda: {"values": sampler(point, epsilons)})["values"]
             self._samples.append(key)
+            done = len(self._samples)
+            self._progress(_SAMPLING, done / max(self._expected_samples, done + 1))
             return values
 
         return stored if loops == 2 else sampler
