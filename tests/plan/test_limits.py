@@ -16,13 +16,11 @@ from ol2loop._plan import planner
 from ol2loop._plan.planner import build_plan
 from ol2loop._plan.program.monomials import MAX_RANK, POLE, VARIABLES, component, degrees_of, expanded, multiplied
 from ol2loop._plan.program.patterns import (
-    ENTRY_BITS,
     IMAGINARY,
-    MAX_AXIS_LENGTH,
-    MAX_PORTS,
+    NARROW,
+    WIDE,
     Patterns,
     entry,
-    monomial_of,
 )
 from ol2loop._plan.request import selection
 from ol2loop._plan.request.request import Weighting
@@ -82,7 +80,7 @@ def test_a_tensor_with_too_many_ports_is_refused(gluons, change_vertex):
     change_vertex(4, times_energies(0, 1))
     assert build_plan(request_of(gluons, 0)).diagrams == 4
     change_vertex(4, times_energies(2))
-    with pytest.raises(Error, match=r"7 ports.*MAX_PORTS"):
+    with pytest.raises(Error, match=r"7 ports.*at most 6"):
         build_plan(request_of(gluons, 0))
 
 
@@ -90,21 +88,23 @@ def test_a_product_with_too_many_ports_is_refused():
     patterns = Patterns()
     quartic = patterns.of(4, [entry([0, 1, 2, 3])])
     assert patterns.product(quartic, quartic, ((0, 0),)).entries.tolist() == [entry([1, 2, 3, 1, 2, 3])]
-    with pytest.raises(Error, match=r"8 ports.*MAX_PORTS"):
+    with pytest.raises(Error, match=r"8 ports.*at most 6"):
         patterns.product(quartic, quartic, ())
 
 
 def test_a_tensor_with_too_long_an_axis_is_refused(gluons, change_vertex):
     change_vertex(4, lambda rule: with_tensors(rule, lambda tensor: tensor.reshape(8, 2, 4, 4)))
-    with pytest.raises(Error, match=r"length 8.*MAX_AXIS_LENGTH"):
+    with pytest.raises(Error, match=r"length 8.*at most 4"):
         build_plan(request_of(gluons, 0))
 
 
-def test_the_largest_entry_fits_into_its_integer():
-    monomial = POLE + sum(MAX_RANK * component(variable, mu) for variable in range(VARIABLES) for mu in range(4))
-    largest = entry([MAX_AXIS_LENGTH - 1] * MAX_PORTS, IMAGINARY, monomial)
-    assert largest == 2**ENTRY_BITS - 1 <= np.iinfo(np.int64).max
-    assert monomial_of(np.array([largest])).tolist() == [monomial]
+@pytest.mark.parametrize(("packing", "pole"), [(NARROW, POLE), (WIDE, 0)])
+def test_the_largest_entry_fits_into_its_integer(packing, pole):
+    counts = packing.components
+    monomial = pole + sum(MAX_RANK * component(k, mu, counts) for k in range(VARIABLES) for mu in range(counts[k]))
+    largest = packing.entry([2**packing.index_bits - 1] * packing.max_ports, IMAGINARY, monomial)
+    assert largest == 2 ** largest.bit_length() - 1 <= np.iinfo(np.int64).max
+    assert packing.monomial_of(np.array([largest])).tolist() == [monomial]
 
 
 @pytest.mark.parametrize(
@@ -118,7 +118,7 @@ def test_an_exponent_cannot_run_over(highest, factor, limit):
     patterns = Patterns()
     lower, one_more = (patterns.of(0, [entry(monomial=monomial)]) for monomial in (highest - factor, factor))
     full = patterns.product(lower, one_more, ())
-    assert monomial_of(full.entries).tolist() == [highest]
+    assert NARROW.monomial_of(full.entries).tolist() == [highest]
     with pytest.raises(Error, match=limit):  # in a product of blocks
         patterns.product(full, one_more, ())
     with pytest.raises(Error, match=limit):  # in a step of an open loop

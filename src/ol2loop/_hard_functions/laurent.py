@@ -5,27 +5,26 @@ from fractions import Fraction
 from math import prod
 
 import numpy as np
-from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
+from flint import acb, acb_mat, arb, ctx, fmpq
 
 from ol2loop._base.arrays import Array
-from ol2loop._integrals.masters.values import EPSILONS, Path, canonical, laurent_weights, master_values
+from ol2loop._integrals.masters.values import EPSILONS, Path, canonical, laurent_weights, master_values, working_bits
 
 from .exact import ExactAmplitude
 from .series import extended
 
 PATH = Path(origin=(Fraction(1), Fraction(0)), direction=(Fraction(0), Fraction(-1)))  # s = 1 and t = -x
 TERMS = 5  # of a series: from 1/ε² to ε² at one loop, and from 1/ε⁴ to ε⁰ at two
-_BITS = 448
 
 
 def laurent_coefficients(
     amplitude: ExactAmplitude, loops: int, xs: Sequence[Fraction], progress: Callable[[float], object]
 ) -> Array:
-    """[fit, power of ε, x, row], at μ² = s. The second fit leaves out a value of ε, and so shows the first one's error."""
+    """[fit, power of ε, x, row], at μ² = s. The second fit leaves out one ε, to show the error of the first."""
     distinct_rows, rows = np.unique(
         amplitude.coefficients.distinct.reshape(len(amplitude.parities), -1), axis=0, return_inverse=True
     )
-    with ctx.workprec(_BITS):
+    with ctx.workprec(working_bits(xs)):
         powers = _powers_over_denominator(amplitude, xs)
         if not loops:
             values = _extended(_coefficients(amplitude, distinct_rows, Fraction(0)) * acb_mat(powers.tolist()))
@@ -37,7 +36,7 @@ def laurent_coefficients(
                 coefficients = _coefficients(amplitude, distinct_rows, epsilon) * _ball(epsilon) ** (2 * loops)
                 sums.append((coefficients * acb_mat(basis.tolist())).entries())
             weights = [row for dropped in (0, 1) for row in laurent_weights(TERMS, dropped).tolist()]
-            series = _extended(arb_mat(weights) * acb_mat(sums)).reshape(2, TERMS, len(distinct_rows), len(xs))
+            series = _extended(acb_mat(weights) * acb_mat(sums)).reshape(2, TERMS, len(distinct_rows), len(xs))
     half_angles = np.sqrt([[extended(1 - x), extended(x)] for x in xs])
     factors = amplitude.phase * (half_angles[:, None] ** amplitude.parities).prod(axis=2)
     return np.asarray(series[:, :, rows].swapaxes(2, 3) * factors)
@@ -58,14 +57,14 @@ def _powers_over_denominator(amplitude: ExactAmplitude, xs: Sequence[Fraction]) 
     return np.array([balls**power / denominators for power in range(len(functions.numerators))])
 
 
-def _coefficients(amplitude: ExactAmplitude, rows: Array, epsilon: Fraction) -> arb_mat:
+def _coefficients(amplitude: ExactAmplitude, rows: Array, epsilon: Fraction) -> acb_mat:
     """[row, (master, power of x)]. `rows` says which of the distinct functions each master of each row has."""
     numerators, _, _, roots = amplitude.coefficients
     values = np.zeros((numerators.shape[0], numerators.shape[2]), object)
     for power in reversed(range(numerators.shape[1])):
         values = values * _ball(epsilon) + np.frompyfunc(_ball, 1, 1)(numerators[:, power])
     values = values / _ball(prod(epsilon - root for root in roots))
-    return arb_mat(values.T[rows].reshape(len(rows), -1).tolist())
+    return acb_mat(values.T[rows].reshape(len(rows), -1).tolist())
 
 
 def _ball(value: Fraction | int) -> arb:

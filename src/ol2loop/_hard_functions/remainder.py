@@ -25,6 +25,7 @@ from .subtraction import Dipole, FiniteOrders, Infrared, Orders, renormalised
 
 SCHEMES = "msbar", "catani", "qt"
 _LOGARITHMS = np.arange(-2, 3)  # the values of L through which the polynomials are laid
+_AT_THE_SCALE = 2  # where L = 0
 _TO_POLYNOMIAL = np.linalg.inv(np.vander(_LOGARITHMS, increasing=True) / 24).round().astype(np.longdouble) / 24
 
 
@@ -69,16 +70,19 @@ def remainders(
             products, unit = [0 * _product(f1, sums, f1), 2 * _product(f1, sums, f2)], _induced_unit(massless, colours)
         else:
             products, unit = [2 * _product(f0, sums, f1), 2 * _product(f0, sums, f2)], 1 / _product(f0, sums, f0).real
-        return np.stack([each * unit for each in (*products, _product(f1, sums, f1))], axis=-1)
+        return np.stack(np.broadcast_arrays(*products, _product(f1, sums, f1)), axis=-1) * np.asarray(unit)[..., None]
 
     if scheme == "catani":
         finite = infrared.in_catanis_scheme(finite)
     elif scheme == "qt":
-        finite = infrared.in_qt_scheme((tree, one_loop[2:3], two_loops[2:3]), running, logarithm)
+        finite = infrared.in_qt_scheme((tree, one_loop[_AT_THE_SCALE], two_loops[_AT_THE_SCALE]), running, logarithm)
     values = quantities(finite).real
-    poles = [np.abs(quantities((tree, one_loop, series[2][power]))[..., 1]) for power in range(-4, 0)]
-    errors = np.abs(values[2, 0] - values[2, 1])
-    errors[:, 1] = np.max([errors[:, 1], *(each[2, 0] for each in poles)], axis=0)
+    errors = np.abs(values[_AT_THE_SCALE, 0] - values[_AT_THE_SCALE, 1])
+    for power in range(-4, 0):
+        pole = series[1].get(power, 0 * one_loop)
+        linear = quantities((tree, pole, two_loops))[..., 0], quantities((tree, one_loop, series[2][power]))[..., 1]
+        left = *linear, 2 * np.sqrt(quantities((tree, pole, two_loops))[..., 2] * values[..., 2])
+        errors = np.maximum(errors, np.abs(np.stack(np.broadcast_arrays(*left), axis=-1))[_AT_THE_SCALE, 0])
     return Remainders(np.tensordot(values[:, 0], _TO_POLYNOMIAL, (0, 1)).astype(float), errors.astype(float))
 
 

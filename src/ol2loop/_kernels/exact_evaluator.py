@@ -25,7 +25,7 @@ class ExactEvaluator:
     """The plan starts from given real weights, and has only massless propagators. Every coupling symbol is set to 1.
 
     With four legs, those are the legs of the rational point. With three, the last is at rest and has the momenta of the
-    point's last two.
+    point's last two. A leg whose polarisation is to be given gets its momentum, which tests gauge invariance.
     """
 
     def __init__(self, plan: Plan, request: Request) -> None:
@@ -83,6 +83,8 @@ class ExactEvaluator:
     def _wave_functions(self, leg: int, wave: Wave, point: RationalPoint) -> Array:
         if wave is Wave.SCALAR:
             return np.ones(1, object)
+        if wave is Wave.GIVEN:
+            return np.asarray(point.momenta[leg])
         if wave is Wave.VECTOR:
             is_at_rest = len(self._fields) == 3
             return np.eye(4, dtype=int)[1:].astype(object) if is_at_rest else point.polarisations(leg)

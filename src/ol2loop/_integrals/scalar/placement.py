@@ -1,6 +1,6 @@
 """Places the propagators of each term into a family of massless 2 -> 2 scattering, in one of its crossings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, permutations, product
@@ -33,6 +33,12 @@ class Placement(NamedTuple):
     def family(self) -> IntegralFamily:
         return family_of(self.template, self.crossing)
 
+    @property
+    def crossed(self) -> tuple[Template, tuple[int, int], tuple[int, int]]:
+        """The template, and what stands for its s and for its t. Crossings that agree in these have the same family."""
+        first, second, third, _ = self.crossing
+        return self.template, invariant(first, second), invariant(first, third)
+
 
 @cache
 def family_of(template: Template, crossing: Crossing = UNCROSSED) -> IntegralFamily:
@@ -64,12 +70,12 @@ def placements(terms: Sequence[tuple[Array, Array]]) -> list[Placement | None]:
     """
     found: dict[int, Placement | None] = {}
     sectors: dict[Template, set[int]] = {template: set() for each in _TEMPLATES.values() for template in each}
-    families: set[IntegralFamily] = set()
+    crossed: set[Hashable] = set()
 
     def cost(placement: Placement) -> tuple[object, ...]:
         sector = sector_of(placement.indices)
         is_new = all(sector & ~known for known in sectors[placement.template])
-        return is_new, placement.family not in families, -placement.template[0], sector
+        return is_new, placement.crossed not in crossed, -placement.template[0], sector
 
     for index in sorted(range(len(terms)), key=lambda index: -len(np.unique(np.hstack(terms[index]), axis=0))):
         if (best := min(_candidates(*terms[index]), key=cost, default=None)) is None:
@@ -77,7 +83,7 @@ def placements(terms: Sequence[tuple[Array, Array]]) -> list[Placement | None]:
         found[index] = None if family_of(best.template).is_scaleless[sector_of(best.indices)] else best
         if found[index]:
             sectors[best.template].add(sector_of(best.indices))
-            families.add(best.family)
+            crossed.add(best.crossed)
     return [found[index] for index in range(len(terms))]
 
 

@@ -19,7 +19,7 @@ from ol2loop._phase_space.rational import RationalPoint
 from ol2loop._plan.program.monomials import rank_of
 from ol2loop._plan.program.plan import Plan
 
-from .placement import Placement, family_of, invariant, placements
+from .placement import Placement, family_of, placements
 from .substitution import Images, Monomials, horner_nodes
 from .transverse import TransverseAverage
 
@@ -66,10 +66,10 @@ class ReducedTerms:
         to_epsilons = modular.matrix_product(prime, np.array(powers, np.uint64), interpolation_matrix(nodes, prime))
         total = np.zeros((len(epsilons), len(weights), len(self.masters)), np.uint64)
         for family, sums in self._scalar_integrals(point, weights).items():
-            template, (first, second, third, _) = self._crossed[family][:2]
+            template, *invariants = self._crossed[family].crossed
             at_nodes = np.ascontiguousarray(sums[self._targets[template]].T).reshape(len(nodes), -1)
             given = modular.matrix_product(prime, to_epsilons, at_nodes).reshape(*total.shape[:2], -1)
-            s, t = ((a - b * point.x) % prime for a, b in (invariant(first, second), invariant(first, third)))
+            s, t = ((a - b * point.x) % prime for a, b in invariants)
             probes = [((4 - 2 * eps) % prime, s, t) for eps in epsilons]
             reduced = self._reductions[template].reduced(prime, probes, given)
             for own, column in enumerate(self._columns[family]):

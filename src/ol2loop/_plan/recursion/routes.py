@@ -115,7 +115,7 @@ class ReducibleRoutes:
             (chain,) = loop.chains
             along, block = factory.along(chain, inflow), factory.chain(chain, inflow, len(chain.segments))
             weight = loop.weight
-            if abs(chain.fields[0]) in FERMIONS:
+            if all(abs(field) in FERMIONS for field in chain.fields):
                 weight /= factory.spacetime.spinor_copies  # so that the trace of 1 is 4
             if loop.ends:
                 if are_touching and factory.has_momenta(loop.ends[0]):  # it would need the momentum of the other ring

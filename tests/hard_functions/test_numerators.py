@@ -1,0 +1,78 @@
+"""The exact numerators in D dimensions, against those in four and against gauge invariance."""
+
+import numpy as np
+import pytest
+from flint import nmod
+from helpers import approx
+
+from ol2loop import Amplitude
+from ol2loop._base.residues import fraction_of, primes, residue
+from ol2loop._hard_functions.colour import ColourSpace
+from ol2loop._hard_functions.massless import MasslessProcess
+from ol2loop._integrals.scalar.reduced_terms import ReducedTerms
+from ol2loop._integrals.scalar.transverse import dimensions_for, lagrange
+from ol2loop._kernels.exact_evaluator import ExactEvaluator
+from ol2loop._model.process import Process
+from ol2loop._phase_space.rational import RationalPoint
+from ol2loop._plan.planner import build_plan
+from ol2loop._plan.program.monomials import EXTRA_DIMENSIONS, exponents, monomials_of
+
+PRIME = next(prime for prime in primes() if prime % 8 == 7)  # so that 2 has a square root
+FLAVOURS = (1, 2, 3)
+
+
+def evaluators_of(massless, loops, **output):
+    requests = [massless.requests(loops, dimension)[0].with_output(**output) for dimension in dimensions_for(loops)]
+    return [ExactEvaluator(build_plan(request), request) for request in requests]
+
+
+@pytest.mark.parametrize(
+    ("process", "order", "loops"),
+    [("g g -> g g", 0, 1), ("u g -> u a", 1, 1), ("u d -> u d", 0, 1), ("u u~ -> d d~", 0, 2)],
+)
+def test_in_four_dimensions_they_are_the_coefficients_of_the_integrands(process, order, loops):
+    """At a right angle the coefficients are small fractions, which one prime determines."""
+    massless, half = MasslessProcess(Process.parse(process), "QCD", FLAVOURS, order), int((1 / nmod(2, PRIME)).sqrt())
+    point, ((tree,), evaluators) = RationalPoint(PRIME, half, half), (evaluators_of(massless, n) for n in (0, loops))
+    sums = ColourSpace(massless.process.fields).sums.astype(object)
+    born = tree.coefficients(point, np.eye(tree.plan.weights, dtype=np.uint64)).reshape(len(sums), -1).astype(object)
+    weights = (sums @ born * pow((born * (sums @ born)).sum(), -1, PRIME) % PRIME).astype(np.uint64).reshape(1, -1)
+    to_four = [residue(weight, PRIME) for weight in lagrange(dimensions_for(loops), 4)]
+    exact = to_four @ np.array([each.coefficients(point, weights)[0] for each in evaluators]).astype(object) % PRIME
+    plan, phase = evaluators[0].plan, evaluators[0].phase / tree.phase
+    extra = [4, 9, 10]
+    powers = np.vstack(
+        [exponents(monomials_of(plan.degrees[k], EXTRA_DIMENSIONS), 2, EXTRA_DIMENSIONS) for k in plan.term_degrees]
+    )
+    is_kept = ~powers[:, extra].any(axis=1)
+    found = phase * np.array([float(fraction_of(value, PRIME)) for value in exact[is_kept]])
+    probe = np.random.default_rng(1).uniform(-1, 1, 8)
+    monomials = (probe ** np.delete(powers[is_kept], extra, axis=1)).prod(axis=1)
+
+    amplitude = Amplitude(process, loop_fermions=FLAVOURS, exclude=["Z", "W", "H"])
+    momenta = np.array([[1, 0, 0, 1], [1, 0, 0, -1], [1, 1, 0, 0], [1, -1, 0, 0]]) / 2
+    terms = amplitude.integrands(momenta, loops, "all")
+    expected = sum((probe[: 4 * loops] ** term.powers).prod(axis=1) @ term.coefficients for term in terms)
+    unit = 2 * amplitude.tree(momenta) * (2 * np.pi * amplitude.parameters.alpha_s) ** loops
+    assert unit * found @ monomials == approx(expected, rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("process", "order", "loops", "leg"),
+    [
+        ("g g -> g g", 0, 1, 2),
+        ("u g -> u a", 1, 1, 1),
+        pytest.param("u u~ -> g a", 1, 2, 2, marks=pytest.mark.long),
+        pytest.param("u g -> u g", 0, 2, 3, marks=pytest.mark.long),
+        pytest.param("g g -> g g", 0, 2, 0, marks=pytest.mark.long),
+    ],
+)
+def test_a_polarisation_along_the_momentum_gives_zero_for_each_master(process, order, loops, leg):
+    massless = MasslessProcess(Process.parse(process), "QCD", FLAVOURS, order)
+    reduced = ReducedTerms(evaluators := evaluators_of(massless, loops, given_leg=leg), 4)
+    generator = np.random.default_rng(3)
+    weights = generator.integers(PRIME, size=(1, evaluators[0].plan.weights), dtype=np.uint64)
+    tangent, epsilon = generator.integers(PRIME, size=2).tolist()
+    coefficients = reduced.at(RationalPoint.of(PRIME, tangent), weights, [epsilon])
+    assert len(reduced.masters) > 2
+    assert not coefficients.any()
