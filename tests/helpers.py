@@ -91,3 +91,11 @@ def lorentz_matrix(rapidities=(0, 0, 0), angles=(0, 0, 0)):
         step[np.ix_(plane, plane)] = [[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]]
         matrix = step @ matrix
     return matrix
+
+
+def points_at_angles(xs, sqrt_s=1000.0):
+    """Massless 2 -> 2 points at these values of x = -t/s, with the beams along z."""
+    x = np.array(xs, float)
+    one, zero, sine, cosine = np.ones_like(x), np.zeros_like(x), 2 * np.sqrt(x * (1 - x)), 1 - 2 * x
+    legs = [one, zero, zero, one], [one, zero, zero, -one], [one, sine, zero, cosine], [one, -sine, zero, -cosine]
+    return np.ascontiguousarray(sqrt_s / 2 * np.transpose(legs, (2, 0, 1)))

@@ -197,7 +197,7 @@ class Amplitude:
             mu: The scale of the renormalisation and of the infrared subtraction, in GeV, given in the same way.
             scheme: How the infrared poles are removed: "msbar", "catani" or, for a colour singlet, "qt".
             progress: While a table is built, this is called with a text that names the stage, and with the fraction of
-                that stage that is done. The first texts say what the build will cost. Calls may come from any thread.
+                that stage that is done. Calls with the fraction 0 say what the build will cost. Any thread may call.
 
         Raises:
             InputError: If the process needs two-loop integrals that ol2loop lacks. The message names them.

@@ -8,7 +8,7 @@ from ol2loop._base.errors import InputError
 from ol2loop._hard_functions.coverage import check_scheme, coverage_of
 from ol2loop._hard_functions.reader import Reader, angle_invariants
 from ol2loop._hard_functions.table import StageProgress, Tables, ignore_stage
-from ol2loop._model.particles import GLUON, PHOTON, QUARKS, WEAK_BOSONS, name_of
+from ol2loop._model.particles import GLUON, PHOTON, QUARKS, name_of
 from ol2loop._renormalisation.photons import coupling_ratio
 
 from .defaults import ProcessDefinition
@@ -52,9 +52,8 @@ class BoundTables:
 def _check_options(definition: ProcessDefinition, loop_fermions: tuple[int, ...]) -> None:
     """Refuses the options that the other results follow, but that the massless process of the table does not see."""
     process, is_strong = definition.process, definition.correction == "QCD"
-    needed = {GLUON if is_strong else PHOTON, *map(abs, process.fields)} - {*WEAK_BOSONS}
-    if banned := sorted(needed.intersection(definition.excluded)):
-        raise InputError(f"the hard function of {process} has all its diagrams: do not exclude {name_of(banned[0])}")
+    if (boson := GLUON if is_strong else PHOTON) in definition.excluded:
+        raise InputError(f"the hard function of {process} needs {name_of(boson)}, which is excluded")
     if not is_strong and loop_fermions and not all(photon.splits for photon in process.photons.values()):
         raise InputError("the photons of a hard function in QED can split into its massless fermions: write a for aon")
     flavours = definition.parameters.alpha_s_flavours
