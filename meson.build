@@ -82,7 +82,7 @@ hosts = 'src/ol2loop/_hosts'
 python.extension_module(
   'tasks',
   hosts / 'tasks.pyx',
-  cython_args: ['-I', meson.current_source_dir() / kernels],
+  cython_args: ['-I', meson.current_source_dir() / kernels, '-I', meson.current_source_dir() / hard_functions],
   include_directories: ['host', limits_folder],
   subdir: 'ol2loop/_hosts',
   install: true,

@@ -1,4 +1,4 @@
-/* Squared amplitudes and two-loop terms. */
+/* Squared amplitudes, hard functions and two-loop terms. */
 #include "library.h"
 
 #include <limits.h>
@@ -99,6 +99,19 @@ void ol_evaluate_pt(int id, const double* pp, double* tree, double* pt, double* 
     (void)id, (void)pp;
     fail("evaluate_pt, the pseudo-tree self-test of OpenLoops, does not exist in ol2loop");
     *tree = *pt = *loop = NAN;
+}
+
+void ol_evaluate_hard_function(int id, int scheme, const double* pp, double* hard, double* acc) {
+    CALL;
+    const double* values = evaluate(id, (query){"hard", "value", scheme}, pp, NULL);
+    give(hard, values, 0, 6);
+    give(acc, values, -1, 1);
+}
+
+void ol_hard_function_omits(int id, char* text) {
+    CALL;
+    text[0] = 0;
+    ask(text, 255, "omits", "(i)", id);
 }
 
 void ol_twoloop_dim(int id, int part, int* terms, int* propagators, int* size) {

@@ -18,7 +18,7 @@ module openloops
     public :: tree_colbasis_dim, tree_colbasis, tree_colourflow, evaluate_tree_colvect, evaluate_tree_colvect2
     public :: loop_colbasis_dim, loop_colbasis, evaluate_loop_colvect, evaluate_loop_colvect2
     public :: register_process_id, openloops_version_string, ol_printparameter, evaluate_stensor2, evaluate_loopstensor
-    public :: twoloop_dim, twoloop_start, twoloop_next
+    public :: twoloop_dim, twoloop_start, twoloop_next, evaluate_hard_function, hard_function_omits
 
     interface set_parameter
         module procedure set_integer, set_single, set_double, set_complex, set_logical, set_string
@@ -561,6 +561,21 @@ contains
             call deliver_list(exact, n, m2)
         end block
     end subroutine evaluate_loop_colvect2
+
+    subroutine evaluate_hard_function(id, scheme, p, hard, acc)
+        integer, intent(in) :: id, scheme
+        real(dp), intent(in) :: p(:, :)
+        real(dp), intent(out) :: hard(6), acc
+        call ol_evaluate_hard_function(id, scheme, padded(id, p), hard, acc)
+    end subroutine evaluate_hard_function
+
+    subroutine hard_function_omits(id, text)
+        integer, intent(in) :: id
+        character(len=*), intent(out) :: text
+        character(kind=c_char) :: letters(255)
+        call ol_hard_function_omits(id, letters)
+        call from_c_text(letters, text)
+    end subroutine hard_function_omits
 
     subroutine twoloop_dim(id, part, terms, propagators, length)
         integer, intent(in) :: id, part

@@ -1,4 +1,4 @@
-/* The C interface of OpenLoops 2, served by ol2loop, with two-loop terms on top.
+/* The C interface of OpenLoops 2, served by ol2loop, with two-loop hard functions and terms on top.
  *
  * pp is double[n][5] = (E, px, py, pz, m) for n legs: incoming legs first, all energies positive, m not read.
  * Index k of a pole array multiplies 1/eps^k. Emitters are counted from 1.
@@ -89,7 +89,13 @@ void ol_loop_colbasis(int id, int* basis, int* needed);
 void ol_evaluate_loop_colvect(int id, const double* pp, double* amp, int* nhel, double* acc); /* acc may be NULL */
 void ol_evaluate_loop_colvect2(int id, const double* pp, double* m2, double* acc);
 
-/* Two loops, for any process with a tree. `part` is 1 for the irreducible diagrams, 2 for the reducible, 3 for all:
+/* The finished two-loop result, with alpha_s and all scales at muren, for a process of any type. `scheme` is 1 for
+ * MS-bar, 2 for Catani's and 3 for qT. hard[6] is tree, one_loop, two_loop, one_loop_squared, nnlo and
+ * loop_induced_nlo, which is 0 if there is a tree. The first call may take minutes, to build a table that is cached. */
+void ol_evaluate_hard_function(int id, int scheme, const double* pp, double* hard, double* acc);
+void ol_hard_function_omits(int id, char* text); /* [255]: what the Standard Model has at this order, and it lacks */
+
+/* Two-loop terms, for any process with a tree. `part` is 1 for irreducible diagrams, 2 for reducible, 3 for all:
  *
  *   2 Re(M0* M2) = Re sum_terms Int d^Dq1/(2 pi)^D d^Dq2/(2 pi)^D  U(q) / prod_e D_e
  *   U = sum_k coefficients[k] prod_c q_c^powers[k][c]      q = (q1^0 .. q1^3, q2^0 .. q2^3)

@@ -166,6 +166,10 @@ const double* evaluate(int id, query wanted, const double* pp, const double* giv
         if (task->allocates) hold_signals();
         status = task->run(task, given ? given : conventions, momenta, work, out = work + task->workspace);
         if (task->allocates) release_signals();
+        if (status == TASK_NEEDS_PYTHON &&
+            ask(out, task->size * sizeof(double), "direct_values", "(iiKK)", id, wanted.variant,
+                (unsigned long long)momenta, (unsigned long long)(given ? given : conventions)))
+            status = TASK_DONE;
     }
     if (status > TASK_DONE) explain(id, status, momenta);
     pthread_rwlock_unlock(&lock);

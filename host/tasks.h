@@ -33,7 +33,7 @@ typedef struct {
 } shared_data;
 
 /* The positive statuses are those of _kernels/status.py. */
-enum { TASK_DONE = 0, TASK_NEEDS_RESCUE = -1, TASK_HAS_NO_MORE_TERMS = -2 };
+enum { TASK_DONE = 0, TASK_NEEDS_RESCUE = -1, TASK_HAS_NO_MORE_TERMS = -2, TASK_NEEDS_PYTHON = -3 };
 
 /* `run` takes momenta[leg][4] and work[workspace], and fills out[size] with an accuracy and then the values. */
 typedef struct task {

@@ -4,6 +4,7 @@ Parameters and registered processes are global, as they are there. Each process 
 """
 
 import ctypes
+import math
 import numbers
 import threading
 import warnings
@@ -13,11 +14,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ._amplitudes.results import HardFunction
+from ._base.checks import one_of
 from ._base.errors import Error
+from ._hard_functions.reader import FIELDS
+from ._hard_functions.table import SCHEMES
 from ._hosts import quantities as _places
 from ._hosts.libraries import read_info
 from ._hosts.session import Session
-from ._hosts.tasks import NEEDS_RESCUE
+from ._hosts.tasks import NEEDS_PYTHON, NEEDS_RESCUE
 from ._model.process import NoSuchProcess
 
 __all__ = [
@@ -265,22 +270,37 @@ class Process:
             acc=max(first, second),
         )
 
+    def hard_function(self, pp: Any, scheme: str = "msbar") -> HardFunction:
+        """The two-loop hard function at a point, at the scale `muren`. OpenLoops has no such method."""
+        with _raising() as session:
+            variant = 1 + SCHEMES.index(one_of("scheme", scheme, *SCHEMES))
+            quantities = session.quantities(self._checked_id())
+            omits, target = quantities.hard_functions.omits(), quantities.bound.numerics.target_accuracy or 1
+        fields = dict(zip(FIELDS, self._values("hard", "value", PhaseSpacePoint(pp, self.n), variant), strict=True))
+        if not quantities.bound.is_loop_induced:
+            fields["loop_induced_nlo"] = math.nan
+        problem = "the accuracy misses its target" if fields["accuracy"] > target else ""
+        return HardFunction(**fields, problem=problem, omits=omits)
+
     def _checked_id(self) -> int:
         if _session.registered(self.id) != self._registered:
             raise Error(f"{self.process} was dropped by finish(): register it again")
         return self.id
 
-    def _values(self, kind: str, quantity: str, psp: PhaseSpacePoint) -> list[float]:
+    def _values(self, kind: str, quantity: str, psp: PhaseSpacePoint, variant: int = 0) -> list[float]:
         """Runs a task, and returns the accuracy followed by the values."""
         point = np.reshape(psp.pp, (-1, 5))[:, :4].copy()
         for has_rescue in (False, True):
             with _raising() as session:
-                task = session.quantities(self._checked_id()).task(kind, quantity, 0, has_rescue)
+                task = session.quantities(self._checked_id()).task(kind, quantity, variant, has_rescue)
                 conventions = session.settings.conventions.copy()
             work, out = map(np.zeros, task.sizes)
             if (status := task.run(conventions, point, work, out)) != NEEDS_RESCUE:
                 break
-        if status:
+        if status == NEEDS_PYTHON:
+            with _raising() as session:
+                out = session.quantities(self.id).hard_functions.direct_values(variant, point, conventions)
+        elif status:
             raise OpenLoopsError(_session.problem(self.id, status, point))
         return list(out.tolist())
 

@@ -7,11 +7,12 @@ import re
 import struct
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
 
+from ol2loop._base.arrays import Floats
 from ol2loop._base.atomic import writing_text
 from ol2loop._base.errors import Error, InputError
 from ol2loop._diagrams.projections import trace_basis
@@ -21,7 +22,7 @@ from . import blha, colours
 from .names import SCALES
 from .session import Session
 from .settings import UnknownParameter
-from .tasks import SharedData
+from .tasks import CONVENTIONS_SIZE, SharedData
 
 NO_ERROR, BAD_POINT, FATAL = range(3)
 UNKNOWN_NAME = 1
@@ -54,7 +55,7 @@ class Bridge:
     """The library's session. Each method returns the bytes that the library copies to its caller, or None."""
 
     def __init__(self, admit_signals: Callable[[], object]) -> None:
-        self.session, self._fatality, self._admit_signals = Session(), FATAL, admit_signals
+        self.session, self._fatality, self._admit_signals = Session(self._announce), FATAL, admit_signals
         self.shared = SharedData(self.session.settings.conventions, SCALES)
         self._order = blha.Order(self.session)
         self._said: set[object] = set()
@@ -137,9 +138,15 @@ class Bridge:
         return struct.pack("P", self.session.quantities(number).task(kind, quantity, variant, bool(has_rescue)).address)
 
     def explain(self, number: int, status: int, address: int) -> None:
-        size = 4 * len(self.session.registered(number).process.fields)
-        point = np.array((ctypes.c_double * size).from_address(address)).reshape(-1, 4)
-        raise _Outcome(BAD_POINT, self.session.problem(number, status, point))
+        raise _Outcome(BAD_POINT, self.session.problem(number, status, self._point(number, address)))
+
+    def direct_values(self, number: int, scheme: int, momenta: int, conventions: int) -> bytes:
+        """The hard function at a point that its task has left to Python. The last two arguments are addresses."""
+        hard_functions, point = self.session.quantities(number).hard_functions, self._point(number, momenta)
+        return hard_functions.direct_values(scheme, point, _doubles(conventions, CONVENTIONS_SIZE)).tobytes()
+
+    def omits(self, number: int) -> bytes:
+        return self.session.quantities(number).hard_functions.omits().encode()[:254] + b"\0"
 
     def phase_space_point(self, number: int, sqrt_s: float) -> bytes:
         return self.session.random_point(number, sqrt_s).tobytes()
@@ -174,9 +181,22 @@ class Bridge:
         self._said.add(reason)
         return is_new
 
+    def _announce(self, stage: str, done: float) -> None:
+        """Says at once what a table will cost, because the host gets its reply only when the table is built."""
+        if not done and not self._is_quiet:
+            with suppress(OSError):
+                os.write(2, f"ol2loop: {stage}\n".encode())
+
+    def _point(self, number: int, address: int) -> Floats:
+        return _doubles(address, 4 * len(self.session.registered(number).process.fields)).reshape(-1, 4)
+
     def _flows(self, number: int, kind: str) -> list[tuple[int, ...]]:
         basis = trace_basis(self.session.registered(number).process.fields)
         return [basis[index] for index in self.session.quantities(number).flows(kind)]
+
+
+def _doubles(address: int, size: int) -> Floats:
+    return np.array((ctypes.c_double * size).from_address(address))
 
 
 def _ints(*values: int) -> bytes:

@@ -1,7 +1,7 @@
 """What a host can ask of a process, and how the values are laid out.
 
 A host names a quantity, a kind, and a number that is called the variant. The kind is "tree", "loop" for tree × loop, or
-"squared" for the loop squared. For n legs the quantities have these values:
+"squared" for the loop squared. The kind "hard" is in hard_functions.py. For n legs the quantities have these values:
 
     Quantity            Variant          Values
     value                                tree: the Born. loop: `loop_values` of host/tasks.h.
@@ -25,6 +25,7 @@ import numpy as np
 from ol2loop._base.errors import InputError
 from ol2loop._base.memo import memoised
 from ol2loop._diagrams.projections import trace_basis
+from ol2loop._hard_functions.table import StageProgress, ignore_stage
 from ol2loop._model.dirac import METRIC
 from ol2loop._model.particles import GLUON, PHOTON, QUARKS, particle
 from ol2loop._plan.request.request import Weighting
@@ -32,6 +33,7 @@ from ol2loop._plan.request.selection import CouplingOrders, Selection
 from ol2loop._renormalisation import dipoles
 
 from .colours import in_order
+from .hard_functions import HardFunctions
 from .registered import CONTENT, RegisteredProcess, Type
 from .settings import Settings
 from .sources import Entry, Source, Sources
@@ -44,12 +46,16 @@ _PARTS = {1: "irreducible", 2: "reducible", 3: "all"}
 class Quantities:
     """Makes and keeps the tasks of one registered process. They hold until a parameter of the model changes."""
 
-    def __init__(self, registered: RegisteredProcess, settings: Settings) -> None:
+    def __init__(
+        self, registered: RegisteredProcess, settings: Settings, progress: StageProgress = ignore_stage
+    ) -> None:
+        """`progress` follows the build of a hard function's table."""
         self._registered, self._settings, self.bound = registered, settings, registered.bind(settings)
         self._plans, self._fields = self.bound.plans, registered.process.fields
         self.stable = [code for code, width in self.bound.parameters.widths.items() if width < settings.width(code)]
         """The legs whose widths the amplitude has dropped."""
         self._sources = Sources(registered, self.bound, settings, self.stable)
+        self.hard_functions = HardFunctions(registered, settings, self._sources, progress)
         if registered.amptype >= Type.LOOP and self._plans.request(1).diagrams.is_electroweak:
             settings.check_electroweak()
             if settings["nf"] < len(QUARKS) and registered.loop_fermions is None and not self.bound.is_loop_induced:
@@ -59,6 +65,8 @@ class Quantities:
 
     @memoised
     def task(self, kind: str, quantity: str, variant: int, has_rescue: bool) -> Task:
+        if kind == "hard":
+            return self.hard_functions.task(variant)
         if quantity == "associated":
             return self._associated(variant, has_rescue)
         if quantity == "blha":

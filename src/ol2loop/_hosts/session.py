@@ -12,6 +12,7 @@ from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._amplitudes.random_points import random_points
 from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
+from ol2loop._hard_functions.table import StageProgress, ignore_stage
 from ol2loop._model.particles import GENERATIONS, QUARKS, name_of
 from ol2loop._model.process import NoSuchProcess, Process
 from ol2loop._plan.request.selection import CouplingOrders
@@ -28,8 +29,9 @@ _FIRST_TASK = {Type.CC: ("tree", "colours"), Type.LOOP: ("loop", "value"), Type.
 
 
 class Session:
-    def __init__(self) -> None:
-        self.settings = Settings()
+    def __init__(self, progress: StageProgress = ignore_stage) -> None:
+        """`progress` follows the builds of the tables of hard functions."""
+        self.settings, self._progress = Settings(), progress
         self._processes: list[RegisteredProcess] = []
         self._ids: dict[RegisteredProcess, int] = {}
         self._bound: dict[int, Quantities] = {}
@@ -102,7 +104,7 @@ class Session:
         if registered not in self._ids:
             if len(self._processes) == MAX_PROCESSES:
                 raise InputError(f"the limit of {MAX_PROCESSES:,} processes is reached")
-            quantities = Quantities(registered, self.settings)
+            quantities = Quantities(registered, self.settings, self._progress)
             quantities.task(*_FIRST_TASK.get(registered.amptype, ("tree", "value")), 0, False)
             for level in range(1, abs(registered.associated) + 1):
                 quantities.task("loop", "associated", level, False)
@@ -124,7 +126,7 @@ class Session:
     def quantities(self, number: int) -> Quantities:
         self._drop_outdated()
         if number not in self._bound:
-            self._keep(number, Quantities(self.registered(number), self.settings))
+            self._keep(number, Quantities(self.registered(number), self.settings, self._progress))
         return self._bound[number]
 
     def random_point(self, number: int, sqrt_s: float) -> Floats:

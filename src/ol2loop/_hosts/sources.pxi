@@ -143,6 +143,22 @@ cdef int rescued(const Call* call, Result* result, Parts* parts) noexcept nogil:
     return status
 
 
+cdef int hard_function(const Call* call, double* out) noexcept nogil:
+    # The values are `HardValues`, at the scale of α_s. Python computes a point that is outside the table, and refuses
+    # one at which α_s runs with a massive quark.
+    cdef const Conventions* c = call.conventions
+    cdef Couplings couplings = Couplings(call.couplings.alpha_s, call.couplings.alpha, c.muren)
+    cdef double tree = 0
+    cdef int quark, status
+    for quark in range(6):
+        if quark < c.minnf_alphasrun and 0 < call.inputs.dependence.masses[quark] < c.muren and call.inputs.is_strong:
+            return TASK_NEEDS_PYTHON
+    if call.inputs.born:
+        call.kernels.tree_terms(<void*>call.inputs.born, &couplings, 1, call.momenta, NULL, call.arena, &tree)
+    status = call.kernels.hard_values(<void*>call.inputs.table, &couplings, call.momenta, tree, <HardValues*>out)
+    return TASK_NEEDS_PYTHON if status == OUTSIDE_OF_TABLE else status
+
+
 # The remaining sources work on resolved amplitudes, which are arrays [colour, helicity, real or imaginary]. Those lie
 # among the source's values, from the index `first_amplitude` on, so that a task can pass them on to the host.
 

@@ -15,6 +15,7 @@ LOOP_PLACES: tuple[int, int, int, int, int]  # of tree, counterterm, r2, iop and
 LOOP_VALUES: int
 MAX_ASSOCIATED: int
 MAX_PROCESSES: int
+NEEDS_PYTHON: int
 NEEDS_RESCUE: int
 RESOLVED_ROOM: int  # the values that a source needs for each double of a resolved amplitude
 

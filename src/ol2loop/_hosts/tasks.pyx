@@ -10,14 +10,16 @@ from libc.math cimport M_PI, isfinite, log, sqrt
 from libc.stdint cimport uintptr_t
 from libc.string cimport memcpy, memset, strcpy
 
+from ol2loop._hard_functions import reader
 from ol2loop._kernels import baseline
 from ol2loop._kernels.status import Status
 
 include "interface.pxi"
+include "hard_values.pxi"
 
 cdef extern from "tasks.h":
     enum:
-        CONVENTIONS, EPOCHS, TASK_DONE, TASK_NEEDS_RESCUE, TASK_HAS_NO_MORE_TERMS
+        CONVENTIONS, EPOCHS, TASK_DONE, TASK_NEEDS_RESCUE, TASK_HAS_NO_MORE_TERMS, TASK_NEEDS_PYTHON
         PROCESS_LIMIT "MAX_PROCESSES"
     const char* VERSION "INTERFACE_VERSION"
 
@@ -81,8 +83,9 @@ cdef struct Kernels:
     void (*add_coupling_shift)(
         const CouplingDependence*, const CouplingScheme*, const Couplings*, bint, double, Parts*
     ) noexcept nogil
+    int (*hard_values)(const void*, const Couplings*, const double*, double, HardValues*) noexcept nogil
 
-# The members of that struct, in its order. The second group has no vector code, so it comes from the baseline build and
+# The kernels in that struct, in its order. The second group has no vector code, so it comes from the baseline build and
 # rounds alike on all x86-64 processors.
 VECTOR_KERNELS = (
     "clean_point", "tree_terms", "spin_tensors", "density_tensor", "i_operator", "i_operator_of_terms",
@@ -117,6 +120,7 @@ cdef struct Inputs:
     # For two-loop terms.
     uintptr_t terms, to_offsets, routing, masses2, powers
     bint is_real
+    uintptr_t table  # the `Reader` of a hard function
 
 
 cdef struct Call:
@@ -180,14 +184,19 @@ cdef int run(
 cdef Conventions no_conventions
 CONVENTION_FIELDS = tuple(<object>no_conventions)
 CONVENTIONS_SIZE, EPOCHS_START, MAX_ASSOCIATED = CONVENTIONS, EPOCHS, MAX_LEVELS
-LOOP_VALUES, NEEDS_RESCUE = sizeof(loop_values) // sizeof(double), TASK_NEEDS_RESCUE
+LOOP_VALUES, NEEDS_RESCUE, NEEDS_PYTHON = sizeof(loop_values) // sizeof(double), TASK_NEEDS_RESCUE, TASK_NEEDS_PYTHON
 MAX_PROCESSES, INTERFACE_VERSION = PROCESS_LIMIT, VERSION.decode()
 RESOLVED_ROOM = TREE_AND_SERIES + sizeof(Parts) // sizeof(double)
 cdef loop_values sample
 cdef double* first = &sample.tree
 LOOP_PLACES = 0, &sample.counterterm[0] - first, &sample.r2 - first, &sample.iop[0] - first, &sample.loop[0] - first
-SOURCES = "trees", "spins", "iop", "counterterms", "loop", "squared", "bilinears", "amplitudes", "subtracted", "nothing"
-cdef Source[10] sources = [trees, spins, iop, counterterms, loop, squared, bilinears, amplitudes, subtracted, nothing]
+SOURCES = (
+    "trees", "spins", "iop", "counterterms", "loop", "squared", "bilinears", "amplitudes", "subtracted", "nothing",
+    "hard_function",
+)
+cdef Source[11] sources = [
+    trees, spins, iop, counterterms, loop, squared, bilinears, amplitudes, subtracted, nothing, hard_function
+]
 
 
 cdef class SharedData:
@@ -223,6 +232,7 @@ cdef class Task:
         cdef Bound* b = &self.bound
         for index, name in enumerate(VECTOR_KERNELS + BASELINE_KERNELS):
             (<void**>&b.kernels)[index] = address_of(baseline if name in BASELINE_KERNELS else kernels, name)
+        (<void**>&b.kernels.hard_values)[0] = address_of(reader, "hard_values")
         self.owners, b.inputs = (owners, places, weights), <dict>b.inputs | inputs
         b.entries, b.rows, b.columns, b.weights = len(weights), &places[0, 0], &places[1, 0], &weights[0]
         b.header.size, b.header.workspace = 1 + size, b.inputs.arena + b.inputs.values + 1

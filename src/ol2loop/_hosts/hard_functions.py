@@ -1,0 +1,80 @@
+"""The tasks of a hard function. Their variant is the scheme, counted from 1, and their values are `HardValues`."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ol2loop._amplitudes.arguments import threads_of
+from ol2loop._amplitudes.bound_tables import BoundTables
+from ol2loop._amplitudes.coupling_dependence import coupling_dependence
+from ol2loop._base.arrays import Floats
+from ol2loop._base.errors import Error, InputError
+from ol2loop._base.memo import memoised
+from ol2loop._base.threads import available_cores
+from ol2loop._hard_functions.reader import FIELDS, Reader
+from ol2loop._hard_functions.table import SCHEMES, StageProgress
+from ol2loop._model.particles import QUARKS, name_of
+
+from .photons import with_switches
+from .registered import RegisteredProcess
+from .settings import Settings
+from .sources import Source, Sources
+from .tasks import CONVENTION_FIELDS, Task
+
+
+class HardFunctions:
+    """Makes the tasks for one registered process, and computes the points that they leave to Python."""
+
+    def __init__(
+        self, registered: RegisteredProcess, settings: Settings, sources: Sources, progress: StageProgress
+    ) -> None:
+        self._registered, self._settings, self._sources, self._progress = registered, settings, sources, progress
+        self._bound = sources.bound
+
+    def task(self, scheme: int) -> Task:
+        return self._task(self._tables(scheme).reader(self._progress))
+
+    def omits(self) -> str:
+        return self._tables(1).coverage.omits
+
+    def direct_values(self, scheme: int, point: Floats, conventions: Floats) -> Floats:
+        """The accuracy and the values at a point outside the table, as a task would return them."""
+        self._check_flavours(dict(zip(CONVENTION_FIELDS, conventions.tolist(), strict=False)))
+        (reader,) = self._tables(scheme).direct_readers(self._bound.batch(point).points, self._progress)
+        task = self._task(reader)
+        work, out = map(np.zeros, task.sizes)
+        if task.run(conventions, point, work, out):
+            raise Error(f"the hard function of {self._bound.process} is not finite at this point")
+        return out
+
+    @memoised
+    def _tables(self, scheme: int) -> BoundTables:
+        """Unless the host lists the closed loops, they are those of the massless flavours up to `nf`."""
+        if not 1 <= scheme <= len(SCHEMES):
+            raise InputError(f"a scheme is 1 for MS-bar, 2 for Catani's or 3 for qT, not {scheme}")
+        registered, definition = self._registered, self._bound.definition
+        process = with_switches(registered.process, self._settings, is_qed=registered.correction == "QED")
+        definition = replace(definition, process=process)
+        if registered.loop_fermions is None:
+            masses = definition.given.masses
+            has_all_massless = all(masses[code] for code in QUARKS[int(self._settings["nf"]) :])
+            active = tuple(code for code in definition.loop_fermions if not masses.get(code))
+            definition = replace(definition, given_fermions=None if has_all_massless else active)
+        return BoundTables(definition, SCHEMES[scheme - 1], threads_of(None) or available_cores())
+
+    def _task(self, reader: Reader) -> Task:
+        count, dependence = len(FIELDS) - 1, coupling_dependence(self._bound, regulates_dimensionally=False)
+        source = Source("hard_function", count, 0, {"table": reader, "dependence": dependence})
+        if not self._bound.is_loop_induced:
+            born = self._bound.plans.born()
+            source.inputs["born"], source.arena = born.machine, born.arena_size
+        return self._sources.task(source, [(k, k, 1) for k in range(count)], count)
+
+    def _check_flavours(self, conventions: dict[str, float]) -> None:
+        masses = coupling_dependence(self._bound, regulates_dimensionally=False)["masses"]
+        for code, mass in zip(QUARKS[: int(conventions["minnf_alphasrun"])], masses, strict=False):
+            if self._bound.correction == "QCD" and 0 < mass < conventions["muren"]:
+                raise InputError(
+                    f"alpha_s runs with the massive {name_of(code)}, but a hard function has loops of massless quarks "
+                    f"only: set mass({code}) to 0, or minnf_alphasrun below {code}"
+                )
