@@ -1,4 +1,4 @@
-"""Print the tree and the renormalised one-loop correction, or the squared loop of a loop-induced process."""
+"""Print the tree and the one-loop correction, the squared loop of a loop-induced process, or the two-loop result."""
 
 import argparse
 import json
@@ -15,7 +15,9 @@ from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import Error, InputError
 from ol2loop._base.threads import Tick
 from ol2loop._formats.json_values import without_nan
+from ol2loop._hard_functions.table import SCHEMES
 
+from . import hard_functions
 from .options import (
     add_amplitude_options,
     add_integral_options,
@@ -24,7 +26,7 @@ from .options import (
     amplitude_of,
     points_of,
 )
-from .outputs import output_of
+from .outputs import check_overwriting, output_of
 from .plans import in_use
 from .report import heading, progress_bar
 
@@ -42,7 +44,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_integral_options(parser)
     add_thread_option(parser)
     add = parser.add_argument_group("results").add_argument
-    add("--loops", type=int, choices=(0, 1), help="0 for the tree alone (default: 1)")
+    add("--loops", type=int, choices=(0, 1, 2), help="0 for the tree alone, 2 for the hard function (default: 1)")
+    add("--scheme", choices=SCHEMES, help="of the hard function's infrared subtraction (default: msbar)")
+    add("--plot", metavar="FILE", help="plot the hard function against the angle, as SVG, PDF or PNG")
     for name, text in _EXTRAS.items():
         add(f"--{name}", action="store_true", help=f"add {text}")
     add("--on-error", choices=("raise", "mark"), default="raise", help="mark: report a bad point and go on")
@@ -51,18 +55,34 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     output = output_of(options, "output", "JSON Lines")
+    plot = output_of(options, "plot", "SVG", "PDF", "PNG")
+    check_overwriting(options, [each.path for each in (output, plot) if each])
+    _check_loops(options)
     amplitude = amplitude_of(options)
-    points = points_of(options, amplitude)
     bound = bound_of(amplitude)
+    is_hard = options.loops == 2
+    if is_hard:
+        bound = hard_functions.with_loops_in_use(bound, hard_functions.scheme_of(options))
+    points = points_of(options, amplitude)
+    rows = hard_functions.rows(amplitude, points, options, plot) if is_hard else _rows(amplitude, points, options)
     described = in_use(bound)
     with output.writing() if output else nullcontext(sys.stdout) as stream:
-        for row in _rows(amplitude, points, options):
+        for row in rows:
             if options.json or output:
                 print(json.dumps(without_nan(row) | described), file=stream)
             else:
                 if row["point"] == 0:
                     print(heading(bound))
                 print(*_lines(row), sep="\n")
+
+
+def _check_loops(options: argparse.Namespace) -> None:
+    """Refuses the options that belong to another number of loops."""
+    if options.loops != 2 and (options.scheme or options.plot):
+        raise InputError("--scheme and --plot need --loops 2")
+    given = [name for name in (*_EXTRAS, "reduction", "scalars") if getattr(options, name.replace("-", "_"))]
+    if options.loops == 2 and given:
+        raise InputError(f"--{given[0]} cannot go with --loops 2: use a separate run")
 
 
 def _rows(amplitude: Amplitude, points: Floats, options: argparse.Namespace) -> Iterator[Row]:

@@ -24,9 +24,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs the command and returns its exit status: 2 for bad input, 1 for another failure, or 128 plus a signal."""
-    parser = _Parser(
-        prog="ol2loop", description="Trees, one-loop amplitudes and two-loop integrands of Standard Model processes."
-    )
+    parser = _Parser(prog="ol2loop", description="Trees, one-loop and two-loop amplitudes of Standard Model processes.")
     parser.add_argument("--version", action="version", version=f"ol2loop {version('ol2loop')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, command in (

@@ -1,12 +1,15 @@
 """What the commands say about an amplitude and its plans, and their progress bars."""
 
 import sys
-from collections.abc import Mapping
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import NoReturn
 
 from tqdm import tqdm
 
 from ol2loop._amplitudes.bound_process import BoundProcess
+from ol2loop._hard_functions.table import StageProgress
 from ol2loop._model.parameters import Parameters, given_arguments, has_mixing, is_decoupled, yukawa_scale
 from ol2loop._model.particles import QUARKS, name_of
 
@@ -16,6 +19,32 @@ def progress_bar(what: str, total: float | None) -> "tqdm[NoReturn]":
     delay, interval = (0.7, 0.1) if sys.stderr.isatty() else (3, 3)
     layout = "{desc} {percentage:3.0f}% |{bar:24}| {elapsed}, {remaining} left" if total else "{desc} {n:,} | {elapsed}"
     return tqdm(desc=what, total=total, delay=delay, mininterval=interval, miniters=0, leave=False, bar_format=layout)
+
+
+@contextmanager
+def stage_bars() -> Iterator[StageProgress]:
+    """Shows the build of a table on standard error: a line for each note on its cost, and a bar for each stage."""
+    bars: dict[str, tqdm[NoReturn]] = {}
+    lock = threading.Lock()
+
+    def close() -> None:
+        while bars:
+            bars.popitem()[1].close()
+
+    def progress(stage: str, done: float) -> None:
+        with lock:
+            if not done:
+                print(f"ol2loop: {stage}", file=sys.stderr, flush=True)
+                return
+            if stage not in bars:
+                close()
+                bars[stage] = progress_bar(stage, 1)
+            bars[stage].update(max(done - bars[stage].n, 0))
+
+    try:
+        yield progress
+    finally:
+        close()
 
 
 def heading(bound: BoundProcess) -> str:

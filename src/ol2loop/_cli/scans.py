@@ -1,4 +1,4 @@
-"""Measure how many digits trees, one-loop results or two-loop coefficients have, at many points."""
+"""Measure how many digits trees, one-loop results, two-loop coefficients or hard functions have, at many points."""
 
 import argparse
 import json
@@ -7,9 +7,11 @@ from typing import Any
 
 from ol2loop._base.errors import InputError
 from ol2loop._formats.json_values import without_nan
+from ol2loop._hard_functions.table import SCHEMES
 from ol2loop._tools.scans.folder import ScanFolder
 from ol2loop._tools.scans.run import scan
 
+from .hard_functions import with_loops_in_use
 from .options import (
     PARTS,
     add_amplitude_options,
@@ -22,7 +24,7 @@ from .options import (
 )
 from .outputs import check_overwriting, output_of
 from .plans import in_use
-from .report import heading, progress_bar
+from .report import heading, progress_bar, stage_bars
 
 _DEFAULT_POINTS = 1000
 _REWRITTEN = "worst.txt", "errors.*", "*.json"  # the files of the folder that resuming a scan writes again
@@ -41,6 +43,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         default=2,
         help="trees, one-loop results or (default) two-loop coefficients",
     )
+    text = "scan the table of the hard function in this scheme (default: msbar) against direct values"
+    add("--hard-function", nargs="?", const=SCHEMES[0], choices=SCHEMES, help=text)
     add("--part", choices=PARTS, default="irreducible", help="of the two-loop diagrams (default: irreducible)")
     add("--soft", type=int, metavar="LEG", help="make this leg soft; legs are counted from 1")
     add("--collinear", type=int, nargs=2, metavar="LEG", help="make these two legs collinear")
@@ -62,15 +66,18 @@ def run(options: argparse.Namespace) -> None:
         warn_of_fixed_energy(options, amplitude)
     count = _DEFAULT_POINTS if options.points is None else options.points
     given = None if options.momenta is None else points_of(options, amplitude, allows_seed=True)
-    names = "loops", "part", "sqrt_s", "seed", "down_to", "reference", "workers", "scheduler"
+    names = "loops", "hard_function", "part", "sqrt_s", "seed", "down_to", "reference", "workers", "scheduler"
     settings = {name: value for name in names if (value := getattr(options, name)) is not None}
     settings["soft"] = None if options.soft is None else options.soft - 1
     settings["collinear"] = options.collinear and tuple(leg - 1 for leg in options.collinear)
-    with progress_bar("scanning", count if given is None else len(given)) as bar:
+    with progress_bar("scanning", count if given is None else len(given)) as bar, stage_bars() as stages:
+        settings["table_progress"] = stages
         points = count if given is None else given
         result = scan(amplitude, points, options.output, progress=lambda done: bar.update(done - bar.n), **settings)
     figures = result.summary()
     scanned = ScanFolder(options.output).settings().bind()  # a resumed scan keeps the parameters that it began with
+    if options.hard_function:
+        scanned = with_loops_in_use(scanned, options.hard_function)
     if options.json:
         print(json.dumps(without_nan(figures) | in_use(scanned)))
     else:
@@ -91,6 +98,7 @@ def _lines(figures: dict[str, Any]) -> list[str]:
         lines.append(
             "results by method: " + ", ".join(f"{name} {count:,}" for name, count in figures["methods"].items())
         )
+    if "too_hopeful" in figures:
         lines.append(f"accuracy is too hopeful by over a factor 100 at {figures['too_hopeful']:,} points")
     if "reference_error" in figures:
         lines.append(f"double-double differs from mpmath by up to {figures['reference_error']:.1e} on reruns")

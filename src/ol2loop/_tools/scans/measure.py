@@ -7,6 +7,7 @@ import numpy as np
 from ol2loop._amplitudes.arguments import precision_of
 from ol2loop._amplitudes.batch import Codes
 from ol2loop._amplitudes.bound_plans import BoundPlans
+from ol2loop._amplitudes.hard_function import hard_function
 from ol2loop._amplitudes.rescue import Rescue, blank_noise
 from ol2loop._base.arithmetic import KERNEL_BITS, Number, context
 from ol2loop._base.arrays import Array, Floats
@@ -40,7 +41,7 @@ class ErrorMeter:
             self._weighting = Weighting.REAL if bound.is_loop_induced else Weighting.BORN
             plans = BoundPlans(bound.request(1), with_scales_times(bound.parameters, _REFERENCE_UNIT))
             self._quadruple = Rescue(plans, self._weighting, "collier", "collier", None)
-        elif settings.loops == 2:
+        elif settings.loops == 2 and not settings.hard_function:
             evaluator = bound.plans.evaluator(bound.request(2, settings.part))
             if not evaluator.plan.term_ends.size:
                 raise InputError(f"{bound.process} has no {settings.part} terms to scan")
@@ -54,10 +55,14 @@ class ErrorMeter:
         """
         points, distances = self._settings.draw(self._bound, chunk) if given is None else (given, np.nan)
         fields = [("error", float), ("code", np.int32), ("distance", float), ("momenta", float, points.shape[1:])]
+        if self._settings.hard_function:
+            fields.append(("accuracy", float))
         records = np.zeros(len(points), [*fields, *_ONE_LOOP_FIELDS] if self._settings.loops == 1 else fields)
         batch = self._bound.batch(points, marks=True)
         if self._settings.loops == 1:
             self._one_loop(batch.points, batch.codes, records)
+        elif scheme := self._settings.hard_function:
+            self._table(scheme, batch.points, batch.codes, records)
         else:
             batch.tree_level(lambda clean: self._bound.plans.born().trees(clean))  # marks the points on poles
             records["error"] = batch.evaluated(lambda clean, _: self._errors(clean))
@@ -95,6 +100,18 @@ class ErrorMeter:
         s = point[: len(self._bound.process.incoming)].sum(axis=0) ** 2 @ METRIC_SIGNS
         digest = int.from_bytes(hashlib.sha256((point + 0.0).tobytes()).digest())  # adding 0.0 turns -0.0 into 0.0
         return np.sqrt(s) * np.random.default_rng([self._settings.seed, digest]).uniform(-0.5, 0.5, (2, 4)), s / 4
+
+    def _table(self, scheme: str, points: Floats, codes: Codes, records: Records) -> None:
+        """Compares the table of a hard function with values that are computed directly, and updates the codes."""
+        read, direct = (
+            hard_function(self._bound, points, scheme=scheme, marks=True, is_direct=is_direct)
+            for is_direct in (False, True)
+        )
+        names = ("nnlo", "loop_induced_nlo") if self._bound.is_loop_induced else ("nnlo",)
+        errors = [list(map(_relative_error, getattr(read, name), getattr(direct, name))) for name in names]
+        records["error"], records["accuracy"] = np.max(errors, axis=0), read.accuracy
+        is_flagged = (codes == Status.GOOD) & (read.problem != "")
+        codes[is_flagged] = np.where(np.isnan(read.nnlo), Status.ON_A_POLE, Status.IMPRECISE)[is_flagged]
 
     def _one_loop(self, points: Floats, codes: Codes, records: Records) -> None:
         """Fills in the errors before and after rescue, and updates the status codes."""

@@ -33,6 +33,8 @@ def _write_worst_points(scan: Scan) -> None:
 def _write_table(scan: Scan) -> None:
     is_one_loop = settings_of(scan).loops == 1
     numbers = ["error"] if settings_of(scan).down_to is None else ["error", "distance"]
+    if settings_of(scan).hard_function:
+        numbers += ["distance", "accuracy"]
     if is_one_loop:
         numbers += ["accuracy", "error_before", "accuracy_before"]
     words = ["method", "flag"] if is_one_loop else ["flag"]
@@ -85,6 +87,8 @@ def _title(scan: Scan) -> str:
     order = f"{_LOOPS[settings.loops]} ({settings.part})" if settings.loops == 2 else _LOOPS[settings.loops]
     limit = "collinear" if settings.collinear else "soft"
     kind = "uniform" if settings.down_to is None else limit
+    if settings.hard_function:
+        order, kind = f"table of the hard function ({settings.hard_function})", "random"
     points = rf"{kind} points at $\sqrt{{s}}$ = {settings.sqrt_s:g} GeV" if settings.sqrt_s else "given points"
     return rf"${before} \to {after}$, {order}" + f"\n{scan.points:,} {points}"
 

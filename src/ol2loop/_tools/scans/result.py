@@ -101,12 +101,15 @@ class Scan:
         Args:
             name: "error", or "distance" for the energy fraction or the angle in a soft or collinear scan, which is NaN
                 in other scans. A one-loop scan also has "accuracy", which is ol2loop's own estimate of the error, and
-                "error_before" and "accuracy_before", which are the values before rescue.
+                "error_before" and "accuracy_before", which are the values before rescue. A scan of a hard function has
+                "accuracy", and the "distance" of its random points is the smaller of -t/s and -u/s.
 
         Raises:
             InputError: The scan has no such column.
         """
         choices = ["error", "distance"]
+        if self._settings.hard_function:
+            choices.append("accuracy")
         if self._settings.loops == 1:
             choices += ["accuracy", "error_before", "accuracy_before"]
         return self._columns(one_of("a column", name, *choices))[0]
@@ -120,11 +123,13 @@ class Scan:
 
         A one-loop scan adds "methods", which counts the unflagged results of each method, and "too_hopeful", which
         counts the errors above 100 times their `accuracy`. It also has "median_before_rescue", "worst_before_rescue"
-        and "too_hopeful_before_rescue".
+        and "too_hopeful_before_rescue". A scan of a hard function has its scheme in "hard_function", and "too_hopeful".
         """
         settings = self._settings
         figures: dict[str, Any] = {"process": self.process, "loops": settings.loops, "points": self.points}
-        if settings.loops == 2:
+        if settings.hard_function:
+            figures |= {"hard_function": settings.hard_function, "too_hopeful": self._too_hopeful()}
+        elif settings.loops == 2:
             figures["part"] = settings.part
         for name in ("sqrt_s", "soft", "collinear", "down_to"):
             if (value := getattr(settings, name)) is not None:
@@ -139,7 +144,7 @@ class Scan:
         return f"<Scan of {self.process}: {self.points} points, median {self.median:.1e}, worst {self.worst:.1e}>"
 
     def _one_loop_figures(self) -> dict[str, Any]:
-        accuracy, methods, before, claimed = self._columns("accuracy", "method", "error_before", "accuracy_before")
+        methods, before, claimed = self._columns("method", "error_before", "accuracy_before")
         ranked_before = np.nan_to_num(before, nan=np.inf, posinf=np.inf)
         tried = methods_of(self._settings.amplitude["reduction"])
         return {
@@ -147,8 +152,11 @@ class Scan:
             "median_before_rescue": float(np.median(ranked_before)),
             "worst_before_rescue": float(ranked_before.max()),
             "methods": {each.label: int(np.sum(methods[~self.flagged] == each)) for each in tried},
-            "too_hopeful": int(np.sum(self._errors > 100 * accuracy)),
+            "too_hopeful": self._too_hopeful(),
         }
+
+    def _too_hopeful(self) -> int:
+        return int(np.sum(self._errors > 100 * self.column("accuracy")))
 
     def _columns(self, *names: str) -> list[Floats]:
         columns = [np.empty(self.points) for _ in names]

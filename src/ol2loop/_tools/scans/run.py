@@ -20,6 +20,7 @@ from ol2loop._base.checks import one_of, positive_number, whole_number
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_SCAN_POINTS, MAX_SCAN_WORKERS
 from ol2loop._base.threads import available_cores
+from ol2loop._hard_functions.table import SCHEMES, StageProgress, ignore_stage
 
 from .folder import ScanFolder
 from .measure import ErrorMeter
@@ -39,6 +40,7 @@ def scan(
     output: str | os.PathLike[str],
     *,
     loops: int = 2,
+    hard_function: str | None = None,
     part: str = "irreducible",
     sqrt_s: float = 1000.0,
     seed: int = 1,
@@ -49,6 +51,7 @@ def scan(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int], object] = lambda _: None,
+    table_progress: StageProgress = ignore_stage,
 ) -> Scan:
     """Measures the numerical error at many points, and writes the results to a folder.
 
@@ -61,6 +64,8 @@ def scan(
         output: A new or empty folder, or the folder of this scan to resume it.
         loops: 0 scans `tree`. 1 scans the finite part of `virtual`, or of `loop_squared` if the process is
             loop-induced. 2 scans the two-loop coefficients, through the integrand at random loop momenta.
+        hard_function: A scheme, such as "msbar". The scan then compares the table of `Amplitude.hard_function` with
+            values that are computed directly. Random points are spread evenly in ln(t/u) over the whole table.
         part: Which two-loop diagrams are scanned: "irreducible", "reducible" or "all".
         sqrt_s: The energy of random points in GeV. With a single incoming or outgoing leg, its mass is used.
         seed: The seed of the random points and of the loop momenta. A point depends only on it and on its number.
@@ -71,9 +76,10 @@ def scan(
         down_to: The smallest energy fraction or angle, from 1e-12 to 0.1.
         reference: "double-double", which is the default, or "mpmath". One loop has only "quadruple".
         workers: The number of worker processes; by default one for each core. With 1, the work is done in the calling
-            process.
+            process. That is the default for a hard function, whose direct values use all cores by themselves.
         scheduler: The address of a Dask scheduler, whose workers are used instead. It needs the package `distributed`.
         progress: A function that is called with the number of finished points.
+        table_progress: The `progress` of `Amplitude.hard_function`, for a table that must be built first.
 
     Returns:
         The results, which `read_scan` can open again later.
@@ -92,14 +98,19 @@ def scan(
         raise InputError(f"loops must be 0, 1 or 2, not {loops}")
     bound = bound_of(amplitude)
     arguments.check_size(bound.process, loops)
-    choices = ("quadruple",) if loops == 1 else ("double-double", "mpmath")
+    choices: tuple[str, ...] = ("quadruple",) if loops == 1 else ("double-double", "mpmath")
+    if hard_function is not None:
+        hard_function, choices = one_of("hard_function", hard_function, *SCHEMES), ("direct",)
+        _check_table(bound, hard_function, (loops, part, soft, collinear) == (2, "irreducible", None, None))
+        workers = 1 if workers is None and scheduler is None else workers
     if not isinstance(output, str | os.PathLike):
         raise InputError(f"output must be the path of a folder, not {output!r}")
     if loops < 2 and part != "irreducible":
         raise InputError("only two loops have parts")
     given = None if np.isscalar(points) else np.array(bound.point_checker.as_points(points), ndmin=3)
     settings = ScanSettings(
-        amplitude=arguments_of(bound.at(loops), loops),
+        amplitude=arguments_of(bound.at(loops), loops, is_hard_function=hard_function is not None),
+        hard_function=hard_function,
         points=_point_count(points if given is None else len(given)),
         seed=whole_number("the seed", seed),
         sqrt_s=total_energy(bound, sqrt_s) if given is None else None,
@@ -117,6 +128,8 @@ def scan(
         s = (settings.sqrt_s or 0) ** 2 if given is None else np.fmin.reduce(squared_energies(given))
         bound.check_energy(s, has_loops=loops > 0)
     folder.check(settings)
+    if hard_function:
+        bound.tables(hard_function).reader(arguments.progress_of(table_progress, "a text and a number"))
     meter = ErrorMeter(settings)
     if given is None:
         settings.draw(settings.bind(), range(1))  # raises if the limit cannot be reached
@@ -161,6 +174,13 @@ def _check_reference(result: Scan, run: Runner) -> None:
     for job, error in run("reference_error", jobs):
         known[numbers[id(job)]] = error
         folder_of(result).write_json(RERUNS, dict(sorted(known.items())))
+
+
+def _check_table(bound: BoundProcess, scheme: str, has_plain_options: bool) -> None:
+    if not has_plain_options:
+        raise InputError("a scan of a hard function has two loops, and no part, soft leg or collinear legs")
+    if bound.tables(scheme).coverage.massless.is_form_factor:
+        raise InputError(f"the loops of {bound.process} are a form factor, which has no table over the angle to scan")
 
 
 def _point_count(points: object) -> int:

@@ -13,11 +13,14 @@ from ol2loop._amplitudes.defaults import ProcessDefinition
 from ol2loop._amplitudes.point_checker import Peak
 from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
+from ol2loop._hard_functions.table import EDGES
 from ol2loop._model.parameters import Parameters
 from ol2loop._phase_space.limits import collinear_point, soft_point
 from ol2loop._phase_space.sampling import uniform_points
+from ol2loop._tools.angles import points_at
 
 _BLOCK = 1000  # so many uniform points share a random generator
+_DIRECT_VALUES = 250  # so many values of a hard function share one run of the master integrals
 _FARTHEST = 0.1  # the largest energy fraction or angle of a point near a limit
 _DRAWS = 100  # so many attempts are made to draw a point near a limit
 
@@ -49,9 +52,12 @@ class ScanSettings:
     collinear: tuple[int, int] | None = None
     down_to: float | None = None
     momenta: str | None = None  # the SHA-256 digest of the points, if they are given
+    hard_function: str | None = None  # its scheme, if its table is scanned
 
     def as_json(self) -> str:
-        return json.dumps(asdict(self), sort_keys=True)
+        """Other scans store no `hard_function`, so that version 0.1.0 can still read them."""
+        stored = {name: value for name, value in asdict(self).items() if name != "hard_function" or value}
+        return json.dumps(stored, sort_keys=True)
 
     @classmethod
     def from_json(cls, text: str) -> Self:
@@ -67,11 +73,15 @@ class ScanSettings:
     def chunks(self) -> list[range]:
         """The ranges of points that are computed and stored together. None spans two blocks of random points."""
         size = _BLOCK if self.loops == 0 and self.reference != "mpmath" else 20
+        size = _DIRECT_VALUES if self.hard_function else size
         return [range(first, min(first + size, self.points)) for first in range(0, self.points, size)]
 
     def draw(self, bound: BoundProcess, chunk: range) -> tuple[Floats, Floats]:
         """The points of a chunk, and their distances from the limit. A point depends on the seed and its number."""
         space = self.sqrt_s or 0.0, *bound.sides
+        if self.hard_function:  # evenly in y = ln(t/u) = 2 ln tan(θ/2), over the whole table
+            ys = np.array([np.random.default_rng([self.seed, index]).uniform(EDGES[0], EDGES[-1]) for index in chunk])
+            return points_at(bound, space[0], 2 * np.arctan(np.exp(ys / 2))), 1 / (1 + np.exp(np.abs(ys)))
         if self.down_to is None:
             block, first = divmod(chunk.start, _BLOCK)
             points = uniform_points(first + len(chunk), *space, np.random.default_rng([self.seed, block]))
@@ -97,7 +107,7 @@ class ScanSettings:
         raise InputError(f"{bound.process} has no room for this limit at sqrt_s = {space[0]:g} GeV")
 
 
-def arguments_of(bound: BoundProcess, loops: int) -> dict[str, Any]:
+def arguments_of(bound: BoundProcess, loops: int, *, is_hard_function: bool = False) -> dict[str, Any]:
     """The arguments of `Amplitude` that a scan stores: all that is in use, whether or not it was given."""
     arguments = {
         "process": str(bound.process),
@@ -109,4 +119,6 @@ def arguments_of(bound: BoundProcess, loops: int) -> dict[str, Any]:
     }
     if loops == 1:
         arguments |= {name: getattr(bound.numerics, name) for name in ("reduction", "scalars", "target_accuracy")}
+    if is_hard_function:  # it treats flavours that are listed differently from the default ones
+        arguments["loop_fermions"] = bound.definition.given_fermions
     return arguments
