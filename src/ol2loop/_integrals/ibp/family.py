@@ -112,17 +112,27 @@ class IntegralFamily:
         return u, f
 
     @cached_property
+    def monomials(self) -> tuple[Array, list[str]]:
+        """U + F as the powers [monomial, line] of the Feynman parameters, and the rest of each monomial as text."""
+        terms = [term for part in self.symanzik for term in zip(part.monoms(), part.coeffs(), strict=True)]
+        powers = np.array([[int(power) for power in each] for each, _ in terms], int)
+        rests = [f"{c} {each}" for each, (_, c) in zip(powers[:, self.n_lines :].tolist(), terms, strict=True)]
+        return powers[:, : self.n_lines], rests
+
+    @cached_property
     def is_scaleless(self) -> Array:
         """For each sector, whether all its integrals vanish. They do if a rescaling of the Feynman parameters rescales
         U + F (Lee, arXiv:1310.1145, section 3)."""
-        exponents = np.array([powers[: self.n_lines] for part in self.symanzik for powers in part.monoms()], int)
+        exponents = self.monomials[0]
         masks = (exponents > 0) @ (1 << np.arange(self.n_lines))
 
-        def is_scaleless(sector: int) -> bool:
-            rows = exponents[masks & ~sector == 0].tolist()
-            return not rows or fmpz_mat(rows).rank() == fmpz_mat([[*row, 1] for row in rows]).rank()
-
-        return np.array(list(map(is_scaleless, range(1 << self.n_lines))))
+        scaleless = np.ones(1 << self.n_lines, bool)
+        for sector in range(len(scaleless)):
+            if not all(scaleless[sector & ~(1 << line)] for line in range(self.n_lines)):
+                scaleless[sector] = False  # a subsector has a scale
+            elif rows := exponents[masks & ~sector == 0].tolist():
+                scaleless[sector] = fmpz_mat(rows).rank() == fmpz_mat([[*row, 1] for row in rows]).rank()
+        return scaleless
 
 
 def _fraction(value: fmpq) -> Fraction:

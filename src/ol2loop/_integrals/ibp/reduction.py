@@ -23,7 +23,8 @@ Bounds = dict[int, list[int]]
 class Reduction:
     """Expresses sums of the `targets` [integral, line] by master integrals, for any prime, dimension and invariants."""
 
-    def __init__(self, family: IntegralFamily, targets: ArrayLike) -> None:
+    def __init__(self, family: IntegralFamily, targets: ArrayLike, dotted_seeds: bool = False) -> None:
+        """`dotted_seeds` saves time if the targets have dots and a low rank, as derivatives of masters do."""
         self.family, self.targets = family, np.array(targets, int).reshape(-1, family.n_lines)
         (self._kept,) = np.nonzero(~family.is_scaleless[sectors_of(self.targets)])
         self.masters: list[Indices] = []
@@ -31,6 +32,8 @@ class Reduction:
             return
         wanted = self.targets[self._kept]
         bounds = _first_bounds(family, wanted)
+        if dotted_seeds:
+            bounds = {sector: [max(rank, 2), 1] for sector, (rank,) in bounds.items()}
         for _ in range(_MOST_WIDENINGS):
             masters = self._solve(wanted, bounds)
             if not _widen(bounds, masters):

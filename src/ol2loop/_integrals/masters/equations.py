@@ -5,7 +5,8 @@ Phys. Lett. B254 (1991) 158; Gehrmann and Remiddi, hep-ph/9912329).
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cache
 from random import Random
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from ol2loop._base.residues import Residues, as_matrix, residue
 from ol2loop._integrals.ibp.family import Indices, IntegralFamily, sector_of
 from ol2loop._integrals.ibp.reduction import Reduction
 
-from .integral import Path
+from .integral import Integral, Path, canonical, in_own_invariants
 from .reconstruction import ExactMatrix, reconstructed
 from .storage import STAMP
 
@@ -36,20 +37,37 @@ class Equations(NamedTuple):
     """The rows are the derivative of each master, and then the others. The columns are the masters."""
 
 
-def equations_of(
-    family: IntegralFamily, path: Path, targets: Sequence[Indices], companions: Companions | None = None
-) -> Equations:
-    """Without `companions` the targets count as masters. With them, the targets are among the others."""
+class _Closure(NamedTuple):
+    masters: list[Indices]
+    others: list[Indices]
+    reduction: Reduction
+    columns: list[int]
+    """For each master of the reduction, the one of `masters` that it equals."""
 
-    def build() -> Fields:
-        derivatives = _Derivatives(family, path)
-        masters, others, reduction = _closure(derivatives, targets, companions)
-        matrix = reconstructed(_Sampler(derivatives, masters, others, reduction))
-        return {"masters": masters, "others": others, "matrix": matrix}
 
-    key = repr(("differential equation", family, path, tuple(targets), repr(companions)))
-    fields = cached(key, STAMP, build)
-    return Equations(fields["masters"], fields["others"], ExactMatrix(*fields["matrix"]))
+class EquationBuilder:
+    """Keeps its reductions, so that the crossings of a family share them."""
+
+    def __init__(self) -> None:
+        self._closures: dict[Hashable, _Closure] = {}
+
+    def equations(
+        self, family: IntegralFamily, path: Path, targets: Sequence[Indices], companions: Companions | None = None
+    ) -> Equations:
+        """For targets of one sector. With `companions` they may be among the others; without, they count as masters."""
+        family, path = in_own_invariants(family, path)
+
+        def build() -> Fields:
+            derivatives = _Derivatives(family, path)
+            key = family, derivatives.pattern.tobytes(), tuple(targets), companions
+            if key not in self._closures:
+                self._closures[key] = _closure(derivatives, targets, companions)
+            closure = self._closures[key]
+            matrix = reconstructed(_Sampler(derivatives, closure))
+            return {"masters": closure.masters, "others": closure.others, **matrix.fields()}
+
+        fields = cached(repr(("differential equation", family, path, tuple(targets), companions)), STAMP, build)
+        return Equations(fields["masters"], fields["others"], ExactMatrix.of(fields))
 
 
 class _Derivatives:
@@ -61,56 +79,72 @@ class _Derivatives:
         gram = np.array(family.gram, object).reshape(len(external), len(external), family.n_invariants)
         self._gram = gram @ np.array(path.origin), gram @ np.array(path.direction)
         self._masses = np.array(family.masses, object) @ np.array(path.direction)
-        self._moves = [family.derivative(i, j) for i in external for j in external] if self._gram[1].any() else []
-        prime = (1 << 61) - 1
-        self._used = self.slopes(prime, Random(1).randrange(prime)) != 0
+        moving = external if self._gram[1].any() else []
+        self._moves = np.array([family.derivative(i, j) for i in moving for j in moving], object)
+        self._moves = self._moves.reshape(-1, family.n_lines, family.n_lines + family.n_invariants)
+        self._residues = cache(lambda prime: _residues(self._moves, prime))
+        is_used = (self._moves != 0).any(axis=0)
+        constants = is_used[:, family.n_lines :].any(axis=1) | (self._masses != 0)
+        self.pattern = np.column_stack([is_used[:, : family.n_lines], constants])
+        """Which of the `slopes` may differ from 0."""
 
     def invariants(self, prime: int, x: int) -> list[int]:
         return [residue(start + x * slope, prime) for start, slope in zip(*self.path, strict=True)]
 
     def slopes(self, prime: int, x: int) -> Array:
         """[e, each D and then 1]: dD_e/dx."""
-        n, residues = self.family.n_lines, np.frompyfunc(lambda value: residue(value, prime), 1, 1)
+        n = self.family.n_lines
         terms = np.zeros((n, n + self.family.n_invariants), object)
-        if self._moves:
-            start, slope = (as_matrix(residues(each), prime) for each in self._gram)
-            for velocity, move in zip((slope * (start + slope * x).inv() / 2).entries(), self._moves, strict=True):
-                terms += int(velocity) * residues(move)
-        constants = terms[:, n:] @ np.array(self.invariants(prime, x), object) - residues(self._masses)
+        if len(self._moves):
+            start, slope = (as_matrix(_residues(each, prime), prime) for each in self._gram)
+            velocities = np.array(list(map(int, (slope * (start + slope * x).inv() / 2).entries())), object)
+            terms = np.tensordot(velocities, self._residues(prime), 1)
+        constants = terms[:, n:] @ np.array(self.invariants(prime, x), object) - _residues(self._masses, prime)
         return np.column_stack([terms[:, :n], constants]) % prime
 
     def terms(self, integral: Indices) -> list[tuple[Indices, int, int, int]]:
         """The derivative as a sum of integrals, each with a whole factor and its place in `slopes`."""
         found = []
-        for line, term in np.argwhere(self._used).tolist():
+        for line, term in np.argwhere(self.pattern).tolist():
             shifted = tuple(index + (e == line) - (e == term) for e, index in enumerate(integral))
             if integral[line] and not self.family.is_scaleless[sector_of(shifted)]:
                 found.append((shifted, -integral[line], line, term))
         return found
 
 
-def _closure(
-    derivatives: _Derivatives, targets: Sequence[Indices], companions: Companions | None
-) -> tuple[list[Indices], list[Indices], Reduction]:
-    """Reduces until the derivatives of the masters bring no new ones."""
-    masters = list(targets)
+def _residues(fractions: Array, prime: int) -> Array:
+    return np.asarray(np.frompyfunc(lambda value: residue(value, prime), 1, 1)(fractions))
+
+
+def _closure(derivatives: _Derivatives, targets: Sequence[Indices], companions: Companions | None) -> _Closure:
+    """Reduces until the derivatives of the masters bring no new ones. Of equal masters, only the simplest is kept.
+
+    The first guess comes from numerators, which are far cheaper to reduce than the dots of a derivative.
+    """
+    family, corner = derivatives.family, np.array(targets[0]) > 0
+    form = cache(lambda indices: canonical(Integral(family, indices)))
+    numerators = np.eye(family.n_lines, dtype=int) * ~corner
+    reduction = Reduction(family, np.unique([corner, *(corner - numerators), *(corner - 2 * numerators)], axis=0))
+    masters: list[Indices] = []
+    others: list[Indices] = []
     for _ in range(_MOST_ROUNDS):
+        found: dict[Hashable, Indices] = {}
+        for each in [*reduction.masters, *([] if companions else targets)]:
+            found.setdefault(form(each), each)
+        if masters == list(found.values()):
+            return _Closure(masters, others, reduction, [list(found).index(form(each)) for each in reduction.masters])
+        masters = list(found.values())
         others = sorted({*targets, *companions(masters)} - {*masters}) if companions else []
         needed = {*masters, *others, *(term[0] for master in masters for term in derivatives.terms(master))}
-        reduction = Reduction(derivatives.family, sorted(needed))
-        found = reduction.masters + [each for each in targets if not companions and each not in reduction.masters]
-        if found == masters:
-            return masters, others, reduction
-        masters = found
+        reduction = Reduction(family, sorted(needed), dotted_seeds=True)
     raise Error("the master integrals do not settle as their derivatives are reduced")
 
 
 class _Sampler:
     """Gives the matrix of `Equations` modulo primes."""
 
-    def __init__(
-        self, derivatives: _Derivatives, masters: list[Indices], others: list[Indices], reduction: Reduction
-    ) -> None:
+    def __init__(self, derivatives: _Derivatives, closure: _Closure) -> None:
+        masters, others, reduction, self._columns = closure
         self._derivatives, self._reduction = derivatives, reduction
         self._shape = len(masters) + len(others), len(masters)
         places = {tuple(target): place for place, target in enumerate(reduction.targets.tolist())}
@@ -126,8 +160,10 @@ class _Sampler:
         points = [self._derivatives.invariants(prime, x) for x in xs]
         probes = [[(4 - 2 * epsilon) % prime, *point] for point in points for epsilon in epsilons]
         values = self._reduction.reduced(prime, probes, weights)
-        values = np.pad(values, [(0, 0), (0, 0), (0, self._shape[1] - values.shape[2])])
-        return values.reshape(len(xs), len(epsilons), -1, self._shape[1])
+        merged = np.zeros((*values.shape[:2], self._shape[1]), np.uint64)
+        for master, column in enumerate(self._columns):
+            merged[:, :, column] = (merged[:, :, column] + values[:, :, master]) % np.uint64(prime)
+        return merged.reshape(len(xs), len(epsilons), -1, self._shape[1])
 
     def _weights(self, prime: int, x: int, is_summed: bool) -> Residues:
         slopes, random = self._derivatives.slopes(prime, x), Random(3)

@@ -8,19 +8,18 @@ from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 from math import ceil, floor, log2
 
-from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_poly
+from flint import acb, acb_mat, arb, fmpq
 
 from ol2loop._base.errors import Error
 
+from .fitting import fitted
 from .frobenius import Series, SingularPoint, expanded, fuchsian_form
-from .planning import Flow, without
-from .rational import RationalMatrix, exact, order_of
-from .taylor import GUARD_BITS, transported
+from .planning import Flow
+from .precision import require_zero
+from .rational import ONE, X, RationalMatrix, exact, order_of
+from .taylor import transported
 
-LOST_BITS = 48
-"""A result may lose so many bits beyond the guard bits, to cancellations between regions, before it is refused."""
-_MARGINS = 8, 8  # the series at infinity and at 0 are summed this far inside their circles of convergence
-_X, _ONE = fmpq_poly([0, 1]), fmpq_poly([1])
+_MARGIN = 3.9  # the series at infinity and at 0 are summed at least this factor inside their circles of convergence
 Values = dict[Hashable, acb]
 """By canonical form."""
 
@@ -31,7 +30,7 @@ def flowed(flows: Sequence[Flow], epsilon: Fraction) -> list[acb]:
     for flow in flows:
         values = _solved(flow, epsilon, known)
         pairs = [(value, known.setdefault(form, value)) for form, value in zip(flow.forms, values, strict=True) if form]
-        _check([a - b for a, b in pairs], values, "master integrals that must be equal differ")
+        require_zero([a - b for a, b in pairs], values, "master integrals that must be equal differ")
     return values
 
 
@@ -40,11 +39,11 @@ def _solved(flow: Flow, epsilon: Fraction, known: Values) -> list[acb]:
     derivative = RationalMatrix(rows[:size], denominator, size).in_lowest_terms()
     outputs = RationalMatrix([*({j: denominator} for j in range(size)), *rows[size:]], denominator, size)
     distances = [abs(pole) for pole in derivative.poles() if pole] or [1.0]
-    far = acb(0, -(2.0 ** ceil(log2(_MARGINS[0] * max(distances) * 0.99))))
-    near = acb(0, -(2.0 ** floor(log2(min(distances) / _MARGINS[1] * 1.01))))
-    at_far = _from_infinity(flow, exact(epsilon), known, derivative, outputs, far)
-    (at_near,) = transported(derivative, far, at_far, [near])
-    return _limit(derivative, outputs, near, at_near)
+    far = Fraction(2) ** ceil(log2(_MARGIN * max(distances)))
+    near = Fraction(2) ** floor(log2(min(distances) / _MARGIN))
+    at_far = _from_infinity(flow, exact(epsilon), known, derivative, outputs, acb(0, -exact(far)))
+    (at_near,) = transported(derivative, far, at_far, [near], is_imaginary=True)
+    return _limit(derivative, outputs, acb(0, -exact(near)), at_near)
 
 
 def _from_infinity(
@@ -52,7 +51,7 @@ def _from_infinity(
 ) -> list[acb]:
     """The masters at a large η, from their series in x = 1/η: one for each number of large loops."""
     conditions = _leading_terms(flow, epsilon, known, outputs)
-    matrix, outputs = fuchsian_form(derivative.of_inverse().times(-_ONE, _X), outputs.of_inverse())
+    matrix, outputs = fuchsian_form(derivative.of_inverse().times(-ONE, X), outputs.of_inverse())
     point, size = SingularPoint(matrix), matrix.n_columns
     total = acb_mat(size, 1)
     for loops, leading in enumerate(conditions):
@@ -64,8 +63,8 @@ def _from_infinity(
         last = max(order for order, _ in leading.values())
         series = expanded(outputs, point, solutions, loops * epsilon + last)
         first = int((series.exponent - loops * epsilon).p)
-        vanishing = dict.fromkeys(flow.regions, (last, acb(0)))
-        constants = _constants(list(_equations(series, first, vanishing | leading)))
+        vanishing = dict.fromkeys(flow.boundary, (last, acb(0)))
+        constants = fitted(list(_equations(series, first, vanishing | leading)), "the leading terms at large mass")
         total += point.value(solutions.times(constants), 1 / eta) * acb_mat([[1], [acb(0, 1)]])
     return list((outputs._replace(rows=outputs.rows[:size]).at(1 / eta) * total).mid().entries())
 
@@ -79,16 +78,15 @@ def _leading_terms(
     """
     integrals, lowest = flow.integrals, order_of(outputs.denominator)
     unit = outputs.denominator[lowest]
-    constant = {
-        indices: sum((known[flow.forms[j]] * (entry[lowest] / unit) for j, entry in row.items()), acb(0))
-        for indices, row in zip(integrals, outputs.rows, strict=True)
-        if indices[flow.line] == 0
-    }
-    terms: list[dict[int, tuple[int, acb]]] = [{}, {}, {}]
-    for row, indices in enumerate(integrals):
-        if (power := indices[flow.line]) == 0 or row in flow.regions:
-            terms[0][row] = power, (-1) ** power * constant.get(without(indices, flow.line), acb(0))
-    for row, regions in flow.regions.items():
+
+    def constant(row: int | None) -> acb:
+        entries = {} if row is None else outputs.rows[row]
+        return sum((known[flow.forms[j]] * (entry[lowest] / unit) for j, entry in entries.items()), acb(0))
+
+    terms = [{row: (0, constant(row)) for row, indices in enumerate(integrals) if not indices[flow.line]}, {}, {}]
+    for row, (rest, regions) in flow.boundary.items():
+        power = integrals[row][flow.line]
+        terms[0][row] = power, (-1) ** power * constant(rest)
         for region in regions:
             value = region.vacuum_integral(epsilon) * (known[region.small] if region.small else acb(1))
             _, earlier = terms[region.large_loops].get(row, (0, 0))
@@ -104,32 +102,15 @@ def _equations(series: Series, first: int, leading: dict[int, tuple[int, acb]]) 
         yield tables[order - first][row] if order >= first else [arb(0)] * len(tables[0][row]), value
 
 
-def _constants(equations: list[tuple[list[arb], acb]]) -> arb_mat:
-    """[solution, real and imaginary part], by least squares. The surplus equations must hold too."""
-    left = arb_mat([coefficients for coefficients, _ in equations])
-    right = arb_mat([[value.real, value.imag] for _, value in equations]).mid()
-    precision = ctx.prec
-    with ctx.workprec(3 * precision):
-        normal = left.transpose() * left
-        inverse = normal.solve(normal**0, nonstop=True)
-        # A diagonal element of each, multiplied, is 1/sin² of the angle between a column and the span of the others.
-        if not all(normal[k, k] * inverse[k, k] < arb(2) ** precision for k in range(normal.nrows())):
-            raise Error("the leading terms at large mass do not fix the master integrals")
-        constants = (inverse * (left.transpose() * right)).mid()
-        residuals = left * constants - right
-    _check(residuals.entries(), right.entries(), "the leading terms at large mass contradict each other")
-    return constants
-
-
 def _limit(derivative: RationalMatrix, outputs: RationalMatrix, eta: acb, masters: list[acb]) -> list[acb]:
     """The term η⁰ of each output. In dimensional regularisation, the powers of η with ε in them vanish at 0.
 
     Let Φ be the solutions of η dJ/dη = B J with whole powers, and W those of η dW/dη = -BᵀW. Then WᵀJ is constant, and
     vanishes for the other solutions. So the part of J with whole powers is Φ (WᵀΦ)⁻¹ WᵀJ.
     """
-    matrix, outputs = fuchsian_form(derivative.times(_X, _ONE), outputs)
+    matrix, outputs = fuchsian_form(derivative.times(X, ONE), outputs)
     size = matrix.n_columns
-    point, dual_point = SingularPoint(matrix), SingularPoint(matrix.transposed().times(-_ONE, _ONE))
+    point, dual_point = SingularPoint(matrix), SingularPoint(matrix.transposed().times(-ONE, ONE))
     solutions, duals = point.solutions(fmpq(0)), dual_point.solutions(fmpq(0))
     if solutions is None or duals is None:
         return [acb(0)] * len(outputs.rows)
@@ -145,9 +126,3 @@ def _limit(derivative: RationalMatrix, outputs: RationalMatrix, eta: acb, master
     if series.exponent > 0:
         return [acb(0)] * len(outputs.rows)
     return list((acb_mat(series.terms[-1]) * constants).mid().entries())
-
-
-def _check(differences: Sequence[acb | arb], values: Sequence[acb | arb], fault: str) -> None:
-    limit = max(value.abs_upper() for value in values) * arb(2) ** (GUARD_BITS + LOST_BITS - ctx.prec)
-    if not all(difference.mid().abs_upper() <= limit for difference in differences):
-        raise Error(f"{fault}, so no result can be trusted")

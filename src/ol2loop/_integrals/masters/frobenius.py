@@ -1,6 +1,6 @@
 """Solutions x^λ Σ c_n x^n of a linear differential equation at a regular singular point x = 0, by Frobenius' method.
 
-For a numeric ε, an integral has no logarithms there: each region of its expansion has its own power x^λ.
+For a numeric ε, the limits of a large and of a small mass bring no logarithms: each region has its own power x^λ.
 """
 
 from typing import Any, NamedTuple
@@ -9,10 +9,11 @@ from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from ol2loop._base.errors import Error
 
+from .precision import GUARD_BITS, NO_CONVERGENCE
 from .rational import RationalMatrix, Row, order_of
-from .taylor import are_negligible, tolerances_of
 
 _MOST_SHEARINGS = 40  # for each unknown
+_TERMS_BETWEEN_CHECKS = 8
 
 
 def fuchsian_form(matrix: RationalMatrix, outputs: RationalMatrix) -> tuple[RationalMatrix, RationalMatrix]:
@@ -110,19 +111,14 @@ class SingularPoint:
 
     def value(self, series: Series, x: acb) -> acb_mat:
         """The sum, for x well within the distance to the next pole."""
-        total, power, tolerances = acb_mat(self._size, series.terms[0].ncols()), x ** acb(series.exponent), None
-        done = 0
+        total, power, done = acb_mat(self._size, series.terms[0].ncols()), x ** acb(series.exponent), 0
         while done < 4 * ctx.prec:
-            series = self.extended(series, len(series.terms) + 8)
-            terms = []
-            for term in series.terms[done:]:
-                terms.append(acb_mat(term) * power)
-                total, power = total + terms[-1], power * x
-            done = len(series.terms)
-            tolerances = tolerances or tolerances_of([total.entries(), *(term.entries() for term in terms)])
-            if are_negligible([term.entries() for term in terms[-2:]], tolerances):
+            series = self.extended(series, len(series.terms) + _TERMS_BETWEEN_CHECKS)
+            terms = [acb_mat(term) * (power * x**n) for n, term in enumerate(series.terms[done:], done)]
+            total, done = sum(terms, total), len(series.terms)
+            if _is_negligible(terms[-1], total) and _is_negligible(terms[-2], total):
                 return total.mid()
-        raise Error("a series of the master integrals does not converge, so their precision is lost")
+        raise Error(NO_CONVERGENCE)
 
     def _source(self, matrices: list[Any], terms: list[Any], power: fmpq) -> Any:
         total = terms[-1] * 0
@@ -145,6 +141,13 @@ def expanded(outputs: RationalMatrix, point: SingularPoint, series: Series, last
     for k, numerator in enumerate(numerators[1:], 1):
         terms[k:] = [term + numerator * each for term, each in zip(terms[k:], divided, strict=False)]
     return Series(series.exponent - pole, terms)
+
+
+def _is_negligible(term: acb_mat, total: acb_mat) -> bool:
+    """Compares entry by entry. An entry that is all rounding error has no size of its own, so sizes have a floor."""
+    sizes, tolerance = [entry.abs_upper() for entry in total.entries()], arb(2) ** (GUARD_BITS - ctx.prec)
+    floor = max(sizes) * arb(2) ** (-ctx.prec // 2)
+    return all(each.abs_upper() <= max(size, floor) * tolerance for each, size in zip(term.entries(), sizes, strict=True))
 
 
 def _null_space(matrix: Any) -> list[list[fmpq]]:

@@ -1,10 +1,17 @@
 """A scalar integral, and a form of it that is the same in every family."""
 
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+from flint import fmpq_mat
+
 from ol2loop._integrals.ibp.family import Indices, IntegralFamily, Linear, sector_of
+
+from .rational import exact
+
+_BASE = 4  # above any power of a Feynman parameter
 
 
 class Integral(NamedTuple):
@@ -30,30 +37,46 @@ def canonical(integral: Integral) -> Hashable:
     built line by line, keeping each choice that makes the sorted monomials largest (Pak, arXiv:1111.0868).
     """
     family, indices = integral
-    lines = [line for line, index in enumerate(indices) if index]
-    terms = [
-        (tuple(map(int, powers)), str(coefficient))
-        for part in family.symanzik
-        for powers, coefficient in zip(part.monoms(), part.coeffs(), strict=True)
-        if not any(power and not index for power, index in zip(powers, indices, strict=False))
-    ]
-
-    def form(order: tuple[int, ...]) -> tuple[Indices, tuple[tuple[object, ...], ...]]:
-        monomials = [(c, powers[family.n_lines :], *(powers[line] for line in order)) for powers, c in terms]
-        return tuple(int(indices[line]) for line in order), tuple(sorted(monomials))
-
-    orders: list[tuple[int, ...]] = [()]
+    lines, absent = [e for e, index in enumerate(indices) if index], [e for e, index in enumerate(indices) if not index]
+    powers, coefficients = family.monomials
+    (kept,) = np.nonzero(~powers[:, absent].any(axis=1))
+    names = sorted({coefficients[term] for term in kept})
+    columns = powers[kept].T.tolist()
+    # A monomial is a whole number, whose digits are its coefficient and then the powers of the lines so far.
+    choices: list[tuple[tuple[int, ...], list[int]]] = [((), [names.index(coefficients[term]) for term in kept])]
     for _ in lines:
-        forms = {(*order, line): form((*order, line)) for order in orders for line in lines if line not in order}
-        largest = max(forms.values())
-        orders = [order for order in forms if forms[order] == largest]
-    return form(orders[0])
+        longer = [
+            ((*order, line), [_BASE * term + power for term, power in zip(terms, columns[line], strict=True)])
+            for order, terms in choices
+            for line in lines
+            if line not in order
+        ]
+        keys = [(indices[order[-1]], sorted(terms)) for order, terms in longer]
+        largest = max(keys)
+        choices = [choice for choice, key in zip(longer, keys, strict=True) if key == largest]
+    order, terms = choices[0]
+    return tuple(int(indices[line]) for line in order), tuple(names), tuple(sorted(terms))
 
 
 def family_at(family: IntegralFamily, path: Path, x: Fraction) -> IntegralFamily:
     """The family at one point of the path. Its only invariant is the unit of squared mass."""
     point = [start + x * slope for start, slope in zip(*path, strict=True)]
-    return with_invariants(family, lambda linear: (sum(map(Fraction.__mul__, point, linear), Fraction(0)),))
+    return with_invariants(family, lambda linear: (_value(linear, point),))
+
+
+def in_own_invariants(family: IntegralFamily, path: Path) -> tuple[IntegralFamily, Path]:
+    """Takes the family's first independent scalar products and masses as its invariants, so crossings look alike."""
+    quantities = [*(product for row in family.gram for product in row), *family.masses]
+    reduced, rank = fmpq_mat([list(map(exact, each)) for each in quantities]).transpose().rref()
+    rows = [[Fraction(int(entry.p), int(entry.q)) for entry in row] for row in reduced.tolist()[:rank]]
+    basis = [quantities[row.index(1)] for row in rows]
+    new = dict(zip(quantities, zip(*rows, strict=True), strict=True))
+    origin, direction = (tuple(_value(each, point) for each in basis) for point in path)
+    return with_invariants(family, new.__getitem__), Path(origin, direction)
+
+
+def _value(linear: Linear, invariants: Sequence[Fraction]) -> Fraction:
+    return sum((c * invariant for c, invariant in zip(linear, invariants, strict=True)), Fraction(0))
 
 
 def with_invariants(family: IntegralFamily, new: Callable[[Linear], Linear]) -> IntegralFamily:

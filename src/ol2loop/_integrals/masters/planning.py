@@ -5,15 +5,24 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from ol2loop._base.memo import memoised
 from ol2loop._integrals.ibp.family import Indices, IntegralFamily, sector_of
 
-from .equations import Equations, equations_of
+from .equations import EquationBuilder, Equations
 from .integral import Integral, Path, canonical, hardest_sector, with_invariants
-from .regions import Region, chains_of, large_regions
+from .regions import Region, chains_of, leading_regions, oriented
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
 _ALONG_THE_MASS = Path((_ONE, _ZERO), (_ZERO, _ONE))
+
+
+class Boundary(NamedTuple):
+    without_the_line: int | None
+    """Which of the flow's integrals is left when the line with η is removed, or None if that is scaleless."""
+    regions: list[Region]
+    """The leading regions with large loops. Their small loops are canonical forms."""
 
 
 class Flow(NamedTuple):
@@ -23,8 +32,8 @@ class Flow(NamedTuple):
     equations: Equations
     forms: list[Hashable]
     """The canonical form of each integral at η = 0, or None if it is scaleless there."""
-    regions: dict[int, list[Region]]
-    """For each integral without a numerator, its regions with a large loop. Small loops are canonical forms."""
+    boundary: dict[int, Boundary]
+    """For the integrals whose leading terms at large η are known."""
 
     @property
     def integrals(self) -> list[Indices]:
@@ -32,9 +41,10 @@ class Flow(NamedTuple):
 
 
 class Planner:
-    """All families are at one point, as `family_at` gives them."""
+    """Remembers what it has worked out. The family of a flow is at one point, as `family_at` gives it."""
 
     def __init__(self) -> None:
+        self.builder = EquationBuilder()
         self._families: dict[IntegralFamily, IntegralFamily] = {}
 
     @memoised
@@ -58,26 +68,37 @@ class Planner:
     def _flow(
         self, family: IntegralFamily, targets: tuple[Indices, ...], line: int | None
     ) -> tuple[Flow, set[Integral]]:
-        """Unless the line is given, it is one of the longest chain, which gives the double boxes the fewest masters."""
-        if line is None:
-            line = max(chains_of(family, targets[0]), key=len)[0]
+        line = _best_line(family, targets[0]) if line is None else line
         massive = with_invariants(family, lambda linear: (*linear, _ZERO))
         masses = tuple((mass[0], _ONE) if e == line else mass for e, mass in enumerate(massive.masses))
         massive = IntegralFamily(massive.momenta, masses, massive.gram)
-        equations = equations_of(massive, _ALONG_THE_MASS, targets, _Scalars(massive, line))
+        equations = self.builder.equations(massive, _ALONG_THE_MASS, targets, _Scalars(massive, line))
         integrals = [Integral(family, each) for each in (*equations.masters, *equations.others)]
-        regions = {row: large_regions(each, line) for row, each in enumerate(integrals) if min(each.indices) >= 0}
+        rows = {indices: row for row, (_, indices) in enumerate(integrals)}
         needed = {each for each in integrals[: len(equations.masters)] if each.indices[line] <= 0}
-        for row, found in regions.items():
-            orders = {loops: min(each.order for each in found if each.large_loops == loops) for loops in _loops(found)}
-            leading = [each for each in found if each.order == orders[each.large_loops]]
-            needed |= {each.small for each in leading if isinstance(each.small, Integral)}
-            regions[row] = [each._replace(small=each.small and self.form(each.small)) for each in leading]
-        return Flow(line, equations, list(map(self.form, integrals)), regions), needed
+        boundary = {}
+        for row, integral in enumerate(integrals):
+            rest = Integral(family, _without(integral.indices, line))
+            if min(integral.indices) >= 0 and (rest.indices in rows or rest.is_scaleless):
+                regions = leading_regions(integral, line)
+                needed |= {each.small for each in regions if isinstance(each.small, Integral)}
+                regions = [each._replace(small=each.small and self.form(each.small)) for each in regions]
+                boundary[row] = Boundary(rows.get(rest.indices), regions)
+        return Flow(line, equations, list(map(self.form, integrals)), boundary), needed
 
 
-def _loops(regions: list[Region]) -> set[int]:
-    return {region.large_loops for region in regions}
+def _best_line(family: IntegralFamily, indices: Indices) -> int:
+    """The middle of the longest chain, which gives the double boxes the fewest masters.
+
+    The middle is taken to be the line whose momentum differs from most of the others by a light-like one.
+    """
+    chain = max(chains_of(family, indices), key=len)
+    momenta, gram = np.array([oriented(each)[family.loops :] for each in family.momenta], int), np.array(family.gram)
+
+    def neighbours(line: int) -> int:
+        return sum(not np.any(each @ (each @ gram)) for each in momenta[chain] - momenta[line]) if len(gram) else 0
+
+    return max(chain, key=neighbours)
 
 
 @dataclass(frozen=True)
@@ -93,10 +114,10 @@ class _Scalars:
             scalars = [corner]
             if corners.count(corner) > 1:
                 scalars += [(*corner[:e], 2, *corner[e + 1 :]) for e, index in enumerate(corner) if index]
-            for each in *scalars, *(without(each, self.line) for each in scalars):
+            for each in *scalars, *(_without(each, self.line) for each in scalars):
                 if not self.family.is_scaleless[sector_of(each)]:
                     yield each
 
 
-def without(indices: Indices, line: int) -> Indices:
+def _without(indices: Indices, line: int) -> Indices:
     return (*indices[:line], 0, *indices[line + 1 :])

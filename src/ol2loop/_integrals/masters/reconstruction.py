@@ -9,6 +9,7 @@ import numpy as np
 from flint import fmpq_poly, nmod_poly
 
 from ol2loop._base.arrays import Array
+from ol2loop._base.cache import Fields
 from ol2loop._base.errors import Error
 from ol2loop._base.residues import (
     Residues,
@@ -20,6 +21,7 @@ from ol2loop._base.residues import (
 )
 
 from .rational import RationalMatrix
+from .storage import as_bytes, from_bytes
 
 Sampler = Callable[[int, Sequence[int], Sequence[int], bool], Residues]
 """From a prime and values of x and ε to [x, ε, row, column]. The flag asks for one row: a fixed random sum of all."""
@@ -30,18 +32,26 @@ _SPARE_BITS = 10  # by which a coefficient must be smaller than the modulus, bef
 class ExactMatrix(NamedTuple):
     n_rows: int
     n_columns: int
-    places: Sequence[Sequence[int]]
+    places: Array
     """The row and column of each numerator."""
-    polynomials: Sequence[Sequence[Sequence[int]]]
+    polynomials: Array
     """[the denominator and then each numerator, power of x, power of ε]."""
+
+    def fields(self) -> Fields:
+        return {"shape": (self.n_rows, self.n_columns), "places": self.places, "digits": as_bytes(self.polynomials)}
+
+    @staticmethod
+    def of(fields: Fields) -> "ExactMatrix":
+        n_rows, n_columns = fields["shape"]
+        return ExactMatrix(n_rows, n_columns, fields["places"], from_bytes(fields["digits"]))
 
     def at(self, epsilon: Fraction) -> RationalMatrix:
         """All polynomials are scaled alike, so that their coefficients stay whole."""
-        p, q, length = epsilon.numerator, epsilon.denominator, len(self.polynomials[0][0])
+        p, q, length = epsilon.numerator, epsilon.denominator, self.polynomials.shape[2]
         powers = np.array([p**power * q ** (length - 1 - power) for power in range(length)], object)
-        denominator, *numerators = map(fmpq_poly, (np.array(self.polynomials, object) @ powers).tolist())
+        denominator, *numerators = map(fmpq_poly, (self.polynomials @ powers).tolist())
         matrix = RationalMatrix([{} for _ in range(self.n_rows)], denominator, self.n_columns)
-        for (row, column), numerator in zip(self.places, numerators, strict=True):
+        for (row, column), numerator in zip(self.places.tolist(), numerators, strict=True):
             if numerator:
                 matrix.rows[row][column] = numerator
         return matrix
@@ -61,7 +71,7 @@ def reconstructed(sample: Sampler) -> ExactMatrix:
         residues = _polynomials(sample, prime, random, degrees, places).astype(object)
         known, modulus = known + modulus * ((residues - known) * pow(modulus, -1, prime) % prime), modulus * prime
         whole = _whole_numbers(known, modulus)
-        matrix = None if whole is None else ExactMatrix(*values.shape, places.tolist(), whole.tolist())
+        matrix = None if whole is None else ExactMatrix(*values.shape, places, whole)
     raise AssertionError("`primes` raises when it runs out")
 
 
@@ -97,7 +107,11 @@ def _polynomials(sample: Sampler, prime: int, random: Random, degrees: list[tupl
 
     # Each line of fixed ε gives the denominator up to a factor, and one line across them gives these factors.
     across = denominator(long_epsilons, _on_lines(sample, prime, xs[:1], long_epsilons)[0])
-    lines = [denominator(long_xs, values) for values in _on_lines(sample, prime, long_xs, epsilons).T]
+    lines = [denominator(long_xs, values) for values in _on_lines(sample, prime, long_xs, epsilons[:2]).T]
+    if lines[0] == lines[-1]:  # as usual, no factor depends on both x and ε
+        lines = [lines[0]] * len(epsilons)
+    elif epsilons[2:]:
+        lines += [denominator(long_xs, values) for values in _on_lines(sample, prime, long_xs, epsilons[2:]).T]
     scaled = [line * (across(epsilon) / line(xs[0])) for line, epsilon in zip(lines, epsilons, strict=True)]
     denominators = np.array([[[int(line(x))] for line in scaled] for x in xs], object)
     entries = sample(prime, xs, epsilons, False)[:, :, places[:, 0], places[:, 1]].astype(object)
@@ -126,6 +140,6 @@ def _whole_numbers(residues: Array, modulus: int) -> Array | None:
 def _agrees(matrix: ExactMatrix, values: Residues, prime: int, x: int, epsilon: int) -> bool:
     rows, denominator, _ = matrix.at(Fraction(epsilon))
     expected = np.zeros(values.shape, object)
-    for i, j in matrix.places:
-        expected[i, j] = int(rows[i][j](x).p)
+    for i, j in matrix.places.tolist():
+        expected[i, j] = int(rows[i][j](x).p) if j in rows[i] else 0
     return not ((values.astype(object) * int(denominator(x).p) - expected) % prime).any()

@@ -52,12 +52,12 @@ def chains_of(family: IntegralFamily, indices: Indices) -> list[list[int]]:
     chains: dict[tuple[int, ...], list[int]] = {}
     for line, index in enumerate(indices):
         if index > 0:
-            chains.setdefault(_oriented(family.momenta[line])[: family.loops], []).append(line)
+            chains.setdefault(oriented(family.momenta[line])[: family.loops], []).append(line)
     return list(chains.values())
 
 
-def large_regions(integral: Integral, line: int) -> list[Region]:
-    """The regions with a large loop that are not scaleless. The integral has no numerator."""
+def leading_regions(integral: Integral, line: int) -> list[Region]:
+    """For each number of large loops, the leading ones of the regions with a scale. The integral has no numerator."""
     family, indices = integral
     if not indices[line]:
         return []
@@ -67,20 +67,21 @@ def large_regions(integral: Integral, line: int) -> list[Region]:
     if family.loops == 1:
         return [Region((indices[line], rest), None)]
     regions = [Region((indices[line], rest - sum(powers), *powers), None)] if len(others) == 2 else []
-    for chain, power in zip(others, powers, strict=True):
-        if not (small := _one_loop(integral, chain)).is_scaleless:
-            regions.append(Region((indices[line], rest - power), small))
-    return regions
+    smalls = [(power, _one_loop(integral, chain)) for chain, power in zip(others, powers, strict=True)]
+    smalls = [(power, small) for power, small in smalls if not small.is_scaleless]
+    highest = max((power for power, _ in smalls), default=0)
+    return regions + [Region((indices[line], rest - power), small) for power, small in smalls if power == highest]
 
 
-def _oriented(momentum: tuple[int, ...]) -> tuple[int, ...]:
+def oriented(momentum: tuple[int, ...]) -> tuple[int, ...]:
+    """The momentum or its negative, whichever starts with a positive coefficient."""
     return max(momentum, tuple(-each for each in momentum))
 
 
 def _one_loop(integral: Integral, chain: list[int]) -> Integral:
     """The chain alone, in a family that further lines complete."""
     family, indices = integral
-    momenta = [(1, *_oriented(family.momenta[line])[family.loops :]) for line in chain]
+    momenta = [(1, *oriented(family.momenta[line])[family.loops :]) for line in chain]
     for leg in range(1, len(family.gram) + 1):
         further = tuple(each + 1 if place == leg else each for place, each in enumerate(momenta[0]))
         if fmpz_mat([*momenta, further]).rank() > len(momenta):

@@ -4,14 +4,13 @@ from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import acb, acb_mat, fmpq_poly
+from flint import acb, acb_mat
 
 from ol2loop._base.errors import Error
 
-from .equations import equations_of
 from .integral import Integral, Path, hardest_sector
 from .planning import Planner
-from .rational import RationalMatrix, Row, exact
+from .rational import ONE, RationalMatrix, Row
 from .reconstruction import ExactMatrix
 from .taylor import transported
 
@@ -28,7 +27,7 @@ class System(NamedTuple):
 
     def at(self, epsilon: Fraction) -> RationalMatrix:
         matrices = [matrix.at(epsilon).in_lowest_terms() for matrix, _ in self.blocks]
-        common, rows = fmpq_poly([1]), dict[int, Row]()
+        common, rows = ONE, dict[int, Row]()
         for matrix in matrices:
             common *= matrix.denominator // matrix.denominator.gcd(common)
         for matrix, (_, unknowns) in zip(matrices, self.blocks, strict=True):
@@ -45,10 +44,12 @@ class System(NamedTuple):
         for pole in matrix.poles():
             if not pole.imag and min(base, *xs) <= pole.real <= max(base, *xs):
                 raise Error(f"the differential equation of the master integrals is singular at x = {pole.real:.6g}")
-        for side in sorted({x for x in xs if x < base}, reverse=True), sorted({x for x in xs if x > base}):
-            points = [acb(exact(x)).mid() for x in side]
-            found |= zip(side, transported(matrix, acb(exact(base)).mid(), values, points), strict=True)
-        entries = [0 if unknown is None else found[x][unknown] for unknown in self.wanted for x in xs]
+        below, above = sorted({x for x in xs if x < base}, reverse=True), sorted({x for x in xs if x > base})
+        mirrored = matrix.of_complement().times(-ONE, ONE)
+        found |= zip(below, transported(matrix, base, values, below), strict=True)
+        found |= zip(above, transported(mirrored, 1 - base, values, [1 - x for x in above]), strict=True)
+        columns = [found[x] for x in xs]
+        entries = [0 if unknown is None else column[unknown] for unknown in self.wanted for column in columns]
         return acb_mat(len(self.wanted), len(xs), entries)
 
 
@@ -59,7 +60,7 @@ def system_for(integrals: Sequence[Integral], path: Path, planner: Planner) -> t
     blocks = []
     while missing := [each for each in integrals if planner.form(each) and planner.form(each) not in numbers]:
         family, targets = hardest_sector(missing)
-        equations = equations_of(family, path, targets)
+        equations = planner.builder.equations(family, path, targets)
         masters = [Integral(family, indices) for indices in equations.masters]
         unknowns |= {master: numbers.setdefault(planner.form(master), len(numbers)) for master in masters}
         blocks.append((equations.matrix, [unknowns[master] for master in masters]))

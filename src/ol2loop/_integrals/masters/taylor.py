@@ -1,91 +1,132 @@
-"""Carries a solution of dI/dx = A(x) I along a straight line, by Taylor series.
+"""Carries a solution of dI/dx = A(x) I towards x = 0, along the real or the imaginary axis, by Taylor series.
 
-Numbers here are the midpoints of balls, since radii would grow far faster than the errors do.
+A step from x₀ expands in z = (x₀ - x)/(x₀ + x). In this variable the poles at 0 and at infinity are equally far away,
+so a series reaches further than one in x. The terms are whole numbers in fixed point, which are faster than balls.
 """
 
 from collections.abc import Sequence
+from fractions import Fraction
+from math import ceil, frexp, lcm
 from typing import Any
 
-from flint import acb, acb_mat, acb_poly, arb, ctx
+import numpy as np
+from flint import acb, acb_mat, ctx, fmpz_mat, fmpz_poly
 
+from ol2loop._base.arrays import Array
 from ol2loop._base.errors import Error
 
+from .precision import GUARD_BITS, NO_CONVERGENCE, as_fixed_point, from_fixed_point
 from .rational import RationalMatrix
 
-GUARD_BITS = 48
-"""The last bits of the working precision are left to rounding errors, and no series is summed to them."""
-_REACH = 0.5  # of a step, as a fraction of the distance to the nearest pole
-_MOST_STEPS = 400
+_REACH = 0.44  # of a step in z, as a fraction of the distance to the nearest pole. The cost is least near √2 - 1.
+_SHORTEST_STEP = 1e-6
+_BITS_OF_A_POINT = 5  # where a step ends, so that the recurrence has small coefficients
 _TERMS_BETWEEN_CHECKS = 8
 
 
-def transported(matrix: RationalMatrix, start: acb, values: list[acb], points: Sequence[acb]) -> list[list[acb]]:
-    """The solution at the points, which must lie on one ray from the start, the nearest first."""
-    poles = [root for root, _ in matrix.denominator.complex_roots()]
+def transported(
+    matrix: RationalMatrix, start: Fraction, values: list[acb], points: Sequence[Fraction], is_imaginary: bool = False
+) -> list[list[acb]]:
+    """The solution at points below the start, in falling order. On the imaginary axis, each number y means x = -iy."""
+    equation = _Equation(matrix, is_imaginary)
+    poles = [pole * 1j if is_imaginary else pole for pole in matrix.poles()]
     results: list[list[acb]] = []
-    for _ in range(_MOST_STEPS):
-        if len(results) == len(points):
-            return results
-        way = points[-1] - start
-        reach = _REACH * min((float(abs(pole - start)) for pole in poles), default=float("inf"))
-        if float(abs(way)) > reach:
-            with ctx.workprec(24):
-                step = (way * (reach / abs(way))).mid()
-        else:
-            step = way.mid() if way.mid() != 0 else acb(min(reach, 1) / 1024)
-        places = [((point - start) / step).mid() for point in points[len(results) :]]
-        places = [place for place in places if float(abs(place)) <= 1 + 1e-6]
-        terms = _taylor_terms(matrix, start, step, values)
-        series = [acb_poly(list(column)) for column in zip(*terms, strict=True)]
-        results += [[each(place).mid() for each in series] for place in places]
-        start, values = (start + step).mid(), [each(acb(1)).mid() for each in series]
-    raise Error("the master integrals have a singularity on the way to this point")
+    while len(results) < len(points):
+        reach = _REACH * min([1.0, *(abs((start - pole) / (start + pole)) for pole in poles if pole != -start)])
+        if reach < _SHORTEST_STEP:
+            raise Error("the differential equation of the master integrals is singular on the way to this point")
+        end = max(points[-1], _short(float(start) * (1 - reach) / (1 + reach), reach))
+        zs = [(start - x) / (start + x) for x in [*(x for x in points[len(results) :] if x >= end), end]]
+        unit = _short(float(zs[-1]), 1.0)
+        whole, exponent = as_fixed_point(acb_mat([values]))
+        terms = equation.terms(start, unit, whole.ravel().tolist())
+        *reached, values = from_fixed_point(_sums(terms, [z / unit for z in zs]), exponent - ctx.prec).tolist()
+        results, start = results + reached, end
+    return results
 
 
-def _taylor_terms(matrix: RationalMatrix, start: acb, step: acb, values: list[acb]) -> list[list[acb]]:
-    """The c_n of I = Σ c_n z^n at x = start + z step, until they are negligible at z = 1.
-
-    With q(z) dI/dz = P(z) I and q_0 = 1, they follow from (n + 1) c_(n+1) = Σ_k [P_k - (n - k) q_(k+1)] c_(n-k).
-    """
-    size = len(values)
-    depth, numerators, denominator = _shifted(matrix, start, step)
-    terms, window = [values], values + [acb(0)] * (size * (depth - 1))
-    tolerances = None
-    for n in range(8 * ctx.prec):
-        factors = acb_mat(1, depth, [q * (k - n) for k, q in enumerate(denominator)])
-        total = numerators * acb_mat(size * depth, 1, window) + (factors * acb_mat(depth, size, window)).transpose()
-        terms.append((total / (n + 1)).mid().entries())
-        window = terms[-1] + window[:-size]
-        if n % _TERMS_BETWEEN_CHECKS == _TERMS_BETWEEN_CHECKS - 1:
-            tolerances = tolerances or tolerances_of(terms)
-            if are_negligible(terms[-2:], tolerances):
-                return terms
-    raise Error("a series of the master integrals does not converge, so their precision is lost")
+def _short(value: float, relative_step: float) -> Fraction:
+    """Rounds up to a few bits, but to enough of them to tell a step of this size."""
+    unit = Fraction(2) ** (frexp(value * relative_step)[1] - _BITS_OF_A_POINT)
+    return ceil(Fraction(value) / unit) * unit
 
 
-def tolerances_of(terms: Sequence[Sequence[Any]]) -> list[arb]:
-    """For each component, the size of a term that is negligible beside these first terms of a series.
-
-    A component that is all rounding error has no size of its own, so none counts as less than a floor.
-    """
-    sizes = [max(entry.abs_upper() for entry in column) for column in zip(*terms, strict=True)]
-    floor = max(sizes) * arb(2) ** (-ctx.prec // 2)
-    return [max(size, floor) * arb(2) ** (GUARD_BITS - ctx.prec) for size in sizes]
-
-
-def are_negligible(terms: Sequence[Sequence[Any]], tolerances: list[arb]) -> bool:
-    return all(entry.abs_upper() <= limit for term in terms for entry, limit in zip(term, tolerances, strict=True))
+def _sums(terms: list[list[Any]], ws: list[Fraction]) -> Array:
+    """[w, unknown, real and imaginary part]: Σ_n terms[n] w^n, times 2 to the working precision."""
+    powers = []
+    for w in ws:
+        powers.append([1 << ctx.prec])
+        for _ in terms[1:]:
+            powers[-1].append(powers[-1][-1] * w.numerator // w.denominator)
+    return np.array(list(map(int, (fmpz_mat(powers) * fmpz_mat(terms)).entries())), object).reshape(len(ws), -1, 2)
 
 
-def _shifted(matrix: RationalMatrix, start: acb, step: acb) -> tuple[int, acb_mat, list[acb]]:
-    """The number of matrices P_k, these side by side, and as many q_(k+1)."""
-    entries = [(i, j, entry) for i, row in enumerate(matrix.rows) for j, entry in row.items()]
-    depth = max([1, matrix.denominator.degree(), *(entry.length() for _, _, entry in entries)])
-    numerators, line = acb_mat(matrix.n_columns, depth * matrix.n_columns), acb_poly([start, step])
-    with ctx.workprec(4 * ctx.prec):  # near a multiple pole, the terms of the polynomials cancel to many digits
-        first, *rest = acb_poly(matrix.denominator)(line).coeffs()
-        shifted, unit = [acb_poly(entry)(line) for _, _, entry in entries], step / first
-    for (i, j, _), entry in zip(entries, shifted, strict=True):
-        for k, coefficient in enumerate((entry * unit).coeffs()):
-            numerators[i, k * matrix.n_columns + j] = coefficient
-    return depth, numerators.mid(), [(q / first).mid() for q in rest] + [acb(0)] * (depth - len(rest))
+class _Equation:
+    """q(y) dI/dy = P(y) I along the axis, with whole coefficients."""
+
+    def __init__(self, matrix: RationalMatrix, is_imaginary: bool) -> None:
+        self._size = matrix.n_columns
+        self._places = [(i, j) for i, row in enumerate(matrix.rows) for j in row]
+        # These are q and then the entries of y P, so that the equation is one for y d/dy.
+        polynomials = [matrix.denominator, *(matrix.rows[i][j].left_shift(1) for i, j in self._places)]
+        scale = lcm(*(int(each.denom()) for each in polynomials))
+        lowest = 0 if matrix.denominator[0] else 1
+        self._degree = max(each.degree() for each in polynomials) - lowest
+        table = [[int((each[k + lowest] * scale).p) for k in range(self._degree + 1)] for each in polynomials]
+        phases = [[1, 0, -1, 0], [0, -1, 0, 1]] if is_imaginary else [[1, 1, 1, 1]]  # the parts of (-i)^k or of 1
+        self._parts = [fmpz_mat([[c * each[k % 4] for k, c in enumerate(row)] for row in table]) for each in phases]
+
+    def terms(self, start: Fraction, unit: Fraction, first: list[Any]) -> list[list[Any]]:
+        """The c_n of I = Σ c_n w^n, with z = unit × w, until they are negligible. Real and imaginary parts alternate.
+
+        If q(w) dI/dw = P(w) I, then (n + 1) q_0 c_(n+1) = Σ_k [P_k + k q_(k+1) - n q_(k+1)] c_(n-k).
+        """
+        depth, times_i = self._degree + 2, fmpz_mat([[0, 1], [-1, 0]])
+        (real, fixed, growing), *imaginary = self._recurrences(start, unit)
+        conjugate = fmpz_mat([[real, -imaginary[0][0]], [imaginary[0][0], real]]) if imaginary else None
+        divisor = conjugate.det() if conjugate is not None else real
+        terms, window, limits = [first], first + [0] * (len(first) * (depth - 1)), None
+        for n in range(8 * ctx.prec):
+            earlier = fmpz_mat(self._size * depth, 2, window)
+            total = fixed * earlier - growing * earlier * n
+            for _, other_fixed, other_growing in imaginary:
+                total = (total + (other_fixed * earlier - other_growing * earlier * n) * times_i) * conjugate
+            below = divisor * (n + 1)
+            terms.append([entry // below for entry in total.entries()])
+            window = terms[-1] + window[: -len(first)]
+            if n % _TERMS_BETWEEN_CHECKS == _TERMS_BETWEEN_CHECKS - 1:
+                if limits is None:
+                    limits = np.maximum(_bits(terms) + GUARD_BITS - ctx.prec, GUARD_BITS)
+                if (_bits(terms[-2:]) <= limits).all():
+                    return terms
+        raise Error(NO_CONVERGENCE)
+
+    def _recurrences(self, start: Fraction, unit: Fraction) -> list[tuple[Any, Any, Any]]:
+        """The real and the imaginary part of q_0, of all P_k + k q_(k+1) side by side, and of all q_(k+1) likewise.
+
+        With y = start (1 - z)/(1 + z), the derivative y d/dy is -½ (1 - z²) d/dz.
+        """
+        (a, b), size, depth = unit.as_integer_ratio(), self._size, self._degree + 2
+        above, below = fmpz_poly([b, -a]) * start.numerator, fmpz_poly([b, a]) * start.denominator
+        powers = [above**k * below ** (self._degree - k) for k in range(depth - 1)]
+        substitution = fmpz_mat([[power[k] for k in range(depth - 1)] for power in powers])
+        recurrences = []
+        for part in self._parts:
+            denominator, *numerators = (part * substitution).tolist()
+            q = fmpz_poly(denominator) * fmpz_poly([b * b, 0, -a * a])
+            fixed, growing = fmpz_mat(size, size * depth), fmpz_mat(size, size * depth)
+            for (i, j), numerator in zip(self._places, numerators, strict=True):
+                for k, coefficient in enumerate(numerator):
+                    fixed[i, k * size + j] = -2 * a * b * coefficient
+            for k in range(depth):
+                for i in range(size):
+                    fixed[i, k * size + i] += k * q[k + 1]
+                    growing[i, k * size + i] = q[k + 1]
+            recurrences.append((q[0], fixed, growing))
+        return recurrences
+
+
+def _bits(terms: list[list[Any]]) -> Array:
+    """For each unknown, the length in bits of its largest part in these terms."""
+    lengths = np.array([[entry.bit_length() for entry in term] for term in terms])
+    return np.asarray(lengths.reshape(len(terms), -1, 2).max(axis=(0, 2)))

@@ -104,10 +104,7 @@ def _computed(
     families = {family: family_at(family, path, BASE_POINT) for family in {family for family, _ in unknowns}}
     at_base = [Integral(families[family], indices) for family, indices in unknowns]
     plans, places = _planned(at_base, planner, lambda done: progress(_SHARES[0] * (1 + 2 * done) / 3))
-    sources = {
-        unknown: places.get(planner.form(integral))
-        for integral, unknown in zip(at_base, unknowns.values(), strict=True)
-    }
+    sources = dict(zip(unknowns.values(), (places.get(planner.form(each)) for each in at_base), strict=True))
     more = max(ceil((bits - _LEAST_BITS_OF_A_FLOW) / _BITS_BETWEEN_FLOWS), 0)
     flow_bits = _LEAST_BITS_OF_A_FLOW + more * _BITS_BETWEEN_FLOWS
     with _runner(estimated_seconds(integrals) > _SECONDS_WORTH_A_POOL) as run:
