@@ -29,7 +29,7 @@ def process_pool(workers: int) -> Iterator[Executor]:
 
 
 def _follow(parent: int) -> None:
-    """A worker leaves Ctrl-C to its parent, and does not outlive it."""
+    """Makes a worker leave Ctrl-C to its parent, and end when the parent does."""
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -8,15 +8,14 @@ from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 from math import ceil, floor, log2
 
-from flint import acb, acb_mat, arb, fmpq
+from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
 
 from ol2loop._base.errors import Error
 
-from .fitting import fitted
 from .frobenius import Series, SingularPoint, expanded, fuchsian_form
 from .planning import Flow
 from .precision import require_zero
-from .rational import ONE, X, RationalMatrix, exact, order_of
+from .rational import ONE, RationalMatrix, X, exact, order_of
 from .taylor import transported
 
 _MARGIN = 3.9  # the series at infinity and at 0 are summed at least this factor inside their circles of convergence
@@ -64,7 +63,7 @@ def _from_infinity(
         series = expanded(outputs, point, solutions, loops * epsilon + last)
         first = int((series.exponent - loops * epsilon).p)
         vanishing = dict.fromkeys(flow.boundary, (last, acb(0)))
-        constants = fitted(list(_equations(series, first, vanishing | leading)), "the leading terms at large mass")
+        constants = _fitted(list(_equations(series, first, vanishing | leading)))
         total += point.value(solutions.times(constants), 1 / eta) * acb_mat([[1], [acb(0, 1)]])
     return list((outputs._replace(rows=outputs.rows[:size]).at(1 / eta) * total).mid().entries())
 
@@ -100,6 +99,23 @@ def _equations(series: Series, first: int, leading: dict[int, tuple[int, acb]]) 
     for row, (order, value) in leading.items():
         yield from ((table[row], acb(0)) for table in tables[: max(order - first, 0)])
         yield tables[order - first][row] if order >= first else [arb(0)] * len(tables[0][row]), value
+
+
+def _fitted(equations: Sequence[tuple[list[arb], acb]]) -> arb_mat:
+    """[constant, real and imaginary part], by least squares. The surplus equations must hold too."""
+    left = arb_mat([coefficients for coefficients, _ in equations]).mid()
+    right = arb_mat([[value.real, value.imag] for _, value in equations]).mid()
+    precision = ctx.prec
+    with ctx.workprec(3 * precision):
+        normal = left.transpose() * left
+        inverse = normal.solve(normal**0, nonstop=True)
+        # This product is 1/sin² of the angle between a column and the span of the others.
+        if not all(normal[k, k] * inverse[k, k] < arb(2) ** precision for k in range(normal.nrows())):
+            raise Error("the leading terms at large mass do not fix the master integrals")
+        constants = (inverse * (left.transpose() * right)).mid()
+        residuals = left * constants - right
+    require_zero(residuals.entries(), right.entries(), "the leading terms at large mass contradict each other")
+    return constants
 
 
 def _limit(derivative: RationalMatrix, outputs: RationalMatrix, eta: acb, masters: list[acb]) -> list[acb]:

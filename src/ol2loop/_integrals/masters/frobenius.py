@@ -147,7 +147,9 @@ def _is_negligible(term: acb_mat, total: acb_mat) -> bool:
     """Compares entry by entry. An entry that is all rounding error has no size of its own, so sizes have a floor."""
     sizes, tolerance = [entry.abs_upper() for entry in total.entries()], arb(2) ** (GUARD_BITS - ctx.prec)
     floor = max(sizes) * arb(2) ** (-ctx.prec // 2)
-    return all(each.abs_upper() <= max(size, floor) * tolerance for each, size in zip(term.entries(), sizes, strict=True))
+    return all(
+        each.abs_upper() <= max(size, floor) * tolerance for each, size in zip(term.entries(), sizes, strict=True)
+    )
 
 
 def _null_space(matrix: Any) -> list[list[fmpq]]:

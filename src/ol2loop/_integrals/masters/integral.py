@@ -69,7 +69,7 @@ def in_own_invariants(family: IntegralFamily, path: Path) -> tuple[IntegralFamil
     quantities = [*(product for row in family.gram for product in row), *family.masses]
     reduced, rank = fmpq_mat([list(map(exact, each)) for each in quantities]).transpose().rref()
     rows = [[Fraction(int(entry.p), int(entry.q)) for entry in row] for row in reduced.tolist()[:rank]]
-    basis = [quantities[row.index(1)] for row in rows]
+    basis = [quantities[row.index(Fraction(1))] for row in rows]
     new = dict(zip(quantities, zip(*rows, strict=True), strict=True))
     origin, direction = (tuple(_value(each, point) for each in basis) for point in path)
     return with_invariants(family, new.__getitem__), Path(origin, direction)

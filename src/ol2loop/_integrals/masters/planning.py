@@ -64,6 +64,9 @@ class Planner:
             needed = {each for each in needed if self.form(each) not in given} | further
         return flows[::-1]
 
+    def _with_a_form(self, region: Region) -> Region:
+        return region._replace(small=self.form(region.small)) if isinstance(region.small, Integral) else region
+
     @memoised
     def _flow(
         self, family: IntegralFamily, targets: tuple[Indices, ...], line: int | None
@@ -82,8 +85,7 @@ class Planner:
             if min(integral.indices) >= 0 and (rest.indices in rows or rest.is_scaleless):
                 regions = leading_regions(integral, line)
                 needed |= {each.small for each in regions if isinstance(each.small, Integral)}
-                regions = [each._replace(small=each.small and self.form(each.small)) for each in regions]
-                boundary[row] = Boundary(rows.get(rest.indices), regions)
+                boundary[row] = Boundary(rows.get(rest.indices), list(map(self._with_a_form, regions)))
         return Flow(line, equations, list(map(self.form, integrals)), boundary), needed
 
 

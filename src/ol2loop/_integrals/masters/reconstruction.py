@@ -71,7 +71,7 @@ def reconstructed(sample: Sampler) -> ExactMatrix:
         residues = _polynomials(sample, prime, random, degrees, places).astype(object)
         known, modulus = known + modulus * ((residues - known) * pow(modulus, -1, prime) % prime), modulus * prime
         whole = _whole_numbers(known, modulus)
-        matrix = None if whole is None else ExactMatrix(*values.shape, places, whole)
+        matrix = None if whole is None else ExactMatrix(len(values), values.shape[1], places, whole)
     raise AssertionError("`primes` raises when it runs out")
 
 

@@ -19,7 +19,7 @@ class Region(NamedTuple):
     powers: tuple[int, ...]
     """The large powers: that of the line with η, the rest of its loop, and with two large loops each other chain."""
     small: Hashable
-    """The integral over the one small loop, if there is one."""
+    """The `Integral` over the small loop or its canonical form, or None if all loops are large."""
 
     @property
     def large_loops(self) -> int:

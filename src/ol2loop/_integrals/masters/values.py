@@ -41,9 +41,9 @@ EPSILONS = tuple(Fraction(sign * k, 400_009) for k in range(1, 5) for sign in (1
 _BITS_AT_THE_BASE = 224  # 50 for the result, 73 for the fit of ε⁴, 37 for poles 1/ε² that cancel, and 64 that are lost
 _HIGHEST_POLE = 5  # in x and in 1 - x, of the coefficients that multiply the masters
 _LEAST_BITS_OF_A_FLOW, _BITS_BETWEEN_FLOWS = 336, 128  # few precisions, so that many points share the cached flows
-_SECONDS_BY_LINES = 0.0, 0.05, 0.1, 0.2, 0.3, 0.5, 2.0, 5.0
+_SECONDS_BY_LINES = 0.0, 0.05, 0.1, 0.2, 0.3, 0.5, 2.0, 4.0  # for each integral, by its number of lines
 _SECONDS_WORTH_A_POOL = 8.0
-_SHARES = 0.2, 0.5, 0.3  # of the time: the exact equations, the flows, and the way along the path
+_SHARES = 0.1, 0.5, 0.4  # of the time: the exact equations, the flows, and the way along the path
 Progress = Callable[[float], object]
 _Job = tuple[str, Callable[[], Fields]]
 """A key for the cache, and the work that gives its entry."""

@@ -1,17 +1,14 @@
 """Runs the jobs of a scan in this process, on the cores of this machine, or on a Dask cluster."""
 
-import os
-import signal
-import threading
-import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from contextlib import contextmanager
 from functools import lru_cache
 from itertools import islice
 from typing import Any
 
 from ol2loop._base.errors import Error, InputError
+from ol2loop._base.processes import WORKER_DIED, process_pool
 
 from .measure import ErrorMeter
 from .settings import ScanSettings
@@ -19,7 +16,6 @@ from .settings import ScanSettings
 Job = tuple[Any, ...]
 Runner = Callable[[str, Iterable[Job]], Iterator[tuple[Job, Any]]]
 """Calls the named method of an `ErrorMeter` with each job as its arguments, and yields (job, result) as they finish."""
-_DEAD = "a worker died, perhaps for want of memory. Finished work is kept: run again to resume"
 
 
 @contextmanager
@@ -62,28 +58,8 @@ def _meter(settings: str) -> ErrorMeter:
 @contextmanager
 def _pool(workers: int) -> Iterator[tuple[Executor, Callable[[], int]]]:
     """Yields local worker processes, and a function that says how many jobs may be under way at once."""
-    import loky  # unlike multiprocessing, it does not run the user's script again in each worker
-
-    one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    pool = loky.ProcessPoolExecutor(workers, initializer=_follow, initargs=(os.getpid(),), env=one_thread)
-    try:
+    with process_pool(workers) as pool:
         yield pool, lambda: 3 * workers
-    except BrokenExecutor:
-        raise Error(_DEAD) from None
-    finally:
-        pool.shutdown(kill_workers=True)
-
-
-def _follow(parent: int) -> None:
-    """Makes a worker leave Ctrl-C to its parent, and end when the parent does."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os.kill(os.getpid(), signal.SIGKILL)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager
@@ -100,7 +76,7 @@ def _cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
     try:
         yield client.get_executor(pure=False), lambda: 4 + 3 * sum(client.nthreads().values())  # type: ignore[no-untyped-call]
     except distributed.KilledWorker:
-        raise Error(_DEAD) from None
+        raise Error(WORKER_DIED) from None
     except (OSError, CancelledError, distributed.client.ClosedClientError):
         raise Error(f"the scheduler at {address} was lost. Finished work is kept: run again to resume") from None
     finally:
