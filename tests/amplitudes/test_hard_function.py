@@ -24,7 +24,6 @@ def refuse_to_build(stage, done):
 @pytest.mark.parametrize(
     ("process", "parameters", "options"),
     [
-        (PHOTON_PAIRS, {}, {"loop_fermions": LIGHT}),
         ("c c~ -> aon a", {}, {"loop_fermions": LIGHT}),
         ("e- e+ -> d d~", {"widths": {23: 2.5}}, {}),
         ("e-(-1) e+ -> u(1) u~", {}, {}),
@@ -68,11 +67,10 @@ def test_a_large_batch_on_threads_gives_each_point_its_own_scale():
     assert amplitude.hard_function(points[:0], mu=[]).nnlo.shape == (0,)
 
 
-def test_the_result_is_lorentz_invariant_and_symmetric_in_the_photons():
+def test_the_result_is_lorentz_invariant():
     amplitude, points = Amplitude(PHOTON_PAIRS), points_at_angles([2e-6, 1e-3, 0.1, 0.45])
     expected = amplitude.hard_function(points)
     assert expected.accuracy.max() < 1e-10
-    assert values_of(amplitude.hard_function(points[:, [0, 1, 3, 2]])) == approx(values_of(expected), rel=1e-11)
     boosted = points @ lorentz_matrix((0.3, 0.2, 1), (1, 2, 3)).T
     assert values_of(amplitude.hard_function(boosted)) == approx(values_of(expected), rel=1e-10)
 

@@ -2,7 +2,11 @@
 
 from fractions import Fraction
 
+from flint import acb_mat, arb, ctx
+
 from ol2loop._integrals.ibp.family import IntegralFamily
+from ol2loop._integrals.masters.rational import exact
+from ol2loop._integrals.masters.values import EPSILONS, laurent_weights
 
 ZERO = (Fraction(0), Fraction(0))
 S, T, U = (Fraction(1, 2), Fraction(0)), (Fraction(0), Fraction(1, 2)), (Fraction(-1, 2), Fraction(-1, 2))
@@ -18,3 +22,13 @@ def family(momenta, s=S, t=T, u=U):
 BOX = family(((1, 0, 0, 0), (1, 1, 0, 0), (1, 1, 1, 0), (1, 1, 1, 1)))
 PLANAR = family((*_LEFT, (0, 1, 0, 0, 0), (0, 1, 1, 1, 0), (0, 1, 1, 1, 1), (1, -1, 0, 0, 0), *_NUMERATORS))
 NON_PLANAR = family((*_LEFT, (0, 1, 0, 0, 0), (0, 1, 1, 1, 1), (1, -1, 0, 0, -1), (1, -1, 0, 0, 0), *_NUMERATORS))
+
+
+@ctx.workprec(600)
+def master_series(matrices, loops, row=0, dropped=0):
+    """From 1/ε⁴ to ε⁰, with e^(γε) for each loop."""
+    epsilons = [arb(exact(epsilon)) for epsilon in EPSILONS]
+    column = [
+        [m[row, 0] * e**4 * (loops * arb.const_euler() * e).exp()] for m, e in zip(matrices, epsilons, strict=True)
+    ]
+    return list(map(complex, (acb_mat(laurent_weights(5, dropped)) * acb_mat(column)).entries()))

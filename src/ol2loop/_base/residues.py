@@ -65,7 +65,8 @@ def rational_function(points: Sequence[int], values: Sequence[int], prime: int) 
 
 def combined(known: Whole, modulus: int, value: Whole, prime: int) -> Whole:
     """The number modulo modulus × prime that has both residues, by the Chinese remainder theorem."""
-    return known + modulus * ((value - known) * pow(modulus, -1, prime) % prime)
+    both: Whole = known + modulus * ((value - known) * pow(modulus, -1, prime) % prime)
+    return both
 
 
 def fraction_of(value: int, modulus: int) -> Fraction | None:

@@ -11,13 +11,13 @@ from ol2loop._base.errors import Error
 from ol2loop._base.memo import memoised
 from ol2loop._base.residues import Residues
 from ol2loop._base.threads import available_cores
-from ol2loop._integrals.masters.values import Integral, canonical, estimated_seconds
+from ol2loop._integrals.masters.values import Integral, estimated_seconds
 from ol2loop._integrals.scalar.placement import family_of, placement_of
 from ol2loop._integrals.scalar.reconstruction import RationalFunctions, Sampler
 from ol2loop._phase_space.rational import RationalPoint
 
 from .exact import ExactAmplitude, ExactAmplitudes
-from .laurent import laurent_coefficients
+from .laurent import PATH, laurent_coefficients
 from .massless import MasslessProcess
 from .remainder import BareAmplitudes, Remainders, remainders
 from .stamp import STAMP
@@ -38,16 +38,15 @@ class Calculation:
         self._samples: list[str] = []
         self._expected_samples = _SAMPLES_OF_A_FORM_FACTOR if massless.is_form_factor else _SAMPLES
 
-    def estimated_seconds(self) -> float:
-        """Roughly how long a table takes after this call, which plans the diagrams and the reduction for it."""
+    def estimated_seconds(self, xs: Sequence[Fraction]) -> float:
+        """Roughly how long `remainders` takes after this call, which plans the diagrams and the reduction for it."""
         if fields := load(self._key(2), STAMP):
             masters, sampling = _from_fields(fields).masters, 0.0
         else:
-            masters = [master for part in self._amplitudes._reduced(2) for master in part.masters]
-            operations = sum(each.plan.operations for row in self._amplitudes._evaluators(2) for each in row)
+            masters, operations = self._amplitudes.masters(2), self._amplitudes.operations(2)
             sampling = self._expected_samples * (_SECONDS_A_SAMPLE + _SECONDS_AN_OPERATION * operations)
-        distinct, cores = {canonical(master): master for master in masters}, available_cores()
-        return sampling / min(self._threads, cores) + estimated_seconds(list(distinct.values())) / cores
+        cores = available_cores()
+        return sampling / min(self._threads, cores) + estimated_seconds(masters, PATH, xs) / cores
 
     def remainders(self, xs: Sequence[Fraction], scheme: str, *, is_spacelike: bool = False) -> Remainders:
         """At these values of x = -t/s. A form factor is the same for all."""
@@ -60,7 +59,7 @@ class Calculation:
     def bare(self, xs: tuple[Fraction, ...]) -> BareAmplitudes:
         orders = []
         for loops in (2, 1) if self._massless.is_loop_induced else (2, 1, 0):
-            amplitude, n_states = self._exact(loops)
+            amplitude, n_states = self.exact(loops), self._fields(loops)["n_states"]
             stage = partial(self._progress, f"{'two' if loops == 2 else 'one'}-loop master integrals")
             rows = laurent_coefficients(amplitude, loops, xs, stage)
             orders.append(np.zeros((*rows.shape[:3], n_states), rows.dtype) if len(amplitude.states) else rows)
@@ -68,9 +67,12 @@ class Calculation:
         two_loops, one_loop, *tree = orders
         return BareAmplitudes(list(xs), tree[0] if tree else 0 * one_loop[:, :1], one_loop, two_loops)
 
+    def exact(self, loops: int) -> ExactAmplitude:
+        return _from_fields(self._fields(loops))
+
     @memoised
-    def _exact(self, loops: int) -> tuple[ExactAmplitude, int]:
-        """The amplitude, and the number of all states."""
+    def _fields(self, loops: int) -> Fields:
+        """The cache's entry, which has the amplitude and the number of all states."""
 
         def build() -> Fields:
             amplitude = self._amplitudes.of(loops)
@@ -81,7 +83,7 @@ class Calculation:
         fields = cached(self._key(loops), STAMP, build)
         while self._samples:
             discard(self._samples.pop())
-        return _from_fields(fields), fields["n_states"]
+        return fields
 
     def _key(self, loops: int) -> str:
         return f"amplitude {loops} {self._massless}"

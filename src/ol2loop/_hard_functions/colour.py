@@ -24,8 +24,9 @@ class ColourSpace:
         return {pair: operator for pair, operator in operators.items() if operator.any()}
 
     def _dipole(self, correction: str, i: int, j: int) -> Array:
+        matrix: Array
         if correction == "QED":
-            matrix, unit = np.eye(self.size), charge_of(self._fields[i]) * charge_of(self._fields[j])
+            matrix, unit = np.eye(self.size, dtype=np.int64), charge_of(self._fields[i]) * charge_of(self._fields[j])
         elif particle(self._fields[i]).colours == 1 or particle(self._fields[j]).colours == 1:
             return np.zeros((self.size, self.size))
         else:

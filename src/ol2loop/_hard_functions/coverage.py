@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ol2loop._base.errors import InputError
 from ol2loop._diagrams.trees import Subtree
-from ol2loop._model.parameters import Parameters
+from ol2loop._model.parameters import Parameters, yukawa_scale
 from ol2loop._model.particles import (
     CHARGED_LEPTONS,
     FERMIONS,
@@ -94,7 +94,7 @@ class _Process:
         flavour, is_scalar = abs(fields[first]), bosons == {HIGGS}
         if not is_scalar and any(particle(boson).spin is Spin.SCALAR for boson in bosons):
             raise self._refusal(f"a vector and a scalar form factor at once: give {name_of(flavour)} no Yukawa mass")
-        if is_scalar and self._parameters._yukawa_scale(flavour) is not None:
+        if is_scalar and yukawa_scale(self._parameters, flavour) is not None:
             raise self._refusal(f"another scheme for the Yukawa mass of {name_of(flavour)} than MS-bar at mu")
         code = 2 if self._correction == "QCD" else flavour
         massless = self._massless(Process((code, -code), (HIGGS if is_scalar else Z,)), order=1)

@@ -52,23 +52,38 @@ class ExactAmplitudes:
         self._probe = RationalPoint.of(next(primes()), 0x5DEECE66D1234567 >> 4)
 
     def of(self, loops: int) -> ExactAmplitude:
-        is_interference = loops == 2 and not self._massless.is_loop_induced
-        states, parities = (np.zeros(0, int), np.zeros((1, 2), int)) if is_interference else self._states(loops)
+        functions = reconstructed(self._watched(loops, self.sampler(loops)), _FIRST_EPSILONS[loops], self._threads)
+        states, parities = self._states(loops)
+        if not loops:
+            return ExactAmplitude(functions, [], states, parities, self._evaluators(0)[0][0].phase)
+        phase = self._reduced(loops)[0].phase
+        if self._is_interference(loops):
+            phase *= self._evaluators(0)[0][0].phase.conjugate()
+        return ExactAmplitude(functions, self.masters(loops), states, parities, phase)
+
+    def sampler(self, loops: int) -> Sampler:
+        """Gives the coefficients of an `ExactAmplitude` modulo primes."""
+        states, parities = self._states(loops)
 
         def sampler(point: RationalPoint, epsilons: Sequence[int]) -> Residues:
-            weights = self._tree_weights(point) if is_interference else self._unit_weights[states]
+            weights = self._tree_weights(point) if self._is_interference(loops) else self._unit_weights[states]
             values, prime = self._values(loops, point, weights, epsilons), point.prime
             factors = [pow(point.cosine**a * point.sine**b, -1, prime) for a, b in parities.tolist()]
             divided = values.astype(object) * np.array(factors, object)[:, None] % prime
             return np.asarray(divided.astype(np.uint64).reshape(len(epsilons), -1))
 
-        functions = reconstructed(self._watched(loops, sampler), _FIRST_EPSILONS[loops], self._threads)
-        if not loops:
-            return ExactAmplitude(functions, [], states, parities, self._evaluators(0)[0][0].phase)
-        parts = self._reduced(loops)
-        masters = [master for part in parts for master in part.masters]
-        phase = parts[0].phase * (self._evaluators(0)[0][0].phase.conjugate() if is_interference else 1)
-        return ExactAmplitude(functions, masters, states, parities, phase)
+        return sampler
+
+    def masters(self, loops: int) -> list[Integral]:
+        return [master for part in self._reduced(loops) for master in part.masters]
+
+    def operations(self, loops: int) -> int:
+        """The multiply-adds of the plans, for one sample."""
+        runs = 1 if self._is_interference(loops) else len(self._states(loops)[0])
+        return runs * sum(each.plan.operations for row in self._evaluators(loops) for each in row)
+
+    def _is_interference(self, loops: int) -> bool:
+        return loops == 2 and not self._massless.is_loop_induced
 
     @cached_property
     def n_states(self) -> int:
@@ -106,6 +121,8 @@ class ExactAmplitudes:
 
         Without a tree, two loops are needed only for the spin states that one loop has, and have their parities.
         """
+        if self._is_interference(loops):
+            return np.zeros(0, int), np.zeros((1, 2), int)
         if loops == 2:
             states, parities = self._states(1)
             spins, firsts = np.unique(states % (count := self.n_states // self._colours.size), return_index=True)

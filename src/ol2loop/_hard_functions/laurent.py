@@ -8,7 +8,7 @@ import numpy as np
 from flint import acb, acb_mat, arb, ctx, fmpq
 
 from ol2loop._base.arrays import Array
-from ol2loop._integrals.masters.values import EPSILONS, Path, canonical, laurent_weights, master_values, working_bits
+from ol2loop._integrals.masters.values import EPSILONS, Path, laurent_weights, master_values, working_bits
 
 from .exact import ExactAmplitude
 from .series import extended
@@ -44,10 +44,7 @@ def laurent_coefficients(
 
 def _masters(amplitude: ExactAmplitude, xs: Sequence[Fraction], progress: Callable[[float], object]) -> list[Array]:
     """For each ε, [master, x]."""
-    keys = list(map(canonical, amplitude.masters))
-    distinct = dict(zip(keys, amplitude.masters, strict=True))
-    rows = [list(distinct).index(key) for key in keys]
-    return [np.array(each.tolist())[rows] for each in master_values(list(distinct.values()), PATH, xs, progress)]
+    return [np.array(each.tolist()) for each in master_values(amplitude.masters, PATH, xs, progress)]
 
 
 def _powers_over_denominator(amplitude: ExactAmplitude, xs: Sequence[Fraction]) -> Array:

@@ -66,6 +66,7 @@ def remainders(
     def quantities(orders: FiniteOrders) -> Array:
         """[L, fit, x, quantity]."""
         f0, f1, f2 = orders
+        unit: Array | np.longdouble
         if massless.is_loop_induced:
             products, unit = [0 * _product(f1, sums, f1), 2 * _product(f1, sums, f2)], _induced_unit(massless, colours)
         else:

@@ -76,7 +76,7 @@ class Tables:
         xs = [_ANY_X] if self._massless.is_form_factor else nodes()
         calculation = self._calculation(progress)
         progress(f"planning the two-loop table of {self._name}, which is built once and then cached", 0.0)
-        progress(f"building it will take about {_in_words(calculation.estimated_seconds())}", 0.0)
+        progress(f"building it will take about {_in_words(calculation.estimated_seconds(xs))}", 0.0)
         polynomials, errors = calculation.remainders(xs, self._scheme, is_spacelike=self._is_spacelike)
         return constant(polynomials[0], errors[0]) if self._massless.is_form_factor else fitted(polynomials, errors)
 

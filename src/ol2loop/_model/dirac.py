@@ -36,7 +36,7 @@ class Spacetime(NamedTuple):
 
     @property
     def spinor_copies(self) -> int:
-        return self.gamma.shape[1] // 4
+        return len(self.gamma[0]) // 4
 
 
 MINKOWSKI = Spacetime(METRIC, GAMMA_LOWER)

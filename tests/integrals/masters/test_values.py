@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 from flint import acb, acb_mat, arb, ctx
 from helpers import approx
-from integrals.double_boxes import BOX, NON_PLANAR, PLANAR, SEVEN_LINES, S, T, U, family
+from integrals.double_boxes import BOX, NON_PLANAR, PLANAR, SEVEN_LINES, S, T, U, family, master_series
 
 from ol2loop import Error, InputError
 from ol2loop._integrals.ibp.family import IntegralFamily
@@ -24,15 +24,6 @@ def precision():
 
 def distance(value, expected):
     return float(abs(value / expected - 1))
-
-
-def series(matrices, loops, row=0, dropped=0):
-    """From 1/ε⁴ to ε⁰, with e^(γε) for each loop."""
-    epsilons = [arb(exact(epsilon)) for epsilon in EPSILONS]
-    column = [
-        [m[row, 0] * e**4 * (loops * arb.const_euler() * e).exp()] for m, e in zip(matrices, epsilons, strict=True)
-    ]
-    return list(map(complex, (acb_mat(laurent_weights(5, dropped)) * acb_mat(column)).entries()))
 
 
 def sunrise(epsilon, s):
@@ -85,8 +76,8 @@ def test_the_crossed_triangle_has_its_known_series():
     matrices = master_values([Integral(NON_PLANAR, (1, 0, 1, 1, 1, 1, 1, 0, 0))], spacelike, [THIRD])
     pi, zeta_3 = float(arb.pi()), float(arb(3).zeta())
     expected = [1, 0, -(pi**2), -83 * zeta_3 / 3, -59 * pi**4 / 120]
-    assert series(matrices, 2) == approx(expected, rel=2e-15, abs=1e-20)
-    assert series(matrices, 2, dropped=1) == approx(expected, rel=1e-13, abs=1e-20)
+    assert master_series(matrices, 2) == approx(expected, rel=2e-15, abs=1e-20)
+    assert master_series(matrices, 2, dropped=1) == approx(expected, rel=1e-13, abs=1e-20)
 
 
 def test_stepping_agrees_with_a_flow_at_another_base_point():
@@ -105,7 +96,9 @@ def test_the_non_planar_double_box_has_its_known_series():
         -181.89305539067 + 917.86869605079j,
         -1776.9280117940 + 2576.9636335524j,
     ]
-    assert series(master_values([Integral(NON_PLANAR, SEVEN_LINES)], PATH, [THIRD]), 2) == approx(expected, rel=1e-13)
+    assert master_series(master_values([Integral(NON_PLANAR, SEVEN_LINES)], PATH, [THIRD]), 2) == approx(
+        expected, rel=1e-13
+    )
 
 
 def test_scaleless_integrals_vanish():
@@ -149,8 +142,8 @@ def test_results_do_not_depend_on_the_cache_or_on_the_workers(tmp_path, monkeypa
         return [matrix[0, 0] for matrix in matrices]
 
     monkeypatch.setenv("OL2LOOP_CACHE", str(tmp_path / "cache"))
-    estimate, expected = values.estimated_seconds([THE_BOX]), computed()
-    assert values.estimated_seconds([THE_BOX]) < estimate
+    estimate, expected = values.estimated_seconds([THE_BOX], PATH, [THIRD]), computed()
+    assert values.estimated_seconds([THE_BOX], PATH, [THIRD]) < estimate
     with monkeypatch.context() as patch:
         patch.delattr(values, "_computed")
         assert computed() == expected
@@ -161,3 +154,13 @@ def test_results_do_not_depend_on_the_cache_or_on_the_workers(tmp_path, monkeypa
     monkeypatch.setenv("OL2LOOP_CACHE", str(tmp_path / "file"))
     monkeypatch.setattr(values, "_SECONDS_WORTH_A_POOL", 0)
     assert computed() == expected
+
+
+def test_a_later_call_computes_only_the_integrals_that_no_earlier_one_had(tmp_path, monkeypatch):
+    monkeypatch.setenv("OL2LOOP_CACHE", str(tmp_path))
+    bubble, same_box = Integral(BOX, (1, 0, 1, 0)), Integral(family(BOX.momenta, T, S, U), (1, 1, 1, 1))
+    first, computed, compute = master_values([THE_BOX], PATH, [THIRD]), [], values._computed
+    monkeypatch.setattr(values, "_computed", lambda *arguments: computed.append(arguments[0]) or compute(*arguments))
+    second = master_values([bubble, same_box], PATH, [THIRD])
+    assert computed == [[bubble]]
+    assert [each[1, 0] for each in second] == [each[0, 0] for each in first]

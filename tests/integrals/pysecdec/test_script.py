@@ -2,10 +2,12 @@
 
 import dataclasses
 import subprocess
+from fractions import Fraction
 
 import numpy as np
 import pytest
-from helpers import METRIC, point_of
+from helpers import METRIC, point_of, points_at_angles
+from integrals.double_boxes import PLANAR, master_series
 from integrals.pysecdec.exported import (
     assert_within_errors,
     documented,
@@ -17,6 +19,7 @@ from integrals.pysecdec.exported import (
 from integrals.pysecdec.references import collier_series, laurent_series
 
 import ol2loop
+from ol2loop._integrals.masters.values import Integral, Path, master_values
 from ol2loop._integrals.pysecdec.export import export_pysecdec
 
 LIGHT_LIKE = one_loop_term([[0, 0, 0, 0], [0.5, 0.3, 0.4, 0]], [0, 0], rank=2)
@@ -114,3 +117,15 @@ def test_two_massive_loops_above_threshold(is_reducible, tmp_path):
         )
     run = run_script(export_pysecdec(term, tmp_path), "--precision=1e-6")
     assert_within_errors(run.stdout, {0: collier_series(first, 1)[0] * collier_series(second, 1)[0]}, precision=1e-6)
+
+
+@pytest.mark.long
+def test_a_master_integral_of_the_double_box_at_a_euclidean_point(tmp_path):
+    """The box with a diagonal, at s = -1 and t = -1/3. The two measures differ by i/(4π)^(D/2) for each loop."""
+    indices, (point,) = (0, 1, 1, 1, 0, 1, 1, 0, 0), points_at_angles([3 / 4], sqrt_s=np.sqrt(4 / 3))
+    lines, legs = np.array(PLANAR.momenta)[np.flatnonzero(indices)], np.array([point[0], -point[2], point[1]])
+    term = ol2loop.Term(lines[:, :2], lines[:, 2:] @ legs, np.zeros(5, complex), np.zeros((1, 8), int), np.ones(1))
+    run = run_script(export_pysecdec(term, tmp_path, mu=1, order=-1), "--precision=1e-5")
+    euclidean = Path((Fraction(-1), Fraction(0)), (Fraction(0), Fraction(-1)))
+    series = master_series(master_values([Integral(PLANAR, indices)], euclidean, [Fraction(1, 3)]), loops=2)
+    assert_within_errors(run.stdout, {k - 4: -series[k] / (4 * np.pi) ** 4 for k in range(4)}, precision=1e-5)

@@ -3,11 +3,12 @@
 Auxiliary mass flow gives them at one point of the path, and their differential equation carries them to the others.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from concurrent.futures import as_completed
 from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from functools import partial
+from hashlib import sha256
 from math import ceil, log2
 
 from flint import acb, acb_mat, arb_mat, ctx, fmpq_mat
@@ -63,14 +64,19 @@ def master_values(
     """
     if not xs or not all(0 < x < 1 for x in xs):
         raise InputError("master integrals need points x with 0 < x < 1")
-    request = repr((_description(integrals), path, tuple(xs)))
-    keys = [f"master integrals at ε = {epsilon}: {request}" for epsilon in EPSILONS]
-    entries = [entry for key in keys if (entry := load(key, STAMP))]
-    if len(entries) < len(keys):
-        entries = _computed(integrals, path, xs, keys, progress)
-        store(_description(integrals), STAMP, {})
+    forms, batches = list(map(canonical, integrals)), _stored_batches(path, xs)
+    entries = {name: _entries(name) for name, held in batches.items() if not held.keys().isdisjoint(map(repr, forms))}
+    places = {form: (name, row) for name in entries if entries[name] for form, row in batches[name].items()}
+    if missing := {repr(form): each for form, each in zip(forms, integrals, strict=True) if repr(form) not in places}:
+        name = sha256(repr((list(missing), path, tuple(xs))).encode()).hexdigest()
+        entries[name] = _computed(list(missing.values()), path, xs, _keys(name), progress)
+        batch = {form: row for row, form in enumerate(missing)}
+        store(_index_key(path, xs), STAMP, _stored_batches(path, xs) | {name: batch})
+        places |= {form: (name, row) for form, row in batch.items()}
     progress(1.0)
-    return list(map(unpacked, entries))
+    wanted = [places[repr(form)] for form in forms]
+    rows = {name: [unpacked(entry).tolist() for entry in entries[name]] for name, _ in dict(wanted).items()}
+    return [acb_mat([rows[name][k][row] for name, row in wanted]) for k in range(len(EPSILONS))]
 
 
 def laurent_weights(n_terms: int, dropped: int = 0) -> arb_mat:
@@ -83,16 +89,37 @@ def laurent_weights(n_terms: int, dropped: int = 0) -> arb_mat:
         return arb_mat(fmpq_mat([row + [0] * dropped for row in weights.tolist()[:n_terms]]))
 
 
-def estimated_seconds(integrals: Sequence[Integral]) -> float:
-    """Roughly what `master_values` takes on one core. Once it has run for these integrals, their flows are cached."""
+def estimated_seconds(integrals: Sequence[Integral], path: Path, xs: Sequence[Fraction]) -> float:
+    """Roughly what `master_values` takes on one core."""
+    known = {form for held in _stored_batches(path, xs).values() for form in held}
+    return _seconds({form: each for each in integrals if (form := repr(canonical(each))) not in known}.values())
+
+
+def _seconds(integrals: Iterable[Integral]) -> float:
     lines = [min(sector_of(integral.indices).bit_count(), len(_SECONDS_BY_LINES) - 1) for integral in integrals]
-    seconds = sum(_SECONDS_BY_LINES[count] for count in lines)
-    return seconds if load(_description(integrals), STAMP) is None else seconds * _SHARES[-1]
+    return sum(_SECONDS_BY_LINES[each] for each in lines)
 
 
-def _description(integrals: Sequence[Integral]) -> str:
-    families = {family: number for number, family in enumerate(dict.fromkeys(family for family, _ in integrals))}
-    return repr((list(families), [(families[family], *map(int, indices)) for family, indices in integrals]))
+def _stored_batches(path: Path, xs: Sequence[Fraction]) -> dict[str, dict[str, int]]:
+    """A *batch* holds the integrals that one call has computed. For each, by name, this is the row of each form.
+
+    Processes have most of their masters in common, so a later one computes only those that no batch has.
+    """
+    return load(_index_key(path, xs), STAMP) or {}
+
+
+def _index_key(path: Path, xs: Sequence[Fraction]) -> str:
+    return f"batches of master integrals: {path} {tuple(xs)}"
+
+
+def _keys(batch: str) -> list[str]:
+    return [f"master integrals at ε = {epsilon}: {batch}" for epsilon in EPSILONS]
+
+
+def _entries(batch: str) -> list[Fields]:
+    """One for each ε, or none if the cache has lost any."""
+    entries = [entry for key in _keys(batch) if (entry := load(key, STAMP))]
+    return entries if len(entries) == len(EPSILONS) else []
 
 
 def _computed(
@@ -107,7 +134,7 @@ def _computed(
     sources = dict(zip(unknowns.values(), (places.get(planner.form(each)) for each in at_base), strict=True))
     more = max(ceil((bits - _LEAST_BITS_OF_A_FLOW) / _BITS_BETWEEN_FLOWS), 0)
     flow_bits = _LEAST_BITS_OF_A_FLOW + more * _BITS_BETWEEN_FLOWS
-    with _runner(estimated_seconds(integrals) > _SECONDS_WORTH_A_POOL) as run:
+    with _runner(_seconds(integrals) > _SECONDS_WORTH_A_POOL) as run:
         jobs: list[_Job] = [
             (f"flow at ε = {epsilon} and {flow_bits} bits: {name}", partial(_flow, flows, epsilon, flow_bits))
             for name, flows in plans.items()

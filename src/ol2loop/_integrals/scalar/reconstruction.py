@@ -67,8 +67,8 @@ def reconstructed(sampler: Sampler, first_guess: int, threads: int) -> RationalF
         found = modular.matrix_product(prime, _to_numerator(xs, x_roots, prime), np.reshape(values, known.shape))
         known, modulus = combined(known, modulus, found.astype(object), prime), modulus * prime
         if (numerators := _lifted(known, modulus)) is not None:
-            break
-    return RationalFunctions(numerators.reshape(x_degree + 1, -1, len(kept)), distinct, x_roots, epsilon_roots)
+            return RationalFunctions(numerators.reshape(x_degree + 1, -1, len(kept)), distinct, x_roots, epsilon_roots)
+    raise Error("the coefficients of the master integrals are no fractions")
 
 
 def _line_in_epsilon(sampler: Sampler, prime: int, first_guess: int) -> tuple[Array, Array, int, tuple[Fraction, ...]]:

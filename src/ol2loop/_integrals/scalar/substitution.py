@@ -62,7 +62,7 @@ class Images:
     def __init__(self, placement: Placement, point: RationalPoint, monomials: Monomials) -> None:
         family, self._prime = placement.family, point.prime
         prime, n_lines, self._loops = self._prime, family.n_lines, family.loops
-        products = np.frompyfunc(residue, 2, 1)(family.scalar_products, prime)
+        products = np.asarray(np.frompyfunc(residue, 2, 1)(family.scalar_products, prime))
         constants = products[..., n_lines:] @ np.array([1, -point.x], object)
         self._products = np.concatenate([constants[..., None], products[..., :n_lines]], axis=2) % prime
         lowered = point.momenta[list(placement.crossing[:3])][:, _SPAN] * _SIGNS
