@@ -11,6 +11,8 @@ from itertools import islice
 from time import perf_counter
 from typing import Generic, TypeVar
 
+FLINT_LOCK = threading.RLock()
+"""python-flint has one working precision for the whole program, so only one thread can calculate with it at a time."""
 _AHEAD = 3  # results that each thread may have waiting
 _SAMPLE, _LARGEST_SAMPLE = 64, 256  # the first 1/64 of a batch, but at most 256 points, is timed to learn the pace
 _SHORTEST, _LONGEST = 1e-3, 0.05  # seconds of work that a thread is given at once

@@ -64,6 +64,14 @@ class DistinctPropagators:
                 squares[row] = self._kinematics.masses2[label].real
         return squares
 
+    def momenta(self, combinations: Array) -> NDArray[np.longdouble]:
+        """The momentum of each row. That of a single leg is taken from the point, so that all terms agree on it."""
+        momenta = np.asarray(combinations @ self.offsets)
+        for row, carried in enumerate((combinations @ self._legs).tolist()):
+            if (leg := _single_leg(carried)) is not None:
+                momenta[row] = (carried[leg] - carried[leg - 1]) * self._kinematics.momenta[leg]
+        return momenta
+
     def _is_zero(self, legs: Array, momenta: Array) -> NDArray[np.bool_]:
         by_conservation = (legs == legs[..., :1]).all(axis=-1)
         return np.asarray(by_conservation | (np.abs(momenta).max(axis=-1) <= self._rounding))

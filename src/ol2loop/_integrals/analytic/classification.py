@@ -22,11 +22,11 @@ _KITE = {(0, 0): 0, (0, 1): 1, (1, 0): 2, (1, -1): 3, (2, 0): 4}
 
 
 class UnknownIntegral(Exception):
-    """The denominators belong to neither class. The message says why."""
+    """The denominators belong to no known class. The message says why."""
 
 
-def propagator_slots(propagators: DistinctPropagators) -> tuple[list[int], np.longdouble]:
-    """The slot of each massless propagator in a bubble or a kite, and p². A scaleless integral has p² = 0."""
+def propagator_slots(propagators: DistinctPropagators) -> tuple[list[int], np.longdouble] | None:
+    """The slot of each massless propagator in a bubble or a kite, and p², or None. A scaleless integral has p² = 0."""
     chains, flows = _chains(propagators), _external_flows(propagators, range(len(propagators)))
     is_zero = propagators.vanishes(flows)
     if is_zero.all():
@@ -43,7 +43,7 @@ def propagator_slots(propagators: DistinctPropagators) -> tuple[list[int], np.lo
             places = [(order[chain], multiple + shift[chain]) for chain, multiple in zip(chains, signed, strict=True)]
             if all(place in _KITE for place in places):
                 return [_KITE[place] for place in places], p2
-    raise UnknownIntegral("it is massless, but no propagator")
+    return None
 
 
 def vacuum_slots(propagators: DistinctPropagators, *, may_expand: bool) -> tuple[list[int], complex]:
@@ -79,7 +79,7 @@ def refusal(term: Term, reason: UnknownIntegral) -> InputError:
     listed = ", ".join(map(denominator, term.routing, term.offsets, map(complex, term.masses2)))
     return InputError(
         f"ol2loop does not have the integral with the denominators {listed}: {reason}. It has massless propagators, "
-        f"and vacuum integrals with one mass"
+        f"massless form factors and 2 -> 2 integrals with light-like legs, and vacuum integrals with one mass"
     )
 
 

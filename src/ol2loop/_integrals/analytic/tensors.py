@@ -3,17 +3,21 @@
 With a Schwinger parameter x for each propagator, the integral over the loop momenta leaves U^(-D/2) exp(-F/U), times
 the Gaussian average of the numerator. That average is a polynomial in the x, divided by a power of U. Each factor x
 raises the power of its propagator, and each factor 1/U adds two dimensions.
+
+Integrals with light-like legs have no closed form here, and are passed on to the package `on_shell`.
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from math import factorial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ol2loop._base.checks import positive_number, whole_number
 from ol2loop._base.errors import InputError
+from ol2loop._integrals.on_shell.legs import is_scaleless, legs_of
 from ol2loop._integrals.parametric.polynomials import MAX_EXPONENT, ONE, Polynomial, sum_of_products
 from ol2loop._integrals.parametric.symanzik import sum_over_cuts
 from ol2loop._integrals.parametric.wick import GaussianAverages, lowered
@@ -24,7 +28,10 @@ from .circle import POINTS, EpsilonCircle, OnCircle
 from .classification import UnknownIntegral, depends_on_momenta, propagator_slots, refusal, vacuum_slots
 from .scalars import ScalarIntegrals
 
-MAX_ORDER, _MAX_RANK, _MAX_PROPAGATORS = 20, 12, 12
+if TYPE_CHECKING:
+    from ol2loop._integrals.on_shell.tensors import OnShellIntegrals
+
+MAX_ORDER, _MAX_RANK, _MAX_RANK_ON_SHELL, _MAX_PROPAGATORS = 20, 12, 8, 12
 # These three tables are indexed by the number of loops.
 _EPS_POWERS = {1: range(-1, 3), 2: range(-2, 1)}
 _VACUUM_SLOTS, _PROPAGATOR_SLOTS = {1: 2, 2: 6}, {1: 2, 2: 5}
@@ -33,8 +40,10 @@ _VACUUM_SLOTS, _PROPAGATOR_SLOTS = {1: 2, 2: 6}, {1: 2, 2: 5}
 class TensorIntegrals:
     """The tensor integrals that ol2loop can compute itself at one and two loops, as a function for `contract`.
 
-    There are two classes: massless propagator integrals at any p², and vacuum integrals whose propagators are massless
-    or have one common mass. Each loop carries the factor e^(γε) mu^(2ε), as MS-bar needs.
+    Without masses it has propagator integrals at any p², form factors with two light-like legs, and the integrals of
+    2 -> 2 scattering with four light-like legs. It also has vacuum integrals whose propagators are massless or have one
+    common mass. Each loop carries the factor e^(γε) mu^(2ε), as MS-bar needs. The terms of a point share much of their
+    work, so use one object for all of them.
 
     Args:
         mu: The renormalisation scale, in GeV.
@@ -59,8 +68,8 @@ class TensorIntegrals:
             {power of ε: array}, through ε⁰ at two loops and through ε² at one loop. It is {} for a scaleless integral.
 
         Raises:
-            InputError: If the term belongs to neither class, or has a rank or a number of propagators above 12. The
-                message names the integral.
+            InputError: If the term belongs to none of the classes, or has a rank or a number of propagators above 12.
+                A form factor or 2 -> 2 integral may have rank 8 at most. The message names the integral.
         """
         _check(term)
         propagators = DistinctPropagators(term)
@@ -71,8 +80,10 @@ class TensorIntegrals:
                 scalar, slot_count = self._scalars.vacuum, _VACUUM_SLOTS[loops]
                 # If only the numerator holds external momenta, the Taylor polynomial of the term's rank is exact.
                 order, scale = self._order if depends_on_momenta(propagators) else term.rank, np.clongdouble(scale2)
+            elif (found := propagator_slots(propagators)) is None:
+                return self._with_light_like_legs(term, propagators)
             else:
-                slots, p2 = propagator_slots(propagators)
+                slots, p2 = found
                 scalar, slot_count = self._scalars.propagator, _PROPAGATOR_SLOTS[loops]
                 order, scale = None, np.clongdouble(-p2)
         except UnknownIntegral as reason:
@@ -95,6 +106,21 @@ class TensorIntegrals:
         for k in range(term.qtilde2_power):  # q̃ is Gaussian too, in -2ε dimensions.
             factor *= self._circle.epsilon - k
         return self._laurent_series(_of_monomials(term, propagators, order, integral) * factor, scale, loops)
+
+    def _with_light_like_legs(self, term: Term, propagators: DistinctPropagators) -> dict[int, NDArray[np.complex128]]:
+        if is_scaleless(propagators):
+            return {}
+        if term.rank + 2 * term.qtilde2_power > _MAX_RANK_ON_SHELL:
+            raise UnknownIntegral(f"it is no propagator, and its rank is above {_MAX_RANK_ON_SHELL}")
+        if not (legs := legs_of(propagators)) or not (series := self._on_shell(term, legs, self._mu)):
+            raise UnknownIntegral("it is massless, but no propagator, form factor or integral of 2 -> 2 scattering")
+        return series
+
+    @cached_property
+    def _on_shell(self) -> "OnShellIntegrals":
+        from ol2loop._integrals.on_shell.tensors import OnShellIntegrals  # python-flint is slow to import
+
+        return OnShellIntegrals()
 
     def _laurent_series(self, values: OnCircle, scale: np.clongdouble, loops: int) -> dict[int, NDArray[np.complex128]]:
         """Expands values × (mu²/scale)^(ε loops). The second factor can vary too fast to be held on the circle."""

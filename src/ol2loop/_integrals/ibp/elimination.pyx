@@ -127,6 +127,18 @@ cdef class Elimination:
         """The multiplications of one replay."""
         return sum([self.rows[k].end_of_terms - self.rows[k].first_term for k in self.steps]) + self.terms.size()
 
+    def record(self):
+        """The kept rows as the fields of `balls.Row`; the rows that the targets pass; and the targets' columns."""
+        cdef Row row
+        cdef Py_ssize_t k
+        rows = []
+        for row in self.rows:
+            entries = range(self.starts[row.equation], self.starts[row.equation + 1])
+            equation = [(self.columns[k], self.coefficients[k]) for k in entries]
+            steps = [self.steps[k] for k in range(row.first_step, row.end_of_steps)]
+            rows.append((row.lead, equation, steps, [self.terms[k] for k in range(row.first_term, row.end_of_terms)]))
+        return rows, self.passed, list(self.targets)
+
     def replay(self, uint64_t prime, const uint64_t[:, ::1] forms, const uint64_t[:, :, :] weights):
         """From forms [probe, form] and weights [probe, sum, target] to [probe, sum, master]."""
         cdef Modulus field = Modulus(prime)

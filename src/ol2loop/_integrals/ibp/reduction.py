@@ -10,6 +10,7 @@ from ol2loop._base.arrays import Array
 from ol2loop._base.errors import Error
 from ol2loop._base.residues import Residues, matrix_product, primes
 
+from .balls import target_values
 from .elimination import Elimination
 from .family import Indices, IntegralFamily
 from .identities import dots_of, ranks_of, sectors_of, system_of
@@ -54,6 +55,14 @@ class Reduction:
         if not self.masters:
             return np.zeros((*weights.shape[:2], 0), np.uint64)
         return self._elimination.replay(prime, self._forms_at(prime, probes), weights[:, :, self._kept])
+
+    def values(self, probes: Array, masters: Array) -> Array:
+        """[probe, target], from the values [probe, master]. All are balls of python-flint, and so is each probe."""
+        values = np.zeros((len(probes), len(self.targets)), object)
+        if self.masters:
+            forms = self._forms[:, 0].astype(object) + probes @ self._forms[:, 1:].T.astype(object)
+            values[:, self._kept] = target_values(self._elimination, forms, masters)
+        return values
 
     def _forms_at(self, prime: int, probes: Sequence[Sequence[int]]) -> Residues:
         return matrix_product(np.array([[1, *probe] for probe in probes], object), self._forms.T, prime)

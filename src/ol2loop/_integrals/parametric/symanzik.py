@@ -34,13 +34,19 @@ def symanzik_f(propagators: DistinctPropagators, tolerance: float) -> Polynomial
 
 def sum_over_cuts(propagators: DistinctPropagators, tolerance: float) -> Polynomial:
     """Σ_cuts p_cut² Π x_e in GeV², which is -F without the masses."""
+    cuts, weights = cuts_of(propagators)
+    return _multilinear(len(propagators), cuts, propagators.squares(weights, tolerance))
+
+
+def cuts_of(propagators: DistinctPropagators) -> tuple[Array, Array]:
+    """The propagators of each cut, and its momentum as a combination of the offsets."""
     cuts = _subsets(len(propagators), propagators.loops + 1)
     # The loop momenta cancel in the combination of a cut's propagators whose weights are the cofactors of the routing.
     weights = np.zeros((len(cuts), len(propagators)), np.int64)
     for place, left_out in enumerate(cuts.T):
         others = [other for other in range(cuts.shape[1]) if other != place]
         weights[np.arange(len(cuts)), left_out] = (-1) ** place * _minors(propagators.routing[cuts[:, others]])
-    return _multilinear(len(propagators), cuts, propagators.squares(weights, tolerance))
+    return cuts, weights
 
 
 def adjugate_of(propagators: DistinctPropagators) -> list[list[Polynomial]]:

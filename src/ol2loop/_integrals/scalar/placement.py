@@ -87,6 +87,15 @@ def placements(terms: Sequence[tuple[Array, Array]]) -> list[Placement | None]:
     return [found[index] for index in range(len(terms))]
 
 
+def simplest_placement(routing: Array, legs: Array) -> Placement | None:
+    """For one term alone, or None if it fits nowhere. Equal integrals get the same family and indices."""
+
+    def cost(placement: Placement) -> tuple[object, ...]:
+        return -placement.template[0], sector_of(placement.indices), placement.indices, placement.crossed
+
+    return min(_candidates(routing, legs), key=cost, default=None)
+
+
 def _in_basis(legs: Array) -> Array:
     """From multiples of four momenta that add up to zero, to multiples of the first three."""
     return np.asarray(legs[..., :3].astype(int) - legs[..., 3:])

@@ -55,7 +55,7 @@ class TransverseAverage:
         new, entries = [], []
         for kind, outside in enumerate(distinct.tolist()):
             (columns,) = np.nonzero(kinds == kind)
-            for powers, weight in self._average(*outside):
+            for powers, weight in self.of_monomial(*outside):
                 inside = old[columns][:, _IN_THE_SPAN[self._loops]]
                 new.append(np.hstack([inside, np.tile(powers[: 2 * self._loops - 1], (len(columns), 1))]))
                 block = self._weights.setdefault(weight, len(self._weights))
@@ -79,7 +79,7 @@ class TransverseAverage:
         return np.array(table, np.uint64).reshape(-1, len(self.epsilons), len(dimensions))
 
     @memoised
-    def _average(self, y1: int, a: int, y2: int, b: int, c: int) -> list[tuple[tuple[int, ...], Weight]]:
+    def of_monomial(self, y1: int, a: int, y2: int, b: int, c: int) -> list[tuple[tuple[int, ...], Weight]]:
         """For one monomial: the powers of T_11, T_12 and T_22, each with its weight."""
         if (y1 + y2) % 2 or (a + b) % 2 or c % 2:
             return []

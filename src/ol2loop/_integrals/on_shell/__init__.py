@@ -1,0 +1,1 @@
+"""Massless tensor integrals with light-like legs, from the reduction and the master integrals of hard functions."""
