@@ -165,7 +165,7 @@ class Rescue:
             entry_points(PRECISE)
         plans = self._plans.precise() if method is Method.QUADRUPLE else self._plans
         is_interference = self._weighting is Weighting.BORN
-        request = plans.request(1).with_output(weighting=self._weighting)
+        request = plans.request(1).with_output(weighting=self._weighting, is_integrated=True)
         loop_request = request.with_output(on_the_fly=method is Method.ON_THE_FLY)
         counterterm_request = request.with_diagrams(counterterms=True)
         loops = plans.evaluator(loop_request)

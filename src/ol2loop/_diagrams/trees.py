@@ -187,6 +187,13 @@ class Forest:
                 roots[anti(junction.ports[0]), junction.order].append(junction)
         return [Subtree(legs, *key, tuple(found), sum(root.count for root in found)) for key, found in roots.items()]
 
+    @memoised
+    def _by_field(self, legs: int, insertions: int) -> dict[int, list[Subtree]]:
+        found = defaultdict(list)
+        for subtree in self._subtrees(legs, insertions):
+            found[subtree.field].append(subtree)
+        return found
+
     def _with_factor(self, leg: Subtree) -> Iterator[Subtree]:
         """An external leg times each counterterm that renormalises its wave function."""
         for rule in (rule for rule in self._vertices if rule.leg == leg.field):
@@ -195,6 +202,7 @@ class Forest:
             root = replace(bare, legs=leg.legs, ports=(other,), vertex=None, branches=((bare, leg),))
             yield Subtree(leg.legs, anti(other), rule.order, (root,), 1, has_propagator=False)
 
+    @memoised
     def _below(self, legs: int, n_ports: int, largest: tuple[int, int], insertions: int) -> list[Junction]:
         """The junctions whose subtrees are no larger than `largest`, in the order of `by_size`."""
         if (n_ports + 1 if legs else n_ports) > MAX_VERTEX_LEGS:
@@ -208,9 +216,11 @@ class Forest:
     def _junctions(self, legs: int, n_ports: int, parts: tuple[int, ...], insertions: int) -> list[Junction]:
         branches = defaultdict(list)
         for part, inside in product(parts, range(insertions + 1)):
-            for rest in self._below(legs ^ part, n_ports + 1, by_size(part), insertions - inside):
-                for subtree in self._subtrees(part, inside):
-                    if subtree.field == rest.ports[-1] and rest.order + subtree.order <= self.max_order:
+            rests = self._below(legs ^ part, n_ports + 1, by_size(part), insertions - inside)
+            by_field = self._by_field(part, inside) if rests else {}
+            for rest in rests if by_field else ():
+                for subtree in by_field.get(rest.ports[-1], ()):
+                    if rest.order + subtree.order <= self.max_order:
                         branches[rest.ports[:-1], rest.order + subtree.order, rest.is_weak].append((rest, subtree))
         return [
             Junction(legs, *key, None, tuple(found), sum(rest.count * tree.count for rest, tree in found), insertions)

@@ -10,13 +10,14 @@ F^abc = Tr([t^a, t^b] t^c) that turns g T^a into t^a and g f^abc into -i F^abc.
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .couplings import ONE, Coupling, Factor, product_of
-from .particles import WEAK_BOSONS, Spin, particle
+from .particles import WEAK_BOSONS, Spin, anti, particle
 
 Word = tuple[tuple[int, int], ...]
 """A product of traces and open strings of generators, as pairs (a port, the port that follows it)."""
@@ -75,6 +76,12 @@ class Rule:
     @property
     def is_weak(self) -> bool:
         return any(abs(port) in WEAK_BOSONS for port in self.ports)
+
+    @cached_property
+    def fusions(self) -> tuple[tuple[tuple[int, ...], int], ...]:
+        """Each way to read the vertex as sorted fields that flow in, and one field that flows out."""
+        others = {port: self.ports[:at] + self.ports[at + 1 :] for at, port in enumerate(self.ports)}
+        return tuple((tuple(sorted(fields)), anti(port)) for port, fields in others.items())
 
     def order_of(self, ports: tuple[int, ...]) -> tuple[int, ...]:
         """Given the rule's fields in another order, finds the place of each among the rule's ports."""

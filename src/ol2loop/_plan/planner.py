@@ -148,7 +148,7 @@ def _bundles(
 ) -> Iterator[list[Bundle]]:
     """The bundles of each group of terms."""
     if not request.diagrams.has_loop_momenta:
-        yield list(bundles.of_trees(request))
+        yield from ([bundle] for bundle in bundles.of_trees(request))  # so that the terms can be put in any order
     elif request.output.on_the_fly:  # denominators change on the way, so all routes end in one loop
         every = [bundle for group in skeleton_groups(request) for bundle in bundles.of_loops(group)]
         yield [Bundle([route for each in every for route in each.routes], sum(each.diagrams for each in every))]

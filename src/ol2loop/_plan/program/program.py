@@ -12,6 +12,7 @@ from enum import IntEnum
 from typing import NamedTuple, get_args
 
 VECTOR = 4  # open loops start at multiples of this, which makes them faster to read
+LOWER_TABLE = 20  # the length of the table of a `Lower`
 TILE = 64  # the kernels read whole vectors, and so up to this far past an open loop
 
 

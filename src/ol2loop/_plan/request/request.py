@@ -85,6 +85,8 @@ class Output:
     weighting: Weighting = Weighting.BORN
     on_the_fly: bool = False
     """Whether the rank of a one-loop numerator is lowered while it is built."""
+    is_integrated: bool = False
+    """Whether only the sum of the integrated terms is wanted, so that their order and their routing are free."""
     at_loop_momenta: bool = False
     """Whether the loop momenta come with each point, so that a numerator is a number and not a polynomial."""
     colour_correlated: bool = False

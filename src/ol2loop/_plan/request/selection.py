@@ -5,9 +5,11 @@ loops. A request's `order_ew` is a power of α in a squared amplitude, so it is 
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LOOP_LEGS
+from ol2loop._diagrams.counting import count_trees
 from ol2loop._diagrams.loop_content import LoopContent
 from ol2loop._diagrams.loops import LoopDiagram, LoopDiagrams
 from ol2loop._diagrams.skeletons import skeletons
@@ -18,7 +20,7 @@ from ol2loop._model.theories.standard_model import vertices, weak_ghosts
 from ol2loop._renormalisation.msbar_counterterms import NO_INSERTIONS, msbar_counterterms
 from ol2loop._renormalisation.on_shell_counterterms import on_shell_counterterms
 
-from .request import Request, Weighting
+from .request import Request, Theory, Weighting
 
 
 class CouplingOrders:
@@ -32,9 +34,15 @@ class CouplingOrders:
         """The tree amplitude of each order, up to `max_order`."""
         return forest_of(self._request.with_diagrams(correction=""), max_order).amplitudes()
 
+    @cached_property
+    def counts(self) -> dict[int, int]:
+        """The number of tree diagrams of each order that has any."""
+        theory = self._request.theory
+        return count_trees(self._request.process.fields, vertices(theory.spectrum), _banned(theory))
+
     def lowest(self) -> int | None:
         """The lowest order of a tree, or None if there is no tree."""
-        return next((order for order in range(self._highest + 1) if self.trees(order)), None)
+        return min(self.counts, default=None)
 
     def default(self) -> int:
         """The lowest order of a tree, or else of a loop."""
@@ -49,13 +57,12 @@ class CouplingOrders:
 
     def has_square(self, order_ew: int) -> bool:
         """Whether the squared Born has a contribution with this power of α."""
-        trees = self.trees(2 * order_ew - self.of_born())
-        return any(a.order + b.order == 2 * order_ew for a in trees for b in trees)
+        self.of_born()
+        return any(2 * order_ew - order in self.counts for order in self.counts)
 
     def of_square(self) -> set[int]:
         """The powers of α in the squared Born."""
-        orders = {tree.order for tree in self.trees(self._highest)}
-        return {(a + b) // 2 for a in orders for b in orders}
+        return {(a + b) // 2 for a in self.counts for b in self.counts}
 
     def lowest_of_loop(self) -> int:
         """The lowest order at which one loop induces the process. Raises if there is none."""
@@ -105,7 +112,7 @@ class CouplingOrders:
         if diagrams.correction == "QED" and (lowest := self.lowest()) is not None:
             without_w = CouplingOrders(self._request.with_theory(excluded=(*excluded, W)))
             max_order = 2 * diagrams.order_ew + 2 - lowest
-            counts = {sum(tree.count for tree in each.trees(max_order)) for each in (self, without_w)}
+            counts = {sum(n for order, n in each.counts.items() if order <= max_order) for each in (self, without_w)}
             if len(counts) > 1 or W in map(abs, process.fields):
                 raise InputError(
                     f"the Born of {process} has a W, so QED corrections cannot be split from the weak ones: that "
@@ -195,7 +202,7 @@ def _single_order(request: Request, added: int) -> int:
     """The power of e in an amplitude that is not interfered. A correction adds `added` to that of the Born."""
     diagrams, orders = request.diagrams, CouplingOrders(request)
     order, lowest = diagrams.order_ew, orders.lowest()
-    if not diagrams.loops and all(tree.order != order for tree in orders.trees(order)):
+    if not diagrams.loops and order not in orders.counts:
         raise InputError(f"at order_ew={order}, {request.process} is not the square of an amplitude")
     if diagrams.loops and orders.is_loop_induced():
         lowest, added = orders.lowest_of_loop(), added - diagrams.group.order
@@ -209,8 +216,7 @@ def _single_order(request: Request, added: int) -> int:
 def forest_of(request: Request, max_order: int) -> Forest:
     """The subtrees and junctions of a request, made of the vertices and the counterterms that it needs."""
     theory, diagrams = request.theory, request.diagrams
-    banned = {field for code in theory.excluded for field in (code, COMPANIONS.get(code, code))}
-    rules = vertices(theory.spectrum)
+    rules, banned = vertices(theory.spectrum), _banned(theory)
     if diagrams.counterterms:
         rules += _on_shell_counterterms(request, rules, banned, max_order)
     if diagrams.is_electroweak:
@@ -226,6 +232,10 @@ def forest_of(request: Request, max_order: int) -> Forest:
         insertions=1 if diagrams.counterterms else diagrams.insertions.number,
         connectivity=diagrams.connectivity,
     )
+
+
+def _banned(theory: Theory) -> set[int]:
+    return {field for code in theory.excluded for field in (code, COMPANIONS.get(code, code))}
 
 
 def _on_shell_counterterms(request: Request, trees: list[Rule], banned: set[int], max_order: int) -> list[Rule]:
