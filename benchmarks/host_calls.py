@@ -1,15 +1,20 @@
-"""Measures what a call from Fortran costs on top of the kernel, and the memory of long runs of calls and events."""
+"""Measures the time of a tree from Fortran, the interface's share of it, and the memory of long runs."""
 
+import argparse
 import ctypes
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import psutil
+from programs import own
+from programs.timing import PARAMETERS
 
 import ol2loop
 from ol2loop._amplitudes.amplitude import bound_of
@@ -18,6 +23,35 @@ from ol2loop._hosts.prefix import library_folder
 HERE = Path(__file__).absolute().parent
 CALLS, ROUNDS = 200, 500
 LEGS = (21, -1, 0), (21, -1, 0), (6, 1, 172), (-6, 1, 172)  # code, status and mass
+TREES = {  # the number of points in a round
+    "u u~ -> d d~": 4000,
+    "g g -> g g": 2000,
+    "g g -> t t~": 2000,
+    "u u~ -> e- e+ g g": 1000,
+    "g g -> t t~ g": 500,
+    "g g -> g g g": 500,
+    "g g -> t t~ g g": 50,
+    "u u~ -> g g g g g": 20,
+}
+
+
+def trees(folder: Path, other: Path | None) -> None:
+    """Times whole calls of `evaluate_tree`, each on another point. Another checkout takes turns with this one."""
+    runs = [[], [other.absolute() / "run"]] if other else [[]]
+    print("| Process | A call, µs |" + (" The other checkout, µs | Ratio |" if other else ""))
+    print("|---|---:|" + ("---:|---:|" if other else ""))
+    for process, count in TREES.items():
+        points = ol2loop.Amplitude(process, PARAMETERS).random_points(count, seed=1)
+        with ExitStack() as stack:
+            folders = [Path(tempfile.mkdtemp(dir=folder)) for _ in runs]
+            programs = [
+                stack.enter_context(own.calls(process, points, *each)) for each in zip(folders, runs, strict=True)
+            ]
+            rounds = [[program() for program in programs] for _ in range(30)]
+        np.testing.assert_allclose(rounds[0][0].values, rounds[0][-1].values, rtol=1e-9)
+        times = np.array([[run.seconds for run in each] for each in rounds]) / count * 1e6
+        figures = [*np.median(times, axis=0), *np.median(times[:, 1:] / times[:, :1], axis=0)]
+        print(f"| {process} | {' | '.join(f'{figure:.3g}' for figure in figures)} |", flush=True)
 
 
 def kernel_address(amplitude: ol2loop.Amplitude) -> ctypes.c_void_p:
@@ -80,7 +114,16 @@ def events(folder: Path) -> None:
         print(f"{count:,} events: {int(peak) / 1024:.1f} MiB, {os.times().children_user - before:.1f} s")
 
 
-if __name__ == "__main__":
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help="some of trees, calls and events; the default is all")
+    parser.add_argument("--against", type=Path, metavar="DIR", help="another checkout, whose trees are timed too")
+    options = parser.parse_args()
+    parts = {"trees": partial(trees, other=options.against), "calls": calls, "events": events}
     with tempfile.TemporaryDirectory() as scratch:
-        for part in sys.argv[1:] or ("calls", "events"):
-            {"calls": calls, "events": events}[part](Path(scratch))
+        for part in options.parts or parts:
+            parts[part](Path(scratch))
+
+
+if __name__ == "__main__":
+    main()

@@ -3,7 +3,7 @@
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 
@@ -48,11 +48,12 @@ def loops(process: str, points: Floats, reduction: str | None = None) -> Program
     return timed(virtual, points)
 
 
-def calls(process: str, points: Floats, folder: Path) -> AbstractContextManager[Program]:
-    """A Fortran host. It is built each time, so that it follows the ol2loop that runs now."""
+def calls(process: str, points: Floats, folder: Path, run: Sequence[Path] = ()) -> AbstractContextManager[Program]:
+    """A Fortran host. It is built each time, against the ol2loop that runs now, or that of another script `run`."""
     build = 'gfortran -O2 $(ol2loop config --fflags) "$@" $(ol2loop config --libs) -o host'
-    execute(folder, "bash", "-ec", build, "-", HERE / "own_calls.f90", HERE / "driver.f90")
-    return driven(folder, ["./host", process, str(PARAMETERS.alpha_s), str(PARAMETERS.masses[6])], points, warm_up=20)
+    execute(folder, *run, "bash", "-ec", build, "-", HERE / "own_calls.f90", HERE / "driver.f90")
+    command = [*run, "./host", process, str(PARAMETERS.alpha_s), str(PARAMETERS.masses[6])]
+    return driven(folder, command, points, warm_up=20)
 
 
 def first(process: str, points: Floats) -> Program:
