@@ -4,7 +4,16 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from ._amplitudes.amplitude import Amplitude
 from ._amplitudes.green import GreenFunction
-from ._amplitudes.results import Counterterms, HardFunction, IOperator, LegFactor, LoopSquared, SelfEnergy, Virtual
+from ._amplitudes.results import (
+    Amplitudes,
+    Counterterms,
+    HardFunction,
+    IOperator,
+    LegFactor,
+    LoopSquared,
+    SelfEnergy,
+    Virtual,
+)
 from ._amplitudes.self_energy import self_energy
 from ._base.errors import Error, InputError
 from ._integrals.analytic.tensors import TensorIntegrals
@@ -22,6 +31,7 @@ if _TYPE_CHECKING:
 
 __all__ = [
     "Amplitude",
+    "Amplitudes",
     "CoefficientFile",
     "Counterterms",
     "Error",

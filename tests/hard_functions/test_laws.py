@@ -12,9 +12,11 @@ from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._amplitudes.hard_function import hard_function
 from ol2loop._amplitudes.resolved import ResolvedAmplitudes
 from ol2loop._base.residues import primes, residue
+from ol2loop._base.threads import ignore
 from ol2loop._hard_functions.calculation import Calculation
 from ol2loop._hard_functions.exact import ExactAmplitudes
 from ol2loop._hard_functions.table import ignore_stage
+from ol2loop._kernels.evaluator import couplings_at
 from ol2loop._phase_space.rational import RationalPoint
 
 VALUES = "tree", "one_loop", "two_loop", "one_loop_squared", "nnlo"
@@ -96,11 +98,14 @@ def test_the_dependence_on_the_scale_is_that_of_the_renormalisation_group(proces
     running = 2 * a * BETA[0] * power * tree, 2 * a * (BETA[0] * (power + 1) * one_loop + a * BETA[1] * power * tree)
 
     resolved = ResolvedAmplitudes(bound := bound_of(amplitude))
-    born, (finite, _, double_pole) = resolved.tree(point), resolved.loop(point)
+    couplings = couplings_at(amplitude.parameters, 1)
+    born, (loop, _) = resolved.trees(point[None], couplings), resolved.loops(point[None], ignore, couplings)
+    finite, _, double_pole = loop["series"].swapaxes(0, 1)
 
     def gamma(order, right):
         """<F0| Γ + Γ† |right>."""
-        plain, correlated = resolved.colour_correlations(born, right)
+        (terms,) = resolved.terms(born, right)
+        plain, correlated = terms[0], terms[bound.plans.pairs()]
         legs = sum({21: GLUON, 22: (0, 0)}.get(field, QUARK)[order] for field in bound.process.fields)
         pairs = combinations(range(4), 2)
         dipoles = sum(correlated[i, j] * np.log(MU**2 / (2 * point[i] * point[j] @ METRIC)) for i, j in pairs)

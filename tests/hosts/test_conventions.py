@@ -109,6 +109,20 @@ def test_a_scalar_takes_gluons_of_parallel_polarisation(ol):
     assert_close(tensor, squared / 2 * np.diag([0, 1, 1, 0]))
 
 
+@pytest.mark.parametrize(("process", "gluon"), [("g g -> H g", 3), ("u g -> u H", 1)])
+def test_python_has_the_same_correlations_and_dipoles_of_a_loop_induced_process(ol, process, gluon):
+    number, point = ol.process(process, 12, {"mu": 50})
+    amplitude, p = Amplitude(process), point[:, :4]
+    assert_close(list(vars(amplitude.i_operator(p, mu=50)).values()), ol.evaluate("iop2", number, point, (), 3, ())[1])
+    assert_close(amplitude.colour_correlations(p), ol.evaluate("ccmatrix2", number, point, (), (4, 4), ())[1])
+    if "u" in process:
+        assert_close(amplitude.charge_correlations(p), ol.evaluate("ccewmatrix2", number, point, (), (4, 4))[1])
+    tensor = ol.evaluate("scpowheg2", number, point, (), (4, 4), given=[gluon + 1])[1]
+    assert_close(amplitude.spin_correlations(p, gluon), tensor)
+    along = amplitude.spin_colour_correlations(p, gluon) @ (METRIC * K) @ (METRIC * K) / -(K**2 @ METRIC)
+    assert_close(along, ol.evaluate("sc2", number, point, 4, given=[gluon + 1, K])[0])
+
+
 def test_full_has_the_square_of_a_loop_with_poles(ol):
     number, point = ol.process("u u~ -> a a", 12, {"order_ew": 2})
     amplitude = Amplitude("u u~ -> a a")

@@ -10,8 +10,6 @@ from helpers import METRIC, WEAK, approx, evaluator_of, point_of
 from ol2loop import Amplitude, Parameters, contract
 from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._diagrams.projections import trace_basis, trace_products
-from ol2loop._kernels.baseline import PARTS_FIELDS
-from ol2loop._model.parameters import couplings_of
 from ol2loop._plan.request.request import Weighting
 from ol2loop.integrals import tensor_integrals
 
@@ -72,9 +70,8 @@ def test_loop_induced_amplitudes_from_helicity_weights_add_up_to_the_squared_loo
     def real_part(weights):
         return contract(evaluator_of(amplitude, 1, weighting=Weighting.HELICITY).terms(point, weights), integrals)[0]
 
-    chain, parts = bound.rescue(Weighting.REAL_HELICITY).chain(1), np.zeros((8, len(PARTS_FIELDS)))
-    assert chain.amplitudes(couplings_of(amplitude.parameters), point, np.zeros(chain.workspace), parts) == 0
-    r2 = parts[:, PARTS_FIELDS.index("r2")].reshape(4, 2) @ [1, 1j]
+    (result,), _ = bound.rescue(Weighting.REAL_HELICITY).evaluate(point[None], amplitudes=4)
+    r2 = result["amplitudes"]["r2"] @ [1, 1j]
     values = np.array([real_part(unit) + 1j * real_part(-1j * unit) for unit in np.eye(4)]) + r2
     squares = trace_products(bound.process.fields).item() * np.abs(values) ** 2 / 256
     assert squares[[0, 3]] == approx([amplitude.loop_squared(point).finite / 2] * 2, rel=1e-10)

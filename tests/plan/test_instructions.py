@@ -16,7 +16,15 @@ def test_the_structs_of_the_kernels_have_the_fields_of_the_instructions():
     source = "\n".join(path.read_text(encoding="utf-8") for path in KERNELS.glob("*.pxi"))
     bodies = dict(re.findall(r"^cdef struct (\w+):.*\n((?: .*\n)+)", source, re.MULTILINE))
     with_struct = [kind for kind in CLASS_OF.values() if kind.__name__ in bodies]
-    assert {kind.__name__ for kind in with_struct} >= {"Multiply", "Weigh", "Advance", "Lower", "Expand", "Sums"}
+    assert {kind.__name__ for kind in with_struct} >= {
+        "Multiply",
+        "Weigh",
+        "Advance",
+        "Lower",
+        "Expand",
+        "Sums",
+        "Spread",
+    }
     for kind in with_struct:
         words = re.findall(r"\w+", re.sub("#.*", "", bodies[kind.__name__]))
         assert tuple(word for word in words if word != "int") == kind._fields

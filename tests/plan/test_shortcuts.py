@@ -80,6 +80,9 @@ def test_a_second_chain_in_the_bridge_equals_one_that_is_attached_last():
         ("u u~ -> d d~", 1, {"colour_correlated": True}),  # the Born's own term vanishes by colour
         ("e- e+ -> W+ W- Z", None, {}),
         ("H -> e- e+ mu- mu+", None, {}),
+        ("Z -> u u~", None, {}),  # only one leg can be folded
+        ("W+ W- -> Z Z", None, {}),  # and here none
+        ("g(1) t(-1) -> t g", None, {}),
     ],
 )
 def test_unrolled_trees_equal_those_from_blocks(process, order, changes):
@@ -90,3 +93,4 @@ def test_unrolled_trees_equal_those_from_blocks(process, order, changes):
     found, expected = short.trees(points), plain.trees(points)
     np.testing.assert_allclose(found, expected, rtol=0, atol=1e-12 * np.abs(expected).max())
     assert np.array_equal(found, [short.trees(point[None])[0] for point in points])
+    assert np.array_equal(expected, [plain.trees(point[None])[0] for point in points])

@@ -1,11 +1,10 @@
 """The public class `Amplitude`, which checks its arguments and passes the work on to a `BoundProcess`."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator
+from functools import cached_property, partial
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ol2loop._base.arrays import Floats
@@ -22,11 +21,13 @@ from ol2loop._terms.term import Term
 
 from . import arguments
 from .bound_process import BoundProcess, Numerics
+from .correlations import Correlations
 from .defaults import ProcessDefinition
 from .hard_function import hard_function
+from .helicity_amplitudes import HelicityAmplitudes
 from .one_loop import one_loop
 from .random_points import phase_space_volume, random_points
-from .results import Counterterms, HardFunction, IOperator, LegFactor, LoopSquared, Virtual
+from .results import Amplitudes, Counterterms, HardFunction, IOperator, LegFactor, LoopSquared, Virtual
 
 
 class Amplitude:
@@ -34,7 +35,8 @@ class Amplitude:
 
     `points` is one point of shape [legs, 4], or a batch of shape [points, legs, 4], which adds a first axis to each
     result. A bad point raises an `InputError`; with `on_error="mark"` it gives NaN instead. A `precision` is "double",
-    "double-double", "mpmath" (113 bits) or a number of bits, and all but the first give mpmath numbers.
+    "double-double", "mpmath" (113 bits) or a number of bits, and all but the first give mpmath numbers. The `alpha_s`
+    and `mu` of a method replace those of the parameters. Each is a number, or one for each point.
 
     Args:
         process: One or two incoming particles, `->`, and the outgoing particles, as in "g g -> t t~". Particles are
@@ -152,29 +154,75 @@ class Amplitude:
         """
         return phase_space_volume(self._bound, sqrt_s)
 
-    def tree(self, points: ArrayLike, *, on_error: str = "raise", precision: str | int = "double") -> Any:
+    def tree(
+        self,
+        points: ArrayLike,
+        *,
+        alpha_s: ArrayLike | None = None,
+        on_error: str = "raise",
+        precision: str | int = "double",
+    ) -> Any:
         """The squared tree amplitude: a float for one point, and an array for a batch.
 
         The result is summed over outgoing helicities and colours, averaged over incoming ones, and divided by k! for
         k identical outgoing particles. All other results are normalised in the same way.
         """
-        return self._bound.tree(points, arguments.precision_of(precision), marks=arguments.marks(on_error))
+        return self._bound.tree(
+            points, arguments.precision_of(precision), alpha_s=alpha_s, marks=arguments.marks(on_error)
+        )
 
-    def virtual(self, points: ArrayLike, *, on_error: str = "raise", progress: Tick = ignore) -> Virtual:
+    def virtual(
+        self,
+        points: ArrayLike,
+        *,
+        alpha_s: ArrayLike | None = None,
+        mu: ArrayLike | None = None,
+        on_error: str = "raise",
+        progress: Tick = ignore,
+    ) -> Virtual:
         """The interference of the renormalised one-loop amplitude with the Born.
 
         A point that no method computes accurately raises no error, but is flagged in the result's `problem`.
         `progress` is called with the number of finished points, including a fraction for the point under way.
         """
-        return one_loop(
-            Virtual, self._bound, points, marks=arguments.marks(on_error), progress=arguments.progress_of(progress)
-        )
+        marks, tick = arguments.marks(on_error), arguments.progress_of(progress)
+        return one_loop(Virtual, self._bound, points, alpha_s=alpha_s, mu=mu, marks=marks, progress=tick)
 
-    def loop_squared(self, points: ArrayLike, *, on_error: str = "raise", progress: Tick = ignore) -> LoopSquared:
+    def loop_squared(
+        self,
+        points: ArrayLike,
+        *,
+        alpha_s: ArrayLike | None = None,
+        mu: ArrayLike | None = None,
+        on_error: str = "raise",
+        progress: Tick = ignore,
+    ) -> LoopSquared:
         """The square of the renormalised one-loop amplitude. Flags and `progress` are as in `virtual`."""
-        return one_loop(
-            LoopSquared, self._bound, points, marks=arguments.marks(on_error), progress=arguments.progress_of(progress)
-        )
+        marks, tick = arguments.marks(on_error), arguments.progress_of(progress)
+        return one_loop(LoopSquared, self._bound, points, alpha_s=alpha_s, mu=mu, marks=marks, progress=tick)
+
+    def amplitudes(
+        self,
+        points: ArrayLike,
+        loops: int = 0,
+        *,
+        alpha_s: ArrayLike | None = None,
+        mu: ArrayLike | None = None,
+        on_error: str = "raise",
+        progress: Tick = ignore,
+    ) -> Amplitudes:
+        """The complex amplitude of each helicity configuration and colour structure.
+
+        `loops` is 0 for the tree, or 1 for the renormalised one-loop amplitude. Flags and `progress` are as in
+        `virtual`.
+
+        Raises:
+            InputError: If there is no single amplitude at this `order_ew`, because two orders interfere.
+        """
+        if whole_number("loops", loops) > 1:
+            raise InputError(f"loops must be 0 or 1, not {loops}")
+        marks, tick = arguments.marks(on_error), arguments.progress_of(progress)
+        return self._helicity_amplitudes.at(points, int(loops), marks=marks, progress=tick, alpha_s=alpha_s, mu=mu)
 
     def hard_function(
         self,
@@ -212,29 +260,46 @@ class Amplitude:
             progress=arguments.progress_of(progress, "a text and a number"),
         )
 
-    def i_operator(self, points: ArrayLike, *, on_error: str = "raise") -> IOperator:
-        """The integrated dipoles of Catani, Dittmaier, Seymour and Trócsányi, whose poles cancel those of `virtual`."""
-        batch = self._bound.batch(points, marks=arguments.marks(on_error), has_loops=True)
-        finite, ir1, ir2 = map(batch.shaped, batch.tree_level(self._bound.plans.i_operator).T)
-        return IOperator(finite=finite, ir1=ir1, ir2=ir2)
+    def i_operator(
+        self,
+        points: ArrayLike,
+        *,
+        alpha_s: ArrayLike | None = None,
+        mu: ArrayLike | None = None,
+        on_error: str = "raise",
+    ) -> IOperator:
+        """The integrated dipoles of Catani, Dittmaier, Seymour and Trócsányi, whose poles cancel those of `virtual`.
 
-    def colour_correlations(self, points: ArrayLike, *, on_error: str = "raise") -> Floats:
+        For a loop-induced process, the loop takes the place of the Born here and in the four correlations. A point at
+        which that loop misses the target accuracy then counts as a bad point.
+        """
+        return self._correlations.i_operator(points, alpha_s, mu, marks=arguments.marks(on_error))
+
+    def colour_correlations(
+        self, points: ArrayLike, *, alpha_s: ArrayLike | None = None, on_error: str = "raise"
+    ) -> Floats:
         """The squared Born with the colour operator T_i·T_j inserted, as a matrix [legs, legs]."""
-        return self._matrices(lambda clean: self._bound.plans.colour_correlations(clean), points, on_error)
+        return self._correlations.colours(points, alpha_s, marks=arguments.marks(on_error))
 
-    def charge_correlations(self, points: ArrayLike, *, on_error: str = "raise") -> Floats:
+    def charge_correlations(
+        self, points: ArrayLike, *, alpha_s: ArrayLike | None = None, on_error: str = "raise"
+    ) -> Floats:
         """The squared Born times the charges Q_i Q_j, as a matrix [legs, legs]. All legs are taken as incoming."""
-        return self._matrices(lambda clean: self._bound.plans.charge_correlations(clean), points, on_error)
+        return self._correlations.charges(points, alpha_s, marks=arguments.marks(on_error))
 
-    def spin_correlations(self, points: ArrayLike, emitter: int, *, on_error: str = "raise") -> Floats:
+    def spin_correlations(
+        self, points: ArrayLike, emitter: int, *, alpha_s: ArrayLike | None = None, on_error: str = "raise"
+    ) -> Floats:
         """The spin-correlated Born B^μν, of shape [4, 4]. `emitter` is a gluon or photon leg, counted from 0."""
         leg = self._emitter(emitter)
-        return self._matrices(lambda clean: self._bound.plans.spin_correlations(clean, leg), points, on_error)
+        return self._correlations.spins(points, leg, alpha_s, with_colours=False, marks=arguments.marks(on_error))
 
-    def spin_colour_correlations(self, points: ArrayLike, emitter: int, *, on_error: str = "raise") -> Floats:
+    def spin_colour_correlations(
+        self, points: ArrayLike, emitter: int, *, alpha_s: ArrayLike | None = None, on_error: str = "raise"
+    ) -> Floats:
         """The spin-correlated Born with T_emitter·T_j inserted for each leg j, of shape [legs, 4, 4]."""
         leg = self._emitter(emitter)
-        return self._matrices(lambda clean: self._bound.plans.spin_colour_correlations(clean, leg), points, on_error)
+        return self._correlations.spins(points, leg, alpha_s, with_colours=True, marks=arguments.marks(on_error))
 
     def integrands(
         self, point: ArrayLike, loops: int = 2, part: str = "irreducible", *, precision: str | int = "double"
@@ -280,9 +345,13 @@ class Amplitude:
             raise InputError(f"an emitter is an unpolarised gluon or photon, counted from 0: {self.process} has {legs}")
         return int(emitter)
 
-    def _matrices(self, compute: Callable[[Floats], Floats], points: ArrayLike, on_error: str) -> Floats:
-        batch = self._bound.batch(points, marks=arguments.marks(on_error))
-        return np.asarray(batch.shaped(batch.tree_level(compute)))
+    @cached_property
+    def _correlations(self) -> Correlations:
+        return Correlations(self._bound)
+
+    @cached_property
+    def _helicity_amplitudes(self) -> HelicityAmplitudes:
+        return HelicityAmplitudes(self._bound)
 
 
 def bound_of(amplitude: Amplitude) -> BoundProcess:

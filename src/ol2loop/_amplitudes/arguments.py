@@ -12,6 +12,7 @@ from ol2loop._base.arrays import Floats
 from ol2loop._base.checks import finite_array, one_of, positive_number, whole_number
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LEGS, MAX_MPMATH_BITS, MAX_THREADS, MIN_MPMATH_BITS
+from ol2loop._kernels.evaluator import Couplings, couplings_at
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import FERMIONS, name_of, species_of
 from ol2loop._model.process import Process
@@ -57,6 +58,12 @@ def for_each_point(name: str, given: ArrayLike, count: int) -> Floats:
     for index in (values.argmin(), values.argmax()) if count else ():
         positive_number(f"{name}[{index}]", values[index])
     return values
+
+
+def couplings_for(parameters: Parameters, count: int, **given: ArrayLike | None) -> Couplings:
+    """The couplings of `count` points, with the `alpha_s` and `mu` that a user has given, if they are not None."""
+    own = {name: for_each_point(name, values, count) for name, values in given.items() if values is not None}
+    return couplings_at(parameters, count, **own)
 
 
 def integrals_of(reduction: str | None, scalars: str | None) -> tuple[str, str]:

@@ -36,11 +36,18 @@ class Batch:
             checker.shells.clean(self.points, self.codes)
             self.refuse_bad_input()
 
-    def evaluated(self, compute: Callable[[Floats, Tick], tuple[Array, Codes]], progress: Tick = ignore) -> Array:
-        """Runs `compute` on the good points, and records its codes. A point without a value gets NaN."""
+    def evaluated(self, compute: Callable[..., tuple[Array, Codes]], *others: Array, progress: Tick = ignore) -> Array:
+        """Runs `compute` on the good points, and records its codes. A point without a value gets NaN.
+
+        `compute` takes points, a tick, and the entries for those points of each of the `others`.
+        """
         is_good = self.codes == Status.GOOD
-        good = self.points if is_good.all() else self.points[is_good]
-        pieces = in_pieces(lambda piece, tick: compute(good[piece], tick), len(good), self._threads, progress)
+        good, *others_good = (self.points, *others) if is_good.all() else (x[is_good] for x in (self.points, *others))
+
+        def work(piece: slice, tick: Tick) -> tuple[Array, Codes]:
+            return compute(good[piece], tick, *(each[piece] for each in others_good))
+
+        pieces = in_pieces(work, len(good), self._threads, progress)
         found, codes = pieces[0] if len(pieces) == 1 else map(np.concatenate, zip(*pieces, strict=True))
         self.codes[is_good] = codes
         if not self.codes.any():
@@ -51,15 +58,16 @@ class Batch:
         values[~np.isin(self.codes, (Status.GOOD, Status.IMPRECISE))] = np.nan
         return values
 
-    def tree_level(self, compute: Callable[[Floats], Array]) -> Array:
+    def tree_level(self, compute: Callable[..., Array], *others: Array, progress: Tick = ignore) -> Array:
         """Evaluates a tree-level quantity. Where it is not finite, the point lies on the pole of a propagator."""
 
-        def with_codes(points: Floats, _: Tick) -> tuple[Array, Codes]:
-            values = compute(points)
-            is_finite = np.isfinite(values.astype(float, copy=False)).all(axis=tuple(range(1, values.ndim)))
+        def with_codes(points: Floats, _: Tick, *entries: Array) -> tuple[Array, Codes]:
+            values = compute(points, *entries)
+            numbers = values.astype(float) if values.dtype == object else values
+            is_finite = np.isfinite(numbers).all(axis=tuple(range(1, values.ndim)))
             return values, np.where(is_finite, Status.GOOD, Status.ON_A_POLE).astype(np.int32)
 
-        return self.evaluated(with_codes)
+        return self.evaluated(with_codes, *others, progress=progress)
 
     def shaped(self, values: Array) -> Any:
         """The values as the user gets them. A single point loses the first axis, and its number is a Python one."""
@@ -73,10 +81,12 @@ class Batch:
 
     def refuse_bad_input(self) -> None:
         """Raises for the first bad point, unless bad points are marked. A failed loop is no fault of the input."""
-        if self._marks or not self.codes.any():
-            return
-        is_bad = ~np.isin(self.codes, (Status.GOOD, Status.INTEGRAL_FAILED, Status.IMPRECISE))
-        if is_bad.any():
+        if self.codes.any():
+            self.refuse(~np.isin(self.codes, (Status.GOOD, Status.INTEGRAL_FAILED, Status.IMPRECISE)))
+
+    def refuse(self, is_bad: NDArray[np.bool_]) -> None:
+        """Raises for the first of these points, unless bad points are marked."""
+        if not self._marks and is_bad.any():
             index = int(is_bad.argmax())
             place = f"point {index} (counted from 0): " if len(self.codes) > 1 else ""
             raise InputError(place + self.problem(index))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ol2loop._base.arrays import Floats
 from ol2loop._base.memo import memoised
 from ol2loop._kernels import baseline, builds
-from ol2loop._kernels.evaluator import Evaluator
+from ol2loop._kernels.evaluator import Couplings, Evaluator
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import PHOTON
 from ol2loop._plan.cache import plan_for
@@ -58,32 +58,32 @@ class BoundPlans:
     def born(self) -> Evaluator:
         return self.evaluator(self.request(0))
 
-    def colour_correlations(self, points: Floats) -> Floats:
+    def colour_correlations(self, points: Floats, couplings: Couplings) -> Floats:
         """[points, i, j]: <M0| T_i·T_j |M0>."""
         correlator = self._colour_correlator(self._request.diagrams.order_ew, np.ones(self.pairs().shape))
-        return self._correlations(correlator, points)
+        return self._correlations(correlator, points, couplings)
 
-    def charge_correlations(self, points: Floats) -> Floats:
+    def charge_correlations(self, points: Floats, couplings: Couplings) -> Floats:
         """[points, i, j]: Q_i Q_j |M0|², with all legs taken as incoming."""
         charges = dipoles.charges_of(self._request.process)
         correlator = self._charge_correlator(self._request.diagrams.order_ew, np.outer(charges, charges))
-        return self._correlations(correlator, points)
+        return self._correlations(correlator, points, couplings)
 
-    def spin_correlations(self, points: Floats, emitter: int) -> Floats:
+    def spin_correlations(self, points: Floats, couplings: Couplings, emitter: int) -> Floats:
         """[points, μ, ν]: the squared Born with the Lorentz indices of the emitter left open."""
         request = self.request(0).with_output(given_leg=emitter)
-        return self.evaluator(request).spin_tensors(points, emitter)[:, 0]
+        return self.evaluator(request).spin_tensors(points, couplings, emitter)[:, 0]
 
-    def spin_colour_correlations(self, points: Floats, emitter: int) -> Floats:
+    def spin_colour_correlations(self, points: Floats, couplings: Couplings, emitter: int) -> Floats:
         """[points, j, μ, ν]: the spin correlations with T_emitter·T_j inserted."""
         request = self.request(0).with_output(given_leg=emitter, colour_correlated=True)
-        return self.evaluator(request).spin_tensors(points, emitter)[:, self.pairs()[emitter]]
+        return self.evaluator(request).spin_tensors(points, couplings, emitter)[:, self.pairs()[emitter]]
 
-    def i_operator(self, points: Floats) -> Floats:
+    def i_operator(self, points: Floats, couplings: Couplings) -> Floats:
         """[points, power of 1/ε]: the I-operator of Catani, Dittmaier, Seymour and Trócsányi (hep-ph/0201036)."""
         kernel, arena_size = self.i_operator_kernel(tuple(GROUPS))
         values = np.empty((len(points), 3))
-        kernel.evaluate(self.born().couplings, points, np.zeros(arena_size), values)
+        kernel.evaluate(couplings, points, np.zeros(arena_size), values)
         return values
 
     @memoised
@@ -135,11 +135,11 @@ class BoundPlans:
         terms = np.zeros_like(self.pairs())
         return _Correlator(evaluator, self.kernels.Correlations(evaluator.machine, terms, weights))
 
-    def _correlations(self, correlator: _Correlator, points: Floats) -> Floats:
+    def _correlations(self, correlator: _Correlator, points: Floats, couplings: Couplings) -> Floats:
         legs = points.shape[1]
         values = np.empty((len(points), legs * legs))
         evaluator, kernel = correlator
-        kernel.evaluate(evaluator.couplings, points, np.zeros(evaluator.arena_size), values)
+        kernel.evaluate(couplings, points, np.zeros(evaluator.arena_size), values)
         return values.reshape(-1, legs, legs)
 
     def pairs(self) -> NDArray[np.int32]:

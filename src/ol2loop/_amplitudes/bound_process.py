@@ -22,7 +22,7 @@ from ol2loop._plan.request.request import Request, Weighting
 from ol2loop._plan.request.selection import CouplingOrders
 from ol2loop._terms.term import Term
 
-from .arguments import check_phase_space, check_size
+from .arguments import check_phase_space, check_size, couplings_for
 from .batch import Batch
 from .bound_plans import BoundPlans
 from .bound_tables import BoundTables
@@ -30,7 +30,7 @@ from .counterterm_plans import CountertermPlans
 from .defaults import ProcessDefinition, plain_correction
 from .low_energy import LOWEST_S, HighEnergyBatch, MissingMasses, missing_masses
 from .point_checker import PointChecker
-from .rescue import Couplings, Rescue
+from .rescue import Rescue
 
 
 @dataclass(frozen=True)
@@ -193,13 +193,20 @@ class BoundProcess:
         return batch
 
     def tree(
-        self, points: ArrayLike, precision: str | int = "double", *, marks: bool = False, couplings: Couplings = None
+        self,
+        points: ArrayLike,
+        precision: str | int = "double",
+        *,
+        alpha_s: ArrayLike | None = None,
+        marks: bool = False,
     ) -> Any:
-        """The squared Born. `couplings` stand in for those of the parameters, in double precision."""
+        """The squared Born."""
         batch = self.batch(points, marks=marks, threads=None if precision == "double" else 1)
-        values = batch.tree_level(lambda clean: self.plans.born().trees(clean, couplings=couplings)[:, 0])
+        couplings = couplings_for(self.parameters, len(batch.points), alpha_s=alpha_s)
+        values = batch.tree_level(lambda clean, own: self.plans.born().trees(clean, couplings=own)[:, 0], couplings)
         if precision != "double":  # the run in double precision has found the points on poles
-            values = batch.tree_level(lambda clean: self.evaluator(self.request(0), precision).trees(clean)[:, 0])
+            precise = self.evaluator(self.request(0), precision)
+            values = batch.tree_level(lambda clean, own: precise.trees(clean, couplings=own)[:, 0], couplings)
         return batch.shaped(values)
 
     def terms(

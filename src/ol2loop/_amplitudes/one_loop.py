@@ -1,20 +1,21 @@
 """Renormalised one-loop results for a user's points, each with its accuracy and, in words, its problem."""
 
 from dataclasses import fields
-from functools import partial
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ol2loop._base.arrays import Array
 from ol2loop._base.threads import Tick, ignore
 from ol2loop._kernels.status import Status
 from ol2loop._plan.request.request import Weighting
 
-from .arguments import check_size
+from .arguments import check_size, couplings_for
+from .batch import Batch
 from .bound_process import BoundProcess
 from .low_energy import LOWEST_S, squared_energies
-from .rescue import Couplings, Method, blank_noise
+from .rescue import Method, Rescue, Results, blank_noise
 from .results import LoopSquared, Virtual
 
 Result = TypeVar("Result", Virtual, LoopSquared)
@@ -25,15 +26,24 @@ def one_loop(
     bound: BoundProcess,
     points: ArrayLike,
     *,
+    alpha_s: ArrayLike | None = None,
+    mu: ArrayLike | None = None,
     marks: bool = False,
-    couplings: Couplings = None,
     progress: Tick = ignore,
 ) -> Result:
-    """Evaluates `Virtual` or `LoopSquared` at a user's points. `couplings` stand in for those of the parameters."""
+    """Evaluates `Virtual` or `LoopSquared` at a user's points."""
     check_size(bound.process, 1)
     batch = bound.batch(points, marks=marks, has_loops=True)
+    couplings = couplings_for(bound.parameters, len(batch.points), alpha_s=alpha_s, mu=mu)
     rescue = bound.rescue(Weighting.BORN if kind is Virtual else Weighting.REAL)
-    results = batch.evaluated(partial(rescue.evaluate, couplings=couplings), progress)
+    results = batch.evaluated(rescue.evaluate, couplings, progress=progress)
+    texts = flagged(bound, batch, rescue, results)
+    names = [field.name for field in fields(kind)]
+    return kind(**{name: batch.shaped(texts[name] if name in texts else results[name].copy()) for name in names})
+
+
+def flagged(bound: BoundProcess, batch: Batch, rescue: Rescue, results: Results) -> dict[str, Array]:
+    """Blanks the results of which no digit is known, and returns the "method" and the "problem" of each in words."""
     blank_noise(results, batch.codes)
     results["accuracy"][np.isnan(results["accuracy"])] = np.inf
     # A point that was not evaluated has NaN as its method, and gets the empty label at the end.
@@ -48,5 +58,4 @@ def one_loop(
         texts["problem"][index] = problem + rescue.shortfall() if was_tried else problem
     if flag := bound.missing_masses(True).flag:
         texts["problem"][(squared_energies(batch.points) < LOWEST_S) & (texts["problem"] == "")] = flag
-    names = [field.name for field in fields(kind)]
-    return kind(**{name: batch.shaped(texts[name] if name in texts else results[name].copy()) for name in names})
+    return texts

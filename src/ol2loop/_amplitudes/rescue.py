@@ -13,9 +13,9 @@ from ol2loop._base.memo import memoised
 from ol2loop._base.threads import Tick, ignore
 from ol2loop._integrals.one_loop.loading import PRECISE, PRECISE_FLOW, entry_points
 from ol2loop._kernels import baseline
-from ol2loop._kernels.evaluator import Evaluator, aligned_zeros
+from ol2loop._kernels.evaluator import Couplings, Evaluator, aligned_zeros, couplings_at
 from ol2loop._kernels.status import Status
-from ol2loop._model.parameters import couplings_of, with_scales_times
+from ol2loop._model.parameters import with_scales_times
 from ol2loop._plan.request.request import Weighting
 from ol2loop._plan.request.selection import CouplingOrders
 from ol2loop._renormalisation.groups import GROUPS
@@ -26,8 +26,7 @@ from .bound_plans import BoundPlans
 RESULT = np.dtype([(name, float) for name in baseline.RESULT_FIELDS])
 Results = Array
 """A record of the type RESULT for each point."""
-Couplings = dict[str, float] | None
-"""Couplings and a scale that stand in for those of the parameters, if they are given."""
+PARTS = np.dtype([(name, float) for name in baseline.PARTS_FIELDS])
 # A second evaluation measures the rounding error, with all masses and momenta scaled by this factor. Any number would
 # do but a power of two, which changes no rounding.
 _OTHER_UNIT = 0.8317
@@ -102,11 +101,14 @@ class Rescue:
         self._missing: dict[Method, str] = {}
         self._has_all_methods = False
 
-    def evaluate(self, points: Floats, tick: Tick = ignore, couplings: Couplings = None) -> tuple[Results, Codes]:
+    def evaluate(
+        self, points: Floats, tick: Tick = ignore, couplings: Couplings | None = None, amplitudes: int = 0
+    ) -> tuple[Results, Codes]:
         """The results at clean points. They do not depend on whether the later methods had been planned before."""
+        couplings = couplings_at(self._plans.parameters, len(points)) if couplings is None else couplings
         if self._has_all_methods:
-            return self.run(self.chain(len(Method)), points, tick, couplings)
-        results, codes = self.run(self.chain(1), points, tick, couplings)
+            return self.run(self.chain(len(Method)), points, tick, couplings, amplitudes)
+        results, codes = self.run(self.chain(1), points, tick, couplings, amplitudes)
         if self.target is None:
             return results, codes
         again = np.isin(codes, (Status.INTEGRAL_FAILED, Status.IMPRECISE))
@@ -114,7 +116,9 @@ class Rescue:
             chain = self.chain(len(Method))
             self._has_all_methods = True
             done = len(points) - int(again.sum())
-            results[again], codes[again] = self.run(chain, points[again], lambda more: tick(done + more), couplings)
+            results[again], codes[again] = self.run(
+                chain, points[again], lambda more: tick(done + more), couplings[again], amplitudes
+            )
         return results, codes
 
     def reference(self, points: Floats) -> tuple[Results, Codes]:
@@ -124,12 +128,22 @@ class Rescue:
         return results, codes
 
     def run(
-        self, kernel: baseline.Rescued, points: Floats, tick: Tick = ignore, couplings: Couplings = None
+        self,
+        kernel: baseline.Rescued,
+        points: Floats,
+        tick: Tick = ignore,
+        couplings: Couplings | None = None,
+        amplitudes: int = 0,
     ) -> tuple[Results, Codes]:
-        """Runs one chain of methods on clean points."""
-        results, codes = np.zeros(len(points), RESULT), np.zeros(len(points), np.int32)
-        rows = results.view(float).reshape(len(points), len(baseline.RESULT_FIELDS))
-        couplings = couplings or couplings_of(self._plans.parameters)
+        """Runs one chain of methods on clean points. `couplings` stand in for those of the parameters.
+
+        If `amplitudes` is the number of resolved amplitudes of a squared loop, a result has one more field of that
+        name, with their PARTS as [amplitude, real or imaginary].
+        """
+        record = np.dtype([*RESULT.descr, ("amplitudes", PARTS, (amplitudes, 2))]) if amplitudes else RESULT
+        results, codes = np.zeros(len(points), record), np.zeros(len(points), np.int32)
+        rows = results.view(float).reshape(len(points), record.itemsize // 8)
+        couplings = couplings_at(self._plans.parameters, len(points)) if couplings is None else couplings
         kernel.evaluate(couplings, points, aligned_zeros(kernel.workspace), rows, codes, tick)
         return results, codes
 

@@ -79,6 +79,37 @@ class LoopSquared:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Amplitudes:
+    """The amplitude of each helicity configuration and colour structure: values + ir1/ε + ir2/ε².
+
+    For a batch, `values` and the last five fields have one more axis, the first, for the points. For a tree those five
+    are None.
+
+    Attributes:
+        values: The complex array [helicities, colours] of the tree, or of the loop's coefficient of ε⁰.
+        helicities: The integer array [helicities, legs], with 1, -1, 2 for a longitudinal boson, and 0 for a scalar.
+        colours: The colour structures. Each is a tuple of factors, and a factor is a tuple of legs, counted from 0.
+            If i and j are quarks, (i, a, b, j) is (T^a T^b)_ij. A factor of gluons, (a, b, c), is tr(T^a T^b T^c).
+        colour_matrix: The real array [colours, colours] of the sums over colours, divided by the N of `tree`.
+        ir1: The coefficient of 1/ε, in the shape of `values`.
+        ir2: The coefficient of 1/ε², in the shape of `values`.
+        accuracy: An estimate of the relative error of the square of `values`, summed over helicities and colours.
+        method: The method that gave the result, as in `Virtual`.
+        problem: Empty text, or the reason why the point is flagged.
+    """
+
+    values: Any
+    helicities: Any
+    colours: tuple[tuple[tuple[int, ...], ...], ...]
+    colour_matrix: Any
+    ir1: Any = None
+    ir2: Any = None
+    accuracy: Any = None
+    method: Any = None
+    problem: Any = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class HardFunction:
     """The square of F = F0 + F1 + F2, the renormalised amplitude through two loops without its infrared poles.
 
@@ -111,7 +142,7 @@ class HardFunction:
 
 @dataclass(frozen=True, kw_only=True)
 class IOperator:
-    """The integrated dipoles between two Born amplitudes: finite + ir1/ε + ir2/ε².
+    """The integrated dipoles between two amplitudes of the lowest order: finite + ir1/ε + ir2/ε².
 
     Attributes:
         finite: The coefficient of ε⁰.

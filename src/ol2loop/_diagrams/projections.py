@@ -97,6 +97,23 @@ def trace_basis(fields: tuple[int, ...]) -> list[Flow]:
     return [flow for flow in flows if all(flow[gluon] != gluon for gluon in gluons)]
 
 
+def factors_of(flow: Flow) -> list[tuple[int, ...]]:
+    """The legs of each string of generators in a flow, and then those of each trace, which starts at its lowest leg.
+
+    A string (i, a, b, j) is (T^a T^b)_ij, and a trace (a, b, c) is tr(T^a T^b T^c).
+    """
+    factors, passed = [], set[int]()
+    for start in sorted((leg for leg, after in enumerate(flow) if after != NONE), key=lambda leg: leg in flow):
+        legs, leg = [], start
+        while leg != NONE and leg not in passed:
+            passed.add(leg)
+            legs.append(leg)
+            leg = flow[leg]
+        if legs:
+            factors.append(tuple(legs))
+    return factors
+
+
 def trace_products(fields: tuple[int, ...], correlated: tuple[int, int] | None = None) -> Matrix:
     """The colour sums between the flows of the trace basis, made of the generators T.
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from ol2loop._diagrams.colour import NONE, Flow
+from ol2loop._diagrams.projections import factors_of
 
 
 def words_of(flow: Flow) -> list[int]:
@@ -10,16 +11,8 @@ def words_of(flow: Flow) -> list[int]:
 
     A string lists its gluons, then its incoming antiquark, and then its incoming quark.
     """
-    factors, passed = [], set[int]()
-    for start in sorted((leg for leg, after in enumerate(flow) if after != NONE), key=lambda leg: leg in flow):
-        legs, leg = [], start
-        while leg != NONE and leg not in passed:
-            passed.add(leg)
-            legs.append(leg + 1)
-            leg = flow[leg]
-        if legs:
-            factors.append([*legs[1:-1], legs[0], legs[-1]] if leg == NONE else legs)
-    return [leg for factor in sorted(factors) for leg in (0, *factor)][1:]
+    factors = (legs if legs[0] in flow else (*legs[1:-1], legs[0], legs[-1]) for legs in factors_of(flow))
+    return [leg + 1 for factor in sorted(factors) for leg in (-1, *factor)][1:]
 
 
 def in_order(flows: Iterable[int], basis: list[Flow]) -> list[int]:

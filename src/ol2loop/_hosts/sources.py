@@ -9,7 +9,7 @@ import numpy as np
 
 from ol2loop._amplitudes.arguments import part_of
 from ol2loop._amplitudes.bound_process import BoundProcess
-from ol2loop._amplitudes.coupling_dependence import coupling_dependence, light_quarks
+from ol2loop._amplitudes.coupling_dependence import coupling_dependence
 from ol2loop._amplitudes.rescue import Method
 from ol2loop._amplitudes.resolved import ResolvedAmplitudes, loop_vanishes
 from ol2loop._base.errors import InputError
@@ -19,8 +19,6 @@ from ol2loop._model.photons import ON_SHELL
 from ol2loop._plan.program.monomials import exponents, monomials_of
 from ol2loop._plan.recursion.leg_states import states_of_legs
 from ol2loop._plan.request.request import Weighting
-from ol2loop._renormalisation import dipoles
-from ol2loop._renormalisation.groups import GROUPS
 
 from .photons import OFF_SHELL
 from .registered import RegisteredProcess, Type
@@ -66,12 +64,11 @@ class Sources:
         """The source of a quantity that has no correlations."""
         if kind == "squared":
             source = self.with_amplitudes("squared", kind, Weighting.REAL, has_rescue, is_correlated=True)
-            table = dipoles.emitters(GROUPS["QCD"], self._registered.process, light_quarks(self.bound))
-            weights = dipoles.strong_weights(table[:, 0])
+            table, terms, weights = self.resolved(Weighting.REAL).dipoles()
             source.inputs |= {
                 "emitters": table,
                 "dipole_weights": weights if "QCD" in self._groups else np.zeros_like(weights),
-                "dipole_terms": self._plans.pairs(),
+                "dipole_terms": terms,
             }
             return source
         born = self._plans.born()

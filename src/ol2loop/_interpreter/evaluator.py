@@ -7,7 +7,7 @@ import numpy as np
 
 from ol2loop._base.arithmetic import context, public
 from ol2loop._base.arrays import Array, Floats
-from ol2loop._model.parameters import Parameters, complex_mass2
+from ol2loop._model.parameters import Parameters, complex_mass2, with_arguments
 from ol2loop._model.particles import HIGGS
 from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.request.request import Request
@@ -25,9 +25,11 @@ class MpmathEvaluator:
     def __init__(self, plan: Plan, request: Request, parameters: Parameters, bits: int) -> None:
         self._plan, self._request, self._parameters, self._mp = plan, request, parameters, context(bits)
 
-    def trees(self, points: Floats) -> Array:
-        """The values [point, term] of a plan without loop momenta."""
-        values = [list(chain(*self._machine(point).terms())) for point in points]
+    def trees(self, points: Floats, couplings: Array | None = None) -> Array:
+        """The values [point, term] of a plan without loop momenta. `couplings` have the α_s of each point."""
+        strong = [self._parameters.alpha_s] * len(points) if couplings is None else couplings["alpha_s"].tolist()
+        machines = (self._machine(point, alpha_s=each) for point, each in zip(points, strong, strict=True))
+        values = [list(chain(*machine.terms())) for machine in machines]
         return np.asarray(_public(np.array(values, object).reshape(len(points), len(self._plan.term_ends))))
 
     def values(self, points: Floats, loop_momenta: Floats, shifts: Floats) -> Array:
@@ -51,6 +53,8 @@ class MpmathEvaluator:
             values = np.array(list(chain(*islice(coefficients, len(starts) - 1))), object)
             yield from layout.terms(first, starts, offsets, _public(values), kinematics)
 
-    def _machine(self, point: Floats, loop_momenta: Floats | None = None) -> Machine:
-        q = [] if loop_momenta is None else loop_momenta.tolist()
-        return Machine(self._plan, self._request.process, self._parameters, self._mp, point.tolist(), q)
+    def _machine(self, point: Floats, loop_momenta: Floats | None = None, alpha_s: float | None = None) -> Machine:
+        q, parameters = [] if loop_momenta is None else loop_momenta.tolist(), self._parameters
+        if alpha_s not in (None, parameters.alpha_s):
+            parameters = with_arguments(parameters, alpha_s=alpha_s)
+        return Machine(self._plan, self._request.process, parameters, self._mp, point.tolist(), q)

@@ -17,6 +17,7 @@ from ol2loop._plan.program.program import (
     Instruction,
     MomentumSum,
     Multiply,
+    Spread,
     States,
     Sums,
     Wave,
@@ -104,6 +105,9 @@ class Machine:
                 self._expand(step)
             case Sums():
                 self._sums(step)
+            case Spread():
+                places = islice(self._tables.numbers(step.table), 4 * step.count)
+                self._write(step.out, [self._arena[place] for place in places])
             case _:
                 raise Error("on-the-fly reduction is not available in mpmath")
 
@@ -169,8 +173,9 @@ class Machine:
             self._arena[step.out + target] += coefficient * self._arena[step.source + monomial]
 
     def _sums(self, step: Sums) -> None:
-        factors = map(self._arena.__getitem__, self._tables.numbers(step.table))
-        for target in range(step.out, step.out + step.count):
-            plus = [(next(factors), next(factors)) for _ in range(step.added)]
-            minus = [(next(factors), next(factors)) for _ in range(step.subtracted)]
-            self._arena[target] = self._mp.fdot(plus) - self._mp.fdot(minus)
+        for member in (k for k in range(4) if k & step.legs == k):
+            factors = (self._arena[place & (~3 | member)] for place in self._tables.numbers(step.table))
+            for target in range(step.out + member, step.out + 4 * step.count, 4):
+                plus = [(next(factors), next(factors)) for _ in range(step.added)]
+                minus = [(next(factors), next(factors)) for _ in range(step.subtracted)]
+                self._arena[target] = self._mp.fdot(plus) - self._mp.fdot(minus)

@@ -6,13 +6,14 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ol2loop._base.arrays import Floats
+from ol2loop._base.arrays import Array, Floats
 from ol2loop._base.threads import Tick
 from ol2loop._integrals.one_loop.loading import EntryPoints
 from ol2loop._plan.program.plan import Plan
 
 Ints: TypeAlias = NDArray[np.int32]
 Couplings: TypeAlias = dict[str, float]  # alpha_s, alpha and mu
+CouplingsOfPoints: TypeAlias = Array  # a record of those three for each point
 
 DOUBLES_A_REAL: int
 RESULT_FIELDS: tuple[str, ...]
@@ -51,13 +52,15 @@ class Machine:
         incoming: int,
     ) -> None: ...
     def trees(
-        self, couplings: Couplings, points: Floats, polarisations: Floats | None, arena: Floats, out: Floats
+        self, couplings: CouplingsOfPoints, points: Floats, polarisations: Floats | None, arena: Floats, out: Floats
     ) -> None: ...
     def values(
         self, couplings: Couplings, points: Floats, loop_momenta: Floats, shifts: Floats, arena: Floats, out: Floats
     ) -> None: ...
-    def spin_tensors(self, couplings: Couplings, emitter: int, points: Floats, arena: Floats, out: Floats) -> None: ...
-    def tree_amplitudes(self, couplings: Couplings, momenta: Floats, arena: Floats, out: Floats) -> None: ...
+    def spin_tensors(
+        self, couplings: CouplingsOfPoints, emitter: int, points: Floats, arena: Floats, out: Floats
+    ) -> None: ...
+    def tree_amplitudes(self, couplings: CouplingsOfPoints, points: Floats, arena: Floats, out: Floats) -> None: ...
     def start_terms(self, couplings: Couplings, momenta: Floats, arena: Floats) -> None: ...
     def terms(self, momenta: Floats, arena: Floats, first: int, positions: NDArray[np.int64], out: Floats) -> None: ...
 
@@ -65,14 +68,26 @@ class Correlations:
     """A matrix between the legs, whose entry [i, j] is weights[i, j] times the tree's term number columns[i, j]."""
 
     def __init__(self, machine: Machine, columns: Ints, weights: Floats) -> None: ...
-    def evaluate(self, couplings: Couplings, points: Floats, arena: Floats, out: Floats) -> None: ...
+    def evaluate(self, couplings: CouplingsOfPoints, points: Floats, arena: Floats, out: Floats) -> None: ...
 
 class IOperator:
     """The I-operator. A part has the correlations, (T², γ, K) for each leg, and whether it is that of QCD."""
 
     addresses: tuple[int, int]
     def __init__(self, parts: Sequence[tuple[Correlations, Floats, bool]]) -> None: ...
-    def evaluate(self, couplings: Couplings, points: Floats, arena: Floats, out: Floats) -> None: ...
+    def evaluate(self, couplings: CouplingsOfPoints, points: Floats, arena: Floats, out: Floats) -> None: ...
+
+def dipoles_of_terms(
+    shells: Shells,
+    emitters: Floats,
+    columns: Ints,
+    weights: Floats,
+    terms: Floats,
+    couplings: CouplingsOfPoints,
+    points: Floats,
+    out: Floats,
+) -> None:
+    """The I-operator of QCD, where <T_j·T_k> / T_j² is weights[j, k] terms[point, columns[j, k]]."""
 
 class Bilinears:
     """Sums over the colours and helicities of resolved amplitudes, with a colour matrix for each term."""
@@ -113,7 +128,6 @@ class Rescued:
     workspace: int
     def __init__(self, methods: Sequence[tuple[int, Renormalised]], target: float) -> None: ...
     def evaluate(
-        self, couplings: Couplings, points: Floats, work: Floats, out: Floats, codes: Ints, tick: Tick
-    ) -> None: ...
-    def amplitudes(self, couplings: Couplings, point: Floats, work: Floats, out: Floats) -> int:
-        """Returns a status. `out` has a row of PARTS_FIELDS for each [colour, helicity, real or imaginary]."""
+        self, couplings: CouplingsOfPoints, points: Floats, work: Floats, out: Floats, codes: Ints, tick: Tick
+    ) -> None:
+        """A row of `out` has RESULT_FIELDS, and then perhaps PARTS_FIELDS for [colour, helicity, real or imaginary]."""

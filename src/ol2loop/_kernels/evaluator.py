@@ -27,6 +27,9 @@ from ol2loop._terms.term import Term
 from .baseline import COUNTERTERM_LANES, POINTS_AT_ONCE, Machine
 
 Weights = NDArray[np.complex128] | None
+COUPLINGS = np.dtype([("alpha_s", float), ("alpha", float), ("mu", float)])
+Couplings = Array
+"""A record of the type COUPLINGS for each point."""
 _OPERATIONS_A_THREAD = 2 * 10**7  # a thread with less work would spend too much of its time on setting up its arena
 _SPARE_ARENAS = 1 << 26  # the numbers that the arenas of further threads may hold together: 512 MiB
 
@@ -35,6 +38,17 @@ def aligned_zeros(size: int) -> Floats:
     """An array of zeros that starts at a line of the processor's cache."""
     zeros = np.zeros(size + 7)
     return zeros[-zeros.ctypes.data // 8 % 8 :][:size]
+
+
+def couplings_at(parameters: Parameters, count: int, **own: Floats) -> Couplings:
+    """The couplings of `count` points. Those of the parameters apply, unless an array of the same name is given."""
+    shared = couplings_of(parameters)
+    if not own:
+        return np.ndarray(count, COUPLINGS, np.array(tuple(shared.values()), COUPLINGS), strides=0)
+    couplings = np.empty(count, COUPLINGS)
+    for name, values in (shared | own).items():
+        couplings[name] = values
+    return couplings
 
 
 def _lanes_of(request: Request) -> int:
@@ -55,7 +69,7 @@ class Evaluator:
         self, plan: Plan, request: Request, parameters: Parameters, kernels: ModuleType, poles: tuple[int, ...] = ()
     ) -> None:
         """`poles` are the powers of 1/ε whose parts of the MS-bar counterterms are switched on."""
-        self._poles = poles
+        self._poles, self._parameters = poles, parameters
         self.plan, self.couplings, self._request, self._kernels = plan, couplings_of(parameters), request, kernels
         self._width: int = kernels.DOUBLES_A_REAL
         self._legs = request.process.masses(parameters), len(request.process.incoming)
@@ -77,18 +91,17 @@ class Evaluator:
             *self._legs,
         )
 
-    def trees(
-        self, points: Floats, polarisations: Floats | None = None, couplings: dict[str, float] | None = None
-    ) -> Array:
+    def trees(self, points: Floats, polarisations: Floats | None = None, couplings: Couplings | None = None) -> Array:
         """The squared trees, as [points, terms]. `couplings` stand in for those of the parameters."""
+        couplings = couplings_at(self._parameters, len(points)) if couplings is None else couplings
         values = np.empty((len(points), self._width * len(self.plan.term_ends)))
-        self.machine.trees(couplings or self.couplings, self._exact(points), polarisations, self._arena(), values)
+        self.machine.trees(couplings, self._exact(points), polarisations, self._arena(), values)
         return self._loaded(values)
 
-    def spin_tensors(self, points: Floats, emitter: int) -> Floats:
+    def spin_tensors(self, points: Floats, couplings: Couplings, emitter: int) -> Floats:
         """[points, terms, 4, 4], for a plan in which the emitter's polarisation is given."""
         values = np.empty((len(points), 16 * len(self.plan.term_ends)))
-        self.machine.spin_tensors(self.couplings, emitter, points, self._arena(), values)
+        self.machine.spin_tensors(couplings, emitter, points, self._arena(), values)
         return values.reshape(len(points), len(self.plan.term_ends), 4, 4)
 
     def values(self, points: Floats, loop_momenta: Floats, shifts: Floats) -> Array:

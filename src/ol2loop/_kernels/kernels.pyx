@@ -24,6 +24,7 @@ include "physics/kinematics.pxi"
 include "physics/points.pxi"
 include "recursion/instructions.pxi"
 include "recursion/blocks.pxi"
+include "recursion/sums.pxi"
 include "recursion/openloops.pxi"
 include "recursion/machine.pxi"
 include "physics/trees.pxi"
@@ -55,6 +56,11 @@ cdef Legs legs_of(masses, int incoming) except *:
     for leg, mass in enumerate(masses):
         legs.masses[leg] = <double>mass
     return legs
+
+
+cdef inline Py_ssize_t stride_of(const Couplings[:] couplings) noexcept nogil:
+    # This is 0 if all points share their couplings.
+    return couplings.strides[0] // <Py_ssize_t>sizeof(Couplings)
 
 
 def refine_points(masses, int incoming, double[:, :, ::1] points):
@@ -125,24 +131,25 @@ cdef class Machine:
         p.routing[0], p.routing[1] = &propagators[2, 0], &propagators[3, 0]
         p.normalisation, p.e_power, p.g_power = plan.normalisation, plan.e_power, plan.g_power
         p.arena_size, p.weights = plan.arena_size, plan.weights
-        p.lanes, p.is_unrolled = constants.shape[1] // DOUBLES_A_REAL, Op.SUMS in plan.code[:, 0]
+        p.lanes, p.unit_couplings = constants.shape[1] // DOUBLES_A_REAL, unit_couplings(p.e_power, p.g_power)
 
     @property
     def address(self):
         return <uintptr_t>&self.program
 
     def trees(
-        self, Couplings couplings, const double[:, :, ::1] points, const double[:, ::1] polarisations,
+        self, const Couplings[:] couplings, const double[:, :, ::1] points, const double[:, ::1] polarisations,
         double[::1] arena, double[:, ::1] out,
     ):
         cdef const real* given = NULL
         if polarisations is not None:
             given = reals(&polarisations[0, 0])
         with nogil:
-            tree_terms(
-                &self.program, &couplings, points.shape[0], reals(&points[0, 0, 0]), given, reals(&arena[0]),
-                reals(&out[0, 0]),
-            )
+            if points.shape[0]:
+                squared_trees(
+                    &self.program, &couplings[0], stride_of(couplings), points.shape[0], reals(&points[0, 0, 0]), given,
+                    reals(&arena[0]), reals(&out[0, 0]),
+                )
 
     def values(
         self, Couplings couplings, const double[:, :, ::1] points, const double[:, :, ::1] loop_momenta,
@@ -155,20 +162,28 @@ cdef class Machine:
             )
 
     def spin_tensors(
-        self, Couplings couplings, int emitter, const double[:, :, ::1] points, double[::1] arena, double[:, ::1] out
+        self, const Couplings[:] couplings, int emitter, const double[:, :, ::1] points, double[::1] arena,
+        double[:, ::1] out,
     ):
         cdef Py_ssize_t index
         with nogil:
             for index in range(points.shape[0]):
                 spin_tensors(
-                    &self.program, &couplings, emitter, reals(&points[index, 0, 0]), reals(&arena[0]),
+                    &self.program, &couplings[index], emitter, reals(&points[index, 0, 0]), reals(&arena[0]),
                     reals(&out[index, 0]),
                 )
 
-    def tree_amplitudes(self, Couplings couplings, const double[:, ::1] momenta, double[::1] arena, double[::1] out):
-        cdef int size = out.shape[0] // DOUBLES_A_REAL
+    def tree_amplitudes(
+        self, const Couplings[:] couplings, const double[:, :, ::1] points, double[::1] arena, double[:, ::1] out
+    ):
+        cdef int size = out.shape[1] // DOUBLES_A_REAL
+        cdef Py_ssize_t index
         with nogil:
-            tree_amplitudes(&self.program, &couplings, reals(&momenta[0, 0]), size, reals(&arena[0]), reals(&out[0]))
+            for index in range(points.shape[0]):
+                tree_amplitudes(
+                    &self.program, &couplings[index], reals(&points[index, 0, 0]), size, reals(&arena[0]),
+                    reals(&out[index, 0]),
+                )
 
     def start_terms(self, Couplings couplings, const double[:, ::1] momenta, double[::1] arena):
         with nogil:
@@ -193,11 +208,13 @@ cdef class Correlations:
         self.arrays = machine, columns, weights
         self.correlator = Correlator(&machine.program, &columns[0, 0], &weights[0, 0])
 
-    def evaluate(self, Couplings couplings, const double[:, :, ::1] points, double[::1] arena, double[:, ::1] out):
+    def evaluate(
+        self, const Couplings[:] couplings, const double[:, :, ::1] points, double[::1] arena, double[:, ::1] out
+    ):
         with nogil:
             correlations(
-                &self.correlator, &couplings, points.shape[0], reals(&points[0, 0, 0]), reals(&arena[0]),
-                reals(&out[0, 0]),
+                &self.correlator, &couplings[0], stride_of(couplings), points.shape[0], reals(&points[0, 0, 0]),
+                reals(&arena[0]), reals(&out[0, 0]),
             )
 
 
@@ -218,14 +235,29 @@ cdef class IOperator:
     def addresses(self):
         return <uintptr_t>self.parts, self.count
 
-    def evaluate(self, Couplings couplings, const double[:, :, ::1] points, double[::1] arena, double[:, ::1] out):
+    def evaluate(
+        self, const Couplings[:] couplings, const double[:, :, ::1] points, double[::1] arena, double[:, ::1] out
+    ):
         cdef Py_ssize_t index
         with nogil:
             for index in range(points.shape[0]):
                 i_operator(
-                    self.parts, self.count, &couplings, reals(&points[index, 0, 0]), reals(&arena[0]),
+                    self.parts, self.count, &couplings[index], reals(&points[index, 0, 0]), reals(&arena[0]),
                     reals(&out[index, 0]),
                 )
+
+
+def dipoles_of_terms(
+    Shells shells, const double[:, ::1] emitters, const int[:, ::1] columns, const double[:, ::1] weights,
+    const double[:, ::1] terms, const Couplings[:] couplings, const double[:, :, ::1] points, double[:, ::1] out,
+):
+    cdef Py_ssize_t index
+    with nogil:
+        for index in range(points.shape[0]):
+            i_operator_of_terms(
+                &shells.domain.legs, <const Emitter*>&emitters[0, 0], &columns[0, 0], &weights[0, 0],
+                reals(&terms[index, 0]), &couplings[index], reals(&points[index, 0, 0]), reals(&out[index, 0]),
+            )
 
 
 cdef class Bilinears:
@@ -335,26 +367,23 @@ cdef class Rescued:
         return <uintptr_t>&self.rescue
 
     def evaluate(
-        self, Couplings couplings, const double[:, :, ::1] points, double[::1] work, double[:, ::1] out, int[::1] codes,
-        tick,
+        self, const Couplings[:] couplings, const double[:, :, ::1] points, double[::1] work, double[:, ::1] out,
+        int[::1] codes, tick,
     ):
+        cdef bint has_amplitudes = out.shape[1] > len(RESULT_FIELDS)
+        cdef Result* result
         cdef Watcher watcher = Watcher(tick)
         cdef Watch* watch = &watcher.watch
         cdef Py_ssize_t k
         with nogil:
             for k in range(points.shape[0]):
                 watch.points, watch.fraction = k, 0
+                result = <Result*>&out[k, 0]
                 codes[k] = try_methods(
-                    &self.rescue, &couplings, &points[k, 0, 0], &work[0], <Result*>&out[k, 0], NULL, watch
+                    &self.rescue, &couplings[k], &points[k, 0, 0], &work[0], result,
+                    <Parts*>(result + 1) if has_amplitudes else NULL, watch,
                 )
                 if watch.is_stopped:
                     break
         if watcher.exception is not None:
             raise watcher.exception
-
-    def amplitudes(self, Couplings couplings, const double[:, ::1] point, double[::1] work, double[:, ::1] out):
-        cdef Result result
-        cdef int status
-        with nogil:
-            status = rescued(&self.rescue, &couplings, &point[0, 0], &work[0], &result, <Parts*>&out[0, 0])
-        return status

@@ -23,7 +23,7 @@ cdef api void i_operator(
     out[0] = out[1] = out[2] = 0
     for part in range(n_parts):
         correlator = &parts[part].correlator
-        correlations(correlator, couplings, 1, momenta, arena, weights)
+        correlations(correlator, couplings, 0, 1, momenta, arena, weights)
         add_dipoles(
             &correlator.program.legs, parts[part].emitters,
             couplings.alpha_s if parts[part].is_strong else couplings.alpha, couplings.mu, momenta, weights, out,

@@ -75,15 +75,23 @@ cdef int mend(const Legs* legs, real* momenta) noexcept nogil:
 
 
 cdef bint is_clean(const Legs* legs, const real* p) noexcept nogil:
-    # A quick test that the points of a generator pass.
-    cdef real violations[MAX_CONDITIONS]
-    cdef int k
-    for k in range(0, 4 * legs.count, 4):
-        if not (p[k] >= LOWEST_ENERGY and p[k] + fabs(p[k + 1]) + fabs(p[k + 2]) + fabs(p[k + 3]) <= HIGHEST_ENERGY):
+    # A quick test that the points of a generator pass. It bounds what `measure_violations` gives, without dividing.
+    cdef real allowed = ROUNDING * total_energy(legs, p), energy2
+    cdef real sums[4]
+    cdef int leg, mu
+    sums[0] = sums[1] = sums[2] = sums[3] = 0
+    for leg in range(legs.count):
+        if not (p[0] >= LOWEST_ENERGY and p[0] + (fabs(p[1]) + fabs(p[2]) + fabs(p[3])) <= HIGHEST_ENERGY):
             return False
-        if is_nearly_at_rest(legs.masses[k // 4], p + k):
+        energy2 = square(p[0])
+        if fabs(square(p[1]) + square(p[2]) + square(p[3]) + square(legs.masses[leg]) - energy2) > ROUNDING * energy2:
             return False
-    return measure_violations(legs, p, violations) <= ROUNDING
+        if legs.masses[leg] > 0 and is_nearly_at_rest(legs.masses[leg], p):
+            return False
+        for mu in range(4):
+            sums[mu] += inflow(legs, leg) * p[mu]
+        p += 4
+    return max(fabs(sums[0]), fabs(sums[1]), fabs(sums[2]), fabs(sums[3])) <= allowed
 
 
 cdef inline bint is_nearly_at_rest(real mass, const real* p) noexcept nogil:

@@ -17,22 +17,42 @@ cdef api void tree_terms(
     real* out,
 ) noexcept nogil:
     # out[point, term]. The arena has BATCH × arena_size numbers; `polarisations` [point, 4] may be NULL.
+    squared_trees(program, couplings, 0, count, momenta, polarisations, arena, out)
+
+
+cdef void squared_trees(
+    const Program* program,
+    const Couplings* couplings,
+    Py_ssize_t stride,
+    Py_ssize_t count,
+    const real* momenta,
+    const real* polarisations,
+    real* arena,
+    real* out,
+) noexcept nogil:
+    # As `tree_terms`, with couplings[stride × k] at point k.
     cdef Point points[BATCH]
     cdef real values[BATCH]
     cdef Lanes4 result
     cdef Py_ssize_t first = 0, lane, size
     cdef int term
-    if count == 1 and program.is_unrolled:  # the same arithmetic, on less memory
+    if count == 1:  # the same arithmetic, on less memory
         set_point(points, &program.legs, momenta, polarisations)
         prepare(program, couplings, arena)
         execute(program, 0, program.prologue, arena, points, out, NULL)
         for term in range(program.n_terms):
+            out[term] = 0
             build_term(program, term, arena, points, out + term, NULL)
         return
     prepare(program, couplings, <Lanes4*>arena)
     while first < count:
         size = min(count - first, <Py_ssize_t>BATCH)
         set_points(points, program, size, first, momenta, polarisations, 4)
+        for lane in range(size if stride else 0):
+            arena[BATCH * program.normalisation + lane] = (
+                program.constants[BATCH * program.normalisation + lane]
+                * coupling_factor(program, couplings + stride * (first + lane))
+            )
         execute(program, 0, program.prologue, <Lanes4*>arena, points, &result, NULL)
         for term in range(program.n_terms):
             result.clear()
@@ -46,19 +66,22 @@ cdef api void tree_terms(
 cdef api void correlations(
     const Correlator* correlator,
     const Couplings* couplings,
+    Py_ssize_t stride,
     Py_ssize_t count,
     const real* momenta,
     real* arena,
     real* out,
 ) noexcept nogil:
-    # out[point, i, j].
+    # out[point, i, j], with couplings[stride × k] at point k.
     cdef real terms[BATCH * MAX_TREE_TERMS]
     cdef const Program* program = correlator.program
     cdef Py_ssize_t legs = program.legs.count, point, size, k
     for point in range(count):
         if point % BATCH == 0:
             size = min(count - point, <Py_ssize_t>BATCH)
-            tree_terms(program, couplings, size, momenta + 4 * legs * point, NULL, arena, terms)
+            squared_trees(
+                program, couplings + stride * point, stride, size, momenta + 4 * legs * point, NULL, arena, terms
+            )
         for k in range(legs * legs):
             out[point * legs * legs + k] = (
                 correlator.weights[k] * terms[point % BATCH * program.n_terms + correlator.columns[k]]

@@ -1,12 +1,8 @@
 # The instructions that act on blocks. A block is a part of a diagram, as an array [colour, helicity, entry].
 #
-# MULTIPLY joins two blocks. That is the step of the tree recursion, and it builds the pieces of loops too. SUMS gives
-# plain sums of products, into which small trees are unrolled. WEIGH computes the weights that an open loop starts from.
-# `_plan/program/` describes the fields of the instructions and their tables.
-
-cdef struct Sums:
-    int out, table, count, added, subtracted
-
+# MULTIPLY joins two blocks. That is the step of the tree recursion, and it builds the pieces of loops too. WEIGH
+# computes the weights that an open loop starts from. `_plan/program/` describes the fields of the instructions and
+# their tables.
 
 cdef void multiply(const Multiply* step, number* arena, const int* tables, const real* factors) noexcept nogil:
     # Several helicities share each pass through the table of entries.
@@ -80,39 +76,6 @@ cdef inline const int* sum_products(
             totals[h] = totals[h] - a[h][line[0]] * b[h][line[1]]
         line += 2
     return line
-
-
-cdef void sums(const Sums* step, number* arena, const int* tables) noexcept nogil:
-    # Four sums run side by side, so that the processor need not wait for each addition.
-    cdef const int* line = tables + step.table
-    cdef Py_ssize_t width = 2 * (step.added + step.subtracted)
-    cdef int done = 0
-    while done + 4 <= step.count:
-        few_sums(line + done * width, step.added, step.subtracted, arena, arena + step.out + done, <Four*>NULL)
-        done += 4
-    while done < step.count:
-        few_sums(line + done * width, step.added, step.subtracted, arena, arena + step.out + done, <One*>NULL)
-        done += 1
-
-
-cdef inline void few_sums(
-    const int* line, int added, int subtracted, const number* arena, number* out, few* _count
-) noexcept nogil:
-    cdef number totals[4]
-    cdef Py_ssize_t width = 2 * (added + subtracted)
-    cdef int k, _product
-    for k in range(<int>sizeof(few)):
-        clear(totals + k)
-    for _product in range(added):
-        for k in range(<int>sizeof(few)):
-            totals[k] = totals[k] + arena[line[k * width]] * arena[line[k * width + 1]]
-        line += 2
-    for _product in range(subtracted):
-        for k in range(<int>sizeof(few)):
-            totals[k] = totals[k] - arena[line[k * width]] * arena[line[k * width + 1]]
-        line += 2
-    for k in range(<int>sizeof(few)):
-        out[k] = totals[k]
 
 
 cdef void weigh(const Weigh* step, number* arena, const int* tables, const real* factors) noexcept nogil:

@@ -2,6 +2,7 @@
 
 cdef int ZERO = Op.ZERO, WAVE = Op.WAVE, MOMENTUM = Op.MOMENTUM, MULTIPLY = Op.MULTIPLY, SUMS = Op.SUMS
 cdef int WEIGH = Op.WEIGH, ADVANCE = Op.ADVANCE, EMIT = Op.EMIT, LOWER = Op.LOWER, EXPAND = Op.EXPAND
+cdef int SPREAD = Op.SPREAD
 
 
 cdef struct TermRow:
@@ -22,7 +23,7 @@ cdef struct Program:
     const int* routing[2]
     Py_ssize_t width, n_constants, arena_size
     int normalisation, e_power, g_power, weights, prologue, n_terms, lanes
-    bint is_unrolled
+    real unit_couplings
     Legs legs
 
 
@@ -51,9 +52,24 @@ cdef void prepare(const Program* program, const Couplings* couplings, number* ar
         logarithm = 2 * log(<real>couplings.mu)
         for k in range(program.n_constants):
             (<real*>(arena + k))[0] += logarithm * program.logarithms[k]
-    arena[program.normalisation] = arena[program.normalisation] * coupling_factor(
-        couplings.alpha, program.e_power, couplings.alpha_s, program.g_power
+    arena[program.normalisation] = arena[program.normalisation] * coupling_factor(program, couplings)
+
+
+cdef inline real coupling_factor(const Program* program, const Couplings* couplings) noexcept nogil:
+    # e^e_power (g/√2)^g_power
+    return (
+        program.unit_couplings * root_power(couplings.alpha, program.e_power)
+        * root_power(couplings.alpha_s, program.g_power)
     )
+
+
+cdef inline real root_power(real x, int power) noexcept nogil:
+    # (√x)^power
+    cdef real value = sqrt(x) if power % 2 else <real>1
+    cdef int _factor
+    for _factor in range(power // 2):
+        value *= x
+    return value
 
 
 cdef void set_points(
@@ -89,6 +105,8 @@ cdef int execute(
         op, fields = program.code[index * program.width], program.code + index * program.width + 1
         if op == SUMS:
             sums(<const Sums*>fields, arena, program.tables)
+        elif op == SPREAD:
+            spread(<const Spread*>fields, arena, program.tables)
         elif op == ZERO:
             memset((arena + fields[0]), 0, fields[1] * sizeof(number))
         elif op == MULTIPLY:
@@ -97,7 +115,9 @@ cdef int execute(
             weigh(<const Weigh*>fields, arena, program.tables, program.factors)
         elif op == ADVANCE:
             if number is real:
-                if (<const Advance*>fields).states == 2:
+                if program.lanes > 1:  # one point of a plan for batches is rounded as in a batch
+                    advance_batch(<const Advance*>fields, arena, program.tables)
+                elif (<const Advance*>fields).states == 2:
                     advance(<const Advance*>fields, arena, program.tables, <Two*>NULL)
                 else:
                     advance(<const Advance*>fields, arena, program.tables, <One*>NULL)

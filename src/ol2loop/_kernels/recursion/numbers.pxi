@@ -13,7 +13,7 @@ cdef extern from "real.h" nogil:
     real log(real)
     real log1p(real)
     real sqrt(real)
-    real coupling_factor(double, int, double, int)
+    real unit_couplings(int, int)
 
 cdef extern from "lanes.h" nogil:
     cppclass Lanes4 "Lanes<4>":
@@ -25,6 +25,8 @@ cdef extern from "lanes.h" nogil:
         void add_multiple(real, const real*)
         void store(real*)
         void scatter(real*, const int*, int)
+
+    Lanes4 lanes_of(real, real, real, real)
 
     cppclass Lanes8 "Lanes<8>":
         void clear()

@@ -65,14 +65,14 @@ cdef void advance(const Advance* step, real* arena, const int* tables, two_or_an
         start += size
 
 
-cdef void advance_batch(const Advance* step, Lanes4* arena, const int* tables) noexcept nogil:
+cdef void advance_batch(const Advance* step, number* arena, const int* tables) noexcept nogil:
     # The step for a batch of points. There is only one monomial, as in trees and in loops at given loop momenta.
     cdef const int* line = tables + step.table + 2
     cdef const int* places = tables + step.shifts
-    cdef Lanes4* out
-    cdef Lanes4* column
-    cdef Lanes4* block
-    cdef Lanes4 total
+    cdef number* out
+    cdef number* column
+    cdef number* block
+    cdef number total
     cdef Py_ssize_t state, later, stride = step.stride
     cdef int added, count, k, _row
     for _row in range(tables[step.table + 1]):

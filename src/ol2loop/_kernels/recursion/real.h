@@ -24,11 +24,11 @@ constexpr real_number real_pi = wide_pi;
 
 inline bool is_finite(const real_number& x) { return std::isfinite(rounded(x)); }
 
-// e^e_power (g/√2)^g_power, rounded once.
-inline real_number coupling_factor(double alpha, int e_power, double alpha_s, int g_power) {
+// e^e_power (g/√2)^g_power at α = α_s = 1, rounded once.
+inline real_number unit_couplings(int e_power, int g_power) {
     using std::sqrt;
     wide_number squared = 1;
-    for (int k = 0; k < e_power; ++k) squared *= wide_pi * (4 * alpha);
-    for (int k = 0; k < g_power; ++k) squared *= wide_pi * (2 * alpha_s);
+    for (int k = 0; k < e_power; ++k) squared *= wide_pi * 4.0;
+    for (int k = 0; k < g_power; ++k) squared *= wide_pi * 2.0;
     return sqrt(squared);
 }

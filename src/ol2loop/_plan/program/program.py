@@ -28,6 +28,7 @@ class Op(IntEnum):
     LOWER = 8
     EXPAND = 9
     SUMS = 10
+    SPREAD = 11
 
 
 class Wave(IntEnum):
@@ -168,17 +169,29 @@ class Expand(NamedTuple):
 
 
 class Sums(NamedTuple):
-    """Writes `count` numbers. Each is the sum of `added` products of two numbers, minus that of `subtracted` more."""
+    """Writes `count` quartets. Each is the sum of `added` products of two quartets, minus that of `subtracted` more.
+
+    `unrolling.py` explains quartets. Only the members k with k & legs == k need be written.
+    """
 
     out: int
-    table: int  # of the addresses of all factors
+    table: int  # of all factors, each given as its address plus its own `legs`
     count: int  # type: ignore[assignment]  # hides the method of tuples
     added: int
     subtracted: int
+    legs: int
+
+
+class Spread(NamedTuple):
+    """Fills `count` quartets with copies of numbers of the arena."""
+
+    out: int
+    table: int  # of the address of each member's original
+    count: int  # type: ignore[assignment]
 
 
 Instruction = (
-    Zero | WaveFunction | MomentumSum | Denominator | Multiply | Weigh | Advance | Emit | Lower | Expand | Sums
+    Zero | WaveFunction | MomentumSum | Denominator | Multiply | Weigh | Advance | Emit | Lower | Expand | Sums | Spread
 )
 """The classes stand in the order of `Op`."""
 KinematicInstruction = WaveFunction | MomentumSum | Denominator

@@ -3,14 +3,22 @@
 The blocks of such a plan are too small to repay the loops over their tables. So the plan is run once on symbols, which
 folds constants, finds equal sums and drops what no result needs. The sums that have the same depth in the graph of
 dependencies, and the same numbers of products, then make one instruction.
+
+A squared tree is a sum over the states of its legs, with the same steps for each state. So two legs with two states
+each are *folded*: the graph has only their first states, and a node stands for a *quartet* of four numbers. Bit b of a
+member's index is the state of folded leg b. That lets a single point fill a vector register. The `legs` of a node have
+bit b set if it depends on that leg, so that member k equals member k & legs.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from fractions import Fraction
+from functools import reduce
 from itertools import chain, count, product
 from math import gcd, lcm
+from operator import or_
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,7 +34,10 @@ from .program import (
     KinematicInstruction,
     MomentumSum,
     Multiply,
+    Spread,
+    States,
     Sums,
+    Wave,
     WaveFunction,
     Weigh,
     Zero,
@@ -53,6 +64,7 @@ class _Graph:
     def __init__(self) -> None:
         self.sums: dict[Sum, int] = {}
         self.kinematics: dict[KinematicInstruction, range] = {}  # the nodes that each writes; its address is set to 0
+        self.second_states: dict[int, tuple[int, int]] = {}  # for an input of a folded leg: its bit, and its other node
         self._size = 0
 
     def inputs(self, count: int) -> range:
@@ -64,6 +76,13 @@ class _Graph:
         if key not in self.kinematics:
             self.kinematics[key] = self.inputs(_KINEMATIC_SIZES[type(key)])
         return self.kinematics[key]
+
+    def folded(self, wave: WaveFunction, bit: int) -> list[int]:
+        """The nodes of a leg with two states, where those of the first state stand for both."""
+        nodes = self.kinematic(wave)
+        size = (3 if wave.wave == Wave.VECTOR else 4) * (1 if wave.basis == States.REAL else 2)
+        self.second_states |= {node: (bit, node + size) for node in nodes[:size]}
+        return 2 * [*nodes[:size]]
 
     def value(self, terms: Terms) -> Value:
         """Adds terms up. Products with equal coefficients are summed first, which saves multiplications."""
@@ -111,11 +130,16 @@ class _Run:
         program = list(instructions(plan.code))
         weights = [self._factors[step.factor] for step in program if isinstance(step, Weigh)]
         self.unit = _unit_of(weights or [1])  # taken out of the weights, so that all is done in integers
-        self.results: list[Value] = [(0, _ONE) for _ in plan.term_ends]  # without the unit and the normalisation
+        twofold = {step.leg for step in program if isinstance(step, WaveFunction) and step.stop - step.first == 2}
+        bits = dict(zip(sorted(twofold), (1, 2), strict=False))
+        # A term is the mean over the members of its result, times the unit and the normalisation.
+        self.results: list[Value] = [(0, _ONE) for _ in plan.term_ends]
         for index, step in enumerate(program):
             match step:
                 case Emit():
                     self.results[np.searchsorted(plan.term_ends, index, "right")] = self._read(step.source)
+                case WaveFunction() if step.leg in bits:
+                    self._write(step.out, self.graph.folded(step, bits[step.leg]))
                 case WaveFunction() | Denominator():
                     self._write(step.out, self.graph.kinematic(step))
                 case MomentumSum():
@@ -136,7 +160,7 @@ class _Run:
             self._values[address] = self.graph.value(self._terms.pop(address))
         return self._values[address]
 
-    def _write(self, out: int, nodes: range) -> None:
+    def _write(self, out: int, nodes: Iterable[int]) -> None:
         for address, node in enumerate(nodes, out):
             self._values[address] = 1, node
             self._terms.pop(address, None)
@@ -190,77 +214,90 @@ class _Run:
 def unrolled(plan: Plan) -> Plan:
     """Unrolls a plan that gives real numbers and takes no given weights.
 
-    The new arena holds, in this order: integers, symbols, the terms, the kinematics and the sums.
+    The new arena holds, in this order: integers, symbols, the terms, the kinematics, and the quartets.
     """
     run = _Run(plan)
-    factors, results = zip(*run.results, strict=True)
-    sums, needed = _needed(run.graph, results)
-    integers = sorted(node for node in needed if node < 0)
+    results = [node for _, node in run.results]
+    sums, inputs, legs = _needed(run.graph, results)
+    integers = [node for node in inputs if node < 0]
     place = {node: index for index, node in enumerate(chain(integers, *run.symbols.values()))}
     constants = np.pad(-np.array(integers, float), (0, len(place) - len(integers)))
     code: list[Instruction] = [Zero(out=len(constants), size=len(results))]
-    tables, unit_matrix, no_offset = [1, 0], 0, 1  # two tables of one number each, and their positions
-
-    def allocate(nodes: Iterable[int]) -> int:
-        start = len(place) + len(results)
-        place.update(zip(nodes, count(start)))
-        return start
+    tables = [int(k & each == k) for each in range(4) for k in range(4)]  # [legs, member]: whether it is written
+    no_offset, top = tables.index(0), len(constants) + len(results)
 
     for instruction, nodes in run.graph.kinematics.items():
-        if not needed.isdisjoint(nodes):
-            code.append(instruction._replace(out=allocate(nodes)))
-    for (_, added, subtracted), group in sorted(sums.items()):
-        code.append(Sums(out=allocate(group), table=len(tables), count=len(group), added=added, subtracted=subtracted))
-        tables += map(place.__getitem__, chain(*group.values()))
+        if any(node in inputs for node in nodes):
+            code.append(instruction._replace(out=top))
+            place.update(zip(nodes, count(top)))
+            top += len(nodes)
+    top += -top % 4
+    quartets = dict(zip(chain(inputs, *(group for _, group in sums)), count(top, 4)))
+    code.append(Spread(out=top, table=len(tables), count=len(inputs)))
+    for node in inputs:
+        bit, second = run.graph.second_states.get(node, (0, node))
+        tables += (place[second if member & bit else node] for member in range(4))
+    operations = 0
+    for (_, added, subtracted, own), group in sums:
+        code.append(Sums(quartets[next(iter(group))], len(tables), len(group), added, subtracted, own))
+        tables += (quartets[node] + legs[node] for node in chain(*group.values()))
+        operations += len(group) * (added + subtracted) << own.bit_count()
     prologue, symbols = len(code), {address: place[nodes[0]] for address, nodes in run.symbols.items()}
     for term, node in enumerate(results):
-        scaled = Weigh(  # a single number, times its exact factor and the normalisation
+        scaled = Weigh(  # the sum of the members, times its exact factor and the normalisation
             out=len(constants) + term,
-            source=place[node],
+            source=quartets[node],
             stride=1,
             normalisation=symbols[plan.normalisation],
             factor=term,
-            matrix=unit_matrix,
+            matrix=4 * legs[node],
             rows=1,
-            columns=1,
+            columns=4,
             colour_offsets=no_offset,
             helicity_offsets=no_offset,
             helicities=1,
         )
         code += scaled, Emit(position=0, source=scaled.out, size=1, stride=1)
+    means = [Fraction(c * run.unit, 1 << legs[node].bit_count()) for c, node in run.results]
     return replace(
         plan,
         code=np.array([encoded(instruction) for instruction in code], np.int32),
         tables=np.array(tables, np.int32),
-        factors=np.array([(factor * run.unit).as_integer_ratio() for factor in factors], np.int64),
+        factors=np.array([mean.as_integer_ratio() for mean in means], np.int64),
         constants=constants,
         symbols=tuple((symbols[address], coupling) for address, coupling in plan.symbols),
         normalisation=symbols[plan.normalisation],
-        arena_size=allocate(()),
+        arena_size=top + 4 * len(quartets),
         prologue=prologue,
         term_ends=prologue + 2 * np.arange(1, len(results) + 1),
-        operations=len(tables) // 2,
+        operations=operations,
         step_operations=0,
     )
 
 
-def _needed(graph: _Graph, results: Iterable[int]) -> tuple[dict[tuple[int, ...], dict[int, list[int]]], set[int]]:
-    """Finds what the results depend on.
+class _Needed(NamedTuple):
+    """What the results depend on."""
 
-    Returns the factors of each needed sum, grouped by (depth, products added, products subtracted), and the set of all
-    needed nodes.
-    """
+    sums: list[tuple[tuple[int, ...], dict[int, list[int]]]]
+    """The factors of each sum, in groups that are sorted by (depth, products added, products subtracted, legs)."""
+    inputs: list[int]
+    legs: dict[int, int]
+
+
+def _needed(graph: _Graph, results: Iterable[int]) -> _Needed:
     needed, kept = set(results), []
     for parts, node in reversed(graph.sums.items()):
         if node in needed:
             kept.append((node, parts, factors := [factor for pairs in parts for pair in pairs for factor in pair]))
             needed.update(factors)
     depths: dict[int, int] = defaultdict(int)
+    legs = defaultdict(int, {node: bit for node, (bit, _) in graph.second_states.items()})
     groups: dict[tuple[int, ...], dict[int, list[int]]] = defaultdict(dict)
     for node, parts, factors in reversed(kept):
         depths[node] = 1 + max(map(depths.__getitem__, factors))
-        groups[depths[node], *map(len, parts)][node] = factors
-    return groups, needed
+        legs[node] = reduce(or_, map(legs.__getitem__, factors))
+        groups[depths[node], *map(len, parts), legs[node]][node] = factors
+    return _Needed(sorted(groups.items()), sorted(node for node in needed if not depths[node]), legs)
 
 
 def _add(terms: Terms, factor: Rational, first: Value, second: Value) -> None:

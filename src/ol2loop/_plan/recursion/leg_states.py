@@ -12,6 +12,8 @@ from ol2loop._plan.program.patterns import IMAGINARY, REAL, entry
 from ol2loop._plan.program.program import States, Wave
 from ol2loop._plan.request.request import Request, Weighting
 
+HELICITIES = 1, -1, LONGITUDINAL  # of the states 0, 1 and 2
+
 
 class LegStates(NamedTuple):
     wave: Wave
@@ -54,7 +56,7 @@ def states_of_legs(request: Request) -> Iterator[LegStates]:
         if index == output.given_leg:
             wave, is_real, states, components = Wave.GIVEN, True, range(1), range(4)
         elif index in fixed:
-            state = (1, -1, LONGITUDINAL).index(fixed[index])
+            state = HELICITIES.index(fixed[index])
             states = range(state, state + 1)
         elif (
             spin is Spin.SPINOR

@@ -9,7 +9,6 @@ from ol2loop._amplitudes.results import LoopSquared, Virtual
 from ol2loop._base.errors import InputError
 from ol2loop._formats.lhe.events import Event
 from ol2loop._formats.lhe.hard_process import HardProcess
-from ol2loop._model.parameters import couplings_of
 from ol2loop._phase_space.reshuffling import reshuffled
 
 from .subprocesses import Subprocesses, resonances_of
@@ -45,14 +44,14 @@ class EventEvaluator:
         decays = {mask for mask, _ in resonances_of(hard)}
         point, shift = reshuffled(hard.momenta, hard.masses, bound.masses, len(hard.incoming), decays)
         own = {"alpha_s": hard.alpha_s, "mu": hard.scale}  # files write -1 or 0 for what they do not know
-        own = {name: value for name, value in own.items() if value > 0 and name not in self._fixed}
-        couplings = couplings_of(bound.parameters) | own
-        row = {"alpha_s": couplings["alpha_s"], "mu": couplings["mu"], "shift": shift}
+        known = {name: value for name, value in own.items() if value > 0 and name not in self._fixed}
+        alpha_s, mu = known.get("alpha_s", bound.parameters.alpha_s), known.get("mu", bound.parameters.mu)
+        row = {"alpha_s": alpha_s, "mu": mu, "shift": shift}
         if not self._loops:
-            return row | {"tree": bound.tree(point, couplings=couplings)}
+            return row | {"tree": bound.tree(point, alpha_s=alpha_s)}
         if bound.is_loop_induced:
-            squared = one_loop(LoopSquared, bound, point, couplings=couplings)
+            squared = one_loop(LoopSquared, bound, point, alpha_s=alpha_s, mu=mu)
             values = {"loop_squared": squared.finite, "accuracy": squared.accuracy, "problem": squared.problem}
         else:
-            values = vars(one_loop(Virtual, bound, point, couplings=couplings))
+            values = vars(one_loop(Virtual, bound, point, alpha_s=alpha_s, mu=mu))
         return row | {name: value for name, value in values.items() if name != "method" and value != ""}
