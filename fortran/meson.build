@@ -29,6 +29,8 @@ integrals = shared_library(
   'ol2loop_integrals',
   configure_file(input: 'limits.f90.in', output: 'limits.f90', configuration: limits),
   'api.f90',
+  'closed_forms/closed_forms_extended.f90',
+  'closed_forms/closed_forms_real128.f90',
   'conventions.f90',
   'libraries/collier.f90',
   'libraries/collier_routines.f90',

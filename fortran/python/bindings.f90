@@ -4,7 +4,7 @@ module ol2loop_bindings
    implicit none(type, external)
    private
    public :: scalar_integral, tensor_integrals, reduce_real64, reduce_real128, identity_real64, identity_real128, &
-             monomial_tables
+             monomial_tables, compared_scalar
 
 contains
 
@@ -27,6 +27,41 @@ contains
       real(dp) :: error
       call get_scalar_integral(library, invariants, masses2, mu2, series, error, status)
    end subroutine scalar_integral
+
+   !> For tests: a scalar integral with its error, in the precision of the library.
+   subroutine compared_scalar(library, method, invariants, masses2, mu2, series, error, status)
+      use ol2loop_checked, only: get_scalar_integral
+      use ol2loop_closed_forms_extended, only: get_closed_form
+      use ol2loop_closed_forms_real128, only: get_precise_closed_form => get_closed_form
+      use ol2loop_conventions, only: library_collier, library_oneloop
+      use ol2loop_scalar, only: get_from_library
+      !> The method is 0 for the one that amplitudes get, 1 for the library alone, and 2 for the closed form alone.
+      integer, intent(in) :: library, method
+      real(dp), intent(in) :: invariants(:, :), mu2
+      complex(dp), intent(in) :: masses2(:)
+      !> Two series that add up to the result
+      complex(dp), intent(inout) :: series(4, 2)
+      real(dp), intent(inout) :: error(1)
+      integer, intent(out) :: status
+      complex(qp) :: precise(4)
+
+      series = 0
+      error = 0
+      status = 0
+      if (any(library == [library_collier, library_oneloop])) then
+         if (method == 0) call get_scalar_integral(library, invariants, masses2, mu2, series(:, 1), error(1), status)
+         if (method == 1) call get_from_library(library, invariants, masses2, mu2, series(:, 1), status)
+         if (method == 2) call get_closed_form(invariants, masses2, mu2, series(:, 1), error(1))
+         return
+      end if
+      associate (s => real(invariants, qp), m => cmplx(masses2, kind=qp))
+         if (method == 0) call get_scalar_integral(library, s, m, real(mu2, qp), precise, error(1), status)
+         if (method == 1) call get_from_library(s, m, real(mu2, qp), precise, status)
+         if (method == 2) call get_precise_closed_form(s, m, real(mu2, qp), precise, error(1))
+      end associate
+      series(:, 1) = cmplx(precise, kind=dp)
+      series(:, 2) = cmplx(precise - series(:, 1), kind=dp)
+   end subroutine compared_scalar
 
    subroutine tensor_integrals(offsets, invariants, masses2, rank, mu2, values, errors, status)
       use ol2loop_api, only: ol2loop_tensor_integrals

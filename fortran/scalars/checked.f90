@@ -1,11 +1,14 @@
-!> Chooses the method for each scalar integral: the library where it is safe, and otherwise the mass flow.
+!> Chooses the method for each scalar integral: a closed form, or else the library where it is safe, or the mass flow.
 !>
 !> In double precision the libraries' triangles and boxes lose digits, and then all of them, where their scales lie far
 !> apart or their Gram determinant is small. OneLOop's finite boxes also take a wrong branch at a few points in a
 !> hundred. Neither says so, and a second evaluation often repeats the error.
 module ol2loop_checked
-   use ol2loop_conventions, only: bad_input, dp, finite_part, library_oneloop, library_precise_flow, &
-                                  library_precise_oneloop, not_loaded, qp, rounding, size_of, success
+   use ol2loop_closed_forms_extended, only: get_closed_form
+   use ol2loop_closed_forms_real128, only: get_precise_closed_form => get_closed_form
+   use ol2loop_conventions, only: bad_input, complex_nan, dp, finite_part, is_finite, is_valid_scale, library_collier, &
+                                  library_oneloop, library_precise_flow, library_precise_oneloop, not_loaded, qp, &
+                                  rounding, size_of, success
    use ol2loop_conditioning, only: gram_loss, spread_of, threshold_loss
    use ol2loop_infrared, only: is_infrared_finite
    use ol2loop_mass_flow_real128, only: integrate_precisely => integrate_mass_flow
@@ -19,6 +22,8 @@ module ol2loop_checked
       module procedure get_in_real64, get_in_real128
    end interface get_scalar_integral
 
+   !> The relative errors up to which a closed form is taken without trying another method
+   real(dp), parameter :: tolerance = 1.0e-14_dp, precise_tolerance = 1.0e-20_dp
    !> The ratio of scales, and the smallness of a Gram determinant, up to which the libraries keep about eleven digits
    real(dp), parameter :: widest_spread = 1.0e4_dp, largest_gram_loss = 1.0e5_dp
    !> Two values agree if they differ by no more than this multiple of the error of the mass flow.
@@ -37,13 +42,42 @@ contains
       !> The absolute error of the finite part, including the effect of rounded invariants near a threshold
       real(dp), intent(out) :: error
       integer, intent(out) :: status
+      complex(qp) :: precise(4)
       real(dp) :: loss
 
+      series = complex_nan
       error = 0
+      status = bad_input
+      if (size(masses2) < 1 .or. size(masses2) > 4 .or. all(library /= [library_collier, library_oneloop])) return
+      if (.not. (all(is_finite(invariants)) .and. all(is_finite(masses2)) .and. is_valid_scale(mu2))) return
+      if (any(masses2%im > 0)) return
+
+      status = success
+      call get_closed_form(invariants, masses2, mu2, series, error)
+      if (error > tolerance*largest(series) .and. error < huge(error)) then
+         call get_precise_closed_form(real(invariants, qp), cmplx(masses2, kind=qp), real(mu2, qp), precise, error)
+         series = cmplx(precise, kind=dp)
+      end if
+      if (error <= tolerance*largest(series) .and. all(is_finite(series))) then
+         error = error + rounding*threshold_loss(invariants, masses2)*largest(series)
+      else
+         call get_without_closed_form(library, invariants, masses2, mu2, series, loss, status)
+         error = rounding*max(loss, threshold_loss(invariants, masses2))*largest(series)
+      end if
+   end subroutine get_in_real64
+
+   subroutine get_without_closed_form(library, invariants, masses2, mu2, series, loss, status)
+      integer, intent(in) :: library
+      real(dp), intent(in) :: invariants(:, :), mu2
+      complex(dp), intent(in) :: masses2(:)
+      complex(dp), intent(out) :: series(4)
+      !> The relative error over that of rounding
+      real(dp), intent(out) :: loss
+      integer, intent(out) :: status
+
       call get_from_library(library, invariants, masses2, mu2, series, status)
-      if (status == bad_input .or. status == not_loaded) return
       loss = 1
-      if (size(masses2) >= 3) then
+      if (size(masses2) >= 3 .and. status /= not_loaded) then
          if (any(masses2 /= 0)) loss = max(1.0_dp, spread_of(invariants, masses2)/100)
          if (is_infrared_finite(invariants, masses2)) then
             if (status /= success .or. (library == library_oneloop .and. size(masses2) == 4) &
@@ -52,12 +86,12 @@ contains
             if (is_delicate(invariants, masses2)) call take_from_real128()
          end if
       end if
-      error = rounding*max(loss, threshold_loss(invariants, masses2))*maxval(max(abs(series%re), abs(series%im)))
 
    contains
 
       subroutine take_from_flow()
          complex(dp) :: value
+         real(dp) :: error
          call integrate_mass_flow(real(invariants, qp), cmplx(masses2, kind=qp), value, error)
          loss = loss*max(loss, gram_loss(invariants))
          if (error >= size_of(value)) return
@@ -78,10 +112,45 @@ contains
          status = success
       end subroutine take_from_real128
 
-   end subroutine get_in_real64
+   end subroutine get_without_closed_form
 
    !> The caller has checked the loop.
    subroutine get_in_real128(library, invariants, masses2, mu2, series, error, status)
+      integer, intent(in) :: library
+      real(qp), intent(in) :: invariants(:, :), mu2
+      complex(qp), intent(in) :: masses2(:)
+      complex(qp), intent(out) :: series(4)
+      real(dp), intent(out) :: error
+      integer, intent(out) :: status
+      complex(qp) :: other(4)
+      real(dp) :: magnitude, other_error
+
+      series = 0
+      error = 0
+      status = bad_input
+      if (library == library_precise_flow) then
+         ! This choice stays an independent check of the closed forms.
+         call get_from_oneloop(library, invariants, masses2, mu2, series, error, status)
+      end if
+      if (library /= library_precise_oneloop) return
+
+      status = success
+      call get_precise_closed_form(invariants, masses2, mu2, series, error)
+      magnitude = largest(cmplx(series, kind=dp))
+      if (error <= precise_tolerance*magnitude) return
+      call get_from_oneloop(library, invariants, masses2, mu2, other, other_error, status)
+      if (error <= weakest_check*magnitude) then
+         if (status /= success .or. other_error > error .or. abs(other(finite_part) - series(finite_part)) > error) then
+            status = success
+            return
+         end if
+      end if
+      series = other
+      error = other_error
+   end subroutine get_in_real128
+
+   !> OneLOop in quadruple precision, or the mass flow in its place.
+   subroutine get_from_oneloop(library, invariants, masses2, mu2, series, error, status)
       integer, intent(in) :: library
       real(qp), intent(in) :: invariants(:, :), mu2
       complex(qp), intent(in) :: masses2(:)
@@ -92,12 +161,8 @@ contains
       complex(dp) :: rough
       real(dp) :: flow_error, spread
 
-      series = 0
-      error = 0
-      status = bad_input
-      if (library /= library_precise_oneloop .and. library /= library_precise_flow) return
       call get_from_library(invariants, masses2, mu2, series, status)
-      error = epsilon(1.0_qp)*maxval(size_of(cmplx(series, kind=dp)))
+      error = real(epsilon(1.0_qp), dp)*maxval(size_of(cmplx(series, kind=dp)))
       if (size(masses2) < 3 .or. status == not_loaded) return
       spread = spread_of(real(invariants, dp), cmplx(masses2, kind=dp))
       if (.not. is_infrared_finite(real(invariants, dp), cmplx(masses2, kind=dp))) then
@@ -121,7 +186,12 @@ contains
       series(finite_part) = value
       error = flow_error
       status = success
-   end subroutine get_in_real128
+   end subroutine get_from_oneloop
+
+   pure real(dp) function largest(series)
+      complex(dp), intent(in) :: series(4)
+      largest = maxval(max(abs(series%re), abs(series%im)))
+   end function largest
 
    !> A triangle or box is called delicate if the libraries cannot compute it safely in double precision.
    pure logical function is_delicate(invariants, masses2)

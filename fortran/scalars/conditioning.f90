@@ -45,6 +45,7 @@ contains
 
    !> The largest ratio of an invariant to its distance from threshold, where integrals have branch points or poles. An
    !> invariant that lies exactly on the threshold of a single mass belongs to an on-shell leg, and is not rounded.
+   !> A bubble has only a weak branch point: a square root with two masses, and x ln x with one.
    pure real(dp) function threshold_loss(invariants, masses2) result(loss)
       real(dp), intent(in) :: invariants(:, :)
       complex(dp), intent(in) :: masses2(:)
@@ -54,11 +55,12 @@ contains
       loss = 1
       do i = 2, size(masses2)
          do j = 1, i - 1
-            if (invariants(j, i) <= 0) cycle
+            if (invariants(j, i) <= 0 .or. (masses2(i) == 0 .and. masses2(j) == 0)) cycle
             associate (a => masses2(i), b => masses2(j))
                distance = abs(invariants(j, i) - a%re - b%re - 2*sqrt(abs(a%re*b%re))) - a%im - b%im
             end associate
             if (distance > 0) loss = max(loss, invariants(j, i)/distance/4)
+            if (size(masses2) == 2 .and. loss > 1) loss = merge(1 + log(loss)/2, 2*sqrt(loss), any(masses2 == 0))
             if (distance == 0 .and. masses2(i) /= 0 .and. masses2(j) /= 0) loss = max(loss, 1/sqrt(epsilon(loss)))
          end do
       end do

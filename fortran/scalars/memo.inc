@@ -2,15 +2,16 @@
 
 public :: memo_type, look_up
 
-!> A key holds n, then for each denominator its mass and its invariants with those before it.
-integer, parameter :: key_size = 15
+!> A key holds for each denominator its mass and its invariants with those before it.
+integer, parameter :: key_size = 14
 integer, parameter :: first_capacity = 64, n_buckets = 509
 
 type :: entry_type
    real(wp) :: key(key_size)
    complex(wp) :: series(4)
    real(dp) :: error
-   integer :: status
+   integer(int64) :: hash
+   integer :: n, status
    !> The entry that came into the same bucket before this one, or 0
    integer :: previous
 end type entry_type
@@ -36,80 +37,80 @@ subroutine look_up(memo, invariants, masses2, members, series, error, status)
    real(dp), intent(out) :: error
    integer, intent(out) :: status
    real(wp) :: key(key_size)
-   integer :: order(size(members)), bucket, i
+   integer(int64) :: hash
+   integer :: order(4), n, place, bucket, i
 
-   call choose_order(invariants, masses2, members, order, key)
-   bucket = bucket_of(key)
+   n = size(members)
+   call choose_order(invariants, masses2, members, order, hash)
+   place = 0
+   do i = 1, n
+      key(place + 1) = masses2(order(i))%re
+      key(place + 2) = masses2(order(i))%im
+      key(place + 3:place + i + 1) = invariants(order(:i - 1), order(i))
+      place = place + i + 1
+   end do
+   bucket = int(modulo(hash, int(n_buckets, int64)))
    i = memo%latest(bucket)
    do while (i /= 0)
-      if (all(memo%entries(i)%key == key)) then
-         series = memo%entries(i)%series
-         status = memo%entries(i)%status
-         error = memo%entries(i)%error
-         return
-      end if
-      i = memo%entries(i)%previous
+      associate (known => memo%entries(i))
+         if (known%hash == hash .and. known%n == n) then
+            if (all(known%key(:place) == key(:place))) then
+               series = known%series
+               status = known%status
+               error = known%error
+               return
+            end if
+         end if
+         i = known%previous
+      end associate
    end do
-   ! Evaluating in the chosen order makes the rounding independent of which variant was asked for first.
-   call get_scalar_integral(memo%library, invariants(order, order) + 0, masses2(order) + (0, 0), memo%mu2, series, &
-                            error, status)
-   call remember(memo, bucket, entry_type(key, series, error, status, memo%latest(bucket)))
+   ! Evaluating in the chosen order makes the rounding independent of which variant was asked for first. For the same
+   ! reason zero is added, which turns -0 into +0.
+   call get_scalar_integral(memo%library, invariants(order(:n), order(:n)) + 0, masses2(order(:n)) + (0, 0), memo%mu2, &
+                            series, error, status)
+   key(place + 1:) = 0
+   call remember(memo, bucket, entry_type(key, series, error, hash, n, status, memo%latest(bucket)))
 end subroutine look_up
 
-!> Finds the rotation or reflection of the loop that has the smallest key.
-pure subroutine choose_order(invariants, masses2, members, order, key)
+!> Chooses a rotation or reflection of the loop by its arguments alone. Each denominator gets a signature from its mass
+!> and its invariants, and the one with the smallest comes first. A tie costs at most a second entry.
+pure subroutine choose_order(invariants, masses2, members, order, hash)
    real(wp), intent(in) :: invariants(:, :)
    complex(wp), intent(in) :: masses2(:)
    integer, intent(in) :: members(:)
-   integer, intent(out) :: order(:)
-   real(wp), intent(out) :: key(key_size)
-   real(wp) :: trial_key(key_size)
-   integer :: twice(8), trial(4), n, start, direction, i, place
+   integer, intent(out) :: order(4)
+   !> The same for all orders
+   integer(int64), intent(out) :: hash
+   integer(int64) :: signatures(4), links(4, 4)
+   integer :: n, first, next, previous, step, i, j
 
    n = size(members)
-   twice(:n) = members
-   twice(n + 1:2*n) = members
-   key = huge(key)
-   trial_key = 0
-   trial_key(1) = n
-   do direction = 1, merge(-1, 1, n > 2), -2
-      do start = 1, n
-         place = 1
-         do i = 1, n
-            trial(i) = twice(merge(start + i - 1, n + start - i + 1, direction == 1))
-            ! Adding zero turns -0 into +0, which has other bits.
-            trial_key(place + 1) = masses2(trial(i))%re + 0
-            trial_key(place + 2) = masses2(trial(i))%im + 0
-            trial_key(place + 3:place + i + 1) = invariants(trial(:i - 1), trial(i)) + 0
-            place = place + i + 1
-         end do
-         if (precedes(trial_key, key)) then
-            key = trial_key
-            order = trial(:n)
-         end if
+   do i = 1, n
+      signatures(i) = 3*bits_of(masses2(members(i))%re)
+      links(i, i) = 0
+      do j = 1, i - 1
+         links(j, i) = bits_of(invariants(members(j), members(i)))
+         links(i, j) = links(j, i)
+         signatures(i) = signatures(i) + links(j, i)
+         signatures(j) = signatures(j) + links(j, i)
       end do
+   end do
+   hash = sum(signatures(:n))
+   first = minloc(signatures(:n), 1)
+   next = merge(1, first + 1, first == n)
+   previous = merge(n, first - 1, first == 1)
+   step = merge(1, n - 1, signatures(next) + links(next, first) <= signatures(previous) + links(previous, first))
+   do i = 1, n
+      order(i) = members(first)
+      first = first + merge(step - n, step, first + step > n)
    end do
 end subroutine choose_order
 
-pure logical function precedes(left, right)
-   real(wp), intent(in) :: left(key_size), right(key_size)
-   integer :: i
-   do i = 1, key_size - 1
-      if (left(i) /= right(i)) exit
-   end do
-   precedes = left(i) < right(i)
-end function precedes
-
-pure integer function bucket_of(key)
-   real(wp), intent(in) :: key(key_size)
-   integer(int64) :: bits
-   integer :: i
-   bits = 0
-   do i = 1, key_size
-      bits = ieor(ishftc(bits, 7), transfer(real(key(i), dp), bits))
-   end do
-   bucket_of = int(modulo(bits, int(n_buckets, int64)))
-end function bucket_of
+!> Bits of |x| that are few enough to be added up.
+pure integer(int64) function bits_of(x)
+   real(wp), intent(in) :: x
+   bits_of = ibits(transfer(real(x, dp), bits_of), 0, 57)
+end function bits_of
 
 !> Adds an entry to the memo, unless memory is short.
 pure subroutine remember(memo, bucket, new)

@@ -1,9 +1,8 @@
-!> The Laurent series of one scalar integral, as either library gives it.
+!> The Laurent series of one scalar integral, as either library gives it. The caller has checked the loop.
 module ol2loop_scalar
    use ol2loop_collier, only: evaluate_collier
-   use ol2loop_conventions, only: bad_input, complex_nan, double_pole, dp, finite_part, is_finite, is_valid_loop, &
-                                  is_valid_scale, library_collier, library_failed, library_oneloop, qp, single_pole, &
-                                  success, uv_pole
+   use ol2loop_conventions, only: bad_input, complex_nan, double_pole, dp, finite_part, is_finite, library_collier, &
+                                  library_failed, library_oneloop, qp, single_pole, success, uv_pole
    use ol2loop_infrared, only: get_infrared_poles
    use ol2loop_oneloop, only: evaluate_oneloop, evaluate_oneloop_precisely
    implicit none(type, external)
@@ -26,12 +25,8 @@ contains
       complex(dp), intent(out) :: series(4)
       integer, intent(out) :: status
 
-      series = complex_nan
+      series = 0
       status = bad_input
-      if (size(masses2) < 1 .or. size(masses2) > 4) return
-      if (.not. (is_valid_loop(no_offsets, invariants, masses2) .and. is_valid_scale(mu2))) return
-
-      series(uv_pole) = 0
       if (size(masses2) == 1) series(uv_pole) = masses2(1)
       if (size(masses2) == 2) series(uv_pole) = 1
       if (library == library_collier) then
@@ -44,7 +39,7 @@ contains
       if (status /= success) series = complex_nan
    end subroutine get_in_real64
 
-   !> Only OneLOop has quadruple precision. The caller has checked the loop.
+   !> Only OneLOop has quadruple precision.
    subroutine get_in_real128(invariants, masses2, mu2, series, status)
       real(qp), intent(in) :: invariants(:, :), mu2
       complex(qp), intent(in) :: masses2(:)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ol2loop._integrals.one_loop.loading import entry_points
+from ol2loop.integrals import _bindings
 
 LIBRARIES = ["collier", "oneloop"]
 METRIC = np.array([1.0, -1.0, -1.0, -1.0])
@@ -115,6 +116,29 @@ def c_precise_scalar(library, invariants, masses2):
     assert call(points.integrate, ctypes.c_int, memo, n, 0, 0, *map(pairs, arrays), series, np.zeros(2)) == 0
     call(points.free_scalars, None, memo)
     return series[0, 0] + 1j * series[0, 1]
+
+
+class Scalar(NamedTuple):
+    """`series + rest` is the Laurent series. The error is that of the finite part."""
+
+    series: np.ndarray
+    rest: np.ndarray
+    error: float
+
+    @property
+    def size(self):
+        return np.abs(self.series).max()
+
+    def distance(self, other):
+        return np.abs((self.series - other.series) + (self.rest - other.rest))
+
+
+def scalar_by(library, method, invariants, masses2, mu2=1.7):
+    """The method is "chosen" as for amplitudes, "library" alone, or "closed form" alone. A failure gives None."""
+    series, error = np.zeros((2, 4), complex), np.zeros(1)
+    numbers = entry_points(library).library, ["chosen", "library", "closed form"].index(method)
+    status = _bindings().compared_scalar(*numbers, invariants, np.array(masses2, complex), mu2, series.T, error)
+    return Scalar(*series, error[0]) if status == 0 and error[0] < 1e300 else None
 
 
 def c_lower_rank(loop, is_complex, open_loop, targets):

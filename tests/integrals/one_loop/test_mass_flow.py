@@ -15,7 +15,7 @@ ELECTRON, W, Z = 2.6111992690110255e-07, 6463.9992010000005, 8315.178393760001
 
 @pytest.mark.parametrize("masses", MASSES)
 @pytest.mark.parametrize("n", [3, 4])
-def test_the_mass_flow_equals_oneloop_in_quadruple_precision(n, masses):
+def test_the_mass_flow_equals_oneloop_or_the_closed_form_in_quadruple_precision(n, masses):
     rng = np.random.default_rng(n)
     for _ in range(25):
         _, invariants, masses2 = random_loop(rng, n, masses)

@@ -5,7 +5,16 @@ import itertools
 import mpmath
 import numpy as np
 import pytest
-from integrals.one_loop.loops import LIBRARIES, MASSES, assert_close, c_integrate, invariants_of, loop_with, random_loop
+from integrals.one_loop.loops import (
+    LIBRARIES,
+    MASSES,
+    assert_close,
+    c_integrate,
+    invariants_of,
+    loop_with,
+    random_loop,
+    scalar_by,
+)
 
 from ol2loop.integrals import reduce, scalar_integral, tensor_integrals
 
@@ -82,14 +91,17 @@ def test_bubble_is_its_feynman_parameter_integral(library, s, masses2):
 
 @pytest.mark.parametrize("masses", MASSES)
 @pytest.mark.parametrize("n", [1, 2, 3, 4])
-def test_libraries_agree_for_all_signs_and_masses(n, masses):
+def test_each_choice_agrees_with_plain_collier_for_all_signs_and_masses(n, masses):
     rng = np.random.default_rng(n)
     for _ in range(150 * n):
         offsets, invariants, masses2 = random_loop(rng, n, masses)
         if n == 1 and masses2[0] == 0:
             continue
-        collier, oneloop = (through_reduction(name, invariants, masses2, offsets, 1.7) for name in LIBRARIES)
-        assert_close(oneloop, collier, 1e-8, (invariants, masses2))
+        collier = scalar_by("collier", "library", invariants, masses2, 1.7).series
+        for name in LIBRARIES:
+            assert_close(
+                through_reduction(name, invariants, masses2, offsets, 1.7), collier, 1e-8, (invariants, masses2)
+            )
 
 
 @each_library
