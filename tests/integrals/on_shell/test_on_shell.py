@@ -7,9 +7,11 @@ from itertools import combinations_with_replacement
 import mpmath
 import numpy as np
 import pytest
+from flint import acb_mat
 from helpers import METRIC, WEAK, approx, lorentz_matrix, points_at_angles
 
-from ol2loop import Amplitude, InputError, Parameters, TensorIntegrals, Term, contract
+from ol2loop import Amplitude, Error, InputError, Parameters, TensorIntegrals, Term, contract
+from ol2loop._integrals.on_shell import scalars
 
 MU = 1.0
 FRAME = lorentz_matrix((0.3, -0.2, 0.5), (1.0, 2.0, 3.0))
@@ -192,6 +194,15 @@ def test_a_value_does_not_depend_on_earlier_calls():
     term, used = term_of(BOX, legs_at(0.25), 2), TensorIntegrals(MU)
     used(term_of(BOX, legs_at(0.25, (0, 2, 1, 3)), 4))
     assert np.array_equal(list(used(term).values()), list(TensorIntegrals(MU)(term).values()))
+
+
+def test_masters_with_too_few_digits_give_an_error_and_no_number(monkeypatch):
+    def rounded(*arguments, exact=scalars.master_values):
+        return [acb_mat(np.array(each.tolist(), complex).tolist()) for each in exact(*arguments)]
+
+    monkeypatch.setattr(scalars, "master_values", rounded)
+    with pytest.raises(Error, match="in ε is unstable"):
+        TensorIntegrals(MU)(term_of(BOX, legs_at(0.25)))
 
 
 def test_a_loop_that_sees_only_a_light_like_leg_vanishes():

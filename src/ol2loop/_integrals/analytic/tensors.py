@@ -70,6 +70,7 @@ class TensorIntegrals:
         Raises:
             InputError: If the term belongs to none of the classes, or has a rank or a number of propagators above 12.
                 A form factor or 2 -> 2 integral may have rank 8 at most. The message names the integral.
+            Error: If a form factor or 2 -> 2 integral loses its precision.
         """
         _check(term)
         propagators = DistinctPropagators(term)

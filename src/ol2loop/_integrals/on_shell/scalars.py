@@ -57,7 +57,7 @@ class ScalarIntegrals:
 
     @memoised
     def _masters(self, family: IntegralFamily, masters: tuple[Indices, ...]) -> Array:
-        """[ε, master]. Each sector is computed by itself, so that its values do not depend on which term asks first."""
+        """[ε, master]. Each sector is asked for by itself, so that all terms that have it share its values."""
         values = master_values([Integral(family, indices) for indices in masters], _PATH, [self._x])
         return np.array([matrix.entries() for matrix in values], object)
 
