@@ -1,4 +1,4 @@
-"""What four-dimensional numerators with their counterterms lack in the form factor, as the manual gives it."""
+"""What four-dimensional numerators with their counterterms lack on shell, as the manual gives it."""
 
 from fractions import Fraction
 from functools import cache
@@ -52,9 +52,9 @@ def in_four_dimensions(amplitude, point, a):
     one_loop = (integrated(amplitude.integrands(point, loops=1)) + counterterms.ct01) * unit
     bare = integrated(amplitude.integrands(point, loops=2, part="all"))
     two_loops = (bare + integrated(counterterms.ct11) + counterterms.ct02 + counterterms.ct011) * unit
-    leg = next(each for each in amplitude.leg_factors() if each.one_loop)  # the other one is the same
-    first, second = LaurentSeries(leg.one_loop), LaurentSeries(leg.two_loop)
-    return (one_loop + first * 2) * (1 / a), (two_loops + first * one_loop * 2 + second * 2 + first * first) * a**-2
+    for leg in amplitude.leg_factors():
+        one_loop, two_loops = one_loop + leg.one_loop, two_loops + one_loop * leg.one_loop + leg.two_loop
+    return one_loop * (1 / a), two_loops * a**-2
 
 
 @pytest.mark.parametrize(
@@ -75,3 +75,27 @@ def test_the_form_factor_lacks_the_terms_of_the_manual(process, fermion, correct
     for first, whole, part, expected in zip((-2, -4), exact, found, missing_terms(*colours, log), strict=True):
         differences = [whole[n] - part[n] for n in range(first, first + 5)]
         assert differences == approx(expected, abs=1e-12 * abs(whole[first + 4]))
+
+
+@pytest.mark.long
+def test_two_photons_have_the_three_highest_poles_of_the_form_factor():
+    """They are those of Z2 + Z1 F1 in the manual of hard functions, less the same rational term. A right angle is the
+    hardest one for the reduction."""
+    amplitude = Amplitude("u u~ -> a a", Parameters(mu=MU), loop_fermions=[1, 2, 3, 4, 5])
+    cf, ca, t, log = 4 / 3, 3, 5 / 2, np.log(-(MU**2) / 300.0**2 + 0j)
+    point, a = points_at_angles([1 / 2], 300.0)[0], amplitude.parameters.alpha_s / (4 * np.pi)
+    one_loop, two_loops = in_four_dimensions(amplitude, point, a)
+    beta0, cusp1 = (11 * ca - 4 * t) / 3, ca * (268 / 9 - 4 * np.pi**2 / 3) - 80 * t / 9
+    z1 = LaurentSeries({-2: -2 * cf, -1: -cf * (3 + 2 * log)})
+    z2 = z1 * z1 * 0.5 + {-3: 3 * beta0 * cf / 2, -2: -(cf * cusp1 + 4 * beta0 * z1[-1]) / 8}
+    expected = z2 + z1 * one_loop[0] + {-2: -missing_terms(cf, ca, t, log)[1][2]}
+    assert [two_loops[n] for n in (-4, -3, -2)] == approx([expected[n] for n in (-4, -3, -2)], rel=1e-11)
+
+
+@pytest.mark.long
+def test_four_gluons_have_the_two_highest_poles_of_the_infrared_operator():
+    """Z1 starts with -4 CA/ε², and its single pole is that of one loop."""
+    amplitude, beta0 = Amplitude("g g -> g g", Parameters(mu=MU), loop_fermions=[1, 2, 3, 4, 5]), 11 - 10 / 3
+    a = amplitude.parameters.alpha_s / (4 * np.pi)
+    one_loop, two_loops = in_four_dimensions(amplitude, points_at_angles([0.7], 300.0)[0], a)
+    assert [two_loops[-4], two_loops[-3]] == approx([72, -12 * one_loop[-1] + 9 * beta0], rel=1e-11)
