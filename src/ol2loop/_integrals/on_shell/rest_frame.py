@@ -79,7 +79,8 @@ def _averages(loops: int, rank: int, qtilde2_power: int) -> list[list[tuple[tupl
     """Each monomial as a sum. A summand has exponents for the `_images`, and then the two numbers of its `Weight`."""
     monomials, average, sums = Monomials(4 * loops, rank), TransverseAverage(loops, rank), []
     for exponents in monomials.exponents[: monomials.count(rank)].reshape(-1, loops, 4):
-        in_the_span, (y1, y2, *_) = exponents[:, [0, 1, 3]].ravel().tolist(), [*exponents[:, 2].tolist(), 0]
+        in_the_span = exponents[:, [0, 1, 3]].ravel().tolist()
+        y1, y2 = int(exponents[0, 2]), int(exponents[1:, 2].sum())
         summands = average.of_monomial(y1, 2 * qtilde2_power, y2, 0, 0)
         sums.append([((*in_the_span, *powers[: 2 * loops - 1]), *weight) for powers, weight in summands])
     return sums
@@ -98,4 +99,4 @@ def _fitted(values: acb_mat, dropped: int) -> Array:
 
 def _extended(value: acb) -> np.clongdouble:
     leading = complex(value.mid())
-    return np.clongdouble(leading) + complex(value.mid() - leading)
+    return np.clongdouble(leading) + np.clongdouble(complex(value.mid() - leading))

@@ -40,11 +40,11 @@ class ScalarIntegrals:
     def moments(self, template: Template, crossing: Crossing, indices: Indices, rank: int) -> Array:
         """[ε, monomial in the D_e]. The replay is repeated with more bits if its balls have grown too wide."""
         reduction = self._reductions(template, indices, rank)
-        masters = {}
+        masters: dict[Indices, Array] = {}
         for _, group in groupby(sorted(reduction.masters, key=sector_of), sector_of):
             own = tuple(group)
             masters |= dict(zip(own, self._masters(*_standard_form(template, crossing, own)).T, strict=True))
-        given = np.array([masters[master] for master in reduction.masters], object).T
+        given = np.column_stack([masters[master] for master in reduction.masters])
         s, t = (a - b * self._x for a, b in (invariant(crossing[0], leg) for leg in crossing[1:3]))
         for multiple in _PRECISIONS:
             with ctx.workprec(multiple * self.bits):
