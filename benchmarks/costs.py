@@ -5,14 +5,17 @@ import os
 import resource
 import tempfile
 import time
-from collections import deque
+import warnings
+from collections import defaultdict, deque
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stdout
+from itertools import combinations_with_replacement, product
 from multiprocessing import get_context
 from statistics import median
 
 import ol2loop
+from ol2loop import openloops
 from ol2loop._cli.main import main as command
 
 LIGHT_QUARKS = [1, 2, 3, 4, 5]
@@ -96,9 +99,26 @@ def scan_points(count: int) -> None:
         ol2loop.scan(ol2loop.Amplitude("Z -> e- e+", loop_fermions=[]), count, folder, workers=1)
 
 
+def register_lepton_pairs() -> str:
+    """Registers the loops of p p -> e- e+ with up to two jets as a host does, by trying all combinations of partons."""
+    partons, times = [21, *LIGHT_QUARKS, *(-code for code in LIGHT_QUARKS)], defaultdict(list)
+    warnings.simplefilter("ignore")
+    openloops.set_parameter("order_ew", 2)
+    for jets in range(3):
+        for first, second, others in product(partons, partons, combinations_with_replacement(partons, jets)):
+            start = time.process_time()
+            number = openloops.register_process(
+                " ".join(map(str, [first, second, "->", 11, -11, *others])), openloops.LOOP
+            )
+            times["registered" if number > 0 else "refused"].append(time.process_time() - start)
+    return ", ".join(f"{len(each)} channels {outcome} in {sum(each):.1f} s" for outcome, each in times.items())
+
+
 def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OL2LOOP_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as os.environ["OL2LOOP_CACHE"]:
+        for cache in "empty", "full":
+            print(f"p p -> e- e+ + 0, 1, 2 jets, {cache} cache: {in_new_program(register_lepton_pairs)[0]}", flush=True)
         ratio, _ = in_new_program(reducible_over_irreducible)
         print(f"g g -> g g g, time of reducible / irreducible: {ratio:.2f}", flush=True)
         for process in ("g g -> g g", "g g -> t t~ g"):

@@ -25,6 +25,7 @@ def test_spellings_of_a_process_agree(text):
         ("g g -> -21 g", "unknown particle '-21'"),
         ("u d -> e- e+", "electric charge"),
         ("u u -> d~ e+", "baryon number"),
+        ("e- e+ -> Z g", "does not conserve colour"),
         ("e- e+ -> mu- e+", "e lepton number"),
         ("g g g -> g g", "one or two incoming"),
         ("g -> g", "at least three"),

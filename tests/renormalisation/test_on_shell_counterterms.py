@@ -133,7 +133,8 @@ def test_uv_poles_and_rational_terms_equal_those_of_the_msbar_vertices(part, pol
     """The poles test that renormalising fields and parameters gives every UV vertex of the table. The rational terms
     test the closed fermion loops, which the generator derives by another method."""
     needed = {ports for n in (2, 3, 4) for ports in combinations_with_replacement((GLUON, PHOTON, HIGGS), n)}
-    options = {"legs": (), "needed": needed, "loop_fermions": FLAVOURS, "banned": (), "max_order": 4}
+    needed |= {(-code, code) for code in FERMIONS} | {tuple(sorted(tree.ports)) for tree in TREES}
+    options = {"legs": (), "needed": dict.fromkeys(needed, 0), "loop_fermions": FLAVOURS, "banned": (), "max_order": 4}
     found = tensors_of(on_shell_counterterms("QCD", TREES, SPECTRUM, **options), part_of(part))
     rules = msbar_counterterms(ONE_LOOP, TREES, SPECTRUM, FLAVOURS, ())
     expected = tensors_of(rules, lambda coupling: msbar_value(coupling, [pole], 0, PARAMETERS, MP))

@@ -1,4 +1,4 @@
-"""Results on disk. An entry is a NumPy .npz archive of plain arrays, with its other fields as JSON.
+"""Results on disk. An entry is a NumPy .npz archive of plain arrays, with its small arrays and other fields as JSON.
 
 The cache only saves time. An entry that is damaged, or was made for another key or by other code, is rebuilt, and a
 folder that cannot be written is left alone. Entries appear by renaming, so programs can share the folder.
@@ -19,6 +19,7 @@ from .atomic import replacing
 
 Fields = dict[str, Any]
 """Each value is an array without objects, or anything that JSON can hold. JSON's lists come back as tuples."""
+_SMALL = 1 << 14  # bytes; a member of the archive takes longer to open than such an array takes to parse
 
 
 def cache_folder() -> Path:
@@ -47,6 +48,8 @@ def load(key: str, stamp: str) -> Fields | None:
         header = json.loads(archive["header"].tobytes())
         if (header["key"], header["stamp"]) == (key, stamp) and not archive.zip.testzip():
             arrays = {name: archive[name] for name in archive.files if name != "header"}
+            for name, (dtype, shape, digits) in header["small"].items():
+                arrays[name] = np.frombuffer(bytearray.fromhex(digits), dtype).reshape(shape)
             return arrays | {name: _as_tuples(value) for name, value in header["fields"].items()}
     return None
 
@@ -54,7 +57,9 @@ def load(key: str, stamp: str) -> Fields | None:
 def store(key: str, stamp: str, fields: Fields) -> None:
     arrays: Fields = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
     others = {name: value for name, value in fields.items() if name not in arrays}
-    header = json.dumps({"key": key, "stamp": stamp, "fields": others}).encode()
+    small = {name: (x.dtype.str, x.shape, x.tobytes().hex()) for name, x in arrays.items() if x.nbytes < _SMALL}
+    arrays = {name: value for name, value in arrays.items() if name not in small}
+    header = json.dumps({"key": key, "stamp": stamp, "fields": others, "small": small}).encode()
     with suppress(OSError):
         cache_folder().mkdir(parents=True, exist_ok=True)
         with replacing(_path(key)) as temporary, temporary.open("wb") as file:

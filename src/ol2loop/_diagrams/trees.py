@@ -138,21 +138,24 @@ class Forest:
             largest = max(map(by_size, filter(self.is_smaller_side, subsets(self.all_legs))))
         return self._below(self.all_legs, 0, largest, self.insertions)
 
-    def meetings(self) -> set[tuple[int, ...]]:
+    def meetings(self) -> dict[tuple[int, ...], int]:
         """The fields of every vertex that could join subtrees into a whole diagram, whether or not the theory has it.
 
-        Each is a sorted tuple of two to four fields. Only these vertices can need a counterterm.
+        Each is a sorted tuple of two to four fields, and comes with the lowest order that its subtrees have together.
+        Only these vertices can need a counterterm.
         """
 
         @cache
-        def brought(legs: int, most: int) -> set[tuple[int, ...]]:
+        def brought(legs: int, most: int) -> dict[tuple[int, ...], int]:
             if not (legs and most):
-                return set() if legs else {()}
+                return {} if legs else {(): 0}
             firsts = (part for part in subsets(legs) if part & legs & -legs and part != self.all_legs)
-            trees = (tree for part in firsts for tree in self._subtrees(part, 0))
-            return {
-                tuple(sorted((tree.field, *rest))) for tree in trees for rest in brought(legs ^ tree.legs, most - 1)
-            }
+            lowest: dict[tuple[int, ...], int] = {}
+            for tree in (tree for part in firsts for tree in self._subtrees(part, 0)):
+                for rest, order in brought(legs ^ tree.legs, most - 1).items():
+                    fields = tuple(sorted((tree.field, *rest)))
+                    lowest[fields] = min(order + tree.order, lowest.get(fields, order + tree.order))
+            return lowest
 
         return brought(self.all_legs, MAX_VERTEX_LEGS)
 

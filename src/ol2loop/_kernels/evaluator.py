@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ol2loop._base.arithmetic import KERNEL_BITS, context, public
 from ol2loop._base.arrays import Array, Floats
+from ol2loop._base.memo import remembered
 from ol2loop._base.threads import in_order
 from ol2loop._model.parameters import Parameters, complex_mass2, couplings_of
 from ol2loop._model.particles import HIGGS
@@ -74,16 +75,17 @@ class Evaluator:
         self._width: int = kernels.DOUBLES_A_REAL
         self._legs = request.process.masses(parameters), len(request.process.incoming)
         mp = context(KERNEL_BITS)
-        masses2 = [complex_mass2(parameters, code, mp) for code in range(HIGGS + 1)]
+        massive = {code: remembered(parameters, complex_mass2, code, mp) for code, m in parameters.masses.items() if m}
+        masses2 = [massive.get(code, 0) for code in range(HIGGS + 1)]
         self._masses2 = self._stored([(mass2.real, mass2.imag) for mass2 in masses2]).ravel()
         ranks = np.array([rank_of(degrees) for degrees in plan.degrees], np.int64)[plan.term_degrees]
         terms = plan.term_ends, plan.first_propagators, plan.term_propagators, ranks, plan.term_qtilde2, plan.term_sizes
-        routing = np.pad(plan.routing, ((0, 0), (0, 2 - plan.routing.shape[1])))
+        routing = np.hstack([plan.routing, np.zeros((len(plan.routing), 2 - plan.routing.shape[1]), int)])
         lanes = _lanes_of(request)
         self.arena_size = lanes * plan.arena_size
         self.machine: Machine = kernels.Machine(
             plan,
-            self._stored([mp.mpf(above) / below for above, below in plan.factors.tolist()]),
+            self._stored([(mp.mpf(p) if self._width > 1 else p) / q for p, q in plan.factors.tolist()]),
             *self._constants(parameters, lanes),
             self._masses2,
             np.column_stack(terms).astype(np.int32),

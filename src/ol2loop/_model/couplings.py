@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from operator import itemgetter
 
 from ol2loop._base.arithmetic import Context, Number
+from ol2loop._base.memo import remembered
 
 from .keys import Key
 from .parameters import Parameters, coupling_mass2
@@ -98,25 +99,28 @@ def product_of(*factors: Factor) -> Coupling:
 
 def coupling_value(coupling: Factor, parameters: Parameters, mp: Context) -> Number:
     """The value of a product of the symbols of this module."""
+    return remembered(parameters, _product, coupling, mp)
 
+
+def _product(parameters: Parameters, coupling: Factor, mp: Context) -> Number:
     def value(symbol: Symbol, power: int) -> Number:
         if isinstance(symbol, QuarkMixing):
             entry = mp.mpc(parameters.ckm[symbol.row - 1][symbol.column - 1])
             return (entry.conjugate() if symbol.is_conjugate else entry) ** power
-        square = _square_of(symbol, parameters, mp)
-        return square ** (power // 2) * mp.sqrt(square) ** (power % 2)
+        square = remembered(parameters, _square_of, symbol, mp)
+        return square ** (power // 2) * (mp.sqrt(square) if power % 2 else 1)
 
     return mp.mpc(math.prod(value(symbol, power) for symbol, power in _powers_of(coupling)))
 
 
-def _square_of(symbol: Symbol, parameters: Parameters, mp: Context) -> Number:
+def _square_of(parameters: Parameters, symbol: Symbol, mp: Context) -> Number:
     match symbol:
         case Mass(code):
             return coupling_mass2(parameters, code, mp)
         case Cosine():
             return coupling_mass2(parameters, W, mp) / coupling_mass2(parameters, Z, mp)
         case Sine():
-            return 1 - _square_of(COSINE, parameters, mp)
+            return 1 - remembered(parameters, _square_of, COSINE, mp)
         case Sqrt2():
             return mp.mpf(2)
     raise KeyError(symbol)

@@ -49,6 +49,8 @@ class Process:
         if len(process.fields) < 3:
             raise InputError(f"a process has at least three legs; {process} has {len(process.fields)}")
         process._check_charges()
+        if [code for code in process.fields if particle(code).colours > 1] == [GLUON]:
+            raise NoSuchProcess(f"{process} does not conserve colour: a gluon is its only coloured leg")
         return process
 
     @classmethod

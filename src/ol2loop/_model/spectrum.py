@@ -1,16 +1,19 @@
 """What a plan knows of the parameters: not their values, but which of them vanish, coincide or are complex."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 from .couplings import Cosine, Coupling, Mass, QuarkMixing, Sine, Symbol
 from .parameters import Parameters, mass_and_width
 from .particles import CHI, GHOST_MINUS, GHOST_PLUS, GHOST_Z, PHI, YUKAWA, W, Z
 
+_PARTNERS = {CHI: Z, GHOST_Z: Z, PHI: W, GHOST_PLUS: W, GHOST_MINUS: W}
+
 
 def gauge_partner(field: int) -> int:
     """The particle whose mass a field has in Feynman gauge. A Goldstone boson or ghost has that of its gauge boson."""
-    return {CHI: Z, GHOST_Z: Z, PHI: W, GHOST_PLUS: W, GHOST_MINUS: W}.get(abs(field), abs(field))
+    return _PARTNERS.get(abs(field), abs(field))
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,11 @@ class Spectrum:
 
     def mass_of(self, field: int) -> int:
         """The code of the particle whose mass this field has, or 0 if the field is massless."""
-        return dict(self.twins).get(gauge_partner(field), 0)
+        return self._masses.get(gauge_partner(field), 0)
+
+    @cached_property
+    def _masses(self) -> dict[int, int]:
+        return dict(self.twins)
 
     def yukawa_of(self, fermion: int) -> int:
         """The code of the mass that sets this fermion's Yukawa coupling, or 0 if that coupling vanishes."""

@@ -58,4 +58,5 @@ def msbar_value(coupling: Coupling, poles: Collection[int], loops: int, paramete
     own = [symbol for symbol in coupling.symbols if isinstance(symbol, Pole)]
     if any(pole.power not in poles for pole in own):
         return mp.mpc(0)
-    return coupling_value(coupling.without(*own, QTILDE2), parameters, mp) / (4 * mp.pi) ** (2 * loops * len(own))
+    value = coupling_value(coupling.without(*own, QTILDE2), parameters, mp)
+    return value / (4 * mp.pi) ** (2 * loops * len(own)) if own else value

@@ -72,9 +72,9 @@ def counterterm_value(
             parts = [exactly(factor, mp) * mp.mpc(each) for each in _electroweak(constant, parameters, flavours)]
         else:
             *numbers, logarithms = _of_group(GROUPS[counterterm.interaction], constant, parameters, flavours, mp)
-            parts = [exactly(factor * each, mp) for each in (*numbers, sum(c for c, _ in logarithms))]
+            parts = [exactly(factor * each, mp) if each else 0 for each in (*numbers, sum(c for c, _ in logarithms))]
             parts[0] -= sum(exactly(factor * c, mp) * mp.ln(mass2) for c, mass2 in logarithms)
-        total = [old + new for old, new in zip(total, parts, strict=True)]
+        total = [old + new if new else old for old, new in zip(total, parts, strict=True)]
     value = coupling_value(others, parameters, mp)
     return CountertermParts(*(part * value for part in total))
 

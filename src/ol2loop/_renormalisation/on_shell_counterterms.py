@@ -12,10 +12,11 @@ the 't Hooft-Veltman scheme with an anticommuting γ5. No value of it is typed i
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from math import inf
 
 from ol2loop._model.couplings import Mass
 from ol2loop._model.lorentz import G_MU_NU, P_MU_P_NU, P_SLASH, P_SQUARED, UNIT, Pairs, axes_of, lorentz_tensor
@@ -48,41 +49,52 @@ def on_shell_counterterms(
     spectrum: Spectrum,
     *,
     legs: Collection[int],
-    needed: Collection[tuple[int, ...]],
+    needed: Mapping[tuple[int, ...], int],
     loop_fermions: Collection[int],
     banned: Collection[int],
     max_order: int,
 ) -> list[Rule]:
     """All counterterms that a "QCD", "QED" or "EW" correction may have. Its order in e chooses among them.
 
-    `legs` are the external fields, and `needed` has the sorted ports of each vertex that can occur in the process.
+    `legs` are the external fields, and `needed` is the result of `Forest.meetings` for them.
     """
     is_electroweak = correction == ELECTROWEAK
-    groups = (QCD,) if is_electroweak else (QCD, QED)  # the electroweak counterterms include those of QED
+    # The electroweak counterterms include those of QED.
+    groups = [group for group in ((QCD,) if is_electroweak else (QCD, QED)) if group.boson not in banned]
+
+    def is_needed(ports: tuple[int, ...], order: int) -> bool:
+        return needed.get(tuple(sorted(ports)), inf) + order <= max_order
 
     def has_closed_loop(bosons: tuple[int, ...]) -> bool:
-        return tuple(sorted(bosons)) in needed and _allows_closed_loop(correction, bosons)
+        return is_needed(bosons, len(bosons) - bosons.count(GLUON)) and _allows_closed_loop(correction, bosons)
 
     return [
-        *(rule for group in groups if group.boson not in banned for rule in group_counterterms(group, trees, spectrum)),
+        *(rule for group in groups for rule in group_counterterms(group, trees, spectrum, is_needed)),
         *closed_loops(trees, spectrum, loop_fermions, max_order, has_closed_loop),
         *(electroweak_vertices(spectrum, needed, legs) if is_electroweak else ()),
     ]
 
 
-def group_counterterms(group: Group, trees: list[Rule], spectrum: Spectrum) -> Iterator[Rule]:
+def group_counterterms(
+    group: Group,
+    trees: list[Rule],
+    spectrum: Spectrum,
+    is_needed: Callable[[tuple[int, ...], int], bool] = lambda *_: True,
+) -> Iterator[Rule]:
     """The UV counterterms of QCD or QED, and the R2 of loops with the group's boson.
 
-    QED has none for the vertices of a W, because its loops alone are not renormalisable there.
+    QED has none for the vertices of a W, because its loops alone are not renormalisable there. `is_needed` takes the
+    ports and the order of a vertex, and only saves time.
     """
     for tree in trees:
         species = {abs(port) for port in tree.ports}
         is_covered = GHOST not in species and (group.boson != PHOTON or species.isdisjoint((W, PHI)))
-        if is_covered and any(map(group.casimir, species)):
+        if is_covered and is_needed(tree.ports, tree.order + group.order) and any(map(group.casimir, species)):
             summands = (times(each, group.name, _vertex(group, tree, each, spectrum)) for each in tree.structures)
             yield Rule(tree.ports, tree.order + group.order, tuple(summands), 1)
     for fermion in filter(group.casimir, FERMIONS):
-        yield Rule((-fermion, fermion), group.order, tuple(_fermion_line(group, fermion, spectrum)), 1)
+        if is_needed((-fermion, fermion), group.order):
+            yield Rule((-fermion, fermion), group.order, tuple(_fermion_line(group, fermion, spectrum)), 1)
     yield Rule((group.boson,) * 2, group.order, tuple(_boson_line(group)), 1)
     yield from _separate_rational_terms(group, trees, spectrum)
 

@@ -19,6 +19,7 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
+from ol2loop._base.arrays import distinct
 from ol2loop._base.errors import Error
 
 Degrees = tuple[tuple[int, ...], ...]
@@ -74,7 +75,7 @@ def check_ranks(ranks: Sequence[int]) -> None:
 
 
 def degrees_of(monomials: NDArray[np.int64], components: Components = FOUR_DIMENSIONS) -> Degrees:
-    found = set(map(tuple, ranks_of(np.unique(monomials), components).tolist()))
+    found = set(map(tuple, ranks_of(distinct(monomials), components).tolist()))
     return union(product(*(range(rank + 1) for rank in ranks)) for ranks in found)
 
 

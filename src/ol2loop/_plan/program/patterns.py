@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ol2loop._base.arrays import distinct
 from ol2loop._base.errors import Error
 from ol2loop._base.memo import memoised
 from ol2loop._diagrams.wiring import Links
@@ -80,7 +81,7 @@ class Pattern:
     @cached_property
     def highest_ranks(self) -> list[int]:
         """The highest rank in each variable, and then the highest power of 1/ε."""
-        monomials = np.unique(self.packing.monomial_of(self.entries))
+        monomials = distinct(self.packing.monomial_of(self.entries))
         return list(ranks_of(monomials, self.packing.components).max(axis=0, initial=0).tolist())
 
     def indices(self, ports: Iterable[int]) -> Integers:
@@ -110,7 +111,7 @@ class Patterns:
         self._known: dict[tuple[int, bytes], Pattern] = {}
 
     def of(self, n_ports: int, entries: Sequence[int] | Integers) -> Pattern:
-        unique = np.unique(np.asarray(entries, np.int64))
+        unique = distinct(np.asarray(entries, np.int64))
         return self._known.setdefault((n_ports, unique.tobytes()), Pattern(n_ports, unique, self.packing))
 
     @memoised

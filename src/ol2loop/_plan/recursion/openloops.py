@@ -186,4 +186,6 @@ class OpenLoops:
 
     @memoised
     def _common(self, first: Pattern, second: Pattern) -> Pattern:
-        return self._algebra.patterns.of(first.n_ports, np.intersect1d(first.entries, second.entries))
+        return self._algebra.patterns.of(
+            first.n_ports, np.intersect1d(first.entries, second.entries, assume_unique=True)
+        )

@@ -5,22 +5,24 @@ loops. A request's `order_ew` is a power of α in a squared amplitude, so it is 
 """
 
 from collections.abc import Iterator
-from functools import cached_property
 
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LOOP_LEGS
+from ol2loop._base.memo import remembered
 from ol2loop._diagrams.counting import count_trees
 from ol2loop._diagrams.loop_content import LoopContent
 from ol2loop._diagrams.loops import LoopDiagram, LoopDiagrams
 from ol2loop._diagrams.skeletons import skeletons
 from ol2loop._diagrams.trees import Forest, Junction
 from ol2loop._model.particles import COMPANIONS, FERMIONS, GENERATIONS, HIGGS, W, Z, name_of
+from ol2loop._model.process import Process
 from ol2loop._model.rules import Rule
+from ol2loop._model.spectrum import Spectrum
 from ol2loop._model.theories.standard_model import vertices, weak_ghosts
 from ol2loop._renormalisation.msbar_counterterms import NO_INSERTIONS, msbar_counterterms
 from ol2loop._renormalisation.on_shell_counterterms import on_shell_counterterms
 
-from .request import Request, Theory, Weighting
+from .request import Request, Weighting
 
 
 class CouplingOrders:
@@ -34,11 +36,11 @@ class CouplingOrders:
         """The tree amplitude of each order, up to `max_order`."""
         return forest_of(self._request.with_diagrams(correction=""), max_order).amplitudes()
 
-    @cached_property
+    @property
     def counts(self) -> dict[int, int]:
         """The number of tree diagrams of each order that has any."""
         theory = self._request.theory
-        return count_trees(self._request.process.fields, vertices(theory.spectrum), _banned(theory))
+        return remembered(self._request.process, _count_trees, theory.spectrum, theory.excluded)
 
     def lowest(self) -> int | None:
         """The lowest order of a tree, or None if there is no tree."""
@@ -216,7 +218,7 @@ def _single_order(request: Request, added: int) -> int:
 def forest_of(request: Request, max_order: int) -> Forest:
     """The subtrees and junctions of a request, made of the vertices and the counterterms that it needs."""
     theory, diagrams = request.theory, request.diagrams
-    rules, banned = vertices(theory.spectrum), _banned(theory)
+    rules, banned = vertices(theory.spectrum), _banned(theory.excluded)
     if diagrams.counterterms:
         rules += _on_shell_counterterms(request, rules, banned, max_order)
     if diagrams.is_electroweak:
@@ -234,8 +236,12 @@ def forest_of(request: Request, max_order: int) -> Forest:
     )
 
 
-def _banned(theory: Theory) -> set[int]:
-    return {field for code in theory.excluded for field in (code, COMPANIONS.get(code, code))}
+def _count_trees(process: Process, spectrum: Spectrum, excluded: tuple[int, ...]) -> dict[int, int]:
+    return count_trees(process.fields, vertices(spectrum), _banned(excluded))
+
+
+def _banned(excluded: tuple[int, ...]) -> set[int]:
+    return {field for code in excluded for field in (code, COMPANIONS.get(code, code))}
 
 
 def _on_shell_counterterms(request: Request, trees: list[Rule], banned: set[int], max_order: int) -> list[Rule]:
