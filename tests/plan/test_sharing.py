@@ -10,7 +10,7 @@ from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._amplitudes import bound_plans
 from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._kernels import builds
-from ol2loop._kernels.evaluator import Evaluator
+from ol2loop._kernels.evaluator import Evaluator, couplings_at
 from ol2loop._model.particles import anti
 from ol2loop._model.process import Process
 from ol2loop._plan.cache import plan_for
@@ -82,7 +82,8 @@ def test_a_shared_tree_has_the_spin_correlations_of_a_direct_one(emitter):
     amplitude = amplitude_of("c~ g -> c~ g")
     point = point_of(amplitude)[None]
     shared, direct = shared_and_direct(amplitude, colour_correlated=True, given_leg=emitter)
-    assert_close(shared.spin_tensors(point, emitter), direct.spin_tensors(point, emitter), 1e-11)
+    couplings = couplings_at(amplitude.parameters, 1)
+    assert_close(*(each.spin_tensors(point, couplings, emitter) for each in (shared, direct)), 1e-11)
 
 
 def test_shared_amplitudes_keep_their_order_and_their_signs():
