@@ -14,24 +14,36 @@ foreach name : run_command(python, '-c', 'import os, sys; os.chdir(sys.argv[1]);
   fortran_flags += '-frandom-seed=' + fs.hash(name, 'md5')
 endforeach
 
-products = []
+basics = static_library(
+  'basics',
+  configure_file(input: 'limits.f90.in', output: 'limits.f90', configuration: limits),
+  'conventions.f90',
+  'monomials.f90',
+  'tensors/noise.f90',
+  'tensors/sets.f90',
+  fortran_args: fortran_flags,
+  pic: true,
+)
+
+# The hot loops are built for two kinds of processor.
+hot_loops = []
 wide_flags = host_machine.cpu_family() == 'x86_64' ? ['-mavx2', '-mfma'] : []
 foreach name, flags : {'baseline': [], 'wide': wide_flags}
-  products += static_library(
-    'products_' + name,
+  hot_loops += static_library(
+    'hot_loops_' + name,
     'lowering/products_@0@.f90'.format(name),
+    'tensors/step_@0@.f90'.format(name),
     fortran_args: fortran_flags + flags,
+    link_with: basics,
     pic: true,
   )
 endforeach
 
 integrals = shared_library(
   'ol2loop_integrals',
-  configure_file(input: 'limits.f90.in', output: 'limits.f90', configuration: limits),
   'api.f90',
   'closed_forms/closed_forms_extended.f90',
   'closed_forms/closed_forms_real128.f90',
-  'conventions.f90',
   'libraries/collier.f90',
   'libraries/collier_routines.f90',
   'libraries/guard.c',
@@ -40,9 +52,9 @@ integrals = shared_library(
   'libraries/oneloop_routines_real64.f90',
   'libraries/oneloop_routines_real128.f90',
   'lowering/lowering.f90',
-  'lowering/processor.c',
-  'monomials.f90',
   'precise_api.f90',
+  'processor.c',
+  'processor.f90',
   'reduction/reduction_real64.f90',
   'reduction/reduction_real128.f90',
   'scalars/cayley.f90',
@@ -55,13 +67,17 @@ integrals = shared_library(
   'scalars/memo_real64.f90',
   'scalars/memo_real128.f90',
   'scalars/scalar.f90',
-  'tensors/frames.f90',
+  'tables_api.f90',
   'tensors/infrared.f90',
   'tensors/recursion.f90',
   'tensors/shifts.f90',
+  'tensors/step_real128.f90',
+  'tensors/table_real64.f90',
+  'tensors/table_real128.f90',
   'tensors/tensors.f90',
   fortran_args: fortran_flags,
-  link_with: products,
+  link_with: hot_loops,
+  link_whole: basics,
   link_language: 'fortran',
   dependencies: [dependency('dl'), dependency('threads')],
   install: true,

@@ -61,6 +61,31 @@ int ol2loop_precise_integrate(void* scalars, int n, int rank, int qtilde2_power,
                               const double* invariants, const double* masses2, const double* numerator,
                               double* result, double* error);
 
+/* The tensor integrals of many loops at one point, which share their subsets of denominators. No argument is checked.
+ *
+ * A layout holds what does not depend on the point, and threads may share it. A line is one denominator.
+ * loops[n_loops][7] has for each loop its rank and then its lines, counted from 1 and padded with zeros. */
+void* ol2loop_new_layout(int n_loops, const int* loops, int n_lines, const int* masks, int* n_columns);
+void ol2loop_free_layout(void* layout);
+
+/* A table holds the integrals of a layout at one point. offsets and masses2 are by line, and the invariant between the
+ * lines i and j is squares[masks[i] ^ masks[j]]. The table works in room[12 * n_columns]. Triangles and boxes whose
+ * tensors have a relative error above the tolerance are computed again in quadruple precision, if that is loaded. */
+void* ol2loop_new_table(const void* layout, int library, double mu2, double tolerance, int n_lines,
+                        const double* offsets, const double* masses2, int n_squares, const double* squares, double* room);
+void ol2loop_free_table(void* table);
+
+/* These write tensors[monomial][12] for a loop, counted from 0: the Laurent series, and then two complex numbers that
+ * are random samples of the error of its finite part. Collier also steps in where the recursion is hopeless. */
+int ol2loop_recursive_tensors(void* table, int loop, double* tensors);
+int ol2loop_collier_tensors(void* table, int loop, double* tensors);
+
+/* The recursion in quadruple precision, with a pair of doubles for each number in an array. */
+void* ol2loop_precise_new_table(const void* layout, int library, double mu2, double tolerance, int n_lines,
+                                const double* offsets, const double* masses2, int n_squares, const double* squares,
+                                double* room);
+int ol2loop_precise_recursive_tensors(void* table, int loop, double* tensors);
+
 /* Rewrites the real rank-2 polynomials open_loop[rows][spectators][15] over four denominators as linear ones, and
  * adds these to the leading entries of targets[k][rows][spectators][widths[k]]:
  *   k = 0     the part that keeps all denominators

@@ -1,7 +1,7 @@
 !> Lowers the rank of open loops from two to one, by applying the reduction identity of their four denominators.
 module ol2loop_lowering
-   use, intrinsic :: iso_c_binding, only: c_bool
    use ol2loop_conventions, only: bad_input, dp, is_finite, is_valid_loop, reduction_failed, success
+   use ol2loop_processor, only: has_wide_vectors
    use ol2loop_products_baseline, only: add_products_baseline => add_products
    use ol2loop_products_wide, only: add_products_wide => add_products
    use ol2loop_reduction_real64, only: new_identity
@@ -14,13 +14,6 @@ module ol2loop_lowering
    type :: part_type
       real(dp), pointer, contiguous :: terms(:, :, :) => null()
    end type part_type
-
-   interface
-      logical(c_bool) function has_wide_vectors() bind(c, name="ol2loop_has_wide_vectors")
-         import :: c_bool
-         implicit none(type, external)
-      end function has_wide_vectors
-   end interface
 
 contains
 

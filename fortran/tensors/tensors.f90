@@ -4,7 +4,7 @@ module ol2loop_tensors
    use ol2loop_checked, only: is_delicate
    use ol2loop_collier, only: evaluate_collier
    use ol2loop_conventions, only: bad_input, complex_nan, double_pole, dp, finite_part, is_finite, is_valid_loop, &
-                                  is_valid_scale, library_collier, library_failed, nan, reduction_failed, rounding, &
+                                  is_valid_scale, library_collier, library_failed, nan, rounding, &
                                   single_pole, size_of, success, uv_pole
    use ol2loop_infrared, only: get_infrared_poles
    use ol2loop_memo_real64, only: look_up, memo_type
@@ -97,7 +97,7 @@ contains
       complex(dp) :: scalar(4)
       integer :: status, m
 
-      call recur(memo, size(masses2), rank, offsets, invariants, masses2, own, own_errors, status)
+      call recur(memo, rank, offsets, invariants, masses2, own, own_errors, status)
       shortfall = 1
       do m = 2, merge(n_monomials(rank), 0, status == success)
          excess = size_of(values(finite_part, m) - cmplx(own(1, m), own(2, m), dp)) - leeway*own_errors(degrees(m))
@@ -167,9 +167,8 @@ contains
       status = bad_input
       call c_f_pointer(c_loc(values), parts, [8, n_monomials(rank)])
       if (is_valid_loop(offsets, invariants, masses2) .and. is_valid_scale(memo%mu2)) then
-         call recur(memo, size(masses2), rank, offsets, invariants, masses2, parts, by_degree, status)
+         call recur(memo, rank, offsets, invariants, masses2, parts, by_degree, status)
       end if
-      if (status == success .and. .not. is_finite(sum(by_degree))) status = reduction_failed
       if (status == success) then
          errors = by_degree(degrees(:size(errors)))
          if (by_degree(rank) <= tolerance*maxval(abs(parts(:2, n_monomials(rank - 1) + 1:)))) return

@@ -1,6 +1,6 @@
 #include <stdbool.h>
 
-/* Whether the build of products.inc with wide vectors may run. */
+/* Whether the builds with wide vectors may run. */
 bool ol2loop_has_wide_vectors(void) {
 #ifdef __x86_64__
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
