@@ -103,7 +103,8 @@ install_subdir(
   install_tag: 'python-runtime',
   exclude_directories: ['_kernels/recursion', '_kernels/physics'],
   exclude_files: [
-    '_kernels/kernels.pyx', '_kernels/interface.pxi', '_kernels/modular.pyx', '_integrals/ibp/elimination.pyx',
+    '_kernels/kernels.pyx', '_kernels/interface.pxi', '_kernels/one_loop_methods.pxi',
+    '_kernels/modular.pyx', '_integrals/ibp/elimination.pyx',
     '_hard_functions/reader.pyx', '_hard_functions/hard_values.pxi',
     '_hosts/tasks.pyx', '_hosts/conventions.pxi', '_hosts/sources.pxi', '_hosts/terms.pxi',
   ],

@@ -27,13 +27,14 @@ basics = static_library(
 
 # The hot loops are built for two kinds of processor.
 hot_loops = []
+inline_flags = meson.get_compiler('fortran').get_supported_arguments('-finline-limit=400')
 wide_flags = host_machine.cpu_family() == 'x86_64' ? ['-mavx2', '-mfma'] : []
 foreach name, flags : {'baseline': [], 'wide': wide_flags}
   hot_loops += static_library(
     'hot_loops_' + name,
     'lowering/products_@0@.f90'.format(name),
     'tensors/step_@0@.f90'.format(name),
-    fortran_args: fortran_flags + flags,
+    fortran_args: fortran_flags + flags + inline_flags,
     link_with: basics,
     pic: true,
   )

@@ -15,7 +15,7 @@ from ol2loop._base.residues import primes, residue
 from ol2loop._base.threads import ignore
 from ol2loop._hard_functions.calculation import Calculation
 from ol2loop._hard_functions.exact import ExactAmplitudes
-from ol2loop._hard_functions.table import ignore_stage
+from ol2loop._hard_functions.table import ignore_stage, nodes
 from ol2loop._kernels.evaluator import couplings_at
 from ol2loop._phase_space.rational import RationalPoint
 
@@ -59,9 +59,9 @@ def test_the_first_orders_are_those_of_the_one_loop_program(process):
 
 @each_process
 def test_the_poles_cancel_at_every_node(process):
-    """What is left of them is part of `accuracy`, which is relative to a sum of two parts that can cancel."""
-    hard = amplitude_for(process).hard_function(points_at_angles(1 / (1 + np.exp(np.linspace(-13.8, 13.8, 400)))))
-    assert (hard.accuracy * abs(hard.nnlo) / hard.one_loop_squared).max() < 1e-11
+    massless = bound_of(amplitude_for(process)).tables("msbar").coverage.massless
+    polynomials, errors = Calculation(massless, 2, ignore_stage).remainders(nodes(), "msbar")
+    assert (errors.max(axis=1) < 1e-13 * abs(polynomials[..., 0]).max(axis=1)).all()
 
 
 @each_process

@@ -1,7 +1,7 @@
 """Every build of kernels.pyx has this interface. Points are [points, legs, 4]; `out` has a row for each."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -99,6 +99,17 @@ class Bilinears:
     def spin_tensors(self, momentum: Floats, later_states: int, left: Floats, right: Floats, out: Floats) -> None: ...
     def poles_of_square(self, series: Floats, out: Floats) -> None: ...
 
+REST_FRAME: int
+"""The address of the function that boosts a point. Only that of a precise build is used."""
+
+class LoopIntegrals:
+    """Where the integrals of a plan's terms come from. By itself it reduces each numerator to scalar integrals."""
+
+    def __init__(self, functions: EntryPoints) -> None: ...
+    @staticmethod
+    def of_tensors(functions: EntryPoints, tensors: int, tolerance: float, loops: Ints, lines: Ints) -> LoopIntegrals:
+        """`tensors` is the function to call. `lines` has three rows: the offsets, the masses and the masks."""
+
 class Renormalised:
     """One method for a renormalised one-loop amplitude. Raises InputError for a term beyond `LIMITS`."""
 
@@ -114,10 +125,11 @@ class Renormalised:
         born: Machine | None,
         dipoles: IOperator | None,
         colour_sums: Floats,
-        integrals: EntryPoints,
-        has_tensors: bool,
-        is_recursive: bool,
+        integrals: LoopIntegrals,
+        spins: dict[str, Any],
+        rest_frame: int,
         is_loop_induced: bool,
+        target: float,
         arena_size: int,
     ) -> None: ...
 

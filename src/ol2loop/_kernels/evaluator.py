@@ -54,10 +54,12 @@ def couplings_at(parameters: Parameters, count: int, **own: Floats) -> Couplings
 
 def _lanes_of(request: Request) -> int:
     """How many values the kernels compute side by side in each place of the arena."""
+    if request.diagrams.counterterms and request.output.weighting is not Weighting.HELICITY:
+        return COUNTERTERM_LANES
     has_monomials = request.diagrams.has_loop_momenta and not request.output.at_loop_momenta
     if has_monomials or request.output.lists_amplitudes or request.output.weighting is Weighting.HELICITY:
         return 1  # these are computed for one point at a time
-    return COUNTERTERM_LANES if request.diagrams.counterterms else POINTS_AT_ONCE
+    return POINTS_AT_ONCE
 
 
 class Evaluator:

@@ -9,6 +9,7 @@ cdef extern from "ol2loop_limits.h":
 
 cdef enum:
     MAX_TREE_TERMS = 1 + MAX_LEGS * (MAX_LEGS + 1) // 2  # the Born, and a colour correlation for each pair of legs
+    MAX_MONOMIALS = (MAX_RANK + 1) * (MAX_RANK + 2) * (MAX_RANK + 3) * (MAX_RANK + 4) // 24
 
 
 cdef struct Couplings:

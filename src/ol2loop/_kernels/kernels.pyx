@@ -8,7 +8,7 @@ In the precise builds each `real` is two doubles, so the last axis of an array o
 """
 
 from libc.float cimport DBL_EPSILON, DBL_MIN
-from libc.math cimport INFINITY, NAN, pow
+from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t, uintptr_t
 from libc.stdlib cimport abs
 from libc.string cimport memcpy, memset
@@ -16,6 +16,7 @@ from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 from ol2loop._base.errors import InputError
 from ol2loop._kernels.status import ENERGIES, LEG, TOLERANCE, Status
+from ol2loop._model.dirac import GAMMA_UPPER
 from ol2loop._plan.program.program import Op, States, Wave
 
 include "interface.pxi"
@@ -27,12 +28,15 @@ include "recursion/blocks.pxi"
 include "recursion/sums.pxi"
 include "recursion/openloops.pxi"
 include "recursion/machine.pxi"
+include "recursion/backwards.pxi"
 include "physics/trees.pxi"
 include "physics/integrands.pxi"
 include "physics/dipoles.pxi"
 include "physics/bilinears.pxi"
 include "physics/couplings.pxi"
 include "physics/watch.pxi"
+include "physics/rest_frame.pxi"
+include "physics/integrals.pxi"
 include "physics/oneloop.pxi"
 include "physics/accuracy.pxi"
 include "physics/results.pxi"
@@ -296,54 +300,7 @@ cdef class Bilinears:
             poles_of_square(&self.sums, reals(&series[0]), reals(&out[0]))
 
 
-cdef check_one_loop_terms(const Program* program):
-    # The one-loop kernels keep the numerator and the propagators of a term in arrays of a fixed size.
-    cdef TermRow term
-    cdef int k
-    for k in range(program.n_terms):
-        term = program.terms[k]
-        if term.propagators > MAX_PROPAGATORS or term.rank > MAX_RANK or term.monomials > MAX_MONOMIALS:
-            raise InputError(
-                f"a term with {term.propagators} propagators, rank {term.rank} and {term.monomials} monomials is "
-                f"beyond the one-loop kernels, which take {LIMITS['propagators']} propagators and rank {LIMITS['rank']}"
-            )
-
-
-cdef class Renormalised:
-    cdef OneLoop setup
-    cdef object arrays
-    cdef readonly Py_ssize_t workspace, amplitudes
-
-    def __init__(
-        self, Machine loops, Machine counterterms, rescaled, double scale, Machine born, IOperator dipoles,
-        const double[:, ::1] colour_sums, integrals, bint has_tensors, bint is_recursive, bint is_loop_induced,
-        Py_ssize_t arena_size,
-    ):
-        check_one_loop_terms(&loops.program)
-        self.arrays = loops, rescaled, counterterms, born, dipoles, colour_sums
-        cdef OneLoop* t = &self.setup
-        t.loops, t.counterterms, t.scale, t.arena_size = &loops.program, &counterterms.program, scale, arena_size
-        t.has_tensors, t.is_recursive, t.is_loop_induced = has_tensors, is_recursive, is_loop_induced
-        if rescaled:
-            t.rescaled = &(<Machine?>rescaled[0]).program
-            t.rescaled_counterterms = &(<Machine?>rescaled[1]).program
-        if born is not None:
-            t.born, t.dipoles, t.n_dipoles = &born.program, dipoles.parts, dipoles.count
-        t.colour_sums, t.n_colours, t.library = &colour_sums[0, 0], colour_sums.shape[0], integrals.library
-        t.tensor_integrals = <TensorIntegrals><uintptr_t>integrals.tensor_integrals
-        t.recursive_integrals = <RecursiveIntegrals><uintptr_t>integrals.recursive_integrals
-        t.new_scalars = <NewScalars><uintptr_t>integrals.new_scalars
-        t.free_scalars = <FreeScalars><uintptr_t>integrals.free_scalars
-        t.integrate = <Integrate><uintptr_t>integrals.integrate
-        t.lower_rank = <LowerRank><uintptr_t>integrals.lower_rank
-        self.workspace = arena_size + 2 * max(loops.program.weights, 1) * (sizeof(Series) // sizeof(real)) + 1
-        for term in range(loops.program.n_terms if has_tensors else 0):
-            self.workspace += PER_TENSOR * loops.program.terms[term].monomials
-        self.workspace, self.amplitudes = self.workspace * DOUBLES_A_REAL, loops.program.weights
-
-    @property
-    def addresses(self):
-        return <uintptr_t>one_loop, <uintptr_t>&self.setup, EPSILON < DBL_EPSILON
+include "one_loop_methods.pxi"
 
 
 cdef class Rescued:

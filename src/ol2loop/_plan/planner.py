@@ -28,6 +28,7 @@ from ol2loop._plan.request.selection import Selection
 from ol2loop._renormalisation.msbar_counterterms import ONE_LOOP
 
 from .assembler import Assembler
+from .backwards import BackwardAssembler
 
 Progress = Callable[[float], object]
 """A function that is called with the fraction of the work that is done."""
@@ -72,7 +73,11 @@ def build_plan(
     blocks = [[block for loop in group for block in loop.blocks()] for group in groups]
     weights = tuple(partner.block for partner in partners.values() if is_weighted)
     given, remaining = ((), weights) if output.lists_amplitudes else (weights, ())
-    assembler = Assembler(factory.algebra, [*blocks, given], to_generators, factor, is_padded=not output.on_the_fly)
+    common = factory.algebra, [*blocks, given], to_generators, factor
+    if output.backward_lanes:
+        assembler: Assembler = BackwardAssembler(*common, lanes=output.backward_lanes)
+    else:
+        assembler = Assembler(*common, is_padded=not output.on_the_fly)
     for done, group in enumerate(groups):
         assembler.start_group()
         for loop in group:
@@ -94,7 +99,7 @@ def build_plan(
         normalisation=assembler.normalisation,
         e_power=selection.e_power,
         g_power=selection.g_power,
-        weights=assembler.weights,
+        weights=given[-1].size if given else 0,
         colour_sums=float(averaging) * trace_products(process.fields) if given else np.zeros((0, 0)),
         flows=tuple(sorted(set().union(*flows))),
         arena_size=assembler.arena_size,

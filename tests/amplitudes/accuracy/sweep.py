@@ -13,7 +13,7 @@ from amplitudes.accuracy.cases import CASES
 from amplitudes.accuracy.hard_points import KINDS, HardPoints
 
 from ol2loop._amplitudes.amplitude import bound_of
-from ol2loop._amplitudes.rescue import Method
+from ol2loop._amplitudes.one_loop_methods import Method, Stage
 from ol2loop._integrals.one_loop.loading import PRECISE, PRECISE_FLOW
 from ol2loop._kernels.baseline import Rescued
 from ol2loop._plan.request.request import Weighting
@@ -46,7 +46,10 @@ def reference(case, amplitude, points, is_rescued):
     rescue = bound_of(amplitude).rescue(Weighting.REAL if amplitude.is_loop_induced else Weighting.BORN)
     values, accuracies = np.zeros((2, len(points)))
     for chosen, libraries in (~is_rescued, (PRECISE, PRECISE_FLOW)), (is_rescued, (PRECISE_FLOW,)):
-        stages = [(Method.QUADRUPLE, rescue._kernel(Method.QUADRUPLE, library)) for library in libraries]
+        stages = [
+            (Method.QUADRUPLE, rescue.methods.kernel(Stage(Method.QUADRUPLE, library, reduces=True)))
+            for library in libraries
+        ]
         found, codes = rescue.run(Rescued(stages, TARGET / 100), points[chosen][..., [0, 3, 1, 2]].copy())
         values[chosen] = found["finite"]
         accuracies[chosen] = np.where((found["accuracy"] > 0) | (codes == 0), found["accuracy"], np.inf)

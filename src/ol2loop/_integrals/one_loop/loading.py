@@ -13,7 +13,7 @@ from ol2loop._base.errors import Error, InputError
 class EntryPoints(NamedTuple):
     """Addresses of the C functions `ol2loop_<field>`, and the number that `new_scalars` takes for the library.
 
-    `tensor_integrals` needs Collier, whichever library was asked for.
+    `tensor_integrals` and `collier_tensors` need Collier, whichever library was asked for.
     """
 
     tensor_integrals: int
@@ -22,6 +22,12 @@ class EntryPoints(NamedTuple):
     free_scalars: int
     integrate: int
     lower_rank: int
+    new_layout: int
+    free_layout: int
+    new_table: int
+    free_table: int
+    recursive_tensors: int
+    collier_tensors: int
     library: int
 
 
@@ -34,7 +40,7 @@ class _Library(NamedTuple):
 
 PRECISE, PRECISE_FLOW = "precise oneloop", "precise mass flow"
 """OneLOop in quadruple precision. With the second, each finite triangle and box comes from the mass flow instead."""
-_MEMO_FUNCTIONS = ("new_scalars", "free_scalars", "integrate")
+_IN_BOTH_KINDS = ("new_scalars", "free_scalars", "integrate", "new_table", "recursive_tensors")
 _LIBRARIES = {
     "collier": _Library(0, "Collier", "libcollier.so", "collier"),
     "oneloop": _Library(1, "OneLOop", "libavh_olo.so", "oneloop"),
@@ -51,7 +57,7 @@ def entry_points(library: str) -> EntryPoints:
     layer = _fortran_layer()
     _load(layer, library)
     is_precise = library in (PRECISE, PRECISE_FLOW)
-    names = (f"precise_{name}" if is_precise and name in _MEMO_FUNCTIONS else name for name in EntryPoints._fields)
+    names = (f"precise_{name}" if is_precise and name in _IN_BOTH_KINDS else name for name in EntryPoints._fields)
     functions = (layer[f"ol2loop_{name}"] for name in names if name != "library")
     addresses = [ctypes.cast(function, ctypes.c_void_p).value for function in functions]
     return EntryPoints._make([*addresses, _LIBRARIES[library].number])

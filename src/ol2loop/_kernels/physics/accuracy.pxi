@@ -1,11 +1,10 @@
 # The error of a one-loop amplitude. docs/precision.md says what each test sees.
 #
-# The bound that comes with the integrals takes coefficients and momenta to be exact. Where that is in doubt, the error
-# is measured, by a second evaluation in which every rounding differs.
+# The noise of the integrals takes coefficients and momenta to be exact. Where that is in doubt, the error is
+# measured, by a second evaluation in which every rounding differs.
 
-cdef double DOUBT = 1e-7  # a point is evaluated twice if its relative bound, times the kinematic loss, exceeds this
+cdef double DOUBT = 1e-7  # a point is evaluated twice if its estimated accuracy, times the kinematic loss, exceeds this
 cdef double SAFETY = 30  # multiplies the difference of two evaluations, which can be small by luck
-cdef double PESSIMISM = 10  # the tensors' bound adds the moduli of all errors, and is taken as this much too large
 cdef double LARGEST_CORRECTION = 100  # in Borns; a larger correction does not make its relative error look smaller
 
 
@@ -54,23 +53,32 @@ cdef real born_with_error(
     return trees[0]
 
 
-cdef bint is_in_doubt(const OneLoop* setup, const real* momenta, double accuracy) noexcept nogil:
-    # `accuracy` is the relative bound. Without tensor integrals that bound covers only the scalar integrals, and not
-    # the reduction to them, so a second evaluation is always needed.
+cdef int settle_doubt(
+    const OneLoop* setup, const Couplings* couplings, const Point* point, double accuracy, real* work, Series* results,
+    Watch* watch,
+) noexcept nogil:
+    # Raises the errors of the results if need be. `accuracy` is the estimate so far. Without tensor integrals it covers
+    # only the scalar integrals, and not the reduction to them, so a second evaluation is always needed.
+    cdef real loss = kinematic_loss(point)
+    cdef int k
     if setup.rescaled == NULL or not accuracy < 1:
-        return False
-    if not setup.has_tensors:
-        return True
-    return accuracy * max(rounded(kinematic_loss(&setup.loops.legs, momenta)), PESSIMISM) > DOUBT
+        return GOOD
+    if setup.integrals.tensors != NULL and accuracy * rounded(loss) <= DOUBT:
+        return GOOD
+    if setup.integrals.tensors == NULL or accuracy <= setup.target:
+        return compare_with_second(setup, couplings, point, work, results, watch)
+    for k in range(max(setup.loops.weights, 1)):  # the point is lost to this method, so the worst case will do
+        results[k].error *= min(loss, <real>(0.5 / accuracy))
+    return GOOD
 
 
-cdef real kinematic_loss(const Legs* legs, const real* momenta) noexcept nogil:
+cdef real kinematic_loss(const Point* point) noexcept nogil:
     # By how much the coefficients may magnify rounding: the largest E² over the smallest invariant, measured from its
-    # threshold. That is large at small angles, beside soft legs and thresholds, after a boost, and far above a mass.
-    cdef Point point
+    # threshold. That is large at small angles, beside soft legs and thresholds, and far above a mass.
+    cdef const Legs* legs = point.legs
+    cdef const real* momenta = point.momenta
     cdef real highest = 0, smallest = INFINITY
     cdef int i, j
-    set_point(&point, legs, momenta, NULL)
     for i in range(legs.count):
         highest = max(highest, momenta[4 * i])
         if legs.masses[i] > 0:
@@ -81,30 +89,42 @@ cdef real kinematic_loss(const Legs* legs, const real* momenta) noexcept nogil:
 
 
 cdef int compare_with_second(
-    const OneLoop* setup, const Couplings* couplings, const real* momenta, real* work, Series* results, Watch* watch
+    const OneLoop* setup, const Couplings* couplings, const Point* point, real* work, Series* results, Watch* watch
 ) noexcept nogil:
     # The second evaluation is in another unit of mass, which multiplies the exact amplitude by a known power.
     cdef const Legs* legs = &setup.rescaled.legs
     cdef int count = max(setup.loops.weights, 1), k, part
-    cdef double back = pow(setup.scale, (legs.count - 4) * (2 if setup.born != NULL else 1))
+    cdef real back = power(setup.scale, (legs.count - 4) * (2 if setup.born != NULL else 1))
     cdef real difference[2]
     cdef real scaled[4 * MAX_LEGS]
+    cdef real states[PER_STATES * MAX_LEGS]
+    cdef Point other
     cdef real* first
     cdef real* second
     cdef Couplings others = Couplings(couplings.alpha_s, couplings.alpha, setup.scale * couplings.mu)
     for k in range(4 * legs.count):
-        scaled[k] = setup.scale * momenta[k]
+        scaled[k] = setup.scale * point.momenta[k]
     if EPSILON < DBL_EPSILON:
         refine_point(legs, scaled)
     else:  # scaling alone would repeat an error such as that of cos θ = 1
-        nudge(legs, scaled, uncertainty(&setup.loops.legs, momenta), 0, scaled)
-    if renormalised(setup, setup.rescaled, setup.rescaled_counterterms, &others, scaled, work, results + count, watch):
+        nudge(legs, scaled, uncertainty(point.legs, point.momenta), 0, scaled)
+    set_point(&other, legs, scaled, NULL)
+    for k in range(PER_STATES * legs.count if point.states != NULL else 0):
+        other.states = states
+        states[k] = point.states[k] * (1 if setup.spins.waves[k // PER_STATES] == VECTOR else sqrt(<real>setup.scale))
+    if renormalised(setup, setup.rescaled, setup.rescaled_counterterms, &others, &other, work, results + count, watch):
         return INTEGRAL_FAILED
     for k in range(count):
-        if setup.has_tensors:
-            results[k].error /= PESSIMISM
         for part in range(INTEGRAL_PARTS):
             first, second = results[k].parts[part], results[count + k].parts[part]
             difference[0], difference[1] = first[0] - back * second[0], first[1] - back * second[1]
             results[k].error = max(results[k].error, SAFETY * modulus(setup, difference))
     return GOOD
+
+
+cdef real power(real base, int exponent) noexcept nogil:
+    cdef real result = 1
+    cdef int _factor
+    for _factor in range(abs(exponent)):
+        result *= base
+    return result if exponent >= 0 else 1 / result

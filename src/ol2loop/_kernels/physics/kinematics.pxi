@@ -5,6 +5,9 @@
 cdef int SCALAR = Wave.SCALAR, BARRED_SPINOR = Wave.BARRED_SPINOR, VECTOR = Wave.VECTOR, GIVEN = Wave.GIVEN
 cdef int REAL_STATES = States.REAL
 
+cdef enum:
+    PER_STATES = 3 * 2 * 4
+
 
 cdef struct Legs:
     int count, incoming
@@ -16,6 +19,7 @@ cdef struct Point:
     const real* momenta  # [leg, 4], with positive energies
     # The loop momenta q1 and q2, or else the polarisation of one leg. NULL stands for p/E, to check Ward identities.
     const real* given
+    const real* states  # [leg, state, real or imaginary, 4]: the wave functions, or NULL for those of this frame
     real sizes[MAX_LEGS]  # |p|
     real products[MAX_LEGS][MAX_LEGS]  # [i, j < i]: 2 p_i·p_j, with both momenta flowing in
     real noise[MAX_LEGS][MAX_LEGS]  # how much rounding in the momenta can change that, in units of the rounding
@@ -38,6 +42,7 @@ cdef void set_point(Point* point, const Legs* legs, const real* momenta, const r
     cdef real apart, both, by_mass
     cdef int i, j, axis
     point.legs, point.momenta, point.given = legs, momenta, given
+    point.states = NULL
     for i in range(legs.count):
         p = momenta + 4 * i
         sizes[i] = sqrt(p[1] * p[1] + p[2] * p[2] + p[3] * p[3])
@@ -122,6 +127,9 @@ cdef int wave_function(const int* fields, const Point* point, real* out, int str
     for state in range(fields[3], fields[4]):
         if is_real and state == 1:
             pass  # the imaginary part of the state before
+        elif point.states != NULL:
+            memcpy(re, point.states + PER_STATES * leg + 8 * state, sizeof(re))
+            memcpy(im, point.states + PER_STATES * leg + 8 * state + 4, sizeof(im))
         elif wave == VECTOR:
             polarisation(p[0], &d, mass, state, re, im)
         else:

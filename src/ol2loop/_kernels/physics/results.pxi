@@ -7,27 +7,47 @@ cdef api int one_loop(
     # `setup` is a OneLoop. The arguments are doubles in every build, and the result is a status. A squared loop also
     # writes its amplitudes to resolved[colour, helicity, real or imaginary], unless that is NULL.
     cdef const OneLoop* own = <const OneLoop*>setup
-    cdef real exact[4 * MAX_LEGS]
+    cdef real given[4 * MAX_LEGS]
+    cdef real at_rest[(4 + PER_STATES) * MAX_LEGS]
+    cdef Point point
     cdef int k
     for k in range(4 * own.loops.legs.count):
-        exact[k] = momenta[k]
-    refine_point(&own.loops.legs, exact)
+        given[k] = momenta[k]
+    refine_point(&own.loops.legs, given)
+    if is_boosted(&own.loops.legs, given):
+        set_point_at_rest(&point, own, momenta, at_rest)
+    else:
+        set_point(&point, &own.loops.legs, given, NULL)
     memset(out, 0, sizeof(Result))
-    if own.born != NULL:
-        return virtual_correction(own, couplings, exact, reals(work), out, watch)
-    return squared_loop(own, couplings, exact, reals(work), out, resolved, watch)
+    if own.born == NULL:
+        return squared_loop(own, couplings, &point, reals(work), out, resolved, watch)
+    cdef const real* for_trees = <const real*>given if own.spins.has_massive_helicity else point.momenta
+    return virtual_correction(own, couplings, &point, for_trees, reals(work), out, watch)
+
+
+cdef void set_point_at_rest(Point* point, const OneLoop* setup, const double* momenta, real* room) noexcept nogil:
+    cdef double pairs[(4 + PER_STATES) * MAX_LEGS][2]
+    cdef int k, size = 4 * setup.spins.count
+    memset(pairs, 0, sizeof(pairs))
+    setup.to_rest_frame(&setup.spins, momenta, 3 if EPSILON < DBL_EPSILON else 1, pairs[0], pairs[size])
+    for k in range((4 + PER_STATES) * setup.spins.count):
+        room[k] = <real>pairs[k][0] + pairs[k][1]
+    set_point(point, &setup.loops.legs, room, NULL)
+    point.states = room + size if setup.spins.keeps_states else NULL
 
 
 cdef int virtual_correction(
-    const OneLoop* setup, const Couplings* couplings, const real* momenta, real* work, Result* out, Watch* watch
+    const OneLoop* setup, const Couplings* couplings, const Point* point, const real* momenta, real* work, Result* out,
+    Watch* watch,
 ) noexcept nogil:
+    # The squared trees are computed at the `momenta`.
     cdef Series* total = <Series*>(work + setup.arena_size)
     cdef real subtraction[3]
     cdef real tree_error, scale
     cdef real tree = born_with_error(setup.born, couplings, momenta, work, &tree_error)
     if not is_finite(tree):
         return ON_A_POLE
-    cdef int status = renormalised(setup, setup.loops, setup.counterterms, couplings, momenta, work, total, watch)
+    cdef int status = renormalised(setup, setup.loops, setup.counterterms, couplings, point, work, total, watch)
     if status != GOOD:
         return status
     # The UV pole must vanish and the IR poles must cancel those of I, so any mismatch is a known error.
@@ -40,8 +60,7 @@ cdef int virtual_correction(
     if born_size > 0:
         known = max(known, finite * tree_error / born_size)
     scale = min(finite, LARGEST_CORRECTION * born_size)
-    if is_in_doubt(setup, momenta, relative(max(total.error, known), scale)):
-        status = compare_with_second(setup, couplings, momenta, work, total, watch)
+    status = settle_doubt(setup, couplings, point, relative(max(total.error, known), scale), work, total, watch)
     total.error = max(total.error, known)
     round_parts(total[0], 0, <Parts*>out)
     out.tree, out.error, out.accuracy = rounded(tree), rounded(total.error), relative(total.error, scale)
@@ -49,18 +68,17 @@ cdef int virtual_correction(
 
 
 cdef int squared_loop(
-    const OneLoop* setup, const Couplings* couplings, const real* momenta, real* work, Result* out, Parts* resolved,
+    const OneLoop* setup, const Couplings* couplings, const Point* point, real* work, Result* out, Parts* resolved,
     Watch* watch,
 ) noexcept nogil:
     cdef Series* amplitudes = <Series*>(work + setup.arena_size)
     cdef int k, j
-    cdef int status = renormalised(setup, setup.loops, setup.counterterms, couplings, momenta, work, amplitudes, watch)
+    cdef int status = renormalised(setup, setup.loops, setup.counterterms, couplings, point, work, amplitudes, watch)
     if status != GOOD:
         return status
     square_amplitudes(setup, amplitudes, out)
-    if is_in_doubt(setup, momenta, out.accuracy):
-        status = compare_with_second(setup, couplings, momenta, work, amplitudes, watch)
-        square_amplitudes(setup, amplitudes, out)
+    status = settle_doubt(setup, couplings, point, out.accuracy, work, amplitudes, watch)
+    square_amplitudes(setup, amplitudes, out)
     if resolved != NULL:
         for k in range(setup.loops.weights):
             for j in range(2):
@@ -75,8 +93,7 @@ cdef void square_amplitudes(const OneLoop* setup, Series* amplitudes, Result* ou
     cdef real error = 0, colour_sum, shift = PI * PI / 12  # (4π)^ε/Γ(1-ε) over MS-bar is 1 - π²ε²/12
     cdef int helicities = setup.loops.weights // setup.n_colours, k, other, i, j
     for k in range(setup.loops.weights):  # a pole that should vanish is a measure of the error
-        for i in range(SINGLE_POLE if setup.is_loop_induced else UV_POLE, INTEGRAL_PARTS):
-            amplitudes[k].error = max(amplitudes[k].error, modulus(setup, amplitudes[k].parts[i]))
+        amplitudes[k].error = max(amplitudes[k].error, modulus(setup, amplitudes[k].parts[UV_POLE]))
     memset(products, 0, sizeof(products))
     for k in range(setup.loops.weights):
         memset(summed, 0, sizeof(summed))

@@ -53,6 +53,15 @@ struct Lanes {
         EACH_REGISTER parts[i].set(parts[i].get() + Part::spread(factor) * ((const Part*)from)[i].get());
     }
     void store(real_number* to) const { EACH_REGISTER((Part*)to)[i] = parts[i]; }
+    // For lanes that hold real and imaginary parts in turn.
+    Lanes times_i() const {
+        real_number values[N], turned[N];
+        store(values);
+        for (int k = 0; k < N; k += 2) turned[k] = -values[k + 1], turned[k + 1] = values[k];
+        Lanes result;
+        EACH_REGISTER result.parts[i] = ((const Part*)turned)[i];
+        return result;
+    }
     // Adds the first `size` lanes to to[places[k]]. The places must rise, and four adjacent ones are added at once.
     void scatter(real_number* to, const int* places, int size) const {
         real_number values[N];

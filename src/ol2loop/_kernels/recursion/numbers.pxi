@@ -36,6 +36,7 @@ cdef extern from "lanes.h" nogil:
 
     cppclass Lanes16 "Lanes<16>":
         void clear()
+        void store(real*)
         void add_multiple(real, const real*)
         void scatter(real*, const int*, int)
 
@@ -49,6 +50,13 @@ cdef extern from "lanes.h" nogil:
         void add_multiple(real, const real*)
         void scatter(real*, const int*, int)
 
+    cppclass NoisySeries "Lanes<12>":  # a complex Laurent series, and two complex samples of its error
+        NoisySeries operator+(const NoisySeries&) const
+        NoisySeries times_i() const
+        void clear()
+        void add_multiple(real, const real*)
+        void store(real*)
+
     const int TILE "tile_size"  # the longest stretch of an open loop that is held in registers
     int processor_level()
     int lowest_bit "__builtin_ctz"(int)
@@ -56,6 +64,7 @@ cdef extern from "lanes.h" nogil:
 
 cdef enum:
     BATCH = 4  # the number of points for which a tree is computed at once, one in each lane of a Lanes4
+    SERIES_LANES = 12
 
 # A value for one point, or one value in each lane of a vector register.
 ctypedef fused number:

@@ -14,6 +14,9 @@ from typing import NamedTuple, get_args
 VECTOR = 4  # open loops start at multiples of this, which makes them faster to read
 LOWER_TABLE = 20  # the length of the table of a `Lower`
 TILE = 64  # the kernels read whole vectors, and so up to this far past an open loop
+# The reals of one integral in the reverse pass: its complex Laurent series and noise; or, if all poles must cancel, its
+# finite part and the sum of its poles and noise.
+WHOLE_SERIES, FOLDED_SERIES = 12, 4
 
 
 class Op(IntEnum):
@@ -29,6 +32,9 @@ class Op(IntEnum):
     EXPAND = 9
     SUMS = 10
     SPREAD = 11
+    SEED = 12
+    RETREAT = 13
+    COLLECT = 14
 
 
 class Wave(IntEnum):
@@ -190,9 +196,47 @@ class Spread(NamedTuple):
     count: int  # type: ignore[assignment]
 
 
-Instruction = (
-    Zero | WaveFunction | MomentumSum | Denominator | Multiply | Weigh | Advance | Emit | Lower | Expand | Sums | Spread
-)
+class Seed(NamedTuple):
+    """Starts the reverse pass of a term: writes its tensor integrals, and i times them for an imaginary row."""
+
+    out: int
+    monomials: int
+    first_part: int  # REAL or IMAGINARY
+    rows: int
+    lanes: int
+
+
+class Retreat(NamedTuple):
+    """The transpose of `Advance`: writes out[state] = block[state] × source, for two adjoints of the reverse pass."""
+
+    out: int
+    source: int
+    block: int
+    table: int  # of the products of the source's rows with the block's entries
+    places: int  # the table of where the source has the product of each monomial of out with each of the block
+    factors: int  # how many monomials the block has
+    states: int
+    entries: int
+    length: int  # how many numbers the source has for one monomial and one row
+    monomials: int
+    rows: int
+    source_rows: int
+
+
+class Collect(NamedTuple):
+    """The transpose of `Weigh`: adds normalisation × factor × matrix × source to the amplitudes [colour, helicity]."""
+
+    source: int
+    normalisation: int
+    factor: int
+    table: int  # of the matrix
+    helicity_offsets: int
+    helicities: int
+    lanes: int
+
+
+_Forward = Zero | WaveFunction | MomentumSum | Denominator | Multiply | Weigh | Advance | Emit | Lower | Expand | Sums
+Instruction = _Forward | Spread | Seed | Retreat | Collect
 """The classes stand in the order of `Op`."""
 KinematicInstruction = WaveFunction | MomentumSum | Denominator
 """The instructions that read the momenta of the point, and nothing of the arena."""

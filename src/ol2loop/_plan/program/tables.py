@@ -104,6 +104,36 @@ class Tables:
         return self.add(places[:, None, :] + _offsets(states)[:, None])
 
     @memoised
+    def step_back(self, rows: Pattern, block: Pattern, links: Links, later: Pattern) -> tuple[Table, tuple[int, ...]]:
+        """The table for the transpose of a `step`, and the monomials of the block that it uses.
+
+        For each row the table has its number, how many products are added and how many subtracted, and then for each
+        product the block's monomial, the later row and the block's entry.
+        """
+        products = contraction(rows, block, links)
+        wanted = np.flatnonzero(np.isin(self._packing.row_of(products.result), later.entries))
+        monomials, factors = np.unique(self._packing.monomial_of(products.result[wanted]), return_inverse=True)
+        later_rows = np.searchsorted(later.entries, self._packing.row_of(products.result[wanted]))
+        triples, table = np.column_stack([factors, later_rows, products.second[wanted]]), []
+        for row in range(len(rows)):
+            is_own, is_negative = products.first[wanted] == row, products.is_negative[wanted]
+            added, subtracted = triples[is_own & ~is_negative], triples[is_own & is_negative]
+            table.append([len(added), len(subtracted), row, *added.ravel().tolist(), *subtracted.ravel().tolist()])
+        numbers = [each for a, b, row, *rest in sorted(table) for each in (row, a, b, *rest)]
+        return Table(self.add(numbers), len(wanted)), tuple(monomials.tolist())
+
+    @memoised
+    def products(self, degrees: Degrees, factors: tuple[int, ...], result: Degrees) -> int:
+        """The table [monomial, factor] of the place of their product among the monomials of the result."""
+        return self.add(self._places(np.add.outer(self.monomials(degrees), factors), result))
+
+    def sparse(self, matrix: Integers, *row_axes: Axis) -> Table:
+        """The table of a count, and so many triples (offset of the row, column, value)."""
+        rows, columns = np.nonzero(matrix)
+        triples = np.column_stack([_offsets(row_axes)[rows], columns, matrix[rows, columns]])
+        return Table(self.add(np.append(len(rows), triples)), len(rows))
+
+    @memoised
     def expansion(self, degrees: Degrees) -> Table:
         """The table that substitutes q1 + q2 for q12 in a polynomial of these degrees.
 

@@ -87,6 +87,9 @@ class Output:
     """Whether the rank of a one-loop numerator is lowered while it is built."""
     is_integrated: bool = False
     """Whether only the sum of the integrated terms is wanted, so that their order and their routing are free."""
+    backward_lanes: int = 0
+    """If not 0, a one-loop plan with real weights starts from tensor integrals of so many reals each, and gives all
+    amplitudes at once."""
     at_loop_momenta: bool = False
     """Whether the loop momenta come with each point, so that a numerator is a number and not a polynomial."""
     colour_correlated: bool = False

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ol2loop._amplitudes.rescue import methods_of
+from ol2loop._amplitudes.one_loop_methods import Method
 from ol2loop._base.arrays import Floats, read_only
 from ol2loop._base.checks import one_of
 from ol2loop._base.errors import InputError
@@ -146,12 +146,12 @@ class Scan:
     def _one_loop_figures(self) -> dict[str, Any]:
         methods, before, claimed = self._columns("method", "error_before", "accuracy_before")
         ranked_before = np.nan_to_num(before, nan=np.inf, posinf=np.inf)
-        tried = methods_of(self._settings.amplitude["reduction"])
+        in_order = sorted(Method, key=lambda each: each.label != self._settings.amplitude["reduction"])
         return {
             "too_hopeful_before_rescue": int(np.sum(before > 100 * claimed)),
             "median_before_rescue": float(np.median(ranked_before)),
             "worst_before_rescue": float(ranked_before.max()),
-            "methods": {each.label: int(np.sum(methods[~self.flagged] == each)) for each in tried},
+            "methods": {each.label: int(np.sum(methods[~self.flagged] == each)) for each in in_order},
             "too_hopeful": self._too_hopeful(),
         }
 
