@@ -39,6 +39,13 @@ foreach name, flags : {'baseline': [], 'wide': wide_flags}
     pic: true,
   )
 endforeach
+hot_loops += static_library(
+  'hot_loops_real128',
+  'tensors/step_real128.f90',
+  fortran_args: fortran_flags + inline_flags + '-ffp-contract=off',
+  link_with: basics,
+  pic: true,
+)
 
 integrals = shared_library(
   'ol2loop_integrals',
@@ -72,7 +79,6 @@ integrals = shared_library(
   'tensors/infrared.f90',
   'tensors/recursion.f90',
   'tensors/shifts.f90',
-  'tensors/step_real128.f90',
   'tensors/table_real64.f90',
   'tensors/table_real128.f90',
   'tensors/tensors.f90',

@@ -104,7 +104,7 @@ contains
          associate (set => layout%sets(layout%wholes(loop + 1)), rank => layout%ranks(loop + 1))
             call complete(recursion, layout%wholes(loop + 1))
             do m = 1, n_monomials(rank)
-               tensors(:width, m) = table%values(:width, set%starts(0) + m)
+               tensors(:width, m) = table%values(:width, 1, set%starts(0) + m)
                tensors(width + 1:, m) = table%noise(:noise_width, set%starts(0) + m)
             end do
             error = relative_error(table, set, 0, rank)
@@ -141,8 +141,8 @@ contains
          associate (set => layout%sets(layout%wholes(loop + 1)), rank => layout%ranks(loop + 1))
             call complete_precisely(table, layout%wholes(loop + 1))
             do m = 1, n_monomials(rank)
-               tensors(1, :, m) = [real(table%values(:, set%starts(0) + m), dp), table%noise(:, set%starts(0) + m)]
-               tensors(2, :width, m) = real(table%values(:, set%starts(0) + m) - tensors(1, :width, m), dp)
+               tensors(:, :width, m) = transpose(table%values(:width, :2, set%starts(0) + m))
+               tensors(1, width + 1:, m) = table%noise(:noise_width, set%starts(0) + m)
                tensors(2, width + 1:, m) = 0
             end do
             error = precise_error(table, set, 0, rank)
@@ -150,7 +150,7 @@ contains
             if (error <= hopeless_in_real128) return
             call ask_collier(recursion, set, rank, tensors(1, :, :n_monomials(rank)), status)
             do m = 1, n_monomials(rank)  ! Collier's integrals have no low parts
-               if (tensors(1, 1, m) /= real(table%values(1, set%starts(0) + m), dp)) tensors(2, :, m) = 0
+               if (tensors(1, 1, m) /= table%values(1, 1, set%starts(0) + m)) tensors(2, :, m) = 0
             end do
          end associate
       end associate

@@ -90,9 +90,9 @@ contains
          if (precise_error(precise, set, 0, set%ranks(0)) >= error) return
          do level = 0, top_level
             do column = set%starts(level) + 1, set%starts(level) + n_monomials(set%ranks(level))
-               table%values(:, column) = real(precise%values(:, column), dp)
-               table%noise(:, column) = precise%noise(:, column) &
-                                        + least*sum(abs(table%values(:2, column)))*jitter(:, iand(column, last_jitter))
+               table%values(:, 1, column) = precise%values(:, 1, column)
+               table%noise(:, column) = precise%noise(:, column) + least*sum(abs(table%values(:2, 1, column))) &
+                                        *jitter(:, iand(column, last_jitter))
             end do
          end do
       end associate
@@ -129,7 +129,7 @@ contains
       call start_table(recursion%table, layout, offsets, masses2, squares, c_null_ptr)
       call complete(recursion, layout%wholes(1))
       start = layout%sets(layout%wholes(1))%starts(0)
-      values = recursion%table%values(:, start + 1:start + n_monomials(rank))
+      values = recursion%table%values(:, 1, start + 1:start + n_monomials(rank))
       do degree = 0, rank
          errors(degree) = maxval([(error_of(recursion%table%noise(:, start + i)), &
                                    i=n_monomials(degree - 1) + 1, n_monomials(degree))])

@@ -8,18 +8,22 @@ use ol2loop_noise, only: jitter, last_jitter, noise_width, width
 use ol2loop_sets, only: set_type, top_level
 implicit none(type, external)
 private
-public :: fill_set
+public :: fill_set, n_parts, set_scalar
 
+!> A table holds each number as one double, or for real128 as the sum of two, which is far quicker to add up.
+integer, parameter :: n_parts = merge(1, 2, wp == dp)
 real(wp), parameter :: metric(0:3) = [1, -1, -1, -1]
 !> The arguments have no more digits than a pair of doubles.
 real(dp), parameter :: rounding = max(real(epsilon(1.0_wp), dp), epsilon(1.0_dp)**2)
+real(dp), parameter :: one(width, n_parts) = reshape([1.0_dp], [width, n_parts], pad=[0.0_dp])
+real(dp), parameter :: no_noise(noise_width) = 0
 
 type :: frame_type
    !> kappa - p_0
    complex(wp) :: centre(0:3)
    !> u_j
    real(wp) :: normals(0:3, max_denominators)
-   !> The metric of the directions that are orthogonal to all r_i
+   !> The metric of the directions that are orthogonal to all r_i, below its diagonal
    real(wp) :: transverse(0:3, 0:3)
    !> Delta and b_j in Delta + sum_j b_j D_j, the mean of the transverse k^2. For a hexagon this sum is zero.
    complex(wp) :: delta, weights(max_denominators)
@@ -29,7 +33,7 @@ end type frame_type
 
 !> A column of the table while it is summed up.
 type :: sum_type
-   real(wp) :: series(width) = 0
+   real(dp) :: series(width, n_parts) = 0
    real(dp) :: noise(noise_width) = 0
 end type sum_type
 
@@ -44,15 +48,18 @@ pure subroutine fill_set(set, starts, offsets, invariants, masses2, values, nois
    integer, intent(in) :: starts(0:top_level, set%count)
    real(wp), intent(in) :: offsets(0:3, set%count), invariants(set%count, set%count)
    complex(wp), intent(in) :: masses2(set%count)
-   real(wp), intent(inout) :: values(width, *)
+   real(dp), intent(inout) :: values(width, n_parts, *)
    real(dp), intent(inout) :: noise(noise_width, *)
    logical, intent(out) :: is_regular
    type(frame_type) :: frame
 
+   if (set%count > 4) then
+      call new_whole_frame(set%count, offsets, invariants, masses2, frame, is_regular)
+      if (is_regular) call fill_from_parts(frame, set, starts, values, noise)
+      return
+   end if
    call new_frame(set%count, offsets, invariants, masses2, frame, is_regular)
-   if (is_regular .and. set%count > 4) then
-      call fill_from_parts(frame, set, starts, values, noise)
-   else if (is_regular) then
+   if (is_regular) then
       call fill_shifted_scalars(frame, set, starts, values, noise)
       call fill_tensors(frame, set, starts, values, noise)
    else if (set%count == 2) then
@@ -66,7 +73,7 @@ pure subroutine fill_shifted_scalars(frame, set, starts, values, noise)
    type(frame_type), intent(in) :: frame
    type(set_type), intent(in) :: set
    integer, intent(in) :: starts(0:top_level, set%count)
-   real(wp), intent(inout) :: values(width, *)
+   real(dp), intent(inout) :: values(width, n_parts, *)
    real(dp), intent(inout) :: noise(noise_width, *)
    type(sum_type) :: total
    real(wp) :: inverse
@@ -77,14 +84,14 @@ pure subroutine fill_shifted_scalars(frame, set, starts, values, noise)
       own = set%starts(level) + 1
       inverse = 1.0_wp/(5 + 2*level - set%count)
       total = sum_type()
-      call add_complex(total, inverse*frame%delta, values(:, own), noise(:, own))
-      call add_noise(total, real(inverse, dp)*frame%delta_size*size_in(values(:, own)), own + 1)
+      call add_complex(total, scaled(frame%delta, inverse), values(:, :, own), noise(:, own))
+      call add_noise(total, real(inverse, dp)*frame%delta_size*size_in(values(:, :, own)), own + 1)
       do j = 1, merge(set%count, 0, set%count > 1)
          column = starts(level, j) + 1
-         call add_complex(total, inverse*frame%weights(j), values(:, column), noise(:, column))
+         call add_complex(total, scaled(frame%weights(j), inverse), values(:, :, column), noise(:, column))
       end do
-      total%series(1:2) = total%series(1:2) + 2*inverse*total%series(7:8)
-      total%series(3:6) = 0
+      call add(total, 2*inverse, eoshift(total%series, 6), no_noise)  ! the UV pole times the eps in D
+      total%series(3:6, :) = 0
       call store(total, sqrt(frame%condition), set%starts(level + 1) + 1, values, noise)
    end do
 end subroutine fill_shifted_scalars
@@ -94,7 +101,7 @@ pure subroutine fill_tensors(frame, set, starts, values, noise)
    type(frame_type), intent(in) :: frame
    type(set_type), intent(in) :: set
    integer, intent(in) :: starts(0:top_level, set%count)
-   real(wp), intent(inout) :: values(width, *)
+   real(dp), intent(inout) :: values(width, n_parts, *)
    real(dp), intent(inout) :: noise(noise_width, *)
    type(sum_type) :: total
    real(dp) :: loss
@@ -110,16 +117,16 @@ pure subroutine fill_tensors(frame, set, starts, values, noise)
          mu = first_factor(place)
          m = cofactor(place)
          total = sum_type()
-         call add(total, frame%centre(mu)%re, values(:, own + m), noise(:, own + m))
-         if (is_complex) call add_times_i(total, frame%centre(mu)%im, values(:, own + m), noise(:, own + m))
+         call add(total, frame%centre(mu)%re, values(:, :, own + m), noise(:, own + m))
+         if (is_complex) call add_times_i(total, frame%centre(mu)%im, values(:, :, own + m), noise(:, own + m))
          do j = 1, merge(set%count, 0, set%count > 1)
             column = starts(level, j) + m
-            call add(total, frame%normals(mu, j), values(:, column), noise(:, column))
+            call add(total, frame%normals(mu, j), values(:, :, column), noise(:, column))
          end do
          do nu = mu, 3
             if (exponents(nu, m) == 0) cycle
             column = above + quotients(m, nu)
-            call add(total, exponents(nu, m)*frame%transverse(nu, mu), values(:, column), noise(:, column))
+            call add(total, exponents(nu, m)*frame%transverse(nu, mu), values(:, :, column), noise(:, column))
          end do
          call store(total, loss, own + place, values, noise)
       end do
@@ -133,7 +140,7 @@ pure subroutine fill_lightlike_bubble(set, starts, offsets, masses2, values, noi
    integer, intent(in) :: starts(0:top_level, 2)
    real(wp), intent(in) :: offsets(0:3, 2)
    complex(wp), intent(in) :: masses2(2)
-   real(wp), intent(inout) :: values(width, *)
+   real(dp), intent(inout) :: values(width, n_parts, *)
    real(dp), intent(inout) :: noise(noise_width, *)
    !> (scalar bubble, tadpole of m_1, tadpole of m_2, 1; k; level): how much W_level[x^k] has of each
    complex(wp) :: shares(4, 0:2, 0:1), factors(4), slope
@@ -173,13 +180,12 @@ pure subroutine fill_lightlike_bubble(set, starts, offsets, masses2, values, noi
             end if
          end if
          do k = 0, 2
-            if (polynomial(k) == 0) cycle
-            factors = factors + cmplx(polynomial(k)*shares(:, k, level)%re, polynomial(k)*shares(:, k, level)%im, wp)
+            if (polynomial(k) /= 0) factors = factors + scaled(shares(:, k, level), polynomial(k))
          end do
          total = sum_type()
-         total%series(1:2) = [factors(4)%re, factors(4)%im]
+         call add_complex(total, factors(4), one, no_noise)
          do k = 1, 3
-            call add_complex(total, factors(k), values(:, sources(k)), noise(:, sources(k)))
+            call add_complex(total, factors(k), values(:, :, sources(k)), noise(:, sources(k)))
          end do
          call store(total, 1.0_dp, set%starts(level) + place, values, noise)
       end do
@@ -192,7 +198,7 @@ pure subroutine fill_from_parts(frame, set, starts, values, noise)
    type(frame_type), intent(in) :: frame
    type(set_type), intent(in) :: set
    integer, intent(in) :: starts(0:top_level, set%count)
-   real(wp), intent(inout) :: values(width, *)
+   real(dp), intent(inout) :: values(width, n_parts, *)
    real(dp), intent(inout) :: noise(noise_width, *)
    !> factors(0, mu) multiplies Z, and factors(:, -1) give the scalar integral.
    complex(wp) :: factors(0:max_denominators, -1:3), inverse
@@ -224,8 +230,8 @@ pure subroutine fill_from_parts(frame, set, starts, values, noise)
          total = sum_type()
          do j = merge(0, 1, n == 5 .and. place > 1), n
             column = sources(j) + m
-            call add(total, factors(j, mu)%re, values(:, column), noise(:, column))
-            if (is_complex) call add_times_i(total, factors(j, mu)%im, values(:, column), noise(:, column))
+            call add(total, factors(j, mu)%re, values(:, :, column), noise(:, column))
+            if (is_complex) call add_times_i(total, factors(j, mu)%im, values(:, :, column), noise(:, column))
          end do
          call store(total, loss, set%starts(0) + place, values, noise)
       end do
@@ -237,9 +243,10 @@ pure subroutine fill_transverse_parts(frame, set, starts, values, noise)
    type(frame_type), intent(in) :: frame
    type(set_type), intent(in) :: set
    integer, intent(in) :: starts(0:top_level, 5)
-   real(wp), intent(inout) :: values(width, *)
+   real(dp), intent(inout) :: values(width, n_parts, *)
    real(dp), intent(inout) :: noise(noise_width, *)
    type(sum_type) :: total
+   real(wp) :: pairings
    integer :: column, m, nu, j
 
    do m = 1, n_monomials(set%ranks(0) - 1)
@@ -248,13 +255,13 @@ pure subroutine fill_transverse_parts(frame, set, starts, values, noise)
          if (exponents(nu, m) == 0) cycle
          do j = 1, 5
             column = starts(1, j) + quotients(m, nu)
-            call add(total, exponents(nu, m)*frame%normals(nu, j), values(:, column), noise(:, column))
+            call add(total, exponents(nu, m)*frame%normals(nu, j), values(:, :, column), noise(:, column))
          end do
       end do
-      ! The number of ways to pair the four factors, with the signs of the metric
       if (m > n_monomials(3) .and. .not. any(btest(exponents(:, m), 0))) then
-         total%series(1) = total%series(1) &
-                           - merge(3.0_wp, product(metric, exponents(:, m) > 0), any(exponents(:, m) == 4))/96
+         ! The number of ways to pair the four factors, with the signs of the metric
+         pairings = merge(3.0_wp, product(metric, exponents(:, m) > 0), any(exponents(:, m) == 4))
+         call add(total, -pairings/96, one, no_noise)
       end if
       call store(total, 1.0_dp, set%starts(1) + m, values, noise)
    end do

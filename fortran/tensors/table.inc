@@ -11,8 +11,7 @@ type :: table_type
    !> The invariants, by the numbers that the layout gives them
    real(wp), allocatable :: squares(:)
    !> By column. A set that has failed holds NaN, and so do all that need it.
-   real(wp), pointer, contiguous :: values(:, :) => null()
-   real(dp), pointer, contiguous :: noise(:, :) => null()
+   real(dp), pointer, contiguous :: values(:, :, :) => null(), noise(:, :) => null()
    logical, allocatable :: is_filled(:)
    logical :: owns_columns = .false.
 end type table_type
@@ -26,7 +25,7 @@ subroutine start_table(table, layout, offsets, masses2, squares, room)
    real(wp), intent(in) :: offsets(:, :), squares(0:)
    complex(wp), intent(in) :: masses2(:)
    type(c_ptr), intent(in) :: room
-   real(wp), pointer :: numbers(:)
+   real(dp), pointer :: numbers(:)
 
    table%layout => layout
    table%offsets = offsets
@@ -35,10 +34,10 @@ subroutine start_table(table, layout, offsets, masses2, squares, room)
    allocate (table%is_filled(size(layout%sets)), source=.false.)
    table%owns_columns = .not. c_associated(room)
    if (table%owns_columns) then
-      allocate (table%values(width, layout%n_columns), table%noise(noise_width, layout%n_columns))
+      allocate (table%values(width, n_parts, layout%n_columns), table%noise(noise_width, layout%n_columns))
    else
-      call c_f_pointer(room, numbers, [(width + noise_width)*layout%n_columns])
-      call c_f_pointer(room, table%values, [width, layout%n_columns])
+      call c_f_pointer(room, numbers, [(width*n_parts + noise_width)*layout%n_columns])
+      call c_f_pointer(room, table%values, [width, n_parts, layout%n_columns])
       call c_f_pointer(c_loc(numbers(size(table%values) + 1)), table%noise, [noise_width, layout%n_columns])
    end if
 end subroutine start_table
@@ -81,8 +80,7 @@ subroutine fill(table, set)
    if (set%count <= 4) then
       call look_up(table%memo, invariants, masses2, in_order(:set%count), scalar, error, status)
       is_regular = status == success
-      table%values(1:width:2, set%starts(0) + 1) = scalar%re
-      table%values(2:width:2, set%starts(0) + 1) = scalar%im
+      call set_scalar(scalar, table%values(:, :, set%starts(0) + 1))
       table%noise(:noise_width, set%starts(0) + 1) = noise_for(real(scalar(1)%re, dp), error)
    end if
    if (is_regular .and. needs_parts(set)) then
@@ -92,12 +90,11 @@ subroutine fill(table, set)
       call fill_set(set, starts, offsets, invariants, masses2, table%values, table%noise, is_regular)
    end if
    if (is_regular) return
-   error = nan  ! no constant may convert it
    do level = 0, top_level
       first = set%starts(level) + 1
       last = set%starts(level) + n_monomials(set%ranks(level))
-      table%values(:, first:last) = error
-      table%noise(:, first:last) = error
+      table%values(:, :, first:last) = nan
+      table%noise(:, first:last) = nan
    end do
 end subroutine fill
 
@@ -113,7 +110,7 @@ pure real(dp) function relative_error(table, set, level, degree) result(error)
    sizes = tiny(error)
    do column = set%starts(level) + n_monomials(degree - 1) + 1, set%starts(level) + n_monomials(degree)
       noise = noise + abs(table%noise(:noise_width, column))
-      sizes = sizes + abs(real(table%values(:4, column), dp))
+      sizes = sizes + abs(table%values(:4, 1, column))
    end do
    error = error_of(noise)/sum(sizes)
    if (.not. is_finite(error)) error = huge(error)

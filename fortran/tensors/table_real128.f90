@@ -7,7 +7,7 @@ module ol2loop_table_real128
    use ol2loop_monomials, only: n_monomials
    use ol2loop_noise, only: error_of, noise_for, noise_width, width
    use ol2loop_sets, only: layout_type, needs_parts, set_type, top_level
-   use ol2loop_step_real128, only: fill_set
+   use ol2loop_step_real128, only: fill_set, n_parts, set_scalar
    implicit none(type, external)
    private
 

@@ -8,7 +8,7 @@ module ol2loop_table_real64
    use ol2loop_noise, only: error_of, noise_for, noise_width, width
    use ol2loop_processor, only: has_wide_vectors
    use ol2loop_sets, only: layout_type, needs_parts, set_type, top_level
-   use ol2loop_step_baseline, only: fill_set_baseline => fill_set
+   use ol2loop_step_baseline, only: fill_set_baseline => fill_set, n_parts, set_scalar
    use ol2loop_step_wide, only: fill_set_wide => fill_set
    implicit none(type, external)
    private
@@ -20,7 +20,7 @@ module ol2loop_table_real64
       integer, intent(in) :: starts(top_level + 1, set%count)
       real(wp), intent(in) :: offsets(4, set%count), invariants(set%count, set%count)
       complex(wp), intent(in) :: masses2(set%count)
-      real(wp), intent(inout) :: values(width, *), noise(noise_width, *)
+      real(wp), intent(inout) :: values(width, n_parts, *), noise(noise_width, *)
       logical, intent(out) :: is_regular
       if (has_wide_vectors()) then
          call fill_set_wide(set, starts, offsets, invariants, masses2, values, noise, is_regular)
