@@ -109,7 +109,8 @@ contains
             end do
             error = relative_error(table, set, 0, rank)
             status = merge(success, reduction_failed, error < huge(error))
-            if (error > hopeless .and. table%memo%library == library_collier) then
+            if (table%memo%library /= library_collier) return
+            if (status /= success .or. error > max(hopeless, recursion%tolerance)) then
                call ask_collier(recursion, set, rank, tensors, status)
             end if
          end associate

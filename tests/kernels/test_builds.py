@@ -7,10 +7,12 @@ import pytest
 from helpers import evaluator_of, point_of
 
 from ol2loop import Amplitude, InputError
+from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._base.limits import MAX_ONE_LOOP_PROPAGATORS, MAX_ONE_LOOP_RANK, MAX_TREE_LEGS
 from ol2loop._integrals.one_loop.loading import entry_points
 from ol2loop._kernels import baseline, builds
 from ol2loop._plan.program.program import TILE
+from ol2loop._plan.request.request import Weighting
 
 
 def in_units_of_sqrt_s(terms):
@@ -49,9 +51,10 @@ def test_what_would_overflow_the_arrays_of_the_kernels_is_refused_when_they_are_
     with pytest.raises(InputError, match="legs"):
         baseline.Shells([0, 0], [0] * (MAX_TREE_LEGS - 1))
     two_loops = evaluator_of(Amplitude("g g -> t t~"), 2, "baseline").machine
-    options = {"has_tensors": True, "is_recursive": True, "is_loop_induced": False, "arena_size": 0}
+    integrals = baseline.LoopIntegrals(entry_points("collier"), is_loop_induced=False, target=1)
+    spins = bound_of(Amplitude("g g -> t t~")).rescue(Weighting.BORN).methods._spins()
     with pytest.raises(InputError, match="beyond the one-loop kernels"):
-        baseline.Renormalised(two_loops, two_loops, [], 1, None, None, np.eye(1), entry_points("collier"), **options)
+        baseline.Renormalised(two_loops, two_loops, [], 1, None, None, np.eye(1), integrals, spins, 0, 0)
 
 
 def test_a_build_that_cannot_run_is_refused(monkeypatch):

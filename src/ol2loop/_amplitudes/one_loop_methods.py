@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ol2loop._base.arrays import Array
 from ol2loop._base.errors import Error, InputError
 from ol2loop._base.limits import MAX_ONE_LOOP_PROPAGATORS
 from ol2loop._base.memo import memoised
@@ -26,6 +27,8 @@ from .bound_plans import BoundPlans
 # A second evaluation measures the rounding error, with all masses and momenta scaled by this factor. Any number would
 # do but a power of two, which changes no rounding.
 _OTHER_UNIT = 0.8317
+# The recursion repairs a triangle or box whose tensors miss the target accuracy, or this one.
+_LARGEST_TOLERANCE = 1e-8
 
 
 class Method(IntEnum):
@@ -49,8 +52,6 @@ class Stage(NamedTuple):
     method: Method
     library: str
     """Of the scalar integrals."""
-    tolerance: float = np.inf
-    """The recursion repairs the triangles and boxes whose tensors have a larger relative error."""
     reduces: bool = False
     """Whether quadruple precision reduces each numerator, in place of the recursion."""
 
@@ -66,6 +67,7 @@ class Methods:
         self._target = target
         self._plans, self._is_interference = plans, weighting is Weighting.BORN
         self._request = plans.request(1).with_output(weighting=weighting, is_integrated=True)
+        self._is_loop_induced = not self._is_interference and CouplingOrders(self._request).is_loop_induced()
 
     @memoised
     def kernel(self, stage: Stage, can_repeat: bool = True) -> baseline.Renormalised:
@@ -74,8 +76,7 @@ class Methods:
         with suppress(Error):  # a library of the other precision steps in for delicate integrals, if it is installed
             entry_points("collier" if stage.method is Method.QUADRUPLE else PRECISE)
         request, plans = self._request, self._plans.precise() if stage.method is Method.QUADRUPLE else self._plans
-        is_loop_induced = not self._is_interference and CouplingOrders(request).is_loop_induced()
-        lanes = FOLDED_SERIES if is_loop_induced else WHOLE_SERIES
+        lanes = FOLDED_SERIES if self._is_loop_induced else WHOLE_SERIES
         requests = (
             request.with_output(
                 on_the_fly=stage.method is Method.ON_THE_FLY,
@@ -97,11 +98,9 @@ class Methods:
             plans.born().machine if self._is_interference else None,
             i_operator,
             loops.plan.colour_sums,
-            _integrals(plans, loops.plan, stage),
+            self._integrals(plans, loops.plan, stage),
             self._spins(),
             self._plans.precise().kernels.REST_FRAME,
-            is_loop_induced=is_loop_induced,
-            target=np.inf if stage.method is Method.QUADRUPLE else self._target,
             arena_size=max(arena_size, loops.arena_size, counterterms.arena_size),
         )
         return kernel
@@ -123,16 +122,19 @@ class Methods:
             "has_massive_helicity": any(masses[leg] for leg, _ in process.helicities),
         }
 
+    def _integrals(self, plans: BoundPlans, plan: Plan, stage: Stage) -> baseline.LoopIntegrals:
+        functions, target = entry_points(stage.library), np.inf if stage.method is Method.QUADRUPLE else self._target
+        integrals: baseline.LoopIntegrals = plans.kernels.LoopIntegrals(functions, self._is_loop_induced, target)
+        if stage.has_tensors:
+            tensors = functions.collier_tensors if stage.method is Method.COLLIER else functions.recursive_tensors
+            integrals.use_tensors(functions, tensors, min(self._target, _LARGEST_TOLERANCE), *_loops_and_lines(plan))
+        return integrals
 
-def _integrals(plans: BoundPlans, plan: Plan, stage: Stage) -> "baseline.LoopIntegrals":
-    kind: type[baseline.LoopIntegrals] = plans.kernels.LoopIntegrals
-    functions = entry_points(stage.library)
-    if not stage.has_tensors:
-        return kind(functions)
+
+def _loops_and_lines(plan: Plan) -> tuple[Array, Array]:
+    """The terms of a plan as `ol2loop_new_layout` takes them."""
     (offsets, masses), numbers = np.unique([plan.offsets, plan.masses], axis=1, return_inverse=True)
     loops = np.zeros((len(plan.term_ends), 1 + MAX_ONE_LOOP_PROPAGATORS), np.int32)
     loops[:, 0] = np.array(list(map(rank_of, plan.degrees)), int)[plan.term_degrees]
     loops[:, 1:][np.arange(MAX_ONE_LOOP_PROPAGATORS) < plan.term_propagators[:, None]] = 1 + numbers
-    tensors = functions.collier_tensors if stage.method is Method.COLLIER else functions.recursive_tensors
-    lines = np.array([offsets, masses, abs(offsets)], np.int32)
-    return kind.of_tensors(functions, tensors, stage.tolerance, loops, lines)
+    return loops, np.array([offsets, masses, abs(offsets)], np.int32)

@@ -1,6 +1,7 @@
 """A point tries the one-loop methods in turn, until one is accurate enough."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,8 +26,6 @@ Results = Array
 """A record of the type RESULT for each point."""
 PARTS = np.dtype([(name, float) for name in baseline.PARTS_FIELDS])
 _REFERENCE_TARGET = 1e-12
-# At first the recursion repairs only the worst triangles and boxes, and then nearly all that have lost a digit.
-_FIRST_TOLERANCE, _SECOND_TOLERANCE = 1e-9, 1e-13
 
 
 def stages_of(reduction: str, scalars: str) -> list[Stage]:
@@ -35,12 +34,8 @@ def stages_of(reduction: str, scalars: str) -> list[Stage]:
     The last repeats quadruple precision, with slower scalar integrals that keep more digits.
     """
     (first,) = (method for method in Method if method.label == reduction)
-    return [
-        Stage(first, "collier" if first is Method.COLLIER else scalars, _FIRST_TOLERANCE),
-        Stage(Method.RECURSIVE, scalars, _SECOND_TOLERANCE),
-        Stage(Method.QUADRUPLE, PRECISE),
-        Stage(Method.QUADRUPLE, PRECISE_FLOW),
-    ]
+    doubles = Stage(first, "collier" if first is Method.COLLIER else scalars), Stage(Method.RECURSIVE, scalars)
+    return [*dict.fromkeys(doubles), Stage(Method.QUADRUPLE, PRECISE), Stage(Method.QUADRUPLE, PRECISE_FLOW)]
 
 
 def is_noise(results: Results, codes: Codes) -> NDArray[np.bool_]:
@@ -135,6 +130,9 @@ class Rescue:
                 kernels.append((stage.method, self.methods.kernel(stage)))
             except Error as error:
                 self._missing[stage.method] = str(error)
+        if Method.QUADRUPLE in self._missing and first.method is not Method.COLLIER and count > 1:
+            with suppress(Error):  # Collier's expansions are the next best cure for a small Gram determinant
+                kernels.append((Method.COLLIER, self.methods.kernel(Stage(Method.COLLIER, "collier"))))
         return baseline.Rescued(kernels, math.inf if self.target is None else self.target)
 
     @memoised

@@ -5,7 +5,6 @@ the tree, at about y = ±1.4i, so the pieces can grow wider away from y = 0.
 """
 
 import math
-import threading
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -16,6 +15,7 @@ from numpy.polynomial import chebyshev
 
 from ol2loop._base.arrays import Floats
 from ol2loop._base.cache import Fields, cached, load
+from ol2loop._base.threads import FLINT_LOCK
 
 from .massless import MasslessProcess
 from .stamp import STAMP
@@ -32,8 +32,6 @@ _BITS_OF_A_NODE = 16
 _LAST_COEFFICIENTS = 3
 _ROUNDING = 8 * np.finfo(float).eps
 _ANY_X = Fraction(1, 3)  # for a form factor
-# python-flint has one working precision for the whole program, so only one thread can calculate at a time.
-_FLINT = threading.RLock()
 
 
 class Table(NamedTuple):
@@ -62,13 +60,13 @@ class Tables:
         """The table, from the cache if it is there. A thread that finds another one building it waits for that."""
         if fields := self._fields or load(self._key, STAMP):
             return Table(**fields)
-        with _FLINT:
+        with FLINT_LOCK:
             self._fields = self._fields or cached(self._key, STAMP, lambda: self._built(progress)._asdict())
         return Table(**self._fields)
 
     def at(self, xs: Sequence[Fraction], progress: StageProgress) -> list[Table]:
         """For each x = -t/s, a constant table with the values that are computed directly there."""
-        with _FLINT:
+        with FLINT_LOCK:
             found = self._calculation(progress).remainders(xs, self._scheme, is_spacelike=self._is_spacelike)
         return list(map(constant, *found))
 

@@ -105,9 +105,8 @@ REST_FRAME: int
 class LoopIntegrals:
     """Where the integrals of a plan's terms come from. By itself it reduces each numerator to scalar integrals."""
 
-    def __init__(self, functions: EntryPoints) -> None: ...
-    @staticmethod
-    def of_tensors(functions: EntryPoints, tensors: int, tolerance: float, loops: Ints, lines: Ints) -> LoopIntegrals:
+    def __init__(self, functions: EntryPoints, is_loop_induced: bool, target: float) -> None: ...
+    def use_tensors(self, functions: EntryPoints, tensors: int, tolerance: float, loops: Ints, lines: Ints) -> None:
         """`tensors` is the function to call. `lines` has three rows: the offsets, the masses and the masks."""
 
 class Renormalised:
@@ -128,8 +127,6 @@ class Renormalised:
         integrals: LoopIntegrals,
         spins: dict[str, Any],
         rest_frame: int,
-        is_loop_induced: bool,
-        target: float,
         arena_size: int,
     ) -> None: ...
 

@@ -14,6 +14,8 @@ from libc.stdlib cimport abs
 from libc.string cimport memcpy, memset
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
+from mpmath import bernoulli, factorial
+
 from ol2loop._base.errors import InputError
 from ol2loop._kernels.status import ENERGIES, LEG, TOLERANCE, Status
 from ol2loop._model.dirac import GAMMA_UPPER

@@ -22,15 +22,16 @@ cdef class LoopIntegrals:
     cdef object arrays
     cdef Py_ssize_t room
 
-    def __init__(self, functions):
+    def __init__(self, functions, bint is_loop_induced, double target):
         cdef Integrals* t = &self.integrals
+        t.is_loop_induced, t.target = is_loop_induced, target
         t.library, t.new_scalars = functions.library, <NewScalars><uintptr_t>functions.new_scalars
         t.free_scalars, t.integrate = <Free><uintptr_t>functions.free_scalars, <Integrate><uintptr_t>functions.integrate
         t.lower_rank = <LowerRank><uintptr_t>functions.lower_rank
 
-    @staticmethod
-    def of_tensors(functions, uintptr_t tensors, double tolerance, const int[:, ::1] loops, const int[:, ::1] lines):
-        cdef LoopIntegrals self = LoopIntegrals(functions)
+    def use_tensors(
+        self, functions, uintptr_t tensors, double tolerance, const int[:, ::1] loops, const int[:, ::1] lines
+    ):
         cdef Integrals* t = &self.integrals
         cdef int columns
         self.arrays, self.free_layout = lines, <Free><uintptr_t>functions.free_layout
@@ -41,7 +42,6 @@ cdef class LoopIntegrals:
             loops.shape[0], &loops[0, 0], t.n_lines, &lines[2, 0], &columns
         )
         self.room = LINE_ROOM * t.n_lines + SERIES_LANES * <Py_ssize_t>columns
-        return self
 
     def __dealloc__(self):
         if self.integrals.layout != NULL:
@@ -56,13 +56,13 @@ cdef class Renormalised:
     def __init__(
         self, Machine loops, Machine counterterms, rescaled, double scale, Machine born, IOperator dipoles,
         const double[:, ::1] colour_sums, LoopIntegrals integrals, Spins spins, uintptr_t rest_frame,
-        bint is_loop_induced, double target, Py_ssize_t arena_size,
+        Py_ssize_t arena_size,
     ):
         check_one_loop_terms(&loops.program)
         self.arrays = loops, rescaled, counterterms, born, dipoles, colour_sums, integrals
         cdef OneLoop* t = &self.setup
         cdef Py_ssize_t count = max(loops.program.weights, 1)
-        t.loops, t.counterterms, t.scale, t.target = &loops.program, &counterterms.program, scale, target
+        t.loops, t.counterterms, t.scale = &loops.program, &counterterms.program, scale
         t.integrals, t.spins, t.to_rest_frame = &integrals.integrals, spins, <ToRestFrame>rest_frame
         if rescaled:
             t.rescaled = &(<Machine?>rescaled[0]).program
@@ -70,7 +70,6 @@ cdef class Renormalised:
         if born is not None:
             t.born, t.dipoles, t.n_dipoles = &born.program, dipoles.parts, dipoles.count
         t.colour_sums, t.n_colours = &colour_sums[0, 0], colour_sums.shape[0]
-        integrals.integrals.is_loop_induced = is_loop_induced
         t.arena_size = whole_vectors(arena_size)
         t.series_size = whole_vectors(2 * count * sizeof(Series) // sizeof(real))
         self.workspace = DOUBLES_A_REAL * (t.arena_size + t.series_size + SERIES_LANES * count + integrals.room)

@@ -65,7 +65,7 @@ cdef int settle_doubt(
         return GOOD
     if setup.integrals.tensors != NULL and accuracy * rounded(loss) <= DOUBT:
         return GOOD
-    if setup.integrals.tensors == NULL or accuracy <= setup.target:
+    if setup.integrals.tensors == NULL or accuracy <= setup.integrals.target:
         return compare_with_second(setup, couplings, point, work, results, watch)
     for k in range(max(setup.loops.weights, 1)):  # the point is lost to this method, so the worst case will do
         results[k].error *= min(loss, <real>(0.5 / accuracy))

@@ -3,6 +3,10 @@
 #
 #     I = -α/2π Σ_j Σ_k≠j T_j·T_k / T_j² [T_j² (mu²/s)^ε (V - π²/3) + Γ_j + γ_j ln(mu²/s) + γ_j + K_j],   s = 2 p_j·p_k
 
+cdef double BERNOULLI[8]  # B_2k / (2k + 1)!, from k = 1
+BERNOULLI = [float(bernoulli(2 * k) / factorial(2 * k + 1)) for k in range(1, 9)]
+
+
 cdef struct Emitter:
     double casimir, gamma, k  # T², γ and K
 
@@ -103,11 +107,12 @@ cdef void dipole(Emitter emitter, real s, real mj, real mk, real mu, real* out) 
 
 
 cdef real dilogarithm(real x) noexcept nogil:
-    # Li2(x) for 0 ≤ x ≤ 1. The defining series serves up to 1/2, and Euler's reflection formula above.
-    cdef real total = 0
+    # Li2(x) for 0 ≤ x ≤ 1. Bernoulli's series in -ln(1 - x) serves up to 1/2, and Euler's reflection formula above.
+    cdef real total = 0, u
     cdef int k
     if x > 0.5:
         return PI * PI / 6 - (log(x) * log1p(-x) + dilogarithm(1 - x) if x < 1 else 0)
-    for k in range(46, 0, -1):
-        total = (total + 1.0 / (k * k)) * x
-    return total
+    u = -log1p(-x)
+    for k in range(7, -1, -1):
+        total = (total + BERNOULLI[k]) * u * u
+    return u * (1 + total - u / 4)

@@ -15,6 +15,8 @@ ctypedef int (*Integrate)(
 ) noexcept nogil
 
 cdef double NOISE_SAFETY = 5  # the error is taken as this multiple of the root mean square of the noise
+# Beyond this kinematic loss it is the pentagons that fail. They cannot be repaired, so a repair would be wasted.
+cdef double BEYOND_REPAIR = 5e3
 
 cdef enum:  # the parts of the Laurent series of an integral; in a `NoisySeries`, two samples of the noise follow
     FINITE, SINGLE_POLE, DOUBLE_POLE, UV_POLE, INTEGRAL_PARTS
@@ -42,7 +44,8 @@ cdef struct Integrals:
     const int* masses
     int n_lines
     bint is_loop_induced  # if so, all poles must cancel
-    double tolerance
+    double tolerance  # for repairs
+    double target  # a point that misses this accuracy goes on to another method
     NewScalars new_scalars
     Free free_scalars
     Integrate integrate
@@ -106,6 +109,7 @@ cdef void* start_table(
     cdef real squares[1 << MAX_LOOP_LEGS]
     cdef real* masses2 = room + 4 * integrals.n_lines
     cdef real noise
+    cdef double tolerance = integrals.tolerance
     cdef int k, all_legs = (1 << program.legs.count) - 1
     for k in range(integrals.n_lines):
         momentum(integrals.offsets[k], 0, 0, point, room + 4 * k, 1)
@@ -113,8 +117,10 @@ cdef void* start_table(
     for k in range((all_legs + 1) // 2):
         squares[k] = virtuality(k, 0, point, &noise)
         squares[all_legs ^ k] = squares[k]
+    if program.legs.count > 4 and integrals.target < INFINITY and kinematic_loss(point) > BEYOND_REPAIR:
+        tolerance = INFINITY
     return integrals.new_table(
-        integrals.layout, integrals.library, mu2, integrals.tolerance, integrals.n_lines, room, masses2, all_legs + 1,
+        integrals.layout, integrals.library, mu2, tolerance, integrals.n_lines, room, masses2, all_legs + 1,
         squares, room + LINE_ROOM * integrals.n_lines,
     )
 
@@ -126,9 +132,7 @@ cdef void fold(NoisySeries* tensors, int monomials) noexcept nogil:
     for m in range(monomials):
         for k in range(2):
             series = <real*>(tensors + m) + k
-            series[2 * SINGLE_POLE] += (
-                series[2 * DOUBLE_POLE] + series[2 * UV_POLE] + NOISE_SAFETY * series[2 * INTEGRAL_PARTS]
-            )
+            series[2 * SINGLE_POLE] += series[2 * DOUBLE_POLE] + series[2 * UV_POLE] + 2 * series[2 * INTEGRAL_PARTS]
 
 
 cdef void contract(

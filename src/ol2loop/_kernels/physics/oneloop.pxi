@@ -11,7 +11,6 @@ cdef struct OneLoop:
     const double* colour_sums
     int n_dipoles, n_colours
     double scale
-    double target  # a point that misses this accuracy goes on to another method
     Py_ssize_t arena_size, series_size  # the workspace has an arena, two Series for each amplitude, and further room
     const Integrals* integrals
     Spins spins
