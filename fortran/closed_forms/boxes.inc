@@ -7,19 +7,28 @@ pure subroutine get_box(s, m, series, is_known)
    !> Each pair of lines, and then the other two
    integer, parameter :: pairs(4, 6) = reshape([1, 2, 3, 4, 2, 3, 4, 1, 3, 4, 1, 2, 4, 1, 2, 3, &
                                                 1, 3, 2, 4, 2, 4, 1, 3], [4, 6])
+   !> Equation (3) takes twice as long as (2), but loses fewer digits if its leg is softer than this.
+   real(dp), parameter :: soft_leg = 0.03_dp
    type(term_type) :: other
+   real(wp) :: l(3)
+   real(dp) :: hardness, softest
    logical :: is_on_shell(3)
    integer :: light_like, i, a, b, c, d, rest(3)
 
+   ! Of the light-like legs between equal masses, a collinear one is chosen, or else the softest.
    series = zero
    is_known = .false.
    light_like = 0
-   do i = 6, 1, -1
-      a = pairs(1, i)
-      b = pairs(2, i)
-      if (s(a, b) /= 0 .or. m(a) /= m(b)) cycle
-      light_like = i
-      if (m(a) == 0) exit
+   softest = huge(softest)
+   do i = 1, 6
+      associate (a => pairs(1, i), b => pairs(2, i), others => pairs(3:, i))
+         if (s(a, b) /= 0 .or. m(a) /= m(b)) cycle
+         hardness = -1
+         if (m(a) /= 0) hardness = sum(norm(s(others, b) - s(others, a)))
+      end associate
+      if (hardness < softest) light_like = i
+      softest = min(softest, hardness)
+      if (softest < 0) exit
    end do
    if (light_like /= 0) then
       a = pairs(1, light_like)
@@ -36,19 +45,10 @@ pure subroutine get_box(s, m, series, is_known)
       else if (m(a) == 0) then
          call get_collinear_box([s(a, c), s(a, d)], [s(b, c), s(b, d)], s(c, d), [m(c), m(d)], series, is_known)
          return
-      else if (all(m /= 0)) then
-         ! F is linear along the light-like leg. Equation (3) of docs/integrals.md
-         associate (l => [0.0_wp, s(b, c) - s(a, c), s(b, d) - s(a, d)], masses => [m(a), m(c), m(d)])
-            call integrate_over_plane([s(c, d), s(d, b), s(b, c)], masses, l, series(0), is_known)
-            if (.not. is_known) return
-            call integrate_over_plane([s(c, d), s(d, a), s(a, c)], masses, l, other, is_known)
-         end associate
-         series(0) = series(0) - other
-         return
       end if
    end if
 
-   ! No pair of lines is collinear. Any massless line serves, unless one is soft.
+   ! No pair of lines is collinear. The box is finite, unless a massless line is soft.
    a = 0
    do i = 1, 4
       if (m(i) /= 0) cycle
@@ -64,12 +64,25 @@ pure subroutine get_box(s, m, series, is_known)
       if (is_known) series = soft_box(s(b, c), s(a, d), s(b, d), s(c, d), m(b), m(c), m(d))
       return
    end do
-   if (a == 0) return
-   ! F is linear in the parameter of the massless line. Equation (2) of docs/integrals.md
-   b = rest(1)
-   c = rest(2)
-   d = rest(3)
-   call integrate_over_plane([s(c, d), s(d, b), s(b, c)], m(rest), m(rest) - s(rest, a), series(0), is_known)
+
+   if (a /= 0 .and. softest > soft_leg**2) then
+      ! F is linear in the parameter of the massless line. Equation (2) of docs/integrals.md
+      b = rest(1)
+      c = rest(2)
+      d = rest(3)
+      call integrate_over_plane([s(c, d), s(d, b), s(b, c)], m(rest), m(rest) - s(rest, a), series(0), is_known)
+   else if (light_like /= 0) then
+      ! F is linear along the light-like leg. Equation (3) of docs/integrals.md
+      a = pairs(1, light_like)
+      b = pairs(2, light_like)
+      c = pairs(3, light_like)
+      d = pairs(4, light_like)
+      l = [0.0_wp, s(b, c) - s(a, c), s(b, d) - s(a, d)]
+      call integrate_over_plane([s(c, d), s(d, b), s(b, c)], m([a, c, d]), l, series(0), is_known)
+      if (.not. is_known) return
+      call integrate_over_plane([s(c, d), s(d, a), s(a, c)], m([a, c, d]), l, other, is_known)
+      series(0) = series(0) - other
+   end if
 end subroutine get_box
 
 !> The first leg is light-like, and p2, p3 and p4 are the squares of the others. This joins the five boxes of Bern,

@@ -28,6 +28,17 @@ type :: sheet_type
    type(term_type) :: ln
 end type sheet_type
 
+!> An edge of the triangle of three Feynman parameters. Along it F/L² = (ξ² - h²)/p, with ξ linear in x/L.
+type :: edge_type
+   !> F and L at both ends
+   real(wp) :: m(2), l(2)
+   !> ξ L at both ends
+   type(real_term_type) :: numerators(2)
+   !> y = k/2 and h² = λ/4
+   type(real_term_type) :: y, h2, p
+end type edge_type
+
+integer, parameter :: next(3) = [2, 3, 1], previous(3) = [3, 1, 2]
 type(term_type), parameter :: zero = term_type(0, 0), one = term_type(1, 1), zeta = term_type(zeta2, 3)
 
 interface operator(+)
@@ -39,7 +50,7 @@ interface operator(-)
 end interface operator(-)
 
 interface operator(*)
-   module procedure product_of_terms, product_of_reals, product_of_sheets, multiple_of_term
+   module procedure product_of_terms, product_of_reals, product_of_sheets, multiple_of_term, multiple_of_real
 end interface operator(*)
 
 interface operator(/)

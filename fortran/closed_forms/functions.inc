@@ -125,8 +125,8 @@ pure complex(wp) function bernoulli_series(u) result(total)
    real(dp), parameter :: gains(2) = [6.36_dp, 5.17_dp]
    integer, parameter :: last(2) = int((digits(pi) - 2)/gains), last_precise(2) = int((digits(pi) - 56)/gains)
    complex(wp) :: square
-   real(wp) :: twice_real, modulus2, high, low, next
-   real(dp) :: rough_real, rough_modulus2, rough_high, rough_low, rough_next
+   real(wp) :: twice_real, modulus2, high, low, held
+   real(dp) :: rough_real, rough_modulus2, rough_high, rough_low, rough_held
 
    if (u%im == 0) then
       modulus2 = u%re*u%re
@@ -151,16 +151,16 @@ pure complex(wp) function bernoulli_series(u) result(total)
    rough_high = 0
    rough_low = 0
    do n = last(2), last_precise(2) + 1, -1
-      rough_next = rough_low + rough_real*rough_high
+      rough_held = rough_low + rough_real*rough_high
       rough_low = rough_b(n) - rough_modulus2*rough_high
-      rough_high = rough_next
+      rough_high = rough_held
    end do
    high = rough_high
    low = rough_low
    do n = last_precise(2), 1, -1
-      next = low + twice_real*high
+      held = low + twice_real*high
       low = b(n) - modulus2*high
-      high = next
+      high = held
    end do
    total = u + square*(u*cmplx(high*square%re + low, high*square%im, wp) - 0.25_wp)
 end function bernoulli_series

@@ -1,48 +1,30 @@
 ! The integral that all finite triangles and boxes come down to. Equation (1) of docs/integrals.md
 
-!> ∫ d²x / ((L - i0) (F - i0)) over three Feynman parameters, with L = l·x. It is known if L = 0 cuts the conic F = 0 in
-!> real points, as it does for real momenta if one of the legs is stable.
+!> ∫ d²x / ((L - i0) (F - i0)) over three Feynman parameters, with L = l·x. It is known if L = 0 cuts the conic F = 0
+!> in real points, as it does for real momenta if one of the legs is stable.
 pure subroutine integrate_over_plane(s, m, l, integral, is_known)
    !> The invariant of the two lines other than each
    real(wp), intent(in) :: s(3)
    real(wp), intent(in) :: m(3), l(3)
    type(term_type), intent(out) :: integral
    logical, intent(out) :: is_known
-   integer, parameter :: next(3) = [2, 3, 1], previous(3) = [3, 1, 2]
-   !> With the matrix Y of F: its entries off the diagonal, those of its adjugate, and minus the adjugate's diagonal
-   type(real_term_type) :: y(3), cofactors(3), h2(3)
-   type(real_term_type) :: masses(3), slopes(3), b(3), p(3), gram, delta, centre, real_part, ratio, polar
+   type(edge_type) :: edges(3)
+   type(real_term_type) :: b(3), gram, determinant, delta, centre, real_part, ratio, polar
    integer :: i, j, k
 
    integral = zero
-   masses = real_term(m)
-   slopes = real_term(l)
-   do k = 1, 3
-      y(k) = k_of(s(k), m(next(k)), m(previous(k)))
-      h2(k) = kallen(s(k), m(next(k)), m(previous(k)), y(k))
-      y(k) = real_term_type(0.5_wp*y(k)%value, y(k)%variance/4)
-      h2(k) = real_term_type(0.25_wp*h2(k)%value, h2(k)%variance/16)
-   end do
-   do k = 1, 3
-      cofactors(k) = y(next(k))*y(previous(k)) - y(k)*masses(k)
-   end do
-   do k = 1, 3
-      b(k) = cofactors(previous(k))*slopes(next(k)) + cofactors(next(k))*slopes(previous(k)) - h2(k)*slopes(k)
-   end do
-   gram = slopes(1)*b(1) + slopes(2)*b(2) + slopes(3)*b(3)
+   call get_geometry(s, m, l, edges, b, gram, determinant)
    is_known = gram%value < 0 .and. count(l == 0) < 2
    if (.not. is_known) return
    delta = root_of(gram)
    ! F/L² at its stationary point
-   centre = (y(2)*cofactors(2) + y(3)*cofactors(3) - masses(1)*h2(1))/gram
+   centre = determinant/gram
 
    ! The imaginary part is π ln|ratio|.
    real_part = real_term_type(0, 0)
    ratio = real_term_type(1, 0)
    do k = 1, 3
-      i = next(k)
-      j = previous(k)
-      call add_edge(masses([i, j]), slopes([i, j]), y(k), h2(k), b(k)/delta, centre, p(k), real_part, ratio)
+      call add_edge(edges(k), b(k)/delta, centre, real_part, ratio)
    end do
 
    ! iπ ∫ δ(L)/F, where L = 0 cuts off the corner k
@@ -50,8 +32,8 @@ pure subroutine integrate_over_plane(s, m, l, integral, is_known)
       i = next(k)
       j = previous(k)
       if (l(k) == 0 .or. (l(k) < 0 .eqv. l(i) < 0) .or. (l(k) < 0 .eqv. l(j) < 0)) cycle
-      polar = slopes(i)*(slopes(j)*masses(k) - slopes(k)*y(i)) + slopes(k)*(slopes(k)*y(k) - slopes(j)*y(j))
-      call add_cut(polar, real_term(abs(l(k)))*delta, p(i), p(j), real_part, ratio)
+      polar = l(k)*(l(k)*edges(k)%y - l(j)*edges(j)%y) - l(i)*edges(i)%numerators(2)
+      call add_cut(polar, abs(l(k))*delta, edges(i)%p, edges(j)%p, real_part, ratio)
    end do
 
    integral = term(real_part)
@@ -62,47 +44,124 @@ pure subroutine integrate_over_plane(s, m, l, integral, is_known)
    integral = integral/term_type(delta%value + delta%value, 4*delta%variance)
 end subroutine integrate_over_plane
 
-!> Adds the principal value of ∫ ln(F/(centre L²) - i0) d ln|ξ - η| along an edge, on which F/L² = (ξ² - h²)/p.
-pure subroutine add_edge(m, l, y, h2, eta, centre, p, real_part, ratio)
-   !> At the two ends
-   type(real_term_type), intent(in) :: m(2), l(2)
-   type(real_term_type), intent(in) :: y, h2, eta, centre
-   !> F where L vanishes
-   type(real_term_type), intent(out) :: p
+!> With the matrix Y of F, finds b = adj(Y) l, gram = l·b and det Y. The lightest mass is common to all entries of Y.
+!> It is taken out and added at the end, so that it cannot drown small invariants.
+pure subroutine get_geometry(s, m, l, edges, b, gram, determinant)
+   real(wp), intent(in) :: s(3), m(3), l(3)
+   !> Each lies opposite to its vertex.
+   type(edge_type), intent(out) :: edges(3)
+   type(real_term_type), intent(out) :: b(3), gram, determinant
+   !> The entries of adj(Y) off its diagonal
+   type(real_term_type) :: cofactors(3)
+   type(real_term_type) :: products(3), steps(3), shifts(3), flat_gram
+   real(wp) :: lightest, excess(3)
+   integer :: i, j, k
+
+   lightest = m(1)
+   if (m(2) < lightest) lightest = m(2)
+   if (m(3) < lightest) lightest = m(3)
+   excess = m - lightest
+   do k = 1, 3
+      i = next(k)
+      j = previous(k)
+      associate (edge => edges(k))
+         edge%m = [m(i), m(j)]
+         edge%l = [l(i), l(j)]
+         call set_form(edge, s(k), excess(i), excess(j))
+         edge%numerators(1) = real_term(l(j)*excess(i)) - l(i)*edge%y
+         edge%numerators(2) = l(j)*edge%y - real_term(l(i)*excess(j))
+         edge%p = l(j)*edge%numerators(1) - l(i)*edge%numerators(2)
+      end associate
+   end do
+   do k = 1, 3
+      cofactors(k) = edges(next(k))%y*edges(previous(k))%y - excess(k)*edges(k)%y
+   end do
+   do k = 1, 3
+      b(k) = l(next(k))*cofactors(previous(k)) + l(previous(k))*cofactors(next(k)) - l(k)*edges(k)%h2
+   end do
+   gram = l(1)*b(1) + l(2)*b(2) + l(3)*b(3)
+   determinant = edges(2)%y*cofactors(2) + edges(3)%y*cofactors(3) - excess(1)*edges(1)%h2
+   if (lightest == 0 .and. any(l /= 1)) return
+
+   ! The scalar products of the legs, and the value of `gram` for l = (1, 1, 1)
+   k = minloc(norm(s), 1)
+   products(k) = real_term(s(next(k)) + s(previous(k))) - real_term(s(k))
+   products(next(k)) = real_term(s(previous(k)) - s(next(k))) + real_term(s(k))
+   products(previous(k)) = real_term(s(next(k)) - s(previous(k))) + real_term(s(k))
+   products = 0.5_wp*products
+   flat_gram = real_term(s(k)*s(previous(k))) - products(next(k))*products(next(k))
+   determinant = determinant + lightest*flat_gram
+   if (all(l == 1)) then
+      gram = flat_gram
+      edges%p = real_term(s)
+   else
+      steps = real_term(l(previous) - l(next))
+      ! The two closest entries of l include that of k.
+      k = next(minloc(norm(steps%value), 1))
+      i = next(k)
+      j = previous(k)
+      shifts(i) = lightest*(s(i)*steps(j) + products(k)*steps(i))
+      shifts(j) = (-lightest)*(s(j)*steps(i) + products(k)*steps(j))
+      shifts(k) = -(shifts(i) + shifts(j))
+      b = b + shifts
+      gram = gram + (shifts(i)*steps(j) - shifts(j)*steps(i))
+      do k = 1, 3
+         edges(k)%numerators = edges(k)%numerators + lightest*steps(k)
+         edges(k)%p = edges(k)%p + lightest*steps(k)*steps(k)
+      end do
+   end if
+   if (lightest == 0) return
+   do k = 1, 3
+      call set_form(edges(k), s(k), m(next(k)), m(previous(k)))
+   end do
+
+contains
+
+   pure subroutine set_form(edge, s, m1, m2)
+      type(edge_type), intent(inout) :: edge
+      real(wp), intent(in) :: s, m1, m2
+      edge%y = k_of(s, m1, m2)
+      edge%h2 = 0.25_wp*kallen(s, m1, m2, edge%y)
+      edge%y = 0.5_wp*edge%y
+   end subroutine set_form
+
+end subroutine get_geometry
+
+!> Adds the principal value of ∫ ln(F/(centre L²) - i0) d ln|ξ - η| along an edge.
+pure subroutine add_edge(edge, eta, centre, real_part, ratio)
+   type(edge_type), intent(in) :: edge
+   type(real_term_type), intent(in) :: eta, centre
    type(real_term_type), intent(inout) :: real_part, ratio
-   !> ξ L at the ends, and ±h - η
-   type(real_term_type) :: numerators(2), gaps(2)
+   !> ±h - η
+   type(real_term_type) :: gaps(2)
    type(real_term_type) :: h, xi, distance, part
    logical :: is_complex, is_plain(2), is_plain_end
    integer :: i
 
-   numerators(1) = l(2)*m(1) - l(1)*y
-   numerators(2) = l(2)*y - l(1)*m(2)
-   p = l(2)*numerators(1) - l(1)*numerators(2)
-   is_complex = h2%value < 0
-   if (m(1)%value == 0 .or. m(2)%value == 0) then
-      h = real_term_type(abs(y%value), y%variance)
+   is_complex = edge%h2%value < 0
+   if (any(edge%m == 0)) then
+      h = real_term_type(abs(edge%y%value), edge%y%variance)
    else
-      h = root_of(h2)
+      h = root_of(edge%h2)
    end if
    gaps = [h - eta, -h - eta]
    is_plain = .true.
    if (.not. is_complex) then
       i = merge(1, 2, eta%value > 0)
-      if (has_cancelled(gaps(i), gaps(3 - i))) call improve(gaps(i), centre*p/gaps(3 - i), is_plain(i))
-      if (y%value < 0 .and. h%value /= 0) ratio = ratio*gaps(1)/gaps(2)
+      if (has_cancelled(gaps(i), gaps(3 - i))) call improve(gaps(i), centre*edge%p/gaps(3 - i), is_plain(i))
+      if (edge%y%value < 0 .and. h%value /= 0) ratio = ratio*gaps(1)/gaps(2)
    end if
 
    do i = 1, 2
-      if (l(i)%value == 0) then
-         part = at_infinity(numerators(i)%value > 0)
+      if (edge%l(i) == 0) then
+         part = at_infinity(edge%numerators(i)%value > 0)
       else
-         xi = merge(-y, y, i == 1)
-         if (m(i)%value /= 0) xi = numerators(i)/l(i)
+         xi = merge(-edge%y, edge%y, i == 1)
+         if (edge%m(i) /= 0) xi = edge%numerators(i)/real_term(edge%l(i))
          distance = xi - eta
          is_plain_end = .true.
          if (has_cancelled(distance, xi + eta)) then
-            call improve(distance, p*(m(i)/(l(i)*l(i)) - centre)/(xi + eta), is_plain_end)
+            call improve(distance, edge%p*(real_term(edge%m(i)/edge%l(i)**2) - centre)/(xi + eta), is_plain_end)
          end if
          if (is_complex) then
             part = complex_pair()
@@ -115,9 +174,9 @@ pure subroutine add_edge(m, l, y, h2, eta, centre, p, real_part, ratio)
       real_part = real_part + merge(part, -part, i == 1)
    end do
    ! Where L changes its sign, ξ passes through infinity.
-   if (l(1)%value < 0 .neqv. l(2)%value < 0) then
-      real_part = real_part + at_infinity(p%value > 0) - at_infinity(p%value < 0)
-      real_part%variance = real_part%variance + p%variance/norm(p%value)
+   if (edge%l(1) < 0 .neqv. edge%l(2) < 0) then
+      real_part = real_part + at_infinity(edge%p%value > 0) - at_infinity(edge%p%value < 0)
+      real_part%variance = real_part%variance + edge%p%variance/norm(edge%p%value)
    end if
 
 contains
@@ -130,7 +189,7 @@ contains
       real(dp) :: rest2
 
       value = real_term_type(zeta2, zeta%variance)
-      if (m(i)%value == 0 .and. xi%value == root%value) return
+      if (edge%m(i) == 0 .and. xi%value == root%value) return
       w = distance/gaps(j)
       rest2 = norm(1 - w%value)
       if (is_plain_end .and. is_plain(j)) w%variance = plain_variance(norm(w%value), rest2, norm(gaps(j)%value))
@@ -143,7 +202,7 @@ contains
       complex(wp) :: logarithm
       real(wp) :: modulus2
 
-      modulus2 = eta%value**2 - h2%value
+      modulus2 = eta%value**2 - edge%h2%value
       w%value%re = -distance%value/modulus2
       w%value = cmplx(w%value%re*eta%value, w%value%re*h%value, wp)
       w%variance = (distance%variance + norm(w%value)*(eta%variance + h%variance))/real(modulus2, dp)

@@ -101,6 +101,13 @@ elemental type(real_term_type) function product_of_reals(a, b) result(c)
    c = real_term_type(a%value*b%value, norm(a%value)*b%variance + norm(b%value)*a%variance)
 end function product_of_reals
 
+!> The rounding of x counts as a part of that of the product.
+elemental type(real_term_type) function multiple_of_real(x, a) result(c)
+   real(wp), intent(in) :: x
+   type(real_term_type), intent(in) :: a
+   c = real_term_type(x*a%value, norm(x)*a%variance)
+end function multiple_of_real
+
 elemental type(real_term_type) function quotient_of_reals(a, b) result(c)
    type(real_term_type), intent(in) :: a, b
    c%value = a%value/b%value

@@ -4,7 +4,6 @@ pure subroutine get_triangle(s, m, series, is_known)
    real(wp), intent(in) :: s(4, 4), m(4)
    type(term_type), intent(out) :: series(0:2)
    logical, intent(out) :: is_known
-   integer, parameter :: next(3) = [2, 3, 1]
    integer :: a, b, c
 
    series = zero
