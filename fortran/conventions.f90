@@ -7,7 +7,7 @@ module ol2loop_conventions
    public :: dp, qp, is_finite, is_valid_loop, is_valid_scale, is_valid_size, size_of
 
    integer, parameter, public :: library_collier = 0, library_oneloop = 1, library_precise_oneloop = 2
-   !> OneLOop in quadruple precision, but with each finite triangle and box from the mass flow
+   !> OneLOop in quadruple precision, but with no closed form, and each finite triangle and box from the mass flow
    integer, parameter, public :: library_precise_flow = 3
 
    !> The indices of the parts of a Laurent series

@@ -71,7 +71,8 @@ end interface ln_1p
 
 contains
 
-!> The caller has checked the loop. Where there is no closed form, or it degenerates, the error is huge.
+!> The caller has checked the loop. Where there is no closed form, or it degenerates, the series is 0 and
+!> the error is huge.
 pure subroutine get_closed_form(invariants, masses2, mu2, series, error)
    real(ap), intent(in) :: invariants(:, :), mu2
    complex(ap), intent(in) :: masses2(:)
@@ -134,6 +135,8 @@ pure subroutine get_closed_form(invariants, masses2, mu2, series, error)
    ! NaN fails this test too.
    if (parts(0)%variance + norm(parts(0)%value) < huge(error)) then
       error = error_factor*real(epsilon(1.0_wp), dp)*sqrt(parts(0)%variance)*factor
+   else
+      series = 0
    end if
 end subroutine get_closed_form
 

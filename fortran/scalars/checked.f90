@@ -9,7 +9,7 @@ module ol2loop_checked
    use ol2loop_conventions, only: bad_input, complex_nan, dp, finite_part, is_finite, is_valid_scale, library_collier, &
                                   library_oneloop, library_precise_flow, library_precise_oneloop, not_loaded, qp, &
                                   rounding, size_of, success
-   use ol2loop_conditioning, only: gram_loss, spread_of, threshold_loss
+   use ol2loop_conditioning, only: gram_loss, library_loss, spread_of, threshold_loss
    use ol2loop_infrared, only: is_infrared_finite
    use ol2loop_mass_flow_real128, only: integrate_precisely => integrate_mass_flow
    use ol2loop_mass_flow_real64, only: integrate_mass_flow
@@ -78,7 +78,7 @@ contains
       call get_from_library(library, invariants, masses2, mu2, series, status)
       loss = 1
       if (size(masses2) >= 3 .and. status /= not_loaded) then
-         if (any(masses2 /= 0)) loss = max(1.0_dp, spread_of(invariants, masses2)/100)
+         loss = library_loss(invariants, masses2)
          if (is_infrared_finite(invariants, masses2)) then
             if (status /= success .or. (library == library_oneloop .and. size(masses2) == 4) &
                 .or. is_delicate(invariants, masses2)) call take_from_flow()

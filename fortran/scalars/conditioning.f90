@@ -3,7 +3,7 @@ module ol2loop_conditioning
    use ol2loop_conventions, only: dp, size_of
    implicit none(type, external)
    private
-   public :: gram_loss, spread_of, threshold_loss
+   public :: gram_loss, library_loss, spread_of, threshold_loss
 
 contains
 
@@ -42,6 +42,18 @@ contains
                     + g(1, 3)*(g(1, 2)*g(2, 3) - g(2, 2)*g(1, 3))
       loss = max(1.0_dp, 1/max(abs(determinant), epsilon(loss)))
    end function gram_loss
+
+   !> What the libraries lose in a triangle or box. This is a fit to their errors, which one in ten exceeds.
+   pure real(dp) function library_loss(invariants, masses2) result(loss)
+      real(dp), intent(in) :: invariants(:, :)
+      complex(dp), intent(in) :: masses2(:)
+      real(dp) :: largest
+
+      largest = maxval(abs(invariants))
+      loss = merge(10, 3, size(masses2) == 3)
+      if (largest > 0) loss = loss*sqrt(gram_loss(invariants))*max(1.0_dp, maxval(abs(masses2%re))/largest)
+      if (any(masses2 /= 0)) loss = max(loss, spread_of(invariants, masses2)/100)
+   end function library_loss
 
    !> The largest ratio of an invariant to its distance from threshold, where integrals have branch points or poles. An
    !> invariant that lies exactly on the threshold of a single mass belongs to an on-shell leg, and is not rounded.

@@ -66,8 +66,8 @@ class IntegralError(Error):
 def scalar_integral(library: str, invariants: ArrayLike, masses2: ArrayLike, mu2: float) -> Complexes:
     """Returns the Laurent series of the scalar integral with one to four denominators, at the scale μ² = `mu2`.
 
-    `library` is "collier" or "oneloop". Where that library is not reliable, the value comes from ol2loop's own mass
-    flow or from quadruple precision, just as it does inside an amplitude.
+    `library` is "collier" or "oneloop". It serves where ol2loop has no closed form. Where it is not reliable, the value
+    comes from ol2loop's own mass flow or from quadruple precision, just as it does inside an amplitude.
     """
     number = entry_points(library).library
     _, invariants, masses2 = _loop(np.zeros((np.size(masses2), 4)), invariants, masses2)

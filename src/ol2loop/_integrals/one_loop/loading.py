@@ -39,7 +39,7 @@ class _Library(NamedTuple):
 
 
 PRECISE, PRECISE_FLOW = "precise oneloop", "precise mass flow"
-"""OneLOop in quadruple precision. With the second, each finite triangle and box comes from the mass flow instead."""
+"""OneLOop in quadruple precision. The second uses no closed form, and the mass flow for finite triangles and boxes."""
 _IN_BOTH_KINDS = ("new_scalars", "free_scalars", "integrate", "new_table", "recursive_tensors")
 _LIBRARIES = {
     "collier": _Library(0, "Collier", "libcollier.so", "collier"),
