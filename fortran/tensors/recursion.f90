@@ -43,7 +43,7 @@ contains
          end do
          call fill(table, set)
          table%is_filled(number) = .true.
-         if (set%count > 4) return
+         if (set%count == 1 .or. set%count > 4 .or. .not. needs_parts(set)) return
          error = 0
          do level = 0, 1
             if (set%ranks(level) >= 0) error = max(error, relative_error(table, set, level, set%ranks(level)))

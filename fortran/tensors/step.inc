@@ -77,6 +77,7 @@ pure subroutine fill_shifted_scalars(frame, set, starts, values, noise)
    real(dp), intent(inout) :: noise(noise_width, *)
    type(sum_type) :: total
    real(wp) :: inverse
+   real(dp) :: uv_pole(width, n_parts)
    integer :: level, own, column, j
 
    do level = 0, top_level - 1
@@ -90,7 +91,9 @@ pure subroutine fill_shifted_scalars(frame, set, starts, values, noise)
          column = starts(level, j) + 1
          call add_complex(total, scaled(frame%weights(j), inverse), values(:, :, column), noise(:, column))
       end do
-      call add(total, 2*inverse, eoshift(total%series, 6), no_noise)  ! the UV pole times the eps in D
+      uv_pole = 0  ! times the eps in D
+      uv_pole(1:2, :) = total%series(7:8, :)
+      call add(total, 2*inverse, uv_pole, no_noise)
       total%series(3:6, :) = 0
       call store(total, sqrt(frame%condition), set%starts(level + 1) + 1, values, noise)
    end do

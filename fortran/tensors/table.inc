@@ -113,5 +113,5 @@ pure real(dp) function relative_error(table, set, level, degree) result(error)
       sizes = sizes + abs(table%values(:4, 1, column))
    end do
    error = error_of(noise)/sum(sizes)
-   if (.not. is_finite(error)) error = huge(error)
+   if (.not. error < huge(error)) error = huge(error)
 end function relative_error
