@@ -26,16 +26,20 @@ Results = Array
 """A record of the type RESULT for each point."""
 PARTS = np.dtype([(name, float) for name in baseline.PARTS_FIELDS])
 _REFERENCE_TARGET = 1e-12
+_REDUCTIONS = [Stage(Method.QUADRUPLE, library, reduces=True) for library in (PRECISE, PRECISE_FLOW)]
+_MOST_LEGS_TO_REDUCE_AMPLITUDES = 5  # that takes a pass for each amplitude
 
 
-def stages_of(reduction: str, scalars: str) -> list[Stage]:
+def _stages_of(reduction: str, scalars: str, *, can_reduce: bool) -> list[Stage]:
     """The stages in the order in which they are tried, starting with the chosen reduction.
 
-    The last repeats quadruple precision, with slower scalar integrals that keep more digits.
+    Reducing the numerators loses fewer digits to a tiny Gram determinant than the recursion does, but is slower. The
+    last stage has slower scalar integrals too, which keep more digits.
     """
     (first,) = (method for method in Method if method.label == reduction)
     doubles = Stage(first, "collier" if first is Method.COLLIER else scalars), Stage(Method.RECURSIVE, scalars)
-    return [*dict.fromkeys(doubles), Stage(Method.QUADRUPLE, PRECISE), Stage(Method.QUADRUPLE, PRECISE_FLOW)]
+    last = _REDUCTIONS if can_reduce else [Stage(Method.QUADRUPLE, PRECISE_FLOW)]
+    return [*dict.fromkeys(doubles), Stage(Method.QUADRUPLE, PRECISE), *last]
 
 
 def is_noise(results: Results, codes: Codes) -> NDArray[np.bool_]:
@@ -64,7 +68,8 @@ class Rescue:
         CouplingOrders(plans.request(1)).check_correction()
         self._plans, self.target = plans, target
         self.methods = Methods(plans, weighting, math.inf if target is None else target)
-        self._stages = stages_of(reduction, scalars)
+        is_small = len(plans.request(1).process.fields) <= _MOST_LEGS_TO_REDUCE_AMPLITUDES
+        self._stages = _stages_of(reduction, scalars, can_reduce=is_small or weighting is Weighting.BORN)
         self._missing: dict[Method, str] = {}
         self._has_all_methods = False
 
@@ -74,13 +79,13 @@ class Rescue:
         """The results at clean points. They do not depend on whether the later methods had been planned before."""
         couplings = couplings_at(self._plans.parameters, len(points)) if couplings is None else couplings
         if self._has_all_methods:
-            return self.run(self.chain(len(Method)), points, tick, couplings, amplitudes)
-        results, codes = self.run(self.chain(1), points, tick, couplings, amplitudes)
+            return self.run(self.chain(True), points, tick, couplings, amplitudes)
+        results, codes = self.run(self.chain(False), points, tick, couplings, amplitudes)
         if self.target is None:
             return results, codes
         again = np.isin(codes, (Status.INTEGRAL_FAILED, Status.IMPRECISE))
         if again.any():
-            chain = self.chain(len(Method))
+            chain = self.chain(True)
             self._has_all_methods = True
             done = len(points) - int(again.sum())
             results[again], codes[again] = self.run(
@@ -121,21 +126,21 @@ class Rescue:
         )
 
     @memoised
-    def chain(self, count: int) -> baseline.Rescued:
-        """The kernel that tries methods in turn: the first alone if `count` is 1, and else all that are installed."""
+    def chain(self, has_rescue: bool) -> baseline.Rescued:
+        """The kernel that tries the first method, and with rescue all later ones that are installed."""
         first, *later = self._stages
         kernels = [(first.method, self.methods.kernel(first))]
-        for stage in later if count > 1 and self.target is not None else ():
+        for stage in later if has_rescue and self.target is not None else ():
             try:
                 kernels.append((stage.method, self.methods.kernel(stage)))
             except Error as error:
                 self._missing[stage.method] = str(error)
-        if Method.QUADRUPLE in self._missing and first.method is not Method.COLLIER and count > 1:
+        if has_rescue and Method.QUADRUPLE in self._missing and first.method is not Method.COLLIER:
             with suppress(Error):  # Collier's expansions are the next best cure for a small Gram determinant
                 kernels.append((Method.COLLIER, self.methods.kernel(Stage(Method.COLLIER, "collier"))))
         return baseline.Rescued(kernels, math.inf if self.target is None else self.target)
 
     @memoised
     def _reference_chain(self) -> baseline.Rescued:
-        stages = [Stage(Method.QUADRUPLE, library, reduces=True) for library in (PRECISE, PRECISE_FLOW)]
-        return baseline.Rescued([(each.method, self.methods.kernel(each, False)) for each in stages], _REFERENCE_TARGET)
+        kernels = [(stage.method, self.methods.kernel(stage, False)) for stage in _REDUCTIONS]
+        return baseline.Rescued(kernels, _REFERENCE_TARGET)

@@ -10,7 +10,6 @@ import numpy as np
 from ol2loop._amplitudes.arguments import part_of
 from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._amplitudes.coupling_dependence import coupling_dependence
-from ol2loop._amplitudes.rescue import Method
 from ol2loop._amplitudes.resolved import ResolvedAmplitudes, loop_vanishes
 from ol2loop._base.errors import InputError
 from ol2loop._base.memo import memoised
@@ -102,7 +101,7 @@ class Sources:
         return source
 
     def _add_loop(self, source: Source, weighting: Weighting, has_rescue: bool) -> None:
-        chain = self.bound.rescue(weighting).chain(len(Method) if has_rescue else 1)
+        chain = self.bound.rescue(weighting).chain(has_rescue)
         source.inputs |= {"rescue": chain, "is_final": has_rescue, "vanishes": has_rescue and self._vanishes(weighting)}
         source.arena = max(source.arena, chain.workspace)
 

@@ -74,10 +74,10 @@ cdef int settle_doubt(
 
 cdef real kinematic_loss(const Point* point) noexcept nogil:
     # By how much the coefficients may magnify rounding: the largest E² over the smallest invariant, measured from its
-    # threshold. That is large at small angles, beside soft legs and thresholds, and far above a mass.
+    # threshold, or over |p||k|θ². That is large at small angles, beside soft legs and thresholds, and far above a mass.
     cdef const Legs* legs = point.legs
     cdef const real* momenta = point.momenta
-    cdef real highest = 0, smallest = INFINITY
+    cdef real highest = 0, smallest = INFINITY, both
     cdef int i, j
     for i in range(legs.count):
         highest = max(highest, momenta[4 * i])
@@ -85,6 +85,9 @@ cdef real kinematic_loss(const Point* point) noexcept nogil:
             smallest = min(smallest, square(legs.masses[i]))
         for j in range(i):
             smallest = min(smallest, fabs(fabs(point.products[i][j]) - 2 * legs.masses[i] * legs.masses[j]))
+            both = point.sizes[i] * point.sizes[j]
+            if both > 0:
+                smallest = min(smallest, 2 * fabs(both - dot(momenta + 4 * i + 1, momenta + 4 * j + 1, 3)))
     return square(highest) / smallest * uncertainty(legs, momenta) / (2 * EPSILON)
 
 

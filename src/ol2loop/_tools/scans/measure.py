@@ -118,7 +118,7 @@ class ErrorMeter:
         rescue = self._bound.rescue(self._weighting)
         is_clean = codes == Status.GOOD
         clean = points[is_clean]
-        before, codes_before = rescue.run(rescue.chain(1), clean)
+        before, codes_before = rescue.run(rescue.chain(False), clean)
         after, codes_after = rescue.evaluate(clean)
         blank_noise(after, codes_after)
         codes[is_clean] = codes_after
