@@ -10,15 +10,28 @@ from collections import defaultdict, deque
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stdout
+from functools import partial
+from inspect import signature
 from itertools import combinations_with_replacement, product
 from multiprocessing import get_context
 from statistics import median
+
+import numpy as np
 
 import ol2loop
 from ol2loop import openloops
 from ol2loop._cli.main import main as command
 
 LIGHT_QUARKS = [1, 2, 3, 4, 5]
+WITH_SCALES = (  # a process, a method and a number of points
+    ("u u~ -> d d~", "tree", 20_000),
+    ("g g -> t t~ g", "tree", 2000),
+    ("g g -> t t~", "colour_correlations", 4000),
+    ("g g -> t t~", "i_operator", 1000),
+    ("g g -> t t~", "amplitudes", 500),
+    ("g g -> t t~", "virtual", 30),
+    ("g g -> H g", "loop_squared", 30),
+)
 
 
 def seconds(work: Callable[..., object], *arguments: object) -> float:
@@ -86,6 +99,17 @@ def four_leptons() -> str:
     return f"{first:.0f} s at first, then {median(seconds(amplitude.virtual, point) for point in points):.2g} s"
 
 
+def own_scales_over_fixed(process: str, method: str, count: int) -> float:
+    """The time of a batch in which each point has its own α_s, and mu where that matters, over that without."""
+    amplitude = ol2loop.Amplitude(process)
+    points, compute = amplitude.random_points(count, seed=1), getattr(amplitude, method)
+    scales = {"alpha_s": np.linspace(0.1, 0.13, count)}
+    if "mu" in signature(compute).parameters:
+        scales["mu"] = np.linspace(50, 500, count)
+    fixed, own = np.min([[seconds(compute, points), seconds(partial(compute, **scales), points)] for _ in range(20)], 0)
+    return float(own / fixed)
+
+
 def scan_over_coefficients(process: str) -> float:
     """The time for a point of a scan, over that for its coefficients. The final reruns in mpmath do not count."""
     amplitude, times = ol2loop.Amplitude(process), {}
@@ -119,6 +143,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as os.environ["OL2LOOP_CACHE"]:
         for cache in "empty", "full":
             print(f"p p -> e- e+ + 0, 1, 2 jets, {cache} cache: {in_new_program(register_lepton_pairs)[0]}", flush=True)
+        for process, method, count in WITH_SCALES:
+            ratio, _ = in_new_program(own_scales_over_fixed, process, method, count)
+            print(f"{process}, {method}, time with a scale for each point / with one: {ratio:.2f}", flush=True)
         ratio, _ = in_new_program(reducible_over_irreducible)
         print(f"g g -> g g g, time of reducible / irreducible: {ratio:.2f}", flush=True)
         for process in ("g g -> g g", "g g -> t t~ g"):

@@ -24,19 +24,22 @@ HERE = Path(__file__).absolute().parent
 CALLS, ROUNDS = 200, 500
 LEGS = (21, -1, 0), (21, -1, 0), (6, 1, 172), (-6, 1, 172)  # code, status and mass
 TREES = {  # the number of points in a round
-    "u u~ -> d d~": 4000,
-    "g g -> g g": 2000,
-    "g g -> t t~": 2000,
-    "u u~ -> e- e+ g g": 1000,
-    "g g -> t t~ g": 500,
-    "g g -> g g g": 500,
-    "g g -> t t~ g g": 50,
-    "u u~ -> g g g g g": 20,
+    "u u~ -> d d~": 2000,
+    "g g -> g g": 1000,
+    "g g -> t t~": 1000,
+    "u u~ -> e- e+ g g": 500,
+    "g g -> t t~ g": 250,
+    "g g -> g g g": 250,
+    "g g -> t t~ g g": 25,
+    "u u~ -> g g g g g": 4,
 }
 
 
 def trees(folder: Path, other: Path | None) -> None:
-    """Times whole calls of `evaluate_tree`, each on another point. Another checkout takes turns with this one."""
+    """Times whole calls of `evaluate_tree`, each on another point, as the shortest of many rounds.
+
+    Another checkout takes turns with this one.
+    """
     runs = [[], [other.absolute() / "run"]] if other else [[]]
     print("| Process | A call, µs |" + (" The other checkout, µs | Ratio |" if other else ""))
     print("|---|---:|" + ("---:|---:|" if other else ""))
@@ -47,10 +50,11 @@ def trees(folder: Path, other: Path | None) -> None:
             programs = [
                 stack.enter_context(own.calls(process, points, *each)) for each in zip(folders, runs, strict=True)
             ]
-            rounds = [[program() for program in programs] for _ in range(30)]
+            rounds = [[program() for program in programs] for _ in range(100)]
         np.testing.assert_allclose(rounds[0][0].values, rounds[0][-1].values, rtol=1e-9)
         times = np.array([[run.seconds for run in each] for each in rounds]) / count * 1e6
-        figures = [*np.median(times, axis=0), *np.median(times[:, 1:] / times[:, :1], axis=0)]
+        shortest = times.min(axis=0)
+        figures = [*shortest, *shortest[1:] / shortest[0]]
         print(f"| {process} | {' | '.join(f'{figure:.3g}' for figure in figures)} |", flush=True)
 
 
@@ -119,6 +123,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help="some of trees, calls and events; the default is all")
     parser.add_argument("--against", type=Path, metavar="DIR", help="another checkout, whose trees are timed too")
     options = parser.parse_args()
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])  # so that all programs meet the same load
     parts = {"trees": partial(trees, other=options.against), "calls": calls, "events": events}
     with tempfile.TemporaryDirectory() as scratch:
         for part in options.parts or parts:

@@ -46,7 +46,7 @@ static void subprocess(int id, const double* pp, double mu, const double* alpha_
     if (has_scale) conventions[MUREN] = mu;
     if (sets_mureg) conventions[MUREG] = mu;
     if (alpha_s) conventions[ALPHA_S] = *alpha_s;
-    const double* values = evaluate(id, (query){"own", "blha", alpha_s ? 1 : 2}, pp, conventions);
+    const double* values = evaluate(id, &(query){"own", "blha", alpha_s ? 1 : 2}, pp, conventions);
     give(rval, values, 0, size);
     give(acc, values, -1, 1);
     if (acc && *acc < 0) *acc = 0;

@@ -10,7 +10,7 @@ enum { COLOURS, SIZE, HELICITIES };
 static const double NOISE = 1e-26;
 
 static void basis_dimensions(int id, const char* kind, int* found) {
-    task_shape(id, (query){kind, "amplitudes", 0}, found);
+    task_shape(id, &(query){kind, "amplitudes", 0}, found);
 }
 
 static void dimensions(int id, const char* kind, int* ncolb, int* size, int* nhel) {
@@ -43,7 +43,7 @@ static void vectors(int id, const char* kind, const double* pp, double* amp, int
     CALL;
     int found[3] = {0};
     basis_dimensions(id, kind, found);
-    const double* values = evaluate(id, (query){kind, "amplitudes", 0}, pp, NULL);
+    const double* values = evaluate(id, &(query){kind, "amplitudes", 0}, pp, NULL);
     int width = 2 * found[COLOURS], kept = 0;
     double floor = values ? NOISE * square(values, width * found[HELICITIES]) : 0;
     for (int row = 0; row < found[HELICITIES]; row++)
@@ -58,7 +58,7 @@ static void squares(int id, const char* kind, const double* pp, double* m2, doub
     CALL;
     int found[3] = {0};
     basis_dimensions(id, kind, found);
-    const double* values = evaluate(id, (query){kind, "amplitudes", 0}, pp, NULL);
+    const double* values = evaluate(id, &(query){kind, "amplitudes", 0}, pp, NULL);
     for (int colour = 0; colour < found[COLOURS]; colour++) {
         give(m2 + colour, values ? &(double){0} : NULL, 0, 1);
         for (int row = 0; row < found[HELICITIES] && values; row++)

@@ -3,9 +3,9 @@
 
 /* Returns the values of a correlator, and writes the uncorrelated one to `value`. For tree x loop, the host gets the
  * tree in `value` and the whole series in `loop` instead. */
-static const double* correlator(int id, query wanted, const double* pp, double* value, double* loop) {
+static const double* correlator(int id, const query* wanted, const double* pp, double* value, double* loop) {
     double first[4];
-    const double* values = loop ? evaluate(id, (query){"loop", "value", 0}, pp, NULL) : NULL;
+    const double* values = loop ? evaluate(id, &(query){"loop", "value", 0}, pp, NULL) : NULL;
     give(first, values, 0, 1);
     give(first + 1, values, offsetof(loop_values, loop) / sizeof(double) - 1, 3);
     values = evaluate(id, wanted, pp, NULL);
@@ -17,12 +17,13 @@ static const double* correlator(int id, query wanted, const double* pp, double* 
 static void pairs(int id, const char* kind, const double* pp, double* value, double* loop, double* cc, double* ewcc) {
     CALL;
     int legs = known_legs(id);
-    const double* values = correlator(id, (query){kind, "colours", 0}, pp, value, loop);
+    const double* values = correlator(id, &(query){kind, "colours", 0}, pp, value, loop);
     for (int j = 1; j < legs; j++) give(cc + j * (j - 1) / 2, values, j * legs, j);
     give(ewcc, values, legs * legs, 1);
 }
 
-static void matrix(int id, query wanted, const double* pp, double* value, double* loop, double* all, double* ewcc) {
+static void matrix(int id, const query* wanted, const double* pp, double* value, double* loop, double* all,
+                   double* ewcc) {
     CALL;
     int legs = known_legs(id);
     const double* values = correlator(id, wanted, pp, value, loop);
@@ -32,14 +33,14 @@ static void matrix(int id, query wanted, const double* pp, double* value, double
 
 static void tensor(int id, const char* kind, const double* pp, int emitter, double* value, double* loop, double* b) {
     CALL;
-    give(b, correlator(id, (query){kind, "spins", emitter}, pp, value, loop), 0, 16);
+    give(b, correlator(id, &(query){kind, "spins", emitter}, pp, value, loop), 0, 16);
 }
 
 /* The spin-colour correlators, projected on the host's vector k. */
 static void along(int id, const char* kind, const double* pp, int emitter, const double* k, double* result) {
     CALL;
     int legs = known_legs(id);
-    const double* values = correlator(id, (query){kind, "spin colours", emitter}, pp, NULL, NULL);
+    const double* values = correlator(id, &(query){kind, "spin colours", emitter}, pp, NULL, NULL);
     if (values && !python_data()->project_spin_tensors(k, legs, values, result))
         fail("the vector of a spin correlator must be finite, and not light-like or zero");
     if (has_failed()) give(result, NULL, 0, legs);
@@ -48,7 +49,7 @@ static void along(int id, const char* kind, const double* pp, int emitter, const
 void ol_evaluate_sctensor(int id, const double* pp, int emitter, double* tree, double* tensors) {
     CALL;
     int legs = known_legs(id);
-    const double* values = correlator(id, (query){"tree", "spin colours", emitter}, pp, tree, NULL);
+    const double* values = correlator(id, &(query){"tree", "spin colours", emitter}, pp, tree, NULL);
     for (int k = 0; k < 16 * legs; k++) give(tensors + k, values, 16 * (k % legs) + k / legs, 1);
 }
 
@@ -65,23 +66,23 @@ void ol_evaluate_loopcc(int id, const double* pp, double* tree, double* loop, do
 }
 
 void ol_evaluate_ccmatrix(int id, const double* pp, double* tree, double* all, double* ewcc) {
-    matrix(id, (query){"tree", "colours", 0}, pp, tree, NULL, all, ewcc);
+    matrix(id, &(query){"tree", "colours", 0}, pp, tree, NULL, all, ewcc);
 }
 
 void ol_evaluate_ccmatrix2(int id, const double* pp, double* loop2, double* all, double* ewcc) {
-    matrix(id, (query){"squared", "colours", 0}, pp, loop2, NULL, all, ewcc);
+    matrix(id, &(query){"squared", "colours", 0}, pp, loop2, NULL, all, ewcc);
 }
 
 void ol_evaluate_loopccmatrix(int id, const double* pp, double* tree, double* loop, double* all, double* ewcc) {
-    matrix(id, (query){"loop", "colours", 0}, pp, tree, loop, all, ewcc);
+    matrix(id, &(query){"loop", "colours", 0}, pp, tree, loop, all, ewcc);
 }
 
 void ol_evaluate_ccewmatrix(int id, const double* pp, double* tree, double* all) {
-    matrix(id, (query){"tree", "charges", 0}, pp, tree, NULL, all, NULL);
+    matrix(id, &(query){"tree", "charges", 0}, pp, tree, NULL, all, NULL);
 }
 
 void ol_evaluate_ccewmatrix2(int id, const double* pp, double* loop2, double* all) {
-    matrix(id, (query){"squared", "charges", 0}, pp, loop2, NULL, all, NULL);
+    matrix(id, &(query){"squared", "charges", 0}, pp, loop2, NULL, all, NULL);
 }
 
 void ol_evaluate_scpowheg(int id, const double* pp, int emitter, double* tree, double* b) {

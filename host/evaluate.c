@@ -4,7 +4,7 @@
 #include <limits.h>
 
 static const double* values_of(int id, const char* kind, const char* quantity, const double* pp) {
-    return evaluate(id, (query){kind, quantity, 0}, pp, NULL);
+    return evaluate(id, &(query){kind, quantity, 0}, pp, NULL);
 }
 
 /* The index of a member of loop_values in what `evaluate` returns. */
@@ -91,7 +91,7 @@ void ol_evaluate_full(int id, const double* pp, double* tree, double* loop, doub
 
 void ol_evaluate_associated(int id, const double* pp, int level, double* result) {
     CALL;
-    give(result, evaluate(id, (query){"loop", "associated", level}, pp, NULL), 0, 1);
+    give(result, evaluate(id, &(query){"loop", "associated", level}, pp, NULL), 0, 1);
 }
 
 void ol_evaluate_pt(int id, const double* pp, double* tree, double* pt, double* loop) {
@@ -103,7 +103,7 @@ void ol_evaluate_pt(int id, const double* pp, double* tree, double* pt, double* 
 
 void ol_evaluate_hard_function(int id, int scheme, const double* pp, double* hard, double* acc) {
     CALL;
-    const double* values = evaluate(id, (query){"hard", "value", scheme}, pp, NULL);
+    const double* values = evaluate(id, &(query){"hard", "value", scheme}, pp, NULL);
     give(hard, values, 0, 6);
     give(acc, values, -1, 1);
 }
@@ -117,7 +117,7 @@ void ol_hard_function_omits(int id, char* text) {
 void ol_twoloop_dim(int id, int part, int* terms, int* propagators, int* size) {
     CALL;
     int sizes[3] = {0, 0, 1}; /* room for the term that a failure gives */
-    task_shape(id, (query){"tree", "terms", part}, sizes);
+    task_shape(id, &(query){"tree", "terms", part}, sizes);
     *terms = sizes[0], *propagators = sizes[1], *size = sizes[2];
 }
 

@@ -76,8 +76,8 @@ typedef struct {
 } query;
 /* Returns the values, with the accuracy at index -1, or NULL after a failure. They last until the thread's next
  * evaluation. Without `conventions`, the current ones apply. */
-const double* evaluate(int id, query wanted, const double* pp, const double* conventions);
-void task_shape(int id, query wanted, int* shape); /* leaves `shape` as it is if the call fails */
+const double* evaluate(int id, const query* wanted, const double* pp, const double* conventions);
+void task_shape(int id, const query* wanted, int* shape); /* leaves `shape` as it is if the call fails */
 void start_terms(int id, int part, const double* pp);
 bool next_term(const term_targets* targets, const int* room);
 

@@ -4,6 +4,9 @@ modules = [
   files('openloops.f90', 'openloops_blha.f90'),
 ]
 
+# A call passes through many short functions of several files, and the linker can merge them.
+across_files = meson.get_compiler('c').get_supported_link_arguments('-flto')
+
 # The Fortran modules need nothing of the Fortran runtime, so hosts in C get no such dependency.
 shared_library(
   'openloops',
@@ -19,10 +22,10 @@ shared_library(
   'settings.c',
   'signals.c',
   has_fortran ? modules : [],
-  c_args: ['-fvisibility=hidden', '-DOL2LOOP_VERSION="@0@"'.format(meson.project_version())],
+  c_args: ['-fvisibility=hidden', '-DOL2LOOP_VERSION="@0@"'.format(meson.project_version()), across_files],
   fortran_args: ['-frecursive'],
   include_directories: limits_folder,
-  link_args: ['-Wl,-z,nodelete'],  # Python cannot be unloaded
+  link_args: ['-Wl,-z,nodelete', across_files],  # Python cannot be unloaded
   link_language: 'c',
   dependencies: [
     python.dependency().partial_dependency(compile_args: true, includes: true),

@@ -124,19 +124,19 @@ int known_legs(int id) {
     return legs;
 }
 
-static const task* task_of(int id, query wanted, bool has_rescue) {
+static const task* task_of(int id, const query* wanted, bool has_rescue) {
     if (has_failed() || !legs_of(id)) return NULL;
     entry* known = processes[id].entries;
     /* The names are literals, so their addresses are compared. A name with two addresses merely gets two entries. */
-    while (known && (known->query.kind != wanted.kind || known->query.quantity != wanted.quantity ||
-                     known->query.variant != wanted.variant))
+    while (known && (known->query.kind != wanted->kind || known->query.quantity != wanted->quantity ||
+                     known->query.variant != wanted->variant))
         known = known->next;
     const task* found = known ? known->tasks[has_rescue] : NULL;
     if (found ||
-        !ask(&found, sizeof found, "task", "(issii)", id, wanted.kind, wanted.quantity, wanted.variant, has_rescue))
+        !ask(&found, sizeof found, "task", "(issii)", id, wanted->kind, wanted->quantity, wanted->variant, has_rescue))
         return found;
     if (!known && (known = calloc(1, sizeof *known))) {
-        known->query = wanted;
+        known->query = *wanted;
         known->next = processes[id].entries;
         while (!__atomic_compare_exchange_n(&processes[id].entries, &known->next, known, true, __ATOMIC_SEQ_CST,
                                             __ATOMIC_SEQ_CST)) {}
@@ -153,7 +153,7 @@ static void explain(int id, int status, const double* momenta) {
     ask(NULL, 0, "explain", "(iiK)", id, status, (unsigned long long)momenta);
 }
 
-const double* evaluate(int id, query wanted, const double* pp, const double* given) {
+const double* evaluate(int id, const query* wanted, const double* pp, const double* given) {
     double momenta[4 * MAX_LEGS], conventions[CONVENTIONS], *out = NULL;
     int status = TASK_NEEDS_RESCUE;
     pthread_rwlock_rdlock(&lock);
@@ -167,7 +167,7 @@ const double* evaluate(int id, query wanted, const double* pp, const double* giv
         status = task->run(task, given ? given : conventions, momenta, work, out = work + task->workspace);
         if (task->allocates) release_signals();
         if (status == TASK_NEEDS_PYTHON &&
-            ask(out, task->size * sizeof(double), "direct_values", "(iiKK)", id, wanted.variant,
+            ask(out, task->size * sizeof(double), "direct_values", "(iiKK)", id, wanted->variant,
                 (unsigned long long)momenta, (unsigned long long)(given ? given : conventions)))
             status = TASK_DONE;
     }
@@ -176,7 +176,7 @@ const double* evaluate(int id, query wanted, const double* pp, const double* giv
     return status == TASK_DONE ? out + 1 : NULL;
 }
 
-void task_shape(int id, query wanted, int* shape) {
+void task_shape(int id, const query* wanted, int* shape) {
     pthread_rwlock_rdlock(&lock);
     const task* task = task_of(id, wanted, false);
     if (task) memcpy(shape, task->shape, sizeof task->shape);
@@ -186,7 +186,7 @@ void task_shape(int id, query wanted, int* shape) {
 void start_terms(int id, int part, const double* pp) {
     double conventions[CONVENTIONS];
     pthread_rwlock_rdlock(&lock);
-    const task* task = task_of(id, (query){"tree", "terms", part}, false);
+    const task* task = task_of(id, &(query){"tree", "terms", part}, false);
     if (task && room(&thread.terms, task->workspace)) {
         read_conventions(conventions);
         take_momenta(id, pp, thread.momenta);

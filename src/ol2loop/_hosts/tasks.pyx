@@ -153,9 +153,11 @@ include "terms.pxi"
 cdef int start_call(
     Call* call, const Bound* bound, const Conventions* conventions, const double* momenta, double* arena
 ) noexcept nogil:
+    cdef int leg
     call.kernels, call.inputs, call.conventions, call.arena = &bound.kernels, &bound.inputs, conventions, arena
     call.couplings = couplings_of(conventions, &bound.inputs.normalisation)
-    memcpy(call.momenta, momenta, 4 * bound.inputs.n_legs * sizeof(double))
+    for leg in range(bound.inputs.n_legs):  # copies of a fixed size need no call
+        memcpy(call.momenta + 4 * leg, momenta + 4 * leg, 4 * sizeof(double))
     return bound.kernels.clean_point(<void*>bound.inputs.legs, call.momenta)
 
 

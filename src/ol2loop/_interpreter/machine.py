@@ -17,9 +17,9 @@ from ol2loop._plan.program.program import (
     Instruction,
     MomentumSum,
     Multiply,
-    Spread,
     States,
     Sums,
+    Total,
     Wave,
     WaveFunction,
     Weigh,
@@ -105,9 +105,9 @@ class Machine:
                 self._expand(step)
             case Sums():
                 self._sums(step)
-            case Spread():
-                places = islice(self._tables.numbers(step.table), 4 * step.count)
-                self._write(step.out, [self._arena[place] for place in places])
+            case Total():
+                members = self._mp.fsum(self._arena[step.source + (k & step.legs)] for k in range(4))
+                self._out[0] = members * self._arena[step.normalisation] * self._factors[step.factor]
             case _:
                 raise Error("on-the-fly reduction is not available in mpmath")
 
@@ -173,9 +173,13 @@ class Machine:
             self._arena[step.out + target] += coefficient * self._arena[step.source + monomial]
 
     def _sums(self, step: Sums) -> None:
-        for member in (k for k in range(4) if k & step.legs == k):
-            factors = (self._arena[place & (~3 | member)] for place in self._tables.numbers(step.table))
-            for target in range(step.out + member, step.out + 4 * step.count, 4):
-                plus = [(next(factors), next(factors)) for _ in range(step.added)]
-                minus = [(next(factors), next(factors)) for _ in range(step.subtracted)]
-                self._arena[target] = self._mp.fdot(plus) - self._mp.fdot(minus)
+        arena, table, out = self._arena, self._tables.numbers(step.batch_table), step.out + 4 * step.inputs
+        self._write(step.out, [arena[place] for place in islice(table, 4 * step.inputs)])
+        for _group in range(step.groups):
+            count, added, subtracted, legs = islice(table, 4)
+            for _quartet in range(count):
+                listed = [(next(table), next(table)) for _ in range(added + subtracted)]
+                for member in (k for k in range(4) if k & legs == k):
+                    products = [(arena[a & (~3 | member)], arena[b & (~3 | member)]) for a, b in listed]
+                    arena[out + member] = self._mp.fdot(products[:added]) - self._mp.fdot(products[added:])
+                out += 4

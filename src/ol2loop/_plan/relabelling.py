@@ -68,9 +68,9 @@ def _with_legs(plan: Plan, legs: tuple[int, ...]) -> Plan:
 
 
 def _scaled(plan: Plan, ratio: Fraction) -> Plan:
-    """The plan whose terms are multiplied by a ratio. All of them start from weights, which take it up."""
+    """The plan whose terms are multiplied by a ratio. Their weights or their totals take it up."""
     code = plan.code.copy()
-    weights = _field(code, Op.WEIGH, "factor")
+    weights = _field(code, Op.TOTAL if Op.TOTAL in code[:, 0] else Op.WEIGH, "factor")
     used, places = np.unique(code[weights], return_inverse=True)
     code[weights] = len(plan.factors) + places
     added = [(Fraction(*pair) * ratio).as_integer_ratio() for pair in plan.factors[used].tolist()]

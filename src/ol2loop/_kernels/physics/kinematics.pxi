@@ -4,8 +4,19 @@
 
 cdef int SCALAR = Wave.SCALAR, BARRED_SPINOR = Wave.BARRED_SPINOR, VECTOR = Wave.VECTOR, GIVEN = Wave.GIVEN
 cdef int REAL_STATES = States.REAL
+cdef double LEAST_TRANSVERSE = 1e-100  # the square of a smaller transverse momentum may have lost digits
+
+cdef extern from "lanewise.h" nogil:
+    Lanes4 lanes_of(real, real, real, real)
+    Lanes4 lanes_at(const real*)
+    Lanes4 roots(Lanes4)
+    Lanes4 moduli(Lanes4)
+    Lanes4 quotients(Lanes4, Lanes4)
+    Lanes4 if_above(Lanes4, double, Lanes4, Lanes4)
+    void transpose(Lanes4, Lanes4, Lanes4, Lanes4, real*, int)
 
 cdef enum:
+    LEG_LANES = (MAX_LEGS + 3) // 4 * 4  # legs are worked on in fours
     PER_STATES = 3 * 2 * 4
 
 
@@ -14,19 +25,21 @@ cdef struct Legs:
     real masses[MAX_LEGS]
 
 
+cdef struct Direction:
+    # `set_directions` writes these as two rows of four.
+    real size, cos_theta, sin_theta, cos_phi, sin_phi  # of the momentum p, with size = |p|
+    real cos_half, sin_half, large  # of θ/2, and √(E + |p|)
+
+
 cdef struct Point:
     const Legs* legs
     const real* momenta  # [leg, 4], with positive energies
     # The loop momenta q1 and q2, or else the polarisation of one leg. NULL stands for p/E, to check Ward identities.
     const real* given
     const real* states  # [leg, state, real or imaginary, 4]: the wave functions, or NULL for those of this frame
-    real sizes[MAX_LEGS]  # |p|
-    real products[MAX_LEGS][MAX_LEGS]  # [i, j < i]: 2 p_i·p_j, with both momenta flowing in
-    real noise[MAX_LEGS][MAX_LEGS]  # how much rounding in the momenta can change that, in units of the rounding
-
-
-cdef struct Direction:
-    real size, cos_theta, sin_theta, cos_phi, sin_phi
+    Direction directions[LEG_LANES]
+    real products[MAX_LEGS][LEG_LANES]  # [i, j < i]: 2 p_i·p_j, with both momenta flowing in
+    real noise[MAX_LEGS][LEG_LANES]  # how much rounding in the momenta can change that, in units of the rounding
 
 
 cdef inline double inflow(const Legs* legs, int leg) noexcept nogil:
@@ -36,52 +49,81 @@ cdef inline double inflow(const Legs* legs, int leg) noexcept nogil:
 cdef void set_point(Point* point, const Legs* legs, const real* momenta, const real* given) noexcept nogil:
     # p·k = (E_p E_k - |p||k|) + |p||k| |n_p - n_k|² / 2, with the first part written by the masses. Nothing cancels, so
     # small angles and boosted frames keep their digits.
-    cdef real* sizes = point.sizes
-    cdef real units[MAX_LEGS][3]
-    cdef const real* p
-    cdef real apart, both, by_mass
-    cdef int i, j, axis
+    cdef real units[LEG_LANES][4]
+    cdef Lanes4 n[4]
+    cdef Lanes4 one = lanes_of(1, 1, 1, 1), signs, x, y, z, both
+    cdef int first, i, j
     point.legs, point.momenta, point.given = legs, momenta, given
     point.states = NULL
+    for first in range(0, legs.count, 4):
+        set_directions(momenta + 4 * first, legs.count - first, point.directions + first, units[first])
+    for first in range(0, legs.count - 1, 4):  # the lanes hold the legs j from `first` on
+        columns_of(units[first], 4, n)
+        signs = if_above(lanes_of(0, 1, 2, 3), legs.incoming - first - 0.5, one * -1.0, one)
+        for i in range(first + 1, legs.count):
+            x, y, z = n[0] - one * units[i][0], n[1] - one * units[i][1], n[2] - one * units[i][2]
+            both = n[3] * units[i][3]
+            (both * (x * x + y * y + z * z) * (signs * inflow(legs, i))).store(point.products[i] + first)
+            (both * (moduli(x) + moduli(y) + moduli(z) + one * DBL_EPSILON)).store(point.noise[i] + first)
     for i in range(legs.count):
-        p = momenta + 4 * i
-        sizes[i] = sqrt(p[1] * p[1] + p[2] * p[2] + p[3] * p[3])
-        for axis in range(3):
-            units[i][axis] = p[axis + 1] / sizes[i] if sizes[i] > 0 else 0
-        for j in range(i):
-            apart, both, by_mass = 0, sizes[i] * sizes[j], 0
-            for axis in range(3):
-                apart += square(units[i][axis] - units[j][axis])
-            if legs.masses[i] > 0 or legs.masses[j] > 0:
-                by_mass = square(legs.masses[i] * momenta[4 * j]) + square(legs.masses[j] * sizes[i])
-                by_mass /= p[0] * momenta[4 * j] + both
-            point.products[i][j] = inflow(legs, i) * inflow(legs, j) * (2 * by_mass + both * apart)
-            point.noise[i][j] = 2 * by_mass + both * (sqrt(apart) + DBL_EPSILON)
+        for j in range(legs.count if legs.masses[i] > 0 else 0):
+            if j < i or legs.masses[j] == 0:
+                add_masses(point, max(i, j), min(i, j))
 
 
-cdef inline Direction direction_of(const real* p, real size) noexcept nogil:
-    # A leg at rest has its spin along +z, and one on the z axis has φ = 0.
-    cdef real transverse = sqrt(p[1] * p[1] + p[2] * p[2])
-    cdef Direction d = Direction(size, 1, 0, 1, 0)
-    if size > 0:
-        d.cos_theta, d.sin_theta = p[3] / size, transverse / size
-    if transverse > 1e-100:  # or else its square may have lost digits
-        d.cos_phi, d.sin_phi = p[1] / transverse, p[2] / transverse
-    return d
+cdef inline void columns_of(const real* rows, int count, Lanes4* out) noexcept nogil:
+    # Transposes four rows of four numbers. Beyond `count` rows, the last is repeated.
+    cdef int last = 4 * (count - 1)
+    transpose(
+        lanes_at(rows), lanes_at(rows + min(4, last)), lanes_at(rows + min(8, last)), lanes_at(rows + min(12, last)),
+        <real*>out, 4,
+    )
 
 
-cdef inline void spinor(
-    real energy, const Direction* d, real mass, int state, bint is_barred, real* re, real* im
-) noexcept nogil:
+cdef inline void add_masses(Point* point, int i, int j) noexcept nogil:
+    cdef const Legs* legs = point.legs
+    cdef real size = point.directions[i].size, energy = point.momenta[4 * j]
+    cdef real by_mass = 2 * (square(legs.masses[i] * energy) + square(legs.masses[j] * size))
+    by_mass /= point.momenta[4 * i] * energy + size * point.directions[j].size
+    point.products[i][j] += inflow(legs, i) * inflow(legs, j) * by_mass
+    point.noise[i][j] += by_mass
+
+
+cdef inline void set_directions(const real* momenta, int count, Direction* out, real* units) noexcept nogil:
+    # Writes four directions, and for each (p/|p|, |p|) to `units`. Beyond `count` legs, the last is repeated. A leg at
+    # rest has its spin along +z, and one on the z axis has φ = 0.
+    cdef Lanes4 p[4]
+    cdef Lanes4 one = lanes_of(1, 1, 1, 1), zero = lanes_of(0, 0, 0, 0)
+    columns_of(momenta, count, p)
+    cdef Lanes4 transverse2 = p[1] * p[1] + p[2] * p[2]
+    cdef Lanes4 size = roots(transverse2 + p[3] * p[3]), transverse = roots(transverse2)
+    cdef Lanes4 length = if_above(size, 0, size, one), z = if_above(size, 0, p[3], one)
+    cdef Lanes4 leading = length + moduli(z), norm = roots((length + length) * leading)
+    cdef Lanes4 cos_theta = quotients(z, length), radius = if_above(transverse, LEAST_TRANSVERSE, transverse, one)
+    transpose(quotients(p[1], length), quotients(p[2], length), cos_theta, size, units, 4)
+    transpose(
+        size, cos_theta, quotients(transverse, length),
+        if_above(transverse, LEAST_TRANSVERSE, quotients(p[1], radius), one), <real*>out, 8,
+    )
+    transpose(
+        if_above(transverse, LEAST_TRANSVERSE, quotients(p[2], radius), zero),
+        quotients(if_above(zero - z, 0, transverse, leading), norm),
+        quotients(if_above(zero - z, 0, leading, transverse), norm),
+        roots(moduli(p[0] + size)), <real*>out + 4, 8,
+    )
+
+
+cdef Direction direction_of(const real* p) noexcept nogil:
+    cdef Direction four[4]
+    cdef real units[16]
+    set_directions(p, 1, four, units)
+    return four[0]
+
+
+cdef inline void spinor(const Direction* d, real mass, int state, bint is_barred, real* re, real* im) noexcept nogil:
     # u(p, ±) = (√(E ∓ |p|) ξ±, √(E ± |p|) ξ±) in the chiral basis. √(E - |p|) is m/√(E + |p|), so nothing cancels.
-    cdef real large = sqrt(energy + d.size), small = mass / large, cosine, sine
-    if d.cos_theta >= 0:
-        cosine = sqrt((1 + d.cos_theta) / 2)
-        sine = d.sin_theta / (2 * cosine)
-    else:
-        sine = sqrt((1 - d.cos_theta) / 2)
-        cosine = d.sin_theta / (2 * sine)
-    cdef real re0 = cosine, im0 = 0, re1 = sine * d.cos_phi, im1 = sine * d.sin_phi  # ξ+
+    cdef real large = d.large, small = mass / large if mass > 0 else <real>0
+    cdef real re0 = d.cos_half, im0 = 0, re1 = d.sin_half * d.cos_phi, im1 = d.sin_half * d.sin_phi  # ξ+
     if state == 1:
         re0, im0, re1, im1 = -re1, im1, re0, 0  # ξ-
     cdef real upper = small * SQRT2 / 2, lower = large * SQRT2 / 2
@@ -123,7 +165,7 @@ cdef int wave_function(const int* fields, const Point* point, real* out, int str
         for mu in range(4):
             out[mu * stride] = point.given[mu] if point.given != NULL else p[mu] / p[0]
         return 4
-    cdef Direction d = direction_of(p, point.sizes[leg])
+    cdef const Direction* d = point.directions + leg
     for state in range(fields[3], fields[4]):
         if is_real and state == 1:
             pass  # the imaginary part of the state before
@@ -131,9 +173,9 @@ cdef int wave_function(const int* fields, const Point* point, real* out, int str
             memcpy(re, point.states + PER_STATES * leg + 8 * state, sizeof(re))
             memcpy(im, point.states + PER_STATES * leg + 8 * state + 4, sizeof(im))
         elif wave == VECTOR:
-            polarisation(p[0], &d, mass, state, re, im)
+            polarisation(p[0], d, mass, state, re, im)
         else:
-            spinor(p[0], &d, mass, state, wave == BARRED_SPINOR, re, im)
+            spinor(d, mass, state, wave == BARRED_SPINOR, re, im)
         for mu in range(1 if wave == VECTOR and mass == 0 else 0, 4):
             if is_real:
                 out[count * stride] = re[mu] if state == 2 else (im[mu] if state else re[mu]) * SQRT2

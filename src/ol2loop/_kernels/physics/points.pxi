@@ -76,21 +76,22 @@ cdef int mend(const Legs* legs, real* momenta) noexcept nogil:
 
 cdef bint is_clean(const Legs* legs, const real* p) noexcept nogil:
     # A quick test that the points of a generator pass. It bounds what `measure_violations` gives, without dividing.
-    cdef real allowed = ROUNDING * total_energy(legs, p), energy2
+    cdef real allowed = ROUNDING * total_energy(legs, p), highest = HIGHEST_ENERGY / 2, energy2, on_shell
+    cdef Lanes4 total
     cdef real sums[4]
-    cdef int leg, mu
-    sums[0] = sums[1] = sums[2] = sums[3] = 0
+    cdef int leg
+    total.clear()
     for leg in range(legs.count):
-        if not (p[0] >= LOWEST_ENERGY and p[0] + (fabs(p[1]) + fabs(p[2]) + fabs(p[3])) <= HIGHEST_ENERGY):
+        if not (LOWEST_ENERGY <= p[0] <= highest):
             return False
-        energy2 = square(p[0])
-        if fabs(square(p[1]) + square(p[2]) + square(p[3]) + square(legs.masses[leg]) - energy2) > ROUNDING * energy2:
+        energy2, on_shell = square(p[0]), square(p[1]) + square(p[2]) + (square(p[3]) + square(legs.masses[leg]))
+        if not fabs(on_shell - energy2) <= ROUNDING * energy2:
             return False
         if legs.masses[leg] > 0 and is_nearly_at_rest(legs.masses[leg], p):
             return False
-        for mu in range(4):
-            sums[mu] += inflow(legs, leg) * p[mu]
+        total.add_multiple(inflow(legs, leg), p)
         p += 4
+    total.store(sums)
     return max(fabs(sums[0]), fabs(sums[1]), fabs(sums[2]), fabs(sums[3])) <= allowed
 
 

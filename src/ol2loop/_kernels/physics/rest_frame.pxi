@@ -62,14 +62,14 @@ cdef void to_rest_frame(
 cdef void boost_states(
     const real* total, int wave, real mass, const real* moving, const real* boosted, real* out
 ) noexcept nogil:
-    cdef Direction d = direction_of(moving, sqrt(dot(moving + 1, moving + 1, 3)))
+    cdef Direction d = direction_of(moving)
     cdef real* vector
     cdef int state, part, mu
     for state in range(3 if wave == VECTOR and mass > 0 else 2):
         if wave == VECTOR:
             polarisation(moving[0], &d, mass, state, out + 8 * state, out + 8 * state + 4)
         else:
-            spinor(moving[0], &d, mass, state, wave == BARRED_SPINOR, out + 8 * state, out + 8 * state + 4)
+            spinor(&d, mass, state, wave == BARRED_SPINOR, out + 8 * state, out + 8 * state + 4)
         for part in range(2):
             vector = out + 8 * state + 4 * part
             if wave != VECTOR:

@@ -139,7 +139,7 @@ cdef api int project_spin_tensors(const real* vector, int count, const real* ten
 
 cdef void linear_polarisations(const real* p, real* first, real* second) noexcept nogil:
     cdef int mu
-    cdef Direction d = direction_of(p, sqrt(p[1] * p[1] + p[2] * p[2] + p[3] * p[3]))
+    cdef Direction d = direction_of(p)
     polarisation(p[0], &d, 0, 0, first, second)
     for mu in range(4):
         first[mu], second[mu] = first[mu] * SQRT2, second[mu] * SQRT2

@@ -92,17 +92,6 @@ struct Lanes {
     OPERATOR(*, real_number, Part::spread(right))
 };
 
-inline Lanes<4> lanes_of(real_number a, real_number b, real_number c, real_number d) {
-#ifdef PRECISE
-    const real_number values[] = {a, b, c, d};
-#else
-    const Four values{a, b, c, d};
-#endif
-    Lanes<4> result;
-    __builtin_memcpy(&result, &values, sizeof result);
-    return result;
-}
-
 // Returns 4 for AVX-512 (x86-64-v4), 3 for AVX2 with FMA (x86-64-v3), and 1 for any other processor.
 inline int processor_level() {
 #if defined(__x86_64__)

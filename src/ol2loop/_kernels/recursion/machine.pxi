@@ -2,7 +2,7 @@
 
 cdef int ZERO = Op.ZERO, WAVE = Op.WAVE, MOMENTUM = Op.MOMENTUM, MULTIPLY = Op.MULTIPLY, SUMS = Op.SUMS
 cdef int WEIGH = Op.WEIGH, ADVANCE = Op.ADVANCE, EMIT = Op.EMIT, LOWER = Op.LOWER, EXPAND = Op.EXPAND
-cdef int SPREAD = Op.SPREAD
+cdef int TOTAL = Op.TOTAL, DENOMINATOR = Op.DENOMINATOR
 
 
 cdef struct TermRow:
@@ -103,10 +103,12 @@ cdef int execute(
     cdef Py_ssize_t index, k
     for index in range(first, last):
         op, fields = program.code[index * program.width], program.code + index * program.width + 1
-        if op == SUMS:
+        if WAVE <= op <= DENOMINATOR:
+            kinematic(op, fields, program, points, arena + fields[0])
+        elif op == SUMS:
             sums(<const Sums*>fields, arena, program.tables)
-        elif op == SPREAD:
-            spread(<const Spread*>fields, arena, program.tables)
+        elif op == TOTAL:
+            out[0] = total_of(<const Total*>fields, arena, program.factors)
         elif op == ZERO:
             memset((arena + fields[0]), 0, fields[1] * sizeof(number))
         elif op == MULTIPLY:
@@ -131,8 +133,6 @@ cdef int execute(
                 return 1
         elif op == EXPAND:
             expand(<const Expand*>fields, <real*>arena, program.tables)
-        else:
-            kinematic(op, fields, program, points, arena + fields[0])
     return 0
 
 

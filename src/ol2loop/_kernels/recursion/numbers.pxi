@@ -26,8 +26,6 @@ cdef extern from "lanes.h" nogil:
         void store(real*)
         void scatter(real*, const int*, int)
 
-    Lanes4 lanes_of(real, real, real, real)
-
     cppclass Lanes8 "Lanes<8>":
         void clear()
         void store(real*)

@@ -31,7 +31,7 @@ class Op(IntEnum):
     LOWER = 8
     EXPAND = 9
     SUMS = 10
-    SPREAD = 11
+    TOTAL = 11
     SEED = 12
     RETREAT = 13
     COLLECT = 14
@@ -175,25 +175,27 @@ class Expand(NamedTuple):
 
 
 class Sums(NamedTuple):
-    """Writes `count` quartets. Each is the sum of `added` products of two quartets, minus that of `subtracted` more.
+    """Writes all quartets of an unrolled tree, one after the other. `unrolling.py` explains quartets.
 
-    `unrolling.py` explains quartets. Only the members k with k & legs == k need be written.
+    First come the `inputs`, and the table starts with the address of each of their members' originals. Then, for each
+    group, the table has (count, added, subtracted, legs) and the addresses of the factors of `count` quartets. Each is
+    the sum of `added` products of two quartets, minus that of `subtracted` more.
     """
 
     out: int
-    table: int  # of all factors, each given as its address plus its own `legs`
-    count: int  # type: ignore[assignment]  # hides the method of tuples
-    added: int
-    subtracted: int
-    legs: int
+    table: int
+    batch_table: int  # the same, with each factor's legs added to its address, for computing only members that differ
+    inputs: int
+    groups: int
 
 
-class Spread(NamedTuple):
-    """Fills `count` quartets with copies of numbers of the arena."""
+class Total(NamedTuple):
+    """Ends a term of an unrolled tree, whose value is normalisation × factor × the sum of a quartet's members."""
 
-    out: int
-    table: int  # of the address of each member's original
-    count: int  # type: ignore[assignment]
+    source: int
+    legs: int  # of the quartet
+    normalisation: int
+    factor: int
 
 
 class Seed(NamedTuple):
@@ -236,7 +238,7 @@ class Collect(NamedTuple):
 
 
 _Forward = Zero | WaveFunction | MomentumSum | Denominator | Multiply | Weigh | Advance | Emit | Lower | Expand | Sums
-Instruction = _Forward | Spread | Seed | Retreat | Collect
+Instruction = _Forward | Total | Seed | Retreat | Collect
 """The classes stand in the order of `Op`."""
 KinematicInstruction = WaveFunction | MomentumSum | Denominator
 """The instructions that read the momenta of the point, and nothing of the arena."""

@@ -2,7 +2,7 @@
 
 The blocks of such a plan are too small to repay the loops over their tables. So the plan is run once on symbols, which
 folds constants, finds equal sums and drops what no result needs. The sums that have the same depth in the graph of
-dependencies, and the same numbers of products, then make one instruction.
+dependencies, and the same numbers of products, then make one group.
 
 A squared tree is a sum over the states of its legs, with the same steps for each state. So two legs with two states
 each are *folded*: the graph has only their first states, and a node stands for a *quartet* of four numbers. Bit b of a
@@ -34,9 +34,9 @@ from .program import (
     KinematicInstruction,
     MomentumSum,
     Multiply,
-    Spread,
     States,
     Sums,
+    Total,
     Wave,
     WaveFunction,
     Weigh,
@@ -214,7 +214,7 @@ class _Run:
 def unrolled(plan: Plan) -> Plan:
     """Unrolls a plan that gives real numbers and takes no given weights.
 
-    The new arena holds, in this order: integers, symbols, the terms, the kinematics, and the quartets.
+    The new arena holds, in this order: integers, symbols, the kinematics, and the quartets.
     """
     run = _Run(plan)
     results = [node for _, node in run.results]
@@ -222,10 +222,8 @@ def unrolled(plan: Plan) -> Plan:
     integers = [node for node in inputs if node < 0]
     place = {node: index for index, node in enumerate(chain(integers, *run.symbols.values()))}
     constants = np.pad(-np.array(integers, float), (0, len(place) - len(integers)))
-    code: list[Instruction] = [Zero(out=len(constants), size=len(results))]
-    tables = [int(k & each == k) for each in range(4) for k in range(4)]  # [legs, member]: whether it is written
-    no_offset, top = tables.index(0), len(constants) + len(results)
-
+    code: list[Instruction] = []
+    top = len(constants)
     for instruction, nodes in run.graph.kinematics.items():
         if any(node in inputs for node in nodes):
             code.append(instruction._replace(out=top))
@@ -233,43 +231,32 @@ def unrolled(plan: Plan) -> Plan:
             top += len(nodes)
     top += -top % 4
     quartets = dict(zip(chain(inputs, *(group for _, group in sums)), count(top, 4)))
-    code.append(Spread(out=top, table=len(tables), count=len(inputs)))
+    table: list[int] = []
     for node in inputs:
         bit, second = run.graph.second_states.get(node, (0, node))
-        tables += (place[second if member & bit else node] for member in range(4))
-    operations = 0
+        table += (place[second if member & bit else node] for member in range(4))
+    batch_table, operations = table.copy(), 0
     for (_, added, subtracted, own), group in sums:
-        code.append(Sums(quartets[next(iter(group))], len(tables), len(group), added, subtracted, own))
-        tables += (quartets[node] + legs[node] for node in chain(*group.values()))
+        shape, factors = (len(group), added, subtracted, own), [*chain(*group.values())]
+        table += *shape, *(quartets[node] for node in factors)
+        batch_table += *shape, *(quartets[node] + legs[node] for node in factors)
         operations += len(group) * (added + subtracted) << own.bit_count()
+    code.append(Sums(out=top, table=0, batch_table=len(table), inputs=len(inputs), groups=len(sums)))
     prologue, symbols = len(code), {address: place[nodes[0]] for address, nodes in run.symbols.items()}
     for term, node in enumerate(results):
-        scaled = Weigh(  # the sum of the members, times its exact factor and the normalisation
-            out=len(constants) + term,
-            source=quartets[node],
-            stride=1,
-            normalisation=symbols[plan.normalisation],
-            factor=term,
-            matrix=4 * legs[node],
-            rows=1,
-            columns=4,
-            colour_offsets=no_offset,
-            helicity_offsets=no_offset,
-            helicities=1,
-        )
-        code += scaled, Emit(position=0, source=scaled.out, size=1, stride=1)
-    means = [Fraction(c * run.unit, 1 << legs[node].bit_count()) for c, node in run.results]
+        code.append(Total(quartets[node], legs[node], symbols[plan.normalisation], factor=term))
+    means = [Fraction(c * run.unit, 4) for c, _ in run.results]
     return replace(
         plan,
         code=np.array([encoded(instruction) for instruction in code], np.int32),
-        tables=np.array(tables, np.int32),
+        tables=np.array(table + batch_table, np.int32),
         factors=np.array([mean.as_integer_ratio() for mean in means], np.int64),
         constants=constants,
         symbols=tuple((symbols[address], coupling) for address, coupling in plan.symbols),
         normalisation=symbols[plan.normalisation],
         arena_size=top + 4 * len(quartets),
         prologue=prologue,
-        term_ends=prologue + 2 * np.arange(1, len(results) + 1),
+        term_ends=prologue + np.arange(1, len(results) + 1),
         operations=operations,
         step_operations=0,
     )
