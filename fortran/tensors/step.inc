@@ -1,13 +1,6 @@
 ! One step of the recursion: the tensor integrals of a set of denominators from those of its parts, for the real kind
 ! wp. docs/reduction.md has the equations.
 
-use ol2loop_conventions, only: dp
-use ol2loop_limits, only: max_denominators
-use ol2loop_monomials, only: cofactor, exponents, first_factor, n_monomials, quotients
-use ol2loop_noise, only: jitter, last_jitter, noise_width, width
-use ol2loop_sets, only: set_type, top_level
-implicit none(type, external)
-private
 public :: fill_set, n_parts, set_scalar
 
 !> A table holds each number as one double, or for real128 as the sum of two, which is far quicker to add up.

@@ -224,3 +224,10 @@ def test_a_loop_that_sees_only_a_light_like_leg_vanishes():
 def test_an_integral_that_does_not_fit_is_named(term, cause):
     with pytest.raises(InputError, match=rf"denominators \(q1\)².*{cause}"):
         integrals()(term)
+
+
+def test_a_term_whose_components_would_cancel_is_refused():
+    amplitude = Amplitude("e- u -> e- u", exclude=WEAK)
+    terms = sorted(amplitude.integrands(points_at_angles([1e-6])[0], loops=2), key=lambda term: -term.rank)
+    with pytest.raises(InputError, match="would cancel in double precision"):
+        contract(terms, integrals())

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ol2loop._base.arrays import Array
+from ol2loop._base.errors import InputError
 from ol2loop._base.threads import FLINT_LOCK
 from ol2loop._integrals.scalar.placement import simplest_placement
 from ol2loop._integrals.scalar.substitution import Monomials
@@ -18,6 +19,7 @@ from .rest_frame import TERMS, RestFrame
 from .scalars import reduction_of
 
 _ANGLES_KEPT = 4  # all form factors count as one angle
+_LARGEST_CANCELLATION = 1e8
 
 
 class OnShellIntegrals:
@@ -30,6 +32,7 @@ class OnShellIntegrals:
         """The series of `TensorIntegrals`, or None if the term fits into no family."""
         if (placement := simplest_placement(legs.routing, legs.carried)) is None:
             return None
+        _check_cancellation(term, legs)
         template, crossing, indices, loop_momenta = placement
         # Exchanging the legs in two pairs keeps s, t and u. Putting leg 0 first in this way leaves six crossings.
         momenta, crossing = legs.momenta[np.arange(4) ^ crossing[0]], tuple(leg ^ crossing[0] for leg in crossing)
@@ -46,6 +49,18 @@ class OnShellIntegrals:
             n - 2 * loops: sum(series[n - k] * logarithm**k / factorial(k) for k in range(n + 1)).astype(complex)
             for n in range(TERMS)
         }
+
+
+def _check_cancellation(term: Term, legs: Legs) -> None:
+    """Components of rank r are of the size E^r, but their sum with the coefficients only of the size of the invariants."""
+    smallest = abs(square(legs.momenta[0] + legs.momenta[1])) * min(abs(legs.x), abs(1 - legs.x))
+    ratio = float(np.abs(term.offsets).max() ** 2 / smallest)
+    if ratio ** (term.rank / 2) > _LARGEST_CANCELLATION:
+        raise InputError(
+            f"the components of this integral of rank {term.rank} would cancel in double precision, as its squared "
+            f"energies are {ratio:.2g} times its smallest invariant: use a larger angle, a frame without a boost, or "
+            "hard_function"
+        )
 
 
 def _axes(momenta: Array, x: float) -> Array:
