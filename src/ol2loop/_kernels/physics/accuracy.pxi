@@ -85,7 +85,7 @@ cdef real kinematic_loss(const Point* point) noexcept nogil:
             smallest = min(smallest, square(legs.masses[i]))
         for j in range(i):
             smallest = min(smallest, fabs(fabs(point.products[i][j]) - 2 * legs.masses[i] * legs.masses[j]))
-            both = point.sizes[i] * point.sizes[j]
+            both = point.directions[i].size * point.directions[j].size
             if both > 0:
                 smallest = min(smallest, 2 * fabs(both - dot(momenta + 4 * i + 1, momenta + 4 * j + 1, 3)))
     return square(highest) / smallest * uncertainty(legs, momenta) / (2 * EPSILON)
