@@ -11,7 +11,7 @@ from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._base.limits import MAX_ONE_LOOP_PROPAGATORS, MAX_ONE_LOOP_RANK, MAX_TREE_LEGS
 from ol2loop._integrals.one_loop.loading import entry_points
 from ol2loop._kernels import baseline, builds
-from ol2loop._plan.program.program import TILE
+from ol2loop._plan.program.program import OVERRUN
 from ol2loop._plan.request.request import Weighting
 
 
@@ -44,7 +44,7 @@ def test_a_setting_forces_the_build(build):
 def test_planner_and_kernels_agree_on_their_limits():
     limits = {"legs": MAX_TREE_LEGS, "propagators": MAX_ONE_LOOP_PROPAGATORS, "rank": MAX_ONE_LOOP_RANK}
     assert limits == baseline.LIMITS
-    assert max(builds.load(name).TILE_SIZE for name in builds.RUNNABLE) <= TILE
+    assert max(builds.load(name).VECTOR_LANES for name in builds.RUNNABLE) <= OVERRUN
 
 
 def test_what_would_overflow_the_arrays_of_the_kernels_is_refused_when_they_are_bound():

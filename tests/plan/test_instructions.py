@@ -24,6 +24,7 @@ def test_the_structs_of_the_kernels_have_the_fields_of_the_instructions():
         "Expand",
         "Sums",
         "Total",
+        "Transpose",
     }
     for kind in with_struct:
         words = re.findall(r"\w+", re.sub("#.*", "", bodies[kind.__name__]))

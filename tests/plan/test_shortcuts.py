@@ -9,7 +9,9 @@ from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._kernels import builds
 from ol2loop._kernels.evaluator import Evaluator
 from ol2loop._plan import planner
-from ol2loop._plan.recursion import closed_loops, leg_states, routes
+from ol2loop._plan.assembler import Assembler
+from ol2loop._plan.program.program import Op
+from ol2loop._plan.recursion import bundles, closed_loops, leg_states, routes
 
 
 def both_ways(amplitude, request, owner, name, replacement):
@@ -62,6 +64,55 @@ def test_one_spin_of_a_massive_fermion_stands_for_both(process, options, loops):
     )
     assert short.plan.operations < plain.plan.operations
     assert_same_integrand(short, plain, point_of(amplitude))
+
+
+@pytest.mark.parametrize(("process", "loops"), [("g g -> g g", 1), ("u u~ -> g g g", 1), ("u u~ -> g a", 2)])
+def test_half_the_trace_of_a_massive_loop_is_enough_in_a_real_interference(process, loops):
+    amplitude = Amplitude(process, Parameters(widths={6: 0}))
+    request = bound_of(amplitude).plans.request(loops)
+    short, plain = both_ways(amplitude, request, bundles, "halves_massive_loops", lambda _: False)
+    assert short.plan.step_operations < plain.plan.step_operations
+    assert_same_integrand(short, plain, point_of(amplitude))
+
+
+@pytest.mark.parametrize(("process", "loops"), [("g g -> t t~", 1), ("u d~ -> W+ g", 1), ("e- e+ -> a a", 2)])
+def test_a_vertex_and_then_a_propagator_equal_the_whole_segment(process, loops):
+    def whole(chain, inflow, index, factory):
+        return (factory.segment(chain, inflow, index),)
+
+    amplitude = Amplitude(process)
+    short, plain = both_ways(amplitude, bound_of(amplitude).plans.request(loops), routes, "_pieces", whole)
+    assert short.plan.step_operations < plain.plan.step_operations
+    assert_same_integrand(short, plain, point_of(amplitude))
+
+
+@pytest.mark.parametrize(("process", "loops"), [("u u~ -> W+ W- g", 1), ("g g -> t t~ H", 1), ("u d~ -> W+ g", 2)])
+def test_the_layout_for_vectors_changes_no_coefficient(process, loops):
+    def unpadded(*arguments, is_padded):
+        return Assembler(*arguments, is_padded=False)
+
+    amplitude = Amplitude(process)
+    short, plain = both_ways(amplitude, bound_of(amplitude).plans.request(loops), planner, "Assembler", unpadded)
+    assert [Op.TRANSPOSE in each.plan.code[:, 0] for each in (short, plain)] == [True, False]
+    assert_same_integrand(short, plain, point_of(amplitude))
+
+
+@pytest.mark.parametrize(("process", "loops"), [("g g -> t t~ H", 1), ("u d~ -> W+ g", 2)])
+def test_no_coefficient_depends_on_what_the_arena_held_before(process, loops, monkeypatch):
+    amplitude = Amplitude(process)
+    evaluator, point = (
+        bound_of(amplitude).plans.evaluator(bound_of(amplitude).plans.request(loops)),
+        point_of(amplitude),
+    )
+    clean = np.concatenate([term.coefficients for term in evaluator.terms(point)])
+    monkeypatch.setattr(evaluator, "_arena", lambda: np.full(evaluator.arena_size, np.nan))
+    assert np.array_equal(np.concatenate([term.coefficients for term in evaluator.terms(point)]), clean)
+
+
+def test_open_loops_that_are_lowered_start_from_zero_for_each_weight():
+    found, expected = (Amplitude("g g -> H H", reduction=each, target_accuracy=None) for each in ("on-the-fly", None))
+    points = found.random_points(2, seed=7)
+    np.testing.assert_allclose(found.loop_squared(points).finite, expected.loop_squared(points).finite, rtol=1e-10)
 
 
 def test_a_second_chain_in_the_bridge_equals_one_that_is_attached_last():

@@ -20,6 +20,7 @@ from ol2loop._plan.program.program import (
     States,
     Sums,
     Total,
+    Transpose,
     Wave,
     WaveFunction,
     Weigh,
@@ -98,6 +99,8 @@ class Machine:
                 self._weigh(step)
             case Advance():
                 self._advance(step)
+            case Transpose():
+                self._transpose(step)
             case Emit():
                 places = slice(step.position, step.position + step.size * step.stride, step.stride)
                 self._out[places] = self._read(step.source, step.size)
@@ -156,15 +159,22 @@ class Machine:
     def _advance(self, step: Advance) -> None:
         arena, tables = self._arena, self._tables.integers
         for monomial, sums in enumerate(self._tables.step(step.table)):
-            shifts = step.shifts + monomial * step.length
+            shifts = step.shifts + monomial * step.length // step.run
+            places = [tables[shifts + k // step.run] + k % step.run for k in range(step.length)]
             for row, products in sums:
                 factors, stretches = [], []
                 for (source_row, entry, sign), state in product(products, range(step.states)):
                     factors.append(sign * arena[step.block + state * step.entries + entry])
                     start = step.source + (source_row * step.states + state) * step.stride
                     stretches.append(self._read(start, step.length))
-                for k, values in enumerate(zip(*stretches, strict=True)):
-                    arena[step.out + row * step.row_stride + tables[shifts + k]] += self._mp.fdot(factors, values)
+                for place, *values in zip(places, *stretches, strict=True):
+                    arena[step.out + row * step.row_stride + place] += self._mp.fdot(factors, values)
+
+    def _transpose(self, step: Transpose) -> None:
+        size = step.states * step.monomials
+        for start in range(0, step.rows * size, size):
+            row = self._read(step.source + start, size)
+            self._write(step.out + start, [x for state in range(step.states) for x in row[state :: step.states]])
 
     def _expand(self, step: Expand) -> None:
         table = self._tables.numbers(step.table)

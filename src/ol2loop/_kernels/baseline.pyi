@@ -20,7 +20,7 @@ RESULT_FIELDS: tuple[str, ...]
 PARTS_FIELDS: tuple[str, ...]
 POINTS_AT_ONCE: int
 COUNTERTERM_LANES: int
-TILE_SIZE: int
+VECTOR_LANES: int
 PROCESSOR_LEVEL: int
 LIMITS: dict[str, int]
 

@@ -49,7 +49,7 @@ cdef Parts no_parts
 RESULT_FIELDS, PARTS_FIELDS = tuple(<object>no_result), tuple(<object>no_parts)
 DOUBLES_A_REAL = sizeof(real) // sizeof(double)
 POINTS_AT_ONCE, COUNTERTERM_LANES = BATCH, COUNTERTERM_PARTS
-TILE_SIZE = TILE
+VECTOR_LANES = WIDEST_VECTOR
 PROCESSOR_LEVEL = processor_level()
 LIMITS = {"legs": MAX_LEGS, "propagators": MAX_PROPAGATORS, "rank": MAX_RANK}
 

@@ -1,8 +1,9 @@
 """The assembler gives each block and open loop its place in the arena, and writes the instructions that fill them.
 
 The arena holds, in this order: constants and symbols; given weights; the blocks that several groups of terms share;
-the blocks of the present group; and a stack of open loops. The open loops that lead to a term form a tree, which is
-walked depth first, so that the numbers in use stay in the processor's cache.
+the blocks of the present group; a stack of open loops; and room for the kernels to copy the factors of a product. The
+open loops that lead to a term form a tree, which is walked depth first, so that the numbers in use stay in the
+processor's cache.
 """
 
 from array import array
@@ -19,7 +20,7 @@ from ol2loop._plan.program.monomials import QUADRATIC, Degrees, expanded
 from ol2loop._plan.program.patterns import IMAGINARY
 from ol2loop._plan.program.program import (
     INSTRUCTION_WIDTH,
-    TILE,
+    OVERRUN,
     VECTOR,
     Advance,
     Emit,
@@ -27,11 +28,12 @@ from ol2loop._plan.program.program import (
     Instruction,
     Lower,
     Multiply,
+    Transpose,
     Weigh,
     Zero,
     encoded,
 )
-from ol2loop._plan.program.tables import Tables
+from ol2loop._plan.program.tables import Row, Tables, padded
 from ol2loop._plan.recursion.blocks import Block, BlockAlgebra, Constants, Kinematic, Sum, Summand, Unbound, Weights
 from ol2loop._plan.recursion.openloops import OpenLoop, Start
 from ol2loop._plan.recursion.routes import Denominators, Step
@@ -47,6 +49,7 @@ class _Stored(NamedTuple):
     length: int  # how many numbers one row has for one state of the next step
     stride: int  # between two such stretches
     row_stride: int
+    is_transposed: bool = False  # whether the states of the next step still run fastest
 
 
 class Assembler:
@@ -61,16 +64,16 @@ class Assembler:
     ) -> None:
         """Writes the instructions for the shared blocks. All weights are multiplied by `normalisation` × `factor`.
 
-        `groups` has the blocks that each group of terms needs. With `is_padded`, open loops are padded to whole
-        vectors, which on-the-fly reduction does not allow.
+        `groups` has the blocks that each group of terms needs. With `is_padded`, open loops are laid out for vector
+        registers. On-the-fly reduction does not allow that, and it is of no use to exact arithmetic or to batches.
         """
-        self._vector = VECTOR if is_padded else 1
+        self._is_padded = is_padded
         self._algebra = algebra
         self._normalisation, self._factor = normalisation, factor
         self.tables = Tables(algebra.colour, algebra.patterns.packing)
         self.constants: list[float] = []
         self.symbols: list[tuple[int, Coupling]] = []
-        self.weights = self.operations = self.step_operations = 0
+        self.weights = self.operations = self.step_operations = self._scratch = 0
         self._code = array("i")
         self._addresses: dict[Block, int] = {}
 
@@ -98,7 +101,7 @@ class Assembler:
 
     @property
     def arena_size(self) -> int:
-        return self._peak + TILE
+        return self._peak + max(OVERRUN, self._scratch)
 
     @property
     def normalisation(self) -> int:
@@ -129,6 +132,7 @@ class Assembler:
             return source
         table = self.tables.expansion(source.degrees)
         (out,) = self._store({Denominators(): degrees}, rows, 1, 1).values()
+        self._clear([out], self._top)
         for row in range(rows):
             old, new = source.address + row * source.row_stride, out.address + row * out.row_stride
             self._write(Expand(out=new, source=old, table=table.position))
@@ -194,6 +198,7 @@ class Assembler:
             )
         )
         self.operations += entries.operations * colours.operations * result.helicities
+        self._scratch = max(self._scratch, VECTOR * (len(first.pattern) + len(second.pattern) + 3))
 
     def _evaluate(
         self, loop: OpenLoop, remaining: tuple[Block, ...], *, is_closed: bool = False
@@ -207,33 +212,55 @@ class Assembler:
         shape = len(loop.rows), following, states // following
         results = self._store(loop.degrees, *shape)
         bottom = self._top
-        sums = results | self._store(dict.fromkeys(loop.lowered, QUADRATIC), *shape)
+        sums = results | self._store(dict.fromkeys(loop.lowered, QUADRATIC), *shape) if loop.lowered else results
         top = self._top
+        if loop.starts or not loop.earlier:
+            self._clear(results.values(), top)
         for start in loop.starts:
             self._weigh(loop, sums[start.denominators], start, remaining, following)
-        for step, earlier in loop.earlier.items():
-            for key, source in self._evaluate(earlier, (step.block, *remaining)).items():
+        for count, (step, earlier) in enumerate(loop.earlier.items()):
+            sources = self._evaluate(earlier, (step.block, *remaining))
+            if not (count or loop.starts):  # only now, so that the zeros are still in the cache
+                self._clear(results.values(), top)
+            for key, source in sources.items():
                 self._advance(loop, sums[key], earlier, source, step)
             self._top = top
         for key, parts in loop.lowered.items():
             self._lower(loop, sums[key].address, key, [results[part] for part in parts], states)
         self._top = bottom
-        return results
+        return {key: self._transpose(loop, each) if each.is_transposed else each for key, each in results.items()}
+
+    def _clear(self, loops: Iterable[_Stored], end: int) -> None:
+        """Clears the stack from these open loops up to the address `end`."""
+        if (start := min((each.address for each in loops), default=end)) < end:
+            self._write(Zero(out=start, size=end - start))
 
     def _store(
         self, degrees: dict[Denominators, Degrees], rows: int, following: int, rest: int
     ) -> dict[Denominators, _Stored]:
-        """Puts cleared open loops [row, state of the next step, state of all later steps, monomial] on the stack."""
-        stored, size = {}, 0
-        self._top += -self._top % self._vector
+        """Puts open loops on the stack. `following` counts the states of the next step, and `rest` those of all later.
+
+        A padded loop is [row, following, monomial, rest]. A step then moves all the states of a monomial together,
+        which takes whole vectors. Before the last step there is no rest, so the loop is summed as [row, monomial,
+        following] and then transposed. Other loops are [row, following, rest, monomial].
+        """
+        stored = {}
+        self._top += -self._top % VECTOR if self._is_padded else 0
         for key, each in degrees.items():
             length = rest * self._monomials(each)
-            stride = length + -length % self._vector if length > 2 else length
-            stored[key] = _Stored(self._top + size, each, length, stride, following * stride)
-            size += rows * following * stride
-        if size:
-            self._zeros(size)
+            stride = padded(length) if self._is_padded else length
+            is_transposed = self._is_padded and rest == 1 and following % 2 == 0 and length > 2
+            self._top += following * stride if is_transposed else 0  # transposing moves the loop down by one row
+            address = self._allocate(rows * following * stride)
+            stored[key] = _Stored(address, each, length, stride, following * stride, is_transposed)
         return stored
+
+    def _transpose(self, loop: OpenLoop, source: _Stored) -> _Stored:
+        out, states = source.address - source.row_stride, source.row_stride // source.stride
+        self._write(
+            Transpose(out=out, source=source.address, rows=len(loop.rows), states=states, monomials=source.stride)
+        )
+        return source._replace(address=out, is_transposed=False)
 
     def _lower(self, loop: OpenLoop, source: int, key: Denominators, parts: list[_Stored], states: int) -> None:
         """Writes one step of on-the-fly reduction, which uses the first four denominators."""
@@ -276,20 +303,29 @@ class Assembler:
     def _advance(self, loop: OpenLoop, out: _Stored, earlier: OpenLoop, source: _Stored, step: Step) -> None:
         """Writes one step of the recursion, U_k = Σ_states U_(k-1) × block. `routes.py` orders the steps."""
         table, monomials = self.tables.step(earlier.rows, step.block.pattern, step.links, loop.rows)
-        size = self._monomials(out.degrees)
-        starts = (out.row_stride // out.stride, out.stride), (out.length // size, size)
+        following, size = out.row_stride // out.stride, self._monomials(out.degrees)
+        rest = out.length // size
+        if out.is_transposed:
+            row = Row(out.degrees, following, ((following, 1),))
+        elif self._is_padded:
+            row = Row(out.degrees, rest, ((following, out.stride), (rest, 1)))
+        else:
+            row = Row(out.degrees, 1, ((following, out.stride), (rest, size)))
+        shifts = self.tables.shifts(monomials, source.degrees, row, is_padded=self._is_padded)
         self._write(
             Advance(
                 out=out.address,
                 source=source.address,
                 block=self._addresses[step.block],
                 table=table.position,
-                shifts=self.tables.shifts(monomials, source.degrees, out.degrees, starts),
+                shifts=shifts.position,
                 states=step.block.states,
                 entries=len(step.block.pattern),
-                length=source.length,
+                length=shifts.length,
                 stride=source.stride,
                 row_stride=out.row_stride,
+                columns=len(earlier.rows),
+                run=shifts.run,
             )
         )
         self.step_operations += table.operations * step.block.states * source.length

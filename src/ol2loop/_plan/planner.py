@@ -11,6 +11,7 @@ from ol2loop._base.limits import MAX_ONE_LOOP_PROPAGATORS, MAX_ONE_LOOP_RANK
 from ol2loop._diagrams.projections import Coefficients, ScalarProducts, trace_products
 from ol2loop._diagrams.trees import Junction
 from ol2loop._model.couplings import SQRT2
+from ol2loop._model.dirac import MINKOWSKI
 from ol2loop._model.particles import GLUON
 from ol2loop._plan.program.monomials import CONSTANT, expanded, rank_of
 from ol2loop._plan.program.patterns import IMAGINARY, REAL, entry
@@ -18,7 +19,7 @@ from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.program.unrolling import MAX_OPERATIONS, unrolled
 from ol2loop._plan.recursion.block_factory import BlockFactory
 from ol2loop._plan.recursion.bundles import Bundle, Bundles, SkeletonGroup, skeleton_groups
-from ol2loop._plan.recursion.leg_states import averaging_of, is_flipped
+from ol2loop._plan.recursion.leg_states import averaging_of, halves_massive_loops, is_flipped
 from ol2loop._plan.recursion.openloops import OpenLoop, OpenLoops, Partner
 from ol2loop._plan.recursion.routes import Denominators
 from ol2loop._plan.request.consistency import check_consistency
@@ -77,7 +78,8 @@ def build_plan(
     if output.backward_lanes:
         assembler: Assembler = BackwardAssembler(*common, lanes=output.backward_lanes)
     else:
-        assembler = Assembler(*common, is_padded=not output.on_the_fly)
+        is_padded = not (output.on_the_fly or output.at_loop_momenta) and factory.spacetime is MINKOWSKI
+        assembler = Assembler(*common, is_padded=is_padded)
     for done, group in enumerate(groups):
         assembler.start_group()
         for loop in group:
@@ -173,6 +175,6 @@ def _parts(request: Request, closed: list[OpenLoop]) -> list[int]:
     # Summed over all states, a theory without γ5 and widths gives real traces; each loop brings a factor i.
     if loop_momenta and all(block.is_even for loop in closed for block in loop.blocks()):
         return [IMAGINARY if loop_momenta % 2 else REAL]
-    if is_flipped(request):
-        raise Error("one spin stands for both only in a real result; this is a fault of ol2loop")
+    if is_flipped(request) or halves_massive_loops(request):
+        raise Error("half of a sum over spins is enough only in a real result; this is a fault of ol2loop")
     return [REAL, IMAGINARY]

@@ -4,6 +4,11 @@
 # computes the weights that an open loop starts from. `_plan/program/` describes the fields of the instructions and
 # their tables.
 
+cdef extern from "blocks.h" nogil:
+    void multiply_point(const Multiply* step, real* arena, Py_ssize_t size, const int* tables, const real* factors)
+    bint weigh_point(const Weigh* step, real* arena, const int* tables, const real* factors)
+
+
 cdef void multiply(const Multiply* step, number* arena, const int* tables, const real* factors) noexcept nogil:
     # Several helicities share each pass through the table of entries.
     cdef const int* pair = tables + step.colours + 1

@@ -10,9 +10,8 @@ constexpr int native_lanes = 4;
 constexpr int native_lanes = 2;
 #endif
 
-constexpr int tile_size = native_lanes == 8 ? 64 : 32;
-
 #define EACH_REGISTER _Pragma("GCC unroll 16") for (int i = 0; i < registers; ++i)
+#define ALWAYS_INLINE __attribute__((always_inline))
 
 typedef double Four __attribute__((vector_size(32)));
 
@@ -21,23 +20,30 @@ struct Register {
 #ifndef PRECISE
     // The arena is an array of doubles, and a vector may start at any of them.
     typedef double vector __attribute__((vector_size(8 * Width), aligned(8), may_alias));
+    typedef double Value __attribute__((vector_size(8 * Width)));
     vector value;
-    vector get() const { return value; }
-    void set(const vector& to) { value = to; }
-    static vector spread(double x) { return x - vector{}; }
+    Value get() const { return value; }
+    void set(const Value& to) { value = to; }
+    static Value spread(double x) { return x - Value{}; }
+    static double lane(const Value& of, int k) { return of[k]; }
 #else
     // In memory the high and low parts alternate.
     static_assert(Width == 4);
     typedef double vector __attribute__((vector_size(32), aligned(8), may_alias));
+    using Value = Pair<Four>;
     vector first, second;
-    Pair<Four> get() const {
+    Value get() const {
         return {Four{first[0], second[0], first[2], second[2]}, Four{first[1], second[1], first[3], second[3]}};
     }
-    void set(const Pair<Four>& to) {
+    void set(const Value& to) {
         first = Four{to.high[0], to.low[0], to.high[2], to.low[2]};
         second = Four{to.high[1], to.low[1], to.high[3], to.low[3]};
     }
-    static Pair<Four> spread(const DoubleDouble& x) { return {x.high - Four{}, x.low - Four{}}; }
+    static Value spread(const DoubleDouble& x) { return {x.high - Four{}, x.low - Four{}}; }
+    static DoubleDouble lane(const Value& of, int k) {
+        const int place = k % 2 * 2 + k / 2;  // `get` exchanges the two lanes in the middle
+        return {of.high[place], of.low[place]};
+    }
 #endif
 } __attribute__((may_alias));
 
@@ -61,23 +67,6 @@ struct Lanes {
         Lanes result;
         EACH_REGISTER result.parts[i] = ((const Part*)turned)[i];
         return result;
-    }
-    // Adds the first `size` lanes to to[places[k]]. The places must rise, and four adjacent ones are added at once.
-    void scatter(real_number* to, const int* places, int size) const {
-        real_number values[N];
-        store(values);
-        _Pragma("GCC unroll 16") for (int i = 0; i < N; i += 4) {
-            if (i + 4 > size) {
-                for (int k = i; k < size; ++k) to[places[k]] += values[k];
-                return;
-            }
-            if (places[i + 3] - places[i] == 3) {
-                auto& adjacent = *(Lanes<4>*)(to + places[i]);
-                adjacent = adjacent + *(const Lanes<4>*)(values + i);
-            } else {
-                for (int k = i; k < i + 4; ++k) to[places[k]] += values[k];
-            }
-        }
     }
 
 #define OPERATOR(sign, Other, other)                              \

@@ -2,7 +2,7 @@
 
 cdef int ZERO = Op.ZERO, WAVE = Op.WAVE, MOMENTUM = Op.MOMENTUM, MULTIPLY = Op.MULTIPLY, SUMS = Op.SUMS
 cdef int WEIGH = Op.WEIGH, ADVANCE = Op.ADVANCE, EMIT = Op.EMIT, LOWER = Op.LOWER, EXPAND = Op.EXPAND
-cdef int TOTAL = Op.TOTAL, DENOMINATOR = Op.DENOMINATOR
+cdef int TOTAL = Op.TOTAL, DENOMINATOR = Op.DENOMINATOR, TRANSPOSE = Op.TRANSPOSE
 
 
 cdef struct TermRow:
@@ -98,6 +98,8 @@ cdef int execute(
     const Program* program, int first, int last, number* arena, const Point* points, number* out, LowerRank lower_rank
 ) noexcept nogil:
     # `points` has a point for each lane. Returns 0, unless the rank of an open loop could not be lowered.
+    # One point of a plan for batches is rounded as in a batch. Other plans have kernels for a single point.
+    cdef bint is_single = sizeof(number) == sizeof(real) and program.lanes == 1
     cdef const int* fields
     cdef int op
     cdef Py_ssize_t index, k
@@ -111,20 +113,19 @@ cdef int execute(
             out[0] = total_of(<const Total*>fields, arena, program.factors)
         elif op == ZERO:
             memset((arena + fields[0]), 0, fields[1] * sizeof(number))
+        elif op == MULTIPLY and is_single:
+            multiply_point(<const Multiply*>fields, <real*>arena, program.arena_size, program.tables, program.factors)
         elif op == MULTIPLY:
             multiply(<const Multiply*>fields, arena, program.tables, program.factors)
         elif op == WEIGH:
-            weigh(<const Weigh*>fields, arena, program.tables, program.factors)
+            if not (is_single and weigh_point(<const Weigh*>fields, <real*>arena, program.tables, program.factors)):
+                weigh(<const Weigh*>fields, arena, program.tables, program.factors)
+        elif op == ADVANCE and is_single:
+            advance(<const Advance*>fields, <real*>arena, program.tables)
         elif op == ADVANCE:
-            if number is real:
-                if program.lanes > 1:  # one point of a plan for batches is rounded as in a batch
-                    advance_batch(<const Advance*>fields, arena, program.tables)
-                elif (<const Advance*>fields).states == 2:
-                    advance(<const Advance*>fields, arena, program.tables, <Two*>NULL)
-                else:
-                    advance(<const Advance*>fields, arena, program.tables, <One*>NULL)
-            else:
-                advance_batch(<const Advance*>fields, arena, program.tables)
+            advance_batch(<const Advance*>fields, arena, program.tables)
+        elif op == TRANSPOSE:
+            transpose(<const Transpose*>fields, <real*>arena)
         elif op == EMIT:
             for k in range(fields[2]):
                 out[fields[0] + k * fields[3]] = arena[fields[1] + k]

@@ -24,29 +24,16 @@ cdef extern from "lanes.h" nogil:
         void clear()
         void add_multiple(real, const real*)
         void store(real*)
-        void scatter(real*, const int*, int)
 
     cppclass Lanes8 "Lanes<8>":
         void clear()
         void store(real*)
         void add_multiple(real, const real*)
-        void scatter(real*, const int*, int)
 
     cppclass Lanes16 "Lanes<16>":
         void clear()
         void store(real*)
         void add_multiple(real, const real*)
-        void scatter(real*, const int*, int)
-
-    cppclass ShortTile "Lanes<3 * tile_size / 4>":
-        void clear()
-        void add_multiple(real, const real*)
-        void scatter(real*, const int*, int)
-
-    cppclass Tile "Lanes<tile_size>":
-        void clear()
-        void add_multiple(real, const real*)
-        void scatter(real*, const int*, int)
 
     cppclass NoisySeries "Lanes<12>":  # a complex Laurent series, and two complex samples of its error
         NoisySeries operator+(const NoisySeries&) const
@@ -55,7 +42,7 @@ cdef extern from "lanes.h" nogil:
         void add_multiple(real, const real*)
         void store(real*)
 
-    const int TILE "tile_size"  # the longest stretch of an open loop that is held in registers
+    const int WIDEST_VECTOR "native_lanes"
     int processor_level()
     int lowest_bit "__builtin_ctz"(int)
     int count_bits "__builtin_popcount"(int)
@@ -68,14 +55,6 @@ cdef enum:
 ctypedef fused number:
     real
     Lanes4
-
-# A stretch of an open loop that is held in registers.
-ctypedef fused tile:
-    Lanes4
-    Lanes8
-    Lanes16
-    ShortTile
-    Tile
 
 # The size of each of these types is a count. A function that takes one is compiled for each count, with loops unrolled.
 cdef struct One:
@@ -91,10 +70,6 @@ ctypedef fused few:
     One
     Two
     Four
-
-ctypedef fused two_or_any:
-    Two
-    One
 
 
 cdef inline real* reals(const double* array) noexcept nogil:

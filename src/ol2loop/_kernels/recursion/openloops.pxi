@@ -1,68 +1,16 @@
-# One step of the open-loop recursion, at one loop (arXiv:1111.5206) or at two (arXiv:2201.11615):
-#
-#     out[row, rest, n × m] += Σ block[state, (row, column, n)] in[column, state, rest, m]
-#
-# The sum runs over the columns and over the block's states, which is the on-the-fly helicity summation of
-# arXiv:1710.11452. n and m are monomials, and `rest` stands for the states of all later steps. The input is contiguous
-# along (rest, m), so even a single point fills vector registers. Only the finished sum is spread over the monomials
-# n × m.
+# The instructions that act on open loops. openloops.h has the step of the recursion for one point.
 
 cdef struct Expand:
     int out, source, table
 
 
-cdef void advance_tile(
-    const Advance* step, real* arena, const int* tables, Py_ssize_t start, int size, tile* _kind, two_or_any* _states
-) noexcept nogil:
-    # Most blocks have two states, so that case is compiled separately.
-    cdef Py_ssize_t states = 2 if two_or_any is Two else step.states
-    cdef Py_ssize_t entries = step.entries, stride = step.stride, state
-    cdef const int* line = tables + step.table + 1
-    cdef const int* places = tables + step.shifts + start
-    cdef const real* source = arena + step.source + start
-    cdef const real* block = arena + step.block
-    cdef const real* column
-    cdef real* out
-    cdef tile total
-    cdef int rows, added, subtracted, _monomial, _row, _column
-    for _monomial in range(tables[step.table]):
-        rows = line[0]
-        line += 1
-        for _row in range(rows):
-            out, added, subtracted = arena + step.out + line[0] * <Py_ssize_t>step.row_stride, line[1], line[2]
-            line += 3
-            total.clear()
-            for _column in range(added):
-                column = source + line[0] * states * stride
-                for state in range(states):
-                    total.add_multiple(block[line[1] + state * entries], column + state * stride)
-                line += 2
-            for _column in range(subtracted):
-                column = source + line[0] * states * stride
-                for state in range(states):
-                    total.add_multiple(-block[line[1] + state * entries], column + state * stride)
-                line += 2
-            total.scatter(out, places, size)
-        places += step.length
+cdef struct Transpose:
+    int out, source, rows, states, monomials
 
 
-cdef void advance(const Advance* step, real* arena, const int* tables, two_or_any* states) noexcept nogil:
-    # A last tile that is not full reads past its columns, and drops those lanes.
-    cdef Py_ssize_t start = 0
-    cdef int size
-    while start < step.length:
-        size = min(step.length - start, <Py_ssize_t>TILE)
-        if size > 3 * TILE // 4:
-            advance_tile(step, arena, tables, start, size, <Tile*>NULL, states)
-        elif size > 16:
-            advance_tile(step, arena, tables, start, size, <ShortTile*>NULL, states)
-        elif size > 8:
-            advance_tile(step, arena, tables, start, size, <Lanes16*>NULL, states)
-        elif size > 4:
-            advance_tile(step, arena, tables, start, size, <Lanes8*>NULL, states)
-        else:
-            advance_tile(step, arena, tables, start, size, <Lanes4*>NULL, states)
-        start += size
+cdef extern from "openloops.h" nogil:
+    void advance(const Advance* step, real* arena, const int* tables)
+    void transpose(const Transpose* step, real* arena)
 
 
 cdef void advance_batch(const Advance* step, number* arena, const int* tables) noexcept nogil:

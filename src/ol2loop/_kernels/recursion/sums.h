@@ -11,7 +11,6 @@
 #include "lanewise.h"
 
 #define EACH_MEMBER _Pragma("GCC unroll 4") for (int k = 0; k < Members; ++k)
-#define ALWAYS_INLINE __attribute__((always_inline))
 
 inline void copy_quartet(const real_number* arena, const int* places, real_number* out) {
     lanes_of(arena[places[0]], arena[places[1]], arena[places[2]], arena[places[3]]).store(out);

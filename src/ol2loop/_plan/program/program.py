@@ -13,7 +13,7 @@ from typing import NamedTuple, get_args
 
 VECTOR = 4  # open loops start at multiples of this, which makes them faster to read
 LOWER_TABLE = 20  # the length of the table of a `Lower`
-TILE = 64  # the kernels read whole vectors, and so up to this far past an open loop
+OVERRUN = 8  # the kernels read whole vectors, and so up to this far past an open loop
 # The reals of one integral in the reverse pass: its complex Laurent series and noise; or, if all poles must cancel, its
 # finite part and the sum of its poles and noise.
 WHOLE_SERIES, FOLDED_SERIES = 12, 4
@@ -35,6 +35,7 @@ class Op(IntEnum):
     SEED = 12
     RETREAT = 13
     COLLECT = 14
+    TRANSPOSE = 15
 
 
 class Wave(IntEnum):
@@ -141,6 +142,8 @@ class Advance(NamedTuple):
     length: int  # how many numbers the source has for one row and one state
     stride: int  # between two such stretches of the source
     row_stride: int  # between the rows of out
+    columns: int  # how many rows the source has
+    run: int  # 1, 2 or 4: so many numbers of the source go to adjacent places, and `shifts` lists only the first
 
 
 class Emit(NamedTuple):
@@ -237,8 +240,18 @@ class Collect(NamedTuple):
     lanes: int
 
 
+class Transpose(NamedTuple):
+    """Copies an open loop [row, monomial, state] to [row, state, monomial]. `out` may lie one row before `source`."""
+
+    out: int
+    source: int
+    rows: int
+    states: int  # an even number
+    monomials: int  # a multiple of VECTOR
+
+
 _Forward = Zero | WaveFunction | MomentumSum | Denominator | Multiply | Weigh | Advance | Emit | Lower | Expand | Sums
-Instruction = _Forward | Total | Seed | Retreat | Collect
+Instruction = _Forward | Total | Seed | Retreat | Collect | Transpose
 """The classes stand in the order of `Op`."""
 KinematicInstruction = WaveFunction | MomentumSum | Denominator
 """The instructions that read the momenta of the point, and nothing of the arena."""

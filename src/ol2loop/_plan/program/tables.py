@@ -13,6 +13,7 @@ from ol2loop._diagrams.wiring import Links
 
 from .monomials import Degrees, binomials, component, expanded, monomials_of
 from .patterns import Contraction, Integers, Packing, Pattern, contraction
+from .program import VECTOR
 
 Axis = tuple[int, int]
 """The length and the stride of one axis of an array."""
@@ -21,6 +22,20 @@ Axis = tuple[int, int]
 class Table(NamedTuple):
     position: int
     operations: int  # the multiply-adds of one pass through it
+
+
+class Row(NamedTuple):
+    """Where the numbers lie in one row of an open loop."""
+
+    degrees: Degrees
+    monomial_stride: int
+    states: tuple[Axis, ...]  # the axes of the states still to come
+
+
+class Shifts(NamedTuple):
+    position: int
+    length: int  # how many numbers of the source it places
+    run: int  # how many of them share an entry of the table
 
 
 class Tables:
@@ -95,13 +110,21 @@ class Tables:
         return Table(self.add(np.concatenate([[len(monomials)], *table])), len(wanted)), tuple(monomials.tolist())
 
     @memoised
-    def shifts(self, factors: tuple[int, ...], degrees: Degrees, result: Degrees, states: tuple[Axis, ...]) -> int:
-        """The table [factor, state still to come, monomial] of the place of factor × monomial in a row of the result.
+    def shifts(self, factors: tuple[int, ...], degrees: Degrees, result: Row, *, is_padded: bool) -> Shifts:
+        """The table [factor, number of the source] of the place of factor × number in a row of the result.
 
-        `states` has the axes along which the states lie in such a row.
+        The numbers of the source are [monomial, state still to come] if it is padded, and else [state, monomial]. Of
+        each run of numbers whose places are adjacent, the table lists only the first.
         """
-        places = self._places(np.add.outer(factors, self.monomials(degrees)), result)
-        return self.add(places[:, None, :] + _offsets(states)[:, None])
+        monomials = self._places(np.add.outer(factors, self.monomials(degrees)), result.degrees)
+        places = np.add.outer(result.monomial_stride * monomials, _offsets(result.states))
+        places = (places if is_padded else places.swapaxes(1, 2)).reshape(len(factors), -1)
+        length = places.shape[1]
+        if is_padded and np.array_equal(places, [np.arange(length)]):  # the zeros of the padding can go along
+            places = np.arange(length := padded(length))[None]
+        runs = (run for run in (VECTOR, 2) if is_padded and length % run == 0)
+        run = next((run for run in runs if (np.diff(places.reshape(-1, run)) == 1).all()), 1)
+        return Shifts(self.add(places[:, ::run]), length, run)
 
     @memoised
     def step_back(self, rows: Pattern, block: Pattern, links: Links, later: Pattern) -> tuple[Table, tuple[int, ...]]:
@@ -157,6 +180,11 @@ class Tables:
     @memoised
     def monomials(self, degrees: Degrees) -> Integers:
         return monomials_of(degrees, self._packing.components)
+
+
+def padded(length: int) -> int:
+    """The length of a stretch of an open loop, with the zeros that fill its last vector."""
+    return length + -length % VECTOR if length > 2 else length
 
 
 def _offsets(axes: tuple[Axis, ...]) -> Integers:

@@ -79,6 +79,7 @@ class BlockFactory:
         others = self._all_legs ^ legs
         return Momentum(q1, q2, legs if by_size(legs) < by_size(others) else -others, q12)
 
+    @memoised
     def along(self, chain: Chain, inflow: ChainMomentum) -> list[Momentum]:
         """The momentum of each propagator."""
         passed = [inflow.legs]
@@ -86,21 +87,30 @@ class BlockFactory:
             passed.append(passed[-1] | segment.legs)
         return [self.momentum(inflow.q1, inflow.q2, legs, inflow.q12) for legs in passed]
 
+    @memoised
     def chain(self, chain: Chain, inflow: ChainMomentum, n_segments: int) -> Block:
         """The numerator of the first propagator, times the first `n_segments` segments. The ports are its two ends.
 
         This is step 1 of the paper's section 3, N_n = N_(n-1) S_n. Chains that start alike share these products.
         """
         if not n_segments:
-            return self._propagator(chain.fields[0], self.momentum(*inflow))
+            return self.propagator(chain, inflow, 0)
         start = self.chain(chain, inflow, n_segments - 1)
         return self.algebra.join(start, self.segment(chain, inflow, n_segments - 1), (1, 0))
 
+    @memoised
     def segment(self, chain: Chain, inflow: ChainMomentum, index: int) -> Block:
         """The segment S of the paper's section 2: a vertex with its subtrees, times the next propagator's numerator."""
+        return self.algebra.join(self.vertex(chain, inflow, index), self.propagator(chain, inflow, index + 1), (1, 0))
+
+    def vertex(self, chain: Chain, inflow: ChainMomentum, index: int) -> Block:
+        """The vertex of a segment, with its subtrees."""
         before, after = self.along(chain, inflow)[index : index + 2]
-        vertex = self.junction(chain.segments[index], (before, -after))
-        return self.algebra.join(vertex, self._propagator(chain.fields[index + 1], after), (1, 0))
+        return self.junction(chain.segments[index], (before, -after))
+
+    def propagator(self, chain: Chain, inflow: ChainMomentum, index: int) -> Block:
+        """The numerator of one propagator of a chain."""
+        return self._propagator(chain.fields[index], self.along(chain, inflow)[index])
 
     def link(self, chain: Chain, legs: int) -> Block:
         """The tree lines between two rings, with their denominators. They start with the momentum of these legs."""

@@ -26,6 +26,7 @@ from ol2loop._plan.request.selection import Selection
 
 from .block_factory import BlockFactory
 from .closed_loops import ClosedLoops
+from .leg_states import halves_massive_loops
 from .routes import Denominators, ReducibleRoutes, Route, Step, chain_momenta, propagator_momenta, routes
 
 SkeletonGroup = tuple[Skeleton | Dumbbell, ...]
@@ -64,7 +65,9 @@ class Bundles:
     def __init__(self, selection: Selection, factory: BlockFactory) -> None:
         self._selection, self._factory = selection, factory
         self._qtilde2 = selection.request.diagrams.insertions.qtilde2
-        self._closed_loops = ClosedLoops(factory.spectrum, factory.spacetime)
+        self._closed_loops = ClosedLoops(
+            factory.spectrum, factory.spacetime, halves_massive=halves_massive_loops(selection.request)
+        )
         self._reducible = ReducibleDiagrams(selection.loop_diagrams, selection.forest)
         self._reducible_routes = ReducibleRoutes(self._reducible, factory)
 

@@ -6,7 +6,8 @@ diagram stands for both if its quark is in the representation 3 ⊕ 3̄, which h
 
 Chirality: a massless loop with vector vertices is the trace of a matrix that commutes with γ5. In our basis γ5 pairs
 up the four spinor indices, so the diagonal holds each entry twice, and half of it is enough. This holds in four
-dimensions only.
+dimensions only. With a real mass, half of the diagonal also holds a trace with γ5, which has an extra factor i. So half
+is still enough in an interference of which only the real part is computed.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -27,8 +28,8 @@ _Change = Callable[..., Rule]  # takes a rule and perhaps a field, and gives the
 
 
 class ClosedLoops:
-    def __init__(self, spectrum: Spectrum, spacetime: Spacetime) -> None:
-        self._spectrum, self._spinor_copies = spectrum, spacetime.spinor_copies
+    def __init__(self, spectrum: Spectrum, spacetime: Spacetime, *, halves_massive: bool) -> None:
+        self._spectrum, self._spinor_copies, self._halves_massive = spectrum, spacetime.spinor_copies, halves_massive
 
     def simplified(self, diagrams: list[LoopDiagram]) -> Iterator[LoopDiagram]:
         """Cheaper diagrams that have the same sum as the given ones, which must be on one skeleton."""
@@ -45,10 +46,19 @@ class ClosedLoops:
                     diagram = self._with_both_directions(diagram, loop)
                 if self._spinor_copies > 1:  # so that the trace of 1 is 4
                     diagram = replace(diagram, symmetry=diagram.symmetry * self._spinor_copies)
-                elif bosons <= {GLUON, PHOTON} and not self._spectrum.mass_of(field):
-                    first, *others = diagram.ends
-                    diagram = replace(diagram, ends=(self._changed(first, _half_traced, first.ports[loop[0]]), *others))
+                elif bosons <= {GLUON, PHOTON} and (self._halves_massive or not self._spectrum.mass_of(field)):
+                    diagram = self._with_half_trace(diagram, loop)
             yield diagram
+
+    def _with_half_trace(self, diagram: LoopDiagram, loop: tuple[int, ...]) -> LoopDiagram:
+        """Halves the index at which `routes.py` cuts the loop open. At one loop that is at the first segment."""
+        chain = diagram.chains[0]
+        if len(diagram.chains) == 1 and chain.segments:
+            first, *others = chain.segments
+            segments = self._changed(first, _half_traced, first.ports[0]), *others
+            return replace(diagram, chains=(chain._replace(segments=segments),))
+        first, *others = diagram.ends
+        return replace(diagram, ends=(self._changed(first, _half_traced, first.ports[loop[0]]), *others))
 
     def _with_both_directions(self, diagram: LoopDiagram, loop: tuple[int, ...]) -> LoopDiagram:
         def doubled(junctions: Iterable[Junction]) -> tuple[Junction, ...]:

@@ -38,7 +38,7 @@ def states_of_legs(request: Request) -> Iterator[LegStates]:
     process, spectrum, output = request.process, request.theory.spectrum, request.output
     halved, fixed = set(), dict(process.helicities)
     copies = spacetime(request.theory.dimension).spinor_copies
-    may_flip = output.weighting is Weighting.BORN and not fixed and _is_vector_like(request)
+    may_flip = _is_real_sum(request)
     for index, field in enumerate(process.fields):
         spin, is_massless = particle(field).spin, not spectrum.mass_of(field)
         is_real = output.weighting in (Weighting.BORN, Weighting.REAL) and index not in fixed
@@ -76,6 +76,18 @@ def states_of_legs(request: Request) -> Iterator[LegStates]:
 def is_flipped(request: Request) -> bool:
     """Whether one state of a massive fermion stands for both."""
     return any(leg.multiplicity == 2 and leg.basis is States.HELICITY for leg in states_of_legs(request))
+
+
+def halves_massive_loops(request: Request) -> bool:
+    """Whether half the trace of a massive fermion loop is enough, as `closed_loops.py` explains.
+
+    The result must be real after a sum over all spins, so one spin may not stand for both.
+    """
+    return _is_real_sum(request) and not request.diagrams.insertions.number and not is_flipped(request)
+
+
+def _is_real_sum(request: Request) -> bool:
+    return request.output.weighting is Weighting.BORN and not request.process.helicities and _is_vector_like(request)
 
 
 def _is_vector_like(request: Request) -> bool:

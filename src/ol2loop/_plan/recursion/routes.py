@@ -13,8 +13,8 @@ The *bridge* is one block that holds both vertices and the shortest chain. The p
 three open ports between them. Here an open loop always has two: first the two ends of the longest chain, and later the
 two ends of the gap that the last chain will close.
 
-One loop (section 2 of the paper) has only step 2.1, and then the vertex at the end of its chain as the bridge. A tree
-is a route of one step. Each step sums over the states of the block that it attaches.
+One loop (section 2 of the paper) has only step 2.1. Its bridge is the vertex at the end of its chain, together with the
+first propagator. A tree is a route of one step. Each step sums over the states of the block that it attaches.
 """
 
 from collections import defaultdict
@@ -27,13 +27,15 @@ from ol2loop._diagrams.loops import Chain, LoopDiagram
 from ol2loop._diagrams.reducible import ReducibleDiagram, ReducibleDiagrams, Ring
 from ol2loop._diagrams.wiring import Links
 from ol2loop._model.particles import FERMIONS, name_of
+from ol2loop._plan.program.monomials import CONSTANT
 
 from .block_factory import BlockFactory, ChainMomentum, Momentum
 from .blocks import Block, Product
 
 _BOTH_PORTS = ((0, 0), (1, 1))
 # A chain's first segments are multiplied beforehand, for all diagrams at once, while their product stays this small.
-_SHARED_SEGMENTS, _SHARED_STATES = 2, 16
+# On the first chain many states would leave the step with short vectors, so fewer are allowed than on the last.
+_SHARED_SEGMENTS, _FIRST_STATES, _LAST_STATES = 2, 4, 16
 
 
 class Step(NamedTuple):
@@ -135,8 +137,28 @@ def _first_chain(diagram: LoopDiagram, inflow: ChainMomentum, factory: BlockFact
 
     Most helicities h are thus summed while the open loop still depends on one loop momentum only.
     """
-    start, segments = _split(diagram.chains[0], inflow, factory, _shared_segments(diagram))
-    return Step(start, ()), *(Step(segment, ((1, 0),)) for segment in segments)
+    chain = diagram.chains[0]
+    shared = _shared_segments(chain, inflow, factory, _FIRST_STATES) if len(diagram.chains) > 1 else 0
+    blocks = [block for index in range(shared, len(chain.segments)) for block in _pieces(chain, inflow, index, factory)]
+    start = blocks.pop(0) if _closes_with_propagator(diagram) else factory.chain(chain, inflow, shared)
+    return Step(start, ()), *(Step(block, ((1, 0),)) for block in blocks)
+
+
+def _pieces(chain: Chain, inflow: ChainMomentum, index: int, factory: BlockFactory) -> tuple[Block, ...]:
+    """The blocks in which a segment is attached.
+
+    A fermion's propagator is a step of its own. The helicities are then summed with the vertex alone, which has one
+    monomial where the whole segment has five.
+    """
+    propagator = factory.propagator(chain, inflow, index + 1)
+    if propagator.pattern.degrees == CONSTANT:
+        return (factory.segment(chain, inflow, index),)
+    return factory.vertex(chain, inflow, index), propagator
+
+
+def _closes_with_propagator(diagram: LoopDiagram) -> bool:
+    """Whether the first propagator is attached last. In a fermion loop that lowers the rank of all other steps."""
+    return len(diagram.chains) == 1 and bool(diagram.chains[0].segments)
 
 
 def _last_chain(diagram: LoopDiagram, inflow: ChainMomentum, factory: BlockFactory) -> tuple[Step, ...]:
@@ -144,20 +166,10 @@ def _last_chain(diagram: LoopDiagram, inflow: ChainMomentum, factory: BlockFacto
 
     The segments are taken from the far end of the chain, so that its shared start closes the loop.
     """
-    start, segments = _split(diagram.chains[1], inflow, factory, _SHARED_SEGMENTS)
-    return *(Step(segment, ((1, 1),)) for segment in reversed(segments)), Step(start, _BOTH_PORTS)
-
-
-def _shared_segments(diagram: LoopDiagram) -> int:
-    """The most segments of the first chain that are multiplied beforehand, as a block that diagrams share.
-
-    At one loop few diagrams share a chain, and on-the-fly reduction needs the rank to stay at two. With a counterterm
-    more diagrams do, and sharing two segments with one leg each pays if at least two more vertices with legs follow.
-    """
-    legs = [segment.legs.bit_count() for segment in diagram.chains[0].segments]
-    vertices = len(legs) + 1 if diagram.ends[0].legs else len(legs)
-    pays = diagram.insertions and legs[:2] == [1, 1] and vertices > 3
-    return _SHARED_SEGMENTS if len(diagram.ends) == 2 or pays else 1
+    chain = diagram.chains[1]
+    shared = _shared_segments(chain, inflow, factory, _LAST_STATES)
+    segments = (factory.segment(chain, inflow, index) for index in reversed(range(shared, len(chain.segments))))
+    return *(Step(segment, ((1, 1),)) for segment in segments), Step(factory.chain(chain, inflow, shared), _BOTH_PORTS)
 
 
 def _has_last_chain(diagram: LoopDiagram) -> bool:
@@ -173,15 +185,14 @@ def _has_last_chain(diagram: LoopDiagram) -> bool:
     return len(second) > most_in_bridge
 
 
-def _split(chain: Chain, inflow: ChainMomentum, factory: BlockFactory, most: int) -> tuple[Block, list[Block]]:
-    """The shared start of a chain, and the segments that are attached one by one."""
-    segments = [factory.segment(chain, inflow, index) for index in range(len(chain.segments))]
-    shared = min(len(segments), 1)
-    while shared < min(len(segments), most):
-        if factory.chain(chain, inflow, shared).states * segments[shared].states > _SHARED_STATES:
+def _shared_segments(chain: Chain, inflow: ChainMomentum, factory: BlockFactory, states: int) -> int:
+    """How many segments of a two-loop chain are multiplied beforehand, as a block that diagrams share."""
+    shared = min(len(chain.segments), 1)
+    while shared < min(len(chain.segments), _SHARED_SEGMENTS):
+        if factory.chain(chain, inflow, shared).states * factory.segment(chain, inflow, shared).states > states:
             break
         shared += 1
-    return factory.chain(chain, inflow, shared), segments[shared:]
+    return shared
 
 
 def _bridge(diagram: LoopDiagram, factory: BlockFactory) -> Product:
@@ -199,13 +210,17 @@ def _bridge(diagram: LoopDiagram, factory: BlockFactory) -> Product:
     momenta = propagator_momenta(diagram, inflows, factory)
     leaving, arriving = tuple(-along[0] for along in momenta), tuple(along[-1] for along in momenta)
     if len(diagram.chains) == 1:
-        return Product(factory.junction(diagram.ends[0], leaving + arriving), factory.one)
+        vertex = factory.junction(diagram.ends[0], leaving + arriving)
+        if _closes_with_propagator(diagram):
+            return Product(factory.propagator(diagram.chains[0], inflows[0], 0), vertex, ((0, 0),))
+        return Product(vertex, factory.one)
     (_, second, third), (_, inflow2, inflow3) = diagram.chains, inflows
     first_vertex, last_vertex = factory.junction(diagram.ends[0], leaving), factory.junction(diagram.ends[1], arriving)
     join = factory.algebra.join
     crossed = join(first_vertex, factory.chain(third, inflow3, len(third.segments)), (2, 0))
     if _has_last_chain(diagram):
         return Product(crossed, last_vertex, ((2, 2),))
-    return Product(
-        join(crossed, factory.chain(second, inflow2, len(second.segments)), (1, 0)), last_vertex, ((2, 1), (1, 2))
-    )
+    closing = factory.chain(second, inflow2, len(second.segments))
+    if last_vertex.states == 1 and last_vertex.pattern.degrees == CONSTANT:  # it adds no work to the large product
+        return Product(crossed, join(closing, last_vertex, (1, 1)), ((1, 0), (2, 2)))
+    return Product(join(crossed, closing, (1, 0)), last_vertex, ((2, 1), (1, 2)))
