@@ -36,9 +36,9 @@ TREES = {  # the number of points in a round
 
 
 def trees(folder: Path, other: Path | None) -> None:
-    """Times whole calls of `evaluate_tree`, each on another point, as the shortest of many rounds.
+    """Times whole calls of `evaluate_tree`, each on another point, as the median of many rounds.
 
-    Another checkout takes turns with this one.
+    Another checkout takes turns with this one, and the ratio is the median of those of the rounds.
     """
     runs = [[], [other.absolute() / "run"]] if other else [[]]
     print("| Process | A call, µs |" + (" The other checkout, µs | Ratio |" if other else ""))
@@ -53,8 +53,7 @@ def trees(folder: Path, other: Path | None) -> None:
             rounds = [[program() for program in programs] for _ in range(100)]
         np.testing.assert_allclose(rounds[0][0].values, rounds[0][-1].values, rtol=1e-9)
         times = np.array([[run.seconds for run in each] for each in rounds]) / count * 1e6
-        shortest = times.min(axis=0)
-        figures = [*shortest, *shortest[1:] / shortest[0]]
+        figures = [*np.median(times, axis=0), *np.median(times[:, 1:] / times[:, :1], axis=0)]
         print(f"| {process} | {' | '.join(f'{figure:.3g}' for figure in figures)} |", flush=True)
 
 
