@@ -8,7 +8,8 @@ Unpack the release from https://launchpad.net/mg5amcnlo, or take conda-forge's p
     micromamba create -p PREFIX \\
         https://conda.anaconda.org/conda-forge/linux-64/mg5amcnlo-3.5.7-py311h9c4fafa_6.conda
 
-DIR is then PREFIX/MG5_aMC. The first run builds Ninja, CutTools and all processes at -O2, in about ten minutes.
+DIR is then PREFIX/MG5_aMC. The first run builds Ninja, CutTools and all processes at -O2, in about 15 minutes.
+For loop-induced processes MadLoop is linked to the Collier that ol2loop uses, which must be conda-forge's.
 pyAmpliCol 1.0.1 is optional: install it from PyPI in an environment of its own. It generates with Symbolica, which is
 proprietary: see the terms in its THIRD_PARTY_NOTICES.md.
 
@@ -35,6 +36,7 @@ import ol2loop
 
 LOOP_POINTS = {"g g -> g g": 100, "g g -> t t~": 200, "g g -> t t~ g": 8, "g g -> g g g": 4}
 PROCESSES = tuple(LOOP_POINTS)
+SQUARE_POINTS = {"g g -> H g": 200, "g g -> Z Z": 50, "g g -> H H g": 20, "g g -> H g g": 10}
 TREE_POINTS = 4000
 OTHER_REDUCTION = "collier"
 TOLERANCE = 1e-7
@@ -95,6 +97,12 @@ def loops(process: str, peers: Peers) -> Row:
         return race(process, {"ol2loop": default, "MadLoop": peer, f"ol2loop {OTHER_REDUCTION}": other}, repeats=4)
 
 
+def squares(process: str, peers: Peers) -> Row:
+    points = points_of(process, SQUARE_POINTS[process])
+    with peers.madgraph.program(process, "squares", points) as peer:
+        return race(process, {"ol2loop": own.squares(process, points), "MadLoop": peer}, repeats=5)
+
+
 def first(process: str, peers: Peers) -> Row:
     is_old = peers.madgraph.is_built(process, "loops")
     points, run = peers.madgraph.first(process)
@@ -116,6 +124,7 @@ PARTS = {
     "trees": Part(trees, "µs", f"A tree, in a batch of {TREE_POINTS} points"),
     "calls": Part(calls, "µs", "A tree, one point a call from Fortran"),
     "loops": Part(loops, "ms", "A one-loop point, with five massless quarks and the top"),
+    "squares": Part(squares, "ms", "The squared loop of a loop-induced process", tuple(SQUARE_POINTS)),
     "first": Part(first, "s", "From nothing to the first one-loop value", PROCESSES[2:]),
 }
 

@@ -1,4 +1,7 @@
-"""MadGraph's standalone trees, and MadLoop with its defaults: Ninja, and a second evaluation as a stability test."""
+"""MadGraph's standalone trees, and MadLoop with its defaults: Ninja, and a second evaluation as a stability test.
+
+For a squared loop, its defaults are Collier and that library's own estimate of the error.
+"""
 
 import json
 import math
@@ -16,7 +19,8 @@ from ol2loop._base.arrays import Floats
 from .madgraph_setup import OPTIMISED, generate, private_copy
 from .timing import HERE, PARAMETERS, Program, Run, cpu_seconds, driven, execute, label
 
-WARM_UP = {"trees": 20, "loops": 24}  # MadGraph finds and checks its helicity filter within so many calls
+WARM_UP = {"trees": 20, "loops": 24, "squares": 24}  # the calls in which MadGraph finds and checks its helicity filter
+_SUBJECTS = {"trees": "madgraph_trees.f90", "loops": "madgraph_loops.f90", "squares": "madgraph_loops.f90"}
 _RECORD = "first.json"
 
 _RULE = """\
@@ -27,7 +31,7 @@ driver: $(PROCESS) $(LIBS)
 
 @dataclass(frozen=True)
 class MadGraph:
-    """Builds MadGraph's code for each process once, in the folder `work`. A `kind` is "trees" or "loops"."""
+    """Builds MadGraph's code for each process once, in the folder `work`. A `kind` is "trees", "loops" or "squares"."""
 
     installation: Path
     work: Path
@@ -71,7 +75,7 @@ def subprocess_folder(output: Path) -> Path:
 
 
 def compile_driver(folder: Path, kind: str) -> None:
-    shutil.copy(HERE / f"madgraph_{kind}.f90", folder / "subject.f90")
+    shutil.copy(HERE / _SUBJECTS[kind], folder / "subject.f90")
     shutil.copy(HERE / "driver.f90", folder)
     (folder / "driver.mk").write_text(_RULE)
     execute(folder, "make", "-f", "makefile", "-f", "driver.mk", "driver", **OPTIMISED)

@@ -20,6 +20,7 @@ collier = None
 golem = None
 samurai = None
 """
+_REQUESTS = {"trees": ("sm", ""), "loops": ("loop_sm", "[virt=QCD]"), "squares": ("loop_sm", "[sqrvirt=QCD]")}
 
 
 def private_copy(madgraph: Path, work: Path) -> Path:
@@ -59,13 +60,27 @@ def build_ninja(vendor: Path, prefix: Path) -> None:
     shutil.copy(oneloop / "libavh_olo.a", prefix / "lib")
 
 
+def linked_collier(prefix: Path) -> Path:
+    """Lays out the Collier of this environment as MadGraph expects it, and returns the folder of the library."""
+    # MadGraph looks for an archive, but the linker goes by the content of a file.
+    for link, name in {"lib/libcollier.a": "lib/libcollier.so", "include/collier.mod": "include/collier.mod"}.items():
+        if not (target := Path(sys.prefix, name)).is_file():
+            raise SystemExit(f"MadLoop needs conda-forge's collier for squared loops: there is no {target}")
+        (prefix / link).parent.mkdir(parents=True, exist_ok=True)
+        (prefix / link).unlink(missing_ok=True)
+        (prefix / link).symlink_to(target)
+    return prefix / "lib"
+
+
 def generate(process: str, kind: str, madgraph: Path, output: Path) -> None:
-    """Writes the standalone "trees" or QCD "loops" of a process, with five massless quarks and the top."""
+    """Writes the standalone "trees", QCD "loops" or their "squares", with five massless quarks and the top."""
     print(f"Generating the {kind} of {process}", file=sys.stderr)
-    model, order = {"trees": ("sm", ""), "loops": ("loop_sm", "[virt=QCD]")}[kind]
+    model, order = _REQUESTS[kind]
+    collier = linked_collier(madgraph.parent / "collier") if kind == "squares" else None  # MadGraph keeps what is set
     script = output.with_suffix(".mg5")
     request = f"{process.replace('->', '>')} {order}"
-    script.write_text(f"import model {model}-no_b_mass\ngenerate {request}\noutput standalone {output} -f\n")
+    settings = f"set collier {collier}\nimport model {model}-no_b_mass\n"
+    script.write_text(f"{settings}generate {request}\noutput standalone {output} -f\n")
     execute(output.parent, sys.executable, "-O", madgraph / "bin" / "mg5_aMC", script, **OPTIMISED)
     if not (output / "Cards" / "param_card.dat").exists():
         raise SystemExit(f"MadGraph failed on {script}: it needs the package six; or see its debug file there")

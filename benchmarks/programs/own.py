@@ -48,6 +48,16 @@ def loops(process: str, points: Floats, reduction: str | None = None) -> Program
     return timed(virtual, points)
 
 
+def squares(process: str, points: Floats) -> Program:
+    amplitude = ol2loop.Amplitude(process, PARAMETERS)
+
+    def loop_squared(points: Floats) -> Floats:
+        result = amplitude.loop_squared(points)
+        return np.column_stack([np.zeros(len(points)), result.finite, result.ir1, result.ir2])  # there is no tree
+
+    return timed(loop_squared, points)
+
+
 def calls(process: str, points: Floats, folder: Path, run: Sequence[Path] = ()) -> AbstractContextManager[Program]:
     """A Fortran host. It is built each time, against the ol2loop that runs now, or that of another script `run`."""
     build = 'gfortran -O2 $(ol2loop config --fflags) "$@" $(ol2loop config --libs) -o host'
