@@ -15,7 +15,8 @@ from .arguments import check_size, couplings_for
 from .batch import Batch
 from .bound_process import BoundProcess
 from .low_energy import LOWEST_S, squared_energies
-from .rescue import Method, Rescue, Results, blank_noise
+from .one_loop_methods import Method
+from .rescue import Rescue, Results, blank_noise
 from .results import LoopSquared, Virtual
 
 Result = TypeVar("Result", Virtual, LoopSquared)

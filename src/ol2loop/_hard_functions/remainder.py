@@ -71,7 +71,8 @@ def remainders(
             products, unit = [0 * _product(f1, sums, f1), 2 * _product(f1, sums, f2)], _induced_unit(massless, colours)
         else:
             products, unit = [2 * _product(f0, sums, f1), 2 * _product(f0, sums, f2)], 1 / _product(f0, sums, f0).real
-        return np.stack(np.broadcast_arrays(*products, _product(f1, sums, f1)), axis=-1) * np.asarray(unit)[..., None]
+        stacked = np.stack(np.broadcast_arrays(*products, _product(f1, sums, f1)), axis=-1)
+        return np.asarray(stacked * np.asarray(unit)[..., None])
 
     if scheme == "catani":
         finite = infrared.in_catanis_scheme(finite)

@@ -52,7 +52,7 @@ class OnShellIntegrals:
 
 
 def _check_cancellation(term: Term, legs: Legs) -> None:
-    """Components of rank r are of the size E^r, but their sum with the coefficients only of the size of the invariants."""
+    """Components of rank r are of the size E^r, but the contracted result only of that of the invariants."""
     smallest = abs(square(legs.momenta[0] + legs.momenta[1])) * min(abs(legs.x), abs(1 - legs.x))
     ratio = float(np.abs(term.offsets).max() ** 2 / smallest)
     if ratio ** (term.rank / 2) > _LARGEST_CANCELLATION:

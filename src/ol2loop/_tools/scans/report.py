@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ol2loop._amplitudes.rescue import Method
+from ol2loop._amplitudes.one_loop_methods import Method
 from ol2loop._base.arrays import Floats
 from ol2loop._formats.json_values import without_nan
 from ol2loop._kernels.status import LEG, Status
