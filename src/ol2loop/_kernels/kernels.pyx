@@ -23,6 +23,7 @@ from ol2loop._plan.program.program import Op, States, Wave
 
 include "interface.pxi"
 include "recursion/numbers.pxi"
+include "recursion/tiles.pxi"
 include "physics/kinematics.pxi"
 include "physics/points.pxi"
 include "recursion/instructions.pxi"

@@ -105,6 +105,7 @@ cdef int compare_with_second(
     cdef real* first
     cdef real* second
     cdef Couplings others = Couplings(couplings.alpha_s, couplings.alpha, setup.scale * couplings.mu)
+    memset(scaled, 0, sizeof(scaled))
     for k in range(4 * legs.count):
         scaled[k] = setup.scale * point.momenta[k]
     if EPSILON < DBL_EPSILON:

@@ -1,4 +1,4 @@
-# The reverse pass, which `_plan/backwards.py` explains. Its step is the transpose of that in openloops.h:
+# The reverse pass, which `_plan/backwards.py` explains. Its step is the transpose of that in openloops.pxi:
 #
 #     out[m, column, state, rest] = Σ block[state, (row, column, n)] source[n × m, row, rest]
 #

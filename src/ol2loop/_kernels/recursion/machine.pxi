@@ -100,6 +100,7 @@ cdef int execute(
     # `points` has a point for each lane. Returns 0, unless the rank of an open loop could not be lowered.
     # One point of a plan for batches is rounded as in a batch. Other plans have kernels for a single point.
     cdef bint is_single = sizeof(number) == sizeof(real) and program.lanes == 1
+    cdef Lanes4* end = <Lanes4*>arena + program.arena_size // 4 if is_single else NULL
     cdef const int* fields
     cdef int op
     cdef Py_ssize_t index, k
@@ -113,19 +114,18 @@ cdef int execute(
             out[0] = total_of(<const Total*>fields, arena, program.factors)
         elif op == ZERO:
             memset((arena + fields[0]), 0, fields[1] * sizeof(number))
-        elif op == MULTIPLY and is_single:
-            multiply_point(<const Multiply*>fields, <real*>arena, program.arena_size, program.tables, program.factors)
         elif op == MULTIPLY:
-            multiply(<const Multiply*>fields, arena, program.tables, program.factors)
+            multiply(<const Multiply*>fields, arena, program.tables, program.factors, end)
+        elif op == WEIGH and is_single and (<const Weigh*>fields).helicities * (<const Weigh*>fields).stride % 16 == 0:
+            weigh_in_lanes(<const Weigh*>fields, <real*>arena, program.tables, program.factors)
         elif op == WEIGH:
-            if not (is_single and weigh_point(<const Weigh*>fields, <real*>arena, program.tables, program.factors)):
-                weigh(<const Weigh*>fields, arena, program.tables, program.factors)
+            weigh(<const Weigh*>fields, arena, program.tables, program.factors)
         elif op == ADVANCE and is_single:
             advance(<const Advance*>fields, <real*>arena, program.tables)
         elif op == ADVANCE:
             advance_batch(<const Advance*>fields, arena, program.tables)
         elif op == TRANSPOSE:
-            transpose(<const Transpose*>fields, <real*>arena)
+            transpose_rows(<const Transpose*>fields, <real*>arena)
         elif op == EMIT:
             for k in range(fields[2]):
                 out[fields[0] + k * fields[3]] = arena[fields[1] + k]

@@ -71,6 +71,14 @@ ctypedef fused few:
     Two
     Four
 
+ctypedef fused one_or_two:
+    One
+    Two
+
+ctypedef fused two_or_four:
+    Two
+    Four
+
 
 cdef inline real* reals(const double* array) noexcept nogil:
     return <real*>array

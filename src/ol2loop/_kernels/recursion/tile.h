@@ -9,6 +9,13 @@
 
 #define EACH_LANE(count) _Pragma("GCC unroll 4") for (int k = 0; k < count; ++k)
 
+constexpr int tile_unit = native_lanes > 4 ? native_lanes : 4;
+#ifdef PRECISE
+constexpr int longest_tile = 2 * tile_unit;
+#else
+constexpr int longest_tile = 12 * native_lanes;  // AVX2 has 16 registers
+#endif
+
 // Unlike `Lanes`, a tile aliases nothing, so the compiler keeps it out of memory.
 template <int N>
 struct Tile {
@@ -16,7 +23,7 @@ struct Tile {
     using Part = Register<width>;
     typename Part::Value parts[registers];
 
-    ALWAYS_INLINE Tile() { EACH_REGISTER parts[i] = Part::spread(0); }
+    ALWAYS_INLINE void clear() { EACH_REGISTER parts[i] = Part::spread(0); }
     ALWAYS_INLINE void add(real_number factor, const real_number* from) {
         EACH_REGISTER parts[i] = parts[i] + Part::spread(factor) * ((const Part*)from)[i].get();
     }
@@ -24,21 +31,22 @@ struct Tile {
         EACH_REGISTER parts[i] = parts[i] - Part::spread(factor) * ((const Part*)from)[i].get();
     }
 
-    ALWAYS_INLINE void add(const Lanes<N>& a, const Lanes<N>& b) {
+    ALWAYS_INLINE void add_product(const Lanes<N>& a, const Lanes<N>& b) {
         EACH_REGISTER parts[i] = parts[i] + a.parts[i].get() * b.parts[i].get();
     }
-    ALWAYS_INLINE void subtract(const Lanes<N>& a, const Lanes<N>& b) {
+    ALWAYS_INLINE void subtract_product(const Lanes<N>& a, const Lanes<N>& b) {
         EACH_REGISTER parts[i] = parts[i] - a.parts[i].get() * b.parts[i].get();
     }
-    ALWAYS_INLINE void add(const Tile& other) { EACH_REGISTER parts[i] = parts[i] + other.parts[i]; }
+    ALWAYS_INLINE void add_tile(const Tile& other) { EACH_REGISTER parts[i] = parts[i] + other.parts[i]; }
     ALWAYS_INLINE real_number lane(int k) const {
         const auto part = parts[k / width];
         return Part::lane(part, k % width);
     }
 
-    // Adds the first `size` lanes to a row, each run of them at the next of the places.
-    template <int Run>
-    ALWAYS_INLINE void scatter(real_number* row, const int* places, int size) const {
+    // Adds the first `size` lanes to a row, each run of them at the next of the places. A run has sizeof(Count) lanes.
+    template <class Count>
+    ALWAYS_INLINE void scatter(real_number* row, const int* places, int size, const Count*) const {
+        constexpr int Run = sizeof(Count);
         asm("" : "+r"(places) : "r"(row));  // or else the compiler would copy all places to the stack beforehand
         constexpr int certain = N - (width > 4 ? width : 4);  // fewer lanes would have been given a shorter tile
         _Pragma("GCC unroll 96") for (int k = 0; k < N; k += Run) {
@@ -67,6 +75,10 @@ struct Tile {
         }
     }
 };
+
+// The tile of so many units, or else the longest that this build has.
+template <int Units>
+using TileOf = Tile<(Units * tile_unit < longest_tile ? Units * tile_unit : longest_tile)>;
 
 // Of four pairs of adjacent reals, this writes the first members to `firsts` and the others to `seconds`.
 ALWAYS_INLINE inline void split_pairs(
