@@ -79,6 +79,7 @@ integrals = shared_library(
   'tensors/infrared.f90',
   'tensors/recursion.f90',
   'tensors/shifts.f90',
+  'tensors/step_real64.f90',
   'tensors/table_real64.f90',
   'tensors/table_real128.f90',
   'tensors/tensors.f90',

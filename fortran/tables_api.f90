@@ -2,7 +2,7 @@
 module ol2loop_tables_api
    use, intrinsic :: iso_c_binding, only: c_double, c_double_complex, c_f_pointer, c_int, c_loc, c_ptr
    use ol2loop_conventions, only: dp, library_collier, qp, reduction_failed, rounding, size_of, success
-   use ol2loop_limits, only: max_denominators
+   use ol2loop_limits, only: max_denominators, max_rank
    use ol2loop_monomials, only: n_monomials
    use ol2loop_noise, only: error_of, jitter, last_jitter, noise_width, width
    use ol2loop_recursion, only: complete, complete_precisely, finish_recursion, recursion_type
@@ -94,7 +94,7 @@ contains
    integer(c_int) function ol2loop_recursive_tensors(handle, loop, tensors) result(status) bind(c)
       type(c_ptr), value :: handle
       integer(c_int), value :: loop
-      real(c_double), intent(out) :: tensors(width + noise_width, *)
+      real(c_double), intent(inout) :: tensors(width + noise_width, n_monomials(max_rank))
       type(recursion_type), pointer :: recursion
       real(dp) :: error
       integer :: m
@@ -120,7 +120,7 @@ contains
    integer(c_int) function ol2loop_collier_tensors(handle, loop, tensors) result(status) bind(c)
       type(c_ptr), value :: handle
       integer(c_int), value :: loop
-      real(c_double), intent(out) :: tensors(width + noise_width, *)
+      real(c_double), intent(inout) :: tensors(width + noise_width, n_monomials(max_rank))
       type(recursion_type), pointer :: recursion
       call c_f_pointer(handle, recursion)
       status = reduction_failed
@@ -132,7 +132,7 @@ contains
    integer(c_int) function ol2loop_precise_recursive_tensors(handle, loop, tensors) result(status) bind(c)
       type(c_ptr), value :: handle
       integer(c_int), value :: loop
-      real(c_double), intent(out) :: tensors(2, width + noise_width, *)
+      real(c_double), intent(inout) :: tensors(2, width + noise_width, n_monomials(max_rank))
       type(recursion_type), pointer :: recursion
       real(dp) :: error
       integer :: m

@@ -1,4 +1,4 @@
-# The fields of the instructions that floating-point and exact arithmetic share. `_plan/program/program.py` explains each.
+# The fields of the instructions that floating-point and exact arithmetic share. `_plan/program/` explains each.
 
 cdef struct Multiply:
     int out, a, b, factor, entries, colours, spread_a, spread_b

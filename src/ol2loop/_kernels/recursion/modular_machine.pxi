@@ -53,7 +53,9 @@ cdef void multiply(
         pair += 3 + 2 * pair[2]
 
 
-cdef inline uint64_t sum_of_products(Modulus field, const int* line, const uint64_t* a, const uint64_t* b) noexcept nogil:
+cdef inline uint64_t sum_of_products(
+    Modulus field, const int* line, const uint64_t* a, const uint64_t* b
+) noexcept nogil:
     cdef uint64_t total = 0, x
     cdef int k
     for k in range(line[1] + line[2]):
