@@ -168,7 +168,8 @@ class Machine:
                     start = step.source + (source_row * step.states + state) * step.stride
                     stretches.append(self._read(start, step.length))
                 for place, *values in zip(places, *stretches, strict=True):
-                    arena[step.out + row * step.row_stride + place] += self._mp.fdot(factors, values)
+                    address = step.out + row * step.row_stride + place
+                    arena[address] = self._mp.fdot(factors, values) + (0 if step.overwrites else arena[address])
 
     def _transpose(self, step: Transpose) -> None:
         size = step.states * step.monomials

@@ -141,7 +141,7 @@ class Evaluator:
                 own.arena[self._width * len(self.plan.constants) :][: self._width * self.plan.weights] = given
                 self.machine.start_terms(self.couplings, momenta, own.arena)
             first, starts = chunk
-            values = np.zeros(doubles * starts[-1])
+            values = (np.zeros if is_complex else np.empty)(doubles * starts[-1])  # a complex term may lack a part
             self.machine.terms(momenta, own.arena, first, doubles * starts[:-1], values)
             if not np.isfinite(values).all():
                 raise FloatingPointError

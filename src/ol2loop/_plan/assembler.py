@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ol2loop._model.couplings import Coupling
-from ol2loop._plan.program.monomials import QUADRATIC, Degrees, expanded
+from ol2loop._plan.program.monomials import CONSTANT, QUADRATIC, Degrees, expanded
 from ol2loop._plan.program.patterns import IMAGINARY
 from ol2loop._plan.program.program import (
     INSTRUCTION_WIDTH,
@@ -220,10 +220,14 @@ class Assembler:
             self._weigh(loop, sums[start.denominators], start, remaining, following)
         for count, (step, earlier) in enumerate(loop.earlier.items()):
             sources = self._evaluate(earlier, (step.block, *remaining))
-            if not (count or loop.starts):  # only now, so that the zeros are still in the cache
+            is_first = not (count or loop.starts)
+            steps = [self._advance(loop, sums[key], earlier, source, step) for key, source in sources.items()]
+            if is_first and len(sums) == 1 and steps[0].overwrites:
+                self._write(steps.pop())
+            elif is_first:  # only now, so that the zeros are still in the cache
                 self._clear(results.values(), top)
-            for key, source in sources.items():
-                self._advance(loop, sums[key], earlier, source, step)
+            for each in steps:
+                self._write(each._replace(overwrites=False) if each.overwrites else each)
             self._top = top
         for key, parts in loop.lowered.items():
             self._lower(loop, sums[key].address, key, [results[part] for part in parts], states)
@@ -300,35 +304,38 @@ class Assembler:
             )
             self.operations += int(np.count_nonzero(start.matrix)) * start.block.helicities
 
-    def _advance(self, loop: OpenLoop, out: _Stored, earlier: OpenLoop, source: _Stored, step: Step) -> None:
-        """Writes one step of the recursion, U_k = Σ_states U_(k-1) × block. `routes.py` orders the steps."""
-        table, monomials = self.tables.step(earlier.rows, step.block.pattern, step.links, loop.rows)
+    def _advance(self, loop: OpenLoop, out: _Stored, earlier: OpenLoop, source: _Stored, step: Step) -> Advance:
+        """One step of the recursion, U_k = Σ_states U_(k-1) × block. `routes.py` orders the steps.
+
+        The step overwrites if it can. That is right only for the first one that leads to an open loop.
+        """
+        table = self.tables.step(earlier.rows, step.block.pattern, step.links, loop.rows)
         following, size = out.row_stride // out.stride, self._monomials(out.degrees)
         rest = out.length // size
         if out.is_transposed:
-            row = Row(out.degrees, following, ((following, 1),))
+            row = Row(out.degrees, out.row_stride, following, ((following, 1),))
         elif self._is_padded:
-            row = Row(out.degrees, rest, ((following, out.stride), (rest, 1)))
+            row = Row(out.degrees, out.row_stride, rest, ((following, out.stride), (rest, 1)))
         else:
-            row = Row(out.degrees, 1, ((following, out.stride), (rest, size)))
-        shifts = self.tables.shifts(monomials, source.degrees, row, is_padded=self._is_padded)
-        self._write(
-            Advance(
-                out=out.address,
-                source=source.address,
-                block=self._addresses[step.block],
-                table=table.position,
-                shifts=shifts.position,
-                states=step.block.states,
-                entries=len(step.block.pattern),
-                length=shifts.length,
-                stride=source.stride,
-                row_stride=out.row_stride,
-                columns=len(earlier.rows),
-                run=shifts.run,
-            )
-        )
+            row = Row(out.degrees, out.row_stride, 1, ((following, out.stride), (rest, size)))
+        shifts = self.tables.shifts(table.monomials, source.degrees, row, is_padded=self._is_padded)
+        is_once = shifts.run > 1 and (len(table.monomials) == 1 or source.degrees == CONSTANT)
         self.step_operations += table.operations * step.block.states * source.length
+        return Advance(
+            out=out.address,
+            source=source.address,
+            block=self._addresses[step.block],
+            table=table.position,
+            shifts=shifts.position,
+            states=step.block.states,
+            entries=len(step.block.pattern),
+            length=shifts.length,
+            stride=source.stride,
+            row_stride=out.row_stride,
+            columns=len(earlier.rows),
+            run=shifts.run,
+            overwrites=is_once and table.sums * shifts.length == len(loop.rows) * out.row_stride,
+        )
 
     def _helicity_strides(self, legs: tuple[int, ...], unit: int) -> dict[int, int]:
         return {leg: unit * self._algebra.helicities(legs[place + 1 :]) for place, leg in enumerate(legs)}

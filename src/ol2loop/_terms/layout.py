@@ -1,7 +1,8 @@
 """All that the terms of a plan have in common at every point and in every precision."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, repeat
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ol2loop._plan.program.monomials import POLE, exponents, monomials_of
 from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.request.request import Request
 
-from .term import Term
+from .term import Term, many_terms
 from .topology import Kinematics, LegMasses, Topology, leg_masses_of, signed_legs
 
 _CHUNK_SIZE = 1 << 15  # coefficients
@@ -48,6 +49,7 @@ class TermLayout:
         self.shares = _shares(plan)
         """Runs of chunks. No run needs a result of another, so each can go to its own thread."""
         self.chunks = [chunk for share in self.shares for chunk in share]
+        self._columns: dict[int, list[tuple[Any, ...]]] = {}
 
     def kinematics(self, point: Array) -> Kinematics:
         """The values that the topologies refer to, at a point of any precision."""
@@ -56,13 +58,31 @@ class TermLayout:
 
     def terms(
         self, first: int, starts: Array, offsets: Array, coefficients: Array, kinematics: Kinematics
-    ) -> Iterator[Term]:
+    ) -> list[Term]:
         """The terms of the chunk (`first`, `starts`). `offsets` are those of all propagators of the plan."""
+        if first not in self._columns:
+            self._columns[first] = list(zip(*self._fields(first, starts), strict=True))
+        routing, rows, masses2, powers, own, eps_powers, topologies = self._columns[first]
+        return many_terms(
+            len(rows),
+            routing=routing,
+            offsets=map(offsets.__getitem__, rows),
+            masses2=masses2,
+            powers=powers,
+            coefficients=map(coefficients.__getitem__, own),
+            eps_power=eps_powers,
+            qtilde2_power=repeat(self._qtilde2),
+            _topology=topologies,
+            _kinematics=repeat(kinematics),
+        )
+
+    def _fields(self, first: int, starts: Array) -> Iterator[tuple[object, ...]]:
+        """For each term of a chunk, its fields. Slices stand for those that depend on the point."""
         for index, start in enumerate(starts[:-1].tolist(), first):
             rows, routing, masses2, parts, topology = self._shared[index]
             for skipped, powers, eps_power in parts:
-                own = coefficients[start + skipped : start + skipped + len(powers)]
-                yield Term(routing, offsets[rows], masses2, powers, own, eps_power, self._qtilde2, topology, kinematics)
+                own = slice(start + skipped, start + skipped + len(powers))
+                yield routing, rows, masses2, powers, own, eps_power, topology
 
 
 def _topologies(plan: Plan, rows: list[slice], leg_masses: LegMasses) -> list[Topology]:

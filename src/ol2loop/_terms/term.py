@@ -1,6 +1,9 @@
 """One term of a loop integrand."""
 
+from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,6 +60,14 @@ class Term:
     def momenta(self) -> NDArray[np.float64]:
         """[legs, 4]: the momenta of the legs of `topology`, all taken as incoming, in GeV and in double precision."""
         return exact_form(self)[1].momenta
+
+
+def many_terms(count: int, **columns: Iterable[object]) -> list[Term]:
+    """Makes terms from a column of values for each field, several times faster than the constructor of a frozen class."""
+    terms = list(map(object.__new__, repeat(Term, count)))
+    for name, values in columns.items():
+        deque(map(vars(Term)[name].__set__, terms, values), maxlen=0)
+    return terms
 
 
 def exact_form(term: Term) -> tuple[Topology, Kinematics]:

@@ -10,4 +10,4 @@ cdef struct Weigh:
 
 
 cdef struct Advance:
-    int out, source, block, table, shifts, states, entries, length, stride, row_stride, columns, run
+    int out, source, block, table, shifts, states, entries, length, stride, row_stride, columns, run, overwrites

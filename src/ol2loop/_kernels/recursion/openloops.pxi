@@ -93,6 +93,7 @@ cdef void advance_tile(
     # Runs a step on `size` numbers of the source, from `start` on. The last vector may reach past them.
     cdef Py_ssize_t stride = step.stride, column_stride = step.states * stride, row_stride = step.row_stride
     cdef Py_ssize_t entries = step.entries
+    cdef bint overwrites = step.overwrites
     cdef int runs = step.length // sizeof(few), rows, _monomial, _row
     cdef const int* line = tables + step.table + 1
     cdef const int* places = tables + step.shifts + start // sizeof(few)
@@ -135,7 +136,7 @@ cdef void advance_tile(
                         break
             if one_or_two is Two:
                 total.add_tile(second)
-            total.scatter(row, places, size, run)
+            total.scatter(row, places, size, overwrites, run)
         places += runs
 
 

@@ -43,35 +43,42 @@ struct Tile {
         return Part::lane(part, k % width);
     }
 
-    // Adds the first `size` lanes to a row, each run of them at the next of the places. A run has sizeof(Count) lanes.
+    // Adds the first `size` lanes to a row, or stores them there. Each run of sizeof(Count) lanes has the next place.
     template <class Count>
-    ALWAYS_INLINE void scatter(real_number* row, const int* places, int size, const Count*) const {
-        constexpr int Run = sizeof(Count);
+    ALWAYS_INLINE void scatter(real_number* row, const int* places, int size, bool overwrites, const Count*) const {
+        if (sizeof(Count) > 1 && overwrites) put_runs<sizeof(Count), false>(row, places, size);
+        else put_runs<sizeof(Count), true>(row, places, size);
+    }
+
+    template <int Run, bool Adds>
+    ALWAYS_INLINE void put_runs(real_number* row, const int* places, int size) const {
         asm("" : "+r"(places) : "r"(row));  // or else the compiler would copy all places to the stack beforehand
         constexpr int certain = N - (width > 4 ? width : 4);  // fewer lanes would have been given a shorter tile
         _Pragma("GCC unroll 96") for (int k = 0; k < N; k += Run) {
             if (k > certain && k >= size) return;
-            add_lanes<Run>(row + places[k / Run], k);
+            put_lanes<Run, Adds>(row + places[k / Run], k);
         }
     }
 
-    template <int Count>
-    ALWAYS_INLINE void add_lanes(real_number* to, int first) const {
+    template <int Count, bool Adds>
+    ALWAYS_INLINE void put_lanes(real_number* to, int first) const {
         const auto part = parts[first / width];
         if constexpr (Count == width) {
-            ((Part*)to)->set(((Part*)to)->get() + part);
+            ((Part*)to)->set(Adds ? ((Part*)to)->get() + part : part);
         } else if constexpr (Count == 1) {
-            *to += lane(first);
+            *to = Adds ? *to + lane(first) : lane(first);
 #ifndef PRECISE
         } else if constexpr (Count < width) {
             using Short = Register<Count>;
             const int k = first % width;
-            if constexpr (Count == 2) ((Short*)to)->value += typename Short::Value{part[k], part[k + 1]};
-            else ((Short*)to)->value += typename Short::Value{part[k], part[k + 1], part[k + 2], part[k + 3]};
+            typename Short::Value lanes;
+            if constexpr (Count == 2) lanes = typename Short::Value{part[k], part[k + 1]};
+            else lanes = typename Short::Value{part[k], part[k + 1], part[k + 2], part[k + 3]};
+            ((Short*)to)->set(Adds ? ((Short*)to)->get() + lanes : lanes);
 #endif
         } else {
-            add_lanes<Count / 2>(to, first);
-            add_lanes<Count / 2>(to + Count / 2, first + Count / 2);
+            put_lanes<Count / 2, Adds>(to, first);
+            put_lanes<Count / 2, Adds>(to + Count / 2, first + Count / 2);
         }
     }
 };

@@ -13,7 +13,7 @@ cdef extern from "tile.h" nogil:
         void subtract_product(const Lanes4&, const Lanes4&)
         void add_tile(const Tile4&)
         real lane(int)
-        void scatter(real*, const int*, int, ...)
+        void scatter(real*, const int*, int, bint, ...)
 
     cppclass Units1 "TileOf<1>"(Tile4):
         pass

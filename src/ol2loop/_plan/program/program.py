@@ -144,6 +144,7 @@ class Advance(NamedTuple):
     row_stride: int  # between the rows of out
     columns: int  # how many rows the source has
     run: int  # 1, 2 or 4: so many numbers of the source go to adjacent places, and `shifts` lists only the first
+    overwrites: int  # whether the step gives each number of out once, and stores it in place of adding it
 
 
 class Emit(NamedTuple):

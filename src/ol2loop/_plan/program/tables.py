@@ -24,10 +24,18 @@ class Table(NamedTuple):
     operations: int  # the multiply-adds of one pass through it
 
 
+class StepTable(NamedTuple):
+    position: int
+    operations: int
+    sums: int  # how many pairs of a row and a monomial it gives
+    monomials: tuple[int, ...]  # those of the block that it uses
+
+
 class Row(NamedTuple):
     """Where the numbers lie in one row of an open loop."""
 
     degrees: Degrees
+    size: int
     monomial_stride: int
     states: tuple[Axis, ...]  # the axes of the states still to come
 
@@ -95,10 +103,10 @@ class Tables:
         return Table(self.add([pairs, *table]), pairs)
 
     @memoised
-    def step(self, rows: Pattern, block: Pattern, links: Links, result: Pattern) -> tuple[Table, tuple[int, ...]]:
-        """The table for one step of the open-loop recursion, and the monomials of the block that it uses.
+    def step(self, rows: Pattern, block: Pattern, links: Links, result: Pattern) -> StepTable:
+        """The table for one step of the open-loop recursion.
 
-        The table holds the number of those monomials. For each there follow the sums of products (row of the open
+        The table holds the number of the block's monomials. For each there follow the sums of products (row of the open
         loop, entry of the block) that give the rows of the result, as `_sums` lists them.
         """
         products = contraction(rows, block, links)
@@ -107,7 +115,8 @@ class Tables:
         monomials, starts = np.unique(self._packing.monomial_of(products.result[wanted]), return_index=True)
         targets = np.searchsorted(result.entries, self._packing.row_of(products.result))
         table = [_sums(targets[chosen], products, chosen) for chosen in np.split(wanted, starts[1:])]
-        return Table(self.add(np.concatenate([[len(monomials)], *table])), len(wanted)), tuple(monomials.tolist())
+        position = self.add(np.concatenate([[len(monomials)], *table]))
+        return StepTable(position, len(wanted), sum(int(each[0]) for each in table), tuple(monomials.tolist()))
 
     @memoised
     def shifts(self, factors: tuple[int, ...], degrees: Degrees, result: Row, *, is_padded: bool) -> Shifts:
@@ -120,7 +129,8 @@ class Tables:
         places = np.add.outer(result.monomial_stride * monomials, _offsets(result.states))
         places = (places if is_padded else places.swapaxes(1, 2)).reshape(len(factors), -1)
         length = places.shape[1]
-        if is_padded and np.array_equal(places, [np.arange(length)]):  # the zeros of the padding can go along
+        if is_padded and padded(length) <= result.size and np.array_equal(places, [np.arange(length)]):
+            # The zeros of the padding can go along.
             places = np.arange(length := padded(length))[None]
         runs = (run for run in (VECTOR, 2) if is_padded and length % run == 0)
         run = next((run for run in runs if (np.diff(places.reshape(-1, run)) == 1).all()), 1)
