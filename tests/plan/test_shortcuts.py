@@ -105,7 +105,7 @@ def test_no_coefficient_depends_on_what_the_arena_held_before(process, loops, mo
         point_of(amplitude),
     )
     clean = np.concatenate([term.coefficients for term in evaluator.terms(point)])
-    monkeypatch.setattr(evaluator, "_arena", lambda: np.full(evaluator.arena_size, np.nan))
+    monkeypatch.setattr(evaluator, "_uncleared_arena", lambda: np.full(evaluator.arena_size, np.nan))
     assert np.array_equal(np.concatenate([term.coefficients for term in evaluator.terms(point)]), clean)
 
 

@@ -37,8 +37,12 @@ _SPARE_ARENAS = 1 << 26  # the numbers that the arenas of further threads may ho
 
 def aligned_zeros(size: int) -> Floats:
     """An array of zeros that starts at a line of the processor's cache."""
-    zeros = np.zeros(size + 7)
-    return zeros[-zeros.ctypes.data // 8 % 8 :][:size]
+    return _aligned(np.zeros(size + 7))
+
+
+def _aligned(numbers: Floats) -> Floats:
+    """All but seven of these numbers, from the start of a line of the processor's cache on."""
+    return numbers[-numbers.ctypes.data // 8 % 8 :][: len(numbers) - 7]
 
 
 def couplings_at(parameters: Parameters, count: int, **own: Floats) -> Couplings:
@@ -137,7 +141,7 @@ class Evaluator:
 
         def build(chunk: Chunk) -> tuple[int, Array, Array]:
             if not hasattr(own, "arena"):
-                own.arena = self._arena()
+                own.arena = self._uncleared_arena()
                 own.arena[self._width * len(self.plan.constants) :][: self._width * self.plan.weights] = given
                 self.machine.start_terms(self.couplings, momenta, own.arena)
             first, starts = chunk
@@ -155,6 +159,10 @@ class Evaluator:
     @cached_property
     def layout(self) -> TermLayout:
         return TermLayout(self.plan, self._request, self._loaded(self._masses2, is_complex=True))
+
+    def _uncleared_arena(self) -> Floats:
+        """A plan writes each number before it uses it, and a two-loop arena takes milliseconds to clear."""
+        return _aligned(np.empty(self._width * self.arena_size + 7))
 
     def _arena(self) -> Floats:
         return aligned_zeros(self._width * self.arena_size)

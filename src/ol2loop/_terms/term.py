@@ -63,7 +63,7 @@ class Term:
 
 
 def many_terms(count: int, **columns: Iterable[object]) -> list[Term]:
-    """Makes terms from a column of values for each field, several times faster than the constructor of a frozen class."""
+    """Makes terms from a column of values for each field. That is faster than the constructor of a frozen class."""
     terms = list(map(object.__new__, repeat(Term, count)))
     for name, values in columns.items():
         deque(map(vars(Term)[name].__set__, terms, values), maxlen=0)

@@ -139,8 +139,14 @@ def _first_chain(diagram: LoopDiagram, inflow: ChainMomentum, factory: BlockFact
     """
     chain = diagram.chains[0]
     shared = _shared_segments(chain, inflow, factory, _FIRST_STATES) if len(diagram.chains) > 1 else 0
-    blocks = [block for index in range(shared, len(chain.segments)) for block in _pieces(chain, inflow, index, factory)]
-    start = blocks.pop(0) if _closes_with_propagator(diagram) else factory.chain(chain, inflow, shared)
+    unshared = range(shared if shared > 1 else 0, len(chain.segments))
+    blocks = [block for index in unshared for block in _pieces(chain, inflow, index, factory)]
+    if _closes_with_propagator(diagram):
+        start = blocks.pop(0)
+    elif shared == 1:  # the propagator after a single vertex is a step of its own too
+        start = factory.algebra.join(factory.propagator(chain, inflow, 0), blocks.pop(0), (1, 0))
+    else:
+        start = factory.chain(chain, inflow, shared)
     return Step(start, ()), *(Step(block, ((1, 0),)) for block in blocks)
 
 
