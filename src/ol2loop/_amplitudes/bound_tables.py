@@ -26,6 +26,7 @@ class BoundTables:
         self._tables = Tables(massless, scheme, threads, is_spacelike=self.coverage.is_spacelike)
         self._reader: Reader | None = None
         self._process = {
+            "incoming": len(definition.process.incoming),
             "first_leg": self.coverage.legs[0],
             "second_leg": self.coverage.legs[1],
             "has_angle": not massless.is_form_factor,

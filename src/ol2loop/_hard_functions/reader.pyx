@@ -16,12 +16,13 @@ cdef enum:
     WIDTH = QUANTITIES * POWERS
 
 cdef int ON_A_POLE = Status.ON_A_POLE
-cdef double ROUNDING = 16 * DBL_EPSILON  # the relative error of a tree, and of the arithmetic here
+cdef double ROUNDING = 16 * DBL_EPSILON  # the relative error of a tree at rest, and of the arithmetic here
 OUTSIDE = OUTSIDE_OF_TABLE
 FIELDS = "accuracy", "tree", "one_loop", "two_loop", "one_loop_squared", "nnlo", "loop_induced_nlo"
 
 
 cdef struct Process:
+    int incoming
     int first_leg, second_leg  # their invariant is the scale s
     bint has_angle, is_strong, is_loop_induced
     # Without a Born, the couplings of the squared loop are coupling_ratio α^alpha_power α_s^alpha_s_power.
@@ -46,7 +47,7 @@ cdef api int hard_values(
     cdef double sums[WIDTH]
     cdef double values[QUANTITIES]
     cdef double errors[QUANTITIES]
-    cdef double noise = ROUNDING, y = 0
+    cdef double noise = ROUNDING * squared_boost(momenta, process.incoming), y = 0
     cdef double s = invariant(momenta + 4 * process.first_leg, momenta + 4 * process.second_leg, &noise)
     cdef double logarithm = log(couplings.mu * couplings.mu / s)
     cdef int piece = 0, quantity, k
@@ -67,6 +68,15 @@ cdef api int hard_values(
             errors[quantity] += table.errors[WIDTH * piece + k] + noise * fabs(sums[k])
     with_couplings(process, couplings, tree, values, errors, out)
     return 0
+
+
+cdef inline double squared_boost(const double* momenta, int incoming) noexcept nogil:
+    # γ² of the collision, by which a tree loses digits.
+    cdef double total[4]
+    cdef int k
+    for k in range(4):
+        total[k] = momenta[k] + momenta[4 + k] if incoming == 2 else momenta[k]
+    return 1 / fabs(1 - (total[1] * total[1] + total[2] * total[2] + total[3] * total[3]) / (total[0] * total[0]))
 
 
 cdef inline double invariant(const double* p, const double* q, double* noise) noexcept nogil:

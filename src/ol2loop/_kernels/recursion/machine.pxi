@@ -125,13 +125,9 @@ cdef int execute(
         elif op == ADVANCE:
             advance_batch(<const Advance*>fields, arena, program.tables)
         elif op == TRANSPOSE:
-<<<<<<< HEAD
             transpose_rows(<const Transpose*>fields, <real*>arena)
-=======
-            transpose(<const Transpose*>fields, <real*>arena)
         elif op == EMIT and fields[3] == 1:
-            memcpy(out + fields[0], arena + fields[1], fields[2] * sizeof(number))
->>>>>>> 44f2b0c (Let a step that fills its open loop store it, and make terms by columns)
+            memcpy(<void*>(out + fields[0]), arena + fields[1], fields[2] * sizeof(number))
         elif op == EMIT:
             for k in range(fields[2]):
                 out[fields[0] + k * fields[3]] = arena[fields[1] + k]
