@@ -120,7 +120,16 @@ def test_omits_names_the_top_loops_and_the_axial_triangle():
         return pickle.loads(pickle.dumps(amplitude.hard_function(point_of(amplitude)))).omits
 
     assert omits("u d~ -> e+ ve") == omits(DRELL_YAN, exclude=WEAK) == "closed loops of t"
-    assert "axial" in omits(DRELL_YAN)
+    assert omits(DRELL_YAN) == "closed loops of t; the axial triangle of the t-b doublet"
+    assert "c-s doublet" in omits(DRELL_YAN, parameters=Parameters(masses={4: 1.5, 5: 4.75}))
+    assert "on the Z" in omits("Z -> e- e+")
+
+
+def test_the_accuracy_includes_what_a_boost_does_to_the_born():
+    amplitude = Amplitude(DRELL_YAN)
+    points = amplitude.random_points(20, 91.2, seed=1) @ lorentz_matrix((0, 0, 7)).T
+    hard, exact = amplitude.hard_function(points), amplitude.tree(points, precision="double-double").astype(float)
+    assert 1e-12 < abs(hard.tree / exact - 1).max() < hard.accuracy.min()
 
 
 @pytest.mark.parametrize(
@@ -129,6 +138,8 @@ def test_omits_names_the_top_loops_and_the_axial_triangle():
         ("g g -> t t~", {}, "the mass of t"),
         ("H -> b b~", {}, r"masses=\{5: 0\}"),
         ("e- e+ -> mu- mu+", {}, "exclude Z, W and H"),
+        ("g g -> H", {}, "to which H couples"),
+        ("t -> b W+", {}, "the mass of t$"),
         ("u u~ -> Z g", {}, "massive leg Z"),
         ("g g -> g g g", {}, "5 legs"),
         ("g g -> g g g g g", {}, "7 legs"),

@@ -28,7 +28,7 @@ def test_the_quadruple_route_equals_madloop(case):
 @pytest.mark.parametrize("reduction", ["recursive", "collier", "on-the-fly"])
 def test_softer_points_go_further_down_the_methods_and_keep_eight_digits(reduction):
     amplitude, alone = (Amplitude("u u~ -> t t~ g", reduction=reduction, target_accuracy=x) for x in (1e-8, None))
-    points = np.array([soft_point(energy) for energy in (100, 1, 1e-2, 1e-4)])
+    points = np.array([soft_point(energy) for energy in (100, 1, 1e-2, 1e-6)])
     found, exact = amplitude.virtual(points), bound_of(amplitude).rescue(Weighting.BORN).reference(points)[0]["finite"]
     assert (found.method[0], found.method[-1], any(found.problem)) == (reduction, "quadruple", False)
     assert found.accuracy.max() <= 1e-8

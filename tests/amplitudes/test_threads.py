@@ -121,7 +121,7 @@ def test_progress_is_told_of_each_point_in_order(threads):
 
 
 def test_ctrl_c_stops_a_single_long_point_from_inside():
-    amplitude, told = Amplitude("g g -> g g g"), []
+    amplitude, told = Amplitude("g g -> g g g", reduction="on-the-fly"), []  # a pass for each amplitude
 
     def interrupt(done):
         told.append(done)

@@ -16,7 +16,7 @@ def test_counterterms_come_back_from_the_file_and_the_json_as_they_were(run):
         assert found == expected
         assert (printed["ct02"]["-2"], printed["caveat"]) == (expected.ct02[-2], expected.caveat)
         for stored, term in zip(found.ct11, expected.ct11, strict=True):
-            for name in term.__slots__:
+            for name in (each for each in term.__slots__ if not each.startswith("_")):
                 np.testing.assert_array_equal(getattr(stored, name), getattr(term, name))
 
 

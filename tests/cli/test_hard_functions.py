@@ -69,6 +69,7 @@ def test_what_cannot_be_done_is_refused_before_a_build(run, line, message):
     assert not list(Path().iterdir())
 
 
+@pytest.mark.long
 def test_scan_compares_the_table_with_direct_values(run):
     status, out, _ = run('scan "u u~ -> a a" --hard-function --points 40 -o scan --json')
     figures = json.loads(out)

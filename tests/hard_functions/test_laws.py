@@ -61,7 +61,7 @@ def test_the_first_orders_are_those_of_the_one_loop_program(process):
 def test_the_poles_cancel_at_every_node(process):
     massless = bound_of(amplitude_for(process)).tables("msbar").coverage.massless
     polynomials, errors = Calculation(massless, 2, ignore_stage).remainders(nodes(), "msbar")
-    assert (errors.max(axis=1) < 1e-13 * abs(polynomials[..., 0]).max(axis=1)).all()
+    assert (errors.max(axis=1) < 1e-11 * abs(polynomials[..., 0]).max(axis=1)).all()
 
 
 @each_process

@@ -1,9 +1,9 @@
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-import grimp
 import numpy as np
 import pytest
 from helpers import coefficients, point_of
@@ -85,9 +85,11 @@ def test_programs_can_fill_the_cache_at_once(folder, builds):
 
 
 def test_the_digest_covers_every_folder_that_the_planner_imports():
-    graph = grimp.build_graph("ol2loop", cache_dir=None)
-    imported = graph.find_upstream_modules("ol2loop._plan", as_package=True) | {"ol2loop._plan"}
-    assert {module.split(".")[1] for module in imported} == set(cache.PLANNING_FOLDERS)
+    files = (
+        file for folder in cache.PLANNING_FOLDERS for file in (Path(ol2loop.__file__).parent / folder).rglob("*.py")
+    )
+    imported = {folder for file in files for folder in re.findall(r"(?:from|import) ol2loop\.(\w+)", file.read_text())}
+    assert imported == set(cache.PLANNING_FOLDERS)
 
 
 @pytest.mark.parametrize("name", ["_diagrams/trees.py", "_plan/program/tables.py", "_renormalisation/msbar.json"])

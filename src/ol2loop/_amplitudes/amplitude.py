@@ -11,8 +11,8 @@ from ol2loop._base.arrays import Floats
 from ol2loop._base.checks import one_of, whole_number
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_RANDOM_POINTS
-from ol2loop._base.threads import Tick, ignore
-from ol2loop._hard_functions.table import SCHEMES, StageProgress, ignore_stage
+from ol2loop._base.threads import StageProgress, Tick, ignore
+from ol2loop._hard_functions.table import SCHEMES, ignore_stage
 from ol2loop._integrals.families.family import Families
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.process import Process

@@ -5,9 +5,10 @@ from fractions import Fraction
 from ol2loop._base.arithmetic import KERNEL_BITS, context
 from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
+from ol2loop._base.threads import StageProgress
 from ol2loop._hard_functions.coverage import check_scheme, coverage_of
 from ol2loop._hard_functions.reader import Reader, angle_invariants
-from ol2loop._hard_functions.table import StageProgress, Tables, ignore_stage
+from ol2loop._hard_functions.table import Tables, ignore_stage
 from ol2loop._model.particles import GLUON, PHOTON, QUARKS, name_of
 from ol2loop._renormalisation.photons import coupling_ratio
 

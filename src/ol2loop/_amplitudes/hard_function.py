@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ol2loop._base.arrays import Array, Floats
-from ol2loop._base.threads import in_pieces
+from ol2loop._base.threads import StageProgress, in_pieces
 from ol2loop._hard_functions.reader import FIELDS, OUTSIDE, Reader
-from ol2loop._hard_functions.table import StageProgress, ignore_stage
+from ol2loop._hard_functions.table import ignore_stage
 from ol2loop._kernels.status import Status
 
 from .arguments import for_each_point

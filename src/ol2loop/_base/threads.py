@@ -18,6 +18,8 @@ _SAMPLE, _LARGEST_SAMPLE = 64, 256  # the first 1/64 of a batch, but at most 256
 _SHORTEST, _LONGEST = 1e-3, 0.05  # seconds of work that a thread is given at once
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+StageProgress = Callable[[str, float], object]
+"""Is told the name of a stage of the work, and which fraction of it is done. Raising in it stops the work."""
 Tick = Callable[[float], object]
 """A callback that is told how many points are done, with the fraction of the next. Raising in it stops the work."""
 

@@ -9,7 +9,7 @@ from typing import NoReturn
 from tqdm import tqdm
 
 from ol2loop._amplitudes.bound_process import BoundProcess
-from ol2loop._hard_functions.table import StageProgress
+from ol2loop._base.threads import StageProgress
 from ol2loop._model.parameters import Parameters, given_arguments, has_mixing, is_decoupled, yukawa_scale
 from ol2loop._model.particles import QUARKS, name_of
 

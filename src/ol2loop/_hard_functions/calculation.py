@@ -1,6 +1,6 @@
 """The whole calculation for a massless process. Its exact coefficients are cached, and so is each step towards them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 
@@ -10,7 +10,7 @@ from ol2loop._base.cache import Fields, cached, discard, load
 from ol2loop._base.errors import Error
 from ol2loop._base.memo import memoised
 from ol2loop._base.residues import Residues
-from ol2loop._base.threads import available_cores
+from ol2loop._base.threads import StageProgress, available_cores
 from ol2loop._integrals.masters.values import Integral, estimated_seconds
 from ol2loop._integrals.scalar.placement import family_of, placement_of
 from ol2loop._integrals.scalar.reconstruction import RationalFunctions, Sampler
@@ -22,8 +22,6 @@ from .massless import MasslessProcess
 from .remainder import BareAmplitudes, Remainders, remainders
 from .stamp import STAMP
 
-Progress = Callable[[str, float], object]
-"""Is told the name of a stage of the work, and which fraction of it is done. Raising in it stops the work."""
 _LARGEST_POLE = 1e-9  # relative to the largest quantity; beyond it, something is wrong and not merely rounded
 # The exact two-loop coefficients take about so many samples, and each sample about so long.
 _SAMPLES, _SAMPLES_OF_A_FORM_FACTOR = 30, 6
@@ -32,7 +30,7 @@ _SAMPLING = "exact coefficients"
 
 
 class Calculation:
-    def __init__(self, massless: MasslessProcess, threads: int, progress: Progress) -> None:
+    def __init__(self, massless: MasslessProcess, threads: int, progress: StageProgress) -> None:
         self._massless, self._threads, self._progress = massless, threads, progress
         self._amplitudes = ExactAmplitudes(massless, threads, self._stored)
         self._samples: list[str] = []
@@ -45,8 +43,7 @@ class Calculation:
         else:
             masters, operations = self._amplitudes.masters(2), self._amplitudes.operations(2)
             sampling = self._expected_samples * (_SECONDS_A_SAMPLE + _SECONDS_AN_OPERATION * operations)
-        cores = available_cores()
-        return sampling / min(self._threads, cores) + estimated_seconds(masters, PATH, xs) / cores
+        return (sampling + estimated_seconds(masters, PATH, xs)) / min(self._threads, available_cores())
 
     def remainders(self, xs: Sequence[Fraction], scheme: str, *, is_spacelike: bool = False) -> Remainders:
         """At these values of x = -t/s. A form factor is the same for all."""
@@ -61,7 +58,7 @@ class Calculation:
         for loops in (2, 1) if self._massless.is_loop_induced else (2, 1, 0):
             amplitude, n_states = self.exact(loops), self._fields(loops)["n_states"]
             stage = partial(self._progress, f"{'two' if loops == 2 else 'one'}-loop master integrals")
-            rows = laurent_coefficients(amplitude, loops, xs, stage)
+            rows = laurent_coefficients(amplitude, loops, xs, stage, self._threads)
             orders.append(np.zeros((*rows.shape[:3], n_states), rows.dtype) if len(amplitude.states) else rows)
             orders[-1][..., amplitude.states if len(amplitude.states) else slice(None)] = rows
         two_loops, one_loop, *tree = orders

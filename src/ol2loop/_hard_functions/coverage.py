@@ -1,6 +1,6 @@
 """Finds the massless process that the loops of a hard function see, or says by name what ol2loop lacks for it."""
 
-from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from ol2loop._base.errors import InputError
@@ -61,10 +61,10 @@ class _Process:
 
     def coverage(self) -> Coverage:
         if self._correction == "EW":
-            raise self._refusal('electroweak loops: use correction="QCD" or "QED"')
+            raise self._refusal("electroweak loops: only those of QCD and, without a W in the Born, of QED have one")
         for field in (self._process.fields[leg] for leg in self._radiating):
             if self._parameters.masses.get(abs(field)):
-                raise self._refusal(f"two-loop integrals with the mass of {name_of(abs(field))}{_advice(abs(field))}")
+                raise self._refusal(f"two-loop integrals with the mass of {name_of(abs(field))}{self._advice(field)}")
         if self._orders.is_loop_induced():
             return self._loop_induced()
         if self._order != self._orders.lowest():
@@ -109,7 +109,7 @@ class _Process:
                 "loop_fermions, or leave loop_fermions out to omit that loop"
             )
         inflow = self._process.inflow
-        omitted = ["the axial triangle of the t-b doublet"] if has_axial_loops else []
+        omitted = _omitted_on_the_z(massless) if Z in bosons else []
         return Coverage(massless, (first, second), inflow[first] != inflow[second], self._omits(massless, omitted))
 
     def _scattering(self, inner: set[Subtree]) -> Coverage:
@@ -122,8 +122,10 @@ class _Process:
         return Coverage(massless, (0, 1), False, self._omits(massless, []))
 
     def _loop_induced(self) -> Coverage:
-        self._check_four_massless_legs()
         fields = self._process.fields
+        if HIGGS in fields:
+            raise self._refusal("two-loop integrals with the mass of the particles to which H couples")
+        self._check_four_massless_legs()
         if not {*fields} <= {GLUON, PHOTON} or self._order != fields.count(PHOTON):
             raise self._refusal("electroweak loops")
         if self._correction == "QED" and GLUON in fields:
@@ -140,7 +142,7 @@ class _Process:
             raise self._refusal(f"two-loop integrals with {len(fields)} legs and more scales than massless 2 -> 2")
         for field in fields:
             if self._parameters.masses.get(abs(field)):
-                raise self._refusal(f"two-loop boxes with the massive leg {name_of(field)}{_advice(abs(field))}")
+                raise self._refusal(f"two-loop boxes with the massive leg {name_of(field)}{self._advice(field)}")
         if self._process.helicities:
             raise self._refusal("two-loop boxes for single helicities: leave the helicities out")
 
@@ -160,27 +162,35 @@ class _Process:
         return same_colour and (charge_of(first) == charge_of(second) or not sees_charge)
 
     def _massless(self, process: Process, order: int, *, is_induced: bool = False) -> MasslessProcess:
-        sees_leptons = self._correction == "QED" or (is_induced and GLUON not in process.fields)
-        relevant = QUARKS + CHARGED_LEPTONS if sees_leptons else QUARKS
-        flavours = [code for code in self._request.theory.loop_fermions if code in relevant]
+        bare = MasslessProcess(process, self._correction, (), order, is_induced)
+        flavours = [code for code in self._request.theory.loop_fermions if code in _relevant_flavours(bare)]
         massive = [code for code in flavours if self._parameters.masses[code]]
         if massive and self._has_given_fermions:
             name = name_of(massive[0])
             raise self._refusal(f"two-loop integrals with the mass of {name}: leave {name} out of loop_fermions")
-        kept = tuple(code for code in flavours if code not in massive)
-        return MasslessProcess(process, self._correction, kept, order, is_induced)
+        return replace(bare, loop_fermions=tuple(code for code in flavours if code not in massive))
 
     def _omits(self, massless: MasslessProcess, others: list[str]) -> str:
-        return "; ".join([*self._omitted_loops(massless), *others])
+        missing = [name_of(code) for code in _relevant_flavours(massless) if code not in massless.loop_fermions]
+        return "; ".join([f"closed loops of {', '.join(missing)}", *others] if missing else others)
 
-    def _omitted_loops(self, massless: MasslessProcess) -> Iterator[str]:
-        sees_leptons = self._correction == "QED" or (massless.is_loop_induced and GLUON not in massless.process.fields)
-        flavours = QUARKS + CHARGED_LEPTONS if sees_leptons else QUARKS
-        if missing := [name_of(code) for code in flavours if code not in massless.loop_fermions]:
-            yield f"closed loops of {', '.join(missing)}"
+    def _advice(self, field: int) -> str:
+        """How to get the massless limit, unless a particle that decays or is a boson has none."""
+        if abs(field) in (Z, W, HIGGS) or self._process.incoming == (field,):
+            return ""
+        codes = QUARKS[:5] if abs(field) in QUARKS[:5] else (abs(field),)
+        zeros = ", ".join(f"{code}: 0" for code in codes if self._parameters.masses[code])
+        return f": give masses={{{zeros}}} for the massless limit, and a Yukawa mass in yukawas if it needs one"
 
 
-def _advice(code: int) -> str:
-    if code in (Z, W, HIGGS):
-        return ""
-    return f": give masses={{{code}: 0}} for the massless limit, and its Yukawa mass in yukawas if it needs one"
+def _omitted_on_the_z(massless: MasslessProcess) -> list[str]:
+    """In QCD the axial triangles cancel within a massless doublet. In QED a closed loop on a Z counts as weak."""
+    if massless.correction == "QED":
+        return ["closed loops on the Z"]
+    doublets = [(down + 1, down) for down in QUARKS[::2] if not {down, down + 1} <= {*massless.loop_fermions}]
+    return [f"the axial triangle of the {name_of(up)}-{name_of(down)} doublet" for up, down in doublets]
+
+
+def _relevant_flavours(massless: MasslessProcess) -> tuple[int, ...]:
+    sees_leptons = massless.correction == "QED" or (massless.is_loop_induced and GLUON not in massless.process.fields)
+    return QUARKS + CHARGED_LEPTONS if sees_leptons else QUARKS

@@ -18,7 +18,7 @@ TERMS = 5  # of a series: from 1/ε² to ε² at one loop, and from 1/ε⁴ to �
 
 
 def laurent_coefficients(
-    amplitude: ExactAmplitude, loops: int, xs: Sequence[Fraction], progress: Callable[[float], object]
+    amplitude: ExactAmplitude, loops: int, xs: Sequence[Fraction], progress: Callable[[float], object], workers: int
 ) -> Array:
     """[fit, power of ε, x, row], at μ² = s. The second fit leaves out one ε, to show the error of the first."""
     distinct_rows, rows = np.unique(
@@ -30,9 +30,9 @@ def laurent_coefficients(
             values = _extended(_coefficients(amplitude, distinct_rows, Fraction(0)) * acb_mat(powers.tolist()))
             series = np.broadcast_to(values, (2, 1, *values.shape))
         else:
-            sums = []
-            for epsilon, masters in zip(EPSILONS, _masters(amplitude, xs, progress), strict=True):
-                basis = (masters[:, None] * powers).reshape(-1, len(xs))
+            sums, matrices = [], master_values(amplitude.masters, PATH, xs, progress, workers)
+            for epsilon, masters in zip(EPSILONS, matrices, strict=True):
+                basis = (np.array(masters.tolist())[:, None] * powers).reshape(-1, len(xs))
                 coefficients = _coefficients(amplitude, distinct_rows, epsilon) * _ball(epsilon) ** (2 * loops)
                 sums.append((coefficients * acb_mat(basis.tolist())).entries())
             weights = [row for dropped in (0, 1) for row in laurent_weights(TERMS, dropped).tolist()]
@@ -40,11 +40,6 @@ def laurent_coefficients(
     half_angles = np.sqrt([[extended(1 - x), extended(x)] for x in xs])
     factors = amplitude.phase * (half_angles[:, None] ** amplitude.parities).prod(axis=2)
     return np.asarray(series[:, :, rows].swapaxes(2, 3) * factors)
-
-
-def _masters(amplitude: ExactAmplitude, xs: Sequence[Fraction], progress: Callable[[float], object]) -> list[Array]:
-    """For each ε, [master, x]."""
-    return [np.array(each.tolist()) for each in master_values(amplitude.masters, PATH, xs, progress)]
 
 
 def _powers_over_denominator(amplitude: ExactAmplitude, xs: Sequence[Fraction]) -> Array:

@@ -23,7 +23,6 @@ from .massless import MasslessProcess
 from .series import EULER, PI, LaurentSeries, exponential, extended
 from .subtraction import Dipole, FiniteOrders, Infrared, Orders, renormalised
 
-SCHEMES = "msbar", "catani", "qt"
 _LOGARITHMS = np.arange(-2, 3)  # the values of L through which the polynomials are laid
 _AT_THE_SCALE = 2  # where L = 0
 _TO_POLYNOMIAL = np.linalg.inv(np.vander(_LOGARITHMS, increasing=True) / 24).round().astype(np.longdouble) / 24

@@ -5,7 +5,7 @@ the tree, at about y = ±1.4i, so the pieces can grow wider away from y = 0.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,7 +15,7 @@ from numpy.polynomial import chebyshev
 
 from ol2loop._base.arrays import Floats
 from ol2loop._base.cache import Fields, cached, load
-from ol2loop._base.threads import FLINT_LOCK
+from ol2loop._base.threads import FLINT_LOCK, StageProgress
 
 from .massless import MasslessProcess
 from .stamp import STAMP
@@ -23,8 +23,6 @@ from .stamp import STAMP
 if TYPE_CHECKING:
     from .calculation import Calculation
 
-StageProgress = Callable[[str, float], object]
-"""Is told the name of a stage of the work, and which fraction of it is done. Raising in it stops the work."""
 SCHEMES = "msbar", "catani", "qt"
 EDGES = -14.0, -10.0, -6.5, -3.5, -1.5, 0.0, 1.5, 3.5, 6.5, 10.0, 14.0  # y = ±14 is -t/s = 8e-7 or -u/s = 8e-7
 _NODES_A_PIECE = 24

@@ -10,9 +10,9 @@ from ol2loop._amplitudes.coupling_dependence import coupling_dependence
 from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import Error, InputError
 from ol2loop._base.memo import memoised
-from ol2loop._base.threads import available_cores
+from ol2loop._base.threads import StageProgress, available_cores
 from ol2loop._hard_functions.reader import FIELDS, Reader
-from ol2loop._hard_functions.table import SCHEMES, StageProgress
+from ol2loop._hard_functions.table import SCHEMES
 from ol2loop._model.particles import QUARKS, name_of
 
 from .photons import with_switches

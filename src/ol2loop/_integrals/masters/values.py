@@ -56,11 +56,16 @@ def working_bits(xs: Sequence[Fraction]) -> int:
 
 
 def master_values(
-    integrals: Sequence[Integral], path: Path, xs: Sequence[Fraction], progress: Progress = ignore
+    integrals: Sequence[Integral],
+    path: Path,
+    xs: Sequence[Fraction],
+    progress: Progress = ignore,
+    workers: int | None = None,
 ) -> list[acb_mat]:
     """For each of `EPSILONS` a matrix [integral, x], in the measure of `IntegralFamily`.
 
     The entries are midpoints: their radii say nothing of their errors. `progress` is told the fraction that is done.
+    Long work is spread over so many processes, and by default over all cores.
     """
     if not xs or not all(0 < x < 1 for x in xs):
         raise InputError("master integrals need points x with 0 < x < 1")
@@ -69,7 +74,8 @@ def master_values(
     places = {form: (name, row) for name in entries if entries[name] for form, row in batches[name].items()}
     if missing := {repr(form): each for form, each in zip(forms, integrals, strict=True) if repr(form) not in places}:
         name = sha256(repr((list(missing), path, tuple(xs))).encode()).hexdigest()
-        entries[name] = _computed(list(missing.values()), path, xs, _keys(name), progress)
+        workers = min(workers or available_cores(), available_cores())
+        entries[name] = _computed(list(missing.values()), path, xs, _keys(name), progress, workers)
         batch = {form: row for row, form in enumerate(missing)}
         store(_index_key(path, xs), STAMP, _stored_batches(path, xs) | {name: batch})
         places |= {form: (name, row) for form, row in batch.items()}
@@ -123,7 +129,7 @@ def _entries(batch: str) -> list[Fields]:
 
 
 def _computed(
-    integrals: Sequence[Integral], path: Path, xs: Sequence[Fraction], keys: list[str], progress: Progress
+    integrals: Sequence[Integral], path: Path, xs: Sequence[Fraction], keys: list[str], progress: Progress, workers: int
 ) -> list[Fields]:
     bits, planner = working_bits(xs), Planner()
     system, unknowns = system_for([Integral(family, tuple(map(int, a))) for family, a in integrals], path, planner)
@@ -134,7 +140,7 @@ def _computed(
     sources = dict(zip(unknowns.values(), (places.get(planner.form(each)) for each in at_base), strict=True))
     more = max(ceil((bits - _LEAST_BITS_OF_A_FLOW) / _BITS_BETWEEN_FLOWS), 0)
     flow_bits = _LEAST_BITS_OF_A_FLOW + more * _BITS_BETWEEN_FLOWS
-    with _runner(_seconds(integrals) > _SECONDS_WORTH_A_POOL) as run:
+    with _runner(workers if _seconds(integrals) > _SECONDS_WORTH_A_POOL else 1) as run:
         jobs: list[_Job] = [
             (f"flow at ε = {epsilon} and {flow_bits} bits: {name}", partial(_flow, flows, epsilon, flow_bits))
             for name, flows in plans.items()
@@ -185,9 +191,9 @@ def _along_the_path(
 
 
 @contextmanager
-def _runner(is_long: bool) -> Iterator[Callable[[list[_Job], Progress], list[Fields]]]:
+def _runner(workers: int) -> Iterator[Callable[[list[_Job], Progress], list[Fields]]]:
     """Gives a function that does the jobs that the cache lacks, and stores each result as soon as it is there."""
-    with process_pool(available_cores()) if is_long and available_cores() > 1 else nullcontext() as pool:
+    with process_pool(workers) if workers > 1 else nullcontext() as pool:
 
         def run(jobs: list[_Job], progress: Progress) -> list[Fields]:
             found = {key: entry for key, _ in jobs if (entry := load(key, STAMP))}

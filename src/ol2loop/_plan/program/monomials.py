@@ -41,7 +41,6 @@ MAX_POLE = 1  # the highest power of 1/ε
 _EXPONENT_BITS = MAX_RANK.bit_length()
 _POLE_SHIFT = VARIABLES * 4 * _EXPONENT_BITS
 POLE = 1 << _POLE_SHIFT  # the monomial 1/ε
-MONOMIAL_BITS = _POLE_SHIFT + MAX_POLE.bit_length()
 
 
 def component(variable: int, index: int, components: Components = FOUR_DIMENSIONS) -> int:

@@ -146,12 +146,15 @@ class Scan:
     def _one_loop_figures(self) -> dict[str, Any]:
         methods, before, claimed = self._columns("method", "error_before", "accuracy_before")
         ranked_before = np.nan_to_num(before, nan=np.inf, posinf=np.inf)
-        in_order = sorted(Method, key=lambda each: each.label != self._settings.amplitude["reduction"])
+        counts = {each.label: int(np.sum(methods[~self.flagged] == each)) for each in Method}
+        first = self._settings.amplitude["reduction"]
+        if first != Method.RECURSIVE.label and not counts[Method.RECURSIVE.label]:  # stored summaries lack it then
+            del counts[Method.RECURSIVE.label]
         return {
             "too_hopeful_before_rescue": int(np.sum(before > 100 * claimed)),
             "median_before_rescue": float(np.median(ranked_before)),
             "worst_before_rescue": float(ranked_before.max()),
-            "methods": {each.label: int(np.sum(methods[~self.flagged] == each)) for each in in_order},
+            "methods": {first: counts[first]} | counts,
             "too_hopeful": self._too_hopeful(),
         }
 

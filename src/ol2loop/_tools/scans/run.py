@@ -19,8 +19,8 @@ from ol2loop._base.arrays import Floats
 from ol2loop._base.checks import one_of, positive_number, whole_number
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_SCAN_POINTS, MAX_SCAN_WORKERS
-from ol2loop._base.threads import available_cores
-from ol2loop._hard_functions.table import SCHEMES, StageProgress, ignore_stage
+from ol2loop._base.threads import StageProgress, available_cores
+from ol2loop._hard_functions.table import SCHEMES, ignore_stage
 
 from .folder import ScanFolder
 from .measure import ErrorMeter
