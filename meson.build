@@ -36,8 +36,6 @@ kernels = 'src/ol2loop/_kernels'
 # point's last bit would differ between a batch and a single call.
 plain = ['-ffp-contract=fast', '-fno-math-errno', '-fno-tree-vectorize']
 plain += meson.get_compiler('cpp').get_supported_arguments('--param=avoid-fma-max-bits=0')
-# Each tile's loop needs all the registers, and so a function of its own.
-plain += meson.get_compiler('cpp').get_supported_arguments('-fno-inline-functions-called-once')
 precise = ['-DPRECISE', '-ffp-contract=off', '-Wno-psabi']
 builds = {'baseline': plain, 'baseline_precise': precise}
 if host_machine.cpu_family() == 'x86_64'

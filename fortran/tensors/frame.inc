@@ -1,7 +1,7 @@
 ! Splits the loop momentum into the part that a set of denominators fixes and a transverse part, for the real kind wp.
 ! With k = q + p_0 and r_i = p_i - p_0, the part of k in the span of the r_i is kappa + sum_j u_j D_j.
 
-!> For up to four denominators. The dual vectors come from the invariants, so rounding in the offsets is not magnified.
+!> For up to four denominators. The dual vectors come from the inverse of the Gram matrix.
 !> `is_regular` is false where no digit of the Gram determinant is known.
 pure subroutine new_frame(n, offsets, invariants, masses2, frame, is_regular)
    integer, intent(in) :: n

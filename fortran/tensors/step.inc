@@ -88,7 +88,7 @@ pure subroutine fill_shifted_scalars(frame, set, starts, values, noise)
       uv_pole(1:2, :) = total%series(7:8, :)
       call add(total, 2*inverse, uv_pole, no_noise)
       total%series(3:6, :) = 0
-      call store(total, sqrt(frame%condition), set%starts(level + 1) + 1, values, noise)
+      call store(total, frame%condition, set%starts(level + 1) + 1, values, noise)
    end do
 end subroutine fill_shifted_scalars
 
@@ -100,12 +100,10 @@ pure subroutine fill_tensors(frame, set, starts, values, noise)
    real(dp), intent(inout) :: values(width, n_parts, *)
    real(dp), intent(inout) :: noise(noise_width, *)
    type(sum_type) :: total
-   real(dp) :: loss
    integer :: own, above, column, level, place, m, mu, nu, j
    logical :: is_complex
 
    is_complex = any(frame%centre%im /= 0)
-   loss = sqrt(frame%condition)
    do level = top_level, 0, -1
       own = set%starts(level)
       above = set%starts(min(level + 1, top_level))
@@ -124,7 +122,7 @@ pure subroutine fill_tensors(frame, set, starts, values, noise)
             column = above + quotients(m, nu)
             call add(total, exponents(nu, m)*frame%transverse(nu, mu), values(:, :, column), noise(:, column))
          end do
-         call store(total, loss, own + place, values, noise)
+         call store(total, frame%condition, own + place, values, noise)
       end do
    end do
 end subroutine fill_tensors

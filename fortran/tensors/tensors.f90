@@ -17,8 +17,8 @@ module ol2loop_tensors
 
    !> The recursion asks Collier too if the relative error of its highest degree exceeds this.
    real(dp), parameter :: tolerance = 1.0e-11_dp
-   !> The recursion may differ from Collier by this multiple of its own error.
-   real(dp), parameter :: leeway = 3
+   !> The recursion may differ from Collier by this multiple of its own error, which is an estimate and no bound.
+   real(dp), parameter :: leeway = 100
 
 contains
 

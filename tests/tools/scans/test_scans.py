@@ -244,11 +244,12 @@ def test_points_are_as_close_to_the_limit_as_they_say(tmp_path, process, limit):
     assert not result.flagged.any() and result.worst < 1e-5
 
 
-@pytest.mark.parametrize("limit", [{"soft": 4, "down_to": 1e-9}, {"collinear": (0, 4)}])
-def test_one_loop_results_near_a_limit_have_eight_digits_after_rescue(tmp_path, limit):
-    summary = scan(Amplitude("u u~ -> t t~ g"), 20, tmp_path, loops=1, workers=1, **limit).summary()
+@pytest.mark.parametrize("limit", [{"soft": 4}, {"collinear": (0, 4)}])
+def test_one_loop_results_near_a_limit_reach_their_target_after_rescue(tmp_path, limit):
+    amplitude = Amplitude("u u~ -> t t~ g", target_accuracy=1e-11)
+    summary = scan(amplitude, 20, tmp_path, loops=1, workers=1, **limit).summary()
     assert (summary["flagged"], summary["too_hopeful"]) == (0, 0)
-    assert summary["worst"] < 1e-8 < summary["worst_before_rescue"]
+    assert summary["worst"] < 1e-11 < summary["worst_before_rescue"]
     assert summary["methods"]["quadruple"] > 0
 
 

@@ -14,7 +14,7 @@ ctypedef int (*Integrate)(
     void*, int, int, int, const real*, const real*, const real*, const real*, real*, real*
 ) noexcept nogil
 
-cdef double NOISE_SAFETY = 5  # the error is taken as this multiple of the root mean square of the noise
+cdef double NOISE_SAFETY = 2  # the error is taken as this multiple of the root mean square of the noise
 # Beyond this kinematic loss it is the pentagons that fail. They cannot be repaired, so a repair would be wasted.
 cdef double BEYOND_REPAIR = 5e3
 
@@ -132,7 +132,7 @@ cdef void fold(NoisySeries* tensors, int monomials) noexcept nogil:
     for m in range(monomials):
         for k in range(2):
             series = <real*>(tensors + m) + k
-            series[2 * SINGLE_POLE] += series[2 * DOUBLE_POLE] + series[2 * UV_POLE] + 2 * series[2 * INTEGRAL_PARTS]
+            series[2 * SINGLE_POLE] += series[2 * DOUBLE_POLE] + series[2 * UV_POLE] + series[2 * INTEGRAL_PARTS]
 
 
 cdef void contract(

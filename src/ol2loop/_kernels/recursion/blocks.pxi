@@ -45,7 +45,7 @@ cdef inline void multiply_several(
     multiply_entries(step, tables, factors, targets, first, second, results, count)
 
 
-cdef void multiply_in_lanes(
+cdef separate multiply_in_lanes(
     const Multiply* step, const int* tables, const real* factors, const int* targets, real** first, real** second,
     real** results, Lanes4* end, two_or_four* _count,
 ) noexcept nogil:

@@ -86,7 +86,7 @@ cdef inline void advance_runs(
         advance_tile(step, arena, tables, start, size, kind, states, <One*>NULL)
 
 
-cdef void advance_tile(
+cdef separate advance_tile(
     const Advance* step, real* arena, const int* tables, int start, int size, tile* _kind, one_or_two* _states,
     few* run,
 ) noexcept nogil:

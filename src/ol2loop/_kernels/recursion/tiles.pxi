@@ -1,6 +1,7 @@
 # The tiles of tile.h. They differ only in their length, so Cython is told their methods once.
 
 cdef extern from "tile.h" nogil:
+    ctypedef void separate "__attribute__((noinline)) void"  # for a function whose loop needs all the registers
     const int TILE_UNIT "tile_unit"
     const int LONGEST_TILE "longest_tile"
     void split_pairs(const real*, const real*, const real*, const real*, void*, void*)
