@@ -15,7 +15,8 @@ from ol2loop._plan.request.request import Request
 from .term import Term, many_terms
 from .topology import Kinematics, LegMasses, Topology, leg_masses_of, signed_legs
 
-_CHUNK_SIZE = 1 << 15  # coefficients
+# Each return from the kernels to Python costs time, so chunks are large, as long as the threads get enough of them.
+_CHUNKS, _SMALLEST_CHUNK, _LARGEST_CHUNK = 16, 1 << 15, 1 << 18  # sizes count coefficients
 Chunk = tuple[int, Array]
 """Consecutive terms whose coefficients are built in one call and share one array. A chunk is given by the number of its
 first term, and by the positions in that array at which its terms start and the last one ends."""
@@ -99,11 +100,12 @@ def _topologies(plan: Plan, rows: list[slice], leg_masses: LegMasses) -> list[To
 
 def _shares(plan: Plan) -> list[list[Chunk]]:
     terms, starts = len(plan.term_sizes), np.append(0, np.cumsum(plan.term_sizes))
+    size = np.clip(starts[-1] // _CHUNKS, _SMALLEST_CHUNK, _LARGEST_CHUNK)
     share_starts = plan.group_starts[plan.group_starts < terms]
-    share_starts = share_starts[np.unique(starts[share_starts] // _CHUNK_SIZE, return_index=True)[1]].tolist()
+    share_starts = share_starts[np.unique(starts[share_starts] // size, return_index=True)[1]].tolist()
     shares = []
     for start, end in pairwise([*share_starts, terms]):
-        firsts = start + np.unique((starts[start:end] - starts[start]) // _CHUNK_SIZE, return_index=True)[1]
+        firsts = start + np.unique((starts[start:end] - starts[start]) // size, return_index=True)[1]
         bounds = pairwise([*firsts.tolist(), end])
         shares.append([(first, starts[first : last + 1] - starts[first]) for first, last in bounds])
     return shares
