@@ -23,6 +23,7 @@ from ol2loop import openloops
 from ol2loop._cli.main import main as command
 
 LIGHT_QUARKS = [1, 2, 3, 4, 5]
+LARGE = ("g g -> t t~ g g", "virtual"), ("g g -> g g g g", "loop_squared"), ("g g -> g g g g g g", "tree")
 WITH_SCALES = (  # a process, a method and a number of points
     ("u u~ -> d d~", "tree", 20_000),
     ("g g -> t t~ g", "tree", 2000),
@@ -155,7 +156,7 @@ def main() -> None:
         for count in (10, 100):
             _, peak = in_new_program(write_points, count)
             print(f"g g -> g g g, all of two loops to a file, {count} points: {peak:.0f} MiB", flush=True)
-        for process, method in ("g g -> t t~ g g", "virtual"), ("g g -> g g g g g g", "tree"):
+        for process, method in LARGE:
             times, peak = in_new_program(one_point, process, method)
             print(f"{process}, {method}: {times}, {peak:.0f} MiB", flush=True)
         print(f"u u~ -> W+ W-, EW: {in_new_program(electroweak_over_gluons)[0]}", flush=True)
