@@ -21,7 +21,7 @@ def assert_honest(found, expected, reference_error=1e-12):
 
 @pytest.mark.parametrize("case", [case for case in CASES if case.cost < 16], ids=str)
 def test_a_short_sweep_finds_no_wrong_value(case):
-    records = sweep.sweep(case, 6, seed=3)
+    records = sweep.sweep(case, max(6, 2 * case.cost), seed=3)  # two points or more, as one may lack a reference
     assert sweep.is_judged(records).any()
     assert not sweep.failures(records).tolist()
 
