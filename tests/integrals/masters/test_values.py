@@ -3,7 +3,18 @@ from fractions import Fraction
 import pytest
 from flint import acb, acb_mat, arb, ctx
 from helpers import approx
-from integrals.double_boxes import BOX, NON_PLANAR, PLANAR, SEVEN_LINES, S, T, U, family, master_series
+from integrals.double_boxes import (
+    BOX,
+    NON_PLANAR,
+    NON_PLANAR_SERIES,
+    PLANAR,
+    SEVEN_LINES,
+    S,
+    T,
+    U,
+    family,
+    master_series,
+)
 
 from ol2loop import Error, InputError
 from ol2loop._integrals.ibp.family import IntegralFamily
@@ -89,16 +100,8 @@ def test_stepping_agrees_with_a_flow_at_another_base_point():
 
 @pytest.mark.long
 def test_the_non_planar_double_box_has_its_known_series():
-    expected = [
-        9,
-        19.785184471060 - 28.274333882308j,
-        64.684957620900 - 88.089380782380j,
-        -181.89305539067 + 917.86869605079j,
-        -1776.9280117940 + 2576.9636335524j,
-    ]
-    assert master_series(master_values([Integral(NON_PLANAR, SEVEN_LINES)], PATH, [THIRD]), 2) == approx(
-        expected, rel=1e-13
-    )
+    series = master_series(master_values([Integral(NON_PLANAR, SEVEN_LINES)], PATH, [THIRD]), 2)
+    assert series == approx(NON_PLANAR_SERIES, rel=1e-13)
 
 
 def test_scaleless_integrals_vanish():

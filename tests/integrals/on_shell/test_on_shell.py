@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from flint import acb_mat
 from helpers import METRIC, WEAK, approx, lorentz_matrix, points_at_angles
+from integrals.double_boxes import NON_PLANAR_SERIES
 
 from ol2loop import Amplitude, Error, InputError, Parameters, TensorIntegrals, Term, contract
 from ol2loop._integrals.on_shell import scalars
@@ -108,14 +109,7 @@ def test_the_crossed_ladder_has_its_known_series():
 
 @pytest.mark.long
 def test_the_non_planar_double_box_has_its_known_series():
-    expected = [
-        9,
-        19.785184471060 - 28.274333882308j,
-        64.684957620900 - 88.089380782380j,
-        -181.89305539067 + 917.86869605079j,
-        -1776.9280117940 + 2576.9636335524j,
-    ]
-    assert series_of(term_of(CROSSED_BOX, legs_at(1 / 3)))[:, 0] == approx(expected, rel=1e-12)
+    assert series_of(term_of(CROSSED_BOX, legs_at(1 / 3)))[:, 0] == approx(NON_PLANAR_SERIES, rel=1e-12)
 
 
 SHAPES = [
