@@ -30,7 +30,7 @@ contains
 
    pure logical function is_valid_size(n, rank)
       integer, intent(in) :: n, rank
-      is_valid_size = 1 <= n .and. n <= max_denominators .and. 0 <= rank .and. rank <= min(n, max_rank)
+      is_valid_size = 1 <= n .and. n <= max_denominators .and. 0 <= rank .and. rank <= min(n + 1, max_rank)
    end function is_valid_size
 
    pure logical function is_valid_scale(mu2)

@@ -1,6 +1,6 @@
 /* One-loop integrals mu^(2 eps) Int d^Dq/(i pi^(D/2)) N(q) / (D_0 ... D_(n-1)), normalised as in OneLOop.
  *
- * D_i = (q + p_i)^2 - m_i^2 in the metric (+,-,-,-), with 1 <= n <= 6 and 0 <= rank <= n.
+ * D_i = (q + p_i)^2 - m_i^2 in the metric (+,-,-,-), with 1 <= n <= 7 and 0 <= rank <= n + 1.
  *   offsets[n][4]     the p_i; none of them need be zero
  *   invariants[n][n]  (p_i - p_j)^2, exact on mass shells
  *   masses2[n]        complex, with imaginary parts <= 0
@@ -64,7 +64,7 @@ int ol2loop_precise_integrate(void* scalars, int n, int rank, int qtilde2_power,
 /* The tensor integrals of many loops at one point, which share their subsets of denominators. No argument is checked.
  *
  * A layout holds what does not depend on the point, and threads may share it. A line is one denominator.
- * loops[n_loops][7] has for each loop its rank and then its lines, counted from 1 and padded with zeros. */
+ * loops[n_loops][8] has for each loop its rank and then its lines, counted from 1 and padded with zeros. */
 void* ol2loop_new_layout(int n_loops, const int* loops, int n_lines, const int* masks, int* n_columns);
 void ol2loop_free_layout(void* layout);
 

@@ -26,7 +26,7 @@ module ol2loop_collier
    type, extends(task_type) :: evaluation_type
       integer :: n, rank, status
       real(dp) :: mu2, poles(2), errors(0:max_rank)
-      complex(dp) :: momenta(0:3, 5), invariants(15), masses2(max_denominators)
+      complex(dp) :: momenta(0:3, 6), invariants(21), masses2(max_denominators)
       complex(dp), pointer :: values(:) => null(), uv_poles(:) => null()
    contains
       procedure :: run => run_evaluation

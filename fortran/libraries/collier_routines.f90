@@ -75,12 +75,12 @@ module ol2loop_collier_routines
          real(dp), intent(out), optional :: errors(0:rank)
       end subroutine tadpole_tensor_interface
 
-      !> A loop with fewer than six denominators reads only the leading entries.
+      !> A loop with fewer than seven denominators reads only the leading entries.
       subroutine tensor_interface(values, uv_poles, momenta, invariants, masses2, rank, errors)
          import :: dp
          implicit none(type, external)
          complex(dp), intent(out) :: values(:), uv_poles(:)
-         complex(dp), intent(in) :: momenta(0:3, 5), invariants(15), masses2(6)
+         complex(dp), intent(in) :: momenta(0:3, 6), invariants(21), masses2(7)
          integer, intent(in) :: rank
          real(dp), intent(out), optional :: errors(0:rank)
       end subroutine tensor_interface
@@ -107,7 +107,7 @@ contains
    !> Sets `is_loaded` if the C string `path` names Collier.
    subroutine start_collier(path)
       type(c_ptr), intent(in) :: path
-      character, parameter :: letters(2:max_denominators) = ["b", "c", "d", "e", "f"]
+      character, parameter :: letters(2:max_denominators) = ["b", "c", "d", "e", "f", "g"]
       procedure(init_interface), pointer :: init
       procedure(action_interface), pointer :: never_stop
       procedure(tensor_interface), pointer :: tensor

@@ -89,12 +89,64 @@ pure function contracted(tensor, a)
    contracted%im = tensor(:, 0)%im*a(0) + tensor(:, 1)%im*a(1) + tensor(:, 2)%im*a(2) + tensor(:, 3)%im*a(3)
 end function contracted
 
-!> g^{μν} t_μν
-pure complex(wp) function trace(tensor)
-   complex(wp), intent(in) :: tensor(0:3, 0:3)
+!> N(origin + x e_1 + y e_2), whose element (a, b) multiplies x^a y^b, by Horner's rule. The rank is at most 4.
+pure function on_plane(rank, numerator, origin, e) result(plane)
+   integer, intent(in) :: rank
+   complex(wp), intent(in) :: numerator(n_monomials(rank))
+   real(wp), intent(in) :: origin(0:3), e(0:3, 2)
+   complex(wp) :: plane(0:4, 0:4)
+   !> What multiplies each monomial, once all higher ones have been substituted
+   complex(wp) :: factors(0:4, 0:4, n_monomials(4))
+   integer :: m, a, b
 
-   trace = tensor(0, 0) - tensor(1, 1) - tensor(2, 2) - tensor(3, 3)
-end function trace
+   factors(:, :, 1) = 0
+   do m = 1, size(numerator)
+      do b = 0, rank - degrees(m)
+         factors(:rank - degrees(m) - b, b, m) = 0
+      end do
+      factors(0, 0, m) = numerator(m)
+   end do
+   do m = size(numerator), 2, -1
+      associate (mu => first_factor(m), lower => cofactor(m))
+         do b = 0, rank - degrees(m)
+            do a = 0, rank - degrees(m) - b
+               factors(a, b, lower) = factors(a, b, lower) + scaled_by(origin(mu), factors(a, b, m))
+               factors(a + 1, b, lower) = factors(a + 1, b, lower) + scaled_by(e(mu, 1), factors(a, b, m))
+               factors(a, b + 1, lower) = factors(a, b + 1, lower) + scaled_by(e(mu, 2), factors(a, b, m))
+            end do
+         end do
+      end associate
+   end do
+   plane = factors(:, :, 1)
+end function on_plane
+
+!> N(origin + t p), by powers of t. The rank is at most 3.
+pure function on_line(rank, numerator, origin, p) result(line)
+   integer, intent(in) :: rank
+   complex(wp), intent(in) :: numerator(n_monomials(rank))
+   real(wp), intent(in) :: origin(0:3), p(0:3)
+   complex(wp) :: line(0:3), factors(0:3, n_monomials(3))
+   integer :: m, k
+
+   factors(:, :max(size(numerator), 1)) = 0
+   factors(0, :size(numerator)) = numerator
+   do m = size(numerator), 2, -1
+      associate (mu => first_factor(m), lower => cofactor(m))
+         do k = 0, rank - degrees(m)
+            factors(k:k + 1, lower) = factors(k:k + 1, lower) + scaled_by([origin(mu), p(mu)], factors(k, m))
+         end do
+      end associate
+   end do
+   line = factors(:, 1)
+end function on_line
+
+!> A real number times a complex one, without the products with zero that a conversion would bring
+elemental complex(wp) function scaled_by(factor, z)
+   real(wp), intent(in) :: factor
+   complex(wp), intent(in) :: z
+
+   scaled_by = cmplx(factor*z%re, factor*z%im, wp)
+end function scaled_by
 
 !> The mask of D_i alone
 elemental integer function bit(i)

@@ -1,4 +1,4 @@
-! Boxes, pentagons and hexagons of low rank.
+! Four or more denominators, with a low rank.
 
 !> A box of rank 1: k = Σ_i v_i (D_i - D_0 + f_i) / 2 + w (w·k) / w², and the last term integrates to zero.
 pure subroutine add_linear_box(loop, mask, numerator, expansion)
@@ -24,8 +24,8 @@ pure subroutine add_linear_box(loop, mask, numerator, expansion)
    end associate
 end subroutine add_linear_box
 
-!> n > 4 denominators and rank ≤ n - 4 give only boxes. The coefficient of each is the mean of N / (the other D_j)
-!> over the two points k = centre ± τ w where its own denominators vanish. Only τ² is needed.
+!> n > 4 denominators and rank ≤ min(n - 4, 2) give only boxes. The coefficient of each is the mean of N / (the other
+!> D_j) over the two points k = centre ± τ w where its own denominators vanish. Only τ² is needed.
 pure subroutine add_quadruple_cuts(loop, mask, rank, numerator, expansion)
    type(loop_type), intent(in) :: loop
    integer, intent(in) :: mask, rank

@@ -1,83 +1,94 @@
-! Bubbles, by the reduction of Passarino and Veltman, Nucl. Phys. B160 (1979) 151. With k = q + p_i and p = p_j - p_i,
-! ∫ k^μ / D_i D_j = p^μ B1 and ∫ k^μ k^ν / D_i D_j = g^μν B00 + p^μ p^ν B11.
+! Tadpoles and bubbles, by the reduction of Passarino and Veltman, Nucl. Phys. B160 (1979) 151. With k = q + p_i and
+! p = p_j - p_i, let N(k = t p) = Σ n_k t^k and □N(k = t p) / 2 = Σ l_k t^k. Up to rank 3 the bubble is then
+! Σ n_k B_k + Σ l_k B00_k, where B_k stands for B0, B1, B11, B111, and B00_k for B00, B001.
 
-!> A bubble of rank 1 or 2
+!> A tadpole of rank 1 or 2, with ∫ k^μ k^ν / D = g^μν m² (A / 4 + m² / 8)
+pure subroutine add_tadpole(loop, mask, rank, numerator, expansion)
+   type(loop_type), intent(in) :: loop
+   integer, intent(in) :: mask, rank
+   complex(wp), intent(in) :: numerator(n_monomials(rank))
+   type(expansion_type), intent(inout) :: expansion
+   complex(wp) :: laplacian(n_monomials(2))
+
+   associate (a => expansion%coefficients(mask), m2 => loop%masses2(trailz(mask) + 1))
+      a = a + value_at(rank, numerator, -loop%offsets(:, trailz(mask) + 1))
+      if (rank < 2) return
+      laplacian = numerator
+      call apply_laplacian(rank, laplacian)
+      a = a + laplacian(1)*m2/8
+      expansion%rational = expansion%rational + laplacian(1)*m2**2/16
+   end associate
+end subroutine add_tadpole
+
+!> A bubble of rank 1 to 3
 pure subroutine add_bubble(loop, mask, rank, numerator, expansion)
    type(loop_type), intent(in) :: loop
    integer, intent(in) :: mask, rank
    complex(wp), intent(in) :: numerator(n_monomials(rank))
    type(expansion_type), intent(inout) :: expansion
-   complex(wp) :: quadratic(0:3, 0:3), on_origin(0:3), on_p(0:3)
+   complex(wp) :: laplacian(n_monomials(3))
    real(wp) :: origin(0:3), p(0:3)
    integer :: members(2)
 
    call get_members(mask, 2, members)
-   origin = loop%offsets(:, members(1))
-   p = loop%offsets(:, members(2)) - origin
-   quadratic = quadratic_part(rank, numerator)
-   on_origin = contracted(quadratic, origin)
-   on_p = contracted(quadratic, p)
-   call add_form_factors(loop, members(1), members(2), rank, &
-                         b0=numerator(1) + sum((on_origin - numerator(2:5))*origin), &
-                         b1=sum((numerator(2:5) - 2*on_origin)*p), &
-                         b00=trace(quadratic), b11=sum(on_p*p), expansion=expansion)
+   origin = -loop%offsets(:, members(1))
+   p = loop%offsets(:, members(2)) + origin
+   laplacian(:size(numerator)) = numerator
+   call apply_laplacian(rank, laplacian)
+   call add_form_factors(loop, members(1), members(2), rank, on_line(rank, numerator, origin, p), &
+                         scaled_by(0.5_wp, on_line(rank - 2, laplacian, origin, p)), expansion)
 end subroutine add_bubble
 
-!> Add b0 B0 + b1 B1 + b00 B00 + b11 B11. Each step passes the weight of one form factor on to simpler ones.
-pure subroutine add_form_factors(loop, i, j, rank, b0, b1, b00, b11, expansion)
+!> Add Σ line_k B_k + Σ laplacian_k B00_k. Each step passes the weight of one form factor on to simpler ones.
+pure subroutine add_form_factors(loop, i, j, rank, line, laplacian, expansion)
    type(loop_type), intent(in) :: loop
    integer, intent(in) :: i, j, rank
-   complex(wp), value :: b0, b1, b00, b11
+   complex(wp), intent(in) :: line(0:3), laplacian(0:3)
    type(expansion_type), intent(inout) :: expansion
-   complex(wp) :: f, weight
-   logical :: is_lightlike
+   real(wp), parameter :: signs(0:3) = [1, -1, 1, -1]
+   complex(wp) :: b(0:3), b00(0:3), f, weight
+   integer :: k
 
-   associate (p2 => loop%invariants(i, j), mi2 => loop%masses2(i), mj2 => loop%masses2(j), &
+   b = line
+   b00 = laplacian
+   associate (p2 => loop%invariants(i, j), mi2 => loop%masses2(i), &
               a_i => expansion%coefficients(bit(i)), a_j => expansion%coefficients(bit(j)), one => expansion%rational)
       f = f_term(loop, i, j)
-      is_lightlike = abs(p2) <= 0
-
-      if (rank >= 2) then
-         if (.not. is_lightlike) then
-            ! 2 p² B11 = A_j + f B1 - 2 B00
-            weight = b11*(0.5_wp/p2)
-            a_j = a_j + weight
-            b1 = b1 + weight*f
-            b00 = b00 - 2*weight
+      do k = rank, 1, -1
+         if (abs(p2) > 0) then
+            ! 2 p² B_k = (-1)^k A_j + f B_(k-1) - 2 (k - 1) B00_(k-2), and A_i in addition for k = 1
+            weight = scaled_by(0.5_wp/p2, b(k))
+            a_j = a_j + scaled_by(signs(k), weight)
+            b(k - 1) = b(k - 1) + weight*f
+            if (k == 1) a_i = a_i + weight
+            if (k > 1) b00(k - 2) = b00(k - 2) - scaled_by(2.0_wp*(k - 1), weight)
          else if (is_nonzero(f)) then
-            ! 3 f B11 = A_j + 2 m_i² B1 - (m_i² + 2 m_j²) / 3
-            weight = b11/(3*f)
-            a_j = a_j + weight
-            b1 = b1 + 2*weight*mi2
-            one = one - weight*(mi2 + 2*mj2)*(1.0_wp/3)
+            ! (k + 1) f B_k = (-1)^k A_j + k m_i² B_(k-1) + 2 k U_(k-1)
+            weight = b(k)/((k + 1)*f)
+            a_j = a_j + scaled_by(signs(k), weight)
+            b(k - 1) = b(k - 1) + k*weight*mi2
+            one = one + 2*k*weight*uv_pole(k - 1)
          else
-            b0 = b0 + b11*(1.0_wp/3)
+            b(0) = b(0) + scaled_by(signs(k)/(k + 1), b(k))
          end if
-         ! 6 B00 = A_j + 2 m_i² B0 - f B1 + m_i² + m_j² - p² / 3
-         weight = b00*(1.0_wp/6)
-         a_j = a_j + weight
-         b0 = b0 + 2*weight*mi2
-         b1 = b1 - weight*f
-         one = one + weight*(mi2 + mj2 - p2/3)
-      end if
-
-      if (rank >= 1) then
-         if (.not. is_lightlike) then
-            ! 2 p² B1 = A_i - A_j + f B0
-            weight = b1*(0.5_wp/p2)
-            a_i = a_i + weight
-            a_j = a_j - weight
-            b0 = b0 + weight*f
-         else if (is_nonzero(f)) then
-            ! 2 f B1 = m_i² B0 - A_j + (m_i² + m_j²) / 2
-            weight = b1/(2*f)
-            a_j = a_j - weight
-            b0 = b0 + weight*mi2
-            one = one + weight*(mi2 + mj2)*0.5_wp
-         else
-            b0 = b0 - b1*0.5_wp
-         end if
-      end if
+         if (k == 1) exit
+         ! 2 (k + 1) B00_(k-2) = (-1)^k A_j + 2 m_i² B_(k-2) - f B_(k-1) + 4 U_(k-2)
+         weight = scaled_by(0.5_wp/(k + 1), b00(k - 2))
+         a_j = a_j + scaled_by(signs(k), weight)
+         b(k - 2) = b(k - 2) + 2*weight*mi2
+         b(k - 1) = b(k - 1) - weight*f
+         one = one + 4*weight*uv_pole(k - 2)
+      end do
    end associate
-   expansion%coefficients(bit(i) + bit(j)) = expansion%coefficients(bit(i) + bit(j)) + b0
+   expansion%coefficients(bit(i) + bit(j)) = expansion%coefficients(bit(i) + bit(j)) + b(0)
+
+contains
+
+   !> U_k, the ultraviolet pole of B00_k
+   pure complex(wp) function uv_pole(k)
+      integer, intent(in) :: k
+      uv_pole = scaled_by(signs(k)/(2*k + 4), &
+                          scaled_by(1.0_wp/(k + 1), loop%masses2(i)) + loop%masses2(j) - loop%invariants(i, j)/(k + 3))
+   end function uv_pole
+
 end subroutine add_form_factors

@@ -22,8 +22,7 @@ pure complex(wp) function qtilde2_integral(loop, mask, rank, numerator) result(i
 end function qtilde2_integral
 
 !> ∫ d^{n-1}x N(-Σ x_i p_i) Δ^power, by the cubature rule of Grundmann and Möller, SIAM J. Numer. Anal. 15 (1978)
-!> 282, at an order that makes it exact. For three or more denominators the identity gives only degrees up to 1, for
-!> which the rule takes the value at the centroid.
+!> 282, at an order that makes it exact. Up to degree 1 the rule takes the value at the centroid.
 pure complex(wp) function simplex_integral(loop, mask, n, rank, numerator, power) result(integral)
    type(loop_type), intent(in) :: loop
    integer, intent(in) :: mask, n, rank, power

@@ -1,6 +1,6 @@
 ! Reduces an integral with any set of denominators to scalar integrals.
 
-!> ∫ (q̃²)^qtilde2_power N(q) / Π D_i = Σ_s coefficients(s) I_s + rational + O(ε), for n denominators and rank ≤ n.
+!> ∫ (q̃²)^qtilde2_power N(q) / Π D_i = Σ_s coefficients(s) I_s + rational + O(ε), for n denominators, rank ≤ n + 1.
 pure subroutine reduce(offsets, invariants, masses2, rank, qtilde2_power, numerator, coefficients, rational, status)
    !> p_i, of shape (0:3, n)
    real(wp), intent(in) :: offsets(0:, :)
@@ -29,7 +29,7 @@ pure subroutine reduce(offsets, invariants, masses2, rank, qtilde2_power, numera
    rational = 0
    status = reduction_bad_input
    n = size(masses2)
-   if (n < 1 .or. n > max_denominators .or. rank < 0 .or. rank > min(n, max_rank)) return
+   if (n < 1 .or. n > max_denominators .or. rank < 0 .or. rank > min(n + 1, max_rank)) return
    if (qtilde2_power < 0 .or. qtilde2_power > 1) return
    mask = 2**n - 1
    if (size(offsets, 1) /= 4 .or. size(offsets, 2) /= n) return
@@ -61,7 +61,7 @@ end subroutine reduce
 !> The highest rank that add_final takes for n denominators
 pure integer function final_rank(n)
    integer, intent(in) :: n
-   integer, parameter :: ranks(max_denominators) = [1, 2, 3, 1, 1, 2]
+   integer, parameter :: ranks(max_denominators) = [2, 3, 4, 1, 1, 2, 2]
 
    final_rank = ranks(n)
 end function final_rank
@@ -79,8 +79,7 @@ pure subroutine add_final(loop, mask, n, rank, numerator, expansion)
    end if
    select case (n)
    case (1)
-      expansion%coefficients(mask) = expansion%coefficients(mask) &
-                                     + numerator(1) - sum(numerator(2:5)*loop%offsets(:, trailz(mask) + 1))
+      call add_tadpole(loop, mask, rank, numerator, expansion)
    case (2)
       call add_bubble(loop, mask, rank, numerator, expansion)
    case (3)
@@ -99,8 +98,8 @@ pure recursive subroutine add_by_descent(loop, n, rank, numerator, expansion)
    integer, intent(in) :: n, rank
    complex(wp), intent(in) :: numerator(n_monomials(rank))
    type(expansion_type), intent(inout) :: expansion
-   !> Room for the numerators of a hexagon of the highest rank, and of all its pentagons, boxes and triangles
-   integer, parameter :: capacity = sum([1, 6, 15, 20]*n_monomials(max_rank:max_rank - 3:-1))
+   !> Room for the numerators of a heptagon of the highest rank, and of all its subsets down to triangles
+   integer, parameter :: capacity = sum([1, 7, 21, 35, 35]*n_monomials(max_rank:max_rank - 4:-1))
    ! Monomial m of the numerator of a mask is terms(starts(mask) + m). A pinched mask has one denominator cancelled,
    ! and a rank that is lower by one.
    complex(wp) :: terms(capacity), identity(0:4, 0:5, 10), qtilde2_terms(n_monomials(max_rank - 2))

@@ -2,7 +2,7 @@
 module ol2loop_reduction_real128
    use, intrinsic :: iso_fortran_env, only: wp => real128
    use ol2loop_limits, only: max_denominators, max_rank
-   use ol2loop_monomials, only: cofactor, exponents, first_factor, n_monomials, times_q
+   use ol2loop_monomials, only: cofactor, degrees, exponents, first_factor, n_monomials, times_q
    implicit none(type, external)
    private
 

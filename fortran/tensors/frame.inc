@@ -62,8 +62,8 @@ pure subroutine new_frame(n, offsets, invariants, masses2, frame, is_regular)
    is_regular = rounding*frame%condition < 0.1_dp
 end subroutine new_frame
 
-!> For five or six denominators, of which five span all four dimensions. The dual vectors come from the components,
-!> whose determinant is only the root of the Gram determinant. A hexagon leaves out the line that keeps it largest.
+!> For five or more denominators, of which five span all four dimensions. The dual vectors come from the components,
+!> whose determinant is only the root of the Gram determinant. The five are those that make it largest.
 pure subroutine new_whole_frame(n, offsets, invariants, masses2, frame, is_regular)
    integer, intent(in) :: n
    real(wp), intent(in) :: offsets(0:3, n), invariants(n, n)
@@ -72,19 +72,25 @@ pure subroutine new_whole_frame(n, offsets, invariants, masses2, frame, is_regul
    logical, intent(out) :: is_regular
    real(wp) :: r(0:3, 2:n), duals(0:3, 2:5), determinant, largest, along(2:5)
    real(dp) :: reach(0:3)
-   complex(wp) :: f(2:n), kappa(0:3)
-   integer :: order(n), trial(n), i, j
+   real(dp) :: delta_size
+   complex(wp) :: f(2:n), kappa(0:3), delta
+   integer :: order(n), trial(n), i, j, gap
 
    order = [(i, i=1, n)]
    largest = 0
-   do j = 1, merge(6, 0, n == 6)
-      trial = cshift([(i, i=1, n)], j)
-      do i = 2, 5
-         r(:, i) = offsets(:, trial(i)) - offsets(:, trial(1))
+   do j = 1, merge(n, 0, n > 5)
+      do gap = 0, merge(2, 0, n == 7)  ! between the two lines that a heptagon leaves out
+         do i = 1, n
+            trial(i) = merge(i + j, i + j - n, i + j <= n)
+         end do
+         trial([6 - gap, 6]) = trial([6, 6 - gap])
+         do i = 2, 5
+            r(:, i) = offsets(:, trial(i)) - offsets(:, trial(1))
+         end do
+         determinant = sum(normal_to(r(:, 3), r(:, 4), r(:, 5))*r(:, 2))
+         if (abs(determinant) > largest) order = trial
+         largest = max(largest, abs(determinant))
       end do
-      determinant = sum(normal_to(r(:, 3), r(:, 4), r(:, 5))*r(:, 2))
-      if (abs(determinant) > largest) order = trial
-      largest = max(largest, abs(determinant))
    end do
    do i = 2, n
       r(:, i) = offsets(:, order(i)) - offsets(:, order(1))
@@ -116,12 +122,22 @@ pure subroutine new_whole_frame(n, offsets, invariants, masses2, frame, is_regul
       frame%delta_size = magnitude(masses2(1)) + sum(magnitude(kappa)*reach)
       frame%weights(2:5) = [(-sum(scaled(kappa, duals(:, i)/2)), i=2, 5)]
       frame%weights(1) = 0.5_wp - sum(frame%weights(2:5))
-   else ! the last r lies in the span too, which makes its denominator a sum of the others and a constant
-      along = [(sum(duals(:, i)*r(:, n)), i=2, 5)]
-      frame%delta = f(n) - sum(scaled(f(2:5), along))
-      frame%delta_size = magnitude(f(n)) + sum(abs(real(r(:, n), dp))*reach)
-      frame%weights(order) = [sum(along) - 1, -along, 1.0_wp]
    end if
+   ! A further r lies in the span too, which makes its denominator a sum of the five and a constant. Of two such
+   ! denominators, that one is taken whose constant has more digits.
+   do j = 6, n
+      along = [(sum(duals(:, i)*r(:, j)), i=2, 5)]
+      delta = f(j) - sum(scaled(f(2:5), along))
+      delta_size = magnitude(f(j)) + sum(abs(real(r(:, j), dp))*reach)
+      if (j > 6) then
+         if (magnitude(delta)*frame%delta_size <= magnitude(frame%delta)*delta_size) exit
+      end if
+      frame%delta = delta
+      frame%delta_size = delta_size
+      frame%weights(order(:5)) = [sum(along) - 1, -along]
+      frame%weights(order(6:)) = 0
+      frame%weights(order(j)) = 1
+   end do
 end subroutine new_whole_frame
 
 !> The vector whose plain product with v is the determinant of (v, a, b, c).

@@ -9,7 +9,7 @@ module ol2loop_sets
    private
    public :: set_type, layout_type, new_layout, needs_parts
 
-   integer, parameter, public :: top_level = 2
+   integer, parameter, public :: top_level = 3
 
    type :: set_type
       !> Part j lacks line j.

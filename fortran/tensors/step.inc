@@ -18,7 +18,7 @@ type :: frame_type
    real(wp) :: normals(0:3, max_denominators)
    !> The metric of the directions that are orthogonal to all r_i, below its diagonal
    real(wp) :: transverse(0:3, 0:3)
-   !> Delta and b_j in Delta + sum_j b_j D_j, the mean of the transverse k^2. For a hexagon this sum is zero.
+   !> Delta and b_j in Delta + sum_j b_j D_j, the mean of the transverse k^2. Beyond five lines this sum is zero.
    complex(wp) :: delta, weights(max_denominators)
    !> The size of the terms of Delta, and by how much rounding in the invariants and offsets is magnified
    real(dp) :: delta_size, condition
@@ -48,7 +48,7 @@ pure subroutine fill_set(set, starts, offsets, invariants, masses2, values, nois
 
    if (set%count > 4) then
       call new_whole_frame(set%count, offsets, invariants, masses2, frame, is_regular)
-      if (is_regular) call fill_from_parts(frame, set, starts, values, noise)
+      if (is_regular) call fill_from_parts(frame, set, starts, offsets, values, noise)
       return
    end if
    call new_frame(set%count, offsets, invariants, masses2, frame, is_regular)
@@ -128,7 +128,7 @@ pure subroutine fill_tensors(frame, set, starts, values, noise)
 end subroutine fill_tensors
 
 !> For p^2 = 0, q is spread evenly between -p_1 and -p_2, with the squared mass (1 - x) m_1^2 + x m_2^2 at the fraction
-!> x of that way. If A is the tadpole of that mass, W_1[x^k] is the mean of x^k A/2, and W_0[x^k] that of x^k dA/dm^2.
+!> x of that way. Up to degree three, W_l[m] = W_l[m on that line] + W_(l+1)[(d^2 m/dq^mu dq_mu)/2 on that line].
 pure subroutine fill_lightlike_bubble(set, starts, offsets, masses2, values, noise)
    type(set_type), intent(in) :: set
    integer, intent(in) :: starts(0:top_level, 2)
@@ -136,45 +136,37 @@ pure subroutine fill_lightlike_bubble(set, starts, offsets, masses2, values, noi
    complex(wp), intent(in) :: masses2(2)
    real(dp), intent(inout) :: values(width, n_parts, *)
    real(dp), intent(inout) :: noise(noise_width, *)
-   !> (scalar bubble, tadpole of m_1, tadpole of m_2, 1; k; level): how much W_level[x^k] has of each
-   complex(wp) :: shares(4, 0:2, 0:1), factors(4), slope
-   real(wp) :: polynomial(0:2), start(0:3), step(0:3)
+   complex(wp) :: moments(4, 0:3, 0:3), factors(4)
+   !> Each monomial as a polynomial in x
+   real(wp) :: on_line(0:3, n_monomials(3)), step(0:3), pairs
    type(sum_type) :: total
-   integer :: sources(3), level, place, mu, nu, k
+   integer :: sources(3), level, place, m, mu, k
 
-   shares = 0
-   if (masses2(1) == masses2(2)) then
-      shares(1, :, 0) = 1.0_wp/[1, 2, 3]
-      shares(3, :, 1) = 1.0_wp/[2, 4, 6]
-   else ! by parts, with the antiderivatives m^2 A/2 + m^4/4 of A, and m^4 A/6 + 5 m^6/36 of that
-      slope = 1/(masses2(2) - masses2(1))
-      associate (a => masses2(1), b => masses2(2))
-         shares(2:, 0, 1) = slope*[-a, b, (b**2 - a**2)/2]/4
-         shares(2:, 1, 1) = slope*([0*a, b, b**2/2]/4 - slope*[-a**2, b**2, 5*(b**3 - a**3)/6]/12)
-      end associate
-      shares(1, 0, 0) = 1
-      do k = 1, 2
-         shares(:, k, 0) = slope*([0, 0, 1, 0] - 2*k*shares(:, k - 1, 1))
-      end do
-   end if
+   call get_lightlike_moments(masses2, max(set%ranks(0), set%ranks(1) + 1), moments)
    sources = [set%starts(0), starts(0, 2), starts(0, 1)] + 1
-   start = -offsets(:, 1)
    step = offsets(:, 1) - offsets(:, 2)
-   do level = 0, 1
-      do place = 2 - level, n_monomials(set%ranks(level))
-         polynomial = [1, 0, 0]
+   on_line(:, 1) = [1, 0, 0, 0]
+   do place = 2, n_monomials(set%ranks(0))
+      mu = first_factor(place)
+      m = cofactor(place)
+      on_line(:, place) = 0
+      do k = 0, degrees(m)
+         on_line(k:k + 1, place) = on_line(k:k + 1, place) + on_line(k, m)*[-offsets(mu, 1), step(mu)]
+      end do
+   end do
+   do level = 0, 2
+      do place = merge(2, 1, level == 0), n_monomials(set%ranks(level))
          factors = 0
-         if (place > 1) then
-            mu = first_factor(place)
-            polynomial(:1) = [start(mu), step(mu)]
-            if (place > n_monomials(1)) then
-               nu = first_factor(cofactor(place))
-               polynomial = polynomial*start(nu) + [0.0_wp, polynomial(:1)]*step(nu)
-               if (mu == nu) factors = metric(mu)*shares(:, 0, 1)
-            end if
-         end if
-         do k = 0, 2
-            if (polynomial(k) /= 0) factors = factors + scaled(shares(:, k, level), polynomial(k))
+         do k = 0, degrees(place)
+            if (on_line(k, place) /= 0) factors = factors + scaled(moments(:, k, level), on_line(k, place))
+         end do
+         do mu = 0, 3
+            if (exponents(mu, place) < 2) cycle
+            pairs = metric(mu)*(exponents(mu, place)*(exponents(mu, place) - 1)/2)
+            m = quotients(quotients(place, mu), mu)
+            do k = 0, degrees(m)
+               factors = factors + scaled(moments(:, k, level + 1), pairs*on_line(k, m))
+            end do
          end do
          total = sum_type()
          call add_complex(total, factors(4), one, no_noise)
@@ -186,12 +178,53 @@ pure subroutine fill_lightlike_bubble(set, starts, offsets, masses2, values, noi
    end do
 end subroutine fill_lightlike_bubble
 
-!> Five or six denominators have no transverse direction, so Delta W[m] = Z[m] - sum_j b_j W[D_j m]. With that in the
-!> recursion, the Gram determinant enters once, whatever the rank. A hexagon has Z = 0.
-pure subroutine fill_from_parts(frame, set, starts, values, noise)
+!> W_l[x^k] of that bubble, for k + l <= order. It is the mean of x^k T_l(m^2), where T_1 is half the tadpole A(m^2)
+!> and dT_(l+1)/dm^2 = T_l/2. For two different masses it follows by parts.
+pure subroutine get_lightlike_moments(masses2, order, moments)
+   complex(wp), intent(in) :: masses2(2)
+   integer, intent(in) :: order
+   !> (scalar bubble, tadpole of m_1, tadpole of m_2, 1; k; l): how much W_l[x^k] has of each
+   complex(wp), intent(out) :: moments(4, 0:3, 0:3)
+   !> T_l = of_tadpole(l) m^(2l-2) A + of_one(l) m^(2l)
+   real(wp), parameter :: of_tadpole(4) = 1.0_wp/[2, 8, 48, 384]
+   real(wp), parameter :: of_one(4) = [0.0_wp, 1.0_wp/16, 5.0_wp/288, 13.0_wp/4608]
+   real(wp), parameter :: means(0:3) = 1.0_wp/[1, 2, 3, 4]
+   !> T_l at each end of the line
+   complex(wp) :: ends(4, 2, 4), powers(2), slope
+   integer :: level, k
+
+   powers = 1
+   do level = 1, order + 1
+      ends(:, :, level) = 0
+      ends(2, 1, level) = scaled(powers(1), of_tadpole(level))
+      ends(3, 2, level) = scaled(powers(2), of_tadpole(level))
+      powers = powers*masses2
+      ends(4, :, level) = scaled(powers, of_one(level))
+   end do
+   moments(:, 0, 0) = [1, 0, 0, 0]
+   if (masses2(1) == masses2(2)) then
+      do k = 0, order
+         moments(:, k, 0) = [means(k), 0.0_wp, 0.0_wp, 0.0_wp]
+         moments(:, k, 1:order - k) = scaled(ends(:, 2, 1:order - k), means(k))
+      end do
+      return
+   end if
+   slope = 2/(masses2(2) - masses2(1))
+   do level = order, 0, -1
+      if (level > 0) moments(:, 0, level) = slope*(ends(:, 2, level + 1) - ends(:, 1, level + 1))
+      do k = 1, order - level
+         moments(:, k, level) = slope*(ends(:, 2, level + 1) - scaled(moments(:, k - 1, level + 1), real(k, wp)))
+      end do
+   end do
+end subroutine get_lightlike_moments
+
+!> Five or more denominators have no transverse direction, so Delta W[m] = Z[m] - sum_j b_j W[D_j m]. With that in the
+!> recursion, the Gram determinant enters once, whatever the rank. Beyond five, Z = 0.
+pure subroutine fill_from_parts(frame, set, starts, offsets, values, noise)
    type(frame_type), intent(in) :: frame
    type(set_type), intent(in) :: set
    integer, intent(in) :: starts(0:top_level, set%count)
+   real(wp), intent(in) :: offsets(0:3, set%count)
    real(dp), intent(inout) :: values(width, n_parts, *)
    real(dp), intent(inout) :: noise(noise_width, *)
    !> factors(0, mu) multiplies Z, and factors(:, -1) give the scalar integral.
@@ -213,7 +246,7 @@ pure subroutine fill_from_parts(frame, set, starts, values, noise)
       loss = frame%condition + frame%delta_size*magnitude(inverse)
       sources(0) = set%starts(1)
       sources(1:n) = starts(0, :)
-      if (n == 5) call fill_transverse_parts(frame, set, starts, values, noise)
+      if (n == 5) call fill_transverse_parts(frame, set, starts, offsets, values, noise)
       do place = 1, n_monomials(set%ranks(0))
          mu = -1
          m = 1
@@ -233,14 +266,15 @@ pure subroutine fill_from_parts(frame, set, starts, values, noise)
 end subroutine fill_from_parts
 
 !> Z[m] of a pentagon: sum_j W_1[D_j u_j^nu dm/dq^nu], and the integral of m q~^2, which needs degree four.
-pure subroutine fill_transverse_parts(frame, set, starts, values, noise)
+!> That is -1/96 for each way to pair four factors of m. A fifth factor is taken at the mean of the -p_i.
+pure subroutine fill_transverse_parts(frame, set, starts, offsets, values, noise)
    type(frame_type), intent(in) :: frame
    type(set_type), intent(in) :: set
    integer, intent(in) :: starts(0:top_level, 5)
+   real(wp), intent(in) :: offsets(0:3, 5)
    real(dp), intent(inout) :: values(width, n_parts, *)
    real(dp), intent(inout) :: noise(noise_width, *)
    type(sum_type) :: total
-   real(wp) :: pairings
    integer :: column, m, nu, j
 
    do m = 1, n_monomials(set%ranks(0) - 1)
@@ -252,11 +286,19 @@ pure subroutine fill_transverse_parts(frame, set, starts, values, noise)
             call add(total, exponents(nu, m)*frame%normals(nu, j), values(:, :, column), noise(:, column))
          end do
       end do
-      if (m > n_monomials(3) .and. .not. any(btest(exponents(:, m), 0))) then
-         ! The number of ways to pair the four factors, with the signs of the metric
-         pairings = merge(3.0_wp, product(metric, exponents(:, m) > 0), any(exponents(:, m) == 4))
-         call add(total, -pairings/96, one, no_noise)
-      end if
+      if (degrees(m) == 4 .and. pairings(m) /= 0) call add(total, -pairings(m)/96.0_wp, one, no_noise)
+      do nu = 0, merge(3, -1, degrees(m) == 5)
+         if (exponents(nu, m) == 0) cycle
+         call add(total, exponents(nu, m)*pairings(quotients(m, nu))*sum(offsets(nu, :))/(5*96), one, no_noise)
+      end do
       call store(total, 1.0_dp, set%starts(1) + m, values, noise)
    end do
 end subroutine fill_transverse_parts
+
+!> The number of ways to pair the four factors of a monomial, with the signs of the metric
+pure integer function pairings(m)
+   integer, intent(in) :: m
+   pairings = merge(-1, 1, exponents(0, m) == 2)
+   if (any(exponents(:, m) == 4)) pairings = 3
+   if (any(btest(exponents(:, m), 0))) pairings = 0
+end function pairings

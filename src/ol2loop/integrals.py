@@ -148,8 +148,10 @@ def _loop(
     shapes = (offsets.shape, invariants.shape, masses2.shape)
     if shapes != ((n, 4), (n, n), (n,)):
         raise InputError(f"offsets, invariants and masses2 need the shapes (n, 4), (n, n) and (n,), not {shapes}")
-    if not (1 <= n <= MAX_ONE_LOOP_PROPAGATORS and 0 <= rank <= min(n, MAX_ONE_LOOP_RANK)):
-        raise InputError(f"need 1 <= n <= {MAX_ONE_LOOP_PROPAGATORS} and 0 <= rank <= n, not n = {n} and rank = {rank}")
+    if not (1 <= n <= MAX_ONE_LOOP_PROPAGATORS and 0 <= rank <= min(n + 1, MAX_ONE_LOOP_RANK)):
+        raise InputError(
+            f"need 1 <= n <= {MAX_ONE_LOOP_PROPAGATORS} and 0 <= rank <= n + 1, not n = {n} and rank = {rank}"
+        )
     return offsets.T, invariants.T, masses2
 
 

@@ -128,8 +128,8 @@ def test_an_amplitude_survives_pickling():
         ("g g -> g g", {}, {"part": "planar"}, "part must be"),
         ("g g -> g g g g g", {}, {}, "limit for two loops is 6"),
         ("e- e+ -> mu- mu+", {"correction": "QCD"}, {"part": "reducible"}, "no 2-loop QCD diagram"),
-        ("g g -> g g g g g", {}, {"loops": 1}, "limit for one loop is 6"),
-        ("g g -> g g g g g g g", {}, {}, "limit for trees is 8"),
+        ("g g -> g g g g g g", {}, {"loops": 1}, "limit for one loop is 7"),
+        ("g g -> g g g g g g g g", {}, {}, "limit for trees is 9"),
         ("Z -> t t~", {}, {}, "no phase space"),
     ],
 )

@@ -176,7 +176,7 @@ def test_accuracy_bounds_the_difference_between_the_reductions(process):
         ("H -> a a", {"correction": "QCD"}, "loop_squared", 'correction="EW"'),
         ("u u~ -> e- e+", {"exclude": ["g"]}, "virtual", "needs g, which is excluded"),
         ("u u~ -> d d~", {"order_ew": 2, "exclude": WEAK}, "loop_squared", "order_ew=0 only"),
-        ("g g -> g g g g g", {}, "virtual", "limit for one loop"),
+        ("g g -> g g g g g g", {}, "virtual", "limit for one loop"),
         ("g g -> g g", {"reduction": "collier", "scalars": "oneloop"}, "virtual", "needs reduction"),
     ],
 )

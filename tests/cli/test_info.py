@@ -38,9 +38,10 @@ def test_info_counts_diagrams_and_ranks(run):
 
 
 def test_info_shows_the_orders_within_the_size_limit(run):
-    status, printed, _ = run("info 'g g -> g g g g g'")
+    status, printed, _ = run("info 'e- e+ -> a a a a a a'")
     assert status == 0
-    assert "2,485" in printed
+    assert "720" in printed
+    assert "limit for one loop" in printed
     assert "limit for two loops" in printed
 
 

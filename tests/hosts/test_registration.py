@@ -29,7 +29,7 @@ def sherpa(ol):
         ("21 21 -> 25 21", 1, powers(3, 1)),
         ("21 21 -> 6 -6", 11, powers(1, 1, loop=1)),
         ("2 -2 -> 11 -11", 12, powers(0, 2)),
-        ("2 -2 -> 11 -11 21 21 21", 12, powers(3, 2)),
+        ("2 -2 -> 11 -11 21 21 21 21", 12, powers(4, 2)),
     ],
 )
 def test_what_the_model_does_not_have_is_passed_over(sherpa, capfd, process, amptype, settings):
@@ -38,8 +38,8 @@ def test_what_the_model_does_not_have_is_passed_over(sherpa, capfd, process, amp
 
 
 LACKING = [
-    (["2 -2 -> 11 -11 21 21 21", "1 21 -> 13 -13 1 21 21"], 11, powers(3, 2, loop=1), "limit for one loop"),
-    (["21 21 -> " + "21 " * 7, "2 -2 -> " + "21 " * 8], 1, {}, "limit for trees"),
+    (["2 -2 -> 11 -11 21 21 21 21", "1 21 -> 13 -13 1 21 21 21"], 11, powers(4, 2, loop=1), "limit for one loop"),
+    (["21 21 -> " + "21 " * 8, "2 -2 -> " + "21 " * 9], 1, {}, "limit for trees"),
     (["-1 4 -> -11 12", "2 -3 -> 24 21"], 11, {"ckmorder": 1}, "unit matrix"),
     (["-1 4 -> -11 12", "2 -3 -> 24 21"], 1, {"ckmorder": 3}, "unit matrix"),
     (["21 21 -> 25 25", "21 21 -> 22 22"], 11, powers(2, 2, loop=1), "two loops"),

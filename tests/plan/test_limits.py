@@ -146,9 +146,9 @@ def test_three_loops_are_refused(gluons):
 
 
 @pytest.mark.parametrize("on_the_fly", [False, True])
-def test_a_one_loop_rank_above_the_number_of_denominators_is_refused(gluons, change_vertex, on_the_fly):
+def test_a_one_loop_rank_far_above_the_number_of_denominators_is_refused(gluons, change_vertex, on_the_fly):
     change_vertex(3, times_energies(0))
-    with pytest.raises(Error, match="no rank above the number of denominators"):
+    with pytest.raises(Error, match="no rank above the number of denominators plus one"):
         build_plan(request_of(gluons, 1, on_the_fly=on_the_fly))
 
 
@@ -159,11 +159,11 @@ def test_a_one_loop_rank_above_that_of_the_reduction_is_refused(gluons, monkeypa
 
 
 def test_a_one_loop_term_with_too_many_denominators_is_refused():
-    request = request_of(Amplitude("e- e+ -> a a a a a", correction="QED"), 1)
+    request = request_of(Amplitude("e- e+ -> a a a a a a", correction="QED"), 1)
     first, *others = (1 << leg for leg in range(MAX_ONE_LOOP_PROPAGATORS + 1))
-    heptagons = Skeleton((tuple(others),), (first,)), Skeleton((tuple(others[::-1]),), (first,))
-    with pytest.raises(Error, match=r"7 denominators.*MAX_ONE_LOOP_PROPAGATORS"):
-        build_plan(request, sample=[heptagons])
+    octagons = Skeleton((tuple(others),), (first,)), Skeleton((tuple(others[::-1]),), (first,))
+    with pytest.raises(Error, match=r"8 denominators.*MAX_ONE_LOOP_PROPAGATORS"):
+        build_plan(request, sample=[octagons])
 
 
 @pytest.mark.parametrize(

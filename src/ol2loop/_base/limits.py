@@ -1,10 +1,10 @@
 """The limits of ol2loop. Input beyond one of them is refused before any work starts."""
 
-MAX_TREE_LEGS = 8
-MAX_LOOP_LEGS = 6
-MAX_LEGS = {0: MAX_TREE_LEGS, 1: MAX_LOOP_LEGS, 2: MAX_LOOP_LEGS}  # by the number of loops
+MAX_TREE_LEGS = 9
+MAX_LOOP_LEGS = 7
+MAX_LEGS = {0: MAX_TREE_LEGS, 1: MAX_LOOP_LEGS, 2: 6}  # by the number of loops
 MAX_ONE_LOOP_PROPAGATORS = MAX_LOOP_LEGS  # meson.build runs this file alone, to pass limits on to the compiled code
-MAX_ONE_LOOP_RANK = MAX_ONE_LOOP_PROPAGATORS
+MAX_ONE_LOOP_RANK = MAX_ONE_LOOP_PROPAGATORS + 1  # an effective vertex can put the rank one above the propagators
 MAX_LOOPS = max(MAX_LEGS)
 MAX_VERTEX_LEGS = 4  # the skeletons of loop diagrams leave out what only larger vertices could make
 MAX_THREADS = 1024

@@ -134,10 +134,11 @@ def _check_one_loop_integrals(closed: Iterable[OpenLoop]) -> None:
                 f"a one-loop term has {denominators} denominators; the reduction takes at most "
                 f"{MAX_ONE_LOOP_PROPAGATORS} (MAX_ONE_LOOP_PROPAGATORS)"
             )
-        if rank_of(degrees) > min(denominators, MAX_ONE_LOOP_RANK):
+        if rank_of(degrees) > min(denominators + 1, MAX_ONE_LOOP_RANK):
             raise Error(
                 f"a one-loop term has rank {rank_of(degrees)} and {denominators} denominators; the reduction takes no "
-                f"rank above the number of denominators, and none above {MAX_ONE_LOOP_RANK} (MAX_ONE_LOOP_RANK)"
+                f"rank above the number of denominators plus one, and none above {MAX_ONE_LOOP_RANK} "
+                f"(MAX_ONE_LOOP_RANK)"
             )
 
 

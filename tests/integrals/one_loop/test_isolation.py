@@ -143,12 +143,12 @@ def test_input_that_is_not_finite_is_refused(field, value):
 
 @pytest.mark.parametrize(
     ("n", "rank", "mass2", "mu2"),
-    [(0, 0, 1, 1.0), (7, 0, 1, 1.0), (3, 4, 1, 1.0), (6, 7, 1, 1.0), (3, -1, 1, 1.0), (3, 0, 1j, 1.0), (3, 0, 1, 0.0)],
+    [(0, 0, 1, 1.0), (8, 0, 1, 1.0), (3, 5, 1, 1.0), (7, 9, 1, 1.0), (3, -1, 1, 1.0), (3, 0, 1j, 1.0), (3, 0, 1, 0.0)],
 )
 def test_input_out_of_range_is_refused(n, rank, mass2, mu2):
     loop = loop_with(np.random.default_rng(4).normal(size=(n, 4)), [mass2] * n)
     assert c_tensors(loop, rank, mu2)[0] == Status.BAD_INPUT
-    assert c_integrate("oneloop", mu2, [(loop, rank, np.ones(330))])[0][0] == Status.BAD_INPUT
+    assert c_integrate("oneloop", mu2, [(loop, rank, np.ones(715))])[0][0] == Status.BAD_INPUT
     with pytest.raises((InputError, IntegralError)):
         tensor_integrals(*loop, rank, mu2)
 

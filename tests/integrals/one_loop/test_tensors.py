@@ -19,6 +19,7 @@ from integrals.one_loop.loops import (
 from ol2loop.integrals import reduce, reduction_identity, scalar_integral, tensor_integrals
 
 SIZES = [(1, 1), (2, 1), (2, 2), (3, 1), (3, 2), (3, 3), (4, 0), (4, 2), (4, 3), (4, 4), (5, 2), (5, 5), (6, 3), (6, 6)]
+SIZES += [(1, 2), (2, 3), (3, 4), (4, 5), (5, 6), (7, 2), (7, 3)]
 each_size = pytest.mark.parametrize(("n", "rank"), SIZES)
 each_masses = pytest.mark.parametrize("masses", MASSES)
 
@@ -139,3 +140,50 @@ def test_recursion_knows_its_error_near_a_vanishing_gram_determinant_and_collier
     status, backed, _ = c_recursive("collier", loop, 4, 2.0)
     assert status == 0
     assert np.abs(backed - expected)[:, 0].max() <= 2 * uncertainty.max() < 1e-3
+
+
+@each_masses
+@pytest.mark.parametrize(("n", "rank"), [(6, 7), (7, 7), (7, 8)])
+def test_the_three_methods_agree_within_their_errors_at_the_highest_ranks(n, rank, masses):
+    """Among so many subsets one often has a small Gram determinant, so only most loops keep eight digits."""
+    rng, gaps = np.random.default_rng([n, rank, 6]), []
+    for loop in (random_loop(rng, n, masses) for _ in range(5)):
+        numerator = random_numerator(rng, rank)
+        expected, uncertainty = tensor_integrals(*loop, rank, 2.0)
+        status, values, errors = c_recursive("oneloop", loop, rank, 2.0)
+        ((other_status, series),) = c_integrate("oneloop", 2.0, [(loop, rank, numerator)])
+        assert status == other_status == 0
+        assert np.abs(values - expected)[:, 0].max() <= 3 * (errors.max() + uncertainty.max())
+        gaps.append(np.abs(series - numerator @ values).max() / np.abs(series).max())
+    assert np.median(gaps) < 1e-8
+
+
+@pytest.mark.parametrize("masses2", [(0, 0), (1.25, 1.25), (0, 2.25), (2.25, 0), (1.25 - 0.25j, 3.5)])
+@pytest.mark.parametrize("n", [2, 3, 4, 5])
+def test_a_light_like_leg_between_any_masses_is_right_at_the_highest_rank(n, masses2):
+    offsets = [(1, 0.5, 0, 0.25), (3, 0.5, 0, 2.25), (-2, 1, 0.75, 0), (4, -1, 2, 1), (2.5, -1.5, -2, 3)]
+    loop, rank = loop_with(offsets[:n], [*masses2, 1, 0, 2][:n]), n + 1
+    numerator = random_numerator(np.random.default_rng(n), rank)
+    expected = tensor_integrals(*loop, rank, 2.0)[0]
+    status, values, _ = c_recursive("oneloop", loop, rank, 2.0)
+    ((other_status, series),) = c_integrate("oneloop", 2.0, [(loop, rank, numerator)])
+    assert status == other_status == 0
+    assert_close(values, expected, 1e-9)
+    assert_close(series, numerator @ expected, 1e-9)
+
+
+@pytest.mark.parametrize("n", [2, 3, 4, 5])
+def test_qtilde2_is_a_denominator_less_its_part_in_four_dimensions(n):
+    rng = np.random.default_rng([n, 7])
+    loop = loop_with([np.zeros(4), *rng.normal(size=(n - 1, 4))], rng.uniform(1, 2, n))
+    numerator, places = random_numerator(rng, n - 1), monomials(n + 1)
+    product = np.zeros(len(places), complex)  # (q² - m_0²) times the numerator
+    for monomial, coefficient in zip(monomials(n - 1), numerator, strict=True):
+        product[places.index(monomial)] -= loop.masses2[0] * coefficient
+        for mu in range(4):
+            product[places.index(tuple(sorted((*monomial, mu, mu))))] += METRIC[mu] * coefficient
+    expected = numerator @ tensor_integrals(*loop.part(range(1, n)), n - 1, 2.0)[0]
+    expected -= product @ tensor_integrals(*loop, n + 1, 2.0)[0]
+    ((status, series),) = c_integrate("oneloop", 2.0, [(loop, n - 1, numerator)], qtilde2_power=1)
+    assert status == 0
+    assert_close(series, expected, 1e-7)

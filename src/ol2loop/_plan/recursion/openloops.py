@@ -146,8 +146,8 @@ class OpenLoops:
             if len(propagators) >= 4 and rank_of(degrees) == 2 and not key.qtilde2:
                 pinched = (Denominators(propagators[:index] + propagators[index + 1 :]) for index in range(4))
                 loop.lowered[key] = [key, *pinched]
-                # q̃² leaves a rational term only where the integral diverges: in a box that gains two more ranks.
-                if len(propagators) == 4 and rank_to_come >= 2:
+                # q̃² leaves a rational term only where the integral diverges, as a box does with two more ranks.
+                if rank_to_come >= 2 * (len(propagators) - 3):
                     loop.lowered[key].append(Denominators(propagators, qtilde2=1))
                 loop.is_complex |= any(mass in self._unstable for _, mass in propagators[:4])
                 del loop.degrees[key]
