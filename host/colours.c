@@ -28,9 +28,9 @@ static void basis(int id, const char* kind, int* members, int* needed) {
     for (long k = 0; k < (long)found[COLOURS] * found[COLOURS]; k++) needed[k] = 1;
 }
 
-void ol_tree_colourflow(int id, int* flow) {
+static void flows(int id, const char* kind, int* flow) {
     CALL;
-    ask(flow, SIZE_MAX, "colour_flows", "(i)", id);
+    ask(flow, SIZE_MAX, "colour_flows", "(is)", id, kind);
 }
 
 static double square(const double* numbers, int count) {
@@ -71,6 +71,8 @@ void ol_tree_colbasis_dim(int id, int* ncolb, int* size, int* nhel) { dimensions
 void ol_loop_colbasis_dim(int id, int* ncolb, int* size, int* nhel) { dimensions(id, "squared", ncolb, size, nhel); }
 void ol_tree_colbasis(int id, int* members, int* needed) { basis(id, "tree", members, needed); }
 void ol_loop_colbasis(int id, int* members, int* needed) { basis(id, "squared", members, needed); }
+void ol_tree_colourflow(int id, int* flow) { flows(id, "tree", flow); }
+void ol_loop_colourflow(int id, int* flow) { flows(id, "squared", flow); }
 void ol_evaluate_tree_colvect2(int id, const double* pp, double* m2) { squares(id, "tree", pp, m2, NULL); }
 
 void ol_evaluate_loop_colvect2(int id, const double* pp, double* m2, double* acc) {

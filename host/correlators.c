@@ -36,21 +36,32 @@ static void tensor(int id, const char* kind, const double* pp, int emitter, doub
     give(b, correlator(id, &(query){kind, "spins", emitter}, pp, value, loop), 0, 16);
 }
 
-/* The spin-colour correlators, projected on the host's vector k. */
-static void along(int id, const char* kind, const double* pp, int emitter, const double* k, double* result) {
+static void tensors(int id, const char* kind, const double* pp, int emitter, double* value, double* loop, double* b) {
     CALL;
     int legs = known_legs(id);
-    const double* values = correlator(id, &(query){kind, "spin colours", emitter}, pp, NULL, NULL);
-    if (values && !python_data()->project_spin_tensors(k, legs, values, result))
+    const double* values = correlator(id, &(query){kind, "spin colours", emitter}, pp, value, loop);
+    for (int k = 0; k < 16 * legs; k++) give(b + k, values, 16 * (k % legs) + k / legs, 1);
+}
+
+void project_spins(const double* values, int legs, const double* k, double* result) {
+    if (values && !python_data()->project_spin_tensors(k, legs, values + 1, result))
         fail("the vector of a spin correlator must be finite, and not light-like or zero");
     if (has_failed()) give(result, NULL, 0, legs);
 }
 
-void ol_evaluate_sctensor(int id, const double* pp, int emitter, double* tree, double* tensors) {
+static void along(int id, const char* kind, const double* pp, int emitter, const double* k, double* result) {
     CALL;
     int legs = known_legs(id);
-    const double* values = correlator(id, &(query){"tree", "spin colours", emitter}, pp, tree, NULL);
-    for (int k = 0; k < 16 * legs; k++) give(tensors + k, values, 16 * (k % legs) + k / legs, 1);
+    project_spins(evaluate(id, &(query){kind, "spin colours", emitter}, pp, NULL), legs, k, result);
+}
+
+void ol_evaluate_schsf(int id, const double* pp, double* tree, int first, int second, double* result) {
+    CALL;
+    int legs = known_legs(id), pair = 0;
+    if (first > 0 && second > 0 && first <= legs && second <= legs && first != second)
+        pair = 1 << (first - 1) | 1 << (second - 1);
+    else if (legs) fail("evaluate_schsf needs two different legs from 1 to %d, not %d and %d", legs, first, second);
+    give(result, correlator(id, &(query){"tree", "flipped", pair}, pp, tree, NULL), 0, 1);
 }
 
 void ol_evaluate_cc(int id, const double* pp, double* tree, double* cc, double* ewcc) {
@@ -97,8 +108,28 @@ void ol_evaluate_scpowheg2(int id, const double* pp, int emitter, double* loop2,
     tensor(id, "squared", pp, emitter, loop2, NULL, b);
 }
 
+void ol_evaluate_stensor2(int id, const double* pp, int emitter, double* loop2, double* b) {
+    tensor(id, "squared", pp, emitter, loop2, NULL, b);
+}
+
 void ol_evaluate_loopscpowheg(int id, const double* pp, int emitter, double* tree, double* loop, double* b) {
     tensor(id, "loop", pp, emitter, tree, loop, b);
+}
+
+void ol_evaluate_loopstensor(int id, const double* pp, int emitter, double* tree, double* loop, double* b) {
+    tensor(id, "loop", pp, emitter, tree, loop, b);
+}
+
+void ol_evaluate_sctensor(int id, const double* pp, int emitter, double* tree, double* b) {
+    tensors(id, "tree", pp, emitter, tree, NULL, b);
+}
+
+void ol_evaluate_sctensor2(int id, const double* pp, int emitter, double* loop2, double* b) {
+    tensors(id, "squared", pp, emitter, loop2, NULL, b);
+}
+
+void ol_evaluate_loopsctensor(int id, const double* pp, int emitter, double* tree, double* loop, double* b) {
+    tensors(id, "loop", pp, emitter, tree, loop, b);
 }
 
 void ol_evaluate_sc(int id, const double* pp, int emitter, const double* k, double* result) {

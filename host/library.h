@@ -100,3 +100,6 @@ void leave(host_state* state);
 
 /* settings.c sets parameters and registers processes. */
 void set_number(const char* key, double re, double im);
+
+/* correlators.c projects the values of "spin colours" on a vector. It gives NaN if they are NULL. */
+void project_spins(const double* values, int legs, const double* k, double* result);

@@ -14,9 +14,10 @@ module openloops
     public :: evaluate_loopct, evaluate_iop, evaluate_iop2, evaluate_poles, evaluate_pt, evaluate_associated
     public :: evaluate_cc, evaluate_ccmatrix, evaluate_ccewmatrix, evaluate_sc, evaluate_scpowheg, evaluate_stensor
     public :: evaluate_cc2, evaluate_ccmatrix2, evaluate_ccewmatrix2, evaluate_sc2, evaluate_scpowheg2
-    public :: evaluate_loopcc, evaluate_loopccmatrix, evaluate_loopsc, evaluate_loopscpowheg, evaluate_sctensor
+    public :: evaluate_loopcc, evaluate_loopccmatrix, evaluate_loopsc, evaluate_loopscpowheg
+    public :: evaluate_sctensor, evaluate_sctensor2, evaluate_loopsctensor, evaluate_schsf
     public :: tree_colbasis_dim, tree_colbasis, tree_colourflow, evaluate_tree_colvect, evaluate_tree_colvect2
-    public :: loop_colbasis_dim, loop_colbasis, evaluate_loop_colvect, evaluate_loop_colvect2
+    public :: loop_colbasis_dim, loop_colbasis, loop_colourflow, evaluate_loop_colvect, evaluate_loop_colvect2
     public :: register_process_id, openloops_version_string, ol_printparameter, evaluate_stensor2, evaluate_loopstensor
     public :: twoloop_dim, twoloop_start, twoloop_next, evaluate_hard_function, hard_function_omits
 
@@ -448,15 +449,40 @@ contains
         real(dp), intent(in) :: p(:, :)
         real(dp), intent(out) :: tree, tensors(:, :, :)
         real(dp) :: flat(16 * max_legs)
-        integer :: n, k
-        n = ol2loop_legs(id)
-        if (.not. fits(shape(tensors), [n, 4, 4])) n = 0
+        integer :: n
+        n = room_for_tensors(id, shape(tensors))
         call ol_evaluate_sctensor(id, padded(id, p), emitter, tree, flat)
-        tensors = merge(0.0_dp, nan, n > 0)
-        do k = 0, merge(15, -1, n > 0)
-            tensors(:n, 1 + mod(k, 4), 1 + k / 4) = flat(k * n + 1:k * n + n)
-        end do
+        call deliver_tensors(flat, n, tensors)
     end subroutine evaluate_sctensor
+
+    subroutine evaluate_sctensor2(id, p, emitter, loop2, tensors)
+        integer, intent(in) :: id, emitter
+        real(dp), intent(in) :: p(:, :)
+        real(dp), intent(out) :: loop2, tensors(:, :, :)
+        real(dp) :: flat(16 * max_legs)
+        integer :: n
+        n = room_for_tensors(id, shape(tensors))
+        call ol_evaluate_sctensor2(id, padded(id, p), emitter, loop2, flat)
+        call deliver_tensors(flat, n, tensors)
+    end subroutine evaluate_sctensor2
+
+    subroutine evaluate_loopsctensor(id, p, emitter, tree, loop, tensors)
+        integer, intent(in) :: id, emitter
+        real(dp), intent(in) :: p(:, :)
+        real(dp), intent(out) :: tree, loop(0:2), tensors(:, :, :)
+        real(dp) :: flat(16 * max_legs)
+        integer :: n
+        n = room_for_tensors(id, shape(tensors))
+        call ol_evaluate_loopsctensor(id, padded(id, p), emitter, tree, loop, flat)
+        call deliver_tensors(flat, n, tensors)
+    end subroutine evaluate_loopsctensor
+
+    subroutine evaluate_schsf(id, p, tree, first, second, res)
+        integer, intent(in) :: id, first, second
+        real(dp), intent(in) :: p(:, :)
+        real(dp), intent(out) :: tree, res
+        call ol_evaluate_schsf(id, padded(id, p), tree, first, second, res)
+    end subroutine evaluate_schsf
 
     subroutine tree_colbasis_dim(id, ncolb, length, nhel)
         integer, intent(in) :: id
@@ -485,18 +511,14 @@ contains
     subroutine tree_colourflow(id, flow)
         integer, intent(in) :: id
         integer, intent(out) :: flow(:, :, :)
-        integer :: d(3), n
-        d = dimensions_of(id, ol_tree_colbasis_dim)
-        n = ol2loop_legs(id)
-        block
-            integer :: exact(2, n, d(1))
-            logical :: ok
-            ok = fits(shape(flow), shape(exact))
-            call ol_tree_colourflow(id, exact)
-            flow = 0
-            if (ok) flow(:2, :n, :d(1)) = exact
-        end block
+        call deliver_flows(id, ol_tree_colbasis_dim, ol_tree_colourflow, flow)
     end subroutine tree_colourflow
+
+    subroutine loop_colourflow(id, flow)
+        integer, intent(in) :: id
+        integer, intent(out) :: flow(:, :, :)
+        call deliver_flows(id, ol_loop_colbasis_dim, ol_loop_colourflow, flow)
+    end subroutine loop_colourflow
 
     subroutine evaluate_tree_colvect(id, p, amp, nhel)
         integer, intent(in) :: id

@@ -30,7 +30,8 @@ void ol_set_init_error_fatal(int level);
 void ol_welcome(char* text);           /* [700] */
 void ol_version_string(char* version); /* [17]: the release of OpenLoops whose interface this is */
 
-/* Processes. The types: 1 tree, 2 colour-correlated, 3 and 4 spin-correlated, 11 tree x loop, 12 loop squared. */
+/* Processes. The types: 1 tree, 2 colour-correlated, 3 and 4 spin-correlated, 11 tree x loop, 12 loop squared, and
+ * 22 and 24 for the colour- and spin-correlated loop squared. */
 int ol_register_process(const char* process, int type); /* an id from 1 on, or -1 */
 void ol_start(void);
 void ol_finish(void); /* may be called from a signal handler */
@@ -64,6 +65,8 @@ void ol_evaluate_sc(int id, const double* pp, int emitter, const double* k, doub
 void ol_evaluate_scpowheg(int id, const double* pp, int emitter, double* tree, double* tensor); /* [4][4] */
 void ol_evaluate_stensor(int id, const double* pp, int emitter, double* tree, double* tensor);
 void ol_evaluate_sctensor(int id, const double* pp, int emitter, double* tree, double* tensors); /* [4][4][n] */
+/* 2 Re M(+ +) M*(- -) in the helicities of two gluons or photons: the spin-correlated hard-scattering factor. */
+void ol_evaluate_schsf(int id, const double* pp, double* tree, int first, int second, double* result);
 
 /* The same for the loop squared. */
 void ol_evaluate_cc2(int id, const double* pp, double* loop2, double* cc, double* ewcc);
@@ -71,12 +74,16 @@ void ol_evaluate_ccmatrix2(int id, const double* pp, double* loop2, double* matr
 void ol_evaluate_ccewmatrix2(int id, const double* pp, double* loop2, double* matrix);
 void ol_evaluate_sc2(int id, const double* pp, int emitter, const double* k, double* result);
 void ol_evaluate_scpowheg2(int id, const double* pp, int emitter, double* loop2, double* tensor);
+void ol_evaluate_stensor2(int id, const double* pp, int emitter, double* loop2, double* tensor);
+void ol_evaluate_sctensor2(int id, const double* pp, int emitter, double* loop2, double* tensors);
 
 /* The same for the finite part of tree x loop. */
 void ol_evaluate_loopcc(int id, const double* pp, double* tree, double* loop, double* cc, double* ewcc);
 void ol_evaluate_loopccmatrix(int id, const double* pp, double* tree, double* loop, double* matrix, double* ewcc);
 void ol_evaluate_loopsc(int id, const double* pp, int emitter, const double* k, double* result);
 void ol_evaluate_loopscpowheg(int id, const double* pp, int emitter, double* tree, double* loop, double* tensor);
+void ol_evaluate_loopstensor(int id, const double* pp, int emitter, double* tree, double* loop, double* tensor);
+void ol_evaluate_loopsctensor(int id, const double* pp, int emitter, double* tree, double* loop, double* tensors);
 
 /* Colour bases: basis[ncolb][size], needed[ncolb][ncolb], flow[ncolb][n][2], amp[nhel][ncolb][2], m2[ncolb]. */
 void ol_tree_colbasis_dim(int id, int* ncolb, int* size, int* nhel);
@@ -86,6 +93,7 @@ void ol_evaluate_tree_colvect(int id, const double* pp, double* amp, int* nhel);
 void ol_evaluate_tree_colvect2(int id, const double* pp, double* m2);
 void ol_loop_colbasis_dim(int id, int* ncolb, int* size, int* nhel);
 void ol_loop_colbasis(int id, int* basis, int* needed);
+void ol_loop_colourflow(int id, int* flow);
 void ol_evaluate_loop_colvect(int id, const double* pp, double* amp, int* nhel, double* acc); /* acc may be NULL */
 void ol_evaluate_loop_colvect2(int id, const double* pp, double* m2, double* acc);
 
@@ -115,6 +123,8 @@ void OLP_StartLine(const char* line, char* answer, int* ierr); /* answer: [255] 
 void OLP_SetParameter(const char* name, const double* re, const double* im, int* ierr); /* 2: passed over */
 void OLP_EvalSubProcess(const int* id, const double* pp, const double* mu, const double* alpha_s, double* rval);
 void OLP_EvalSubProcess2(const int* id, const double* pp, const double* mu, double* rval, double* acc);
+/* Sets the emitter and the vector k[4] of this thread's later points of the types 4 and 24. Those give rval[n]. */
+void olp_scpolvec(const int* emitter, const double* k);
 void OLP_Info(char* name, char* version, char* message); /* [15], [15], [255] */
 void OLP_PrintParameter(const char* file);
 

@@ -1,15 +1,15 @@
 ! The Binoth Les Houches Accord for Fortran hosts. openloops.h describes the calls; momenta are p(0:3, n).
 module openloops_blha
     use, intrinsic :: iso_c_binding, only: c_char
-    use ol2loop_bindings, only: c_olp_evalsubprocess, c_olp_evalsubprocess2, c_olp_info, c_olp_setparameter, &
-                                c_olp_start, c_olp_start_line, c_text, deliver_list, dp, from_c_text, max_legs, &
-                                ol2loop_blha_size, padded, room_for
+    use ol2loop_bindings, only: c_olp_evalsubprocess, c_olp_evalsubprocess2, c_olp_info, c_olp_scpolvec, &
+                                c_olp_setparameter, c_olp_start, c_olp_start_line, c_text, deliver_list, dp, &
+                                from_c_text, max_legs, ol2loop_blha_size, padded, room_for
     use openloops, only: get_error, olp_printparameter => printparameter
     implicit none (type, external)
     private
 
     public :: olp_start, olp_start_line, olp_startline, olp_setparameter, olp_evalsubprocess, olp_evalsubprocess2
-    public :: olp_info, olp_printparameter
+    public :: olp_scpolvec, olp_info, olp_printparameter
 
     interface olp_startline
         module procedure olp_start_line
@@ -60,6 +60,12 @@ contains
         call c_olp_evalsubprocess2(id, padded(id, p), mu, flat, acc)
         call deliver_list(flat, merge(n, 0, get_error() == 0), rval)
     end subroutine olp_evalsubprocess2
+
+    subroutine olp_scpolvec(emitter, k)
+        integer, intent(in) :: emitter
+        real(dp), intent(in) :: k(4)
+        call c_olp_scpolvec(emitter, k)
+    end subroutine olp_scpolvec
 
     subroutine olp_info(program_name, version, message)
         character(len=*), intent(out) :: program_name, version, message

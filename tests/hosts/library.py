@@ -20,7 +20,7 @@ class Library:
                 return value.ctypes
             return {str: str.encode, float: ctypes.c_double}.get(type(value), lambda same: same)(value)
 
-        function = self._library[name if name.startswith("OLP") else f"ol_{name}"]
+        function = self._library[name if name.startswith(("OLP", "olp")) else f"ol_{name}"]
         return lambda *arguments: function(*map(converted, arguments))
 
     def set(self, settings):

@@ -6,7 +6,7 @@ import pytest
 
 from ol2loop import Amplitude, Parameters
 
-from .test_replays import close, olp, subprocess
+from .test_replays import K, along_k, close, olp, subprocess
 
 ORDER = """# Top pairs
 InterfaceVersion BLHA2
@@ -97,6 +97,20 @@ def test_both_ways_to_count_a_squared_loop(ol, tmp_path, header):
     assert subprocess(ol, 1, point, 100.0) == close(
         [Amplitude("g g -> H H").loop_squared(point[:, :4]).finite, 0, 0, 0]
     )
+
+
+@pytest.mark.parametrize(("kind", "process"), [("Tree", "g u -> Z u"), ("LoopInduced", "g u -> H u")])
+def test_correlated_types_give_their_correlators(ol, tmp_path, capfd, kind, process):
+    order = f"AmplitudeType cc{kind}\n{process}\nAmplitudeType sc{kind}_polvect\n{process}\n"
+    assert answered(ol, tmp_path / "order", order)[0] == 1
+    amplitude = Amplitude(process)
+    ol.phase_space_point(1, 500.0, point := np.zeros((4, 5)))
+    pairs = amplitude.colour_correlations(point[:, :4])[np.tril_indices(4, -1)]
+    assert subprocess(ol, 1, point, 100.0, 7) == close([*pairs, 0])
+    assert np.isnan(subprocess(ol, 2, point, 100.0)).all()
+    assert "olp_scpolvec" in capfd.readouterr().err
+    ol.olp_scpolvec(np.array(1, np.int32), 3 * K)
+    assert subprocess(ol, 2, point, 100.0, 5) == close([*along_k(amplitude, point, 0), 0])
 
 
 def test_summed_and_stripped_matrix_elements(ol, tmp_path):

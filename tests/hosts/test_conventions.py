@@ -123,6 +123,62 @@ def test_python_has_the_same_correlations_and_dipoles_of_a_loop_induced_process(
     assert_close(along, ol.evaluate("sc2", number, point, 4, given=[gluon + 1, K])[0])
 
 
+def spin_colour_tensors(process, point, left, right):
+    """[μ, ν, j] for the incoming gluon 1 along +z, from the amplitudes with so many loops, for three coloured legs."""
+    amplitude = Amplitude(process)
+    left, right = (amplitude.amplitudes(point[:, :4], loops) for loops in (left, right))
+    vectors = np.array([[0, -1, -1j, 0], [0, 1, -1j, 0]]) / sqrt(2)
+    currents = [np.einsum("am,ahc->mhc", vectors.conj(), each.values.reshape(2, -1, 1)) for each in (left, right)]
+    tensor = np.einsum("mhc,cd,nhd->mn", currents[0].conj(), left.colour_matrix, currents[1]).real
+    return np.multiply.outer(tensor + tensor.T, [3, -1.5, 0, -1.5]) / 2
+
+
+def test_spin_tensors_of_loops_are_those_of_their_amplitudes(ol):
+    number, point = ol.process("g u -> H u", 12)
+    expected = spin_colour_tensors("g u -> H u", point, 1, 1)
+    squared, tensors = ol.evaluate("sctensor2", number, point, (), (4, 4, 4), given=[1])
+    assert_close(tensors, expected)
+    assert_close(squared, np.trace(expected[..., 0]) / 3)
+    assert_close(ol.evaluate("stensor2", number, point, (), (4, 4), given=[1])[1], expected[..., 0] / 3)
+    number, point = ol.process("g u -> Z u", 11)
+    expected = 2 * spin_colour_tensors("g u -> Z u", point, 0, 1)
+    tree, loop, tensors = ol.evaluate("loopsctensor", number, point, (), 3, (4, 4, 4), given=[1])
+    assert_close(tensors, expected)
+    assert_close([tree, *loop], np.hstack(ol.evaluate("loop", number, point, (), 3, ())[:2]))
+    assert_close(ol.evaluate("loopstensor", number, point, (), 3, (4, 4), given=[1])[2], expected[..., 0] / 3)
+
+
+def flipped(ol, number, point, *legs):
+    ol.evaluate_schsf(number, point, tree := np.zeros(()), *legs, result := np.zeros(()))
+    return tree, result
+
+
+def test_two_gluons_flip_their_helicities_only_by_the_mass_of_the_quarks(ol):
+    """The two amplitudes with equal quark helicities are proportional to 1 ± β, and trade places under parity."""
+    number, point = ol.process("g g -> t t~", 1)
+    beta2, equal = 1 - (172 / 500) ** 2, Amplitude("g(1) g(1) -> t t~").tree(point[:, :4])
+    expected = Amplitude("g g -> t t~").tree(point[:, :4]), -2 * equal * (1 - beta2) / (1 + beta2)
+    assert_close(flipped(ol, number, point, 1, 2), expected, 1e-13)
+
+
+@pytest.mark.parametrize("legs", [(5, 2), (4, 5)])
+def test_flipped_helicities_have_the_phases_of_openloops(ol, legs):
+    number, point = ol.process("u g -> u a g", 1)
+    resolved = Amplitude("u g -> u a g").amplitudes(point[:, :4])
+    legs = np.array(legs) - 1
+    plus, minus = (resolved.values[(resolved.helicities[:, legs] == sign).all(axis=1)] for sign in (1, -1))
+    phase = np.exp(2j * np.arctan2(point[legs, 2], point[legs, 1]) @ np.where(legs < 2, -1, 1))
+    expected = 2 * (phase * np.sum(minus.conj() @ resolved.colour_matrix * plus)).real
+    assert_close(flipped(ol, number, point, *(legs + 1).tolist())[1], expected)
+
+
+@pytest.mark.parametrize(("legs", "cause"), [((1, 1), "different"), ((0, 2), "1 to 4"), ((2, 3), "leg 3 is none")])
+def test_only_two_vectors_can_be_flipped(ol, capfd, legs, cause):
+    assert np.isnan(flipped(ol, *ol.process("g g -> t t~", 1), *legs)).all()
+    (line,) = capfd.readouterr().err.splitlines()
+    assert cause in line
+
+
 def test_full_has_the_square_of_a_loop_with_poles(ol):
     number, point = ol.process("u u~ -> a a", 12, {"order_ew": 2})
     amplitude = Amplitude("u u~ -> a a")
@@ -161,6 +217,13 @@ def test_colour_bases_list_traces_and_strings(ol):
     assert basis[[0, -1]].tolist() == [[1, 2, 3, 4, 0], [1, 4, 3, 2, 0]]
     number, _ = ol.process("u d -> u d", 1)
     assert ol.integers("tree_colbasis", number, (2, 5), (2, 2))[0].tolist() == [[3, 1, 0, 4, 2], [3, 2, 0, 4, 1]]
+
+
+def test_the_colour_flows_of_a_loop_join_the_neighbours_in_its_traces(ol):
+    number, _ = ol.process("g g -> H g", 12)
+    assert ol.integers("loop_colbasis", number, (2, 3), (2, 2))[0].tolist() == [[1, 2, 4], [1, 4, 2]]
+    flows = [[[4, 1], [1, 2], [0, 0], [2, 4]], [[2, 1], [4, 2], [0, 0], [1, 4]]]
+    assert ol.integers("loop_colourflow", number, (2, 4, 2))[0].tolist() == flows
 
 
 def test_photons_charges_and_legs_without_spin_correlations(ol):

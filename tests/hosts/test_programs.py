@@ -84,6 +84,28 @@ def test_fortran_reproduces_every_call_of_openloops(case, installation, fortran)
     assert squares == approx(case["tree_colvect2"], rel=1e-12)
 
 
+def test_fortran_gets_the_spin_correlators_that_c_gets(ol, installation, fortran):
+    def registered(process, amptype):
+        number, point = ol.process(process, amptype)
+        script.extend(registration((), {"process": process, "momenta": point[:, :4]}, amptype))
+        return number, point
+
+    script = []
+    number, point = registered("g g -> H g", 24)
+    script += ["sctensor2 4", "polvect 4 0 1 2 3", "loopflows"]
+    expected = [
+        ol.evaluate("sctensor2", number, point, (), 64, given=[4])[1],
+        *ol.evaluate("sc2", number, point, 4, given=[4, np.arange(4.0)]),
+        *ol.integers("loop_colourflow", number, 16),
+    ]
+    number, point = registered("g g -> t t~", 11)
+    script += ["loopsctensor 2", "schsf"]
+    ol.evaluate_schsf(number, point, np.zeros(()), 1, 2, flipped := np.zeros(1))
+    expected += [ol.evaluate("loopsctensor", number, point, (), 3, 64, given=[2])[2], flipped]
+    for row, values in zip(rows_of(installation, fortran, script), expected, strict=True):
+        assert row == approx(values, abs=1e-12 * abs(values).max())
+
+
 def test_fortran_reproduces_two_loop_checksums(installation, fortran):
     cases = [cases_of("integrands-qed-qcd")[0], cases_of("integrands-mixed")[0]]
     cases += [case for case in cases_of("integrands-qed-qcd") if case["name"] == "uu_tt"]

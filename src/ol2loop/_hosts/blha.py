@@ -15,6 +15,7 @@ from .session import Session
 
 _TYPES = {"tree": Type.TREE, "cctree": Type.CC, "sctree_polvect": Type.SCPV, "loop": Type.LOOP}
 _TYPES |= {"loopinduced": Type.LOOP2, "loopsq": Type.LOOP2}
+_TYPES |= {"ccloopinduced": Type.CC2, "scloopinduced_polvect": Type.SCPV2}
 _SCHEMES = {"alpha0": 0, "gmu": 1, "alphagf": 1, "olpdefined": 1, "alphamz": 2, "alpharun": 2}
 _WIDTH_SCHEMES = {"complexmass": 1, "complexmassscheme": 1, "fixedwidth": 0, "fixedwidthscheme": 0}
 _SQUARES = {"chaveraged": Accord(), "chaveragedsymm": Accord(), "chsummedsymm": Accord(False, False, True)}

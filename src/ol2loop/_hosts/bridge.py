@@ -155,8 +155,8 @@ class Bridge:
         size = self.session.quantities(number).basis_size
         return b"".join(_ints(*(colours.words_of(flow) + [0] * size)[:size]) for flow in self._flows(number, kind))
 
-    def colour_flows(self, number: int) -> bytes:
-        return np.array(list(map(colours.lines_of, self._flows(number, "tree"))), np.int32).tobytes()
+    def colour_flows(self, number: int, kind: str) -> bytes:
+        return np.array(list(map(colours.lines_of, self._flows(number, kind))), np.int32).tobytes()
 
     def answer_file(self, path: str) -> None:
         blha.answer_file(self.session, path)

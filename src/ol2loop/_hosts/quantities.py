@@ -10,10 +10,11 @@ A host names a quantity, a kind, and a number that is called the variant. The ki
     colours, charges                     the uncorrelated value, a matrix [n, n], and the Born for the QED part of I
     spins               emitter, from 1  the uncorrelated value, and the spin tensor B[4, 4]
     spin colours        emitter, from 1  the uncorrelated value, and B[n, 4, 4] with a colour correlation for each leg
+    flipped             two legs, a mask the Born, and its part in which both legs flip their equal helicities
     amplitudes                           [helicity, colour, real or imaginary]
     associated          level            the associated electroweak contribution
     terms               part             the two-loop terms
-    blha                BLHA version     what the accord prescribes for the process's own amplitude type
+    blha                BLHA version     what the accord prescribes for the process's own type, unless that has spins
 """
 
 import math
@@ -26,6 +27,7 @@ from ol2loop._base.errors import InputError
 from ol2loop._base.memo import memoised
 from ol2loop._base.threads import StageProgress
 from ol2loop._diagrams.projections import trace_basis
+from ol2loop._diagrams.trees import legs_in
 from ol2loop._hard_functions.table import ignore_stage
 from ol2loop._model.dirac import METRIC
 from ol2loop._model.particles import GLUON, PHOTON, QUARKS, particle
@@ -80,6 +82,8 @@ class Quantities:
             return self._sources.task(source, [(0, 0, 1)], 0, shape)
         if quantity == "amplitudes":
             return self._amplitudes(kind, has_rescue)
+        if quantity == "flipped":
+            return self._flipped(*legs_in(variant))
         if quantity in ("spins", "spin colours"):
             return self._spins(kind, variant - 1, has_rescue, with_colours=quantity != "spins")
         if quantity in ("colours", "charges"):
@@ -163,6 +167,11 @@ class Quantities:
             self._sources.correlated(kind, has_rescue, emitter, with_colours=with_colours), entries, size
         )
 
+    def _flipped(self, *legs: int) -> Task:
+        if others := [leg for leg in legs if leg not in self._registered.process.emitters]:
+            raise InputError(f"evaluate_schsf needs two unpolarised gluons or photons, and leg {others[0] + 1} is none")
+        return self._sources.task(self._sources.flipped(legs), [(0, 0, 1), (1, 1, 1)], 2)
+
     def _amplitudes(self, kind: str, has_rescue: bool) -> Task:
         source = self._sources.with_amplitudes("amplitudes", kind, Weighting.REAL_HELICITY, has_rescue)
         flows, (_, helicities) = self.flows(kind), self._sources.resolved(Weighting.REAL_HELICITY).shape
@@ -177,6 +186,7 @@ class Quantities:
 
     def _blha(self, version: int, has_rescue: bool) -> Task:
         entries: list[Entry] = [(0, 0, 1)]
+        kind = "squared" if self._registered.amptype.is_squared else "tree"
         if self._registered.amptype is Type.SC:
             raise InputError("ol2loop does not have the amplitude type scTree: call ol_evaluate_sc with this id")
         if self._registered.amptype is Type.LOOP:
@@ -186,12 +196,10 @@ class Quantities:
                 factor = 8 * math.pi**2 if version == 2 else 4 * math.pi
                 source.inputs["loop_has_coupling"] = version == 1
             entries = [*((k, LOOP + 2 - k, factor) for k in range(3)), (3, TREE, 1)]
-        elif self._registered.amptype is Type.CC:
-            source = self._sources.correlated("tree", has_rescue, None, with_colours=True)
+        elif self._registered.amptype in (Type.CC, Type.CC2):
+            source = self._sources.correlated(kind, has_rescue, None, with_colours=True)
             below = self._plans.pairs()[np.tril_indices(len(self._fields), -1)]
             entries = [(k, term, 1) for k, term in enumerate(below.tolist())]
         else:
-            source = self._sources.plain(
-                "squared" if self._registered.amptype is Type.LOOP2 else "tree", "value", has_rescue
-            )
+            source = self._sources.plain(kind, "value", has_rescue)
         return self._sources.task(source, entries, len(entries))

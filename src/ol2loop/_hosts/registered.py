@@ -26,7 +26,7 @@ _OTHER_HIGGS = re.compile(r"(?i)(?<![^\s,/>])(h[023]|a0|h\+|h-(?!>)|hpx?|3[56]|-
 
 
 class Type(IntEnum):
-    """OpenLoops' amplitude types: tree, colour-correlated, spin-correlated (two ways), tree × loop and loop squared."""
+    """OpenLoops' amplitude types. CC is colour-correlated, SC spin-correlated, and SCPV that along a given vector."""
 
     TREE = 1
     CC = 2
@@ -34,6 +34,13 @@ class Type(IntEnum):
     SCPV = 4
     LOOP = 11
     LOOP2 = 12
+    CC2 = 22
+    SCPV2 = 24
+
+    @property
+    def is_squared(self) -> bool:
+        """Whether this is the squared loop, with or without correlations."""
+        return self >= Type.LOOP2
 
 
 class Accord(NamedTuple):
@@ -65,7 +72,7 @@ class RegisteredProcess:
         has = {
             "tree": self.has_born,
             "loop": self.has_born and self.amptype >= Type.LOOP,
-            "squared": self.amptype is Type.LOOP2,
+            "squared": self.amptype.is_squared,
         }
         return sum(bit for kind, bit in CONTENT.items() if has[kind])
 
@@ -87,7 +94,7 @@ class RegisteredProcess:
     def is_in_model(self, settings: Settings) -> bool:
         """False only if the model certainly lacks the process. Where there is no tree, a loop may still induce it."""
         orders = CouplingOrders(Request(Theory(Spectrum.of(settings.parameters())), Diagrams(self.process)))
-        if self.amptype is Type.LOOP2 or (lowest := orders.lowest()) is None:
+        if self.amptype.is_squared or (lowest := orders.lowest()) is None:
             return self.amptype >= Type.LOOP
         if self.order_ew is None or (self.amptype is Type.LOOP and self.order_ew < lowest):
             return True
@@ -127,7 +134,7 @@ def _correction(process: Process, amptype: Type, options: Mapping[str, Value]) -
         return correction_of(chosen, process)
     is_coloured = any(particle(code).colours > 1 for code in process.fields)
     if amptype is not Type.LOOP:
-        return "QCD" if amptype is Type.LOOP2 or is_coloured else "QED"
+        return "QCD" if amptype.is_squared or is_coloured else "QED"
     ew, qcd = (int(options[f"coupling_{group}_1"]) for group in ("ew", "qcd"))
     if max(ew, 0) + max(qcd, 0) > 1:
         raise InputError("one loop adds one power of alpha or alpha_s: coupling_ew_1 and coupling_qcd_1 ask for more")
@@ -139,12 +146,12 @@ def _correction(process: Process, amptype: Type, options: Mapping[str, Value]) -
 def _order_ew(
     process: Process, amptype: Type, correction: str, options: Mapping[str, Value], *, is_blha: bool
 ) -> int | None:
-    """The power of α in the squared Born, or for LOOP2 in the squared loop. None if it is free."""
-    total = len(process.fields) - (0 if amptype is Type.LOOP2 else 2)  # the powers of α and α_s together
+    """The power of α in the squared Born, or else in the squared loop. None if it is free."""
+    total = len(process.fields) - (0 if amptype.is_squared else 2)  # the powers of α and α_s together
     ew, qcd, loop_ew, loop_qcd = (
         int(options[name]) for name in ("coupling_ew_0", "coupling_qcd_0", "loop_order_ew", "loop_order_qcd")
     )
-    if is_blha and amptype is Type.LOOP2 and min(ew, qcd) >= 0 and ew + qcd == total - 2:
+    if is_blha and amptype.is_squared and min(ew, qcd) >= 0 and ew + qcd == total - 2:
         qcd += 2  # NJet's dialect counts as if there were a tree
     if amptype is Type.LOOP and min(ew, qcd) >= 0 and ew + qcd == total + 2:
         raise InputError(

@@ -26,7 +26,8 @@ from .settings import Settings
 from .tasks import MAX_PROCESSES
 
 _POINTS_AT_ONCE = 128
-_FIRST_TASK = {Type.CC: ("tree", "colours"), Type.LOOP: ("loop", "value"), Type.LOOP2: ("squared", "value")}
+_FIRST_TASK = {Type.CC: ("tree", "colours"), Type.LOOP: ("loop", "value")}
+_FIRST_TASK |= {amptype: ("squared", "value") for amptype in Type if amptype.is_squared}
 
 
 class Session:
@@ -76,7 +77,7 @@ class Session:
         try:
             return self._added(registered, options, accord)
         except InputError as error:
-            if registered.amptype is not Type.LOOP2 or options["ol2loop_correction"]:
+            if not registered.amptype.is_squared or options["ol2loop_correction"]:
                 raise
             strong_error = error
         try:  # what loops of quarks and gluons do not give, electroweak ones may
@@ -89,9 +90,9 @@ class Session:
         if registered.order_ew and _is_above_all_borns(registered, bound, options):
             registered = replace(registered, correction="EW", order_ew=registered.order_ew - 1)
             bound = registered.bind(self.settings)
-        if registered.amptype is Type.LOOP2 and bound.is_loop_induced:
+        if registered.amptype.is_squared and bound.is_loop_induced:
             registered = replace(registered, has_born=False)
-        elif registered.amptype is Type.LOOP2:
+        elif registered.amptype.is_squared:
             # OpenLoops' libraries for Sherpa and BLHA may keep the closed quark loops alone.
             if accord or min(float(options["coupling_ew_0"]), float(options["coupling_qcd_0"])) >= 0:
                 raise InputError(

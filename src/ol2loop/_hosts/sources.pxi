@@ -220,6 +220,34 @@ cdef int bilinears(const Call* call, double* out) noexcept nogil:
     return 0
 
 
+cdef int flipped(const Call* call, double* out) noexcept nogil:
+    # The values are the Born and 2 Re M(+ +) M*(- -), for the helicities of two massless vectors. OpenLoops' vectors
+    # ε(±) are ours times ±exp(∓iφ), with the azimuth φ of the leg (Dittmaier, hep-ph/9805445).
+    cdef const Inputs* inputs = call.inputs
+    cdef Resolved resolved = resolved_of(call, out)
+    cdef int first = 2 * inputs.flipped_strides[0], second = 2 * inputs.flipped_strides[1], k
+    cdef double angle = 0
+    cdef double* turned = resolved.series + first + second  # M(+ +) with its phase, in the places of M(- -)
+    for k in range(2):
+        angle -= inputs.flipped_inflows[k] * twice_the_azimuth(call, inputs.flipped_legs[k])
+    amplitudes(call, out)
+    memset(resolved.series, 0, inputs.amplitude_size * sizeof(double))
+    for k in range(0, inputs.amplitude_size, 2):
+        if k // first % 2 == 0 and k // second % 2 == 0:
+            turned[k] = 2 * (cos(angle) * resolved.tree[k] - sin(angle) * resolved.tree[k + 1])
+            turned[k + 1] = 2 * (sin(angle) * resolved.tree[k] + cos(angle) * resolved.tree[k + 1])
+    call.kernels.bilinears(<void*>inputs.colour_sums, resolved.tree, resolved.tree, out + 1)
+    call.kernels.bilinears(<void*>inputs.colour_sums, resolved.tree, resolved.series, out + 2)
+    return 0
+
+
+cdef double twice_the_azimuth(const Call* call, int leg) noexcept nogil:
+    # It is read off the tensor e_φ e_φ, so that a leg on the z axis has the azimuth that the kernels give it.
+    cdef double tensor[4][4]
+    call.kernels.density_tensor(call.momenta + 4 * leg, 0, 1, 0, &tensor[0][0])
+    return atan2(-2 * tensor[1][2], tensor[2][2] - tensor[1][1])
+
+
 cdef int squared(const Call* call, double* out) noexcept nogil:
     # The values are the five orders in ε of the squared loop, and then the three of I between its finite parts.
     cdef const Inputs* inputs = call.inputs

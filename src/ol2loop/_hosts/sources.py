@@ -152,6 +152,13 @@ class Sources:
             source.inputs |= {"emitter": emitter, "later_states": self.resolved(Weighting.REAL).later_states(emitter)}
         return source
 
+    def flipped(self, legs: tuple[int, ...]) -> Source:
+        source = self.with_amplitudes("flipped", "tree", Weighting.REAL_HELICITY, False)
+        strides = list(map(self.resolved(Weighting.REAL_HELICITY).later_states, legs))
+        inflows = [self.bound.process.inflow[leg] for leg in legs]
+        source.inputs |= {"flipped_legs": list(legs), "flipped_strides": strides, "flipped_inflows": inflows}
+        return source
+
     def terms(self, part: str) -> tuple[Source, Shape]:
         """The source of two-loop terms, and their shape: their number, and the most propagators and coefficients."""
         evaluator = self._plans.evaluator(self.bound.request(2, part_of(2, part)))

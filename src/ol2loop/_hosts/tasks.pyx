@@ -6,7 +6,7 @@ sparse matrix then picks the values that the host has asked for, and puts them i
 """
 
 from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
-from libc.math cimport M_PI, isfinite, log, sqrt
+from libc.math cimport M_PI, atan2, cos, isfinite, log, sin, sqrt
 from libc.stdint cimport uintptr_t
 from libc.string cimport memcpy, memset, strcpy
 
@@ -117,6 +117,9 @@ cdef struct Inputs:
     # For resolved amplitudes. `later_states` counts the states of the legs after the emitter, and is 0 without one.
     uintptr_t colour_sums, emitters, dipole_weights, dipole_terms
     int first_amplitude, amplitude_size, later_states
+    int flipped_legs[2]
+    int flipped_strides[2]  # the `later_states` of each
+    int flipped_inflows[2]
     # For two-loop terms.
     uintptr_t terms, to_offsets, routing, masses2, powers
     bint is_real
@@ -194,10 +197,10 @@ cdef double* first = &sample.tree
 LOOP_PLACES = 0, &sample.counterterm[0] - first, &sample.r2 - first, &sample.iop[0] - first, &sample.loop[0] - first
 SOURCES = (
     "trees", "spins", "iop", "counterterms", "loop", "squared", "bilinears", "amplitudes", "subtracted", "nothing",
-    "hard_function",
+    "hard_function", "flipped",
 )
-cdef Source[11] sources = [
-    trees, spins, iop, counterterms, loop, squared, bilinears, amplitudes, subtracted, nothing, hard_function
+cdef Source[12] sources = [
+    trees, spins, iop, counterterms, loop, squared, bilinears, amplitudes, subtracted, nothing, hard_function, flipped
 ]
 
 

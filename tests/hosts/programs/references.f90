@@ -3,11 +3,12 @@ program references
     use, intrinsic :: iso_fortran_env, only: dp => real64
     ! allow(use-all)
     use openloops
+    use openloops_blha, only: olp_evalsubprocess2, olp_scpolvec
     implicit none (type, external)
     character(len=200) :: line, command, key, text
     real(dp), allocatable :: p(:, :), matrix(:, :), list(:), squares(:)
     integer, allocatable :: basis(:, :), needed(:, :), flow(:, :, :)
-    real(dp) :: tree, series(0:2), other, k(4), tensor(4, 4)
+    real(dp) :: tree, series(0:2), other, k(4), tensor(4, 4), tensors(9, 4, 4)
     integer :: id, n, leg, amptype, ncolb, length, nhel, status
 
     do
@@ -58,6 +59,28 @@ program references
             read (line, *) command, leg
             call evaluate_scpowheg(id, p, leg, tree, tensor)
             call show([tensor])
+        case ("sctensor2")
+            read (line, *) command, leg
+            call evaluate_sctensor2(id, p, leg, tree, tensors)
+            call show([tensors(:n, :, :)])
+        case ("loopsctensor")
+            read (line, *) command, leg
+            call evaluate_loopsctensor(id, p, leg, tree, series, tensors)
+            call show([tensors(:n, :, :)])
+        case ("schsf")
+            call evaluate_schsf(id, p, tree, 1, 2, other)
+            call show([other])
+        case ("polvect")
+            read (line, *) command, leg, k
+            call olp_scpolvec(leg, k)
+            call olp_evalsubprocess2(id, p, 100.0_dp, list, other)
+            call show(list(:n))
+        case ("loopflows")
+            call loop_colbasis_dim(id, ncolb, length, nhel)
+            allocate (flow(2, n, ncolb))
+            call loop_colourflow(id, flow)
+            call show(real([flow], dp))
+            deallocate (flow)
         case ("colours")
             call tree_colbasis_dim(id, ncolb, length, nhel)
             allocate (basis(length, ncolb), needed(ncolb, ncolb), flow(2, n, ncolb), squares(ncolb))
