@@ -51,7 +51,12 @@ STANDARD_MODEL = {
         (11, -11), (13, -13), widths=WIDTHS, order_ew=2, correction="QED", loop_fermions=(11,)
     ),
 }
+EFFECTIVE = {
+    "effective Higgs decay": plain.Setup((25,), (21, 21), order_ew=1, loop_fermions=(1, 2, 5), masses={5: 30.0}),
+    "effective Higgs and a jet": plain.Setup((2, 21), (25, 2), order_ew=1, loop_fermions=(1,)),
+}
 CASES = {name: replace(setup, exclude=(23, 24, 25)) for name, setup in QED_AND_QCD.items()} | STANDARD_MODEL
+CASES |= {name: replace(setup, model="heft", exclude=(23, 24, 25)) for name, setup in EFFECTIVE.items()}
 PARTS = {
     "one_loop": (1, "irreducible"),
     "two_loop_irreducible": (2, "irreducible"),
@@ -66,7 +71,7 @@ def amplitude_like(setup):
     parameters = Parameters(
         alpha_s=setup.alpha_s, alpha=setup.alpha, masses={6: 0, **setup.masses}, widths={**NO_WIDTHS, **setup.widths}
     )
-    options = {name: getattr(setup, name) for name in ("order_ew", "correction", "loop_fermions", "exclude")}
+    options = {name: getattr(setup, name) for name in ("model", "order_ew", "correction", "loop_fermions", "exclude")}
     return Amplitude(process, parameters, **options)
 
 

@@ -29,6 +29,13 @@ def test_virtual_corrections_equal_madloop(case, integrals):
     assert {name: found[name] for name in expected} == approx(expected, abs=1e-9 * scale)
 
 
+@pytest.mark.parametrize("case", reference_cases("heft", having="virtual"))
+@each_way_to_integrate
+def test_corrections_with_the_effective_coupling_equal_gosam(case, integrals):
+    found = vars(amplitude_of(case, **integrals).virtual(case["momenta"]))
+    assert {name: found[name] for name in case["virtual"]} == approx(case["virtual"], rel=1e-9)
+
+
 @pytest.mark.parametrize("case", reference_cases("one-loop-widths"))
 def test_electroweak_corrections_with_widths_equal_madloop(case):
     found, expected = vars(amplitude_of(case).virtual(case["momenta"])), case["virtual"]

@@ -12,6 +12,7 @@ from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._generator.msbar import MsbarDerivation, derived_table
 from ol2loop._generator.tadpoles import Tadpoles
 from ol2loop._plan.request.coverage import _Coverage
+from ol2loop._renormalisation.effective_operator import SECTION, operator_table
 from ol2loop._renormalisation.groups import GROUPS, QCD
 from ol2loop._renormalisation.msbar_table import TABLE_FILE, table
 from ol2loop._renormalisation.table_format import CLOSED_LOOP, QTILDE2, lorentz_named, table_text, vertex_named
@@ -56,7 +57,7 @@ def nonzero(series):
 def test_the_table_is_what_the_generator_writes():
     again = derived_table()
     assert table_text(again) == TABLE_FILE.read_text(encoding="utf-8")
-    assert again == {name: table(group) for name, group in GROUPS.items()}
+    assert again == {name: table(group) for name, group in GROUPS.items()} | {SECTION: operator_table()}
 
 
 @pytest.mark.parametrize("vertex", ["f~ f", "g g", "gh~ gh g"])

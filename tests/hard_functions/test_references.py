@@ -3,10 +3,10 @@
 import pytest
 from helpers import amplitude_of, approx, reference_cases
 
-QUICK = "ee_uu", "H_bb", "uu_aa"
+QUICK = "ee_uu", "H_bb", "H_gg", "uu_aa"
 CASES = [
     case if case.id.startswith(QUICK) else pytest.param(*case.values, id=case.id, marks=pytest.mark.long)
-    for case in reference_cases("two-loop-massless")
+    for case in reference_cases("two-loop-massless", "heft", having="hard_function")
 ]
 
 

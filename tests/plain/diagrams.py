@@ -50,6 +50,8 @@ def diagrams(setup: Setup, loops: int, order_e: int, self_loops: int = 0) -> lis
     """All diagrams with this power of e."""
     selector = feyngraph.DiagramSelector()
     selector.select_coupling_power("QED", order_e)
+    if setup.model == "heft":
+        selector.select_coupling_power("HIG", 1)
     selector.select_self_loops(self_loops)
     selector.select_tadpoles(0)
     selector.select_on_shell()

@@ -7,7 +7,21 @@ import feyngraph
 import numpy as np
 
 from . import rules
-from .process import GHOST, GLUON, QUARKS, SCALARS, VECTORS, Setup, W, anti, doublet, is_boson, is_fermion, physical
+from .process import (
+    GHOST,
+    GLUON,
+    HIGGS,
+    QUARKS,
+    SCALARS,
+    VECTORS,
+    Setup,
+    W,
+    anti,
+    doublet,
+    is_boson,
+    is_fermion,
+    physical,
+)
 
 
 @cache
@@ -26,6 +40,9 @@ def model(setup: Setup) -> feyngraph.Model:
         partners = [-1] * len(codes) if is_boson(codes[-1]) else [-1, 2, 1]
         order = {"QCD" if codes[0] == GLUON else "QED": len(codes) - 2}
         found.add_vertex(str(codes), [str(code) for code in codes], partners, order)
+    for gluons in (2, 3, 4) if setup.model == "heft" else ():
+        names = [str(GLUON)] * gluons + [str(HIGGS)]
+        found.add_vertex(str(names), names, [-1] * len(names), {"QCD": gluons, "QED": 1, "HIG": 1})
     return found
 
 

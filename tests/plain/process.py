@@ -50,6 +50,7 @@ class Setup:
     correction: str = "QCD"
     loop_fermions: Sequence[int] = ()
     exclude: Sequence[int] = ()  # of Z, W and H, those that are banned from internal lines
+    model: str = "sm"  # with "heft", each diagram has one vertex of H G²
 
     def __post_init__(self) -> None:
         if unknown := [code for code in self.legs if not (is_fermion(code) or is_vector(code) or code == HIGGS)]:

@@ -80,6 +80,8 @@ def place_in_vertex(code: int) -> tuple[bool, bool, int]:
 
 def vertex(setup: Setup, codes: list[int], k: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """The factors [channel, *colours] and [..., channel, *spin indices] of a vertex with incoming particles."""
+    if (codes[0], codes[-1]) == (GLUON, HIGGS):
+        return _effective_vertex(setup, codes[:-1], k)
     if codes[0] == GLUON:
         return _strong_vertex(np.sqrt(4 * np.pi * setup.alpha_s), codes, k)
     if is_boson(codes[-1]):
@@ -95,6 +97,17 @@ def _strong_vertex(g: float, codes: list[int], k: list[np.ndarray]) -> tuple[np.
     if codes[-1] == GHOST:
         return F[None], -g * k[1][..., None, :, None, None]
     return T[None], 1j * g * GAMMA[None]
+
+
+def _effective_vertex(setup: Setup, gluons: list[int], k: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """From α_s/(12π v) H G², which is -α_s/(3π v) H times the Lagrangian of the gluons."""
+    if len(gluons) == 2:
+        product = np.sum(k[0] @ METRIC * k[1], axis=-1)[..., None, None]
+        crossed = k[1][..., :, None] * k[0][..., None, :]
+        colour, spin = np.eye(8)[None], 1j * (product * METRIC - crossed)[..., None, :, :]
+    else:
+        colour, spin = _strong_vertex(np.sqrt(4 * np.pi * setup.alpha_s), gluons, k)
+    return colour[..., None], -setup.alpha_s / (3 * np.pi * Couplings(setup).vev) * spin[..., None]
 
 
 def _fermion_vertex(couplings: Couplings, boson: int, antiparticle: int, particle: int) -> np.ndarray:

@@ -7,14 +7,23 @@ import pytest
 from helpers import request_of
 
 from ol2loop import Amplitude, Error
-from ol2loop._base.limits import MAX_LOOPS, MAX_ONE_LOOP_PROPAGATORS, MAX_VERTEX_LEGS
+from ol2loop._base.limits import MAX_LOOPS, MAX_ONE_LOOP_PROPAGATORS
 from ol2loop._diagrams.skeletons import Skeleton, skeletons
 from ol2loop._diagrams.trees import Connectivity
 from ol2loop._model.particles import GLUON
 from ol2loop._model.process import Process
 from ol2loop._plan import planner
 from ol2loop._plan.planner import build_plan
-from ol2loop._plan.program.monomials import MAX_RANK, POLE, VARIABLES, component, degrees_of, expanded, multiplied
+from ol2loop._plan.program.monomials import (
+    MAX_RANK,
+    POLE,
+    VARIABLES,
+    component,
+    degrees_of,
+    expanded,
+    monomials_of,
+    multiplied,
+)
 from ol2loop._plan.program.patterns import (
     IMAGINARY,
     NARROW,
@@ -22,7 +31,6 @@ from ol2loop._plan.program.patterns import (
     Patterns,
     entry,
 )
-from ol2loop._plan.request import selection
 from ol2loop._plan.request.request import Weighting
 from ol2loop._renormalisation.msbar_counterterms import ONE_LOOP, TWO_LOOPS, WITH_QTILDE2
 
@@ -32,24 +40,17 @@ def gluons():
     return Amplitude("g g -> g g", loop_fermions=[])
 
 
-@pytest.fixture
-def change_vertex(monkeypatch):
-    """Makes the planner see a changed rule in place of the vertex of so many gluons."""
-
-    def install(n_gluons, change):
-        vertices = selection.vertices
-
-        def changed(spectrum):
-            return [change(rule) if rule.ports == (GLUON,) * n_gluons else rule for rule in vertices(spectrum)]
-
-        monkeypatch.setattr(selection, "vertices", changed)
-
-    return install
+def changed(request, n_gluons, change):
+    """The request in a model that has a changed rule in place of the vertex of so many gluons."""
+    model = request.theory.model
+    vertices = tuple(change(rule) if rule.ports == (GLUON,) * n_gluons else rule for rule in model.vertices)
+    return request.with_theory(model=replace(model, vertices=vertices))
 
 
 def with_tensors(rule, change, more_momenta=()):
     structures = (
-        replace(each, tensor=change(each.tensor), momenta=each.momenta + more_momenta) for each in rule.structures
+        replace(each, tensor=change(rule.tensor_of(each)), momenta=each.momenta + more_momenta)
+        for each in rule.structures
     )
     return replace(rule, structures=tuple(structures))
 
@@ -61,27 +62,18 @@ def times_energies(*ports):
     return lambda rule: with_tensors(rule, lambda tensor: np.multiply.outer(tensor, energies), ports)
 
 
-def test_a_vertex_with_too_many_legs_is_refused(gluons, change_vertex):
-    change_vertex(4, lambda rule: replace(rule, ports=(GLUON,) * (MAX_VERTEX_LEGS + 1)))
-    with pytest.raises(Error, match=r"g g g g g has 5 legs.*MAX_VERTEX_LEGS"):
-        build_plan(request_of(gluons, 0))
-
-
-def test_a_quartic_vertex_with_momenta_is_refused_only_where_two_loops_touch(gluons, change_vertex):
+def test_a_vertex_with_momenta_is_refused_only_where_two_loops_touch(gluons):
     plain = build_plan(request_of(gluons, 1))
-    change_vertex(4, times_energies(0))
-    changed = build_plan(request_of(gluons, 1))
-    assert (changed.diagrams, changed.operations > plain.operations) == (plain.diagrams, True)
+    other = build_plan(changed(request_of(gluons, 1), 4, times_energies(0)))
+    assert (other.diagrams, other.operations > plain.operations) == (plain.diagrams, True)
     with pytest.raises(Error, match="two loops touch at the vertex g g g g"):
-        build_plan(request_of(gluons, 2, "reducible"))
+        build_plan(changed(request_of(gluons, 2, "reducible"), 4, times_energies(0)))
 
 
-def test_a_tensor_with_too_many_ports_is_refused(gluons, change_vertex):
-    change_vertex(4, times_energies(0, 1))
-    assert build_plan(request_of(gluons, 0)).diagrams == 4
-    change_vertex(4, times_energies(2))
+def test_a_tensor_with_too_many_ports_is_refused(gluons):
+    assert build_plan(changed(request_of(gluons, 0), 4, times_energies(0, 1))).diagrams == 4
     with pytest.raises(Error, match=r"7 ports.*at most 6"):
-        build_plan(request_of(gluons, 0))
+        build_plan(changed(request_of(gluons, 0), 4, times_energies(0, 1, 2)))
 
 
 def test_a_product_with_too_many_ports_is_refused():
@@ -92,16 +84,16 @@ def test_a_product_with_too_many_ports_is_refused():
         patterns.product(quartic, quartic, ())
 
 
-def test_a_tensor_with_too_long_an_axis_is_refused(gluons, change_vertex):
-    change_vertex(4, lambda rule: with_tensors(rule, lambda tensor: tensor.reshape(8, 2, 4, 4)))
+def test_a_tensor_with_too_long_an_axis_is_refused(gluons):
+    request = changed(request_of(gluons, 0), 4, lambda rule: with_tensors(rule, lambda x: x.reshape(8, 2, 4, 4)))
     with pytest.raises(Error, match=r"length 8.*at most 4"):
-        build_plan(request_of(gluons, 0))
+        build_plan(request)
 
 
 @pytest.mark.parametrize(("packing", "pole"), [(NARROW, POLE), (WIDE, 0)])
 def test_the_largest_entry_fits_into_its_integer(packing, pole):
-    counts = packing.components
-    monomial = pole + sum(MAX_RANK * component(k, mu, counts) for k in range(VARIABLES) for mu in range(counts[k]))
+    counts, rank = components = packing.components
+    monomial = pole + sum(rank * component(k, mu, components) for k in range(VARIABLES) for mu in range(counts[k]))
     largest = packing.entry([2**packing.index_bits - 1] * packing.max_ports, IMAGINARY, monomial)
     assert largest == 2 ** largest.bit_length() - 1 <= np.iinfo(np.int64).max
     assert packing.monomial_of(np.array([largest])).tolist() == [monomial]
@@ -125,6 +117,15 @@ def test_an_exponent_cannot_run_over(highest, factor, limit):
         multiplied(full.degrees, one_more.degrees)
 
 
+def test_an_exponent_cannot_run_over_in_extra_dimensions():
+    patterns, variable = Patterns(WIDE), component(1, 5, WIDE.components)
+    full, linear = (patterns.of(0, [WIDE.entry(monomial=n * variable)]) for n in (WIDE.components.max_rank, 1))
+    with pytest.raises(Error, match="rank 8"):
+        patterns.product(full, linear, ())
+    with pytest.raises(Error, match="rank 8"):
+        monomials_of(multiplied(full.degrees, linear.degrees), WIDE.components)
+
+
 def test_an_exponent_cannot_run_over_when_q12_is_expanded():
     degrees = degrees_of(np.array([MAX_RANK * component(0, 0) + component(2, 0)]))
     with pytest.raises(Error, match="MAX_RANK"):
@@ -146,10 +147,9 @@ def test_three_loops_are_refused(gluons):
 
 
 @pytest.mark.parametrize("on_the_fly", [False, True])
-def test_a_one_loop_rank_far_above_the_number_of_denominators_is_refused(gluons, change_vertex, on_the_fly):
-    change_vertex(3, times_energies(0))
+def test_a_one_loop_rank_far_above_the_number_of_denominators_is_refused(gluons, on_the_fly):
     with pytest.raises(Error, match="no rank above the number of denominators plus one"):
-        build_plan(request_of(gluons, 1, on_the_fly=on_the_fly))
+        build_plan(changed(request_of(gluons, 1, on_the_fly=on_the_fly), 3, times_energies(0)))
 
 
 def test_a_one_loop_rank_above_that_of_the_reduction_is_refused(gluons, monkeypatch):

@@ -16,11 +16,11 @@ from helpers import approx
 from ol2loop import Parameters
 from ol2loop._base.arithmetic import context
 from ol2loop._model.couplings import ONE, Mass, coupling_value
-from ol2loop._model.dirac import GAMMA, IDENTITY
+from ol2loop._model.lorentz import IDENTITY, Lorentz
 from ol2loop._model.particles import FERMIONS, GLUON, HIGGS, PHI, PHOTON, YUKAWA, Spin, W, particle
-from ol2loop._model.rules import Rule, structure, traces
+from ol2loop._model.rules import Rule, colour_delta, structure, traces
 from ol2loop._model.spectrum import Spectrum
-from ol2loop._model.theories.standard_model import colour_delta, metrics, vertices
+from ol2loop._model.theories.standard_model import G01_G23, G02_G13, G03_G12, GAMMA, standard_model
 from ol2loop._renormalisation.constants import Counterterm, DeltaCharge, DeltaZ, RelativeShift
 from ol2loop._renormalisation.groups import QCD, QED
 from ol2loop._renormalisation.msbar_counterterms import ONE_LOOP, msbar_counterterms, msbar_value
@@ -31,7 +31,7 @@ MP = context(64)
 PARAMETERS = Parameters(masses={5: 40.0, 15: 30.0}, yukawas={5: 25.0}, yukawa_scales={5: 70.0})
 FLAVOURS = 1, 2, 5, 6, 15
 SPECTRUM = Spectrum.of(PARAMETERS)
-TREES = vertices(SPECTRUM)
+TREES = standard_model().vertices_for(SPECTRUM)
 MOMENTA = np.random.default_rng(1).normal(size=(4, 4))
 GROUPS = pytest.mark.parametrize("group", [QCD, QED], ids=["QCD", "QED"])
 
@@ -80,15 +80,15 @@ def published_rational_terms(group):
         summands = structure(1j * GAMMA, -cf, ONE, delta, (1,)), structure(1j * IDENTITY, 2 * cf, Mass(fermion), delta)
         yield Rule((-fermion, fermion), group.order, summands)
     if group == QCD:  # i C_A (p² g_μν / 2 - p_μ p_ν / 3)
-        tensor = 1j * (metrics("ab,cd") / 2 - metrics("ac,bd") / 3)
-        yield Rule((GLUON,) * 2, 0, (structure(tensor, group.casimir(GLUON), ONE, colour_delta(GLUON), (1, 1)),))
+        tensor = 1j * (3 * G01_G23 - 2 * G02_G13)
+        yield Rule((GLUON,) * 2, 0, (structure(tensor, group.casimir(GLUON) / 6, ONE, colour_delta(GLUON), (1, 1)),))
         yield Rule((GLUON,) * 4, 0, tuple(published_four_gluons()))
 
 
 def published_four_gluons():
     """For each cyclic order 7 (g12 g34 + g14 g23) - 16 g13 g24, and a symmetric term with two colour deltas."""
-    pairings = {1: metrics("ab,cd"), 2: metrics("ac,bd"), 3: metrics("ad,bc")}  # by the partner of port 0
-    symmetric = sum(pairings.values())
+    pairings = {1: G01_G23, 2: G02_G13, 3: G03_G12}  # by the partner of port 0
+    symmetric = sum(pairings.values(), Lorentz(()))
     for opposite, pairing in pairings.items():
         left, right = (port for port in pairings if port != opposite)
         both_ways = traces((1, (0, left, opposite, right)), (1, (0, right, opposite, left)))

@@ -16,6 +16,7 @@ from ol2loop._hard_functions.table import SCHEMES, ignore_stage
 from ol2loop._integrals.families.family import Families
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.process import Process
+from ol2loop._model.theories import MODELS
 from ol2loop._plan.request.request import Request
 from ol2loop._terms.term import Term
 
@@ -42,12 +43,13 @@ class Amplitude:
         process: One or two incoming particles, `->`, and the outgoing particles, as in "g g -> t t~". Particles are
             given by name or by PDG code, here and in the other arguments.
         parameters: The couplings, masses and widths. Whatever they leave unset is filled in as the process needs it.
+        model: "sm", or "heft", which adds the effective coupling of the Higgs boson to gluons.
         order_ew: The power of α in the squared lowest order, interferences included. The default is the lowest power
             that exists.
         correction: "QCD", "QED" or "EW". The default is QCD if a leg has colour and QED otherwise, but EW where those
             would be incomplete, empty or refused.
         loop_fermions: The flavours on closed loops. The default is the six quarks for QCD, the quarks and charged
-            leptons for QED, and all fermions for EW.
+            leptons for QED, and all fermions for EW. With the effective coupling, the top quark is left out.
         exclude: Particles to ban from all internal lines, together with their Goldstone bosons or ghosts.
         reduction: The method for one-loop tensor integrals: "recursive" (the default), "collier" or "on-the-fly".
         scalars: The library of one-loop scalar integrals: "collier" (the default) or "oneloop".
@@ -62,6 +64,7 @@ class Amplitude:
         process: str | Process,
         parameters: Parameters | None = None,
         *,
+        model: str = "sm",
         order_ew: int | None = None,
         correction: str | None = None,
         loop_fermions: Iterable[int | str] | None = None,
@@ -79,6 +82,7 @@ class Amplitude:
             None if correction is None else arguments.correction_of(correction, legs),
             None if loop_fermions is None else arguments.fermions("loop_fermions", loop_fermions),
             arguments.species("exclude", () if exclude is None else exclude),
+            one_of("model", model, *MODELS),
         )
         numerics = Numerics(
             *arguments.integrals_of(reduction, scalars),
@@ -97,6 +101,11 @@ class Amplitude:
     def parameters(self) -> Parameters:
         """The parameters in use, with the masses, widths and scheme that were filled in for this process."""
         return self._bound.parameters
+
+    @property
+    def model(self) -> str:
+        """The model in use. It is "sm" also where "heft" was given and adds no diagram to the process."""
+        return self._bound.definition.model.name
 
     @property
     def order_ew(self) -> int:

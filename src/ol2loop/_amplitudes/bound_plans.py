@@ -13,6 +13,7 @@ from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import PHOTON
 from ol2loop._plan.cache import plan_for
 from ol2loop._plan.planner import Progress
+from ol2loop._plan.request.effective import check_effective_loops
 from ol2loop._plan.request.electroweak_orders import check_electroweak
 from ol2loop._plan.request.request import Request
 from ol2loop._plan.request.selection import CouplingOrders
@@ -44,6 +45,7 @@ class BoundPlans:
 
     def evaluator(self, request: Request, progress: Progress = lambda _: None) -> Evaluator:
         if request not in self._evaluators:
+            check_effective_loops(request)
             if request.diagrams.is_electroweak:
                 check_electroweak(request, self.parameters)
             self._evaluators[request] = Evaluator(plan_for(request, progress), request, self.parameters, self.kernels)
@@ -95,6 +97,7 @@ class BoundPlans:
         request = self._request
         arena_size = self.born().arena_size
         parts = []
+        check_effective_loops(request)
         CouplingOrders(request).check_correction()
         massless = [code for code in request.theory.loop_fermions if not request.theory.spectrum.mass_of(code)]
         for name in groups:

@@ -73,6 +73,11 @@ class BoundProcess:
         return self.definition.request.diagrams.order_ew
 
     @property
+    def tree_power(self) -> int:
+        """The powers of α and α_s in a squared tree, added up."""
+        return self.definition.model.tree_power(len(self.process.fields))
+
+    @property
     def threads(self) -> int:
         return self.numerics.threads or available_cores()
 
@@ -104,6 +109,7 @@ class BoundProcess:
         return {
             "process": str(self.process),
             "parameters": definition.given,
+            "model": definition.given_model,
             "order_ew": definition.given_order,
             "correction": definition.given_correction,
             "loop_fermions": definition.given_fermions,
@@ -159,6 +165,8 @@ class BoundProcess:
     def counterterm_plans(self) -> CountertermPlans:
         """The plans of the MS-bar counterterms that go with two loops."""
         request = self.request(2, "all")
+        if request.theory.model.operators:
+            raise InputError('model="heft" has no MS-bar counterterms for two-loop integrands')
         if request.diagrams.is_electroweak:
             check_electroweak(request, self.parameters)
         CouplingOrders(request).check_correction()

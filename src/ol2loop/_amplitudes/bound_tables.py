@@ -9,7 +9,8 @@ from ol2loop._base.threads import StageProgress
 from ol2loop._hard_functions.coverage import check_scheme, coverage_of
 from ol2loop._hard_functions.reader import Reader, angle_invariants
 from ol2loop._hard_functions.table import Tables, ignore_stage
-from ol2loop._model.particles import GLUON, PHOTON, QUARKS, name_of
+from ol2loop._model.particles import GLUON, PHOTON, QUARKS, TOP, name_of
+from ol2loop._renormalisation.effective_operator import wilson_terms
 from ol2loop._renormalisation.photons import coupling_ratio
 
 from .defaults import ProcessDefinition
@@ -36,6 +37,8 @@ class BoundTables:
             "coupling_ratio": coupling_ratio(definition.process.photons.values(), parameters, context(KERNEL_BITS)),
             "alpha_power": massless.coupling_powers[0],
             "alpha_s_power": massless.coupling_powers[1],
+            "wilson_slope": 2 * wilson_terms(len(massless.loop_fermions)).slope if massless.has_operator else 0,
+            "top_mass2": parameters.masses[TOP] ** 2,
         }
 
     def reader(self, progress: StageProgress = ignore_stage) -> Reader:

@@ -22,7 +22,7 @@ def coupling_dependence(bound: BoundProcess, *, regulates_dimensionally: bool) -
     """
     strong, weak = bound.plans.order_under("QCD"), bound.plans.order_under("QED")
     dependence = {
-        "power": 0 if strong is None else len(bound.process.fields) - 2 - strong,
+        "power": 0 if strong is None else bound.tree_power - strong,
         "light": len(light_quarks(bound)),
         "masses": [bound.parameters.masses[code] if code in _loop_fermions(bound) else 0 for code in QUARKS],
     }

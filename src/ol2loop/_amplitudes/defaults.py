@@ -7,6 +7,7 @@ from functools import cached_property
 from ol2loop._base.errors import InputError
 from ol2loop._diagrams.trees import legs_in
 from ol2loop._model import measured
+from ol2loop._model.model import Model
 from ol2loop._model.parameters import AUTO, Parameters, given_arguments, has_mixing, is_given, with_arguments
 from ol2loop._model.particles import (
     CHARGED_LEPTONS,
@@ -15,6 +16,7 @@ from ol2loop._model.particles import (
     HIGGS,
     PHOTON,
     QUARKS,
+    TOP,
     WEAK_BOSONS,
     W,
     Z,
@@ -22,6 +24,8 @@ from ol2loop._model.particles import (
 )
 from ol2loop._model.process import Process
 from ol2loop._model.spectrum import Spectrum
+from ol2loop._model.theories import MODELS
+from ol2loop._plan.request.effective import check_born, model_of
 from ol2loop._plan.request.electroweak_orders import as_mixed, is_blind_to_mixing, missing_in_generations
 from ol2loop._plan.request.request import Diagrams, Request, Theory
 from ol2loop._plan.request.resonances import Resonance, propagators, resonances
@@ -54,6 +58,7 @@ class ProcessDefinition:
     given_correction: str | None
     given_fermions: tuple[int, ...] | None
     excluded: tuple[int, ...]
+    given_model: str = "sm"
 
     @cached_property
     def massive(self) -> Parameters:
@@ -76,7 +81,12 @@ class ProcessDefinition:
 
     @property
     def loop_fermions(self) -> tuple[int, ...]:
-        return self._loop_fermions_of(self.correction)
+        return self._loop_fermions_of(self.correction, self.model)
+
+    @cached_property
+    def model(self) -> Model:
+        """The given model, or the Standard Model if the given one adds no diagram to this process."""
+        return self._trial_request(self.massive, self.correction).theory.model
 
     @cached_property
     def parameters(self) -> Parameters:
@@ -128,21 +138,29 @@ class ProcessDefinition:
         """The request before the widths are chosen. They do not change which diagrams there are."""
         return self._request(self.massive, self.correction)
 
-    def _loop_fermions_of(self, correction: str) -> tuple[int, ...]:
-        return DEFAULT_LOOP_FERMIONS[correction] if self.given_fermions is None else self.given_fermions
+    def _loop_fermions_of(self, correction: str, model: Model) -> tuple[int, ...]:
+        if self.given_fermions is not None:
+            return self.given_fermions
+        return tuple(code for code in DEFAULT_LOOP_FERMIONS[correction] if code != TOP or not model.operators)
 
     def _request(self, parameters: Parameters, correction: str) -> Request:
         """The one-loop request at the given order in α, or else at the lowest one."""
         request = self._trial_request(parameters, correction)
         if self.given_order is None:
-            return request.with_diagrams(order_ew=CouplingOrders(request).default())
-        return as_mixed(request) if CouplingOrders(request).is_above_lowest_born() else request
+            request = request.with_diagrams(order_ew=CouplingOrders(request).default())
+        if request.theory.model.operators:
+            check_born(request)
+            return request
+        is_mixed = self.given_order is not None and CouplingOrders(request).is_above_lowest_born()
+        return as_mixed(request) if is_mixed else request
 
     def _trial_request(self, parameters: Parameters, correction: str) -> Request:
         """A one-loop request that serves to find the possible orders in α. Its `order_ew` is the given one, or 0."""
-        fermions = tuple(code for code in self._loop_fermions_of(correction) if code not in self.excluded)
         diagrams = Diagrams(self.process, self.given_order or 0, loops=1, correction=correction)
-        return Request(Theory(Spectrum.of(parameters), self.excluded, fermions), diagrams)
+        request = Request(Theory(Spectrum.of(parameters), self.excluded), diagrams)
+        model = model_of(request, MODELS[self.given_model](), self.given_order)
+        fermions = tuple(code for code in self._loop_fermions_of(correction, model) if code not in self.excluded)
+        return request.with_theory(model=model, loop_fermions=fermions)
 
     def _correction_for(self, parameters: Parameters) -> str:
         """The default correction: QCD or QED, but EW where that would be incomplete, empty or refused."""

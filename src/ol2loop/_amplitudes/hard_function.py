@@ -62,7 +62,7 @@ def hard_function(
 def _trees(bound: BoundProcess, batch: Batch, alpha_s: Floats) -> Floats:
     """The squared Born, which has one fixed power of α_s."""
     trees = batch.tree_level(lambda clean: bound.plans.born().trees(clean)[:, 0])
-    return trees * (alpha_s / bound.parameters.alpha_s) ** (len(bound.process.fields) - 2 - bound.order_ew)
+    return trees * (alpha_s / bound.parameters.alpha_s) ** (bound.tree_power - bound.order_ew)
 
 
 def _problems(batch: Batch, accuracy: Floats, target: float | None) -> Array:

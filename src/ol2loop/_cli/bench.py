@@ -120,6 +120,7 @@ def _job(options: argparse.Namespace, process: str) -> Job:
     arguments = {
         "process": given.process,
         "parameters": bound.definition.given,
+        "model": given.model,
         "order_ew": options.order_ew,
         "correction": given.correction,
         "loop_fermions": fermions if options.loop_fermions is None else given.loop_fermions,

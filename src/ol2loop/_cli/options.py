@@ -14,6 +14,7 @@ from ol2loop._base.errors import InputError
 from ol2loop._formats.momenta.reader import read_momenta
 from ol2loop._model.parameters import AUTO, EW_SCHEMES, Parameters, mark_as_implied, overridden, read_card
 from ol2loop._model.particles import species_of
+from ol2loop._model.theories import MODELS
 
 PARTS = ("irreducible", "reducible", "all")
 _OPTIONAL = "reduction", "scalars", "target_accuracy", "threads"  # not every command has them
@@ -31,6 +32,7 @@ def add_amplitude_options(parser: argparse.ArgumentParser) -> None:
 def add_model_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON Lines and nothing else")
     add = parser.add_argument_group("diagrams").add_argument
+    add("--model", choices=MODELS, help="heft adds the effective coupling of H to gluons (default: sm)")
     add("--order-ew", type=int, metavar="N", help="the power of alpha in the squared Born (default: the lowest)")
     add(
         "--correction",
@@ -127,6 +129,7 @@ def amplitude_from(options: argparse.Namespace, card: dict[str, Any], process: s
     return Amplitude(
         process,
         parameters_from(options, card),
+        model=options.model or "sm",
         order_ew=options.order_ew,
         correction=options.correction,
         loop_fermions=None if options.loop_fermions is None else _items(options.loop_fermions),

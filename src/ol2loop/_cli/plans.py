@@ -12,6 +12,7 @@ from .report import progress_bar
 def in_use(bound: BoundProcess) -> dict[str, Any]:
     """The settings that `heading` prints, as values for JSON."""
     return {
+        "model": bound.definition.model.name,
         "order_ew": bound.order_ew,
         "correction": bound.correction,
         "loop_fermions": list(bound.definition.loop_fermions),

@@ -56,8 +56,9 @@ def heading(bound: BoundProcess) -> str:
     scheme = given_arguments(parameters).get("ew_scheme", "no scheme")
     fixed = "" if parameters.complex_mass_scheme is True else " (fixed)"
     closed = request.theory.loop_fermions if request.diagrams.is_mixed else bound.definition.loop_fermions
+    effective = ", with the effective Higgs coupling" if request.theory.model.operators else ""
     lines = [
-        f"{bound.process}: {bound.correction} corrections at order_ew = {bound.order_ew}",
+        f"{bound.process}: {bound.correction} corrections at order_ew = {bound.order_ew}{effective}",
         f"closed loops: {_names(closed)}{excluded}",
         f"alpha_s = {parameters.alpha_s:.6g} ({flavours} flavours), alpha = 1/{1 / parameters.alpha:.6g} ({scheme}); "
         f"in GeV: mu {parameters.mu:g}, {_values(parameters.masses)}",

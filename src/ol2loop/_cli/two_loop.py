@@ -127,4 +127,5 @@ def _header(bound: BoundProcess, options: argparse.Namespace) -> Header:
         loops=2,
         part=options.part,
         has_counterterms=options.counterterms,
+        model=bound.definition.model.name,
     )

@@ -21,12 +21,16 @@ class LoopContent(Enum):
     diverge although they have no Born."""
     INDUCED = "induced"
     """For a QCD process without a Born. It admits loops of quarks and gluons, and refuses weak ones."""
+    EFFECTIVE = "effective"
+    """For a QCD correction to a Born with an effective operator. It refuses every loop with a weak boson."""
     EVERY = "every"
     """Admits all paths. It serves electroweak corrections, and counts what the other rules leave out."""
 
     def admits(self, species: Collection[int], propagators: int, *, has_weak_vertex: bool) -> bool:
         """Whether a path with these particles is wanted. Raises if it can be neither computed nor left out."""
         path = set(species)
+        if self is LoopContent.EFFECTIVE and not path.isdisjoint(WEAK_BOSONS):
+            raise InputError('the loops of this order have a weak boson inside, which model="heft" does not cover')
         if self is LoopContent.EVERY or path & {GLUON, GHOST}:
             return True
         if self is LoopContent.PHOTONIC:

@@ -13,7 +13,8 @@ from math import prod
 from typing import NamedTuple
 
 from ol2loop._base.memo import memoised
-from ol2loop._model.particles import FERMIONS, FIELDS, GLUON, anti, particle
+from ol2loop._model.model import Model
+from ol2loop._model.particles import FERMIONS, GLUON, anti, particle
 from ol2loop._model.spectrum import Spectrum
 
 from .loop_content import LoopContent
@@ -27,7 +28,7 @@ class Chain(NamedTuple):
     fields: tuple[int, ...]
     segments: tuple[Junction, ...]
     order: int  # in e
-    insertions: int = 0  # of counterterms
+    insertions: int = 0  # of counterterms and operators
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,7 @@ class LoopDiagrams:
     def __init__(
         self,
         forest: Forest,
+        model: Model,
         spectrum: Spectrum,
         orders: Collection[int],
         fermions: Collection[int],
@@ -107,14 +109,14 @@ class LoopDiagrams:
     ) -> None:
         """`orders` are the powers of e that a diagram may have, and `fermions` the flavours of closed loops."""
         self._forest = forest
-        self.orders = orders
+        self._orders = orders
         self._fermions = fermions
         self._content = content
-        self._fields = [field for field in FIELDS if abs(field) not in forest.excluded]
-        self._masses = {field: spectrum.mass_of(field) for field in FIELDS}
+        self._fields = [field for field in model.fields if abs(field) not in forest.excluded]
+        self._masses = {field: spectrum.mass_of(field) for field in model.fields}
 
         def kind(code: int) -> tuple[object, ...]:
-            electroweak = (particle(code).charge, spectrum.yukawa_of(code)) if forest.max_order else None
+            electroweak = (particle(code).charge, spectrum.yukawa_of(code)) if forest.has_electroweak_vertices else None
             return self._masses[code], particle(code).colours, electroweak
 
         # Of the flavours that give equal closed loops, the first stands for all.
@@ -124,8 +126,10 @@ class LoopDiagrams:
 
     def on(self, skeleton: Skeleton) -> Iterator[LoopDiagram]:
         drawings = self.one_loop(skeleton) if len(skeleton.chains) == 1 else self._two_loops(skeleton)
-        wanted = (each for each in drawings if each.order in self.orders and each.insertions == self._forest.insertions)
-        return self.distinct(skeleton, wanted)
+        return self.distinct(skeleton, (each for each in drawings if self.is_wanted(each.order, each.insertions)))
+
+    def is_wanted(self, order: int, insertions: int) -> bool:
+        return order in self._orders and insertions == self._forest.insertions
 
     def distinct(self, skeleton: Skeleton, drawings: Iterable[Drawing]) -> Iterator[LoopDiagram]:
         """The wanted diagrams among these drawings, each of them once.
@@ -177,7 +181,7 @@ class LoopDiagrams:
             field = segment.ports[0]
             for rest in self.chains(legs[1:]).get(anti(segment.ports[1]), ()):
                 order, insertions = segment.order + rest.order, segment.insertions + rest.insertions
-                if field in self._fields and order <= self._forest.max_order and insertions <= self._forest.insertions:
+                if field in self._fields and order <= self._forest.max_order and insertions in self._forest.shares:
                     chains[field].append(Chain((field, *rest.fields), (segment, *rest.segments), order, insertions))
         return chains
 

@@ -1,6 +1,6 @@
 """Reducible two-loop diagrams, which are products of two one-loop subdiagrams.
 
-A *ring* is such a one-loop subdiagram, with open ports towards the other. The two rings either touch at a quartic
+A *ring* is such a one-loop subdiagram, with open ports towards the other. The two rings either touch at a
 vertex, or have a *link* between them: a row of tree propagators, on whose vertices further subtrees can hang.
 """
 
@@ -21,7 +21,7 @@ from .trees import Connectivity, Forest, subsets
 
 @dataclass(frozen=True, eq=False)
 class Ring:
-    """The sum of all one-loop subdiagrams that have the same denominators, open ports and order in e.
+    """The sum of all one-loop subdiagrams that have the same denominators, open ports, order in e and insertions.
 
     The open ports are those of the vertex that closes the chain. Where two rings touch, the first holds their common
     vertex. The second is then a bare chain, and its open ports are the two ends of that chain.
@@ -31,6 +31,7 @@ class Ring:
     masses: tuple[int, ...]
     ports: tuple[int, ...]
     order: int
+    insertions: int
     skeleton: Skeleton
     drawings: tuple[Drawing, ...]
 
@@ -44,6 +45,10 @@ class ReducibleDiagram(NamedTuple):
     def order(self) -> int:
         return sum(part.order for part in self if part)
 
+    @property
+    def insertions(self) -> int:
+        return sum(part.insertions for part in self if part)
+
 
 class ReducibleDiagrams:
     """Finds the reducible two-loop diagrams: all ways to put fields on a skeleton of two rings, a `Dumbbell`."""
@@ -55,8 +60,9 @@ class ReducibleDiagrams:
     def on(self, dumbbell: Dumbbell) -> Iterator[ReducibleDiagram]:
         free = self._all_legs ^ sum(dumbbell.first) ^ sum(dumbbell.second)
         linked = () if self._connectivity is Connectivity.ONE_PARTICLE_IRREDUCIBLE else self._linked(dumbbell, free)
-        for diagram in (*linked, *(() if free else self._touching(dumbbell))):
-            if diagram.order in self._loops.orders and self.loops_of(diagram.first) and self.loops_of(diagram.second):
+        for diagram in (*linked, *self._touching(dumbbell, free)):
+            is_wanted = self._loops.is_wanted(diagram.order, diagram.insertions)
+            if is_wanted and self.loops_of(diagram.first) and self.loops_of(diagram.second):
                 yield diagram
 
     @memoised
@@ -83,9 +89,9 @@ class ReducibleDiagrams:
                         ReducibleDiagram(first, link, second) for link in links if link.fields[-1] == second.ports[0]
                     )
 
-    def _touching(self, dumbbell: Dumbbell) -> Iterator[ReducibleDiagram]:
-        """The loops take four ports of their common vertex, so none is left for a leg (MAX_VERTEX_LEGS)."""
-        for first, second in product(self._rings(dumbbell.first, (0,), 2), self._rings(dumbbell.second, (), 2)):
+    def _touching(self, dumbbell: Dumbbell, free: int) -> Iterator[ReducibleDiagram]:
+        """The loops take four ports of their common vertex, and the `free` legs hang on the others."""
+        for first, second in product(self._rings(dumbbell.first, (free,), 2), self._rings(dumbbell.second, (), 2)):
             if first.ports == tuple(map(anti, second.ports)):
                 yield ReducibleDiagram(first, None, second)
 
@@ -95,9 +101,10 @@ class ReducibleDiagrams:
         found = defaultdict(list)
         if ends:
             for drawing in self._loops.one_loop(skeleton, n_ports):
-                found[self._loops.masses(drawing.chains), drawing.ends[0].ports[2:], drawing.order].append(drawing)
+                ports = drawing.ends[0].ports[2:]
+                found[self._loops.masses(drawing.chains), ports, drawing.order, drawing.insertions].append(drawing)
         else:
             for bare in (each for chains in self._loops.chains(chain).values() for each in chains):
                 ports = bare.fields[0], anti(bare.fields[-1])
-                found[self._loops.masses((bare,)), ports, bare.order].append(Drawing((bare,), ()))
+                found[self._loops.masses((bare,)), ports, bare.order, bare.insertions].append(Drawing((bare,), ()))
         return [Ring(sum(chain + ends), *key, skeleton, tuple(drawings)) for key, drawings in found.items()]

@@ -9,17 +9,15 @@ The *forest* of a process holds all of its subtrees and junctions, each of them 
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cache, cached_property
 from itertools import permutations, product
 
-from ol2loop._base.errors import Error
-from ol2loop._base.limits import MAX_VERTEX_LEGS
 from ol2loop._base.memo import memoised
-from ol2loop._model.particles import anti, name_of
-from ol2loop._model.rules import Rule
+from ol2loop._model.particles import anti
+from ol2loop._model.rules import COUNTERTERM, OPERATOR, Rule, shares_of
 
 
 class Connectivity(Enum):
@@ -60,7 +58,7 @@ class Junction:
     vertex: Rule | None  # if there are no legs
     branches: tuple[tuple["Junction", Subtree], ...]  # if there are legs
     count: int  # of Feynman diagrams
-    insertions: int  # of counterterms, at the vertex or in its subtrees
+    insertions: int  # of counterterms and operators, at the vertex or in its subtrees
 
     @cached_property
     def vertices(self) -> frozenset[tuple[int, ...]]:
@@ -98,7 +96,7 @@ class Forest:
     def __init__(
         self,
         fields: tuple[int, ...],
-        vertices: Iterable[Rule],
+        vertices: Collection[Rule],
         excluded: Collection[int],
         max_order: int,
         *,
@@ -106,20 +104,21 @@ class Forest:
         insertions: int = 0,
         connectivity: Connectivity = Connectivity.AMPUTATED,
     ) -> None:
-        """`fields` are the legs, all taken as incoming. Each diagram has exactly `insertions` counterterms."""
+        """`fields` are the legs, all taken as incoming. The rules of each diagram have exactly these `insertions`."""
         self.fields = fields
         self.insertions, self.connectivity = insertions, connectivity
+        self.shares = shares_of(insertions)
         self.all_legs = (1 << len(fields)) - 1
         self.excluded = excluded
         self.max_order = max_order
         self._vertices = [vertex for vertex in vertices if vertex.order <= max_order]
         self._keep_weak_apart = keep_weak_apart
-        for vertex in self._vertices:
-            if len(vertex.ports) > MAX_VERTEX_LEGS:
-                raise Error(
-                    f"the vertex {' '.join(map(name_of, vertex.ports))} has {len(vertex.ports)} legs; the planner "
-                    f"takes at most {MAX_VERTEX_LEGS} (MAX_VERTEX_LEGS)"
-                )
+        self._largest_vertex = max(len(vertex.ports) for vertex in vertices)
+
+    @property
+    def has_electroweak_vertices(self) -> bool:
+        """False if the operators, which have one power of e each, leave none for another vertex."""
+        return self.max_order > self.insertions // OPERATOR
 
     def amplitudes(self) -> list[Junction]:
         """The tree amplitudes, one for each order in e.
@@ -141,7 +140,7 @@ class Forest:
     def meetings(self) -> dict[tuple[int, ...], int]:
         """The fields of every vertex that could join subtrees into a whole diagram, whether or not the theory has it.
 
-        Each is a sorted tuple of two to four fields, and comes with the lowest order that its subtrees have together.
+        Each is a sorted tuple of two or more fields, and comes with the lowest order that its subtrees have together.
         Only these vertices can need a counterterm.
         """
 
@@ -151,31 +150,30 @@ class Forest:
                 return {} if legs else {(): 0}
             firsts = (part for part in subsets(legs) if part & legs & -legs and part != self.all_legs)
             lowest: dict[tuple[int, ...], int] = {}
-            for tree in (tree for part in firsts for tree in self._subtrees(part, 0)):
+            for tree in (tree for part in firsts for share in self.shares for tree in self._subtrees(part, share)):
                 for rest, order in brought(legs ^ tree.legs, most - 1).items():
                     fields = tuple(sorted((tree.field, *rest)))
                     lowest[fields] = min(order + tree.order, lowest.get(fields, order + tree.order))
             return lowest
 
-        return brought(self.all_legs, MAX_VERTEX_LEGS)
+        return brought(self.all_legs, self._largest_vertex)
 
     def subtrees(self, legs: int) -> list[Subtree]:
-        """The subtrees of these legs that hold no counterterm."""
+        """The subtrees of these legs that hold no insertion."""
         return self._subtrees(legs, 0)
 
     def is_smaller_side(self, legs: int) -> bool:
         return by_size(legs) < by_size(self.all_legs ^ legs)
 
     def loop_junctions(self, legs: int, n_ports: int) -> list[Junction]:
-        """The junctions that can sit on a loop, with any allowed number of counterterms."""
+        """The junctions that can sit on a loop, with any share of the insertions."""
         if self.connectivity is Connectivity.ONE_PARTICLE_IRREDUCIBLE:
             most = 1
         elif self.connectivity is Connectivity.AMPUTATED:
             most = len(self.fields) - 2  # a subtree with all legs but one would put the loop on an external leg
         else:
             most = len(self.fields) - 1
-        counts = range(self.insertions + 1)
-        return [each for count in counts for each in self._below(legs, n_ports, (most, self.all_legs), count)]
+        return [each for share in self.shares for each in self._below(legs, n_ports, (most, self.all_legs), share)]
 
     @memoised
     def _subtrees(self, legs: int, insertions: int) -> list[Subtree]:
@@ -183,7 +181,7 @@ class Forest:
             leg = Subtree(legs, self.fields[legs.bit_length() - 1], 0, (), 1)
             if not insertions:
                 return [leg]
-            return list(self._with_factor(leg)) if insertions == 1 else []
+            return list(self._with_factor(leg)) if insertions == COUNTERTERM else []
         roots = defaultdict(list)
         for junction in self._below(legs, 1, by_size(legs), insertions):
             if abs(junction.ports[0]) not in self.excluded:
@@ -201,14 +199,14 @@ class Forest:
         """An external leg times each counterterm that renormalises its wave function."""
         for rule in (rule for rule in self._vertices if rule.leg == leg.field):
             other = rule.ports[1 - rule.ports.index(leg.field)]
-            bare = Junction(0, (other, leg.field), rule.order, False, rule, (), 1, 1)
+            bare = Junction(0, (other, leg.field), rule.order, False, rule, (), 1, COUNTERTERM)
             root = replace(bare, legs=leg.legs, ports=(other,), vertex=None, branches=((bare, leg),))
             yield Subtree(leg.legs, anti(other), rule.order, (root,), 1, has_propagator=False)
 
     @memoised
     def _below(self, legs: int, n_ports: int, largest: tuple[int, int], insertions: int) -> list[Junction]:
         """The junctions whose subtrees are no larger than `largest`, in the order of `by_size`."""
-        if (n_ports + 1 if legs else n_ports) > MAX_VERTEX_LEGS:
+        if (n_ports + 1 if legs else n_ports) > self._largest_vertex:
             return []
         if not legs:
             return self._bare(n_ports, insertions)
@@ -218,7 +216,7 @@ class Forest:
     @memoised
     def _junctions(self, legs: int, n_ports: int, parts: tuple[int, ...], insertions: int) -> list[Junction]:
         branches = defaultdict(list)
-        for part, inside in product(parts, range(insertions + 1)):
+        for part, inside in product(parts, shares_of(insertions)):
             rests = self._below(legs ^ part, n_ports + 1, by_size(part), insertions - inside)
             by_field = self._by_field(part, inside) if rests else {}
             for rest in rests if by_field else ():

@@ -15,7 +15,7 @@ from ol2loop._model.couplings import COSINE, SINE, SQRT2, Mass, QuarkMixing, Sym
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import CHI, FERMIONS, GENERATIONS, GLUON, HIGGS, PHI, PHOTON, W, Z, charge_of
 from ol2loop._model.spectrum import Spectrum
-from ol2loop._model.theories.standard_model import vertices, weak_ghosts
+from ol2loop._model.theories.standard_model import standard_model
 from ol2loop._renormalisation.electroweak import table
 from ol2loop._renormalisation.electroweak.table import THIRD
 from ol2loop._renormalisation.table_format import CLOSED_LOOP, RATIONAL, BubbleRow, Vertex, VertexRow, in_table_order
@@ -36,7 +36,7 @@ class ElectroweakDerivation:
     def __init__(self) -> None:
         self._spectrum, self._tadpoles = Spectrum.of(Parameters(masses={5: 1.0, 15: 2.0})), Tadpoles()
         self._banned = {GLUON, *FERMIONS} - {*_FERMIONS}
-        self._rules = [*vertices(self._spectrum), *weak_ghosts()]
+        self._rules = [*standard_model().vertices_for(self._spectrum), *standard_model().weak_ghosts]
         self._variables: dict[Symbol, tuple[Variable, ...]] = {
             **{symbol: (symbol,) for symbol in (SINE, COSINE, SQRT2)},
             **{Mass(code): (Mass(code), "order") for code in (5, 6, 15, Z, W, HIGGS)},
@@ -90,6 +90,5 @@ class ElectroweakDerivation:
     def _graphs(self, fields: tuple[int, ...], closed: tuple[int, ...]) -> Iterator[Graph]:
         order = len(fields) - fields.count(GLUON)
         forest = Forest(fields, self._rules, self._banned, order, connectivity=Connectivity.ONE_PARTICLE_IRREDUCIBLE)
-        return graphs(
-            forest, LoopDiagrams(forest, self._spectrum, [order], closed, LoopContent.EVERY), self._spectrum, 1
-        )
+        diagrams = LoopDiagrams(forest, standard_model(), self._spectrum, [order], closed, LoopContent.EVERY)
+        return graphs(forest, diagrams, self._spectrum, 1)

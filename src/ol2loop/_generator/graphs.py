@@ -12,7 +12,7 @@ from ol2loop._diagrams.trees import Forest, Junction, legs_in
 from ol2loop._model.particles import FERMIONS, anti
 from ol2loop._model.rules import Rule
 from ol2loop._model.spectrum import Spectrum
-from ol2loop._model.theories.standard_model import propagator
+from ol2loop._model.theories.standard_model import standard_model
 
 Momentum = tuple[int, int, int]
 """The coefficients of the two loop momenta, and a set of legs as a bit mask whose sign is that of their momentum."""
@@ -114,7 +114,8 @@ class _Sketch:
             if place:
                 self._vertex(chain.segments[place - 1], ports[-3:-1])
             own = (ports[-2][0], momentum), (ports[-1][0], opposite)
-            self._choices.append([_part(propagator(abs(field), self._spectrum), (field, anti(field)), own, number)])
+            propagator = standard_model().propagator(abs(field), self._spectrum)
+            self._choices.append([_part(propagator, (field, anti(field)), own, number)])
         return ports[0], ports[-1]
 
     def _vertex(self, junction: Junction, ports: Sequence[tuple[int, Momentum]]) -> None:

@@ -15,9 +15,9 @@ from ol2loop._diagrams.colour import Basis, ColourAlgebra, Flow, tensor_of
 from ol2loop._diagrams.trees import legs_in
 from ol2loop._diagrams.wiring import Links, Wiring, joining_sign
 from ol2loop._model.couplings import Coupling, Mass, Symbol
-from ol2loop._model.lorentz import DIRAC_AXIS, GAMMA5_AXIS, Axes, in_any_dimension
+from ol2loop._model.lorentz import DIRAC_AXIS, GAMMA5_AXIS, Axes, Lorentz
 from ol2loop._model.particles import FERMIONS, W
-from ol2loop._model.rules import Colour, Rule, Structure
+from ol2loop._model.rules import Colour, Structure
 from ol2loop._model.spectrum import Spectrum
 from ol2loop._renormalisation.table_format import CLOSED_LOOP, IMAGINARY_UNIT
 
@@ -112,7 +112,7 @@ class Integrands:
             labels |= {n_ports + at: _MOMENTA + at for at in range(len(structure.momenta))}
             code = self._code(structure.coupling)
             expression: Expression = {}
-            for axes, phase, value in self._in_any_dimension(part.rule, structure):
+            for axes, phase, value in self._terms(structure):
                 links = ((GAMMA5, _GAMMA5 + row) if a == GAMMA5_AXIS else (labels[a], labels[b]) for a, b in axes)
                 expression[tuple(links), code + phase] = value
             for at, port in enumerate(structure.momenta):
@@ -130,14 +130,15 @@ class Integrands:
         return monomial(*above, *below) + min(coupling.power_of(Mass(W)), 0) * monomial("order")
 
     @memoised
-    def _in_any_dimension(self, rule: Rule, structure: Structure) -> list[tuple[Axes, int, Fraction | int]]:
+    def _terms(self, structure: Structure) -> list[tuple[Axes, int, Fraction | int]]:
         """Writes a structure's tensor, divided by i, as a sum of products of metrics and Dirac matrices.
 
         Each summand is (the product, the monomial i or 1, a rational number).
         """
+        assert isinstance(structure.tensor, Lorentz)
         return [
             (each, phase, _plain(Fraction(part)))
-            for each, number in in_any_dimension(rule, structure)
+            for each, number in structure.tensor.terms
             for phase, part in ((monomial(), number.imag), (monomial(IMAGINARY_UNIT), -number.real))
             if part
         ]

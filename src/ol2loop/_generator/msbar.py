@@ -1,4 +1,4 @@
-"""Derives the table of the MS-bar counterterms of QCD and QED, at one and two loops.
+"""Derives the table of MS-bar counterterms: of QCD and QED at one and two loops, and of the operator H G² at one.
 
 Let A be the sum of the diagrams of a vertex with all counterterms of fewer loops inserted. With numerators in D
 dimensions only the UV counterterms are inserted, and δZ is minus the poles of that sum. With four-dimensional
@@ -16,13 +16,15 @@ from ol2loop._diagrams.loop_content import LoopContent
 from ol2loop._diagrams.loops import LoopDiagrams
 from ol2loop._diagrams.trees import Connectivity, Forest
 from ol2loop._model.couplings import ONE, Mass, Symbol
-from ol2loop._model.lorentz import G_MU_NU, P_SQUARED
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import COMPANIONS, FIELDS, GHOST, GLUON, HIGGS, PHOTON
-from ol2loop._model.rules import Rule
+from ol2loop._model.rules import OPERATOR, Rule
 from ol2loop._model.spectrum import Spectrum
-from ol2loop._model.theories.standard_model import vertices
+from ol2loop._model.theories.heft import heft
+from ol2loop._model.theories.standard_model import standard_model
+from ol2loop._renormalisation.effective_operator import SECTION
 from ol2loop._renormalisation.groups import QCD, QED, Group
+from ol2loop._renormalisation.labels import G_MU_NU, P_SQUARED
 from ol2loop._renormalisation.msbar_table import (
     FERMION_LINE,
     SCALAR_CURRENT,
@@ -64,25 +66,33 @@ _COLOURED = (
 )
 VERTICES: dict[Group, tuple[Vertex, ...]] = {QCD: (*_OPEN_LINES, *_COLOURED, *_PHOTONS), QED: (*_OPEN_LINES, *_PHOTONS)}
 """The vertices of the table. All others are finite, or vanish by colour or by Furry's theorem."""
+OPERATOR_VERTICES = (
+    *((HIGGS, *(GLUON,) * gluons) for gluons in (2, 3, 4)),
+    *((*vertex, HIGGS) for vertex in (FERMION_LINE, VECTOR_CURRENT, (*FERMION_LINE, GLUON))),
+)
+"""The vertices that diverge with one operator inside, if the quarks have no Yukawa coupling."""
 _FLAVOURS = {QCD: (5, 6), QED: (11, 13)}  # these stand for the flavours of the open line and of a closed loop
 _REGULATOR = Placeholder("M")  # the mass of the tadpoles
 
 
 def derived_table() -> dict[str, dict[Vertex, list[VertexRow]]]:
     derivations = {group: MsbarDerivation(group) for group in VERTICES}
-    return {group.name: {vertex: each.of(vertex) for vertex in VERTICES[group]} for group, each in derivations.items()}
+    found = {group.name: {vertex: each.of(vertex) for vertex in VERTICES[group]} for group, each in derivations.items()}
+    with_operator = OperatorDerivation()
+    return found | {SECTION: {vertex: with_operator.of(vertex) for vertex in OPERATOR_VERTICES}}
 
 
 class MsbarDerivation:
+    _operators = 0  # in each diagram
+
     def __init__(self, group: Group, tadpoles: Tadpoles | None = None) -> None:
         self._group, self._tadpoles = group, tadpoles or Tadpoles()
         self._open, self._closed = flavours = _FLAVOURS[group]
         self._spectrum = Spectrum.of(Parameters(masses={self._open: 1.0, self._closed: 2.0}))
         self._inside = {*flavours, self._group.boson, COMPANIONS.get(self._group.boson)}
         fields = {*self._inside, PHOTON, HIGGS}
-        rules = (
-            rule for rule in vertices(self._spectrum) if {*map(abs, rule.ports)} <= fields and rule.ports[0] != HIGGS
-        )
+        every = standard_model().vertices_for(self._spectrum)
+        rules = (rule for rule in every if {*map(abs, rule.ports)} <= fields and rule.ports[0] != HIGGS)
         self._trees = list(map(self._with_symbol, rules))
         unchanged = CLOSED_LOOP, CHARGE, LOOP_CHARGE, YUKAWA_COUPLING, LOOP_YUKAWA_COUPLING
         self._variables: dict[Symbol, tuple[Variable, ...]] = {
@@ -141,10 +151,9 @@ class MsbarDerivation:
         order = order_in_e(self._group, fields, loops + insertions)
         rules = self._trees + (self._insertions(vertex) if insertions else [])
         banned = {abs(field) for field in FIELDS} - self._inside
-        forest = Forest(
-            fields, rules, banned, order, insertions=insertions, connectivity=Connectivity.ONE_PARTICLE_IRREDUCIBLE
-        )
-        diagrams = LoopDiagrams(forest, self._spectrum, [order], [self._closed], LoopContent.EVERY)
+        inserted, connectivity = insertions + OPERATOR * self._operators, Connectivity.ONE_PARTICLE_IRREDUCIBLE
+        forest = Forest(fields, rules, banned, order, insertions=inserted, connectivity=connectivity)
+        diagrams = LoopDiagrams(forest, standard_model(), self._spectrum, [order], [self._closed], LoopContent.EVERY)
         integrands = Integrands(len(fields), degree, self._spectrum, self._variables, mode)
         total = summed(graphs(forest, diagrams, self._spectrum, loops), integrands, self._tadpoles, loops)
         # Powers of M are needed only where a second loop follows.
@@ -165,7 +174,7 @@ class MsbarDerivation:
         return list(builder.rules(rows, [self._open, self._closed]))
 
     def _degree(self, vertex: Vertex) -> int:
-        return degree_of(with_flavour(vertex, self._open))
+        return degree_of(with_flavour(vertex, self._open)) + self._operators  # an operator has the dimension five
 
     def _with_symbol(self, rule: Rule) -> Rule:
         """Replaces the coupling of a fermion to the photon or the Higgs boson by the table's symbol for it."""
@@ -176,3 +185,18 @@ class MsbarDerivation:
         )
         symbol = on_closed if rule.ports[1] == self._closed else on_open
         return replace(rule, structures=(replace(rule.structures[0], factor=Fraction(1), coupling=ONE * symbol),))
+
+
+class OperatorDerivation(MsbarDerivation):
+    """The one-loop counterterms with one operator H G², in units of its strength."""
+
+    _operators = 1
+
+    def __init__(self) -> None:
+        super().__init__(QCD)
+        for rule in (rule for rule in heft().vertices if rule.insertions):
+            structures = tuple(replace(each, factor=Fraction(1), coupling=ONE) for each in rule.structures)
+            self._trees.append(replace(rule, structures=structures))
+
+    def _two_loops(self, vertex: Vertex) -> list[VertexRow]:
+        return []

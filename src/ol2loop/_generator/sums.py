@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import product
 
 from ol2loop._diagrams.colour import NONE
-from ol2loop._model.lorentz import Carrier, Label, Pairs
 from ol2loop._model.rules import Word
+from ol2loop._renormalisation.labels import Carrier, Label, Pairs
 
 from .graphs import Graph, bose_permutations
 from .integrands import Integrands

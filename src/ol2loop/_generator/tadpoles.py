@@ -10,7 +10,8 @@ from typing import NamedTuple, TypeVar
 from ol2loop._base.memo import memoised
 from ol2loop._integrals.analytic.sunrise import EqualMasses
 from ol2loop._model.couplings import Coupling
-from ol2loop._model.lorentz import DIRAC_MATRIX, WITH_GAMMA5, Carrier, Label, Pairs, pairings
+from ol2loop._model.lorentz import pairings
+from ol2loop._renormalisation.labels import DIRAC_MATRIX, WITH_GAMMA5, Carrier, Label, Pairs
 
 from .algebra import LOOP_MOMENTA, Expression, coupling_in, exponents, external_momentum, times
 from .integrands import DIRAC_INDEX

@@ -13,6 +13,7 @@ from ol2loop._model.particles import (
     HIGGS,
     PHOTON,
     QUARKS,
+    TOP,
     WEAK_BOSONS,
     Spin,
     W,
@@ -22,6 +23,7 @@ from ol2loop._model.particles import (
     particle,
 )
 from ol2loop._model.process import Process
+from ol2loop._plan.request.effective import check_effective_loops
 from ol2loop._plan.request.request import Request
 from ol2loop._plan.request.resonances import propagators
 from ol2loop._plan.request.selection import CouplingOrders
@@ -60,6 +62,7 @@ class _Process:
         self._radiating = [leg for leg, field in enumerate(self._process.fields) if self._radiates(field)]
 
     def coverage(self) -> Coverage:
+        check_effective_loops(self._request)
         if self._correction == "EW":
             raise self._refusal("electroweak loops: only those of QCD and, without a W in the Born, of QED have one")
         for field in (self._process.fields[leg] for leg in self._radiating):
@@ -73,9 +76,11 @@ class _Process:
         if not self._radiating:
             raise InputError(f"{self._process} has no leg that feels {self._correction}, and so no such correction")
         inner = propagators(self._orders.trees(self._order))
-        is_one_line = [abs(self._process.fields[leg]) in FERMIONS for leg in self._radiating] == [True, True]
-        if is_one_line and not any(self._radiates(tree.field) for tree in inner):
-            return self._form_factor(inner)
+        if len(self._radiating) == 2 and not any(self._radiates(tree.field) for tree in inner):
+            if all(abs(self._process.fields[leg]) in FERMIONS for leg in self._radiating):
+                return self._form_factor(inner)
+            if self._request.theory.model.operators:
+                return self._gluon_form_factor()
         return self._scattering(inner)
 
     def _radiates(self, field: int) -> bool:
@@ -112,6 +117,15 @@ class _Process:
         omitted = _omitted_on_the_z(massless) if Z in bosons else []
         return Coverage(massless, (first, second), inflow[first] != inflow[second], self._omits(massless, omitted))
 
+    def _gluon_form_factor(self) -> Coverage:
+        """Two gluons meet at the effective vertex. Its Higgs boson may be off shell."""
+        if not self._parameters.masses[TOP]:
+            raise InputError(f"the Wilson coefficient of {self._process} needs the mass of t, which is set to 0")
+        massless = self._massless(Process((GLUON, GLUON), (HIGGS,)), order=1)
+        (first, second), inflow = self._radiating, self._process.inflow
+        omitted = ["the Yukawa couplings of the lighter quarks", "all powers of 1/m_t"]
+        return Coverage(massless, (first, second), inflow[first] != inflow[second], self._omits(massless, omitted))
+
     def _scattering(self, inner: set[Subtree]) -> Coverage:
         self._check_four_massless_legs()
         if weak := sorted({abs(tree.field) for tree in inner} & {*WEAK_BOSONS}):
@@ -124,7 +138,8 @@ class _Process:
     def _loop_induced(self) -> Coverage:
         fields = self._process.fields
         if HIGGS in fields:
-            raise self._refusal("two-loop integrals with the mass of the particles to which H couples")
+            cure = ': model="heft" has the limit of a heavy top' if sorted(fields) == [GLUON, GLUON, HIGGS] else ""
+            raise self._refusal(f"two-loop integrals with the mass of the particles to which H couples{cure}")
         self._check_four_massless_legs()
         if not {*fields} <= {GLUON, PHOTON} or self._order != fields.count(PHOTON):
             raise self._refusal("electroweak loops")
@@ -192,5 +207,7 @@ def _omitted_on_the_z(massless: MasslessProcess) -> list[str]:
 
 
 def _relevant_flavours(massless: MasslessProcess) -> tuple[int, ...]:
+    if massless.has_operator:
+        return tuple(code for code in QUARKS if code != TOP)
     sees_leptons = massless.correction == "QED" or (massless.is_loop_induced and GLUON not in massless.process.fields)
     return QUARKS + CHARGED_LEPTONS if sees_leptons else QUARKS

@@ -28,6 +28,8 @@ cdef struct Process:
     # Without a Born, the couplings of the squared loop are coupling_ratio α^alpha_power α_s^alpha_s_power.
     double coupling_ratio
     int alpha_power, alpha_s_power
+    # With the effective operator, the two-loop quantity lacks wilson_slope ln(s/top_mass2).
+    double wilson_slope, top_mass2
 
 
 cdef struct Table:
@@ -66,6 +68,8 @@ cdef api int hard_values(
             values[quantity] = values[quantity] * logarithm + sums[k]
             errors[quantity] *= fabs(logarithm)
             errors[quantity] += table.errors[WIDTH * piece + k] + noise * fabs(sums[k])
+    if process.wilson_slope:
+        values[1] += process.wilson_slope * log(s / process.top_mass2)
     with_couplings(process, couplings, tree, values, errors, out)
     return 0
 

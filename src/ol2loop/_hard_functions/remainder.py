@@ -5,7 +5,8 @@ With L = ln(μ²/s) and a = α/4π for the coupling of the correction, each *qua
     with a Born:     one_loop = tree a q0,    two_loop = tree a² q1,           one_loop_squared = tree a² q2
     loop-induced:    q0 = 0,                  loop_induced_nlo = couplings a q1,    one_loop_squared = couplings q2
 
-The `couplings` are α^i α_s^j, with the powers that the squared loop has.
+The `couplings` are α^i α_s^j, with the powers that the squared loop has. With the effective operator, the Wilson
+coefficient is that of m_t² = s. The reader adds the logarithm of s/m_t².
 """
 
 from fractions import Fraction
@@ -16,6 +17,7 @@ import numpy as np
 from ol2loop._base.arrays import Array, Floats
 from ol2loop._integrals.scalar.placement import invariant
 from ol2loop._plan.recursion.leg_states import averaging_of
+from ol2loop._renormalisation.effective_operator import wilson_terms
 
 from .anomalous_dimensions import AnomalousDimensions, TwoOrders
 from .colour import ColourSpace
@@ -59,7 +61,11 @@ def remainders(
         for (i, j), operator in colours.dipoles(massless.correction).items()
     ]
     infrared = Infrared(fields, dipoles, gammas, colours.size)
-    series = infrared.subtracted(renormalised(amplitude, running, gammas.beta))
+    if massless.has_operator:
+        amplitude = _with_operator(massless, amplitude, gammas.beta, logarithm)
+    else:
+        amplitude = renormalised(amplitude, running, gammas.beta)
+    series = infrared.subtracted(amplitude)
     tree, one_loop, two_loops = finite = (series[0][0], series[1][0], series[2][0])
 
     def quantities(orders: FiniteOrders) -> Array:
@@ -104,6 +110,16 @@ def _bare_orders(massless: MasslessProcess, bare: BareAmplitudes, sums: Array, l
     return LaurentSeries({0: tree[0]}), (first * loop).through(2), (second * (loop * loop)).through(0)
 
 
+def _with_operator(massless: MasslessProcess, bare: Orders, beta: TwoOrders, logarithm: Array) -> Orders:
+    """The renormalised amplitude times the Wilson coefficient.
+
+    In MS-bar, G² has the anomalous dimension β0 a + 2 β1 a² (Spiridonov, preprint IYaI-P-0378, 1984).
+    """
+    tree, one_loop, two_loops = renormalised(bare, (beta[0], 2 * beta[1]), beta)
+    first, second, slope = map(extended, wilson_terms(len(massless.loop_fermions)))
+    return tree, one_loop + tree * first, two_loops + one_loop * first + tree * {0: second + slope * logarithm}
+
+
 def _logarithms_of_invariant(i: int, j: int, xs: list[Fraction]) -> Array:
     """ln(-s_ij/s - i0), with axes for the matrices."""
     a, b = invariant(i, j)
@@ -115,8 +131,10 @@ def _running(massless: MasslessProcess, gammas: AnomalousDimensions) -> TwoOrder
     """The anomalous dimension of the couplings of M0. Without a Born, those are the couplings of M1 over a."""
     e_power, g_power = massless.coupling_powers
     power = (g_power if massless.correction == "QCD" else e_power) / 2
-    if massless.is_form_factor:
-        return gammas.mass(massless.process.fields[0]) if massless.has_yukawa else (0, 0)
+    if massless.has_yukawa:
+        return gammas.mass(massless.process.fields[0])
+    if massless.is_form_factor and not massless.has_operator:
+        return 0, 0
     if massless.is_loop_induced:
         power -= 1
     return power * gammas.beta[0], power * gammas.beta[1]

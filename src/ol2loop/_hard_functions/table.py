@@ -71,7 +71,7 @@ class Tables:
     def _built(self, progress: StageProgress) -> Table:
         xs = [_ANY_X] if self._massless.is_form_factor else nodes()
         calculation = self._calculation(progress)
-        progress(f"planning the two-loop table of {self._name}, which is built once and then cached", 0.0)
+        progress(f"planning the two-loop table of {self._massless.name}, which is built once and then cached", 0.0)
         progress(f"building it will take about {_in_words(calculation.estimated_seconds(xs))}", 0.0)
         polynomials, errors = calculation.remainders(xs, self._scheme, is_spacelike=self._is_spacelike)
         return constant(polynomials[0], errors[0]) if self._massless.is_form_factor else fitted(polynomials, errors)
@@ -80,12 +80,6 @@ class Tables:
         from .calculation import Calculation  # loads python-flint, which reading a table does not need
 
         return Calculation(self._massless, self._threads, progress)
-
-    @property
-    def _name(self) -> str:
-        if not self._massless.is_form_factor:
-            return str(self._massless.process)
-        return f"the {'scalar' if self._massless.has_yukawa else 'vector'} form factor"
 
 
 def nodes() -> list[Fraction]:

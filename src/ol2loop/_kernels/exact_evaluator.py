@@ -86,7 +86,7 @@ class ExactEvaluator:
         if wave is Wave.GIVEN:
             return np.asarray(point.momenta[leg])
         if wave is Wave.VECTOR:
-            is_at_rest = len(self._fields) == 3
+            is_at_rest = (leg, len(self._fields)) == (2, 3)
             return np.eye(4, dtype=int)[1:].astype(object) if is_at_rest else point.polarisations(leg)
         is_barred = wave is Wave.BARRED_SPINOR
         return np.kron(self._extra_part(leg, point.prime, is_barred), point.spinors(leg, is_barred=is_barred))

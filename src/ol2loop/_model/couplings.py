@@ -85,8 +85,13 @@ class Sqrt2(Symbol):
     """√2, which is a symbol so that the numbers in a plan stay rational."""
 
 
+@dataclass(frozen=True)
+class Pi(Symbol):
+    """π, which the coupling of an effective operator has from the loop that it stands for."""
+
+
 ONE = Coupling(())
-SINE, COSINE, SQRT2 = Sine(), Cosine(), Sqrt2()
+SINE, COSINE, SQRT2, PI = Sine(), Cosine(), Sqrt2(), Pi()
 
 
 def product_of(*factors: Factor) -> Coupling:
@@ -123,6 +128,8 @@ def _square_of(parameters: Parameters, symbol: Symbol, mp: Context) -> Number:
             return 1 - remembered(parameters, _square_of, COSINE, mp)
         case Sqrt2():
             return mp.mpf(2)
+        case Pi():
+            return mp.pi**2
     raise KeyError(symbol)
 
 

@@ -12,6 +12,7 @@ GHOST, CHI, PHI = 82, 250, 251  # the gluon's ghost, and the Goldstone bosons of
 GHOST_A, GHOST_Z, GHOST_PLUS, GHOST_MINUS = WEAK_GHOSTS = 83, 84, 85, 86  # the ghosts of γ, Z, W+ and W-
 YUKAWA = 100  # YUKAWA + f is the code of the mass that sets the Yukawa coupling of the fermion f
 QUARKS = (1, 2, 3, 4, 5, 6)
+TOP = QUARKS[-1]
 CHARGED_LEPTONS = (11, 13, 15)
 NEUTRINOS = (12, 14, 16)
 FERMIONS = QUARKS + CHARGED_LEPTONS + NEUTRINOS
@@ -39,7 +40,7 @@ def _fermion(name: str, antiname: str, colours: int, thirds: int) -> Particle:
     return Particle(name, antiname, Spin.SPINOR, colours, Fraction(thirds, 3))
 
 
-_PARTICLES = {
+PARTICLES = {
     **{code: _fermion(q, f"{q}~", 3, -1 if code % 2 else 2) for code, q in zip(QUARKS, "duscbt", strict=True)},
     **{code: _fermion(f"{e}-", f"{e}+", 1, -3) for code, e in zip(CHARGED_LEPTONS, ("e", "mu", "ta"), strict=True)},
     **{code: _fermion(v, f"{v}~", 1, 0) for code, v in zip(NEUTRINOS, ("ve", "vm", "vt"), strict=True)},
@@ -59,7 +60,7 @@ _PARTICLES = {
 
 
 def particle(code: int) -> Particle:
-    return _PARTICLES[abs(code)]
+    return PARTICLES[abs(code)]
 
 
 def anti(code: int) -> int:
@@ -78,7 +79,7 @@ def anticommutes(code: int) -> bool:
     return abs(code) in FERMIONS or abs(code) in (GHOST, *WEAK_GHOSTS)
 
 
-FIELDS = tuple(dict.fromkeys(code for base in _PARTICLES for code in (base, anti(base))))
+FIELDS = tuple(dict.fromkeys(code for base in PARTICLES for code in (base, anti(base))))
 _PHYSICAL = tuple(code for code in FIELDS if abs(code) not in (*COMPANIONS.values(), *WEAK_GHOSTS))
 _NEUTRINO_ALIASES = {12: "ne nu_e", 14: "vmu nm nmu nu_mu", 16: "vta vtau nt nta ntau nu_tau"}
 _CODES = {

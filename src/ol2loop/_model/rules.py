@@ -13,10 +13,10 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from ol2loop._base.arrays import Complexes
 
 from .couplings import ONE, Coupling, Factor, product_of
+from .lorentz import Lorentz, components
 from .particles import WEAK_BOSONS, Spin, anti, particle
 
 Word = tuple[tuple[int, int], ...]
@@ -25,6 +25,14 @@ Colour = tuple[tuple[int, Word], ...]
 """A sum of words with integer coefficients."""
 
 COLOURLESS: Colour = ((1, ()),)
+COUNTERTERM, OPERATOR = 1, 16
+"""The two kinds of *insertion*, a vertex of which each diagram has a fixed number. One integer counts both kinds."""
+
+
+def shares_of(insertions: int) -> list[int]:
+    """All insertions that a part of a diagram with these insertions can have."""
+    operators, counterterms = divmod(insertions, OPERATOR)
+    return [OPERATOR * k + COUNTERTERM * n for k in range(operators + 1) for n in range(counterterms + 1)]
 
 
 def string(*ports: int) -> Colour:
@@ -35,6 +43,11 @@ def string(*ports: int) -> Colour:
 def traces(*signed_orders: tuple[int, tuple[int, ...]]) -> Colour:
     """The sum Σ sign × Tr(t ... t), where each trace is given by the order of its ports."""
     return tuple((sign, tuple(pairwise(ports + ports[:1]))) for sign, ports in signed_orders)
+
+
+def colour_delta(field: int) -> Colour:
+    """The unit matrix in the colour space of a field, between the ports 0 and 1."""
+    return {1: COLOURLESS, 3: string(0, 1), 8: traces((1, (0, 1)))}[particle(field).colours]
 
 
 def mirrored(colour: Colour, factor: int) -> Colour:
@@ -49,18 +62,18 @@ class Structure:
     factor: Fraction
     coupling: Coupling
     colour: Colour
-    tensor: NDArray[np.complex128]  # an axis for each port, then one for each momentum; the entries are exact
+    tensor: Lorentz | Complexes  # what the planner derives in four dimensions only may be an array with exact entries
     momenta: tuple[int, ...]  # the ports whose momenta the last axes are contracted with
 
 
 def structure(
-    tensor: ArrayLike,
+    tensor: Lorentz | Complexes,
     factor: Fraction | int = 1,
     coupling: Factor = ONE,
     colour: Colour = COLOURLESS,
     momenta: tuple[int, ...] = (),
 ) -> Structure:
-    return Structure(Fraction(factor), product_of(coupling), colour, np.asarray(tensor, complex), momenta)
+    return Structure(Fraction(factor), product_of(coupling), colour, tensor, momenta)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +83,7 @@ class Rule:
     ports: tuple[int, ...]
     order: int  # the power of e
     structures: tuple[Structure, ...]
-    insertions: int = 0  # 1 for a counterterm
+    insertions: int = 0  # COUNTERTERM, OPERATOR, or their sum
     leg: int = 0  # the field of the external leg whose wave function this rule renormalises, or else 0
 
     @property
@@ -90,7 +103,10 @@ class Rule:
             order.append(next(at for at, field in enumerate(self.ports) if field == port and at not in order))
         return tuple(order)
 
-    def tensor_of(self, summand: Structure) -> NDArray[np.complex128]:
-        """The summand's tensor, with the axes of scalar ports put in."""
-        shape = [1 if particle(port).spin is Spin.SCALAR else 4 for port in self.ports]
-        return summand.tensor.reshape(shape + [4] * len(summand.momenta))
+    def tensor_of(self, summand: Structure, dimension: int = 4) -> Complexes:
+        """The components of the summand's tensor, with an axis for each port and then one for each momentum."""
+        if not isinstance(summand.tensor, Lorentz):
+            assert dimension == 4
+            return summand.tensor
+        spins = (*(particle(port).spin for port in self.ports), *(Spin.VECTOR for _ in summand.momenta))
+        return components(summand.tensor, spins, dimension)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-from .couplings import Cosine, Coupling, Mass, QuarkMixing, Sine, Symbol
+from .couplings import Cosine, Coupling, Mass, QuarkMixing, Sine, Symbol, product_of
 from .parameters import Parameters, mass_and_width
-from .particles import CHI, GHOST_MINUS, GHOST_PLUS, GHOST_Z, PHI, YUKAWA, W, Z
+from .particles import CHI, FERMIONS, GHOST_MINUS, GHOST_PLUS, GHOST_Z, PHI, YUKAWA, W, Z
 
 _PARTNERS = {CHI: Z, GHOST_Z: Z, PHI: W, GHOST_PLUS: W, GHOST_MINUS: W}
 
@@ -52,6 +52,21 @@ class Spectrum:
     def yukawa_of(self, fermion: int) -> int:
         """The code of the mass that sets this fermion's Yukawa coupling, or 0 if that coupling vanishes."""
         return self.mass_of(YUKAWA + abs(fermion))
+
+    def specialised(self, coupling: Coupling) -> Coupling | None:
+        """The coupling with one symbol for all fermions of equal mass, or None if it vanishes."""
+        factors = []
+        for symbol, power in coupling.powers:
+            match symbol:
+                case Mass(code) if code % YUKAWA in FERMIONS:
+                    if not self.mass_of(code):
+                        return None
+                    factors.append(Mass(self.mass_of(code)) ** power)
+                case QuarkMixing(row, column) if all(entry[:2] != (row, column) for entry in self.mixing):
+                    return None
+                case _:
+                    factors.append(symbol**power)
+        return product_of(*factors)
 
     def is_real(self, coupling: Coupling) -> bool:
         """Whether no mass, mixing angle or CKM entry in the coupling is complex."""

@@ -46,6 +46,16 @@ class RationalUnit(Constant):
     """The number 1, counted as part of the rational terms R2."""
 
 
+@dataclass(frozen=True)
+class DeltaOperator(Constant):
+    """δC/C of the effective operator, with the factor α_s that its coupling has."""
+
+
+@dataclass(frozen=True)
+class WilsonCoefficient(Constant):
+    """The one-loop part of the Wilson coefficient of the effective operator."""
+
+
 # The remaining constants occur in electroweak corrections only.
 
 

@@ -30,7 +30,7 @@ from numpy.typing import NDArray
 from ol2loop._model.couplings import Coupling, Mass, product_of
 from ol2loop._model.dirac import GAMMA, GAMMA_LOWER, GAMMA_UPPER, METRIC
 from ol2loop._model.particles import FERMIONS, GLUON, WEAK_BOSONS, charge_of, particle
-from ol2loop._model.rules import COLOURLESS, Colour, Rule, Structure, traces
+from ol2loop._model.rules import COLOURLESS, COUNTERTERM, Colour, Rule, Structure, traces
 from ol2loop._model.spectrum import Spectrum
 
 from .constants import RationalUnit, times
@@ -61,7 +61,7 @@ def closed_loops(
         if bosons.count(GLUON) != 1 and order <= max_order and not sum(map(charge_of, bosons)) and is_wanted(bosons):
             summands = tuple(_structures(bosons, [by_boson[boson] for boson in bosons], spectrum, known))
             if summands:
-                yield Rule(bosons, order, summands, 1)
+                yield Rule(bosons, order, summands, COUNTERTERM)
 
 
 def _structures(

@@ -14,13 +14,13 @@ from math import lcm
 from pathlib import Path
 
 from ol2loop._model.couplings import ONE, Coupling, Factor, Mass, Symbol, product_of
-from ol2loop._model.lorentz import P_MU_P_NU, P_SLASH, Pairs, axes_of, lorentz_tensor
+from ol2loop._model.lorentz import Lorentz
 from ol2loop._model.particles import FERMIONS, GLUON, HIGGS, PHOTON, Spin, particle
-from ol2loop._model.rules import Rule, Structure, Word
+from ol2loop._model.rules import COUNTERTERM, Rule, Structure, Word, colour_delta
 from ol2loop._model.spectrum import Spectrum
-from ol2loop._model.theories.standard_model import colour_delta
 
 from .groups import GROUPS, Group
+from .labels import P_MU_P_NU, P_SLASH, Pairs, in_rule
 from .table_format import (
     ANY_FERMION,
     CHARGE,
@@ -144,10 +144,10 @@ class RuleBuilder:
         for row in rows:
             word = row.colour or colour_delta(fermion or PHOTON)[0][1]
             for value, coupling in self._with_flavours(row, fermion):
-                by_colour = tensors.setdefault((coupling, axes_of(row.lorentz, len(ports))[0]), {})
+                by_colour = tensors.setdefault((coupling, in_rule(row.lorentz, len(ports))[0]), {})
                 by_colour.setdefault(word, defaultdict(Fraction))[row.lorentz] += value
         structures = (each for (coupling, _), found in tensors.items() for each in _structures(ports, coupling, found))
-        return Rule(ports, order_in_e(self._group, ports, rows[0].loops), tuple(structures), 1)
+        return Rule(ports, order_in_e(self._group, ports, rows[0].loops), tuple(structures), COUNTERTERM)
 
     def _current(self, tree: Rule, rows: list[VertexRow], strength: Symbol) -> Rule:
         """A current's counterterm, as a multiple of its tree vertex. `strength` stands for that tree in the rows."""
@@ -161,7 +161,7 @@ class RuleBuilder:
             for each in tree.structures
             if value
         )
-        return Rule(tree.ports, tree.order + self._group.order * rows[0].loops, tuple(structures), 1)
+        return Rule(tree.ports, tree.order + self._group.order * rows[0].loops, tuple(structures), COUNTERTERM)
 
     def _with_flavours(self, row: VertexRow, fermion: int) -> Iterator[tuple[Fraction, Coupling]]:
         """The row's number and coupling for this open line, once for each flavour of its closed loop if it has one."""
@@ -203,6 +203,6 @@ def _structures(
             colours[tuple((pairs, sign * value) for pairs, value in terms)].append((sign, word))
     for summands, colour in colours.items():
         unit = lcm(*(value.denominator for _, value in summands))
-        parts = [(int(unit * value), *axes_of(pairs, len(ports))) for pairs, value in summands]
-        total = sum(1j * number * lorentz_tensor(ports, len(momenta), axes) for number, momenta, axes in parts)
-        yield Structure(Fraction(1, unit), coupling, tuple(colour), total, parts[0][1])  # type: ignore[arg-type]
+        parts = [(int(unit * value), *in_rule(pairs, len(ports))) for pairs, value in summands]
+        total = sum((1j * number * tensor for number, _, tensor in parts), Lorentz(()))
+        yield Structure(Fraction(1, unit), coupling, tuple(colour), total, parts[0][1])

@@ -6,6 +6,7 @@ The UV poles of QCD and QED come from the generated `msbar_table`. This module a
 - A gauge coupling is MS-bar at mu for the massless flavours, and the massive ones are subtracted at zero momentum
   (Collins, Wilczek and Zee, Phys. Rev. D 18 (1978) 242). That decouples heavy quarks from α_s, unless
   `alpha_s_flavours` keeps them, and it makes α the on-shell one if all flavours are massive.
+- The effective operator G² is MS-bar at mu, and its factor α_s is the same as everywhere else.
 - A Yukawa mass is a pole mass, or an MS-bar mass at mu or at a scale of its own.
 
 Constants are in units of e²/(16π²) or (g/√2)²/(16π²), times (4π)^ε/Γ(1-ε). `electroweak.constants` has the electroweak
@@ -19,7 +20,6 @@ from typing import NamedTuple
 
 from ol2loop._base.arithmetic import Context, Number, exactly
 from ol2loop._model.couplings import Coupling, Mass, coupling_value
-from ol2loop._model.lorentz import GAMMA_MU, UNIT
 from ol2loop._model.parameters import Parameters, complex_mass2, is_decoupled, yukawa_scale
 from ol2loop._model.particles import GLUON, YUKAWA
 
@@ -27,14 +27,18 @@ from .constants import (
     ELECTROWEAK,
     Constant,
     DeltaCharge,
+    DeltaOperator,
     DeltaZ,
     RationalUnit,
     RelativeShift,
     WeakRationalTerm,
+    WilsonCoefficient,
     split_counterterm,
 )
+from .effective_operator import vertex_pole, wilson_terms
 from .electroweak.constants import constants_of
 from .groups import GROUPS, Group
+from .labels import GAMMA_MU, UNIT
 from .msbar_table import FERMION_LINE, coefficient, field_constant, rows_of
 from .table_format import UV
 
@@ -93,6 +97,8 @@ def uv_pole(group: Group, constant: Constant, flavours: tuple[int, ...]) -> Frac
             rows = rows_of(group, (*FERMION_LINE, group.boson), UV, loops=1, pole=1)
             fields = uv_pole(group, DeltaZ(fermion), flavours) + uv_pole(group, DeltaZ(group.boson), flavours) / 2
             return coefficient(group, rows, GAMMA_MU, fermion, flavours) - fields
+        case DeltaOperator():
+            return vertex_pole() - uv_pole(group, DeltaZ(GLUON), flavours)
     raise KeyError(constant)
 
 
@@ -109,6 +115,8 @@ def _of_group(
     """A constant of QCD or QED."""
     if isinstance(constant, RationalUnit):
         return _ExactConstant(rational=1)
+    if isinstance(constant, WilsonCoefficient):  # α_s/4π is 2 of our units
+        return _ExactConstant(2 * wilson_terms(len(flavours)).first)
     uv = uv_pole(group, constant, flavours)
 
     def at_zero_momentum(heavy: list[int]) -> tuple[tuple[Fraction, Number], ...]:
@@ -118,7 +126,7 @@ def _of_group(
 
     massive = [code for code in flavours if parameters.masses.get(code)]
     match constant:
-        case DeltaCharge():
+        case DeltaCharge() | DeltaOperator():
             heavy = [code for code in massive if is_decoupled(parameters, code)] if group.boson == GLUON else massive
             return _ExactConstant(uv=uv, logarithms=at_zero_momentum(heavy))
         case DeltaZ(group.boson):  # massless loops are scaleless on shell, so their UV and IR poles cancel

@@ -8,6 +8,7 @@ the 't Hooft-Veltman scheme with an anticommuting γ5. No value of it is typed i
 
     Loops with a gluon, or with a photon in QED      the generated `msbar_table`
     Loops with an electroweak boson                  the generated `electroweak.table`
+    Loops with the effective operator                `effective_operator`, from the same `msbar_table`
     Closed fermion loops                             `fermion_loops`
 """
 
@@ -19,16 +20,16 @@ from functools import cache
 from math import inf
 
 from ol2loop._model.couplings import Mass
-from ol2loop._model.lorentz import G_MU_NU, P_MU_P_NU, P_SLASH, P_SQUARED, UNIT, Pairs, axes_of, lorentz_tensor
 from ol2loop._model.particles import FERMIONS, GHOST, GLUON, PHI, PHOTON, WEAK_BOSONS, YUKAWA, W
-from ol2loop._model.rules import Rule, Structure, structure
+from ol2loop._model.rules import COUNTERTERM, Rule, Structure, colour_delta, structure
 from ol2loop._model.spectrum import Spectrum
-from ol2loop._model.theories.standard_model import colour_delta
 
 from .constants import ELECTROWEAK, Combination, Constant, DeltaCharge, DeltaZ, RationalUnit, RelativeShift, times
+from .effective_operator import operator_counterterms
 from .electroweak.vertices import electroweak_vertices
 from .fermion_loops import closed_loops
 from .groups import QCD, QED, Group
+from .labels import G_MU_NU, P_MU_P_NU, P_SLASH, P_SQUARED, UNIT, Pairs, in_rule
 from .msbar_table import (
     FERMION_LINE,
     SCALAR_CURRENT,
@@ -68,9 +69,11 @@ def on_shell_counterterms(
     def has_closed_loop(bosons: tuple[int, ...]) -> bool:
         return is_needed(bosons, len(bosons) - bosons.count(GLUON)) and _allows_closed_loop(correction, bosons)
 
+    ordinary = [rule for rule in trees if not rule.insertions]
     return [
-        *(rule for group in groups for rule in group_counterterms(group, trees, spectrum, is_needed)),
-        *closed_loops(trees, spectrum, loop_fermions, max_order, has_closed_loop),
+        *(rule for group in groups for rule in group_counterterms(group, ordinary, spectrum, is_needed)),
+        *(operator_counterterms(trees, spectrum, is_needed) if len(ordinary) < len(trees) else ()),
+        *closed_loops(ordinary, spectrum, loop_fermions, max_order, has_closed_loop),
         *(electroweak_vertices(spectrum, needed, legs) if is_electroweak else ()),
     ]
 
@@ -91,11 +94,11 @@ def group_counterterms(
         is_covered = GHOST not in species and (group.boson != PHOTON or species.isdisjoint((W, PHI)))
         if is_covered and is_needed(tree.ports, tree.order + group.order) and any(map(group.casimir, species)):
             summands = (times(each, group.name, _vertex(group, tree, each, spectrum)) for each in tree.structures)
-            yield Rule(tree.ports, tree.order + group.order, tuple(summands), 1)
+            yield Rule(tree.ports, tree.order + group.order, tuple(summands), COUNTERTERM)
     for fermion in filter(group.casimir, FERMIONS):
         if is_needed((-fermion, fermion), group.order):
-            yield Rule((-fermion, fermion), group.order, tuple(_fermion_line(group, fermion, spectrum)), 1)
-    yield Rule((group.boson,) * 2, group.order, tuple(_boson_line(group)), 1)
+            yield Rule((-fermion, fermion), group.order, tuple(_fermion_line(group, fermion, spectrum)), COUNTERTERM)
+    yield Rule((group.boson,) * 2, group.order, tuple(_boson_line(group)), COUNTERTERM)
     yield from _separate_rational_terms(group, trees, spectrum)
 
 
@@ -137,9 +140,8 @@ def _two_point(group: Group, field: int, lorentz: Pairs, constants: Combination)
     """i × lorentz × (the constants + the R2 that the table has for this Lorentz structure)."""
     vertex = FERMION_LINE if field in FERMIONS else (field, field)
     rational = coefficient(group, _rational_rows(group, vertex), lorentz, field)
-    momenta, axes = axes_of(lorentz, 2)
-    tensor = 1j * lorentz_tensor((field, field), len(momenta), axes)
-    summand = structure(tensor, colour=colour_delta(field), momenta=momenta)
+    momenta, tensor = in_rule(lorentz, 2)
+    summand = structure(1j * tensor, colour=colour_delta(field), momenta=momenta)
     return times(summand, group.name, {**constants, RationalUnit(): rational})
 
 

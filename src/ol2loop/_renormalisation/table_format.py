@@ -8,11 +8,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from ol2loop._base.limits import MAX_VERTEX_LEGS
 from ol2loop._model.couplings import COSINE, SINE, SQRT2, Coupling, Mass, Symbol, product_of
-from ol2loop._model.lorentz import Carrier, Label, Pairs
 from ol2loop._model.particles import FIELDS, HIGGS, W, Z, name_of
 from ol2loop._model.rules import Word
+
+from .labels import Carrier, Label, Pairs
 
 Vertex = tuple[int, ...]
 """The fields that flow into a vertex. A fermion pair comes first."""
@@ -44,8 +44,8 @@ _SYMBOLS: dict[str, Symbol] = {  # in the order in which they are written
 }
 _FIELD_NAMES = {field: name_of(field) for field in FIELDS} | {ANY_FERMION: "f", -ANY_FERMION: "f~"}
 _LABEL_NAMES = {
-    **{Label(Carrier.PORT, port): str(port) for port in range(MAX_VERTEX_LEGS)},
-    **{Label(Carrier.MOMENTUM, port): f"p{port}" for port in range(MAX_VERTEX_LEGS)},
+    **{Label(Carrier.PORT, port): str(port) for port in range(10)},
+    **{Label(Carrier.MOMENTUM, port): f"p{port}" for port in range(10)},
     **{Label(Carrier.GAMMA): "γ", Label(Carrier.GAMMA5): "γ5"},
 }
 _LABELS = {name: label for label, name in _LABEL_NAMES.items()}

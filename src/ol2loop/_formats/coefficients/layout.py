@@ -39,6 +39,7 @@ class Header:
     loops: int
     part: str
     has_counterterms: bool = False
+    model: str = "sm"
 
 
 class TermRow(NamedTuple):

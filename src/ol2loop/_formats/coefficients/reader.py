@@ -88,6 +88,11 @@ class CoefficientFile:
         return self._header.parameters
 
     @property
+    def model(self) -> str:
+        """The model, "sm" or "heft", as for `Amplitude`."""
+        return self._header.model
+
+    @property
     def order_ew(self) -> int:
         """The power of α in the squared tree amplitude, as for `Amplitude`."""
         return self._header.order_ew
@@ -260,4 +265,5 @@ def _read_header(file: h5py.File) -> Header:
         loops=int(attributes["loops"]),
         part=attributes["part"],
         has_counterterms=ONE_LOOP_COUNTERTERMS in file,
+        model=attributes.get("model", "sm"),
     )

@@ -87,6 +87,7 @@ def _describe(file: h5py.File, header: Header) -> None:
         incoming=np.array(header.incoming, np.int64),
         outgoing=np.array(header.outgoing, np.int64),
         parameters=json.dumps(header.parameters.as_dict()),
+        model=header.model,
         order_ew=header.order_ew,
         correction=header.correction,
         loop_fermions=np.array(header.loop_fermions, np.int64),

@@ -238,7 +238,7 @@ def json_of(families: Families) -> str:
     request = families._request
     head = {"format": FORMAT, "format_version": FORMAT_VERSION, "process": str(request.process)}
     head |= {name: getattr(request.diagrams, name) for name in ("loops", "part", "correction", "order_ew")}
-    head["loop_fermions"] = request.theory.loop_fermions
+    head |= {"model": request.theory.model.name, "loop_fermions": request.theory.loop_fermions}
     head |= {"exclude": request.theory.excluded, "leg_masses": families._leg_masses}
     terms = [
         {"family": families._by_draft[each.draft].name, "crossing": each.crossing, "indices": each.indices}

@@ -15,6 +15,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import combinations_with_replacement, product, zip_longest
 from math import comb
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,45 +31,51 @@ CONSTANT: Degrees = ((0, 0),)
 LINEAR: Degrees = ((0, 0), (1, 0))
 QUADRATIC: Degrees = ((0, 0), (1, 0), (2, 0))
 
-Components = tuple[int, int, int]
-"""How many components each variable has."""
-FOUR_DIMENSIONS: Components = (4, 4, 4)
-EXTRA_DIMENSIONS: Components = (5, 6, 0)
-
 VARIABLES = 3  # q1, q2 and q12
 MAX_RANK = 15  # in each variable; no exponent can be higher than the rank
 MAX_POLE = 1  # the highest power of 1/ε
-_EXPONENT_BITS = MAX_RANK.bit_length()
-_POLE_SHIFT = VARIABLES * 4 * _EXPONENT_BITS
-POLE = 1 << _POLE_SHIFT  # the monomial 1/ε
+POLE = 1 << VARIABLES * 4 * MAX_RANK.bit_length()  # the monomial 1/ε
+
+
+class Components(NamedTuple):
+    counts: tuple[int, int, int]  # how many components each variable has
+    max_rank: int  # in each variable; one less than a power of two
+
+    @property
+    def exponent_bits(self) -> int:
+        return self.max_rank.bit_length()
+
+
+FOUR_DIMENSIONS, EXTRA_DIMENSIONS = Components((4, 4, 4), MAX_RANK), Components((5, 6, 0), 7)
 
 
 def component(variable: int, index: int, components: Components = FOUR_DIMENSIONS) -> int:
     """The monomial that is one Lorentz component of one variable."""
     if variable >= VARIABLES:
         raise Error(f"a monomial of the planner holds at most {VARIABLES} loop momenta (VARIABLES)")
-    if index >= (count := components[variable]):
+    if index >= (count := components.counts[variable]):
         raise Error(f"a loop momentum of the planner has {count} components, and none with the index {index}")
-    return 1 << _EXPONENT_BITS * (sum(components[:variable]) + index)
+    return 1 << components.exponent_bits * (sum(components.counts[:variable]) + index)
 
 
 def exponents(
     monomials: NDArray[np.int64], loops: int = 2, components: Components = FOUR_DIMENSIONS
 ) -> NDArray[np.int64]:
     """The exponents [monomial, component] of the first `loops` variables."""
-    return monomials[:, None] >> _EXPONENT_BITS * np.arange(sum(components[:loops])) & (1 << _EXPONENT_BITS) - 1
+    shifts = components.exponent_bits * np.arange(sum(components.counts[:loops]))
+    return monomials[:, None] >> shifts & components.max_rank
 
 
 def ranks_of(monomials: NDArray[np.int64], components: Components = FOUR_DIMENSIONS) -> NDArray[np.int64]:
     """For each monomial, its rank in each variable and then its power of 1/ε."""
-    ranks = exponents(monomials, VARIABLES, components) @ np.eye(VARIABLES, dtype=int).repeat(components, axis=0)
+    ranks = exponents(monomials, VARIABLES, components) @ np.eye(VARIABLES, dtype=int).repeat(components.counts, axis=0)
     return np.column_stack([ranks, monomials // POLE])
 
 
-def check_ranks(ranks: Sequence[int]) -> None:
+def check_ranks(ranks: Sequence[int], most: int = MAX_RANK) -> None:
     """Refuses ranks, as `ranks_of` lists them, at which an exponent could run over into its neighbour."""
-    if (rank := max(ranks[:VARIABLES])) > MAX_RANK:
-        raise Error(f"a numerator has rank {rank} in a loop momentum; the planner holds at most {MAX_RANK} (MAX_RANK)")
+    if (rank := max(ranks[:VARIABLES])) > most:
+        raise Error(f"a numerator has rank {rank} in a loop momentum; the planner holds at most {most} (MAX_RANK)")
     if (power := sum(ranks[VARIABLES:])) > MAX_POLE:
         raise Error(f"a numerator has the power {power} of 1/ε; the planner holds at most {MAX_POLE} (MAX_POLE)")
 
@@ -130,8 +137,10 @@ def monomials_of(degrees: Degrees, components: Components = FOUR_DIMENSIONS) -> 
             monomials_of(tuple(ranks for ranks in degrees if not ranks[3:])), POLE + monomials_of(with_pole)
         )
 
+    check_ranks([max(map(max, degrees), default=0)], components.max_rank)
+
     def graded(loop: int, ranks: Iterable[int]) -> list[int]:
-        linear = [component(loop, index, components) for index in range(components[loop])]
+        linear = [component(loop, index, components) for index in range(components.counts[loop])]
         return [sum(factors) for rank in ranks for factors in combinations_with_replacement(linear, rank)]
 
     def times(loop: int, cofactors: dict[int, NDArray[np.int64]]) -> NDArray[np.int64]:

@@ -56,7 +56,7 @@ class Packing(NamedTuple):
 
 
 NARROW = Packing(max_ports=6, index_bits=2, components=FOUR_DIMENSIONS)
-WIDE = Packing(max_ports=4, index_bits=4, components=EXTRA_DIMENSIONS)
+WIDE = Packing(max_ports=5, index_bits=4, components=EXTRA_DIMENSIONS)
 entry = NARROW.entry
 """Without a monomial and with at most one port, an entry is the same in every packing."""
 
@@ -121,7 +121,8 @@ class Patterns:
     @memoised
     def product(self, first: Pattern, second: Pattern, links: Links) -> Pattern:
         if len(first) and len(second) and min(first.entries[-1], second.entries[-1]) >> self.packing.monomial_shift:
-            check_ranks([a + b for a, b in zip(first.highest_ranks, second.highest_ranks, strict=True)])
+            ranks = [a + b for a, b in zip(first.highest_ranks, second.highest_ranks, strict=True)]
+            check_ranks(ranks, self.packing.components.max_rank)
         products = contraction(first, second, links)
         return self.of(products.n_ports, products.result)
 

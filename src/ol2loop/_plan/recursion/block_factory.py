@@ -12,10 +12,8 @@ from ol2loop._diagrams.trees import Junction, Subtree, by_size
 from ol2loop._diagrams.wiring import reordering_sign
 from ol2loop._model.couplings import ONE, Coupling, Mass
 from ol2loop._model.dirac import MINKOWSKI, spacetime
-from ol2loop._model.lorentz import tensor_in
 from ol2loop._model.particles import PHOTON, QUARKS, anti
-from ol2loop._model.rules import COLOURLESS, Colour, Rule, Structure, mirrored
-from ol2loop._model.theories.standard_model import colour_delta, propagator
+from ol2loop._model.rules import COLOURLESS, Colour, Rule, Structure, colour_delta, mirrored
 from ol2loop._plan.program.monomials import POLE, component
 from ol2loop._plan.program.patterns import IMAGINARY, NARROW, REAL, WIDE, entry
 from ol2loop._plan.program.program import Denominator, MomentumSum, Wave, WaveFunction
@@ -59,7 +57,7 @@ class BlockFactory:
 
     def __init__(self, request: Request) -> None:
         self.spectrum, self.at_loop_momenta = request.theory.spectrum, request.output.at_loop_momenta
-        self._all_legs = (1 << len(request.process.fields)) - 1
+        self._model, self._all_legs = request.theory.model, (1 << len(request.process.fields)) - 1
         diagrams = request.diagrams
         has_pole_variable = diagrams.has_loop_momenta and diagrams.insertions == ONE_LOOP  # see monomials.py
         self._pole = Pole(1) if has_pole_variable else None
@@ -174,7 +172,7 @@ class BlockFactory:
     @memoised
     def _propagator_rule(self, field: int) -> Rule:
         """A quark's colour may run both ways, for `closed_loops.py`. An ordinary vertex picks out its own direction."""
-        rule = propagator(field, self.spectrum)
+        rule = self._model.propagator(field, self.spectrum)
         if field not in QUARKS:
             return rule
         both = (replace(each, colour=each.colour + mirrored(each.colour, 1)) for each in rule.structures)
@@ -194,8 +192,8 @@ class BlockFactory:
     @memoised
     def _tensor(self, rule: Rule, structure: Structure, order: tuple[int, ...]) -> Block:
         """A structure with its coupling, and with a port for each momentum that it is to be contracted with."""
-        self._packing.check_axes(structure.tensor.shape)
-        tensor = tensor_in(self.spacetime, rule, structure)
+        tensor = rule.tensor_of(structure, len(self.spacetime.metric))
+        self._packing.check_axes(tensor.shape)
         tensor = tensor.transpose(*order, *range(len(order), tensor.ndim))
         monomial = POLE if self._pole in structure.coupling.symbols else 0
         values = {
@@ -215,7 +213,7 @@ class BlockFactory:
         loop_part = {
             self._packing.entry([mu], REAL, component(loop, mu, components)): float(sign)
             for loop, sign in enumerate((momentum.q1, momentum.q2, momentum.q12))
-            for mu in range(components[loop])
+            for mu in range(components.counts[loop])
             if sign
         }
         if self.at_loop_momenta or not loop_part:

@@ -108,6 +108,7 @@ def _doubled(rule: Rule) -> Rule:
 def _half_traced(rule: Rule, field: int) -> Rule:
     """The vertex with two values of the spinor index of this field doubled, and the other two dropped."""
     axis = rule.ports.index(field)
-    tensors = (np.moveaxis(np.moveaxis(each.tensor, axis, -1) * _HALF_TRACE, -1, axis) for each in rule.structures)
+    whole = map(rule.tensor_of, rule.structures)
+    tensors = (np.moveaxis(np.moveaxis(tensor, axis, -1) * _HALF_TRACE, -1, axis) for tensor in whole)
     structures = (replace(each, tensor=tensor) for each, tensor in zip(rule.structures, tensors, strict=True))
     return replace(rule, structures=tuple(structures))

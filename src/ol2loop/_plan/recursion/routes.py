@@ -123,7 +123,7 @@ class ReducibleRoutes:
                 if are_touching and factory.has_momenta(loop.ends[0]):  # it would need the momentum of the other ring
                     raise Error(
                         f"two loops touch at the vertex {' '.join(map(name_of, loop.ends[0].ports))}, which depends on "
-                        f"momenta; the planner takes only quartic vertices without momenta there"
+                        f"momenta; the planner takes only vertices without momenta there"
                     )
                 end = factory.junction(loop.ends[0], (-along[0], along[-1], *outside))
                 products.append(Product(block, end, _BOTH_PORTS, weight))

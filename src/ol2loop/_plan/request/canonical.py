@@ -75,7 +75,8 @@ def _new_names(request: Request, marks: list[tuple[int, int]]) -> dict[int, int]
 def _alike(request: Request) -> Iterable[list[Multiplet]]:
     """The sets of multiplets that the diagrams do not tell apart."""
     theory, spectrum = request.theory, request.theory.spectrum
-    has_charges, has_w = request.diagrams.order_ew > 0 or not _adds_no_alpha(request), not _lacks_w(request)
+    has_charges = request.diagrams.order_ew > theory.model.operators or not _adds_no_alpha(request)
+    has_w = not _lacks_w(request)
 
     def kind(code: int) -> tuple[object, ...]:
         generation = (code + 1) // 2

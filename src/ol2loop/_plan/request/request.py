@@ -1,19 +1,21 @@
 """A request holds all that a plan depends on: the theory, which of its diagrams, and what to compute from them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any, Self
 
 from ol2loop._diagrams.trees import Connectivity
+from ol2loop._model.model import Model
 from ol2loop._model.process import Process
 from ol2loop._model.spectrum import Spectrum
+from ol2loop._model.theories.standard_model import standard_model
 from ol2loop._renormalisation.groups import GROUPS, Group
 from ol2loop._renormalisation.msbar_counterterms import NO_INSERTIONS, Insertions
 
 
 @dataclass(frozen=True)
 class Theory:
-    """The particles that may appear inside a diagram. It holds no value of a parameter."""
+    """The model, and which of its particles may appear inside a diagram. It holds no value of a parameter."""
 
     spectrum: Spectrum
     excluded: tuple[int, ...] = ()
@@ -22,6 +24,7 @@ class Theory:
     """The flavours that run on closed loops."""
     dimension: int = 4
     """The number of values of a Lorentz index. With 6, 7 or 8, the plan is for exact arithmetic and has no γ5."""
+    model: Model = field(default_factory=standard_model)
 
 
 @dataclass(frozen=True)

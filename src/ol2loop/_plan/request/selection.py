@@ -1,10 +1,12 @@
 """Works out which diagrams a request asks for: their orders in the couplings, their vertices and their loops.
 
-The *order* of a diagram is its power of e. The power of the strong coupling then follows from the numbers of legs and
-loops. A request's `order_ew` is a power of α in a squared amplitude, so it is the mean of the orders of two diagrams.
+The *order* of a diagram is its power of e. The power of the strong coupling then follows from the model and the numbers
+of legs and loops. A request's `order_ew` is a power of α in a squared amplitude, so it is the mean of the orders of two
+diagrams.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LOOP_LEGS
@@ -16,13 +18,11 @@ from ol2loop._diagrams.skeletons import skeletons
 from ol2loop._diagrams.trees import Forest, Junction
 from ol2loop._model.particles import COMPANIONS, FERMIONS, GENERATIONS, HIGGS, W, Z, name_of
 from ol2loop._model.process import Process
-from ol2loop._model.rules import Rule
-from ol2loop._model.spectrum import Spectrum
-from ol2loop._model.theories.standard_model import vertices, weak_ghosts
+from ol2loop._model.rules import COUNTERTERM, Rule
 from ol2loop._renormalisation.msbar_counterterms import NO_INSERTIONS, msbar_counterterms
 from ol2loop._renormalisation.on_shell_counterterms import on_shell_counterterms
 
-from .request import Request, Weighting
+from .request import Request, Theory, Weighting
 
 
 class CouplingOrders:
@@ -39,8 +39,7 @@ class CouplingOrders:
     @property
     def counts(self) -> dict[int, int]:
         """The number of tree diagrams of each order that has any."""
-        theory = self._request.theory
-        return remembered(self._request.process, _count_trees, theory.spectrum, theory.excluded)
+        return remembered(self._request.process, trees_by_order, replace(self._request.theory, loop_fermions=()))
 
     def lowest(self) -> int | None:
         """The lowest order of a tree, or None if there is no tree."""
@@ -162,13 +161,11 @@ class Selection:
             amplitudes = 1
             self.e_power = diagrams.order_ew + added if process.is_off_shell else _single_order(request, added)
             self.partners = {self.e_power: None}
-        self.g_power = amplitudes * (len(process.fields) - 2) + 2 * diagrams.loops - self.e_power
+        self.g_power = amplitudes * theory.model.tree_power(len(process.fields)) + 2 * diagrams.loops - self.e_power
         self.forest = forest_of(request, max(self.partners))
         has_born = process.is_off_shell or not CouplingOrders(request).is_loop_induced()
         content = loop_content_of(request, has_born=has_born)
-        self.loop_diagrams = LoopDiagrams(
-            self.forest, theory.spectrum, list(self.partners), theory.loop_fermions, content
-        )
+        self.loop_diagrams = _loop_diagrams(theory, self.forest, list(self.partners), content)
         self.request = request
 
     def has_loops(self) -> bool:
@@ -186,8 +183,12 @@ class Selection:
 def one_loop_diagrams(
     request: Request, forest: Forest, orders: list[int], content: LoopContent
 ) -> Iterator[LoopDiagram]:
-    diagrams = LoopDiagrams(forest, request.theory.spectrum, orders, request.theory.loop_fermions, content)
+    diagrams = _loop_diagrams(request.theory, forest, orders, content)
     return (diagram for skeleton in skeletons(forest.all_legs, 1) for diagram in diagrams.on(skeleton))
+
+
+def _loop_diagrams(theory: Theory, forest: Forest, orders: list[int], content: LoopContent) -> LoopDiagrams:
+    return LoopDiagrams(forest, theory.model, theory.spectrum, orders, theory.loop_fermions, content)
 
 
 def _borns(request: Request, e_power: int) -> list[Junction]:
@@ -218,11 +219,11 @@ def _single_order(request: Request, added: int) -> int:
 def forest_of(request: Request, max_order: int) -> Forest:
     """The subtrees and junctions of a request, made of the vertices and the counterterms that it needs."""
     theory, diagrams = request.theory, request.diagrams
-    rules, banned = vertices(theory.spectrum), _banned(theory.excluded)
+    rules, banned = theory.model.vertices_for(theory.spectrum), _banned(theory.excluded)
     if diagrams.counterterms:
         rules += _on_shell_counterterms(request, rules, banned, max_order)
     if diagrams.is_electroweak:
-        rules += weak_ghosts()
+        rules += theory.model.weak_ghosts
     if diagrams.insertions.number:
         rules += msbar_counterterms(diagrams.insertions, rules, theory.spectrum, theory.loop_fermions, banned)
     return Forest(
@@ -231,13 +232,14 @@ def forest_of(request: Request, max_order: int) -> Forest:
         banned,
         max_order,
         keep_weak_apart=diagrams.correction == "QED" and diagrams.has_loop_momenta,
-        insertions=1 if diagrams.counterterms else diagrams.insertions.number,
+        insertions=theory.model.insertions + COUNTERTERM * (diagrams.counterterms or diagrams.insertions.number),
         connectivity=diagrams.connectivity,
     )
 
 
-def _count_trees(process: Process, spectrum: Spectrum, excluded: tuple[int, ...]) -> dict[int, int]:
-    return count_trees(process.fields, vertices(spectrum), _banned(excluded))
+def trees_by_order(process: Process, theory: Theory, more_vertices: tuple[Rule, ...] = ()) -> dict[int, int]:
+    vertices = [*theory.model.vertices_for(theory.spectrum), *more_vertices]
+    return count_trees(process.fields, vertices, _banned(theory.excluded), theory.model.operators)
 
 
 def _banned(excluded: tuple[int, ...]) -> set[int]:
@@ -245,12 +247,13 @@ def _banned(excluded: tuple[int, ...]) -> set[int]:
 
 
 def _on_shell_counterterms(request: Request, trees: list[Rule], banned: set[int], max_order: int) -> list[Rule]:
+    forest = Forest(request.process.fields, trees, banned, max_order, insertions=request.theory.model.insertions)
     return on_shell_counterterms(
         "EW" if request.diagrams.is_electroweak else request.diagrams.correction,
         trees,
         request.theory.spectrum,
         legs=request.process.fields,
-        needed=Forest(request.process.fields, trees, banned, max_order).meetings(),
+        needed=forest.meetings(),
         loop_fermions=request.theory.loop_fermions,
         banned=banned,
         max_order=max_order,
@@ -258,6 +261,8 @@ def _on_shell_counterterms(request: Request, trees: list[Rule], banned: set[int]
 
 
 def loop_content_of(request: Request, *, has_born: bool) -> LoopContent:
+    if request.theory.model.operators:
+        return LoopContent.EFFECTIVE
     if request.diagrams.is_electroweak:
         return LoopContent.EVERY
     if request.diagrams.correction == "QED":

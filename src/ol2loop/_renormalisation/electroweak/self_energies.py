@@ -14,10 +14,10 @@ from ol2loop._base.arithmetic import Number, context, exactly
 from ol2loop._base.errors import InputError
 from ol2loop._base.memo import memoised
 from ol2loop._model.couplings import Coupling, coupling_value
-from ol2loop._model.lorentz import G_MU_NU, P_SLASH, P_SQUARED, UNIT, WITH_GAMMA5
 from ol2loop._model.parameters import Parameters, complex_mass2
 from ol2loop._model.particles import FERMIONS, GENERATIONS, name_of
 from ol2loop._model.spectrum import gauge_partner
+from ol2loop._renormalisation.labels import G_MU_NU, P_SLASH, P_SQUARED, UNIT, WITH_GAMMA5
 from ol2loop._renormalisation.table_format import BubbleRow, Vertex
 
 from . import bubbles

@@ -11,8 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from ol2loop._model.couplings import COSINE, SINE, Coupling, Mass
-from ol2loop._model.dirac import GAMMA5, IDENTITY, METRIC
-from ol2loop._model.lorentz import axes_of, lorentz_tensor
+from ol2loop._model.lorentz import GAMMA5, IDENTITY, product
 from ol2loop._model.particles import (
     CHI,
     FERMIONS,
@@ -28,9 +27,9 @@ from ol2loop._model.particles import (
     anti,
     particle,
 )
-from ol2loop._model.rules import Rule, Structure, structure
+from ol2loop._model.rules import COUNTERTERM, Rule, Structure, colour_delta, structure
 from ol2loop._model.spectrum import Spectrum
-from ol2loop._model.theories.standard_model import HALF, colour_delta, vertices
+from ol2loop._model.theories.standard_model import HALF, standard_model
 from ol2loop._renormalisation.constants import (
     ELECTROWEAK,
     Combination,
@@ -45,6 +44,7 @@ from ol2loop._renormalisation.constants import (
     WeakRationalTerm,
     times,
 )
+from ol2loop._renormalisation.labels import in_rule
 from ol2loop._renormalisation.table_format import IMAGINARY_UNIT
 
 from .table import THIRD, coupling_in_generation, in_generation, rational_terms, structures_of
@@ -84,33 +84,38 @@ def _vertices(spectrum: Spectrum) -> Iterator[Rule]:
                 constants[RelativeShift(symbol)] = power
         return _times(summand, constants)
 
-    for rule in vertices(spectrum):
+    for rule in standard_model().vertices_for(spectrum):
         if rule.order:
-            yield Rule(rule.ports, rule.order + _LOOP, tuple(shifted(each, rule.order) for each in rule.structures), 1)
+            yield Rule(
+                rule.ports,
+                rule.order + _LOOP,
+                tuple(shifted(each, rule.order) for each in rule.structures),
+                COUNTERTERM,
+            )
 
 
 def _masses(spectrum: Spectrum) -> Iterator[Rule]:
     """The two-point vertices: i g_μν δM² for a vector, -i δM² for a scalar, and -i δm for a fermion."""
     for code in (Z, W, HIGGS, CHI, PHI):
-        tensor = 1j * METRIC if particle(code).spin is Spin.VECTOR else -1j
-        yield Rule((anti(code), code), _LOOP, (_times(structure(tensor), {DeltaMass2(code): 1}),), 1)
+        tensor = 1j * product((0, 1)) if particle(code).spin is Spin.VECTOR else -1j * IDENTITY
+        yield Rule((anti(code), code), _LOOP, (_times(structure(tensor), {DeltaMass2(code): 1}),), COUNTERTERM)
     for code in filter(spectrum.mass_of, FERMIONS):
         summand = structure(-1j * IDENTITY, 1, Mass(code), colour_delta(code))
-        yield Rule((-code, code), _LOOP, (_times(summand, {RelativeShift(Mass(code)): 1}),), 1)
+        yield Rule((-code, code), _LOOP, (_times(summand, {RelativeShift(Mass(code)): 1}),), COUNTERTERM)
 
 
 def _legs(field: int) -> Iterator[Rule]:
     """The factors δZ/2 of the wave function of an external leg."""
     code = abs(field)
     if code in FERMIONS:  # the axial part has opposite signs for ψ and ψ̄
-        matrices = {DeltaZ(code): IDENTITY, DeltaZAxial(code): np.sign(field) * GAMMA5}
+        matrices = {DeltaZ(code): IDENTITY, DeltaZAxial(code): (1 if field > 0 else -1) * GAMMA5}
         summands = (_times(structure(x, colour=colour_delta(code)), {each: HALF}) for each, x in matrices.items())
-        yield Rule((-code, code), _LOOP, tuple(summands), 1, field)
+        yield Rule((-code, code), _LOOP, tuple(summands), COUNTERTERM, field)
         return
-    unit = structure(1 if code == HIGGS else np.eye(4))
-    yield Rule((anti(field), field), _LOOP, (_times(unit, {DeltaZ(code): HALF}),), 1, field)
+    unit = structure(IDENTITY if code == HIGGS else np.eye(4, dtype=complex))
+    yield Rule((anti(field), field), _LOOP, (_times(unit, {DeltaZ(code): HALF}),), COUNTERTERM, field)
     if other := {Z: PHOTON, PHOTON: Z}.get(code):
-        yield Rule((other, field), _LOOP, (_times(unit, {DeltaZMixing(code, other): HALF}),), 1, field)
+        yield Rule((other, field), _LOOP, (_times(unit, {DeltaZMixing(code, other): HALF}),), COUNTERTERM, field)
 
 
 def _rational_terms(spectrum: Spectrum, needed: Collection[tuple[int, ...]]) -> Iterator[Rule]:
@@ -127,9 +132,8 @@ def _rational_terms(spectrum: Spectrum, needed: Collection[tuple[int, ...]]) -> 
                 continue
             for number, rows in enumerate(structures_of(vertex)):
                 if not all(vanishes(row.coupling, generation) for row in rows):
-                    momenta, axes = axes_of(rows[0].lorentz, len(ports))
+                    momenta, tensor = in_rule(rows[0].lorentz, len(ports))
                     phase = -1 if rows[0].coupling.power_of(IMAGINARY_UNIT) else 1j
-                    tensor = phase * lorentz_tensor(ports, len(momenta), axes)
-                    summand = structure(tensor, colour=((1, rows[0].colour),), momenta=momenta)
+                    summand = structure(phase * tensor, colour=((1, rows[0].colour),), momenta=momenta)
                     structures.append(_times(summand, {WeakRationalTerm(vertex, number, generation): 1}))
-            yield Rule(ports, len(ports) - ports.count(GLUON), tuple(structures), 1)
+            yield Rule(ports, len(ports) - ports.count(GLUON), tuple(structures), COUNTERTERM)

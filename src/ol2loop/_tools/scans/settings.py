@@ -117,6 +117,8 @@ def arguments_of(bound: BoundProcess, loops: int, *, is_hard_function: bool = Fa
         "exclude": bound.definition.excluded,
         "parameters": bound.parameters.as_dict(),
     }
+    if bound.definition.model.operators:  # a scan that stores no model has the Standard Model
+        arguments["model"] = bound.definition.model.name
     if loops == 1:
         arguments |= {name: getattr(bound.numerics, name) for name in ("reduction", "scalars", "target_accuracy")}
     if is_hard_function:  # it treats flavours that are listed differently from the default ones
