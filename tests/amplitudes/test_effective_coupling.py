@@ -90,7 +90,7 @@ def test_ward_identity_of_the_renormalised_amplitude(process):
 
 
 def test_the_decay_into_three_gluons_has_its_analytic_correction():
-    """Schmidt, hep-ph/9701448, equations 9 to 11. In a decay all ratios of invariants are positive."""
+    """From Schmidt, hep-ph/9701448. In a decay all ratios of invariants are positive."""
     mu, alpha_s, flavours = 90.0, 0.1, 5
     amplitude = effective("H -> g g g", parameters={"mu": mu, "alpha_s": alpha_s})
     p = point_of(amplitude)

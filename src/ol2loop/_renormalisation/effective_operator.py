@@ -75,8 +75,9 @@ def _rational_terms(trees: list[Rule], spectrum: Spectrum) -> Iterator[Rule]:
     with_higgs = (
         replace(rule, ports=(*rule.ports, HIGGS), order=rule.order + 1) for rule in builder.rules(currents, QUARKS)
     )
+    others = (rule for vertex, found in rows.items() for rule in builder.of_vertex(vertex, found, QUARKS))
     factor, coupling = STRENGTH
-    for rule in (*builder.rules(rows, QUARKS), *with_higgs):
+    for rule in (*others, *with_higgs):
         finite = (
             replace(each, factor=factor * each.factor, coupling=coupling * each.coupling.without(Pole(0)))
             for each in rule.structures

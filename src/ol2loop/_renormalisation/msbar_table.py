@@ -130,13 +130,17 @@ class RuleBuilder:
         rules = []
         for vertex, found in rows.items():
             if found and vertex not in currents:
-                rules += [self._rule(vertex, found, code) for code in (fermions if ANY_FERMION in vertex else [0])]
+                rules += self.of_vertex(vertex, found, fermions)
         for ports, tree in self._trees.items():
             if -ports[0] in fermions and ports[1] in fermions:
                 vertex = table_vertex(self._group, ports)
                 if vertex in currents and rows.get(vertex):
                     rules.append(self._current(tree, rows[vertex], currents[vertex]))
         return (rule for rule in rules if rule.structures)
+
+    def of_vertex(self, vertex: Vertex, rows: list[VertexRow], fermions: Sequence[int]) -> list[Rule]:
+        """The rows as they stand, for each flavour of the vertex's open line if it has one."""
+        return [self._rule(vertex, rows, code) for code in (fermions if ANY_FERMION in vertex else [0])]
 
     def _rule(self, vertex: Vertex, rows: list[VertexRow], fermion: int) -> Rule:
         ports = with_flavour(vertex, fermion)
