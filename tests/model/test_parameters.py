@@ -24,6 +24,9 @@ DIFFERENT = [
     Parameters(yukawas={5: 2.8}),
     Parameters(yukawas={5: 2.8}, yukawa_scales={5: 0}),
     Parameters(yukawa_scales={6: 100}),
+    Parameters(mass_scales={6: 100}),
+    Parameters(mass_scales={6: 100}, yukawa_scales={6: 0}),
+    Parameters(lambda_hhh=0),
     Parameters(fermi_constant=1.2e-5),
     Parameters.measured(),
 ]

@@ -13,7 +13,7 @@ from ol2loop._base.checks import finite_array, one_of, positive_number, whole_nu
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LEGS, MAX_MPMATH_BITS, MAX_THREADS, MIN_MPMATH_BITS
 from ol2loop._kernels.evaluator import Couplings, couplings_at
-from ol2loop._model.parameters import Parameters
+from ol2loop._model.parameters import Parameters, mass_scale
 from ol2loop._model.particles import FERMIONS, name_of, species_of
 from ol2loop._model.process import Process
 
@@ -135,6 +135,15 @@ def check_size(process: Process, loops: int) -> None:
     if len(process.fields) > MAX_LEGS[loops]:
         what = ("trees", "one loop", "two loops")[loops]
         raise InputError(f"{process} has {len(process.fields)} legs: the limit for {what} is {MAX_LEGS[loops]}")
+
+
+def check_pole_masses(process: Process, parameters: Parameters) -> None:
+    """Refuses a correction with an MS-bar mass on a leg. The leg would be off shell, and the result gauge dependent."""
+    if running := [abs(code) for code in process.fields if mass_scale(parameters, abs(code))]:
+        raise InputError(
+            f"the correction to {process} needs a pole mass for its leg {name_of(running[0])}, and not an MS-bar mass: "
+            f"give a scale to its Yukawa mass alone"
+        )
 
 
 def part_of(loops: int, part: str) -> str:

@@ -22,7 +22,7 @@ from ol2loop._plan.request.request import Request, Weighting
 from ol2loop._plan.request.selection import CouplingOrders
 from ol2loop._terms.term import Term
 
-from .arguments import check_phase_space, check_size, couplings_for
+from .arguments import check_phase_space, check_pole_masses, check_size, couplings_for
 from .batch import Batch
 from .bound_plans import BoundPlans
 from .bound_tables import BoundTables
@@ -152,6 +152,8 @@ class BoundProcess:
     def rescue(self, weighting: Weighting) -> Rescue:
         """The one-loop methods, for the interference with the Born or for the squared loop."""
         check_size(self.process, 1)
+        if not self.is_loop_induced:
+            check_pole_masses(self.process, self.parameters)
         numerics = self.numerics
         return Rescue(self.plans, weighting, numerics.reduction, numerics.scalars, numerics.target_accuracy)
 

@@ -17,6 +17,12 @@ def whole_number(name: str, value: object) -> int:
     return int(value)
 
 
+def finite_number(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not -INPUT_RANGE[1] <= float(value) <= INPUT_RANGE[1]:
+        raise InputError(f"{name} must be a real number of a size up to {INPUT_RANGE[1]:g}, not {value!r}")
+    return float(value)
+
+
 def one_of(name: str, value: object, *choices: str) -> str:
     """The choice that `value` spells, in upper or lower case."""
     for choice in choices:

@@ -18,8 +18,9 @@ from ol2loop._model.theories import MODELS
 
 PARTS = ("irreducible", "reducible", "all")
 _OPTIONAL = "reduction", "scalars", "target_accuracy", "threads"  # not every command has them
-_NUMBERS = "alpha_s", "alpha_s_flavours", "alpha", "alpha_mz", "fermi_constant", "mu", "ew_scheme", "ckm"
+_NUMBERS = "alpha_s", "alpha_s_flavours", "alpha", "alpha_mz", "fermi_constant", "mu", "ew_scheme", "ckm", "lambda_hhh"
 _BY_PARTICLE = {"masses": "--mass", "widths": "--width", "yukawas": "--yukawa", "yukawa_scales": "--yukawa-scale"}
+_BY_PARTICLE |= {"mass_scales": "--mass-scale"}
 PARAMETER_OPTIONS = "measured", *_NUMBERS, *_BY_PARTICLE
 """The names of the options that override a card. An option that is not given has the value None."""
 
@@ -56,11 +57,13 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     add("--fermi-constant", type=number, metavar="X", help="G_F, in 1/GeV^2")
     add("--mu", type=number, metavar="GEV", help="the renormalisation scale")
     add("--ckm", type=complex, nargs=9, metavar="V", help="Vud Vus Vub Vcd ... Vtb; put a negative complex one in ( )")
+    add("--lambda-hhh", type=number, metavar="X", help="a factor on the coupling of three Higgs bosons")
     texts = {
         "masses": "default: 0 for light fermions, unless the process needs the measured one",
         "widths": "default: measured for a resonance, and else 0; a leg has none",
         "yukawas": "a mass for the Yukawa coupling alone; MS-bar at mu",
         "yukawa_scales": "a fixed scale for that, or 0 for a pole mass",
+        "mass_scales": "makes a quark's mass an MS-bar mass at this scale",
     }
     for name, option in _BY_PARTICLE.items():
         plural = f"--{name.replace('_', '-')}"

@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._base.threads import StageProgress
-from ol2loop._model.parameters import Parameters, given_arguments, has_mixing, is_decoupled, yukawa_scale
+from ol2loop._model.parameters import Parameters, given_arguments, has_mixing, is_decoupled, mass_scale, yukawa_scale
 from ol2loop._model.particles import QUARKS, name_of
 
 
@@ -57,12 +57,13 @@ def heading(bound: BoundProcess) -> str:
     fixed = "" if parameters.complex_mass_scheme is True else " (fixed)"
     closed = request.theory.loop_fermions if request.diagrams.is_mixed else bound.definition.loop_fermions
     effective = ", with the effective Higgs coupling" if request.theory.model.operators else ""
+    trilinear = "" if parameters.lambda_hhh == 1 else f"; lambda_hhh = {parameters.lambda_hhh:g}"
     lines = [
         f"{bound.process}: {bound.correction} corrections at order_ew = {bound.order_ew}{effective}",
         f"closed loops: {_names(closed)}{excluded}",
         f"alpha_s = {parameters.alpha_s:.6g} ({flavours} flavours), alpha = 1/{1 / parameters.alpha:.6g} ({scheme}); "
-        f"in GeV: mu {parameters.mu:g}, {_values(parameters.masses)}",
-        f"widths{fixed}: {_values(parameters.widths)}; {_yukawas(parameters)}{_mixing(parameters)}",
+        f"in GeV: mu {parameters.mu:g}, {_masses(parameters)}",
+        f"widths{fixed}: {_values(parameters.widths)}; {_yukawas(parameters)}{_mixing(parameters)}{trilinear}",
     ]
     return "\n".join(lines)
 
@@ -75,6 +76,12 @@ def _values(by_code: Mapping[int, float]) -> str:
     return ", ".join(f"{name_of(code)} {value:g}" for code, value in by_code.items() if value) or "none"
 
 
+def _masses(parameters: Parameters) -> str:
+    scales = {code: mass_scale(parameters, code) for code in QUARKS}
+    running = f"; scales of MS-bar masses: {_values(scales)}" if any(scales.values()) else ""
+    return _values(parameters.masses) + running
+
+
 def _yukawas(parameters: Parameters) -> str:
     def kind(scale: float | None) -> str:
         if scale is None:
@@ -84,7 +91,7 @@ def _yukawas(parameters: Parameters) -> str:
     entries = [
         f"{name_of(code)} {mass:g} ({kind(yukawa_scale(parameters, code))})"
         for code, mass in parameters.yukawas.items()
-        if mass != parameters.masses[code] or yukawa_scale(parameters, code)
+        if mass != parameters.masses[code] or yukawa_scale(parameters, code) or mass_scale(parameters, code)
     ]
     return f"Yukawa masses: {', '.join(entries) or 'the pole masses'}"
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from operator import itemgetter
 
 from ol2loop._base.arithmetic import Context, Number
+from ol2loop._base.errors import InputError
 from ol2loop._base.memo import remembered
 
 from .keys import Key
@@ -90,7 +91,22 @@ class Pi(Symbol):
     """π, which the coupling of an effective operator has from the loop that it stands for."""
 
 
+@dataclass(frozen=True)
+class Trilinear(Symbol):
+    """The factor `lambda_hhh` on the vertex of three Higgs bosons."""
+
+
+@dataclass(frozen=True)
+class StandardPotential(Symbol):
+    """1, as the factor on a vertex that holds only if `lambda_hhh` is 1.
+
+    A rescaled H³ of the unitary gauge is (|Φ|√2 - v)³ in Feynman gauge. Of its terms with Goldstone bosons G, the rules
+    have none. Each adds to a process only if that has a diagram with the vertex H H G G, which therefore is marked.
+    """
+
+
 ONE = Coupling(())
+TRILINEAR, STANDARD_POTENTIAL = Trilinear(), StandardPotential()
 SINE, COSINE, SQRT2, PI = Sine(), Cosine(), Sqrt2(), Pi()
 
 
@@ -112,6 +128,8 @@ def _product(parameters: Parameters, coupling: Factor, mp: Context) -> Number:
         if isinstance(symbol, QuarkMixing):
             entry = mp.mpc(parameters.ckm[symbol.row - 1][symbol.column - 1])
             return (entry.conjugate() if symbol.is_conjugate else entry) ** power
+        if isinstance(symbol, Trilinear):
+            return mp.mpf(parameters.lambda_hhh) ** power
         square = remembered(parameters, _square_of, symbol, mp)
         return square ** (power // 2) * (mp.sqrt(square) if power % 2 else 1)
 
@@ -130,6 +148,11 @@ def _square_of(parameters: Parameters, symbol: Symbol, mp: Context) -> Number:
             return mp.mpf(2)
         case Pi():
             return mp.pi**2
+        case StandardPotential():  # `Spectrum` has dropped the symbol if it is 1
+            raise InputError(
+                "lambda_hhh must be 1 here: a diagram has two Higgs and two Goldstone bosons at one vertex, so a "
+                "rescaled coupling would break gauge invariance"
+            )
     raise KeyError(symbol)
 
 

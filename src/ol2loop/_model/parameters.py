@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ol2loop._base.arithmetic import KERNEL_BITS, Context, Number, context
-from ol2loop._base.checks import positive_number
+from ol2loop._base.checks import finite_number, positive_number
 from ol2loop._base.errors import InputError
 from ol2loop._base.text import text_lines
 
@@ -24,7 +24,9 @@ EW_SCHEMES, AUTO = ("Gmu", *FIXED_ALPHAS), "auto"
 FERMIONS_ONLY = "fermions"
 _SOURCE_OF_ALPHA: dict[str | None, str] = {"Gmu": "fermi_constant", "alphaMZ": "alpha_mz"}
 _BY_CODE = {"masses": "mass", "widths": "width", "yukawas": "Yukawa mass", "yukawa_scales": "Yukawa scale"}
+_BY_CODE |= {"mass_scales": "mass scale"}
 _OMITTED_DEFAULTS = {"alpha_mz": FIXED_ALPHAS["alphaMZ"], "complex_mass_scheme": True, "fermi_constant": FERMI_CONSTANT}
+_OMITTED_DEFAULTS |= {"lambda_hhh": 1}
 Matrix = tuple[tuple[complex, ...], ...]
 _NO_MIXING: Matrix = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
 _UNITARITY = 1e-2  # wide enough for a Wolfenstein matrix that is cut at λ³
@@ -60,6 +62,9 @@ class Parameters:
             their pole masses. A Yukawa mass that differs from the pole mass is an MS-bar mass at `mu`.
         yukawa_scales: By PDG code, a fixed scale in GeV for an MS-bar Yukawa mass, or 0 to renormalise that Yukawa
             mass as a pole mass.
+        mass_scales: By PDG code, a fixed scale in GeV that makes a quark's entry of `masses` an MS-bar mass. A Yukawa
+            mass that equals this mass gets the same scale. One-loop corrections refuse such a quark as a leg.
+        lambda_hhh: A real factor on the coupling of three Higgs bosons. Electroweak corrections need it to be 1.
         complex_mass_scheme: If `True`, M² - iMΓ replaces M² everywhere, also in couplings and in the mixing angle.
             If `False`, widths appear in denominators only, which is not gauge invariant. `"fermions"` keeps the
             complex masses of fermions, and puts the widths of W, Z and H into denominators only.
@@ -83,6 +88,8 @@ class Parameters:
     ckm: Matrix
     yukawas: Mapping[int, float]
     yukawa_scales: Mapping[int, float]
+    mass_scales: Mapping[int, float]
+    lambda_hhh: float
     complex_mass_scheme: bool | str
     alpha_mz: float
     fermi_constant: float
@@ -100,6 +107,8 @@ class Parameters:
         ckm: ArrayLike | None = None,
         yukawas: Mapping[int, float] | None = None,
         yukawa_scales: Mapping[int, float] | None = None,
+        mass_scales: Mapping[int, float] | None = None,
+        lambda_hhh: float = 1.0,
         complex_mass_scheme: bool | str = True,
         alpha_mz: float = FIXED_ALPHAS["alphaMZ"],
         fermi_constant: float = FERMI_CONSTANT,
@@ -117,7 +126,9 @@ class Parameters:
         )
         own = {code: masses.get(code, 0.0) for code in QUARKS + CHARGED_LEPTONS}
         yukawas = {code: x for code, x in by_code("Yukawa mass", own, yukawas).items() if x != masses.get(code)}
-        scales = {code: x for code, x in by_code("Yukawa scale", own, yukawa_scales).items() if x or code in yukawas}
+        mass_scales = {code: x for code, x in by_code("mass scale", QUARKS, mass_scales).items() if x}
+        scales = by_code("Yukawa scale", own, yukawa_scales)
+        scales = {code: x for code, x in scales.items() if x != mass_scales.get(code, 0) or code in yukawas}
         vars(self).update(
             alpha_s=positive_number("alpha_s", alpha_s),
             alpha_s_flavours=int(alpha_s_flavours),
@@ -128,6 +139,8 @@ class Parameters:
             ckm=_NO_MIXING if ckm is None else _mixing_matrix(ckm),
             yukawas=MappingProxyType(own | yukawas),
             yukawa_scales=MappingProxyType(scales),
+            mass_scales=MappingProxyType(mass_scales),
+            lambda_hhh=finite_number("lambda_hhh", lambda_hhh),
             complex_mass_scheme=complex_mass_scheme,
             alpha_mz=positive_number("alpha_mz", alpha_mz),
             fermi_constant=positive_number("fermi_constant", fermi_constant),
@@ -145,6 +158,8 @@ class Parameters:
             "complex_mass_scheme": complex_mass_scheme,
             "ew_scheme": self.ew_scheme if alpha is None else None if ew_scheme == AUTO else ew_scheme,
             "fermi_constant": self.fermi_constant,
+            "lambda_hhh": self.lambda_hhh,
+            "mass_scales": mass_scales,
             "masses": dict(sorted(masses.items())),
             "mu": self.mu,
             "widths": {code: width for code, width in widths.items() if width or code in measured.WIDTHS},
@@ -331,7 +346,13 @@ def is_decoupled(parameters: Parameters, code: int) -> bool:
 
 def yukawa_scale(parameters: Parameters, code: int) -> float | None:
     """The scale of a fermion's MS-bar Yukawa mass. None stands for `mu`, and 0 for a pole mass."""
-    return parameters.yukawa_scales.get(code, 0.0 if parameters.yukawas[code] == parameters.masses[code] else None)
+    is_the_mass = parameters.yukawas[code] == parameters.masses[code]
+    return parameters.yukawa_scales.get(code, mass_scale(parameters, code) if is_the_mass else None)
+
+
+def mass_scale(parameters: Parameters, code: int) -> float:
+    """The scale of a fermion's MS-bar mass, or 0 if the fermion has a pole mass or none."""
+    return parameters.mass_scales.get(code, 0.0) if parameters.masses.get(code) else 0.0
 
 
 def mass_and_width(parameters: Parameters, code: int) -> tuple[float, float]:

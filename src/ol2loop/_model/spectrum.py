@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-from .couplings import Cosine, Coupling, Mass, QuarkMixing, Sine, Symbol, product_of
+from .couplings import Cosine, Coupling, Mass, QuarkMixing, Sine, StandardPotential, Symbol, Trilinear, product_of
 from .parameters import Parameters, mass_and_width
 from .particles import CHI, FERMIONS, GHOST_MINUS, GHOST_PLUS, GHOST_Z, PHI, YUKAWA, W, Z
 
@@ -26,6 +26,8 @@ class Spectrum:
     """The particles that have a width."""
     mixing: tuple[tuple[int, int, bool], ...]
     """For each entry of the CKM matrix that is not 0: its row, its column, and whether it is complex."""
+    has_standard_potential: bool
+    """Whether `lambda_hhh` is 1."""
 
     @classmethod
     def of(cls, parameters: Parameters) -> Self:
@@ -35,7 +37,8 @@ class Spectrum:
         twins = tuple((code, first.setdefault(pair, code)) for code, pair in massive.items())
         entries = ((i, j, entry) for i, row in enumerate(parameters.ckm, 1) for j, entry in enumerate(row, 1))
         mixing = tuple((i, j, bool(entry.imag)) for i, j, entry in entries if entry)
-        return cls(twins, tuple(code for code, (_, width) in massive.items() if width), mixing)
+        unstable = tuple(code for code, (_, width) in massive.items() if width)
+        return cls(twins, unstable, mixing, parameters.lambda_hhh == 1)
 
     @property
     def has_mixing(self) -> bool:
@@ -64,6 +67,8 @@ class Spectrum:
                     factors.append(Mass(self.mass_of(code)) ** power)
                 case QuarkMixing(row, column) if all(entry[:2] != (row, column) for entry in self.mixing):
                     return None
+                case Trilinear() | StandardPotential() if self.has_standard_potential:
+                    pass
                 case _:
                     factors.append(symbol**power)
         return product_of(*factors)

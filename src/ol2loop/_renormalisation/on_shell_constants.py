@@ -2,7 +2,8 @@
 
 The UV poles of QCD and QED come from the generated `msbar_table`. This module adds what the scheme decides:
 
-- Fields and masses are renormalised on shell, with complex masses where there are widths.
+- Fields and masses are renormalised on shell, with complex masses where there are widths. A quark with a mass scale
+  has an MS-bar mass at that scale instead.
 - A gauge coupling is MS-bar at mu for the massless flavours, and the massive ones are subtracted at zero momentum
   (Collins, Wilczek and Zee, Phys. Rev. D 18 (1978) 242). That decouples heavy quarks from α_s, unless
   `alpha_s_flavours` keeps them, and it makes α the on-shell one if all flavours are massive.
@@ -20,7 +21,7 @@ from typing import NamedTuple
 
 from ol2loop._base.arithmetic import Context, Number, exactly
 from ol2loop._model.couplings import Coupling, Mass, coupling_value
-from ol2loop._model.parameters import Parameters, complex_mass2, is_decoupled, yukawa_scale
+from ol2loop._model.parameters import Parameters, complex_mass2, is_decoupled, mass_scale, yukawa_scale
 from ol2loop._model.particles import GLUON, YUKAWA
 
 from .constants import (
@@ -138,7 +139,7 @@ def _of_group(
             mass = _pole_mass(group, fermion, parameters, mp)
             return mass._replace(uv=uv, ir=mass.uv - uv)
         case RelativeShift(Mass(code)):
-            scale = yukawa_scale(parameters, code - YUKAWA) if code > YUKAWA else 0
+            scale = yukawa_scale(parameters, code - YUKAWA) if code > YUKAWA else mass_scale(parameters, code)
             if scale == 0:
                 return _pole_mass(group, code, parameters, mp)
             return _ExactConstant(uv=uv, logarithms=() if scale is None else ((uv, mp.mpf(scale) ** 2),))

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 
-from ol2loop._model.couplings import COSINE, ONE, SINE, SQRT2, Factor, Mass, QuarkMixing
+from ol2loop._model.couplings import COSINE, ONE, SINE, SQRT2, STANDARD_POTENTIAL, TRILINEAR, Factor, Mass, QuarkMixing
 from ol2loop._model.lorentz import GAMMA5, IDENTITY, LEFT, RIGHT, Lorentz, gamma, product
 from ol2loop._model.model import Model
 from ol2loop._model.particles import (
@@ -174,11 +174,12 @@ def _gauge_scalar() -> Iterator[Rule]:
 def _scalar() -> Iterator[Rule]:
     """The vertices of the Higgs potential."""
     hh, chichi, phiphi = (HIGGS, HIGGS), (CHI, CHI), (PHI, -PHI)
-    for pair, weight in ((hh, 3), (chichi, 1), (phiphi, 1)):
-        yield _rule((HIGGS, *pair), I, (-weight * HALF, MH**2 / (S * MW)))
+    for pair, weight, factor in ((hh, 3, TRILINEAR), (chichi, 1, ONE), (phiphi, 1, ONE)):
+        yield _rule((HIGGS, *pair), I, (-weight * HALF, factor * MH**2 / (S * MW)))
     weights = {hh + hh: 3, chichi + chichi: 3, phiphi + phiphi: 2, hh + chichi: 1, hh + phiphi: 1, chichi + phiphi: 1}
     for ports, weight in weights.items():
-        yield _rule(ports, I, (-weight * QUARTER, MH**2 / (S**2 * MW**2)))
+        mark = STANDARD_POTENTIAL if ports.count(HIGGS) == 2 else ONE
+        yield _rule(ports, I, (-weight * QUARTER, mark * MH**2 / (S**2 * MW**2)))
 
 
 def _weak_ghosts() -> Iterator[Rule]:

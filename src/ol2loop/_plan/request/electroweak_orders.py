@@ -1,7 +1,7 @@
 """The conditions that electroweak loops put on a request and its parameters."""
 
 from ol2loop._base.errors import InputError
-from ol2loop._model.parameters import EW_SCHEMES, Parameters, given_arguments, has_mixing
+from ol2loop._model.parameters import EW_SCHEMES, Parameters, given_arguments, has_mixing, mass_scale
 from ol2loop._model.particles import GENERATIONS, GLUON, HIGGS, PHOTON, QUARKS, Z, name_of
 
 from .request import Diagrams, Request
@@ -78,6 +78,10 @@ def _problem(request: Request, parameters: Parameters) -> str:
         return "are not gauge invariant with fixed widths: use the complex_mass_scheme"
     if CouplingOrders(request).is_loop_induced():
         return ""
+    if parameters.lambda_hhh != 1:
+        return "cannot be renormalised with a rescaled coupling of three Higgs bosons: leave lambda_hhh at 1"
+    if running := [code for code in QUARKS if mass_scale(parameters, code)]:
+        return f"need the mass of {name_of(running[0])} to be its pole mass, not an MS-bar mass: leave its scale out"
     if running := [code for code, scale in parameters.yukawa_scales.items() if scale and parameters.yukawas[code]]:
         return f"need the Yukawa mass of {name_of(running[0])} to be its pole mass: leave its scale out"
     if missing := missing_in_generations(theory.loop_fermions):
