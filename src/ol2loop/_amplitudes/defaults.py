@@ -59,6 +59,7 @@ class ProcessDefinition:
     given_fermions: tuple[int, ...] | None
     excluded: tuple[int, ...]
     given_model: str = "sm"
+    has_spectators: bool = False  # as in `Theory`
 
     @cached_property
     def massive(self) -> Parameters:
@@ -157,7 +158,7 @@ class ProcessDefinition:
     def _trial_request(self, parameters: Parameters, correction: str) -> Request:
         """A one-loop request that serves to find the possible orders in α. Its `order_ew` is the given one, or 0."""
         diagrams = Diagrams(self.process, self.given_order or 0, loops=1, correction=correction)
-        request = Request(Theory(Spectrum.of(parameters), self.excluded), diagrams)
+        request = Request(Theory(Spectrum.of(parameters), self.excluded, has_spectators=self.has_spectators), diagrams)
         model = model_of(request, MODELS[self.given_model](), self.given_order)
         fermions = tuple(code for code in self._loop_fermions_of(correction, model) if code not in self.excluded)
         return request.with_theory(model=model, loop_fermions=fermions)

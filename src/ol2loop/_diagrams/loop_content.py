@@ -4,7 +4,7 @@ from collections.abc import Collection
 from enum import Enum
 
 from ol2loop._base.errors import InputError
-from ol2loop._model.particles import FERMIONS, GHOST, GLUON, PHI, PHOTON, WEAK_BOSONS, W, particle
+from ol2loop._model.particles import FERMIONS, GHOST, GLUON, PHI, PHOTON, QUARKS, WEAK_BOSONS, W, particle
 
 
 class LoopContent(Enum):
@@ -21,6 +21,8 @@ class LoopContent(Enum):
     diverge although they have no Born."""
     INDUCED = "induced"
     """For a QCD process without a Born. It admits loops of quarks and gluons, and refuses weak ones."""
+    QUARKS = "quarks"
+    """For a process whose quark legs are spectators. It admits closed quark loops only."""
     EFFECTIVE = "effective"
     """For a QCD correction to a Born with an effective operator. It refuses every loop with a weak boson."""
     EVERY = "every"
@@ -29,6 +31,8 @@ class LoopContent(Enum):
     def admits(self, species: Collection[int], propagators: int, *, has_weak_vertex: bool) -> bool:
         """Whether a path with these particles is wanted. Raises if it can be neither computed nor left out."""
         path = set(species)
+        if self is LoopContent.QUARKS:
+            return path.issubset(QUARKS)
         if self is LoopContent.EFFECTIVE and not path.isdisjoint(WEAK_BOSONS):
             raise InputError('the loops of this order have a weak boson inside, which model="heft" does not cover')
         if self is LoopContent.EVERY or path & {GLUON, GHOST}:

@@ -103,8 +103,12 @@ class Forest:
         keep_weak_apart: bool = False,
         insertions: int = 0,
         connectivity: Connectivity = Connectivity.AMPUTATED,
+        loops_only: Collection[Rule] = (),
     ) -> None:
-        """`fields` are the legs, all taken as incoming. The rules of each diagram have exactly these `insertions`."""
+        """`fields` are the legs, all taken as incoming. The rules of each diagram have exactly these `insertions`.
+
+        Those among the `vertices` that are `loops_only` may sit on a loop, but in no subtree or tree amplitude.
+        """
         self.fields = fields
         self.insertions, self.connectivity = insertions, connectivity
         self.shares = shares_of(insertions)
@@ -112,6 +116,7 @@ class Forest:
         self.excluded = excluded
         self.max_order = max_order
         self._vertices = [vertex for vertex in vertices if vertex.order <= max_order]
+        self._loops_only = set(loops_only)
         self._keep_weak_apart = keep_weak_apart
         self._largest_vertex = max(len(vertex.ports) for vertex in vertices)
 
@@ -173,7 +178,8 @@ class Forest:
             most = len(self.fields) - 2  # a subtree with all legs but one would put the loop on an external leg
         else:
             most = len(self.fields) - 1
-        return [each for share in self.shares for each in self._below(legs, n_ports, (most, self.all_legs), share)]
+        largest, has_more = (most, self.all_legs), bool(self._loops_only)  # else trees and loops share their junctions
+        return [each for share in self.shares for each in self._below(legs, n_ports, largest, share, has_more)]
 
     @memoised
     def _subtrees(self, legs: int, insertions: int) -> list[Subtree]:
@@ -204,20 +210,24 @@ class Forest:
             yield Subtree(leg.legs, anti(other), rule.order, (root,), 1, has_propagator=False)
 
     @memoised
-    def _below(self, legs: int, n_ports: int, largest: tuple[int, int], insertions: int) -> list[Junction]:
+    def _below(
+        self, legs: int, n_ports: int, largest: tuple[int, int], insertions: int, with_loops_only: bool = False
+    ) -> list[Junction]:
         """The junctions whose subtrees are no larger than `largest`, in the order of `by_size`."""
         if (n_ports + 1 if legs else n_ports) > self._largest_vertex:
             return []
         if not legs:
-            return self._bare(n_ports, insertions)
+            return self._bare(n_ports, insertions, with_loops_only)
         parts = tuple(part for part in subsets(legs) if by_size(part) <= largest)
-        return self._junctions(legs, n_ports, parts, insertions)
+        return self._junctions(legs, n_ports, parts, insertions, with_loops_only)
 
     @memoised
-    def _junctions(self, legs: int, n_ports: int, parts: tuple[int, ...], insertions: int) -> list[Junction]:
+    def _junctions(
+        self, legs: int, n_ports: int, parts: tuple[int, ...], insertions: int, with_loops_only: bool
+    ) -> list[Junction]:
         branches = defaultdict(list)
         for part, inside in product(parts, shares_of(insertions)):
-            rests = self._below(legs ^ part, n_ports + 1, by_size(part), insertions - inside)
+            rests = self._below(legs ^ part, n_ports + 1, by_size(part), insertions - inside, with_loops_only)
             by_field = self._by_field(part, inside) if rests else {}
             for rest in rests if by_field else ():
                 for subtree in by_field.get(rest.ports[-1], ()):
@@ -229,11 +239,12 @@ class Forest:
         ]
 
     @memoised
-    def _bare(self, n_ports: int, insertions: int) -> list[Junction]:
+    def _bare(self, n_ports: int, insertions: int, with_loops_only: bool) -> list[Junction]:
         """The junctions without legs: each vertex with so many ports, in each order of them."""
         return [
             Junction(0, ports, vertex.order, self._keep_weak_apart and vertex.is_weak, vertex, (), 1, insertions)
             for vertex in self._vertices
             if (len(vertex.ports), vertex.insertions, vertex.leg) == (n_ports, insertions, 0)
+            if with_loops_only or vertex not in self._loops_only
             for ports in dict.fromkeys(permutations(vertex.ports))
         ]

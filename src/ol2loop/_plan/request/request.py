@@ -25,6 +25,8 @@ class Theory:
     dimension: int = 4
     """The number of values of a Lorentz index. With 6, 7 or 8, the plan is for exact arithmetic and has no γ5."""
     model: Model = field(default_factory=standard_model)
+    has_spectators: bool = False
+    """Whether the quark lines of the legs couple to gluons alone. Closed quark loops then induce the process."""
 
 
 @dataclass(frozen=True)

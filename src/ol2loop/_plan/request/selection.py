@@ -16,7 +16,7 @@ from ol2loop._diagrams.loop_content import LoopContent
 from ol2loop._diagrams.loops import LoopDiagram, LoopDiagrams
 from ol2loop._diagrams.skeletons import skeletons
 from ol2loop._diagrams.trees import Forest, Junction
-from ol2loop._model.particles import COMPANIONS, FERMIONS, GENERATIONS, HIGGS, W, Z, name_of
+from ol2loop._model.particles import COMPANIONS, FERMIONS, GENERATIONS, HIGGS, QUARKS, W, Z, name_of
 from ol2loop._model.process import Process
 from ol2loop._model.rules import COUNTERTERM, Rule
 from ol2loop._renormalisation.msbar_counterterms import NO_INSERTIONS, msbar_counterterms
@@ -234,12 +234,18 @@ def forest_of(request: Request, max_order: int) -> Forest:
         keep_weak_apart=diagrams.correction == "QED" and diagrams.has_loop_momenta,
         insertions=theory.model.insertions + COUNTERTERM * (diagrams.counterterms or diagrams.insertions.number),
         connectivity=diagrams.connectivity,
+        loops_only=[rule for rule in rules if _is_for_loops_only(rule, theory)],
     )
 
 
 def trees_by_order(process: Process, theory: Theory, more_vertices: tuple[Rule, ...] = ()) -> dict[int, int]:
     vertices = [*theory.model.vertices_for(theory.spectrum), *more_vertices]
+    vertices = [rule for rule in vertices if not _is_for_loops_only(rule, theory)]
     return count_trees(process.fields, vertices, _banned(theory.excluded), theory.model.operators)
+
+
+def _is_for_loops_only(rule: Rule, theory: Theory) -> bool:
+    return theory.has_spectators and rule.order > 0 and any(abs(port) in QUARKS for port in rule.ports)
 
 
 def _banned(excluded: tuple[int, ...]) -> set[int]:
@@ -261,6 +267,8 @@ def _on_shell_counterterms(request: Request, trees: list[Rule], banned: set[int]
 
 
 def loop_content_of(request: Request, *, has_born: bool) -> LoopContent:
+    if request.theory.has_spectators:
+        return LoopContent.QUARKS
     if request.theory.model.operators:
         return LoopContent.EFFECTIVE
     if request.diagrams.is_electroweak:
