@@ -57,7 +57,7 @@ def test_an_order_may_be_pasted_from_a_page(ol, tmp_path):
     ("line", "cause"),
     [
         ("IRregularisation DRED", "DRED"),
-        ("Model heft", "heft"),
+        ("Model 2hdm", "2hdm"),
         ("AmplitudeType scTree", "scTree"),
         ("Extra HelAvgInitial no", "HelAvgInitial"),
         ("CouplingPower QED two", "two"),

@@ -295,6 +295,14 @@ def test_the_scale_of_a_yukawa_mass_adds_a_multiple_of_the_born(ol, process, cod
     assert_close(ol.loop(number, point) - before, [growth, 0, 0], 1e-8)
 
 
+def test_the_scale_of_a_mass_is_that_of_its_yukawa_mass_unless_that_is_free(ol):
+    number, point = ol.process("b b~ -> W+ W-", 11, {"lambdam(6)": 160})
+    running = Amplitude("b b~ -> W+ W-", Parameters(mass_scales={6: 160}, widths={23: 0}))
+    assert_close(ol.loop(number, point)[0], running.virtual(point[:, :4]).finite)
+    ol.set({"freeyuk_on": 1, "t_lambdam": 0})
+    assert [ol.get("lambdam(6)"), ol.get("lambday(6)")] == [0, 160]
+
+
 @pytest.mark.parametrize(
     ("processes", "code", "settings"),
     [

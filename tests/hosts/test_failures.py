@@ -12,8 +12,8 @@ from .test_replays import subprocess
 @pytest.mark.parametrize(
     ("key", "value"),
     [
-        *{"model": "heft", "nc": 4, "leading_colour": 1, "approx": "vbf", "lambdam(5)": 125, "mass(35)": 200}.items(),
-        *{"add_associated_ew": 1.5, "lambda_hhh": 2, "ew_scheme": 7, "mass(6)": -1, "mu": 0, "alphas": "nan"}.items(),
+        *{"model": "2hdm", "nc": 4, "leading_colour": 1, "approx": "vbf", "lambdam(5)": -1, "mass(35)": 200}.items(),
+        *{"add_associated_ew": 1.5, "lambda_hww": 2, "ew_scheme": 7, "mass(6)": -1, "mu": 0, "alphas": "nan"}.items(),
         *{"nf": 4.5, "mass(12)": 1, "ct_on": "perhaps", "tanb": 3}.items(),
     ],
 )
@@ -46,11 +46,11 @@ def test_an_unknown_name_is_always_an_error(ol, capfd, level, call, value):
         ("u u~ -> e- e+", 11, {"order_qcd": 0, "ew_scheme": 21}, "ew_scheme = 21"),
         ("u u~ -> e- e+", 11, {"loop_order_qcd": 0, "loop_order_ew": 2}, "no such order"),
         ("e- e+ -> mu- mu+", 11, {"qedreg_on": 1}, "qedreg_on"),
-        ("u g -> Z u", 12, {"coupling_ew_0": 1, "coupling_qcd_0": 3}, "not loop-induced"),
+        ("u g -> W+ d", 12, {"coupling_ew_0": 1, "coupling_qcd_0": 3}, "closed quark loops"),
         ("e- e+ -> mu- mu+", 11, {"nf": 5}, "whole generations"),
         ("e- e+ -> t t~", 11, {"order_qcd": 0, "yuk(6)": 160}, "Yukawa"),
         ("g g -> h2 h3", 12, {}, "particle h2"),
-        ("g g -> g g g g g", 11, {}, "limit"),
+        ("g g -> g g g g g g", 11, {}, "limit"),
         ("g g t t~", 1, {}, "arrow"),
     ],
 )

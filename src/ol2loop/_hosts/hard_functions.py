@@ -57,7 +57,7 @@ class HardFunctions:
         definition = replace(definition, process=process)
         if registered.loop_fermions is None:
             masses = definition.given.masses
-            has_all_massless = all(masses[code] for code in QUARKS[int(self._settings["nf"]) :])
+            has_all_massless = all(masses[code] for code in QUARKS[self._settings.flavours[registered.model] :])
             active = tuple(code for code in definition.loop_fermions if not masses.get(code))
             definition = replace(definition, given_fermions=None if has_all_massless else active)
         return BoundTables(definition, SCHEMES[scheme - 1], threads_of(None) or available_cores())

@@ -52,8 +52,8 @@ def read_info(library: str, folder: str) -> Info:
     return info
 
 
-def process_of_channel(text: str, folder: str) -> tuple[str, dict[str, float]]:
-    """The process and the coupling orders of a channel such as "eett_eexttxg_1[2,1,3,4,5]"."""
+def process_of_channel(text: str, folder: str) -> tuple[str, dict[str, float | str]]:
+    """The process, and the model and coupling orders of a channel such as "eett_eexttxg_1[2,1,3,4,5]"."""
     if not (match := _CHANNEL.fullmatch(text.strip())):
         raise InputError(f'a process has an arrow, as in "g g -> t t~"; {text!r} has none')
     codes = [anti(_CODES[name]) if bar else _CODES[name] for name, bar in re.findall(_PARTICLE, match["name"])]
@@ -65,6 +65,11 @@ def process_of_channel(text: str, folder: str) -> tuple[str, dict[str, float]]:
         if (name, number) == (match["name"], int(match["number"])):
             if not (powers := re.fullmatch(r"(\d+),(\d+)", fields.get("EW", ""))) or "APPROX" in fields:
                 raise InputError(f"{text} has no EW order in its info file, or is an approximation")
-            orders = {"coupling_ew_0": float(powers[1]), "coupling_ew_1": float(powers[2])}
-            return " ".join(map(str, [*legs[:2], "->", *legs[2:]])), orders
+            options: dict[str, float | str] = {"coupling_ew_0": float(powers[1]), "coupling_ew_1": float(powers[2])}
+            options["model"] = "heft" if fields.get("MODEL") == "heft" else "sm"
+            # The power of α_s is what tells an effective Born, or closed quark loops, from the other diagrams.
+            strong = re.fullmatch(r"(\d+),\d+", fields.get("QCD", ""))
+            if strong and (options["model"] == "heft" or fields["Type"] == "ls"):
+                options["coupling_qcd_0"] = float(strong[1])
+            return " ".join(map(str, [*legs[:2], "->", *legs[2:]])), options
     raise InputError(f"the library {match['library']} has no channel {match['name']} number {match['number']}")

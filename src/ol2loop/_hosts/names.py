@@ -28,10 +28,11 @@ MODEL: dict[str, Value] = {
     **{f"width({code})": width for code, width in PARAMETERS.widths.items()},
     **{f"yuk({code})": mass for code, mass in PARAMETERS.yukawas.items()},
     **{f"lambday({code})": 0 for code in PARAMETERS.yukawas},
+    **{f"lambdam({code})": 0 for code in QUARKS},
     **{f"vckm{entry}": float(i == j) for i, row in enumerate(CKM) for j, entry in enumerate(row)},
     **{f"vckmi{entry}": 0 for row in CKM for entry in row},
     **{"ew_scheme": 1, "sw2": 0.2226265156438724, "use_cms": 1, "nf": 6, "ckmorder": 0, "model": "sm", "hp_loopacc": 8},
-    **{"ioperator_mode": 0, "ew_renorm_scheme": 1},
+    **{"ioperator_mode": 0, "ew_renorm_scheme": 1, "lambda_hhh": 1},
     **FOR_EW_LOOPS,
     **PHOTON_SWITCHES,
 }
@@ -69,12 +70,12 @@ INERT: dict[str, Value] = {
 """These are stored, but cannot change a result."""
 
 _ONES = """last_switch fermion_loops nonfermion_loops tp_on qcd_renorm hqq_left hqq_right
-    lambda_hhh lambda_hhhh lambda_hww lambda_hzz kappa_hhh kappa_hhhh kappa_hww kappa_hzz"""
+    lambda_hhhh lambda_hww lambda_hzz kappa_hhhh kappa_hww kappa_hzz"""
 _ZEROS = "leading_colour qed select_ew check_ward_tree check_ward_loop"
 FIXED: dict[str, Value] = {
     **dict.fromkeys(_ONES.split(), 1),
     **dict.fromkeys(_ZEROS.split(), 0),
-    **{f"{kind}({code})": 0 for kind in ("lambdam", "yukw") for code in QUARKS[3:]},
+    **{f"yukw({code})": 0 for code in QUARKS[3:]},
     **{f"{kind}({code})": 0 for kind in ("mass", "width", "yuk") for code in (*NEUTRINOS, GLUON, PHOTON)},
     **{"nc": 3, "approx": "", "shopping_list": ""},
 }
@@ -97,6 +98,9 @@ CHOICES = {
 }
 POSITIVE = "mu", "muren", "mureg", "fact_uv", "fact_ir", "gmu", "alpha", "alpha_qed_0", "alpha_qed_mz", "hp_loopacc"
 MODELS = {"sm": "sm", "smdiag": "sm", "sm_yuksel": "sm", "sm_ckm": "sm_ckm", "smckm": "sm_ckm", "smnondiag": "sm_ckm"}
+MODELS |= {"heft": "heft", "sm+ehc": "heft"}
+FLAVOURS = {"sm": 6, "heft": 5}
+"""The `nf` that goes with each model of `Amplitude`."""
 SCHEMES = {
     f"{alpha}_mz_{other}": code + offset
     for code, alpha in enumerate(("alpha0", "gmu", "alphaz"))
@@ -113,6 +117,7 @@ _SPELLINGS = {
     "minnf_alphasrun": "nq_nondecoupled nf_alphasrun",
     "truepoles": "polecheck truepoles_on",
     "pole_uv": "pole_uv1",
+    "lambda_hhh": "kappa_hhh",
     "ew_scheme": "ewscheme",
     "sw2": "sw2eff sintheta2eff sin_th_2",
     "approx": "approximation",

@@ -31,6 +31,7 @@ from ol2loop._diagrams.trees import legs_in
 from ol2loop._hard_functions.table import ignore_stage
 from ol2loop._model.dirac import METRIC
 from ol2loop._model.particles import GLUON, PHOTON, QUARKS, particle
+from ol2loop._plan.request.effective import check_effective_loops
 from ol2loop._plan.request.request import Weighting
 from ol2loop._plan.request.selection import CouplingOrders, Selection
 from ol2loop._renormalisation import dipoles
@@ -59,9 +60,12 @@ class Quantities:
         """The legs whose widths the amplitude has dropped."""
         self._sources = Sources(registered, self.bound, settings, self.stable)
         self.hard_functions = HardFunctions(registered, settings, self._sources, progress)
+        if registered.amptype >= Type.LOOP:
+            check_effective_loops(self._plans.request(1))
         if registered.amptype >= Type.LOOP and self._plans.request(1).diagrams.is_electroweak:
             settings.check_electroweak()
-            if settings["nf"] < len(QUARKS) and registered.loop_fermions is None and not self.bound.is_loop_induced:
+            lacks_quarks = settings.flavours[registered.model] < len(QUARKS) and registered.loop_fermions is None
+            if lacks_quarks and not self.bound.is_loop_induced:
                 raise InputError(f"the electroweak loops of {registered.process} need whole generations: set nf to 6")
         coloured = sum(particle(code).colours > 1 for code in self._fields)
         self.basis_size = max(coloured + coloured // 2 - 1, 0)

@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 from typing import NamedTuple
 
 from ol2loop._amplitudes.amplitude import Amplitude, bound_of
 from ol2loop._amplitudes.arguments import check_size, correction_of, loop_fermions_of
 from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._base.errors import InputError
-from ol2loop._model.particles import HIGGS, QUARKS, particle
+from ol2loop._base.limits import MAX_LEGS
+from ol2loop._model.model import Model
+from ol2loop._model.particles import HIGGS, QUARKS, TOP, particle
 from ol2loop._model.process import NoSuchProcess, Process
 from ol2loop._model.spectrum import Spectrum
+from ol2loop._model.theories import MODELS
+from ol2loop._plan.request.effective import model_of
 from ol2loop._plan.request.request import Diagrams, Request, Theory
 from ol2loop._plan.request.selection import CouplingOrders
 
@@ -64,7 +70,10 @@ class RegisteredProcess:
     loop_fermions: tuple[str, ...] | None
     accord: Accord
     associated: int  # add_associated_ew, without the levels that no process has
+    model: str  # that of the host, which chooses `nf` even for a process without an effective diagram
+    is_effective: bool
     has_born: bool = True
+    has_spectators: bool = False  # as in `Theory`
 
     @property
     def content(self) -> int:
@@ -77,11 +86,13 @@ class RegisteredProcess:
         return sum(bit for kind, bit in CONTENT.items() if has[kind])
 
     def bind(self, settings: Settings) -> BoundProcess:
-        active = [code for code in loop_fermions_of(None, self.correction) if code not in QUARKS[int(settings["nf"]) :]]
+        heavy = {*QUARKS[settings.flavours[self.model] :], *([TOP] if self.is_effective else [])}
+        active = [code for code in loop_fermions_of(None, self.correction) if code not in heavy]
         is_qed = self.correction == "QED" and self.amptype >= Type.LOOP
         amplitude = Amplitude(
             with_switches(self.process, settings, is_qed=is_qed),
             settings.parameters(),
+            model=self._diagrams_model.name,
             order_ew=self.order_ew,
             correction=self.correction,
             loop_fermions=active if self.loop_fermions is None else self.loop_fermions,
@@ -89,11 +100,20 @@ class RegisteredProcess:
             target_accuracy=10 ** -min(settings["hp_loopacc"], 15),
             threads=1,
         )
-        return bound_of(amplitude)
+        return bound_of(amplitude).redefined(has_spectators=self.has_spectators)
+
+    @property
+    def _diagrams_model(self) -> Model:
+        return MODELS[self.model if self.is_effective else "sm"]()
+
+    def has_effective_diagrams(self, settings: Settings) -> bool:
+        """Whether the host's model has an operator that gives the process a tree, at any order."""
+        request = _tree_request(self.process, settings).with_theory(model=MODELS[self.model]())
+        return bool(request.theory.model.operators and CouplingOrders(request).counts)
 
     def is_in_model(self, settings: Settings) -> bool:
         """False only if the model certainly lacks the process. Where there is no tree, a loop may still induce it."""
-        orders = CouplingOrders(Request(Theory(Spectrum.of(settings.parameters())), Diagrams(self.process)))
+        orders = CouplingOrders(_tree_request(self.process, settings).with_theory(model=self._diagrams_model))
         if self.amptype.is_squared or (lowest := orders.lowest()) is None:
             return self.amptype >= Type.LOOP
         if self.order_ew is None or (self.amptype is Type.LOOP and self.order_ew < lowest):
@@ -102,7 +122,7 @@ class RegisteredProcess:
 
 
 def registered_process(
-    text: str, amptype: int, options: Mapping[str, Value], accord: Accord | None
+    text: str, amptype: int, options: Mapping[str, Value], accord: Accord | None, settings: Settings
 ) -> RegisteredProcess:
     """`options` are the settings that count at registration. Only a process from a BLHA file has an `accord`."""
     if amptype not in list(Type):
@@ -111,7 +131,15 @@ def registered_process(
         raise InputError(f"ol2loop does not have the particle {other[0]}: it has the Standard Model only")
     process = Process.parse(text, PHOTON_NAMES)
     correction = _correction(process, Type(amptype), options)
-    order_ew = _order_ew(process, Type(amptype), correction, options, is_blha=accord is not None)
+    order_in = partial(_order_ew, process, Type(amptype), correction, is_blha=accord is not None)
+    model, is_effective = MODELS[str(options["model"])](), False
+    if model.operators and len(process.fields) <= MAX_LEGS[0]:
+        request = _tree_request(process, settings)
+        with suppress(NoSuchProcess):  # hosts differ on whether the operator has a power of α, so theirs is ignored
+            order_ew = order_in({**options, "coupling_ew_0": -1}, model)
+            is_effective = bool(model_of(request, model, order_ew).operators)
+    if not is_effective:
+        order_ew = order_in(options, MODELS["sm"]())
     check_size(process, loops=int(amptype >= Type.LOOP))
     associated = int(options["add_associated_ew"]) if amptype == Type.LOOP else 0
     exclude, fermions = (
@@ -126,7 +154,13 @@ def registered_process(
         (() if fermions == ["none"] else tuple(fermions)) if fermions else None,
         accord or Accord(),
         max(-MAX_ASSOCIATED, min(associated, MAX_ASSOCIATED)),
+        model.name,
+        is_effective,
     )
+
+
+def _tree_request(process: Process, settings: Settings) -> Request:
+    return Request(Theory(Spectrum.of(settings.parameters())), Diagrams(process))
 
 
 def _correction(process: Process, amptype: Type, options: Mapping[str, Value]) -> str:
@@ -144,19 +178,20 @@ def _correction(process: Process, amptype: Type, options: Mapping[str, Value]) -
 
 
 def _order_ew(
-    process: Process, amptype: Type, correction: str, options: Mapping[str, Value], *, is_blha: bool
+    process: Process, amptype: Type, correction: str, options: Mapping[str, Value], model: Model, *, is_blha: bool
 ) -> int | None:
     """The power of α in the squared Born, or else in the squared loop. None if it is free."""
-    total = len(process.fields) - (0 if amptype.is_squared else 2)  # the powers of α and α_s together
+    total = model.tree_power(len(process.fields)) + (2 if amptype.is_squared else 0)  # of α and α_s together
     ew, qcd, loop_ew, loop_qcd = (
         int(options[name]) for name in ("coupling_ew_0", "coupling_qcd_0", "loop_order_ew", "loop_order_qcd")
     )
     if is_blha and amptype.is_squared and min(ew, qcd) >= 0 and ew + qcd == total - 2:
         qcd += 2  # NJet's dialect counts as if there were a tree
+    may_want_heft = process.fields.count(HIGGS) == 1 and max(ew, 0) + qcd > total and options["model"] != "heft"
+    hint = "; for the effective Higgs coupling, set model to heft" if may_want_heft else ""
     if amptype is Type.LOOP and min(ew, qcd) >= 0 and ew + qcd == total + 2:
         raise InputError(
-            f"these powers are those of the squared loop of {process}, whose correction needs two loops or an "
-            f"effective Higgs coupling: ol2loop has neither"
+            f"these powers are those of the squared loop of {process}, whose correction needs two loops{hint}"
         )
     implied = [(ew, ew), (qcd, total - qcd)]  # each setting, and the power of α that follows from it
     if amptype >= Type.LOOP:
@@ -167,6 +202,5 @@ def _order_ew(
     if len(set(wanted)) > 1 or min(wanted, default=0) < 0:
         powers = {"alpha": ew, "alpha_s": qcd, "alpha with the loop": loop_ew, "alpha_s with the loop": loop_qcd}
         asked = ", ".join(f"{power} of {name}" for name, power in powers.items() if power >= 0)
-        hint = "; it has no effective Higgs coupling" if HIGGS in process.fields and ew + qcd > total else ""
         raise NoSuchProcess(f"ol2loop has no such order of {process}: the powers {asked} must add up to {total}{hint}")
     return wanted[0] if wanted else None

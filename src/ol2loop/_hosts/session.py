@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
 from ol2loop._base.threads import StageProgress
 from ol2loop._hard_functions.table import ignore_stage
-from ol2loop._model.particles import GENERATIONS, QUARKS, name_of
+from ol2loop._model.particles import GENERATIONS, QUARKS, name_of, particle
 from ol2loop._model.process import NoSuchProcess, Process
 from ol2loop._plan.request.selection import CouplingOrders
 
@@ -62,10 +63,12 @@ class Session:
         options = self.settings.registration() if options is None else options
         if not {">", "→"} & set(text):
             root = os.environ.get("OpenLoopsPath") or self.settings.text("install_path")  # noqa: SIM112
-            text, orders = process_of_channel(text, str(Path(root, folder)))
-            options = REGISTRATION | orders
-        registered = registered_process(text, amptype, options, accord)
+            text, own = process_of_channel(text, str(Path(root, folder)))
+            options = REGISTRATION | own
+        registered = registered_process(text, amptype, options, accord, self.settings)
         _check_mixing(registered.process, self.settings)
+        if registered.amptype.is_squared:
+            _check_not_effective(registered, self.settings, is_induced=_wants_induced(options, accord))
         try:
             return self._added_with_any_loops(registered, options, accord)
         except InputError as error:
@@ -92,13 +95,11 @@ class Session:
             bound = registered.bind(self.settings)
         if registered.amptype.is_squared and bound.is_loop_induced:
             registered = replace(registered, has_born=False)
+        elif registered.amptype.is_squared and _wants_induced(options, accord):
+            registered = _of_quark_loops(registered, self.settings)
+            bound = registered.bind(self.settings)
         elif registered.amptype.is_squared:
-            # OpenLoops' libraries for Sherpa and BLHA may keep the closed quark loops alone.
-            if accord or min(float(options["coupling_ew_0"]), float(options["coupling_qcd_0"])) >= 0:
-                raise InputError(
-                    f"{registered.process} has a Born, so it is not loop-induced; for the square of its whole loop, "
-                    f"which has poles, register it with type 12 after setting order_ew alone"
-                )
+            _warn_of_whole_loop(registered, self.settings)
             if registered.correction != "QCD" and registered.order_ew:
                 registered = replace(registered, order_ew=registered.order_ew - 2)  # from the loop to the Born
                 bound = registered.bind(self.settings)
@@ -164,6 +165,41 @@ def _check_mixing(process: Process, settings: Settings) -> None:
     if settings.is_mixing_on:
         raise InputError(f"{problem}: set its entries, vckmdu to vckmbt")
     raise NoSuchProcess(f"{problem}: set ckmorder to 1, and the entries vckmdu to vckmbt")
+
+
+def _wants_induced(options: Mapping[str, Value], accord: Accord | None) -> bool:
+    """Whether a squared loop is asked for as a lowest order: through BLHA, or with both powers as Sherpa does."""
+    return accord is not None or min(float(options["coupling_ew_0"]), float(options["coupling_qcd_0"])) >= 0
+
+
+def _check_not_effective(registered: RegisteredProcess, settings: Settings, *, is_induced: bool) -> None:
+    """Hosts try the squared loop before the tree, and must not get the loops of light quarks for an effective Born."""
+    if (is_induced or not registered.is_effective) and registered.has_effective_diagrams(settings):
+        raise NoSuchProcess(f"in the model heft {registered.process} has a Born: for its quark loops, set model to sm")
+
+
+def _of_quark_loops(registered: RegisteredProcess, settings: Settings) -> RegisteredProcess:
+    """The part of a process with a Born that closed quark loops induce, as OpenLoops' libraries have it."""
+    colourless = sum(particle(code).colours == 1 for code in registered.process.fields)
+    induced = replace(registered, order_ew=colourless, correction="QCD", has_born=False, has_spectators=True)
+    if registered.order_ew in (None, colourless):
+        orders = CouplingOrders(induced.bind(settings).request(1))
+        if orders.is_loop_induced() and orders.has_coloured_loops():
+            return induced
+    raise NoSuchProcess(
+        f"{registered.process} has a Born, and no part of this order is induced by closed quark loops; for the square "
+        f"of its whole loop, which has poles, register it with type 12 after setting order_ew alone"
+    )
+
+
+def _warn_of_whole_loop(registered: RegisteredProcess, settings: Settings) -> None:
+    with suppress(NoSuchProcess):
+        if registered.correction == "QCD" and not registered.is_effective and _of_quark_loops(registered, settings):
+            warnings.warn(
+                "with order_ew alone, type 12 of a process with a Born is the square of its whole loop; for its closed "
+                "quark loops, as in OpenLoops, set coupling_ew_0 and coupling_qcd_0",
+                stacklevel=1,
+            )
 
 
 def _is_above_all_borns(registered: RegisteredProcess, bound: BoundProcess, options: Mapping[str, Value]) -> bool:

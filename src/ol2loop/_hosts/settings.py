@@ -12,7 +12,7 @@ from ol2loop._base.errors import InputError
 from ol2loop._base.text import fortran_number
 from ol2loop._model.inputs import FIXED_ALPHAS, fermi_alpha
 from ol2loop._model.parameters import FERMIONS_ONLY, Parameters
-from ol2loop._model.particles import W, Z
+from ol2loop._model.particles import QUARKS, W, Z
 
 from . import names
 from .names import Value
@@ -36,6 +36,8 @@ class Settings:
         """The settings that tasks take with each point. The library writes α_s and the scales into it directly."""
         self.model_changes = 0
         self._values: dict[str, Value] = {}
+        self.flavours = dict(names.FLAVOURS)
+        """The last `nf` of each model, so that a host may change the model and keep its earlier processes."""
         self.store(names.DEFAULTS)
 
     def __getitem__(self, name: str) -> float:
@@ -68,7 +70,7 @@ class Settings:
         return self._consequences(name, _checked(name, given))
 
     def registration(self) -> dict[str, Value]:
-        return {name: self._values[name] for name in names.REGISTRATION}
+        return {name: self._values[name] for name in names.REGISTRATION} | {"model": _core_model(self.text("model"))}
 
     def parameters(self) -> Parameters:
         """The parameters that plans are bound to. Every value is given, so that no default of `Amplitude` applies.
@@ -90,6 +92,8 @@ class Settings:
             widths=widths,
             yukawas={code: self[f"yuk({code})"] for code in names.PARAMETERS.yukawas},
             yukawa_scales={code: self[f"lambday({code})"] for code in names.PARAMETERS.yukawas},
+            mass_scales={code: self[f"lambdam({code})"] for code in QUARKS},
+            lambda_hhh=self["lambda_hhh"],
             ckm=self.ckm(),
             complex_mass_scheme=True if self["use_cms"] else FERMIONS_ONLY,
         )
@@ -149,6 +153,10 @@ class Settings:
                 return {}
             case "mass" if (yukawa := name.replace("mass", "yuk")) in names.MODEL and not self["freeyuk_on"]:
                 return {name: value, yukawa: value}
+            case "lambdam" if not self["freeyuk_on"]:
+                return {name: value, name.replace("lambdam", "lambday"): value}
+            case "model":
+                return {name: value, "nf": names.FLAVOURS[_core_model(str(value))]}
             case "order_ew" | "order_qcd":
                 group = name.removeprefix("order_")
                 fixed = {f"coupling_{group}_0": value, f"coupling_{group}_1": 0 if value != -1 else -1}
@@ -160,6 +168,7 @@ class Settings:
     def store(self, values: dict[str, Value]) -> None:
         self.model_changes += any(self._values.get(name) != values[name] for name in values.keys() & names.MODEL)
         self._values |= values
+        self.flavours[_core_model(self.text("model"))] = int(self["nf"])
         live = {name: value for name, value in values.items() if name in CONVENTION_FIELDS}
         scheme, alpha_0, from_gmu = int(self["ew_scheme"]) % 20, self["alpha_qed_0"], self.fermi_alpha()
         alpha = self[_ALPHAS[scheme]] if scheme in _ALPHAS else from_gmu
@@ -174,6 +183,11 @@ class Settings:
         if code == W and self["ew_scheme"] >= 20:
             return self[f"mass({Z})"] * math.sqrt(1 - self["sw2"])
         return self[f"mass({code})"]
+
+
+def _core_model(name: str) -> str:
+    """The model of `Amplitude` behind one of OpenLoops'. Quark mixing is a matter of the parameters there."""
+    return name.removesuffix("_ckm")
 
 
 def _known(key: str) -> str:
@@ -198,7 +212,7 @@ def _text(name: str, given: Value | complex) -> str:
         raise InputError(f"{name} takes text, not the number {given}")
     text = given.strip()
     if name == "model" and text.lower() not in names.MODELS:
-        raise InputError(f"ol2loop does not have the model {text!r}, only sm and sm_ckm")
+        raise InputError(f"ol2loop does not have the model {text!r}, only sm, sm_ckm and heft")
     return names.MODELS[text.lower()] if name == "model" else text
 
 
@@ -217,7 +231,7 @@ def _number(name: str, given: Value | complex) -> float:
         raise InputError(f"ol2loop does not have {name} = {number:g}, only {', '.join(map(str, names.CHOICES[name]))}")
     if name == "add_associated_ew" and not number.is_integer():
         raise InputError(f"{name} takes an integer, not {number:g}")
-    if name in names.POSITIVE or name.startswith(("alpha_s", "mass(", "yuk(", "lambday(")):
+    if name in names.POSITIVE or name.startswith(("alpha_s", "mass(", "yuk(", "lambday(", "lambdam(")):
         return positive_number(name, number, or_zero=name not in names.POSITIVE)
     if name.startswith(("width(", "stability_kill")) and number < 0:
         raise InputError(f"{name} is negative: {number}")
