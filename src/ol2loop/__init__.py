@@ -15,6 +15,7 @@ from ._amplitudes.results import (
     Virtual,
 )
 from ._amplitudes.self_energy import self_energy
+from ._amplitudes.subprocesses import subprocesses
 from ._base.errors import Error, InputError
 from ._integrals.analytic.tensors import TensorIntegrals
 from ._integrals.families.family import Families, Family, FamilyTerm
@@ -57,6 +58,7 @@ __all__ = [
     "read_scan",
     "scan",
     "self_energy",
+    "subprocesses",
 ]
 
 for _name in globals().keys() & __all__:  # so that tracebacks and pickles use the public names

@@ -16,14 +16,12 @@ from ol2loop._hard_functions.table import SCHEMES, ignore_stage
 from ol2loop._integrals.families.family import Families
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.process import Process
-from ol2loop._model.theories import MODELS
 from ol2loop._plan.request.request import Request
 from ol2loop._terms.term import Term
 
 from . import arguments
 from .bound_process import BoundProcess, Numerics
 from .correlations import Correlations
-from .defaults import ProcessDefinition
 from .hard_function import hard_function
 from .helicity_amplitudes import HelicityAmplitudes
 from .one_loop import one_loop
@@ -74,15 +72,8 @@ class Amplitude:
         target_accuracy: float | None = 1e-8,
         threads: int | None = None,
     ) -> None:
-        parameters, legs = arguments.parameters_of(parameters), Process.parse(process)
-        definition = ProcessDefinition(
-            legs,
-            parameters,
-            None if order_ew is None else whole_number("order_ew", order_ew),
-            None if correction is None else arguments.correction_of(correction, legs),
-            None if loop_fermions is None else arguments.fermions("loop_fermions", loop_fermions),
-            arguments.species("exclude", () if exclude is None else exclude),
-            one_of("model", model, *MODELS),
+        definition = arguments.definition_of(
+            Process.parse(process), parameters, model, order_ew, correction, loop_fermions, exclude
         )
         numerics = Numerics(
             *arguments.integrals_of(reduction, scalars),

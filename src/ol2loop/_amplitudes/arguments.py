@@ -16,11 +16,32 @@ from ol2loop._kernels.evaluator import Couplings, couplings_at
 from ol2loop._model.parameters import Parameters, mass_scale
 from ol2loop._model.particles import FERMIONS, name_of, species_of
 from ol2loop._model.process import Process
+from ol2loop._model.theories import MODELS
 
-from .defaults import DEFAULT_LOOP_FERMIONS, plain_correction
+from .defaults import DEFAULT_LOOP_FERMIONS, ProcessDefinition, plain_correction
 
 _DEFAULT_MPMATH_BITS = 113  # as in IEEE quadruple precision
 Callback = TypeVar("Callback", bound=Callable[..., object])
+
+
+def definition_of(
+    process: Process,
+    parameters: Parameters | None,
+    model: str,
+    order_ew: int | None,
+    correction: str | None,
+    loop_fermions: Iterable[int | str] | None,
+    exclude: Iterable[int | str] | None,
+) -> ProcessDefinition:
+    return ProcessDefinition(
+        process,
+        parameters_of(parameters),
+        None if order_ew is None else whole_number("order_ew", order_ew),
+        None if correction is None else correction_of(correction, process),
+        None if loop_fermions is None else fermions("loop_fermions", loop_fermions),
+        species("exclude", () if exclude is None else exclude),
+        one_of("model", model, *MODELS),
+    )
 
 
 def parameters_of(given: Parameters | None) -> Parameters:

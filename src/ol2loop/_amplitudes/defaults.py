@@ -122,6 +122,21 @@ class ProcessDefinition:
         return self._draft_request.with_theory(spectrum=Spectrum.of(self.parameters))
 
     @cached_property
+    def tree_orders(self) -> CouplingOrders:
+        """The orders of the trees, which cost far less than `request`, and need no process that exists."""
+        return CouplingOrders(self._trial_request(self.massive, "QCD"))
+
+    @property
+    def induced_order(self) -> int | None:
+        """The power of α at which loops induce the process. None if they do not, or if there is a Born."""
+        with suppress(InputError):
+            orders, diagrams = CouplingOrders(self._draft_request), self._draft_request.diagrams
+            if orders.is_loop_induced() and orders.has_coloured_loops():
+                is_complete = diagrams.is_electroweak or diagrams.order_ew == orders.lowest_of_loop()
+                return diagrams.order_ew if is_complete else None
+        return None
+
+    @cached_property
     def peaks(self) -> list[Peak]:
         """The resonances that have no width because the same particle is also a leg."""
         given, fields = self.massive, self.process.fields

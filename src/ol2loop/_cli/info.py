@@ -1,4 +1,4 @@
-"""Show the diagram counts, ranks and cost of a process; save its integral families, or draw it."""
+"""Show the diagram counts, ranks and cost of a process; save its families, draw it, or list its subprocesses."""
 
 import argparse
 import json
@@ -8,12 +8,14 @@ from typing import Any
 
 from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._amplitudes.bound_process import BoundProcess
+from ol2loop._amplitudes.subprocesses import has_partons
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LEGS
 from ol2loop._integrals.families.family import Families, json_of
 from ol2loop._plan.estimate import estimate
 from ol2loop._tools.pictures.sections import Section, diagram_section, family_sections
 
+from .channels import list_channels
 from .options import PARTS, add_amplitude_options, amplitude_of
 from .outputs import check_overwriting, output_of
 from .picture_files import PictureFiles
@@ -42,6 +44,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    (list_channels if has_partons(options.process) else _describe)(options)
+
+
+def _describe(options: argparse.Namespace) -> None:
     listing, picture = output_of(options, "families", "JSON"), output_of(options, "draw", "SVG", "PDF", "PNG")
     check_overwriting(options, [output.path for output in (listing, picture) if output])
     amplitude = amplitude_of(options)

@@ -132,13 +132,20 @@ def amplitude_from(options: argparse.Namespace, card: dict[str, Any], process: s
     return Amplitude(
         process,
         parameters_from(options, card),
-        model=options.model or "sm",
-        order_ew=options.order_ew,
-        correction=options.correction,
-        loop_fermions=None if options.loop_fermions is None else _items(options.loop_fermions),
-        exclude=_items(options.exclude),
+        **diagram_arguments(options),
         **{name: getattr(options, name) for name in _OPTIONAL if name in options},
     )
+
+
+def diagram_arguments(options: argparse.Namespace) -> dict[str, Any]:
+    """The arguments of `Amplitude` that choose the diagrams."""
+    return {
+        "model": options.model or "sm",
+        "order_ew": options.order_ew,
+        "correction": options.correction,
+        "loop_fermions": None if options.loop_fermions is None else _items(options.loop_fermions),
+        "exclude": _items(options.exclude),
+    }
 
 
 def points_of(options: argparse.Namespace, amplitude: Amplitude, *, allows_seed: bool = False) -> Floats:

@@ -15,6 +15,7 @@ from .photons import ON_SHELL, PLAIN, Photon
 
 LONGITUDINAL = 2
 SPECIAL_PHOTONS = {"aon": ON_SHELL, "2002": ON_SHELL}
+PARTON_NAMES = "p", "p~", "j"
 
 
 class NoSuchProcess(InputError):
@@ -35,12 +36,16 @@ class Process:
         """Reads "g g -> t t~", "21 21 > 6 -6" or "e-(-1) e+ -> Z(2) aon". `kinds` are the names of special photons."""
         if isinstance(text, cls):
             return text
-        if not isinstance(text, str):
-            raise InputError(f'a process is text such as "g g -> t t~", not {text!r}')
-        sides = re.split("-+>|>|→", _spaced(text))
-        if len(sides) != 2:
-            raise InputError(f'a process has one arrow, as in "g g -> t t~"; {text!r} has {len(sides) - 1}')
-        before, after = ([_leg(word, kinds) for word in re.findall(r"[^\s,/]+", side)] for side in sides)
+        process = cls.of_words(words_of(text), kinds)
+        process.check_charges()
+        if process.has_lone_gluon:
+            raise NoSuchProcess(f"{process} does not conserve colour: a gluon is its only coloured leg")
+        return process
+
+    @classmethod
+    def of_words(cls, sides: list[list[str]], kinds: Mapping[str, Photon] = SPECIAL_PHOTONS) -> Self:
+        """The legs with these names, whether or not they conserve the charges."""
+        before, after = ([_leg(word, kinds) for word in side] for side in sides)
         helicities = tuple((leg, helicity) for leg, (_, helicity, _) in enumerate(before + after) if helicity)
         photons = tuple((leg, kind) for leg, (_, _, kind) in enumerate(before + after) if kind)
         process = cls(tuple(leg[0] for leg in before), tuple(leg[0] for leg in after), helicities, photons)
@@ -48,9 +53,6 @@ class Process:
             raise InputError(f"a process has one or two incoming legs; {process} has {len(before)}")
         if len(process.fields) < 3:
             raise InputError(f"a process has at least three legs; {process} has {len(process.fields)}")
-        process._check_charges()
-        if [code for code in process.fields if particle(code).colours > 1] == [GLUON]:
-            raise NoSuchProcess(f"{process} does not conserve colour: a gluon is its only coloured leg")
         return process
 
     @classmethod
@@ -59,10 +61,10 @@ class Process:
         if not isinstance(text, str) or ">" in text or not 2 <= len(words := text.replace(",", " ").split()) <= most:
             raise InputError(f'the legs are 2 to {most} particles that all come in, as in "u~ u g", not {text!r}')
         process = cls(tuple(map(code_of, words)), ())
-        process._check_charges()
+        process.check_charges()
         return process
 
-    def _check_charges(self) -> None:
+    def check_charges(self) -> None:
         before, after = (sum(map(charge_of, side)) for side in (self.incoming, self.outgoing))
         if before != after:
             raise NoSuchProcess(f"{self} does not conserve electric charge: {before} comes in and {after} goes out")
@@ -79,6 +81,10 @@ class Process:
     def fields(self) -> tuple[int, ...]:
         """The legs, all taken as incoming."""
         return self.incoming + tuple(map(anti, self.outgoing))
+
+    @property
+    def has_lone_gluon(self) -> bool:
+        return [code for code in self.fields if particle(code).colours > 1] == [GLUON]
 
     @property
     def is_off_shell(self) -> bool:
@@ -119,9 +125,23 @@ class Process:
         return " ".join([*words[: len(self.incoming)], *arrow, *words[len(self.incoming) :]])
 
 
+def words_of(text: object) -> list[list[str]]:
+    """The names of the incoming legs, and those of the outgoing ones."""
+    if not isinstance(text, str):
+        raise InputError(f'a process is text such as "g g -> t t~", not {text!r}')
+    sides = re.split("-+>|>|→", _spaced(text))
+    if len(sides) != 2:
+        raise InputError(f'a process has one arrow, as in "g g -> t t~"; {text!r} has {len(sides) - 1}')
+    return [re.findall(r"[^\s,/]+", side) for side in sides]
+
+
 def _leg(word: str, kinds: Mapping[str, Photon]) -> tuple[int, int, Photon | None]:
     """Reads a leg's code, its helicity, and its kind if it is a special photon. Helicity 0 is the sum over all."""
     name, bracket, suffix = word.partition("(")
+    if name.lower() in PARTON_NAMES:
+        raise InputError(
+            f"{word} is no single particle: p and j, without a helicity, are for ol2loop.subprocesses and ol2loop info"
+        )
     kind = kinds.get(name.lower())
     code = PHOTON if kind else code_of(name)
     allowed = [0] if particle(code).spin is Spin.SCALAR else [0, 1, -1]
