@@ -123,3 +123,13 @@ def test_the_channels_of_an_info_file(tmp_path, monkeypatch):
     ):
         me = process.evaluate()
         assert me.tree == approx(Amplitude(name).tree(momenta_of(me.psp)), rel=1e-14)
+
+
+def test_a_channel_has_the_model_and_the_loops_of_its_library(tmp_path, monkeypatch):
+    monkeypatch.setattr(openloops, "proclib_dir", str(tmp_path))
+    (tmp_path / "libopenloops_hj_lt.info").write_text("hj hggg 1 EW=1,0 QCD=3,1 MODEL=heft Type=lt\n")
+    (tmp_path / "libopenloops_zj2_ls.info").write_text("zj2 uuxzg 1 EW=1,0 QCD=3,0 MODEL=sm Type=ls\n")
+    me = openloops.Process("hj_hggg_1[2,3,1,4]").evaluate()
+    assert me.loop.finite == approx(Amplitude("g g -> H g", model="heft").virtual(momenta_of(me.psp)).finite, rel=1e-10)
+    (induced,) = openloops.ProcessInfo("zj2").register()
+    assert tuple(induced.contains) == (False, False, True, False)
