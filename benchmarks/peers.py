@@ -36,6 +36,7 @@ import ol2loop
 
 LOOP_POINTS = {"g g -> g g": 100, "g g -> t t~": 200, "g g -> t t~ g": 8, "g g -> g g g": 4}
 PROCESSES = tuple(LOOP_POINTS)
+SEVEN_LEG_POINTS = {"u u~ -> e- e+ d d~ g": 100, "u u~ -> e- e+ g g g": 40}
 SQUARE_POINTS = {"g g -> H g": 200, "g g -> Z Z": 50, "g g -> H H g": 20, "g g -> H g g": 10}
 TREE_POINTS = 4000
 OTHER_REDUCTION = "collier"
@@ -97,6 +98,12 @@ def loops(process: str, peers: Peers) -> Row:
         return race(process, {"ol2loop": default, "MadLoop": peer, f"ol2loop {OTHER_REDUCTION}": other}, repeats=4)
 
 
+def seven_legs(process: str, peers: Peers) -> Row:
+    points = points_of(process, SEVEN_LEG_POINTS[process])
+    with peers.madgraph.program(process, "loops", points) as peer:
+        return race(process, {"ol2loop": own.loops(process, points), "MadLoop": peer}, repeats=2)
+
+
 def squares(process: str, peers: Peers) -> Row:
     points = points_of(process, SQUARE_POINTS[process])
     with peers.madgraph.program(process, "squares", points) as peer:
@@ -124,6 +131,7 @@ PARTS = {
     "trees": Part(trees, "µs", f"A tree, in a batch of {TREE_POINTS} points"),
     "calls": Part(calls, "µs", "A tree, one point a call from Fortran"),
     "loops": Part(loops, "ms", "A one-loop point, with five massless quarks and the top"),
+    "seven-legs": Part(seven_legs, "ms", "A one-loop point with seven legs", tuple(SEVEN_LEG_POINTS)),
     "squares": Part(squares, "ms", "The squared loop of a loop-induced process", tuple(SQUARE_POINTS)),
     "first": Part(first, "s", "From nothing to the first one-loop value", PROCESSES[2:]),
 }
