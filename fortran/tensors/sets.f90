@@ -3,6 +3,7 @@
 !> A line is one denominator, and a part of a set is a subset with one line less. Loops share most of their subsets, so
 !> each is listed once. W_l[m] is (-1/2)^l times the integral of a monomial m in D + 2l dimensions, and l is its level.
 module ol2loop_sets
+   use, intrinsic :: iso_fortran_env, only: int64
    use ol2loop_limits, only: max_denominators, max_rank
    use ol2loop_monomials, only: n_monomials
    implicit none(type, external)
@@ -37,14 +38,14 @@ contains
       integer, allocatable :: buckets(:)
       integer :: subsets(0:2**max_denominators - 1), bits(max_denominators), n_sets, loop, n, mask, level, k
 
-      n_sets = sum(2**count(loops(1:, :) > 0, dim=1))
-      allocate (sets(n_sets), layout%wholes(size(loops, 2)))
-      allocate (buckets(0:2*n_sets), source=0)
+      allocate (sets(size(subsets)), layout%wholes(size(loops, 2)))
+      allocate (buckets(0:2*sum(2**count(loops(1:, :) > 0, dim=1))), source=0)
       bits = [(k, k=0, max_denominators - 1)]
       n_sets = 0
       subsets(0) = 0
       do loop = 1, size(loops, 2)
          n = count(loops(1:, loop) > 0)
+         if (n_sets + 2**n > size(sets)) call double_room(sets)
          do mask = 1, 2**n - 1
             call find(pack(loops(1:, loop), btest(mask, bits)), pack(subsets(ibclr(mask, bits)), btest(mask, bits)), &
                       sets, n_sets, buckets, subsets(mask))
@@ -67,6 +68,14 @@ contains
       layout%masks = masks
    end subroutine new_layout
 
+   pure subroutine double_room(sets)
+      type(set_type), allocatable, intent(inout) :: sets(:)
+      type(set_type), allocatable :: larger(:)
+      allocate (larger(2*size(sets)))
+      larger(:size(sets)) = sets
+      call move_alloc(larger, sets)
+   end subroutine double_room
+
    !> The number of the set with these lines in any order. It is added if it is new. `buckets` is a hash table.
    pure subroutine find(lines, parts, sets, n_sets, buckets, number)
       integer, intent(in) :: lines(:), parts(:)
@@ -75,7 +84,7 @@ contains
       integer, intent(out) :: number
       integer :: bucket, k
 
-      bucket = modulo(sum(modulo(lines**2*(lines + 31), 1000003)), size(buckets))
+      bucket = int(modulo(sum(int(lines, int64)**3*(lines + 31)), size(buckets, kind=int64)))
       do while (buckets(bucket) /= 0)
          number = buckets(bucket)
          if (sets(number)%count == size(lines)) then

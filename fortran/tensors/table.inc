@@ -36,9 +36,9 @@ subroutine start_table(table, layout, offsets, masses2, squares, room)
    if (table%owns_columns) then
       allocate (table%values(width, n_parts, layout%n_columns), table%noise(noise_width, layout%n_columns))
    else
-      call c_f_pointer(room, numbers, [(width*n_parts + noise_width)*layout%n_columns])
+      call c_f_pointer(room, numbers, [(width*n_parts + noise_width)*int(layout%n_columns, int64)])
       call c_f_pointer(room, table%values, [width, n_parts, layout%n_columns])
-      call c_f_pointer(c_loc(numbers(size(table%values) + 1)), table%noise, [noise_width, layout%n_columns])
+      call c_f_pointer(c_loc(numbers(size(table%values, kind=int64) + 1)), table%noise, [noise_width, layout%n_columns])
    end if
 end subroutine start_table
 

@@ -1,7 +1,7 @@
 !> A table of tensor integrals, in real64.
 module ol2loop_table_real64
    use, intrinsic :: iso_c_binding, only: c_associated, c_f_pointer, c_loc, c_ptr
-   use, intrinsic :: iso_fortran_env, only: wp => real64
+   use, intrinsic :: iso_fortran_env, only: int64, wp => real64
    use ol2loop_conventions, only: dp, nan, success
    use ol2loop_memo_real64, only: look_up, memo_type
    use ol2loop_monomials, only: n_monomials

@@ -36,6 +36,9 @@ class Batch:
             checker.shells.clean(self.points, self.codes)
             self.refuse_bad_input()
 
+    def limit_threads(self, most: int) -> None:
+        self._threads = min(self._threads, most)
+
     def evaluated(self, compute: Callable[..., tuple[Array, Codes]], *others: Array, progress: Tick = ignore) -> Array:
         """Runs `compute` on the good points, and records its codes. A point without a value gets NaN.
 

@@ -36,6 +36,7 @@ class HelicityAmplitudes:
         couplings = couplings_for(bound.parameters, len(batch.points), **given)
         if loops:
             rescue = bound.rescue(Weighting.REAL_HELICITY)
+            batch.limit_threads(rescue.most_threads)
             results = batch.evaluated(self._resolved.loops, couplings, progress=progress)
             fields = flagged(bound, batch, rescue, results) | {"accuracy": results["accuracy"].copy()}
             results["series"][np.isnan(results["finite"])] = np.nan

@@ -37,6 +37,7 @@ def one_loop(
     batch = bound.batch(points, marks=marks, has_loops=True)
     couplings = couplings_for(bound.parameters, len(batch.points), alpha_s=alpha_s, mu=mu)
     rescue = bound.rescue(Weighting.BORN if kind is Virtual else Weighting.REAL)
+    batch.limit_threads(rescue.most_threads)
     results = batch.evaluated(rescue.evaluate, couplings, progress=progress)
     texts = flagged(bound, batch, rescue, results)
     names = [field.name for field in fields(kind)]

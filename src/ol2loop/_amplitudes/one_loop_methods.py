@@ -69,6 +69,13 @@ class Methods:
         self._request = plans.request(1).with_output(weighting=weighting, is_integrated=True)
         self._is_loop_induced = not self._is_interference and CouplingOrders(self._request).is_loop_induced()
 
+    def loop_request(self, stage: Stage) -> Request:
+        lanes = FOLDED_SERIES if self._is_loop_induced else WHOLE_SERIES
+        return self._request.with_output(
+            on_the_fly=stage.method is Method.ON_THE_FLY,
+            backward_lanes=lanes if stage.has_tensors and not self._is_interference else 0,
+        )
+
     @memoised
     def kernel(self, stage: Stage, can_repeat: bool = True) -> baseline.Renormalised:
         """If it `can_repeat` a point, it has its plans again, in another unit of mass."""
@@ -76,12 +83,8 @@ class Methods:
         with suppress(Error):  # a library of the other precision steps in for delicate integrals, if it is installed
             entry_points("collier" if stage.method is Method.QUADRUPLE else PRECISE)
         request, plans = self._request, self._plans.precise() if stage.method is Method.QUADRUPLE else self._plans
-        lanes = FOLDED_SERIES if self._is_loop_induced else WHOLE_SERIES
         requests = (
-            request.with_output(
-                on_the_fly=stage.method is Method.ON_THE_FLY,
-                backward_lanes=lanes if stage.has_tensors and not self._is_interference else 0,
-            ),
+            self.loop_request(stage),
             request.with_diagrams(counterterms=True).with_output(lists_amplitudes=not self._is_interference),
         )
         loops, counterterms = map(plans.evaluator, requests)

@@ -2,19 +2,22 @@
 
 import math
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ol2loop._base.arrays import Array, Floats
 from ol2loop._base.errors import Error
+from ol2loop._base.limits import MAX_THREADS
 from ol2loop._base.memo import memoised
+from ol2loop._base.memory import available_memory
 from ol2loop._base.threads import Tick, ignore
 from ol2loop._integrals.one_loop.loading import PRECISE, PRECISE_FLOW
 from ol2loop._kernels import baseline
 from ol2loop._kernels.evaluator import Couplings, aligned_zeros, couplings_at
 from ol2loop._kernels.status import Status
-from ol2loop._plan.request.request import Weighting
+from ol2loop._plan.request.request import Request, Weighting
 from ol2loop._plan.request.selection import CouplingOrders
 
 from .batch import Codes
@@ -72,6 +75,17 @@ class Rescue:
         self._stages = _stages_of(reduction, scalars, can_reduce=is_small or weighting is Weighting.BORN)
         self._missing: dict[Method, str] = {}
         self._has_all_methods = False
+
+    @property
+    def request(self) -> Request:
+        """That of the loops of the first method, whose plan takes the longest to make."""
+        return self.methods.loop_request(self._stages[0])
+
+    @cached_property
+    def most_threads(self) -> int:
+        """How many workspaces fit into half of the memory, if quadruple precision doubles the size of each."""
+        workspace = 2 * np.dtype(float).itemsize * self.chain(False).workspace
+        return int(np.clip(available_memory() / 2 / workspace, 1, MAX_THREADS))
 
     def evaluate(
         self, points: Floats, tick: Tick = ignore, couplings: Couplings | None = None, amplitudes: int = 0

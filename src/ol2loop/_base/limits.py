@@ -6,7 +6,6 @@ MAX_LEGS = {0: MAX_TREE_LEGS, 1: MAX_LOOP_LEGS, 2: 6}  # by the number of loops
 MAX_ONE_LOOP_PROPAGATORS = MAX_LOOP_LEGS  # meson.build runs this file alone, to pass limits on to the compiled code
 MAX_ONE_LOOP_RANK = MAX_ONE_LOOP_PROPAGATORS + 1  # an effective vertex can put the rank one above the propagators
 MAX_LOOPS = max(MAX_LEGS)
-MAX_VERTEX_LEGS = 4  # the skeletons of loop diagrams leave out what only larger vertices could make
 MAX_THREADS = 1024
 MAX_RANDOM_POINTS = 10**8  # in one call
 MAX_SCAN_POINTS = 10**7

@@ -16,6 +16,7 @@ from ol2loop._base.errors import Error, InputError
 from ol2loop._base.threads import Tick
 from ol2loop._formats.json_values import without_nan
 from ol2loop._hard_functions.table import SCHEMES
+from ol2loop._plan.request.request import Weighting
 
 from . import hard_functions
 from .options import (
@@ -27,7 +28,7 @@ from .options import (
     points_of,
 )
 from .outputs import check_overwriting, output_of
-from .plans import in_use
+from .plans import in_use, planned
 from .report import heading, progress_bar
 
 Row = dict[str, Any]
@@ -110,6 +111,8 @@ def _rows(amplitude: Amplitude, points: Floats, options: argparse.Namespace) -> 
             try:
                 if has_loops and index == 0:
                     bound.batch(points, marks=marks, has_loops=True)  # at low energy, loops need more masses than trees
+                    for weighting in _weightings(options, has_born=has_born):
+                        planned(bound, bound.rescue(weighting).request)
                 if not refusal:
                     row |= _loops(amplitude, point, options, partial(advance, index), has_born=has_born)
             except Error as error:
@@ -131,10 +134,17 @@ def _rows(amplitude: Amplitude, points: Floats, options: argparse.Namespace) -> 
         warnings.warn(f"only the tree is given: {refusal}", stacklevel=1)
 
 
+def _weightings(options: argparse.Namespace, *, has_born: bool) -> list[Weighting]:
+    """Which of the interference with the Born and the squared loop are wanted."""
+    wanted = {Weighting.BORN: has_born and options.loops != 0, Weighting.REAL: options.loop_squared or not has_born}
+    return [weighting for weighting, is_wanted in wanted.items() if is_wanted]
+
+
 def _loops(amplitude: Amplitude, point: Floats, options: argparse.Namespace, progress: Tick, *, has_born: bool) -> Row:
     row: Row = {}
-    has_square = options.loop_squared or not has_born
-    if has_born and options.loops != 0:
+    weightings = _weightings(options, has_born=has_born)
+    has_square = Weighting.REAL in weightings
+    if Weighting.BORN in weightings:
         # The squared loop takes much longer, so it alone moves the progress bar.
         tick = (lambda _: progress(0)) if has_square else progress
         row = vars(amplitude.virtual(point, on_error="mark", progress=tick)).copy()

@@ -13,6 +13,7 @@ from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LEGS
 from ol2loop._integrals.families.family import Families, json_of
 from ol2loop._plan.estimate import estimate
+from ol2loop._plan.request.request import Weighting
 from ol2loop._tools.pictures.sections import Section, diagram_section, family_sections
 
 from .channels import list_channels
@@ -36,7 +37,7 @@ Row = dict[str, Any]
 def add_options(parser: argparse.ArgumentParser) -> None:
     add_amplitude_options(parser)
     add = parser.add_argument
-    add("--estimate", action="store_true", help="only estimate the cost of two loops with six legs, without planning")
+    add("--estimate", action="store_true", help="with six legs or more, only estimate the cost of the highest order")
     add("--families", metavar="FILE", help="save the two-loop integral families as JSON")
     add("--part", choices=PARTS, default="all", help="whose families to save and draw (default: all)")
     add("--draw", metavar="FILE", help="draw the diagrams and families as SVG, PDF or PNG, by the ending")
@@ -52,7 +53,7 @@ def _describe(options: argparse.Namespace) -> None:
     check_overwriting(options, [output.path for output in (listing, picture) if output])
     amplitude = amplitude_of(options)
     bound = bound_of(amplitude)
-    is_large = len(bound.process.fields) == MAX_LEGS[2]
+    is_large = len(bound.process.fields) >= MAX_LEGS[2]
     _check(options, is_large=is_large)
     with ExitStack() as stack:
         listing_file = stack.enter_context(listing.writing()) if listing else None
@@ -61,7 +62,8 @@ def _describe(options: argparse.Namespace) -> None:
             bound.request(2, options.part)
             bound.plans.born()
         # The lowest order must exist. If a higher order does not, the table says why.
-        plan_figures(bound, 1 if bound.is_loop_induced else 0)
+        if not options.estimate or _highest_order(bound) == 2:
+            plan_figures(bound, 1 if bound.is_loop_induced else 0)
         if not options.json:
             print(heading(bound), end="\n\n", flush=True)
         if is_large:
@@ -88,24 +90,31 @@ def _check(options: argparse.Namespace, *, is_large: bool) -> None:
     if options.estimate and (options.families or options.draw):
         raise InputError("--families and --draw need the plan, so they cannot go with --estimate")
     if options.estimate and not is_large:
-        raise InputError(
-            f"--estimate is for {MAX_LEGS[2]} legs: fewer take seconds to plan, and more are past the limit"
-        )
+        raise InputError(f"--estimate is for {MAX_LEGS[2]} legs or more: fewer take seconds to plan")
+
+
+def _highest_order(bound: BoundProcess) -> int:
+    return max(loops for loops, legs in MAX_LEGS.items() if len(bound.process.fields) <= legs)
 
 
 def _show_estimate(bound: BoundProcess, options: argparse.Namespace) -> None:
+    loops = _highest_order(bound)
+    part = "all" if loops == 2 else "irreducible"
     try:
-        cost = estimate(bound.request(2, "all"))
+        if loops == 1:
+            cost = estimate(bound.rescue(Weighting.REAL if bound.is_loop_induced else Weighting.BORN).request)
+        else:
+            cost = estimate(bound.request(loops, part))
     except InputError:
         if options.estimate:
             raise
         return  # the table will say why
     if options.json and options.estimate:
-        print(json.dumps({"process": str(bound.process), "loops": 2, "part": "all", **cost._asdict()}))
+        print(json.dumps({"process": str(bound.process), "loops": loops, "part": part, **cost._asdict()}))
         return
     print(
-        f"Estimate for two loops, within a factor of three: {cost.terms:,} terms, {cost.planning_seconds:.0f} s to "
-        f"plan once, {cost.point_seconds:.2g} s a point, and {size(cost.memory_bytes)} of memory.\n",
+        f"Estimate for {('the tree', 'one loop', 'two loops')[loops]}, within a factor of three: "
+        + (f"{cost.terms:,} terms, {cost}.\n" if loops else f"{cost}.\n"),
         file=sys.stderr if options.json else sys.stdout,
         flush=True,
     )

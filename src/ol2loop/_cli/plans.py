@@ -4,6 +4,7 @@ from typing import Any
 
 from ol2loop._amplitudes.arguments import part_of
 from ol2loop._amplitudes.bound_process import BoundProcess
+from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.request.request import Request, Weighting
 
 from .report import progress_bar
@@ -28,12 +29,16 @@ def request_of(bound: BoundProcess, loops: int, part: str) -> Request:
     return bound.request(loops, part_of(loops, part)) if loops else bound.request(0)
 
 
+def planned(bound: BoundProcess, request: Request) -> Plan:
+    """The plan of a request. A bar shows the progress if it has yet to be made."""
+    loops = request.diagrams.loops
+    with progress_bar(f"planning {loops} loops" if loops > 1 else "planning", 1) as bar:
+        return bound.at(loops).plans.evaluator(request, lambda done: bar.update(done - bar.n)).plan
+
+
 def plan_figures(bound: BoundProcess, loops: int, part: str = "irreducible") -> dict[str, Any]:
     """The size and cost of a plan, with the settings in use. The process is planned if that is not done yet."""
-    request = request_of(bound, loops, part)
-    with progress_bar(f"planning {loops} loops" if loops > 1 else "planning", 1) as bar:
-        evaluator = bound.at(loops).plans.evaluator(request, lambda done: bar.update(done - bar.n))
-    plan = evaluator.plan
+    plan = planned(bound, request_of(bound, loops, part))
     ranks = [pair for degrees in plan.degrees for pair in degrees]
     return {
         "process": str(bound.process),

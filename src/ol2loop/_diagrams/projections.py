@@ -22,6 +22,7 @@ from .colour import NONE, Basis, ColourAlgebra, Flow, N, Tensor
 
 Matrix = NDArray[np.float64]  # holds integers, as doubles so that products of matrices are fast
 _EXACT = 2.0**53  # below this bound, doubles add and multiply integers exactly
+_FLOWS_AT_ONCE = 1024  # the products of all flows with each other could take many GB
 
 
 class Projection(ABC):
@@ -43,8 +44,9 @@ class Projection(ABC):
             return np.zeros((len(basis), 0), np.int64), Fraction(0)
         leg_of, slots = (*legs, NONE), sorted(range(len(legs)), key=legs.__getitem__)
         flows = [tuple([leg_of[flow[slot]] for slot in slots]) for flow in local_flows]
-        if missing := [flow for flow in flows if flow not in self._rows]:
-            self._rows.update(zip(missing, self._of_flows(missing), strict=True))
+        missing = [flow for flow in flows if flow not in self._rows]
+        for some in (missing[start : start + _FLOWS_AT_ONCE] for start in range(0, len(missing), _FLOWS_AT_ONCE)):
+            self._rows.update(zip(some, self._of_flows(some), strict=True))
         values = _exact_product(matrix, np.array([self._rows[flow] for flow in flows])).astype(np.int64)
         unit = int(np.gcd.reduce(values, axis=None))
         return values // max(unit, 1), unit * scale * self.scale

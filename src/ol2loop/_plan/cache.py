@@ -9,6 +9,7 @@ from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.request.canonical import canonical
 from ol2loop._plan.request.request import Request
 
+from .estimate import check_memory
 from .planner import Progress, build_plan
 from .relabelling import relabelled
 
@@ -25,13 +26,18 @@ def plan_for(request: Request, progress: Progress = lambda _: None) -> Plan:
     except InputError:
         if form.request == request:
             raise
-    return build_plan(request, progress)  # which refuses the request too, and names the process as it was given
+    return _built(request, progress)  # which refuses the request too, and names the process as it was given
 
 
 def _stored(request: Request, progress: Progress) -> Plan:
     def build() -> Fields:
-        plan = build_plan(request, progress)
+        plan = _built(request, progress)
         return vars(plan) | {"symbols": json.dumps(plan.symbols, default=key_as_json)}
 
     fields = cached(repr(request), f"{FORMAT_VERSION} {_PLANNER}", build)
     return Plan(**fields | {"symbols": as_tuples(json.loads(fields["symbols"], object_hook=key_from_json))})
+
+
+def _built(request: Request, progress: Progress) -> Plan:
+    check_memory(request)
+    return build_plan(request, progress)

@@ -50,7 +50,8 @@ def build_plan(
     close = loops.transposed if output.lists_amplitudes else loops.merged
     groups: list[list[OpenLoop]] = []
     n_diagrams = 0
-    for bundles in _bundles(request, Bundles(selection, factory), progress, sample):
+    shapes = _skeleton_groups(request, progress) if sample is None else sample
+    for bundles in _bundles(request, Bundles(selection, factory), shapes):
         groups.append([close(bundle.routes) for bundle in bundles])
         n_diagrams += sum(bundle.diagrams for bundle in bundles)
     is_bare_amplitude = diagrams.loop_momenta == diagrams.loops > 0 and not process.is_off_shell
@@ -151,21 +152,21 @@ def _partner(born: Junction | None, weighting: Weighting, factory: BlockFactory)
     return Partner(block, ScalarProducts(block.colour))
 
 
-def _bundles(
-    request: Request, bundles: Bundles, progress: Progress, sample: Iterable[SkeletonGroup] | None
-) -> Iterator[list[Bundle]]:
+def _bundles(request: Request, bundles: Bundles, groups: Iterable[SkeletonGroup]) -> Iterator[list[Bundle]]:
     """The bundles of each group of terms."""
     if not request.diagrams.has_loop_momenta:
         yield from ([bundle] for bundle in bundles.of_trees(request))  # so that the terms can be put in any order
     elif request.output.on_the_fly:  # denominators change on the way, so all routes end in one loop
-        every = [bundle for group in skeleton_groups(request) for bundle in bundles.of_loops(group)]
+        every = [bundle for group in groups for bundle in bundles.of_loops(group)]
         yield [Bundle([route for each in every for route in each.routes], sum(each.diagrams for each in every))]
-    elif sample is not None:
-        yield from (list(bundles.of_loops(group)) for group in sample)
     else:
-        for done, group in enumerate(groups := skeleton_groups(request)):
-            yield list(bundles.of_loops(group))
-            progress(_SHARE_OF_DIAGRAMS * done / len(groups))
+        yield from (list(bundles.of_loops(group)) for group in groups)
+
+
+def _skeleton_groups(request: Request, progress: Progress) -> Iterator[SkeletonGroup]:
+    for done, group in enumerate(groups := skeleton_groups(request)):
+        yield group
+        progress(_SHARE_OF_DIAGRAMS * done / len(groups))
 
 
 def _parts(request: Request, closed: list[OpenLoop]) -> list[int]:

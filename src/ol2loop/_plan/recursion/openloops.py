@@ -46,7 +46,7 @@ class Start(NamedTuple):
     """
 
     block: Block
-    matrix: NDArray[np.int64]
+    matrix: NDArray[np.signedinteger]
     factor: Fraction
     denominators: Denominators
 
@@ -120,7 +120,8 @@ class OpenLoops:
         partner = self._partners[route.order]
         matrix, unit = partner.projection(colour, outline.legs)
         sign *= reordering_sign(self._algebra.fields, outline.legs)
-        return Start(partner.block, matrix, unit * sign, route.denominators)
+        narrowest = np.min_scalar_type(-1 - int(np.abs(matrix).max(initial=0)))  # since every route keeps its matrix
+        return Start(partner.block, matrix.astype(narrowest), unit * sign, route.denominators)
 
     def _propagate(self, loop: OpenLoop, rank_to_come: int | None) -> None:
         """Finds the rows and the degrees of an open loop and of all earlier ones.
