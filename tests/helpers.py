@@ -29,6 +29,11 @@ def approx(expected, *, rel=0, abs=0):
     return pytest.approx(expected, rel=rel if rel or abs else 1e-12, abs=abs)  # noqa: TID251
 
 
+def long(*values):
+    """Cases of a test that run only with `-m long`."""
+    return [pytest.param(each, marks=pytest.mark.long) for each in values]
+
+
 def reference_cases(*names, having="name"):
     cases = [json.loads(line) for name in names for line in (DATA / f"{name}.jsonl").read_text().splitlines()]
     return [pytest.param(case, id=case["name"]) for case in cases if having in case]

@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import METRIC, approx, each_way_to_integrate, evaluator_of, point_of, virtual_parts
+from helpers import METRIC, approx, each_way_to_integrate, evaluator_of, long, point_of, virtual_parts
 from mpmath import polylog, zeta
 
 from ol2loop import Amplitude, InputError, Parameters
@@ -14,12 +14,6 @@ from ol2loop._amplitudes.rescue import Rescue
 from ol2loop._plan.request.request import Weighting
 
 PI = np.pi
-
-
-def long(*processes):
-    return [pytest.param(each, marks=pytest.mark.long) for each in processes]
-
-
 UP_TO_ONE_JET = ["H -> g g", "g g -> H g", "u g -> H u"]
 TWO_JETS = ["g g -> H g g", "u g -> H u g", "u d -> H u d", "u u -> H u u"]
 THREE_JETS = ["u d -> H u d g", *long("g g -> H g g g", "u g -> H u g g", "u u~ -> H u u~ g")]

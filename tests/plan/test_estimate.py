@@ -1,7 +1,8 @@
 import pytest
-from helpers import request_of
+from helpers import point_of, request_of
 
 from ol2loop import Amplitude, InputError
+from ol2loop._base.memory import available_memory
 from ol2loop._plan.estimate import estimate
 
 
@@ -9,3 +10,20 @@ def test_there_is_no_estimate_for_two_loops_that_would_be_electroweak():
     request = request_of(Amplitude("u d -> u d", order_ew=2, correction="QCD"), 2, "all")
     with pytest.raises(InputError, match="available at one loop only"):
         estimate(request)
+
+
+@pytest.mark.parametrize(
+    ("process", "method"), [("g g -> g g g g g", "virtual"), ("g g -> g g g g g g g", "colour_correlations")]
+)
+def test_a_process_that_is_too_large_for_the_machine_is_refused_with_its_cost(process, method, monkeypatch):
+    monkeypatch.setenv("OL2LOOP_MEMORY", "0.5")
+    amplitude = Amplitude(process)
+    with pytest.raises(InputError, match=r"too large for this machine, which has 0.5 GB.* GB of memory.* s a point"):
+        getattr(amplitude, method)(point_of(amplitude))
+
+
+@pytest.mark.parametrize("text", ["lots", "0", "-1", "nan"])
+def test_a_memory_that_is_no_positive_number_is_refused(text, monkeypatch):
+    monkeypatch.setenv("OL2LOOP_MEMORY", text)
+    with pytest.raises(InputError, match="OL2LOOP_MEMORY must be a positive number"):
+        available_memory()
