@@ -23,7 +23,9 @@ POINTS = 9
 
 def first_and_later(process: str, method: str, options: dict[str, str]) -> str:
     amplitude = ol2loop.Amplitude(process, **options)
-    first, *later = (seconds(getattr(amplitude, method), point) for point in amplitude.random_points(1 + POINTS, seed=1))
+    first, *later = (
+        seconds(getattr(amplitude, method), point) for point in amplitude.random_points(1 + POINTS, seed=1)
+    )
     return f"{first:.1f} | {1e3 * median(later):.2g}"
 
 

@@ -18,7 +18,7 @@ OPTIONS = {
     "u u~ -> a a a g g": {},
     "u d -> u d s s~ g": {},
     "u u~ -> t t~ d d~ g": {},
-    "u d -> u d H H g": {},
+    "g g -> t t~ H d d~": {},
     "e- e+ -> mu- mu+ ta- ta+ a": {"correction": "QED"},
     "u d~ -> e+ ve mu- mu+ a": {"correction": "EW"},
     "t -> b e+ ve u u~ g": {},
@@ -63,7 +63,9 @@ def test_ward_identity_of_the_renormalised_amplitude(process):
     amplitude = Amplitude(process, **OPTIONS.get(process, {}))
     points, bound = point_of(amplitude)[None], bound_of(amplitude)
     request = bound.plans.request(1).with_output(given_leg=bound.process.emitters[-1])
-    (found,), _ = Rescue(BoundPlans(request, amplitude.parameters), Weighting.REAL, "recursive", "collier", None).evaluate(points)
+    (found,), _ = Rescue(
+        BoundPlans(request, amplitude.parameters), Weighting.REAL, "recursive", "collier", None
+    ).evaluate(points)
     scale = abs(amplitude.loop_squared(points).finite)
     assert max(abs(found[name]) for name in ("finite", "ir1", "ir2", "ir3", "ir4")) < 1e-14 * scale
 

@@ -88,9 +88,9 @@ def test_eval_can_mark_a_bad_point_and_go_on(run, tmp_path, loops):
 @pytest.mark.parametrize(
     ("process", "options", "status", "cause"),
     [
-        ("g g -> g g g g g", "", 0, "limit"),
+        ("u u~ -> e- e+ g g g g", "", 0, "limit"),
         ("u d~ -> e+ ve", "--correction QED", 2, 'correction="EW"'),
-        ("u u~ -> d d~ g g g", "--loops 1", 2, "limit"),
+        ("u u~ -> d d~ s s~ g g", "--loops 1", 2, "limit"),
     ],
 )
 def test_eval_gives_the_tree_where_the_loop_is_refused(run, process, options, status, cause):

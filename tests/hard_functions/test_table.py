@@ -19,7 +19,7 @@ from ol2loop._kernels.status import Status
 WEIGHTS = 1 + np.arange(15.0).reshape(3, 5)
 WITH_BORN = {
     **{"incoming": 2, "first_leg": 0, "second_leg": 1, "has_angle": True, "is_strong": True, "is_loop_induced": False},
-    **{"coupling_ratio": 1, "alpha_power": 0, "alpha_s_power": 2},
+    **{"coupling_ratio": 1, "alpha_power": 0, "alpha_s_power": 2, "wilson_slope": 0, "top_mass2": 1},
 }
 UNIT_COUPLING = 4 * np.pi
 

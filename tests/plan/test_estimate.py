@@ -15,7 +15,8 @@ def test_there_is_no_estimate_for_two_loops_that_would_be_electroweak():
 @pytest.mark.parametrize(
     ("process", "method"), [("g g -> g g g g g", "virtual"), ("g g -> g g g g g g g", "colour_correlations")]
 )
-def test_a_process_that_is_too_large_for_the_machine_is_refused_with_its_cost(process, method, monkeypatch):
+def test_a_process_that_is_too_large_for_the_machine_is_refused_with_its_cost(process, method, monkeypatch, tmp_path):
+    monkeypatch.setenv("OL2LOOP_CACHE", str(tmp_path))
     monkeypatch.setenv("OL2LOOP_MEMORY", "0.5")
     amplitude = Amplitude(process)
     with pytest.raises(InputError, match=r"too large for this machine, which has 0.5 GB.* GB of memory.* s a point"):
