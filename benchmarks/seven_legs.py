@@ -1,4 +1,4 @@
-"""The time and memory of one loop with seven legs, and of trees with nine. Each starts from an empty cache, on one core."""
+"""The time and memory of one loop with seven legs, and of a tree with nine, from an empty cache and on one core."""
 
 import os
 import tempfile
