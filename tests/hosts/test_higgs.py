@@ -41,6 +41,43 @@ def test_the_power_of_alpha_s_tells_gluon_fusion_from_that_of_vector_bosons(ol):
         assert ol.evaluate("tree", number, point, ())[0] == close(expected)
 
 
+@pytest.mark.parametrize(
+    ("process", "amptype", "orders", "order_ew"),
+    [
+        ("g g -> t t~", 1, powers(2, 0), 0),
+        ("g g -> t t~", 11, powers(2, 0, loop=1), 0),
+        ("g g -> t t~", 1, {"coupling_qcd_0": 2}, 0),
+        ("u u~ -> Z g g", 1, powers(2, 1), 1),
+        ("u g -> e- e+ u g", 1, powers(2, 2), 2),
+        ("u u~ -> t t~ g", 1, powers(3, 0), 0),
+        ("g g -> t t~ H", 1, powers(2, 1), 1),
+        ("u d -> H u d g g", 1, powers(2, 3), 3),
+        ("u d -> H u d", 1, {"order_ew": 3}, 3),
+    ],
+)
+def test_powers_that_fit_a_born_of_the_standard_model_give_that_born(ol, process, amptype, orders, order_ew):
+    number, point = ol.process(process, amptype, {"model": "heft", **orders})
+    expected = Amplitude(process, Parameters(widths=NO_WIDTHS), order_ew=order_ew)
+    assert ol.evaluate("tree", number, point, ())[0] == close(expected.tree(point[:, :4]))
+    if amptype == 11:
+        assert ol.loop(number, point)[0] == close(expected.virtual(point[:, :4]).finite)
+
+
+def test_a_process_without_effective_diagrams_has_top_loops_unless_the_host_sets_nf(ol):
+    number, point = ol.process("H -> a a", 12, {"model": "heft"})
+    for settings, options in (({}, {}), ({"nf": 5}, {"loop_fermions": [1, 2, 3, 4, 5, 11, 12, 13, 14, 15, 16]})):
+        ol.set(settings)
+        expected = Amplitude("H -> a a", model="heft", **options).loop_squared(point[:, :4]).finite
+        assert ol.evaluate("loop2", number, point, (), ())[0] == close(expected)
+
+
+@pytest.mark.parametrize(("first", "second"), [("sm", "sm"), ("sm", "sm_ckm"), ("heft", "HEFT")])
+def test_nf_stays_while_the_model_does(ol, first, second):
+    ol.set({"model": first, "nf": 4})
+    ol.set({"model": second})
+    assert ol.get("nf") == 4
+
+
 def test_each_process_keeps_the_model_and_the_flavours_of_its_registration(ol):
     exact = ol.process("g g -> H g", 12)
     effective = ol.process("g g -> H g", 11, {"model": "heft"})
@@ -48,7 +85,7 @@ def test_each_process_keeps_the_model_and_the_flavours_of_its_registration(ol):
     expected = [
         Amplitude("g g -> H g").loop_squared(exact[1][:, :4]).finite,
         Amplitude("g g -> H g", model="heft").virtual(effective[1][:, :4]).finite,
-        Amplitude("u u~ -> d d~", loop_fermions=range(1, 6)).virtual(plain[1][:, :4]).finite,
+        Amplitude("u u~ -> d d~").virtual(plain[1][:, :4]).finite,
     ]
     for model in "heft", "sm":
         ol.set({"model": model})

@@ -1,7 +1,7 @@
 """A registered process: what OpenLoops' process string, amplitude type and coupling orders ask of `Amplitude`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import IntEnum
@@ -70,8 +70,7 @@ class RegisteredProcess:
     loop_fermions: tuple[str, ...] | None
     accord: Accord
     associated: int  # add_associated_ew, without the levels that no process has
-    model: str  # that of the host, which chooses `nf` even for a process without an effective diagram
-    is_effective: bool
+    model: str  # of its diagrams: "sm" unless the Born is effective
     has_born: bool = True
     has_spectators: bool = False  # as in `Theory`
 
@@ -86,13 +85,13 @@ class RegisteredProcess:
         return sum(bit for kind, bit in CONTENT.items() if has[kind])
 
     def bind(self, settings: Settings) -> BoundProcess:
-        heavy = {*QUARKS[settings.flavours[self.model] :], *([TOP] if self.is_effective else [])}
+        heavy = {*QUARKS[settings.flavours[self.model] :], *([TOP] if MODELS[self.model]().operators else [])}
         active = [code for code in loop_fermions_of(None, self.correction) if code not in heavy]
         is_qed = self.correction == "QED" and self.amptype >= Type.LOOP
         amplitude = Amplitude(
             with_switches(self.process, settings, is_qed=is_qed),
             settings.parameters(),
-            model=self._diagrams_model.name,
+            model=self.model,
             order_ew=self.order_ew,
             correction=self.correction,
             loop_fermions=active if self.loop_fermions is None else self.loop_fermions,
@@ -102,18 +101,9 @@ class RegisteredProcess:
         )
         return bound_of(amplitude).redefined(has_spectators=self.has_spectators)
 
-    @property
-    def _diagrams_model(self) -> Model:
-        return MODELS[self.model if self.is_effective else "sm"]()
-
-    def has_effective_diagrams(self, settings: Settings) -> bool:
-        """Whether the host's model has an operator that gives the process a tree, at any order."""
-        request = _tree_request(self.process, settings).with_theory(model=MODELS[self.model]())
-        return bool(request.theory.model.operators and CouplingOrders(request).counts)
-
     def is_in_model(self, settings: Settings) -> bool:
         """False only if the model certainly lacks the process. Where there is no tree, a loop may still induce it."""
-        orders = CouplingOrders(_tree_request(self.process, settings).with_theory(model=self._diagrams_model))
+        orders = CouplingOrders(tree_request(self.process, self.model, settings))
         if self.amptype.is_squared or (lowest := orders.lowest()) is None:
             return self.amptype >= Type.LOOP
         if self.order_ew is None or (self.amptype is Type.LOOP and self.order_ew < lowest):
@@ -132,14 +122,7 @@ def registered_process(
     process = Process.parse(text, PHOTON_NAMES)
     correction = _correction(process, Type(amptype), options)
     order_in = partial(_order_ew, process, Type(amptype), correction, is_blha=accord is not None)
-    model, is_effective = MODELS[str(options["model"])](), False
-    if model.operators and len(process.fields) <= MAX_LEGS[0]:
-        request = _tree_request(process, settings)
-        with suppress(NoSuchProcess):  # hosts differ on whether the operator has a power of α, so theirs is ignored
-            order_ew = order_in({**options, "coupling_ew_0": -1}, model)
-            is_effective = bool(model_of(request, model, order_ew).operators)
-    if not is_effective:
-        order_ew = order_in(options, MODELS["sm"]())
+    model, order_ew = _model_and_order(process, order_in, options, settings)
     check_size(process, loops=int(amptype >= Type.LOOP))
     associated = int(options["add_associated_ew"]) if amptype == Type.LOOP else 0
     exclude, fermions = (
@@ -154,13 +137,35 @@ def registered_process(
         (() if fermions == ["none"] else tuple(fermions)) if fermions else None,
         accord or Accord(),
         max(-MAX_ASSOCIATED, min(associated, MAX_ASSOCIATED)),
-        model.name,
-        is_effective,
+        model,
     )
 
 
-def _tree_request(process: Process, settings: Settings) -> Request:
-    return Request(Theory(Spectrum.of(settings.parameters())), Diagrams(process))
+def tree_request(process: Process, model: str, settings: Settings) -> Request:
+    return Request(Theory(Spectrum.of(settings.parameters()), model=MODELS[model]()), Diagrams(process))
+
+
+def _model_and_order(
+    process: Process,
+    order_in: Callable[[Mapping[str, Value], Model], int | None],
+    options: Mapping[str, Value],
+    settings: Settings,
+) -> tuple[str, int | None]:
+    """Reads the powers as those of the Standard Model, unless they fit none of its Borns and do fit an effective one.
+
+    The order alone would not do: only the power of α_s tells the two kinds of diagram of g g -> t t~ H apart.
+    """
+    standard, model = MODELS["sm"](), MODELS[str(options["model"])]()
+    if model.operators and len(process.fields) <= MAX_LEGS[0]:
+        request = tree_request(process, standard.name, settings)
+        with suppress(InputError):
+            if (order := order_in(options, standard)) in CouplingOrders(request).of_square():
+                return standard.name, order
+        with suppress(NoSuchProcess):  # hosts differ on whether the operator has a power of α, so theirs is ignored
+            order = order_in({**options, "coupling_ew_0": -1}, model)
+            if model_of(request, model, order).operators:
+                return model.name, order
+    return standard.name, order_in(options, standard)
 
 
 def _correction(process: Process, amptype: Type, options: Mapping[str, Value]) -> str:

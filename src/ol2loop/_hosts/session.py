@@ -22,7 +22,7 @@ from ol2loop._plan.request.selection import CouplingOrders
 from .libraries import process_of_channel
 from .names import BORN_AND_INCREASE, REGISTRATION, Value
 from .quantities import Quantities
-from .registered import Accord, RegisteredProcess, Type, registered_process
+from .registered import Accord, RegisteredProcess, Type, registered_process, tree_request
 from .settings import Settings
 from .tasks import MAX_PROCESSES
 
@@ -68,7 +68,7 @@ class Session:
         registered = registered_process(text, amptype, options, accord, self.settings)
         _check_mixing(registered.process, self.settings)
         if registered.amptype.is_squared:
-            _check_not_effective(registered, self.settings, is_induced=_wants_induced(options, accord))
+            _check_not_effective(registered, options, accord, self.settings)
         try:
             return self._added_with_any_loops(registered, options, accord)
         except InputError as error:
@@ -172,9 +172,13 @@ def _wants_induced(options: Mapping[str, Value], accord: Accord | None) -> bool:
     return accord is not None or min(float(options["coupling_ew_0"]), float(options["coupling_qcd_0"])) >= 0
 
 
-def _check_not_effective(registered: RegisteredProcess, settings: Settings, *, is_induced: bool) -> None:
+def _check_not_effective(
+    registered: RegisteredProcess, options: Mapping[str, Value], accord: Accord | None, settings: Settings
+) -> None:
     """Hosts try the squared loop before the tree, and must not get the loops of light quarks for an effective Born."""
-    if (is_induced or not registered.is_effective) and registered.has_effective_diagrams(settings):
+    may_be_induced = registered.model == "sm" or _wants_induced(options, accord)
+    request = tree_request(registered.process, str(options["model"]), settings)
+    if may_be_induced and request.theory.model.operators and CouplingOrders(request).counts:
         raise NoSuchProcess(f"in the model heft {registered.process} has a Born: for its quark loops, set model to sm")
 
 
@@ -194,7 +198,7 @@ def _of_quark_loops(registered: RegisteredProcess, settings: Settings) -> Regist
 
 def _warn_of_whole_loop(registered: RegisteredProcess, settings: Settings) -> None:
     with suppress(NoSuchProcess):
-        if registered.correction == "QCD" and not registered.is_effective and _of_quark_loops(registered, settings):
+        if registered.correction == "QCD" and registered.model == "sm" and _of_quark_loops(registered, settings):
             warnings.warn(
                 "with order_ew alone, type 12 of a process with a Born is the square of its whole loop; for its closed "
                 "quark loops, as in OpenLoops, set coupling_ew_0 and coupling_qcd_0",

@@ -37,7 +37,7 @@ class Settings:
         self.model_changes = 0
         self._values: dict[str, Value] = {}
         self.flavours = dict(names.FLAVOURS)
-        """The last `nf` of each model, so that a host may change the model and keep its earlier processes."""
+        """The `nf` of the processes whose diagrams are those of each model."""
         self.store(names.DEFAULTS)
 
     def __getitem__(self, name: str) -> float:
@@ -155,7 +155,7 @@ class Settings:
                 return {name: value, yukawa: value}
             case "lambdam" if not self["freeyuk_on"]:
                 return {name: value, name.replace("lambdam", "lambday"): value}
-            case "model":
+            case "model" if _core_model(str(value)) != _core_model(self.text(name)):
                 return {name: value, "nf": names.FLAVOURS[_core_model(str(value))]}
             case "order_ew" | "order_qcd":
                 group = name.removeprefix("order_")
@@ -168,7 +168,11 @@ class Settings:
     def store(self, values: dict[str, Value]) -> None:
         self.model_changes += any(self._values.get(name) != values[name] for name in values.keys() & names.MODEL)
         self._values |= values
-        self.flavours[_core_model(self.text("model"))] = int(self["nf"])
+        if "nf" in values:  # the 5 that comes with heft is for effective Borns, but a host's own number is for all
+            models = [_core_model(self.text("model")), *([] if "model" in values else ["sm"])]
+            flavours = self.flavours | dict.fromkeys(models, int(self["nf"]))
+            self.model_changes += flavours != self.flavours
+            self.flavours = flavours
         live = {name: value for name, value in values.items() if name in CONVENTION_FIELDS}
         scheme, alpha_0, from_gmu = int(self["ew_scheme"]) % 20, self["alpha_qed_0"], self.fermi_alpha()
         alpha = self[_ALPHAS[scheme]] if scheme in _ALPHAS else from_gmu
