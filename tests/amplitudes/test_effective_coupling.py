@@ -148,6 +148,14 @@ def test_a_process_without_an_effective_diagram_is_that_of_the_standard_model(pr
     assert bound_of(found).request(1) == bound_of(expected).request(1)
 
 
+def test_a_higgs_decay_has_the_same_default_masses_in_both_models():
+    with pytest.raises(InputError, match=r'model="sm" for those of the Standard Model, or give masses=\{5: 0\}'):
+        effective("H -> b b~ g").tree(point_of(Amplitude("H -> b b~ g")))
+    massless, light = effective("H -> b b~ g", parameters={"masses": {5: 0}}), effective("H -> d d~ g")
+    assert massless.tree(point_of(light)) == approx(light.tree(point_of(light)), rel=1e-12)
+    assert effective("b g -> H b").parameters.masses[5] == 0
+
+
 def test_the_defaults_leave_the_top_quark_out_and_survive_a_pickle():
     amplitude = pickle.loads(pickle.dumps(effective("g g -> H b b~")))
     assert (amplitude.model, amplitude.order_ew, amplitude.correction) == ("heft", 1, "QCD")
@@ -159,7 +167,8 @@ def test_the_defaults_leave_the_top_quark_out_and_survive_a_pickle():
     [
         ("g g -> H H", {}, "tree", "two Higgs bosons"),
         ("g g -> H Z Z", {}, "tree", "two Higgs bosons"),
-        ("g g -> t t~ H", {}, "tree", "both effective diagrams and.*Yukawa coupling of t"),
+        ("g g -> t t~ H", {}, "tree", r"both effective diagrams and.*yukawas=\{6: 0\}"),
+        ("u u~ -> W+ W- g", {}, "tree", 'use model="sm" for those of the Standard Model$'),
         ("b g -> H b", {"parameters": {"masses": {5: 4}}}, "tree", "both effective diagrams and"),
         ("u d -> H u d", {"order_ew": 2}, "tree", "both effective diagrams and"),
         ("b g -> H b", {"parameters": {"masses": {5: 4}, "yukawas": {5: 0}}}, "virtual", "massless b"),

@@ -1,7 +1,7 @@
 """Chooses what a user leaves unset: the correction, the order, masses, widths and the scheme of α."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ol2loop._base.errors import InputError
@@ -35,7 +35,7 @@ from .point_checker import Peak
 
 LOW_ENERGY = 1.0
 """Below this energy in GeV, no fermion is light enough to be massless by default."""
-_HEAVY_FLAVOURS = {4, 5, 15}  # in a Higgs decay to c, b or τ, the Yukawa coupling outweighs the loops
+_HEAVY_FLAVOURS = {4, 5, 15}  # the Yukawa coupling of a c, b or τ outweighs the loops
 DEFAULT_LOOP_FERMIONS = {"QCD": QUARKS, "QED": QUARKS + CHARGED_LEPTONS, "EW": tuple(sorted(FERMIONS))}
 
 
@@ -71,10 +71,10 @@ class ProcessDefinition:
         for side in (self.process.incoming, self.process.outgoing):
             code = abs(side[0]) if len(side) == 1 else None
             if code in measured.MASSES:
-                parameters = _with_masses(parameters, [code])
+                parameters = with_masses(parameters, [code])
                 if 0 < parameters.masses[code] < LOW_ENERGY:
-                    parameters = _with_masses(parameters, list(CHARGED_LEPTONS))
-        return _with_masses(parameters, self._needed_by_higgs(parameters))
+                    parameters = with_masses(parameters, list(CHARGED_LEPTONS))
+        return with_masses(parameters, self._needed_by_higgs(parameters))
 
     @cached_property
     def correction(self) -> str:
@@ -145,6 +145,18 @@ class ProcessDefinition:
         return [Peak(legs, code, given.masses[code], widths[code]) for legs, code in found]
 
     @property
+    def heavy_flavours(self) -> list[int]:
+        """The c, b and τ among the legs whose coupling to a Higgs boson among the legs is left to the defaults."""
+        return [code for code in self._open_yukawas if code in _HEAVY_FLAVOURS]
+
+    @property
+    def _open_yukawas(self) -> list[int]:
+        """If a Higgs boson is a leg, the fermions among the legs that were given neither a mass nor a Yukawa mass."""
+        fields = self.process.fields
+        codes = sorted({*map(abs, fields)} & {*QUARKS, *CHARGED_LEPTONS}) if HIGGS in fields else []
+        return [code for code in codes if not any(is_given(self.given, kind, code) for kind in ("masses", "yukawas"))]
+
+    @property
     def _has_free_scheme(self) -> bool:
         """Whether the user has left the scheme of α for the process to decide."""
         return given_arguments(self.given).get("ew_scheme") == AUTO
@@ -209,21 +221,21 @@ class ProcessDefinition:
 
     def _needed_by_higgs(self, parameters: Parameters) -> list[int]:
         """The fermions among the legs that must be massive, so that a Higgs boson among the legs couples to them."""
-        process = self.process
-        codes = sorted({abs(field) for field in process.fields} & {*QUARKS, *CHARGED_LEPTONS})
-        codes = [code for code in codes if not any(is_given(parameters, kind, code) for kind in ("masses", "yukawas"))]
-        if HIGGS not in process.fields or not codes:
-            return []
-        if len(process.fields) == 3:
+        codes = [code for code in self._open_yukawas if not is_given(parameters, "masses", code)]
+        if not codes or len(self.process.fields) == 3:
             return codes
 
-        def has_born(parameters: Parameters) -> bool:
-            return CouplingOrders(self._trial_request(parameters, "QCD")).lowest() is not None
+        def gains_born(definition: ProcessDefinition) -> bool:
+            def has_born(parameters: Parameters) -> bool:
+                return bool(CouplingOrders(definition._trial_request(parameters, "QCD")).counts)
 
-        if has_born(parameters) or not has_born(_with_masses(parameters, codes)):
+            return not has_born(parameters) and has_born(with_masses(parameters, codes))
+
+        # An effective tree stands for a loop, so it is outweighed as the loop is.
+        if self.process.incoming == (HIGGS,) and self.heavy_flavours and gains_born(replace(self, given_model="sm")):
+            return self.heavy_flavours
+        if not gains_born(self):
             return []
-        if process.incoming == (HIGGS,) and (heavy := [code for code in codes if code in _HEAVY_FLAVOURS]):
-            return heavy
         with suppress(InputError):  # the fermions stay massless if loops induce the process
             self._request(parameters, self.given_correction or self._correction_for(parameters))
             return []
@@ -283,7 +295,7 @@ def _is_photonic(request: Request) -> bool:
     return has_born and _particles_in_trees(pure).isdisjoint(WEAK_BOSONS) and not _has_z_peak(request)
 
 
-def _with_masses(parameters: Parameters, codes: list[int]) -> Parameters:
+def with_masses(parameters: Parameters, codes: list[int]) -> Parameters:
     """The parameters with the measured masses of these particles, except where a mass is given."""
     masses = {code: measured.MASSES[code] for code in codes if not is_given(parameters, "masses", code)}
     return with_arguments(parameters, masses=masses) if masses else parameters

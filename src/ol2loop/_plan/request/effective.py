@@ -6,7 +6,7 @@ one, so effective and ordinary diagrams with the same power of α cannot be adde
 
 from ol2loop._base.errors import InputError
 from ol2loop._model.model import Model
-from ol2loop._model.particles import QUARKS, TOP, name_of
+from ol2loop._model.particles import HIGGS, QUARKS, TOP, name_of
 from ol2loop._model.theories.standard_model import standard_model
 
 from .request import Request
@@ -33,11 +33,9 @@ def check_born(request: Request) -> None:
     effective = CouplingOrders(request).counts
     others = CouplingOrders(request.with_theory(model=standard_model())).counts
     if any(2 * order - each in effective | others for each in others):
-        coupled = [code for code in map(abs, process.fields) if theory.spectrum.yukawa_of(code)]
-        cure = f", or set the Yukawa coupling of {name_of(coupled[0])} to 0" if coupled else ""
         raise InputError(
             f"at order_ew={order}, {process} has both effective diagrams and those of the Standard Model, which differ "
-            f'in their power of α_s: use model="sm" for the latter{cure}'
+            f'in their power of α_s: use model="sm" for those of the Standard Model{_way_to_effective(request)}'
         )
     with_all = trees_by_order(process, theory, theory.model.left_out)
     if any(count != effective.get(each) and 2 * order - each in with_all for each, count in with_all.items()):
@@ -45,6 +43,15 @@ def check_born(request: Request) -> None:
             f'{process} needs the effective coupling of two Higgs bosons to gluons, which model="heft" does not have: '
             f'model="sm" has the whole top loop'
         )
+
+
+def _way_to_effective(request: Request) -> str:
+    """The parameters that leave only the effective diagrams, if the others come from the Yukawa coupling of a leg."""
+    legs, spectrum = sorted({*map(abs, request.process.fields)}), request.theory.spectrum
+    if HIGGS not in legs or not (coupled := [code for code in legs if spectrum.yukawa_of(code)]):
+        return ""
+    name = "masses" if TOP not in coupled and all(map(spectrum.mass_of, coupled)) else "yukawas"
+    return f", or give {name}={dict.fromkeys(coupled, 0)} for the effective ones"
 
 
 def check_effective_loops(request: Request) -> None:
