@@ -49,8 +49,8 @@ def test_all_processes_have_the_lowest_order():
         ("p p~ -> H", {"parameters": Parameters(yukawas={5: 2.8})}, ["b b~ -> H", "b~ b -> H"]),
         ("g p -> H H", {}, ["g g -> H H"]),
         ("u p -> H a", {}, ["u u~ -> H a"]),
-        ("g(1) P > aon j", {"parameters": Parameters(masses=dict.fromkeys(range(2, 6), 1))}, [
-            "g(1) d -> aon d", "g(1) d~ -> aon d~"
+        ("g(1) P > aon j", {"parameters": Parameters(masses=dict.fromkeys(range(3, 6), 1))}, [
+            "g(1) d -> aon d", "g(1) u -> aon u", "g(1) d~ -> aon d~", "g(1) u~ -> aon u~"
         ]),
         ("W+ -> j j", {}, ["W+ -> u d~", "W+ -> c s~"]),
         ("H -> b b~", {}, ["H -> b b~"]),
@@ -70,10 +70,11 @@ def test_gluon_fusion_has_the_same_channels_with_and_without_the_top_loop():
     ("process", "options", "cause"),
     [
         ("p p -> W+ W+", {}, "conserves charge"),
-        ("p p -> e- mu+", {}, "lepton number"),
+        ("p p -> e- mu+", {}, "^p p -> e- mu. does not conserve e lepton number"),
         ("p p -> t t~", {"order_ew": 5}, "order_ew=5"),
         ("p p -> H", {"loop_fermions": [5], "correction": "QCD"}, "nor induced"),
-        ("p p -> j", {}, "phase space"),
+        ("p p -> j", {}, "^p p -> j has no phase space: a parton"),
+        ("p p -> a", {}, "^p p -> a has no phase space"),
         ("p(1) p -> j j", {}, "helicity"),
         ("p p ->" + " j" * 30, {}, "limit"),
         ("p p j j", {}, "arrow"),
@@ -82,6 +83,43 @@ def test_gluon_fusion_has_the_same_channels_with_and_without_the_top_loop():
 def test_a_list_is_never_empty(process, options, cause):
     with pytest.raises(InputError, match=cause):
         subprocesses(process, **options)
+
+
+def test_a_proton_has_u_and_d_quarks():
+    with pytest.raises(InputError, match=r"massless u and d.*masses=\{1: 0, 2: 0, 3: 0, 4: 0, 5: 0\}"):
+        subprocesses("p p -> e- e+", Parameters.measured())
+    five_flavours = Parameters.measured(masses=dict.fromkeys(range(1, 6), 0))
+    assert subprocesses("p p -> e- e+", five_flavours) == subprocesses("p p -> e- e+")
+
+
+@pytest.mark.parametrize("model", ["sm", "heft"])
+def test_a_jet_is_massless_in_the_amplitudes_too(model):
+    with pytest.raises(InputError, match=r"mass of c and b.*masses=\{4: 0, 5: 0\}"):
+        subprocesses("H -> j j j", model=model)
+    parameters = Parameters(masses={4: 0, 5: 0})
+    found = subprocesses("H -> j j j", parameters, model=model)
+    assert "H -> g b b~" in found
+    assert not any(Amplitude(each, parameters, model=model).parameters.masses[5] for each in found)
+
+
+def test_no_list_lacks_the_yukawa_coupling_of_a_named_quark_by_default():
+    with pytest.raises(InputError, match="depend on the mass of b"):
+        subprocesses("p p -> b b~ H")
+    assert "g g -> b b~ H" in subprocesses("p p -> b b~ H", Parameters(masses={5: 4.75}))
+    assert "g g -> b b~ H" not in subprocesses("p p -> b b~ H", Parameters(masses={5: 0}))
+    assert "g g -> b b~ H" in subprocesses("p p -> b b~ H", model="heft")
+    assert "u u~ -> ta- ta+ H" in subprocesses("p p -> ta- ta+ H")
+
+
+@pytest.mark.parametrize("final", ["t t~ H", "Z H j", "H H", "H H j", "Z Z j"])
+def test_no_list_has_a_born_that_the_effective_model_refuses(final):
+    with pytest.raises(InputError, match='model="sm"'):
+        subprocesses(f"p p -> {final}", model="heft")
+
+
+def test_info_names_the_partons(capsys):
+    assert main(["info", "p p -> t t~", "--mass", "b=4.75"]) == 0
+    assert "Partons: g, and d u s c with their antiquarks" in capsys.readouterr().out
 
 
 def test_an_amplitude_points_to_the_list():
