@@ -13,13 +13,14 @@ def test_there_is_no_estimate_for_two_loops_that_would_be_electroweak():
 
 
 @pytest.mark.parametrize(
-    ("process", "method"), [("g g -> g g g g g", "virtual"), ("g g -> g g g g g g g", "colour_correlations")]
+    ("process", "method", "plan"),
+    [("g g -> g g g g g", "virtual", "one loop"), ("g g -> g g g g g g g", "colour_correlations", "the tree")],
 )
-def test_a_process_that_is_too_large_for_the_machine_is_refused_with_its_cost(process, method, monkeypatch, tmp_path):
+def test_a_process_that_is_too_large_is_refused_with_its_cost(process, method, plan, monkeypatch, tmp_path):
     monkeypatch.setenv("OL2LOOP_CACHE", str(tmp_path))
     monkeypatch.setenv("OL2LOOP_MEMORY", "0.5")
     amplitude = Amplitude(process)
-    with pytest.raises(InputError, match=r"too large for this machine, which has 0.5 GB.* GB of memory.* s a point"):
+    with pytest.raises(InputError, match=f"{plan} of .* GB of memory.* s a point, and OL2LOOP_MEMORY allows 0.5 GB"):
         getattr(amplitude, method)(point_of(amplitude))
 
 

@@ -13,12 +13,21 @@ _CONTROL_GROUPS = Path("/sys/fs/cgroup")
 
 def available_memory() -> float:
     """In bytes: what OL2LOOP_MEMORY gives in GB, or else the least of the limits that the system sets."""
-    if not (text := os.environ.get("OL2LOOP_MEMORY", "").strip()):
+    if not (text := _given_limit()):
         return min(_system_limits(), default=math.inf)
     with suppress(ValueError):
         if float(text) > 0:
             return 1e9 * float(text)
     raise InputError(f"OL2LOOP_MEMORY must be a positive number of GB, not {text!r}")
+
+
+def source_of_limit() -> str:
+    """What sets `available_memory`, as the start of a clause."""
+    return "OL2LOOP_MEMORY allows" if _given_limit() else "this machine has"
+
+
+def _given_limit() -> str:
+    return os.environ.get("OL2LOOP_MEMORY", "").strip()
 
 
 def _system_limits() -> Iterator[int]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_LEGS
-from ol2loop._base.memory import available_memory
+from ol2loop._base.memory import available_memory, source_of_limit
 from ol2loop._model.particles import particle
 from ol2loop._plan.program.program import Op
 from ol2loop._plan.recursion.block_factory import BlockFactory
@@ -48,9 +48,11 @@ def check_memory(request: Request) -> None:
     if len(request.process.fields) > MAX_LEGS[2]:
         cost, available = estimate(request), available_memory()
         if cost.memory_bytes > available:
+            plan = "one loop" if request.diagrams.has_loop_momenta else "the tree"
             raise InputError(
-                f"{request.process} is too large for this machine, which has {available / 1e9:.3g} GB: it would take "
-                f"about {cost}. To try it anyway, set OL2LOOP_MEMORY to a larger number of GB"
+                f"the plan for {plan} of {request.process} is too large: it would take about {cost}, and "
+                f"{source_of_limit()} {available / 1e9:.3g} GB. To try it anyway, set OL2LOOP_MEMORY to a larger "
+                f"number of GB"
             )
 
 
