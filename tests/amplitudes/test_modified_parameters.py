@@ -24,6 +24,20 @@ def test_an_ms_bar_mass_shifts_the_loop_by_the_derivative_of_the_born(process):
     assert (running.tree, running.ir1) == approx((pole.tree, pole.ir1), rel=1e-9)
 
 
+@pytest.mark.parametrize("process", ["b b~ -> W+ W-", "e- e+ -> W+ W- b b~"])
+def test_an_ms_bar_mass_with_a_width_shifts_the_complex_mass(process):
+    def amplitude(mass2, **scales):
+        mass = np.sqrt(mass2.real)
+        return Amplitude(process, Parameters(masses={6: mass}, widths={6: -mass2.imag / mass}, **scales))
+
+    mass2 = 160 * (160 - 1.5j)
+    point = amplitude(mass2).random_points(1, 500.0, seed=1)[0]
+    shift = 2 * mass2 * Parameters().alpha_s / (3 * pi) * (4 + 3 * np.log(250**2 / mass2))
+    above, below = (amplitude(mass2 + step * shift).tree(point) for step in (1e-5, -1e-5))
+    pole, running = amplitude(mass2).virtual(point), amplitude(mass2, mass_scales={6: 250}).virtual(point)
+    assert running.finite - pole.finite == approx((above - below) / 2e-5, rel=1e-7)
+
+
 def test_the_trilinear_coupling_multiplies_the_triangle_of_a_higgs_pair():
     """That triangle is g g -> H with a Higgs boson of mass √s, times the propagator and 3 M_H²/v."""
 
