@@ -55,8 +55,8 @@ foreach name, flags : builds
   )
 endforeach
 
-# Exact arithmetic modulo primes needs one build only.
-foreach name, folder : {'modular': '_kernels', 'elimination': '_integrals/ibp'}
+# Arithmetic with whole numbers needs one build only.
+foreach name, folder : {'modular': '_kernels', 'elimination': '_integrals/ibp', 'recurrence': '_integrals/masters'}
   python.extension_module(
     name,
     'src/ol2loop' / folder / name + '.pyx',
@@ -104,7 +104,7 @@ install_subdir(
   exclude_directories: ['_kernels/recursion', '_kernels/physics'],
   exclude_files: [
     '_kernels/kernels.pyx', '_kernels/interface.pxi', '_kernels/one_loop_methods.pxi',
-    '_kernels/modular.pyx', '_integrals/ibp/elimination.pyx',
+    '_kernels/modular.pyx', '_integrals/ibp/elimination.pyx', '_integrals/masters/recurrence.pyx',
     '_hard_functions/reader.pyx', '_hard_functions/hard_values.pxi',
     '_hosts/tasks.pyx', '_hosts/conventions.pxi', '_hosts/sources.pxi', '_hosts/terms.pxi',
   ],

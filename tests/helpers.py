@@ -49,6 +49,11 @@ def point_of(amplitude, seed=1):
     return amplitude.random_points(1, sqrt_s=1000.0, seed=seed)[0]
 
 
+def refuse_to_build(stage, done):
+    """As the `progress` of a hard function."""
+    raise AssertionError(f"work has begun: {stage}")
+
+
 def request_of(amplitude, loops, part="irreducible", **output):
     return bound_of(amplitude).plans.request(loops).with_diagrams(part=part).with_output(**output)
 

@@ -29,6 +29,7 @@ from ._tools.scans.run import scan
 
 if _TYPE_CHECKING:
     from ._formats.coefficients.reader import CoefficientFile, read_coefficients
+    from ._formats.tables import load_table, save_table
 
 __all__ = [
     "Amplitude",
@@ -54,8 +55,10 @@ __all__ = [
     "Virtual",
     "contract",
     "export_pysecdec",
+    "load_table",
     "read_coefficients",
     "read_scan",
+    "save_table",
     "scan",
     "self_energy",
     "subprocesses",
@@ -73,9 +76,10 @@ def __getattr__(name: str) -> object:
         return version(__name__)
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from ._formats.coefficients import reader as coefficient_reader
+    from ._formats import tables
+    from ._formats.coefficients import reader
 
-    found = globals()[name] = getattr(coefficient_reader, name)
+    found = globals()[name] = getattr(tables if name.endswith("_table") else reader, name)
     found.__module__ = __name__
     return found
 

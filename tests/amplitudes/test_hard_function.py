@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import WEAK, approx, lorentz_matrix, point_of, points_at_angles
+from helpers import WEAK, approx, lorentz_matrix, point_of, points_at_angles, refuse_to_build
 
 from ol2loop import Amplitude, InputError, Parameters
 
@@ -15,10 +15,6 @@ LIGHT = [1, 2, 3, 4, 5]
 
 def values_of(hard):
     return np.array([getattr(hard, name) for name in VALUES])
-
-
-def refuse_to_build(stage, done):
-    raise AssertionError(f"work has begun: {stage}")
 
 
 @pytest.mark.parametrize(
@@ -136,11 +132,21 @@ def test_the_accuracy_includes_what_a_boost_does_to_the_born():
     ("process", "options", "advice"),
     [
         ("g g -> t t~", {}, "the mass of t"),
-        ("H -> b b~", {}, r"masses=\{5: 0\}"),
+        ("b b~ -> H g", {"parameters": Parameters(masses={5: 4.75})}, r"masses=\{5: 0\}"),
         ("e- e+ -> mu- mu+", {}, "exclude Z, W and H"),
-        ("g g -> H", {}, "to which H couples"),
-        ("t -> b W+", {}, "the mass of t$"),
-        ("u u~ -> Z g", {}, "massive leg Z"),
+        ("g g -> H g", {}, "to which H couples.*heft"),
+        ("t -> b W+", {"parameters": Parameters(masses={5: 4.75})}, "masses of both .*5: 0"),
+        ("e- e+ -> t t~", {"loop_fermions": [5, 6]}, "scheme for γ5"),
+        ("u u~ -> Z g", {"loop_fermions": LIGHT}, "scheme for γ5"),
+        ("g g -> H", {"parameters": Parameters(widths={6: 1.4})}, "width of t"),
+        ("g g -> H", {"parameters": Parameters(mass_scales={6: 163})}, "MS-bar mass of t"),
+        ("H -> b b~", {"parameters": Parameters(yukawa_scales={5: 10})}, "running of the Yukawa mass"),
+        ("g g -> H", {"parameters": Parameters(masses={5: 4.75}, alpha_s_flavours=5)}, "alpha_s_flavours=0"),
+        ("H -> a a", {"correction": "QED"}, "electroweak"),
+        ("u d~ -> W+ H", {"loop_fermions": [*LIGHT, 6]}, "H couples to a loop of t"),
+        ("u u~ -> Z Z g", {}, "more than one boson"),
+        ("e- u -> e- u g", {}, "one incoming parton"),
+        ("u(1) u~ -> Z g", {}, "single helicities"),
         ("g g -> g g g", {}, "5 legs"),
         ("g g -> g g g g g", {}, "7 legs"),
         (DRELL_YAN, {"correction": "EW"}, "electroweak loops"),

@@ -29,6 +29,14 @@ def test_eval_says_the_cost_of_a_build_on_standard_error_and_only_once(run, tmp_
     assert "nnlo" in first[1]
 
 
+def test_eval_saves_a_table_that_spares_another_machine_the_build(run, tmp_path, monkeypatch):
+    line = 'eval "H -> a a" --loops 2 --json'
+    _, first, _ = run(f"{line} --save-table photons.h5")
+    monkeypatch.setenv("OL2LOOP_CACHE", str(tmp_path / "empty"))
+    assert run(f"{line} --load-table photons.h5") == (0, first, "")
+    assert json.loads(first)["loop_induced_nlo"] > 0
+
+
 def test_eval_marks_a_bad_point(run):
     points = Amplitude("u u~ -> e- e+").random_points(2, seed=1)
     points[0, 2, 0] *= 2
@@ -50,16 +58,20 @@ def test_eval_plots_against_the_angle(run, ending, start):
     ("line", "message"),
     [
         ('eval "g g -> t t~" --loops 2', "the mass of t"),
-        ('eval "g g -> g g" --scheme catani', "need --loops 2"),
-        ('eval "g g -> g g" --plot a.svg', "need --loops 2"),
+        ('eval "g g -> g g" --scheme catani', "needs --loops 2"),
+        ('eval "g g -> g g" --plot a.svg', "needs --loops 2"),
         ('eval "g g -> g g" --loops 2 --i-operator', "--i-operator cannot go with"),
         ('eval "g g -> g g" --loops 2 --plot a.jpg', "not .jpg"),
         ('eval "g g -> g g" --loops 2 --plot missing/a.svg', "cannot write"),
         ('eval "g g -> g g" --loops 2 --plot a -o a', "the same file"),
         ('eval "Z -> u u~" --loops 2 --plot a.svg', "scattering angle"),
         ('eval "u u~ -> Z" --loops 2 --plot a.svg', "scattering angle"),
+        ('eval "g g -> g g" --save-table a.h5', "--save-table needs --loops 2"),
+        ('eval "g g -> g g" --loops 2 --save-table missing/a.h5', "cannot write"),
+        ('eval "g g -> g g" --loops 2 --save-table a.csv', "not .csv"),
+        ('eval "g g -> g g" --loops 2 --load-table a.h5', "cannot read a.h5"),
         ('scan "g g -> g g" --hard-function --loops 1 -o scan', "has two loops"),
-        ('scan "u u~ -> e- e+" --hard-function -o scan', "form factor"),
+        ('scan "u u~ -> e- e+" --hard-function -o scan', "massless 2 -> 2"),
     ],
 )
 def test_what_cannot_be_done_is_refused_before_a_build(run, line, message):

@@ -1,6 +1,6 @@
 """The laws that a hard function obeys. They stand in for references, which the processes with two jets lack."""
 
-from itertools import combinations
+from itertools import combinations, count
 
 import numpy as np
 import pytest
@@ -11,11 +11,13 @@ from ol2loop import Amplitude, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._amplitudes.hard_function import hard_function
 from ol2loop._amplitudes.resolved import ResolvedAmplitudes
-from ol2loop._base.residues import primes, residue
+from ol2loop._base.residues import primes
 from ol2loop._base.threads import ignore
+from ol2loop._base.workers import Workers
 from ol2loop._hard_functions.calculation import Calculation
 from ol2loop._hard_functions.exact import ExactAmplitudes
-from ol2loop._hard_functions.table import ignore_stage, nodes
+from ol2loop._hard_functions.laurent import MasterSum
+from ol2loop._hard_functions.table import nodes
 from ol2loop._kernels.evaluator import couplings_at
 from ol2loop._phase_space.rational import RationalPoint
 
@@ -60,7 +62,7 @@ def test_the_first_orders_are_those_of_the_one_loop_program(process):
 @each_process
 def test_the_poles_cancel_at_every_node(process):
     massless = bound_of(amplitude_for(process)).tables("msbar").coverage.massless
-    polynomials, errors = Calculation(massless, 2, ignore_stage).remainders(nodes(), "msbar")
+    polynomials, errors = Calculation(massless, Workers(2)).remainders(nodes(), "msbar")
     assert (errors.max(axis=1) < 1e-11 * abs(polynomials[..., 0]).max(axis=1)).all()
 
 
@@ -118,15 +120,13 @@ def test_the_dependence_on_the_scale_is_that_of_the_renormalisation_group(proces
 @each_process
 def test_the_exact_coefficients_hold_at_an_unused_prime_and_point(process):
     massless = bound_of(amplitude_for(process)).tables("msbar").coverage.massless
-    numerators, distinct, x_roots, epsilon_roots = Calculation(massless, 2, ignore_stage).exact(2).coefficients
-    prime = [each for each, _ in zip(primes(), range(30), strict=False)][-1]
-    point, epsilon = RationalPoint.of(prime, 3**30), 5**20
-    (sampled,) = ExactAmplitudes(massless, 1, lambda _, sampler: sampler).sampler(2)(point, [epsilon])
-    values = np.frompyfunc(lambda each: residue(each, prime), 1, 1)(numerators)
-    for variable in point.x, epsilon:
-        values = np.tensordot(np.array([variable**k for k in range(len(values))], object), values, 1) % prime
-    for variable, roots in (point.x, x_roots), (epsilon, epsilon_roots):
-        for root in roots:
-            values = values * pow(variable - residue(root, prime), -1, prime) % prime
+    distinct, numerators, scales, letters, powers = MasterSum.of(
+        Calculation(massless, Workers(2)).fields(2)
+    ).coefficients
+    prime, epsilon = [each for each, _ in zip(primes(), range(20), strict=False)][-1], 5**20
+    point = next(filter(None, (RationalPoint.at(prime, (t,)) for t in count(3**30))))
+    (sampled,) = ExactAmplitudes(massless).sample(2, point, [epsilon])
+    above, below = (each.residues(prime, point.ratios, [epsilon])[:, 0] for each in (numerators, letters))
+    denominators = scales * (below ** powers.astype(object)).prod(axis=1)
     assert sampled.any()
-    assert values[distinct].tolist() == sampled.tolist()
+    assert (sampled.astype(object) * denominators[distinct] % prime).tolist() == above[distinct].tolist()

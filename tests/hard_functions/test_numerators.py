@@ -1,5 +1,7 @@
 """The exact numerators in D dimensions, against those in four and against gauge invariance."""
 
+from itertools import count
+
 import numpy as np
 import pytest
 from flint import nmod
@@ -9,6 +11,7 @@ from ol2loop import Amplitude
 from ol2loop._base.residues import fraction_of, primes, residue
 from ol2loop._hard_functions.colour import ColourSpace
 from ol2loop._hard_functions.massless import MasslessProcess
+from ol2loop._integrals.scalar.kinematics import MASSLESS
 from ol2loop._integrals.scalar.reduced_terms import ReducedTerms
 from ol2loop._integrals.scalar.transverse import dimensions_for, lagrange
 from ol2loop._kernels.exact_evaluator import ExactEvaluator
@@ -17,7 +20,7 @@ from ol2loop._phase_space.rational import RationalPoint
 from ol2loop._plan.planner import build_plan
 from ol2loop._plan.program.monomials import EXTRA_DIMENSIONS, exponents, monomials_of
 
-PRIME = next(prime for prime in primes() if prime % 8 == 7)  # so that 2 has a square root
+PRIME = next(prime for prime in primes() if prime % 8 == 1)  # so that 2 has a square root
 FLAVOURS = (1, 2, 3)
 JETS = "g g -> g g", "u g -> u g", "u d -> u d", "u u -> u u"
 
@@ -78,10 +81,11 @@ def test_in_four_dimensions_they_are_the_coefficients_of_the_integrands(process,
 )
 def test_a_polarisation_along_the_momentum_gives_zero_for_each_master(process, order, loops, leg):
     massless = MasslessProcess(Process.parse(process), "QCD", FLAVOURS, order)
-    reduced = ReducedTerms(evaluators := evaluators_of(massless, loops, given_leg=leg)[0], 4)
+    reduced = ReducedTerms(evaluators := evaluators_of(massless, loops, given_leg=leg)[0], MASSLESS[4])
     generator = np.random.default_rng(3)
     weights = generator.integers(PRIME, size=(1, evaluators[0].plan.weights), dtype=np.uint64)
-    tangent, epsilon = generator.integers(PRIME, size=2).tolist()
-    coefficients = reduced.at(RationalPoint.of(PRIME, tangent), weights, [epsilon])
+    transfer, epsilon = generator.integers(PRIME, size=2).tolist()
+    point = next(filter(None, (RationalPoint.at(PRIME, (t,)) for t in count(transfer))))
+    coefficients = reduced.at(point, weights, [epsilon])
     assert len(reduced.masters) > 2
     assert not coefficients.any()

@@ -58,6 +58,16 @@ def test_a_later_point_needs_no_python(ol):
     assert not [file for file in files if file.endswith("bridge.py")]
 
 
+@pytest.mark.parametrize(("process", "amptype"), [("e- e+ -> t t~", 11), ("g g -> H", 12), ("H -> a a", 12)])
+def test_a_process_with_a_mass_gives_what_python_does(ol, process, amptype):
+    number, point = ol.process(process, amptype, {"ew_scheme": 2})
+    ol.set({"alpha_s": 0.11, "muren": 70})
+    hard = Amplitude(process, ALPHA_MZ).hard_function(point[:, :4], alpha_s=0.11, mu=70)
+    values, accuracy = hard_function(ol, number, point)
+    assert values == approx(np.nan_to_num([getattr(hard, name) for name in (*VALUES, "loop_induced_nlo")]), rel=1e-12)
+    assert 0 < accuracy < 1e-9
+
+
 def test_nf_limits_the_closed_loops(ol):
     number, point = ol.process("Z -> u u~", 11, {"ew_scheme": 2, "nf": 0})
     hard = Amplitude("Z -> u u~", ALPHA_MZ, loop_fermions=[]).hard_function(point[:, :4])

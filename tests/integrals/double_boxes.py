@@ -4,9 +4,13 @@ from fractions import Fraction
 
 from flint import acb_mat, arb, ctx
 
+from ol2loop._base.residues import exact
+from ol2loop._base.workers import Workers
+from ol2loop._hard_functions.cores.regions import simplex
+from ol2loop._hard_functions.form_factors.remainder import domain_of
 from ol2loop._integrals.ibp.family import IntegralFamily
-from ol2loop._integrals.masters.rational import exact
-from ol2loop._integrals.masters.values import EPSILONS, laurent_weights
+from ol2loop._integrals.masters.values import EPSILONS, laurent_weights, master_values
+from ol2loop._integrals.scalar.kinematics import ANGLES
 
 ZERO = (Fraction(0), Fraction(0))
 S, T, U = (Fraction(1, 2), Fraction(0)), (Fraction(0), Fraction(1, 2)), (Fraction(-1, 2), Fraction(-1, 2))
@@ -39,3 +43,12 @@ def master_series(matrices, loops, row=0, dropped=0):
         [m[row, 0] * e**4 * (loops * arb.const_euler() * e).exp()] for m, e in zip(matrices, epsilons, strict=True)
     ]
     return list(map(complex, (acb_mat(laurent_weights(5, dropped)) * acb_mat(column)).entries()))
+
+
+def domain(*generators):
+    return domain_of(simplex("", list(map(tuple, generators)), (Fraction(1),) * (len(generators) - 1)))
+
+
+def at_angles(integrals, xs, workers=None):
+    """At s = 1 and t = -x."""
+    return master_values(integrals, ANGLES, (tuple(x / (1 - x) for x in xs),), workers or Workers(2))

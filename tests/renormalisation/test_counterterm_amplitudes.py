@@ -60,10 +60,23 @@ def test_leg_factors_are_the_inverse_roots_of_the_field_constants():
         assert leg.two_loop == approx({-2: a * a * root[2, 2], -1: a * a * root[2, 1], 0: 0})
 
 
+def test_a_heavy_flavour_adds_the_on_shell_constant_to_the_leg_factor_of_a_light_quark():
+    """Z2 = 1 + a² C_F T (μ²/m²)^(2ε) (1/ε - 5/6) (Chetyrkin, Kniehl and Steinhauser, hep-ph/9708255)."""
+    heavy, light = (
+        Amplitude("u u~ -> e- e+", Parameters(masses={6: mass}, mu=50)).leg_factors()[0] for mass in (172, 0)
+    )
+    unit = (Parameters().alpha_s / (4 * np.pi)) ** 2 * 2 / 3
+    found = {power: 2 * (heavy.two_loop[power] - light.two_loop[power]) / unit for power in (-2, -1, 0)}
+    assert (heavy.one_loop, found) == (
+        light.one_loop,
+        approx({-2: 0, -1: 1, 0: 4 * np.log(50 / 172) - 5 / 6}, rel=1e-11),
+    )
+
+
 @pytest.mark.parametrize(
     ("process", "flavours", "cause"),
     [
-        ("u u~ -> t t~", LIGHT, "on-shell .* Z2 of t, which is massive"),
+        ("u u~ -> t t~", LIGHT, "as t is massive"),
         ("g g -> g g", None, "Z3 of g, with the massive t"),
     ],
 )

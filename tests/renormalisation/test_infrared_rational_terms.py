@@ -8,6 +8,7 @@ import pytest
 from helpers import approx, points_at_angles
 
 from ol2loop import Amplitude, Parameters, TensorIntegrals, contract
+from ol2loop._base.workers import Workers
 from ol2loop._hard_functions.anomalous_dimensions import AnomalousDimensions
 from ol2loop._hard_functions.calculation import Calculation
 from ol2loop._hard_functions.colour import ColourSpace
@@ -36,7 +37,7 @@ def missing_terms(cf, ca, t, log):
 def in_d_dimensions(fermion, correction, flavours, log):
     """The coefficients of a and a² in the renormalised form factor."""
     massless = MasslessProcess(Process.parse(f"{fermion} -> Z"), correction, flavours, 1)
-    bare = Calculation(massless, 1, lambda stage, done: None).bare((Fraction(1, 3),))
+    bare = Calculation(massless, Workers()).bare((Fraction(1, 3),))
     sums = ColourSpace(massless.process.fields).sums.astype(np.longdouble)
     orders = _bare_orders(massless, bare, sums, np.clongdouble(log - 1j * np.pi))  # it takes ln(μ²/s)
     born, *loops = renormalised(orders, (0, 0), AnomalousDimensions(correction, flavours).beta)

@@ -11,8 +11,8 @@ from ol2loop._base.arrays import Floats
 from ol2loop._base.checks import one_of, whole_number
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_RANDOM_POINTS
-from ol2loop._base.threads import StageProgress, Tick, ignore
-from ol2loop._hard_functions.table import SCHEMES, ignore_stage
+from ol2loop._base.threads import StageProgress, Tick, ignore, ignore_stage
+from ol2loop._hard_functions.table import SCHEMES
 from ol2loop._integrals.families.family import Families
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.process import Process
@@ -233,11 +233,12 @@ class Amplitude:
         scheme: str = "msbar",
         on_error: str = "raise",
         progress: StageProgress = ignore_stage,
+        scheduler: str | None = None,
     ) -> HardFunction:
         """The squared amplitude through two loops, renormalised and with its infrared poles removed.
 
-        The first call builds a table over the scattering angle, which can take minutes, and keeps it in the cache. An
-        inaccurate point is flagged as in `virtual`.
+        The values are read off a table. What it lacks for these points is built first, which can take minutes, and is
+        kept in the cache. An inaccurate point is flagged as in `virtual`.
 
         Args:
             alpha_s: The strong coupling at the scale `mu`: a number, or one for each point. The default is that of the
@@ -246,6 +247,7 @@ class Amplitude:
             scheme: How the infrared poles are removed: "msbar", "catani" or, for a colour singlet, "qt".
             progress: While a table is built, this is called with a text that names the stage, and with the fraction of
                 that stage that is done. Calls with the fraction 0 say what the build will cost. Any thread may call.
+            scheduler: The address of a Dask scheduler, whose workers then build the table.
 
         Raises:
             InputError: If the process needs two-loop integrals that ol2loop lacks. The message names them.
@@ -258,6 +260,7 @@ class Amplitude:
             one_of("scheme", scheme, *SCHEMES),
             marks=arguments.marks(on_error),
             progress=arguments.progress_of(progress, "a text and a number"),
+            scheduler=scheduler,
         )
 
     def i_operator(
@@ -323,7 +326,7 @@ class Amplitude:
         return self._bound.counterterm_plans.at(self._bound.single(point, "counterterms").points[0], None, self.threads)
 
     def leg_factors(self) -> tuple[LegFactor, ...]:
-        """For each leg, the factor Z^(-1/2) that takes an amputated MS-bar amplitude on shell, in a massless theory."""
+        """For each leg, the factor that takes an amputated MS-bar amplitude on shell, for massless partons."""
         return self._bound.counterterm_plans.leg_factors()
 
     def families(self, loops: int = 2, part: str = "irreducible") -> Families:

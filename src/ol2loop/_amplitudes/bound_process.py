@@ -13,10 +13,12 @@ from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
 from ol2loop._base.memo import memoised
 from ol2loop._base.threads import available_cores
+from ol2loop._hard_functions.coverage.kinds import has_higgs_and_two
 from ol2loop._interpreter.evaluator import MpmathEvaluator
 from ol2loop._kernels.evaluator import Evaluator
 from ol2loop._kernels.status import Status
 from ol2loop._model.parameters import Parameters
+from ol2loop._model.particles import PHOTON, W
 from ol2loop._plan.request.electroweak_orders import check_electroweak
 from ol2loop._plan.request.request import Request, Weighting
 from ol2loop._plan.request.selection import CouplingOrders
@@ -25,9 +27,9 @@ from ol2loop._terms.term import Term
 from .arguments import check_phase_space, check_pole_masses, check_size, couplings_for
 from .batch import Batch
 from .bound_plans import BoundPlans
-from .bound_tables import BoundTables
 from .counterterm_plans import CountertermPlans
 from .defaults import ProcessDefinition, plain_correction
+from .hard.binding import BoundTables, tables_for
 from .low_energy import LOWEST_S, HighEnergyBatch, MissingMasses, missing_masses
 from .point_checker import PointChecker
 from .rescue import Rescue
@@ -128,13 +130,20 @@ class BoundProcess:
         """The process with the correction that it has at so many loops.
 
         Electroweak corrections exist at one loop only. Where they are just the default, two loops take QCD or QED.
+        H -> a a keeps its W loop, beside the quark loops that QCD corrects.
         """
+        if loops == 2 and has_higgs_and_two(self.process, PHOTON) and self.definition.given_correction != "QED":
+            return self._with_all_loops
         needs_plain = loops == 2 and self.definition.given_correction is None and self.correction == "EW"
         return self._with_plain_correction if needs_plain else self
 
     @cached_property
     def _with_plain_correction(self) -> "BoundProcess":
         return self.redefined(given=self.parameters, given_correction=plain_correction(self.process))
+
+    @cached_property
+    def _with_all_loops(self) -> "BoundProcess":
+        return self.redefined(given_correction="QCD" if W in self.definition.excluded else "EW")
 
     def request(self, loops: int, part: str = "irreducible") -> Request:
         """The request for the squared Born, or for its interference with so many loops."""
@@ -161,7 +170,7 @@ class BoundProcess:
     def tables(self, scheme: str) -> BoundTables:
         """The tables of the hard function. A process that has none is refused."""
         check_size(self.process, 2)
-        return BoundTables(self.at(2).definition, scheme, self.threads)
+        return tables_for(self.at(2).definition, scheme)
 
     @cached_property
     def counterterm_plans(self) -> CountertermPlans:

@@ -98,6 +98,11 @@ class PointChecker:
                     "the result is not finite: the point lies on the pole of a propagator, in a soft or collinear "
                     "limit or on a resonance that needs a width"
                 )
+            case Status.ON_A_THRESHOLD:
+                return (
+                    "the hard function has no value here: within rounding, the point lies on a threshold of the loops, "
+                    "at zero momentum transfer, or in a soft or collinear limit"
+                )
             case Status.IMPRECISE:
                 return "the accuracy misses its target"
             case Status.NO_DIGIT:

@@ -1,14 +1,14 @@
-"""Spreads work that holds the GIL over processes, which live for one call."""
+"""Spreads work that holds the GIL over processes, which live for one call, or over a Dask cluster."""
 
 import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Executor
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from contextlib import contextmanager
 
-from .errors import Error
+from .errors import Error, InputError
 
 WORKER_DIED = "a worker died, perhaps for want of memory. Finished work is kept: run again to resume"
 
@@ -26,6 +26,27 @@ def process_pool(workers: int) -> Iterator[Executor]:
         raise Error(WORKER_DIED) from None
     finally:
         pool.shutdown(kill_workers=True)
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
+    """Yields the workers of a Dask cluster, and a function that says how many jobs may be under way at once."""
+    try:
+        import distributed
+    except ImportError:
+        raise Error("a scheduler needs Dask: run `pip install distributed`, here and on the workers") from None
+    try:
+        client = distributed.Client(address, set_as_default=False, timeout=10)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    try:
+        yield client.get_executor(pure=False), lambda: 4 + 3 * sum(client.nthreads().values())  # type: ignore[no-untyped-call]
+    except distributed.KilledWorker:
+        raise Error(WORKER_DIED) from None
+    except (OSError, CancelledError, distributed.client.ClosedClientError):
+        raise Error(f"the scheduler at {address} was lost. Finished work is kept: run again to resume") from None
+    finally:
+        client.close()  # type: ignore[no-untyped-call]
 
 
 def _follow(parent: int) -> None:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from math import gcd, isqrt
+from math import gcd, isqrt, lcm
 from typing import Any, TypeVar
 
 import numpy as np
-from flint import fmpz, nmod_mat, nmod_poly
+from flint import fmpq, fmpz, nmod_mat, nmod_poly
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import Error
@@ -17,9 +17,13 @@ _SPARE_BITS = 20  # of a modulus, so that a wrong fraction is taken for right on
 
 
 def primes() -> Iterator[int]:
-    """The primes 2^60 - c with c below 2^12, for which `residues.h` is written."""
-    yield from (candidate for gap in range(1, 1 << 12, 2) if fmpz(candidate := (1 << 60) - gap).is_prime())
+    """The primes 2^60 - c with c below 2^12, for which `residues.h` is written, and for which -1 is a square."""
+    yield from (candidate for gap in range(3, 1 << 12, 4) if fmpz(candidate := (1 << 60) - gap).is_prime())
     raise Error("the numbers of an exact calculation have grown too large")
+
+
+def exact(value: Fraction | int) -> fmpq:
+    return fmpq(value.numerator, value.denominator)
 
 
 def residue(value: Fraction | int, prime: int) -> int:
@@ -27,8 +31,11 @@ def residue(value: Fraction | int, prime: int) -> int:
 
 
 def matrix_product(left: ArrayLike, right: ArrayLike, prime: int) -> Residues:
-    product = as_matrix(left, prime) * as_matrix(right, prime)
-    return np.array(list(map(int, product.entries())), np.uint64).reshape(product.nrows(), product.ncols())
+    return as_residues(as_matrix(left, prime) * as_matrix(right, prime))
+
+
+def as_residues(matrix: nmod_mat) -> Residues:
+    return np.array(list(map(int, matrix.entries())), np.uint64).reshape(matrix.nrows(), matrix.ncols())
 
 
 def as_matrix(array: ArrayLike, prime: int) -> nmod_mat:
@@ -39,7 +46,7 @@ def as_matrix(array: ArrayLike, prime: int) -> nmod_mat:
 def interpolation_matrix(points: Sequence[int], prime: int) -> Residues:
     """[power, point]: takes the values at the points to the coefficients of the polynomial through them."""
     powers = nmod_mat([[pow(point, power, prime) for power in range(len(points))] for point in points], prime)
-    return np.array(list(map(int, powers.inv().entries())), np.uint64).reshape(len(points), len(points))
+    return as_residues(powers.inv())
 
 
 def rational_function(points: Sequence[int], values: Sequence[int], prime: int) -> tuple[nmod_poly, nmod_poly] | None:
@@ -85,3 +92,32 @@ def fraction_of(value: int, modulus: int) -> Fraction | None:
             best, largest = now, quotient
         before, now = now, (before[0] - quotient * now[0], before[1] - quotient * now[1])
     return Fraction(*best) if best and gcd(*best) == 1 else None
+
+
+def whole_multiple(residues: NDArray[Any], modulus: int, spare_bits: int) -> tuple[NDArray[Any], int] | None:
+    """The multiple of the residues in which all are small, and its factor; or None if the modulus is too small."""
+    limit, scale = modulus >> spare_bits, 1
+    while scale < limit:
+        whole = (residues * scale + modulus // 2) % modulus - modulus // 2
+        large = whole[np.abs(whole) > limit]
+        if not len(large):
+            return (whole, scale) if scale * np.abs(whole).min(initial=limit, where=whole != 0) <= limit else None
+        fractions = [fraction_of(value % modulus, modulus) for value in large[:: len(large) // 32 + 1]]
+        if not any(fractions):
+            return None
+        scale *= max(2, lcm(*(each.denominator for each in fractions if each)))
+    return None
+
+
+def as_bytes(whole: NDArray[Any], multiple: int = 1) -> NDArray[Any]:
+    """Whole numbers of any size, with a last axis for their bytes, whose count is a multiple of the given one."""
+    numbers = whole.ravel().tolist()
+    width = ((max(map(int.bit_length, numbers), default=0) + 1) // (8 * multiple) + 1) * multiple
+    data = b"".join([number.to_bytes(width, "little", signed=True) for number in numbers])
+    return np.frombuffer(data, np.uint8).reshape(*whole.shape, width)
+
+
+def from_bytes(digits: NDArray[Any]) -> NDArray[Any]:
+    chunks = digits.reshape(-1).view(f"V{digits.shape[-1]}").tolist()
+    whole = [int.from_bytes(chunk, "little", signed=True) for chunk in chunks]
+    return np.array(whole, object).reshape(digits.shape[:-1])

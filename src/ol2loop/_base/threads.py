@@ -29,6 +29,10 @@ def ignore(done: float) -> None:
     pass
 
 
+def ignore_stage(stage: str, done: float) -> None:
+    """The `StageProgress` of a caller that wants no report."""
+
+
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 

@@ -15,7 +15,6 @@ from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import Error, InputError
 from ol2loop._base.threads import Tick
 from ol2loop._formats.json_values import without_nan
-from ol2loop._hard_functions.table import SCHEMES
 from ol2loop._plan.request.request import Weighting
 
 from . import hard_functions
@@ -46,18 +45,17 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_thread_option(parser)
     add = parser.add_argument_group("results").add_argument
     add("--loops", type=int, choices=(0, 1, 2), help="0 for the tree alone, 2 for the hard function (default: 1)")
-    add("--scheme", choices=SCHEMES, help="of the hard function's infrared subtraction (default: msbar)")
-    add("--plot", metavar="FILE", help="plot the hard function against the angle, as SVG, PDF or PNG")
     for name, text in _EXTRAS.items():
         add(f"--{name}", action="store_true", help=f"add {text}")
     add("--on-error", choices=("raise", "mark"), default="raise", help="mark: report a bad point and go on")
     add("-o", "--output", metavar="FILE", help="write the results to this file, as JSON Lines")
+    hard_functions.add_options(parser)
 
 
 def run(options: argparse.Namespace) -> None:
     output = output_of(options, "output", "JSON Lines")
     plot = output_of(options, "plot", "SVG", "PDF", "PNG")
-    check_overwriting(options, [each.path for each in (output, plot) if each])
+    check_overwriting(options, [each.path for each in (output, plot, output_of(options, "save-table", "HDF5")) if each])
     _check_loops(options)
     amplitude = amplitude_of(options)
     bound = bound_of(amplitude)
@@ -79,8 +77,9 @@ def run(options: argparse.Namespace) -> None:
 
 def _check_loops(options: argparse.Namespace) -> None:
     """Refuses the options that belong to another number of loops."""
-    if options.loops != 2 and (options.scheme or options.plot):
-        raise InputError("--scheme and --plot need --loops 2")
+    for name in hard_functions.OPTIONS if options.loops != 2 else ():
+        if getattr(options, name.replace("-", "_")) is not None:
+            raise InputError(f"--{name} needs --loops 2")
     given = [name for name in (*_EXTRAS, "reduction", "scalars") if getattr(options, name.replace("-", "_"))]
     if options.loops == 2 and given:
         raise InputError(f"--{given[0]} cannot go with --loops 2: use a separate run")

@@ -4,6 +4,8 @@ import argparse
 import math
 from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from ol2loop._amplitudes.amplitude import Amplitude, bound_of
@@ -17,6 +19,17 @@ from ol2loop._tools.angles import PLOTTED_ANGLES, plotted, points_at
 from .outputs import Output
 from .report import stage_bars
 
+OPTIONS = "scheme", "plot", "load-table", "save-table", "scheduler"
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("hard functions, with --loops 2").add_argument
+    add("--scheme", choices=SCHEMES, help="of the infrared subtraction (default: msbar)")
+    add("--plot", metavar="FILE", help="plot the hard function against the angle, as SVG, PDF or PNG")
+    add("--load-table", metavar="FILE", help="first put the table in this file into the cache")
+    add("--save-table", metavar="FILE", help="afterwards save all that is built of the table, as HDF5")
+    add("--scheduler", metavar="ADDRESS", help="build the table on this Dask cluster, such as tcp://host:8786")
+
 
 def scheme_of(options: argparse.Namespace) -> str:
     return str(options.scheme or SCHEMES[0])
@@ -24,9 +37,9 @@ def scheme_of(options: argparse.Namespace) -> str:
 
 def with_loops_in_use(bound: BoundProcess, scheme: str) -> BoundProcess:
     """The process as a heading shows it: with the correction and the closed loops that its hard function has."""
-    massless, plain = bound.tables(scheme).coverage.massless, bound.at(2)
+    coverage, plain = bound.tables(scheme).coverage, bound.at(2)
     return plain.redefined(
-        given=plain.parameters, given_correction=massless.correction, given_fermions=massless.loop_fermions
+        given=plain.parameters, given_correction=plain.correction, given_fermions=coverage.loop_fermions
     )
 
 
@@ -34,16 +47,25 @@ def rows(
     amplitude: Amplitude, points: Floats, options: argparse.Namespace, plot: Output | None
 ) -> Iterator[dict[str, Any]]:
     """Yields the results of each point. The plot is at the energy of the first good point."""
+    from ol2loop._formats import tables  # HDF5 is slow to import
+
     scheme = scheme_of(options)
+    if options.load_table is not None:
+        tables.load_table(amplitude, options.load_table, scheme=scheme)
     with ExitStack() as stack:
         if plot:  # what can be refused is refused before the table is built
             sqrt_s = _first_energy(bound_of(amplitude), points, marks=options.on_error == "mark")
             curve, file = points_at(bound_of(amplitude), sqrt_s, PLOTTED_ANGLES), stack.enter_context(plot.writing())
-        with stage_bars() as progress:
-            hard = amplitude.hard_function(points, scheme=scheme, on_error=options.on_error, progress=progress)
+        if options.save_table is not None and not Path(options.save_table).parent.is_dir():
+            raise InputError(f"cannot write {options.save_table}: its folder does not exist")
+        progress = stack.enter_context(stage_bars())
+        compute = partial(amplitude.hard_function, scheme=scheme, progress=progress, scheduler=options.scheduler)
+        hard = compute(points, on_error=options.on_error)
         if plot:
             title = f"{amplitude.process}: √s = {sqrt_s:g} GeV, μ = {amplitude.parameters.mu:g} GeV, scheme {scheme}"
-            file.buffer.write(plotted(amplitude.hard_function(curve, scheme=scheme), title, plot.format.lower()))
+            file.buffer.write(plotted(compute(curve), title, plot.format.lower()))
+    if options.save_table is not None:
+        tables.save_table(amplitude, options.save_table, scheme=scheme)
     fields = {name: values.tolist() for name, values in vars(hard).items() if name != "omits"}
     if not amplitude.is_loop_induced:
         del fields["loop_induced_nlo"]

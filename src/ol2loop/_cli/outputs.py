@@ -35,7 +35,7 @@ _KNOWN = {
     *("arrow", "db", "feather", "mat", "nc", "npy", "npz", "parquet", "pickle", "pkl", "sqlite"),
     *("hepmc", "hepmc2", "hepmc3", "lhco", "root", "slha", "stdhep", "yoda"),
 }
-_INPUTS = "card", "momenta", "file"
+_INPUTS = "card", "momenta", "file", "load_table"
 
 
 class Output(NamedTuple):
@@ -52,7 +52,7 @@ def output_of(options: argparse.Namespace, option: str, *formats: str) -> Output
 
     The ending of the name picks one of the `formats`. A name that promises no format gets the first.
     """
-    if (path := getattr(options, option)) is None:
+    if (path := getattr(options, option.replace("-", "_"))) is None:
         return None
     if path in ("", "-"):
         raise InputError(f"--{option} needs a name, not {path!r}")

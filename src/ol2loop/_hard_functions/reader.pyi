@@ -29,3 +29,8 @@ class Reader:
         codes: NDArray[np.int32],
     ) -> None:
         """Fills out[field, point] and codes[point]. A point whose code is not 0, before or after, gets NaN."""
+
+    def with_couplings(
+        self, quantities: Floats, errors: Floats, trees: Floats, alpha: float, alpha_s: Floats, out: Floats
+    ) -> None:
+        """Fills out[field, point] from quantities [point, quantity] that are given with their absolute errors."""

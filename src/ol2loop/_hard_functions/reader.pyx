@@ -164,3 +164,18 @@ cdef class Reader:
                     codes[point] = hard_values(&self.table, &couplings, &points[point, 0, 0], trees[point], &values)
                 for field in range(out.shape[0]):
                     out[field, point] = NAN if codes[point] else (<double*>&values)[field]
+
+    def with_couplings(
+        self, const double[:, ::1] quantities, const double[:, ::1] errors, const double[:] trees, double alpha,
+        const double[:] alpha_s, double[:, :] out,
+    ):
+        cdef Couplings couplings
+        cdef HardValues values
+        cdef Py_ssize_t point, field
+        for point in range(trees.shape[0]):
+            couplings = Couplings(alpha_s[point], alpha, 0)
+            with_couplings(
+                &self.table.process, &couplings, trees[point], &quantities[point, 0], &errors[point, 0], &values
+            )
+            for field in range(out.shape[0]):
+                out[field, point] = (<double*>&values)[field]

@@ -14,20 +14,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ol2loop._base.arrays import Array, Floats
-from ol2loop._integrals.scalar.placement import invariant
+from ol2loop._base.arrays import Array
+from ol2loop._integrals.scalar.kinematics import invariant
 from ol2loop._plan.recursion.leg_states import averaging_of
-from ol2loop._renormalisation.effective_operator import wilson_terms
 
 from .anomalous_dimensions import AnomalousDimensions, TwoOrders
 from .colour import ColourSpace
 from .massless import MasslessProcess
-from .series import EULER, PI, LaurentSeries, exponential, extended
-from .subtraction import Dipole, FiniteOrders, Infrared, Orders, renormalised
-
-_LOGARITHMS = np.arange(-2, 3)  # the values of L through which the polynomials are laid
-_AT_THE_SCALE = 2  # where L = 0
-_TO_POLYNOMIAL = np.linalg.inv(np.vander(_LOGARITHMS, increasing=True) / 24).round().astype(np.longdouble) / 24
+from .scales import AT_THE_SCALE, LOGARITHMS, TO_POLYNOMIAL, Remainders, logarithms_of
+from .series import PI, LaurentSeries, Orders, extended
+from .subtraction import Dipole, FiniteOrders, Infrared, loop_factor, renormalised, with_operator
 
 
 class BareAmplitudes(NamedTuple):
@@ -40,20 +36,13 @@ class BareAmplitudes(NamedTuple):
     """With a Born, its one column is the interference."""
 
 
-class Remainders(NamedTuple):
-    polynomials: Floats
-    """[x, quantity, power of L]."""
-    errors: Floats
-    """[x, quantity], absolute and at L = 0: the larger of the poles that are left and of the fit's error."""
-
-
 def remainders(
     massless: MasslessProcess, bare: BareAmplitudes, scheme: str, *, is_spacelike: bool = False
 ) -> Remainders:
-    """A form factor at space-like momentum transfer has -q² in place of s."""
+    """For [x, quantity]. A form factor at space-like momentum transfer has -q² in place of s."""
     colours, fields = ColourSpace(massless.process.fields), massless.process.fields
     gammas, sums = AnomalousDimensions(massless.correction, massless.loop_fermions), colours.sums.astype(np.longdouble)
-    logarithm = _LOGARITHMS.astype(np.clongdouble).reshape(-1, 1, 1, 1, 1)  # all arrays are [L, fit, x, colour, spin]
+    logarithm = LOGARITHMS.astype(np.clongdouble).reshape(-1, 1, 1, 1, 1)  # all arrays are [L, fit, x, colour, spin]
     continued = logarithm - 1j * PI if is_spacelike else logarithm
     amplitude, running = _bare_orders(massless, bare, sums, continued), _running(massless, gammas)
     dipoles = [
@@ -62,7 +51,7 @@ def remainders(
     ]
     infrared = Infrared(fields, dipoles, gammas, colours.size)
     if massless.has_operator:
-        amplitude = _with_operator(massless, amplitude, gammas.beta, logarithm)
+        amplitude = with_operator(amplitude, len(massless.loop_fermions), gammas.beta, logarithm)
     else:
         amplitude = renormalised(amplitude, running, gammas.beta)
     series = infrared.subtracted(amplitude)
@@ -82,15 +71,15 @@ def remainders(
     if scheme == "catani":
         finite = infrared.in_catanis_scheme(finite)
     elif scheme == "qt":
-        finite = infrared.in_qt_scheme((tree, one_loop[_AT_THE_SCALE], two_loops[_AT_THE_SCALE]), running, logarithm)
+        finite = infrared.in_qt_scheme((tree, one_loop[AT_THE_SCALE], two_loops[AT_THE_SCALE]), running, logarithm)
     values = quantities(finite).real
-    errors = np.abs(values[_AT_THE_SCALE, 0] - values[_AT_THE_SCALE, 1])
+    errors = np.abs(values[AT_THE_SCALE, 0] - values[AT_THE_SCALE, 1])
     for power in range(-4, 0):
         pole = series[1].get(power, 0 * one_loop)
         linear = quantities((tree, pole, two_loops))[..., 0], quantities((tree, one_loop, series[2][power]))[..., 1]
         left = *linear, 2 * np.sqrt(quantities((tree, pole, two_loops))[..., 2] * values[..., 2])
-        errors = np.maximum(errors, np.abs(np.stack(np.broadcast_arrays(*left), axis=-1))[_AT_THE_SCALE, 0])
-    return Remainders(np.tensordot(values[:, 0], _TO_POLYNOMIAL, (0, 1)).astype(float), errors.astype(float))
+        errors = np.maximum(errors, np.abs(np.stack(np.broadcast_arrays(*left), axis=-1))[AT_THE_SCALE, 0])
+    return Remainders(np.tensordot(values[:, 0], TO_POLYNOMIAL, (0, 1)).astype(float), errors.astype(float))
 
 
 def _product(left: Array, sums: Array, right: Array) -> Array:
@@ -98,33 +87,21 @@ def _product(left: Array, sums: Array, right: Array) -> Array:
 
 
 def _bare_orders(massless: MasslessProcess, bare: BareAmplitudes, sums: Array, logarithm: Array) -> Orders:
-    """A loop brings i/16π², and e² = 16π² a or, as the rules have it, (g/√2)² = 8π² a."""
     tree, one_loop, two_loops = (each.swapaxes(0, 1) for each in bare[1:])
     tree, one_loop = (each.reshape(*each.shape[:3], len(sums), -1) for each in (tree, one_loop))
     if massless.is_loop_induced:
         two_loops = two_loops.reshape(one_loop.shape)
     else:  # only its part along the tree counts
         two_loops = tree * (two_loops[..., 0] / _product(tree, sums, tree))[..., None, None]
-    loop = exponential({1: EULER + logarithm}) * (0.5j if massless.correction == "QCD" else 1j)
+    loop = loop_factor(massless.correction, logarithm)
     first, second = LaurentSeries(enumerate(one_loop, -2)), LaurentSeries(enumerate(two_loops, -4))
     return LaurentSeries({0: tree[0]}), (first * loop).through(2), (second * (loop * loop)).through(0)
-
-
-def _with_operator(massless: MasslessProcess, bare: Orders, beta: TwoOrders, logarithm: Array) -> Orders:
-    """The renormalised amplitude times the Wilson coefficient.
-
-    In MS-bar, G² has the anomalous dimension β0 a + 2 β1 a² (Spiridonov, preprint IYaI-P-0378, 1984).
-    """
-    tree, one_loop, two_loops = renormalised(bare, (beta[0], 2 * beta[1]), beta)
-    first, second, slope = map(extended, wilson_terms(len(massless.loop_fermions)))
-    return tree, one_loop + tree * first, two_loops + one_loop * first + tree * {0: second + slope * logarithm}
 
 
 def _logarithms_of_invariant(i: int, j: int, xs: list[Fraction]) -> Array:
     """ln(-s_ij/s - i0), with axes for the matrices."""
     a, b = invariant(i, j)
-    values = np.array([extended(a - b * x) for x in xs])
-    return np.asarray(np.log(np.abs(values)) - np.where(values > 0, 1j * PI, 0))[:, None, None]
+    return logarithms_of([b * x - a for x in xs])
 
 
 def _running(massless: MasslessProcess, gammas: AnomalousDimensions) -> TwoOrders:

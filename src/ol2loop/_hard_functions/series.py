@@ -60,3 +60,18 @@ def exponential(exponent: Mapping[int, Any]) -> LaurentSeries:
         power = power * dict(exponent)
         result = result + power * extended(Fraction(1, factorial(k)))
     return result
+
+
+Orders = tuple[LaurentSeries, LaurentSeries, LaurentSeries]
+"""The coefficients of 1, a and a². They are kept through ε², ε² and ε⁰."""
+
+
+def product_of(left: Orders, right: Orders) -> Orders:
+    (a0, a1, a2), (b0, b1, b2) = left, right
+    return a0 * b0, (a1 * b0 + a0 * b1).through(2), (a2 * b0 + a1 * b1 + a0 * b2).through(0)
+
+
+def power_of(orders: Orders, exponent: float) -> Orders:
+    """Of an expansion that starts with 1."""
+    one, first, second = orders
+    return one, first * exponent, (second * exponent + first * first * (exponent * (exponent - 1) / 2)).through(0)

@@ -4,17 +4,17 @@ An amplitude is M0 + a M1 + a² M2 with a = α/4π, and each loop carries (μ² 
 [colour, spin state], stacked for several angles and scales.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ol2loop._base.arrays import Array
+from ol2loop._renormalisation.effective_operator import wilson_terms
 
 from .anomalous_dimensions import AnomalousDimensions, TwoOrders
-from .series import PI, ZETA, LaurentSeries, exponential
+from .series import EULER, PI, ZETA, LaurentSeries, Orders, exponential, extended
 
-Orders = tuple[LaurentSeries, LaurentSeries, LaurentSeries]
 FiniteOrders = tuple[Array, Array, Array]
 
 
@@ -24,34 +24,61 @@ class Dipole(NamedTuple):
     operator: Array
     """T_i·T_j."""
     logarithm: Array
-    """ln(μ² / (-s_ij - i0))."""
+    """What multiplies the cusp anomalous dimension. For massless legs it is ln(μ² / (-s_ij - i0))."""
+    rest: Any = 0
+    """What two massive legs have besides, at two loops."""
+
+
+def loop_factor(correction: str, logarithm: Any = 0) -> LaurentSeries:
+    """At ln μ² = `logarithm`. A loop brings i/16π², and e² = 16π² a or, as the rules have it, (g/√2)² = 8π² a."""
+    return exponential({1: EULER + logarithm}) * (0.5j if correction == "QCD" else 1j)
 
 
 def renormalised(bare: Orders, running: TwoOrders, beta: TwoOrders) -> Orders:
     """In MS-bar. `running` is the anomalous dimension of all the couplings in M0 together."""
-    (first, second), (coupling, _) = _constant(running, beta), _constant(beta, beta)
+    (first, second), (coupling, _) = msbar_constant(running, beta), msbar_constant(beta, beta)
     tree, one_loop, two_loops = bare
     return tree, one_loop + first * tree, two_loops + (first + coupling) * one_loop + second * tree
 
 
-def _constant(gamma: TwoOrders, beta: TwoOrders) -> tuple[LaurentSeries, LaurentSeries]:
+def with_operator(bare: Orders, n_flavours: int, beta: TwoOrders, logarithm: Array, g_power: int = 0) -> Orders:
+    """The renormalised amplitude of the effective operator, times its Wilson coefficient at ln(μ²/m_t²) = `logarithm`.
+
+    In MS-bar, G² has the anomalous dimension β0 a + 2 β1 a² (Spiridonov, preprint IYaI-P-0378, 1984). `g_power` counts
+    the couplings of the tree beside that of the operator.
+    """
+    tree, one_loop, two_loops = renormalised(bare, ((1 + g_power / 2) * beta[0], (2 + g_power / 2) * beta[1]), beta)
+    first, second, slope = map(extended, wilson_terms(n_flavours))
+    return tree, one_loop + tree * first, two_loops + one_loop * first + tree * {0: second + slope * logarithm}
+
+
+def msbar_constant(gamma: TwoOrders, beta: TwoOrders) -> tuple[LaurentSeries, LaurentSeries]:
     """The renormalisation constant of a coupling with d ln y / d ln μ² = -γ0 a - γ1 a²."""
     return LaurentSeries({-1: -gamma[0]}), LaurentSeries({-2: gamma[0] * (gamma[0] + beta[0]) / 2, -1: -gamma[1] / 2})
 
 
 class Infrared:
-    """The infrared poles of a process with massless legs, which are those of Z = 1 + a Z1 + a² Z2."""
+    """The infrared poles of a process, which are those of Z = 1 + a Z1 + a² Z2."""
 
-    def __init__(self, fields: tuple[int, ...], dipoles: list[Dipole], gammas: AnomalousDimensions, size: int) -> None:
-        """Z is from Becher and Neubert, arXiv:0901.0722. `size` is the number of colour structures."""
+    def __init__(
+        self,
+        fields: tuple[int, ...],
+        dipoles: list[Dipole],
+        gammas: AnomalousDimensions,
+        size: int,
+        massive: Collection[int] = (),
+    ) -> None:
+        """Z is from Becher and Neubert, arXiv:0901.0722, and arXiv:0904.1021 if some fields are `massive`.
+
+        `size` is the number of colour structures.
+        """
         self._dipoles, self._gammas, self._fields = dipoles, gammas, fields
         self._one, beta0 = np.eye(size, dtype=np.longdouble), gammas.beta[0]
         logarithms = sum(dipole.operator * dipole.logarithm for dipole in dipoles)
-        casimirs = sum(map(gammas.casimir, fields)) * self._one
-        gamma0, gamma1 = (
-            gammas.cusp[k] * logarithms + sum(gammas.collinear(field)[k] for field in fields) * self._one
-            for k in (0, 1)
-        )
+        casimirs = sum(gammas.casimir(field) for field in fields if field not in massive) * self._one
+        legs = [gammas.massive(field) if field in massive else gammas.collinear(field) for field in fields]
+        gamma0, gamma1 = (gammas.cusp[k] * logarithms + sum(leg[k] for leg in legs) * self._one for k in (0, 1))
+        gamma1 = gamma1 + sum(dipole.operator * dipole.rest for dipole in dipoles)
         slope0, slope1 = (-cusp * casimirs for cusp in gammas.cusp)
         self._z1 = LaurentSeries({-2: slope0 / 4, -1: gamma0 / 2})
         self._z2 = self._z1 @ self._z1 * 0.5 + {
@@ -83,7 +110,7 @@ class Infrared:
 
     def _catanis_operator(self) -> LaurentSeries:
         total = LaurentSeries({0: 0 * self._one})
-        for legs, operator, logarithm in self._dipoles:
+        for legs, operator, logarithm, _ in self._dipoles:
             single = -sum(self._gammas.collinear(leg)[0] / (2 * self._gammas.casimir(leg)) for leg in legs)
             total += exponential({1: logarithm}) * {-2: 2, -1: single} * operator
         return (total * exponential({k: -zeta / k for k, zeta in ZETA.items()})).through(2)

@@ -8,14 +8,15 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from ol2loop._base.arrays import Floats
-from ol2loop._base.cache import Fields, cached, load
-from ol2loop._base.threads import FLINT_LOCK, StageProgress
+from ol2loop._base.cache import Fields, cached, load, store
+from ol2loop._base.threads import FLINT_LOCK
+from ol2loop._base.workers import Workers
 
 from .massless import MasslessProcess
 from .stamp import STAMP
@@ -29,6 +30,7 @@ _NODES_A_PIECE = 24
 _BITS_OF_A_NODE = 16
 _LAST_COEFFICIENTS = 3
 _ROUNDING = 8 * np.finfo(float).eps
+_SHAPE = 3, 5  # the quantities, and the powers of L
 _ANY_X = Fraction(1, 3)  # for a form factor
 
 
@@ -42,44 +44,72 @@ class Table(NamedTuple):
     """[piece, quantity, power of L]: an estimate of the absolute error anywhere on the piece."""
 
 
-def ignore_stage(stage: str, done: float) -> None:
-    """The `StageProgress` of a caller that wants no report."""
+EMPTY = Table(np.full(2, np.inf), np.zeros((1, 1, *_SHAPE)), np.zeros((1, *_SHAPE)))
+"""All points are outside this table."""
 
 
 class Tables:
     """Makes the table of one massless process in one scheme, and the values at angles outside it."""
 
-    def __init__(self, massless: MasslessProcess, scheme: str, threads: int, *, is_spacelike: bool) -> None:
-        self._massless, self._scheme, self._threads, self._is_spacelike = massless, scheme, threads, is_spacelike
+    def __init__(self, massless: MasslessProcess, scheme: str, *, is_spacelike: bool) -> None:
+        self._massless, self._scheme, self._is_spacelike = massless, scheme, is_spacelike
         self._key = f"table {scheme} {'space-like' if is_spacelike else 'time-like'} {massless}"
         self._fields: Fields | None = None
 
-    def whole(self, progress: StageProgress) -> Table:
-        """The table, from the cache if it is there. A thread that finds another one building it waits for that."""
-        if fields := self._fields or load(self._key, STAMP):
-            return Table(**fields)
-        with FLINT_LOCK:
-            self._fields = self._fields or cached(self._key, STAMP, lambda: self._built(progress)._asdict())
-        return Table(**self._fields)
+    @property
+    def description(self) -> dict[str, Any]:
+        """All that the table depends on, for a file."""
+        massless = self._massless
+        diagrams = {"process": str(massless.process), "correction": massless.correction, "order_ew": massless.order_ew}
+        return diagrams | {
+            "loop_fermions": massless.loop_fermions,
+            "scheme": self._scheme,
+            "is_spacelike": self._is_spacelike,
+        }
 
-    def at(self, xs: Sequence[Fraction], progress: StageProgress) -> list[Table]:
+    def whole(self, workers: Workers) -> Table:
+        """The table, from the cache if it is there. A thread that finds another one building it waits for that."""
+        if not self.pieces():
+            with FLINT_LOCK:
+                self._fields = self._fields or cached(self._key, STAMP, lambda: self._built(workers)._asdict())
+        return Table(**self.pieces()["whole"])
+
+    def at(self, xs: Sequence[Fraction], workers: Workers) -> list[Table]:
         """For each x = -t/s, a constant table with the values that are computed directly there."""
         with FLINT_LOCK:
-            found = self._calculation(progress).remainders(xs, self._scheme, is_spacelike=self._is_spacelike)
+            found = self._calculation(workers).remainders(xs, self._scheme, is_spacelike=self._is_spacelike)
         return list(map(constant, *found))
 
-    def _built(self, progress: StageProgress) -> Table:
-        xs = [_ANY_X] if self._massless.is_form_factor else nodes()
-        calculation = self._calculation(progress)
-        progress(f"planning the two-loop table of {self._massless.name}, which is built once and then cached", 0.0)
-        progress(f"building it will take about {_in_words(calculation.estimated_seconds(xs))}", 0.0)
+    def pieces(self) -> dict[str, Fields]:
+        """The table by its name, if it has been built."""
+        self._fields = self._fields or load(self._key, STAMP)
+        return {"whole": self._fields} if self._fields else {}
+
+    def fits(self, name: str, fields: Fields) -> bool:
+        """Whether this could be one of the `pieces`."""
+        if name != "whole" or fields.keys() != {*Table._fields} or any(each.dtype != float for each in fields.values()):
+            return False
+        edges, coefficients, errors = Table(**fields)
+        has_pieces = edges.shape == (len(errors) + 1,) == (len(coefficients) + 1,) and coefficients.size > 0
+        return has_pieces and coefficients.shape[2:] == errors.shape[1:] == _SHAPE
+
+    def adopt(self, name: str, fields: Fields) -> None:
+        store(self._key, STAMP, fields)
+        self._fields = fields
+
+    def _built(self, workers: Workers) -> Table:
+        xs, calculation = [_ANY_X] if self._massless.is_form_factor else nodes(), self._calculation(workers)
+        workers.progress(
+            f"planning the two-loop table of {self._massless.name}, which is built once and then cached", 0.0
+        )
+        workers.progress(f"building it will take about {in_words(calculation.estimated_seconds(xs))}", 0.0)
         polynomials, errors = calculation.remainders(xs, self._scheme, is_spacelike=self._is_spacelike)
         return constant(polynomials[0], errors[0]) if self._massless.is_form_factor else fitted(polynomials, errors)
 
-    def _calculation(self, progress: StageProgress) -> "Calculation":
+    def _calculation(self, workers: Workers) -> "Calculation":
         from .calculation import Calculation  # loads python-flint, which reading a table does not need
 
-        return Calculation(self._massless, self._threads, progress)
+        return Calculation(self._massless, workers)
 
 
 def nodes() -> list[Fraction]:
@@ -89,7 +119,7 @@ def nodes() -> list[Fraction]:
     """
     points = chebyshev.chebpts1(_NODES_A_PIECE)
     ys = [(low + high + (high - low) * z) / 2 for low, high in pairwise(EDGES) if low < 0 for z in points]
-    forward = [_shortened(1 / (1 + math.exp(-y))) for y in ys]
+    forward = [shortened(1 / (1 + math.exp(-y))) for y in ys]
     return forward + [1 - x for x in reversed(forward)]
 
 
@@ -112,10 +142,10 @@ def constant(polynomials: Floats, errors: Floats) -> Table:
     return Table(np.array([-np.inf, np.inf]), np.ascontiguousarray(polynomials[None, None]), found[None])
 
 
-def _shortened(x: float) -> Fraction:
+def shortened(x: float) -> Fraction:
     mantissa, exponent = math.frexp(x)
-    return Fraction(round(math.ldexp(mantissa, _BITS_OF_A_NODE)), 2 ** (_BITS_OF_A_NODE - exponent))
+    return round(math.ldexp(mantissa, _BITS_OF_A_NODE)) * Fraction(2) ** (exponent - _BITS_OF_A_NODE)
 
 
-def _in_words(seconds: float) -> str:
+def in_words(seconds: float) -> str:
     return f"{math.ceil(seconds / 5) * 5} seconds" if seconds < 100 else f"{round(seconds / 60)} minutes"

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from ol2loop._amplitudes.arguments import threads_of
-from ol2loop._amplitudes.bound_tables import BoundTables
 from ol2loop._amplitudes.coupling_dependence import coupling_dependence
+from ol2loop._amplitudes.hard.binding import BoundTables, tables_for
 from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import Error, InputError
 from ol2loop._base.memo import memoised
 from ol2loop._base.threads import StageProgress, available_cores
+from ol2loop._base.workers import Workers
 from ol2loop._hard_functions.reader import FIELDS, Reader
 from ol2loop._hard_functions.table import SCHEMES
 from ol2loop._model.particles import QUARKS, name_of
@@ -32,16 +33,16 @@ class HardFunctions:
         self._bound = sources.bound
 
     def task(self, scheme: int) -> Task:
-        return self._task(self._tables(scheme).reader(self._progress))
+        return self._task(self._tables(scheme).reader(self._workers))
 
     def omits(self) -> str:
         return self._tables(1).coverage.omits
 
     def direct_values(self, scheme: int, point: Floats, conventions: Floats) -> Floats:
-        """The accuracy and the values at a point outside the table, as a task would return them."""
-        self._check_flavours(dict(zip(CONVENTION_FIELDS, conventions.tolist(), strict=False)))
-        (reader,) = self._tables(scheme).direct_readers(self._bound.batch(point).points, self._progress)
-        task = self._task(reader)
+        """The accuracy and the values at a point that compiled code has no table for, as a task would return them."""
+        named = dict(zip(CONVENTION_FIELDS, conventions.tolist(), strict=False))
+        self._check_flavours(named)
+        task = self._task(self._tables(scheme).reader_at(self._bound.batch(point), named["muren"], self._workers))
         work, out = map(np.zeros, task.sizes)
         if task.run(conventions, point, work, out):
             raise Error(f"the hard function of {self._bound.process} is not finite at this point")
@@ -60,7 +61,11 @@ class HardFunctions:
             has_all_massless = all(masses[code] for code in QUARKS[self._settings.flavours[registered.model] :])
             active = tuple(code for code in definition.loop_fermions if not masses.get(code))
             definition = replace(definition, given_fermions=None if has_all_massless else active)
-        return BoundTables(definition, SCHEMES[scheme - 1], threads_of(None) or available_cores())
+        return tables_for(definition, SCHEMES[scheme - 1])
+
+    @property
+    def _workers(self) -> Workers:
+        return Workers(threads_of(None) or available_cores(), self._progress)
 
     def _task(self, reader: Reader) -> Task:
         count, dependence = len(FIELDS) - 1, coupling_dependence(self._bound, regulates_dimensionally=False)
@@ -75,6 +80,6 @@ class HardFunctions:
         for code, mass in zip(QUARKS[: int(conventions["minnf_alphasrun"])], masses, strict=False):
             if self._bound.correction == "QCD" and 0 < mass < conventions["muren"]:
                 raise InputError(
-                    f"alpha_s runs with the massive {name_of(code)}, but a hard function has loops of massless quarks "
-                    f"only: set mass({code}) to 0, or minnf_alphasrun below {code}"
+                    f"alpha_s runs with the massive {name_of(code)}, but that of a hard function runs with massless "
+                    f"quarks only: set mass({code}) to 0, or minnf_alphasrun below {code}"
                 )

@@ -25,10 +25,9 @@ import numpy as np
 
 from ol2loop._base.errors import InputError
 from ol2loop._base.memo import memoised
-from ol2loop._base.threads import StageProgress
+from ol2loop._base.threads import StageProgress, ignore_stage
 from ol2loop._diagrams.projections import trace_basis
 from ol2loop._diagrams.trees import legs_in
-from ol2loop._hard_functions.table import ignore_stage
 from ol2loop._model.dirac import METRIC
 from ol2loop._model.particles import GLUON, PHOTON, QUARKS, particle
 from ol2loop._plan.request.effective import check_effective_loops

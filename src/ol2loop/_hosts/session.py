@@ -13,8 +13,7 @@ from ol2loop._amplitudes.bound_process import BoundProcess
 from ol2loop._amplitudes.random_points import random_points
 from ol2loop._base.arrays import Floats
 from ol2loop._base.errors import InputError
-from ol2loop._base.threads import StageProgress
-from ol2loop._hard_functions.table import ignore_stage
+from ol2loop._base.threads import StageProgress, ignore_stage
 from ol2loop._model.particles import GENERATIONS, QUARKS, name_of, particle
 from ol2loop._model.process import NoSuchProcess, Process
 from ol2loop._plan.request.selection import CouplingOrders

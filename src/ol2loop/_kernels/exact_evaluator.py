@@ -9,8 +9,10 @@ import numpy as np
 from ol2loop._base.arrays import Array
 from ol2loop._base.errors import Error
 from ol2loop._base.residues import Residues, residue
+from ol2loop._model.couplings import Mass
 from ol2loop._model.dirac import METRIC, spacetime
-from ol2loop._phase_space.rational import RationalPoint
+from ol2loop._model.particles import GLUON, PHOTON
+from ol2loop._phase_space.rational import ExactPoint
 from ol2loop._plan.program.plan import Plan
 from ol2loop._plan.program.program import CLASS_OF, Denominator, Emit, MomentumSum, Op, Wave, WaveFunction
 from ol2loop._plan.request.request import Request
@@ -22,10 +24,11 @@ _INSTRUCTIONS_AT_ONCE = 2000  # so that Ctrl-C is seen soon
 
 
 class ExactEvaluator:
-    """The plan starts from given real weights, and has only massless propagators. Every coupling symbol is set to 1.
+    """The plan starts from given real weights, and has only massless propagators outside its loops. Every mass symbol
+    has the point's value, and every other coupling symbol is 1.
 
-    With four legs, those are the legs of the rational point. With three, the last is at rest and has the momenta of the
-    point's last two. A leg whose polarisation is to be given gets its momentum, which tests gauge invariance.
+    If the point has more momenta than there are legs, the last leg has all that are left. A leg whose polarisation is
+    to be given gets its momentum, which tests gauge invariance.
     """
 
     def __init__(self, plan: Plan, request: Request) -> None:
@@ -40,7 +43,7 @@ class ExactEvaluator:
         """What multiplies all the numbers that the plan gives."""
         self._emitted = np.append(0, np.cumsum(np.where(emitted, plan.code[:, 3], 0)))
 
-    def coefficients(self, point: RationalPoint, weights: Residues) -> Residues:
+    def coefficients(self, point: ExactPoint, weights: Residues) -> Residues:
         """For each row of weights, the coefficients of all terms, one after the other."""
         plan, prime = self.plan, point.prime
         factors = np.array([residue(Fraction(*pair), prime) for pair in plan.factors.tolist()] or [0], np.uint64)
@@ -56,23 +59,21 @@ class ExactEvaluator:
             run(plan.prologue, len(plan.code), row)
         return out
 
-    def _arena(self, point: RationalPoint) -> Residues:
+    def _arena(self, point: ExactPoint) -> Residues:
         plan, prime = self.plan, point.prime
         arena = np.zeros(plan.arena_size, np.uint64)
         values, places = np.unique(plan.constants, return_inverse=True)
         arena[: len(places)] = np.array([residue(Fraction(x), prime) for x in values.tolist()], np.uint64)[places]
-        arena[[address for address, _ in plan.symbols]] = 1
-        momenta = point.momenta
-        if len(self._fields) == 3:
-            momenta = np.vstack([momenta[:2], momenta[2] + momenta[3]])
+        for address, coupling in plan.symbols:
+            arena[address] = pow(point.mass, sum(n for each, n in coupling.powers if isinstance(each, Mass)), prime)
+        last = len(self._fields) - 1
+        momenta = np.vstack([point.momenta[:last], point.momenta[last:].sum(axis=0)])
         for instruction in self._inputs:
             numbers = np.ravel(self._input(instruction, point, momenta)) % prime
             arena[instruction.out :][: len(numbers)] = numbers
         return arena
 
-    def _input(
-        self, instruction: WaveFunction | MomentumSum | Denominator, point: RationalPoint, momenta: Array
-    ) -> Array:
+    def _input(self, instruction: WaveFunction | MomentumSum | Denominator, point: ExactPoint, momenta: Array) -> Array:
         if isinstance(instruction, WaveFunction):
             return self._wave_functions(instruction.leg, Wave(instruction.wave), point)
         total = signed_legs(instruction.legs, len(momenta)).astype(object) @ momenta
@@ -80,14 +81,14 @@ class ExactEvaluator:
             return np.asarray(total)
         return np.array([pow(total**2 @ _SIGNS, -1, point.prime)], object)
 
-    def _wave_functions(self, leg: int, wave: Wave, point: RationalPoint) -> Array:
+    def _wave_functions(self, leg: int, wave: Wave, point: ExactPoint) -> Array:
         if wave is Wave.SCALAR:
             return np.ones(1, object)
         if wave is Wave.GIVEN:
             return np.asarray(point.momenta[leg])
         if wave is Wave.VECTOR:
-            is_at_rest = (leg, len(self._fields)) == (2, 3)
-            return np.eye(4, dtype=int)[1:].astype(object) if is_at_rest else point.polarisations(leg)
+            is_massless = self._fields[leg] in (GLUON, PHOTON)
+            return point.polarisations(leg) if is_massless else point.currents
         is_barred = wave is Wave.BARRED_SPINOR
         return np.kron(self._extra_part(leg, point.prime, is_barred), point.spinors(leg, is_barred=is_barred))
 
@@ -100,7 +101,7 @@ class ExactEvaluator:
         in an extra component of the loop momenta, and is dropped with all other odd terms.
         """
         flavours = list(dict.fromkeys(-field for field in self._fields if field < 0))
-        if abs(self._fields[leg]) == flavours[0]:
+        if len(flavours) == 1 or abs(self._fields[leg]) == flavours[0]:
             return np.eye(self._copies, dtype=int)[:1].astype(object)
         return np.full((1, self._copies), pow(self._copies, -1, prime) if is_barred else 1, object)
 

@@ -23,3 +23,4 @@ class Status(IntEnum):
     IMPRECISE = 9
     ON_A_PEAK = 10
     NO_DIGIT = 11  # the kernels give IMPRECISE, with an accuracy of 1 or more
+    ON_A_THRESHOLD = 12  # of a hard function, which Python finds

@@ -1,9 +1,12 @@
 """A model: particles, Feynman rules and the orders of their couplings, as one immutable value."""
 
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from hashlib import sha256
+
+import numpy as np
 
 from .particles import Particle, anti
 from .rules import OPERATOR, Rule
@@ -35,7 +38,8 @@ class Model:
     @cached_property
     def digest(self) -> str:
         content = self.particles, self.propagators, self.vertices, self.weak_ghosts, self.left_out
-        return sha256(repr((content, self.operators, self.operator_g_power)).encode()).hexdigest()
+        with np.printoptions(threshold=sys.maxsize):  # a tensor may be an array
+            return sha256(repr((content, self.operators, self.operator_g_power)).encode()).hexdigest()
 
     def __repr__(self) -> str:
         return f"Model({self.name!r}, digest={self.digest!r})"

@@ -4,14 +4,16 @@ Each vertex is a UV counterterm plus a rational term, which restores what four-d
 Zhang and Zoller, arXiv:2001.11388). All numbers come from `msbar_table`.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from ol2loop._base.arithmetic import Context, Number
 from ol2loop._model.couplings import ONE, Coupling, coupling_value
+from ol2loop._model.model import Model
 from ol2loop._model.parameters import Parameters
 from ol2loop._model.particles import FERMIONS
-from ol2loop._model.rules import Rule
+from ol2loop._model.rules import COUNTERTERM, Rule
 from ol2loop._model.spectrum import Spectrum
 
 from .groups import GROUPS
@@ -25,10 +27,13 @@ class Insertions(NamedTuple):
     number: int
     loops: int
     qtilde2: int = 0
+    shifts_mass: bool = False
+    """Whether the counterterm is not that of MS-bar, but the change of each fermion propagator with δm/m = 1."""
 
 
 NO_INSERTIONS, ONE_LOOP, TWO_LOOPS = Insertions(0, 0), Insertions(1, 1), Insertions(1, 2)
 TWICE, WITH_QTILDE2 = Insertions(2, 1), Insertions(1, 1, 1)
+MASS_SHIFT = Insertions(1, 1, shifts_mass=True)
 
 
 def msbar_counterterms(
@@ -47,6 +52,13 @@ def msbar_counterterms(
         closed = {code: (weight, ONE) for code, weight in closed_loop_weights(group, loop_fermions).items()}
         rules += RuleBuilder(group, trees, spectrum, closed).rules(chosen, list(filter(group.casimir, FERMIONS)))
     return rules
+
+
+def mass_shifts(model: Model, spectrum: Spectrum, order: int) -> Iterator[Rule]:
+    """The vertex -i m of each massive fermion, which is minus the mass term of its propagator."""
+    for rule in (model.propagator(code, spectrum) for code in FERMIONS if spectrum.mass_of(code)):
+        summands = tuple(replace(each, factor=-each.factor) for each in rule.structures if not each.momenta)
+        yield Rule(rule.ports, order, summands, COUNTERTERM)
 
 
 def msbar_value(coupling: Coupling, poles: Collection[int], loops: int, parameters: Parameters, mp: Context) -> Number:

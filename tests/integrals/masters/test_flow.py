@@ -7,17 +7,16 @@ from integrals.double_boxes import NON_PLANAR, PLANAR, SEVEN_LINES
 
 from ol2loop import Error
 from ol2loop._integrals.masters.flow import flowed
-from ol2loop._integrals.masters.integral import Path, family_at
+from ol2loop._integrals.masters.integral import family_at
 from ol2loop._integrals.masters.planning import Planner
 from ol2loop._integrals.masters.reconstruction import reconstructed
 
-PATH = Path((Fraction(1), Fraction(0)), (Fraction(0), Fraction(-1)))
 EPSILON = Fraction(1, 1009)
 FIVE_LINES = (0, 1, 1, 1, 0, 1, 1, 0, 0)
 
 
 def planned(family, indices, line=None):
-    return Planner().flows(family_at(family, PATH, Fraction(1, 3)), (indices,), line)
+    return Planner().flows(family_at(family, (Fraction(1), Fraction(-1, 3))), (indices,), line)
 
 
 def value_of(flows, indices):

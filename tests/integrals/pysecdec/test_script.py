@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from helpers import METRIC, point_of, points_at_angles
-from integrals.double_boxes import PLANAR, master_series
+from integrals.double_boxes import PLANAR, domain, master_series
 from integrals.pysecdec.exported import (
     assert_within_errors,
     documented,
@@ -19,7 +19,8 @@ from integrals.pysecdec.exported import (
 from integrals.pysecdec.references import collier_series, laurent_series
 
 import ol2loop
-from ol2loop._integrals.masters.values import Integral, Path, master_values
+from ol2loop._base.workers import Workers
+from ol2loop._integrals.masters.values import Integral, master_values
 from ol2loop._integrals.pysecdec.export import export_pysecdec
 
 LIGHT_LIKE = one_loop_term([[0, 0, 0, 0], [0.5, 0.3, 0.4, 0]], [0, 0], rank=2)
@@ -126,6 +127,8 @@ def test_a_master_integral_of_the_double_box_at_a_euclidean_point(tmp_path):
     lines, legs = np.array(PLANAR.momenta)[np.flatnonzero(indices)], np.array([point[0], -point[2], point[1]])
     term = ol2loop.Term(lines[:, :2], lines[:, 2:] @ legs, np.zeros(5, complex), np.zeros((1, 8), int), np.ones(1))
     run = run_script(export_pysecdec(term, tmp_path, mu=1), "--precision=1e-5")
-    euclidean = Path((Fraction(-1), Fraction(0)), (Fraction(0), Fraction(-1)))
-    series = master_series(master_values([Integral(PLANAR, indices)], euclidean, [Fraction(1, 3)]), loops=2)
+    euclidean = domain((-1, 0), (0, -1))
+    series = master_series(
+        master_values([Integral(PLANAR, indices)], euclidean, ((Fraction(1, 3),),), Workers(2)), loops=2
+    )
     assert_within_errors(run.stdout, {k - 4: -series[k] / (4 * np.pi) ** 4 for k in range(5)}, precision=1e-5)

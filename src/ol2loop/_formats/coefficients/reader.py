@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property, partial
-from pathlib import Path
 from typing import Self
 
 import h5py
@@ -17,13 +16,13 @@ from ol2loop._amplitudes.results import Counterterms
 from ol2loop._base.arithmetic import KERNEL_BITS, context
 from ol2loop._base.arrays import read_only
 from ol2loop._base.errors import InputError
+from ol2loop._formats.hdf5 import Cursor, Format, reading
 from ol2loop._model.parameters import Parameters, complex_mass2
 from ol2loop._model.process import Process
 from ol2loop._model.spectrum import Spectrum
 from ol2loop._terms.term import Term
 from ol2loop._terms.topology import Kinematics, leg_masses_of
 
-from .hdf5 import Cursor, cause_of, reading
 from .layout import BARE_AMPLITUDE, FORMAT, FORMAT_VERSION, ONE_LOOP_COUNTERTERMS, TREE_COUNTERTERMS, Header, TermRow
 
 
@@ -50,10 +49,10 @@ class CoefficientFile:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._name = os.fspath(path)
-        _check_readable(self._name)  # Opening a pipe can block, so this comes before signals are held back.
+        self._file = Format(FORMAT, FORMAT_VERSION, "coefficient file").opened(self._name)
         with reading(self._name), ExitStack() as on_failure:
-            self._file = on_failure.enter_context(_open(self._name))
-            self._format_version = _format_version(self._file, self._name)
+            on_failure.enter_context(self._file)
+            self._format_version = int(self._file.attrs["format_version"])
             self._header = _read_header(self._file)
             self._points: NDArray[np.float64] = read_only(self._file["points"][:])
             self._tree: NDArray[np.float64] = read_only(self._file["tree"][:])
@@ -223,32 +222,6 @@ class CoefficientFile:
             raise InputError(f"{self._name} is closed; read its integrands inside the `with` block")
         with reading(self._name):
             yield
-
-
-def _check_readable(name: str) -> None:
-    try:
-        Path(name).open("rb").close()
-    except OSError as error:
-        raise InputError(f"cannot read {name}: {cause_of(error)}") from None
-
-
-def _open(name: str) -> h5py.File:
-    if not h5py.is_hdf5(name):
-        raise InputError(
-            f"{name} is not a coefficient file: it is {'not HDF5' if Path(name).stat().st_size else 'empty'}"
-        )
-    return h5py.File(name, "r")
-
-
-def _format_version(file: h5py.File, name: str) -> int:
-    if str(file.attrs.get("format")) != FORMAT:
-        raise InputError(f"{name} is not a coefficient file: it is HDF5, but ol2loop did not write it")
-    found = int(file.attrs["format_version"])
-    if found > FORMAT_VERSION:
-        raise InputError(
-            f"{name} has format version {found}, and this ol2loop reads up to {FORMAT_VERSION}; upgrade it"
-        )
-    return found
 
 
 def _read_header(file: h5py.File) -> Header:

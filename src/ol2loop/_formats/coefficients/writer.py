@@ -4,7 +4,6 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable
-from contextlib import ExitStack, suppress
 from importlib.metadata import version
 from typing import NamedTuple
 
@@ -13,11 +12,10 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ol2loop._amplitudes.results import CAVEAT, SCHEME, Counterterms
-from ol2loop._base.atomic import replacing
-from ol2loop._base.errors import Error, InputError
+from ol2loop._base.errors import Error
+from ol2loop._formats.hdf5 import Appender, creating, writing
 from ol2loop._terms.term import Term
 
-from .hdf5 import Appender, cause_of, writing
 from .layout import (
     BARE_AMPLITUDE,
     CONVENTIONS,
@@ -45,16 +43,8 @@ def write_coefficients(path: str | os.PathLike[str], header: Header, results: It
     Every point must have the same terms in the same order, up to their offsets and coefficients.
     """
     name = os.fspath(path)
-    with ExitStack() as cleanup:
-        try:
-            temporary = cleanup.enter_context(replacing(path))
-        except OSError as error:
-            cause = "its folder does not exist" if isinstance(error, FileNotFoundError) else cause_of(error)
-            raise InputError(f"cannot write {name}: {cause}") from None
+    with creating(name) as file:
         with writing(name):
-            # Many cluster file systems have no locks. With no cache, a full disk shows at once and not on closing.
-            file = h5py.File(temporary, "w", locking=False, rdcc_nbytes=0)
-            cleanup.callback(_abandon, file)
             _describe(file, header)
             amplitude = _AmplitudeWriter(file.create_group(BARE_AMPLITUDE), header.loops, name)
             counterterm_writer = _CountertermWriter(file, name) if header.has_counterterms else None
@@ -72,9 +62,6 @@ def write_coefficients(path: str | os.PathLike[str], header: Header, results: It
             amplitude.flush()
             if counterterm_writer:
                 counterterm_writer.flush()
-            file.close()
-        with writing(name):  # This is a block of its own, so that a deferred Ctrl-C comes before the renaming.
-            cleanup.close()
 
 
 def _describe(file: h5py.File, header: Header) -> None:
@@ -95,12 +82,6 @@ def _describe(file: h5py.File, header: Header) -> None:
         loops=header.loops,
         part=header.part,
     )
-
-
-def _abandon(file: h5py.File) -> None:
-    """Closes a file that is about to be deleted, without hiding the error that led here."""
-    with suppress(OSError, RuntimeError):
-        file.close()
 
 
 class _AmplitudeWriter:

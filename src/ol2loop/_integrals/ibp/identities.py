@@ -5,6 +5,7 @@ Each is ∫ ∂/∂k·(v × integrand) = 0, for a loop momentum k, any momentum 
 """
 
 from collections import defaultdict
+from collections.abc import Collection
 from math import lcm
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from ol2loop._base.arrays import Array
 
-from .family import IntegralFamily
+from .family import Indices, IntegralFamily
 
 _BITS, _OFFSET = 5, 16  # of an index, when an integral is packed into one integer
 
@@ -33,8 +34,8 @@ class System(NamedTuple):
     """The column of each integral that is to be reduced."""
 
 
-def system_of(family: IntegralFamily, seeds: Array, targets: Array) -> System:
-    """The targets must not be scaleless."""
+def system_of(family: IntegralFamily, seeds: Array, targets: Array, chosen: Collection[Indices] = ()) -> System:
+    """The targets must not be scaleless. The `chosen` integrals count as the simplest of their sectors."""
     equations, integrals, coefficients = [], [], []
     identities = [(loop, along) for loop in range(family.loops) for along in range(len(family.momenta[0]))]
     with_one = np.column_stack([seeds, np.ones(len(seeds), int)])
@@ -47,7 +48,7 @@ def system_of(family: IntegralFamily, seeds: Array, targets: Array) -> System:
             coefficients.append(values[kept])
     keys, places = np.unique(np.concatenate([_packed(targets), *integrals]), return_inverse=True)
     unpacked = (keys[:, None] >> _BITS * np.arange(family.n_lines) & (1 << _BITS) - 1) - _OFFSET
-    order = _laporta_order(unpacked)
+    order = _laporta_order(unpacked, np.isin(keys, _packed(np.array(list(chosen), int).reshape(-1, family.n_lines))))
     columns = np.argsort(order)[places]
     forms, form_rows = distinct_rows(np.concatenate(coefficients))
     starts, entries = _in_order(np.concatenate(equations), columns[len(targets) :])
@@ -91,10 +92,12 @@ def _packed(integrals: Array) -> Array:
     return np.asarray((integrals + _OFFSET) @ (1 << _BITS * np.arange(integrals.shape[1])))
 
 
-def _laporta_order(integrals: Array) -> Array:
+def _laporta_order(integrals: Array, is_chosen: Array) -> Array:
     """By lines, sector, dots and rank (Laporta, hep-ph/0102033)."""
     lines = (integrals > 0).sum(axis=1)
-    return np.lexsort((*np.abs(integrals).T, ranks_of(integrals), dots_of(integrals), sectors_of(integrals), lines))
+    return np.lexsort(
+        (*np.abs(integrals).T, ranks_of(integrals), dots_of(integrals), ~is_chosen, sectors_of(integrals), lines)
+    )
 
 
 def distinct_rows(rows: Array) -> tuple[Array, Array]:

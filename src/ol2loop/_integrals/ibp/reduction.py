@@ -8,14 +8,16 @@ from numpy.typing import ArrayLike
 
 from ol2loop._base.arrays import Array
 from ol2loop._base.errors import Error
+from ol2loop._base.memo import remembered
 from ol2loop._base.residues import Residues, matrix_product, primes
 
 from .balls import target_values
+from .basis import best_basis
 from .elimination import Elimination
-from .family import Indices, IntegralFamily
+from .family import Indices, IntegralFamily, sector_of
 from .identities import dots_of, ranks_of, sectors_of, system_of
 
-_MOST_WIDENINGS = 6
+_MOST_WIDENINGS = 8
 _HIGHEST_RANK_OF_A_MASTER = 2
 Bounds = dict[int, list[int]]
 """For each sector, the highest rank of its seeds with no dot, with one dot, and so on."""
@@ -24,22 +26,32 @@ Bounds = dict[int, list[int]]
 class Reduction:
     """Expresses sums of the `targets` [integral, line] by master integrals, for any prime, dimension and invariants."""
 
-    def __init__(self, family: IntegralFamily, targets: ArrayLike, dotted_seeds: bool = False) -> None:
-        """`dotted_seeds` saves time if the targets have dots and a low rank, as derivatives of masters do."""
+    def __init__(
+        self, family: IntegralFamily, targets: ArrayLike, dotted_seeds: bool = False, chooses_masters: bool = True
+    ) -> None:
+        """`dotted_seeds` saves time if the targets have dots and a low rank, as derivatives of masters do.
+
+        Unless it `chooses_masters`, those are the first in Laporta's order, and have no dots.
+        """
         self.family, self.targets = family, np.array(targets, int).reshape(-1, family.n_lines)
         (self._kept,) = np.nonzero(~family.is_scaleless[sectors_of(self.targets)])
         self.masters: list[Indices] = []
         if not len(self._kept):
             return
-        wanted = self.targets[self._kept]
+        wanted, chosen = self.targets[self._kept], set[Indices]()
         bounds = _first_bounds(family, wanted)
         if dotted_seeds:
             bounds = {sector: [max(rank, 2), 1] for sector, (rank,) in bounds.items()}
         for _ in range(_MOST_WIDENINGS):
-            masters = self._solve(wanted, bounds)
-            if not _widen(bounds, masters):
-                self.masters = list(map(tuple, masters.tolist()))
+            masters = self._solve(wanted, bounds, chosen)
+            if _widen(bounds, masters[[tuple(each) not in chosen for each in masters.tolist()]]):
+                continue
+            self.masters = list(map(tuple, masters.tolist()))
+            several = {sector_of(each) for each in self.masters if min(each) < 0} if chooses_masters else ()
+            better = {each for sector in several for each in remembered(family, _basis_of, sector)}
+            if better <= chosen:
                 return
+            chosen |= better
         raise Error("the number of master integrals does not settle as more identities are used")
 
     @property
@@ -67,15 +79,32 @@ class Reduction:
     def _forms_at(self, prime: int, probes: Sequence[Sequence[int]]) -> Residues:
         return matrix_product(np.array([[1, *probe] for probe in probes], object), self._forms.T, prime)
 
-    def _solve(self, targets: Array, bounds: Bounds) -> Array:
+    def _solve(self, targets: Array, bounds: Bounds, chosen: set[Indices]) -> Array:
         seeds = [seed for sector, ranks in bounds.items() for seed in _seeds(self.family.n_lines, sector, ranks)]
-        system = system_of(self.family, np.unique(np.vstack([*seeds, targets[dots_of(targets) > 0]]), axis=0), targets)
+        system = system_of(
+            self.family, np.unique(np.vstack([*seeds, targets[dots_of(targets) > 0]]), axis=0), targets, chosen
+        )
         self._forms, prime, generator = system.forms, next(primes()), np.random.default_rng(1)
         (forms,) = self._forms_at(prime, [generator.integers(prime, size=1 + self.family.n_invariants).tolist()])
         weights = generator.integers(1, prime, len(targets), np.uint64)
         equations = system.starts, system.columns, system.coefficients
         self._elimination = Elimination(*equations, system.targets, len(system.integrals), prime, forms, weights)
         return np.asarray(system.integrals[self._elimination.masters])
+
+
+def _basis_of(family: IntegralFamily, sector: int) -> list[Indices]:
+    """Masters for a sector that are better than Laporta's, if there are any."""
+    candidates = np.vstack([*_seeds(family.n_lines, sector, [0, 0]), *list(_seeds(family.n_lines, sector, [2]))[1:]])
+    reduction = Reduction(family, candidates, dotted_seeds=True, chooses_masters=False)
+    own, names = [k for k, each in enumerate(reduction.masters) if sector_of(each) == sector], candidates.tolist()
+
+    def reduced(prime: int, probes: Sequence[Sequence[int]]) -> Residues:
+        units = np.tile(np.eye(len(candidates), dtype=np.uint64), (len(probes), 1, 1))
+        return reduction.reduced(prime, probes, units)[:, :, own]
+
+    first = [names.index(list(reduction.masters[k])) for k in own]
+    best = best_basis(reduced, family.n_invariants, first, (dots_of(candidates) > 0).tolist()) if own else first
+    return [] if best == first else [tuple(names[k]) for k in best]
 
 
 def _first_bounds(family: IntegralFamily, targets: Array) -> Bounds:

@@ -8,17 +8,19 @@ from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 from math import ceil, floor, log2
 
-from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
+from flint import acb, acb_mat, arb, fmpq
 
 from ol2loop._base.errors import Error
+from ol2loop._base.residues import exact
 
 from .frobenius import Series, SingularPoint, expanded, fuchsian_form
 from .planning import Flow
-from .precision import require_zero
-from .rational import ONE, RationalMatrix, X, exact, order_of
+from .precision import fitted, require_zero
+from .rational import ONE, RationalMatrix, X, order_of
+from .regular_part import regular_part
 from .taylor import transported
 
-_MARGIN = 3.9  # the series at infinity and at 0 are summed at least this factor inside their circles of convergence
+_MARGIN = 31  # the series at infinity and at 0 are summed at least this factor inside their circles of convergence
 Values = dict[Hashable, acb]
 """By canonical form."""
 
@@ -63,7 +65,7 @@ def _from_infinity(
         series = expanded(outputs, point, solutions, loops * epsilon + last)
         first = int((series.exponent - loops * epsilon).p)
         vanishing = dict.fromkeys(flow.boundary, (last, acb(0)))
-        constants = _fitted(list(_equations(series, first, vanishing | leading)))
+        constants = fitted(list(_equations(series, first, vanishing | leading)), "the leading terms at large mass")
         total += point.value(solutions.times(constants), 1 / eta) * acb_mat([[1], [acb(0, 1)]])
     return list((outputs._replace(rows=outputs.rows[:size]).at(1 / eta) * total).mid().entries())
 
@@ -101,44 +103,8 @@ def _equations(series: Series, first: int, leading: dict[int, tuple[int, acb]]) 
         yield tables[order - first][row] if order >= first else [arb(0)] * len(tables[0][row]), value
 
 
-def _fitted(equations: Sequence[tuple[list[arb], acb]]) -> arb_mat:
-    """[constant, real and imaginary part], by least squares. The surplus equations must hold too."""
-    left = arb_mat([coefficients for coefficients, _ in equations]).mid()
-    right = arb_mat([[value.real, value.imag] for _, value in equations]).mid()
-    precision = ctx.prec
-    with ctx.workprec(3 * precision):
-        normal = left.transpose() * left
-        inverse = normal.solve(normal**0, nonstop=True)
-        # This product is 1/sin² of the angle between a column and the span of the others.
-        if not all(normal[k, k] * inverse[k, k] < arb(2) ** precision for k in range(normal.nrows())):
-            raise Error("the leading terms at large mass do not fix the master integrals")
-        constants = (inverse * (left.transpose() * right)).mid()
-        residuals = left * constants - right
-    require_zero(residuals.entries(), right.entries(), "the leading terms at large mass contradict each other")
-    return constants
-
-
 def _limit(derivative: RationalMatrix, outputs: RationalMatrix, eta: acb, masters: list[acb]) -> list[acb]:
-    """The term η⁰ of each output. In dimensional regularisation, the powers of η with ε in them vanish at 0.
-
-    Let Φ be the solutions of η dJ/dη = B J with whole powers, and W those of η dW/dη = -BᵀW. Then WᵀJ is constant, and
-    vanishes for the other solutions. So the part of J with whole powers is Φ (WᵀΦ)⁻¹ WᵀJ.
-    """
-    matrix, outputs = fuchsian_form(derivative.times(X, ONE), outputs)
-    size = matrix.n_columns
-    point, dual_point = SingularPoint(matrix), SingularPoint(matrix.transposed().times(-ONE, ONE))
-    solutions, duals = point.solutions(fmpq(0)), dual_point.solutions(fmpq(0))
-    if solutions is None or duals is None:
+    """The term η⁰ of each output. In dimensional regularisation, the powers of η with ε in them vanish at 0."""
+    if (regular := regular_part(derivative, outputs, eta, masters)) is None:
         return [acb(0)] * len(outputs.rows)
-    length = 1 - int((solutions.exponent + duals.exponent).p)
-    pairs = zip(dual_point.extended(duals, length).terms, point.extended(solutions, length).terms[::-1], strict=True)
-    first, *rest = [dual.transpose() * term for dual, term in pairs]
-    unknowns = outputs._replace(rows=outputs.rows[:size]).at(eta).solve(acb_mat(size, 1, masters), algorithm="approx")
-    try:
-        constants = acb_mat(sum(rest, first)).solve(dual_point.value(duals, eta).transpose() * unknowns).mid()
-    except (ZeroDivisionError, ValueError):
-        raise Error("the master integrals have logarithms of the auxiliary mass") from None
-    series = expanded(outputs, point, solutions, fmpq(0))
-    if series.exponent > 0:
-        return [acb(0)] * len(outputs.rows)
-    return list((acb_mat(series.terms[-1]) * constants).mid().entries())
+    return regular.at_zero()

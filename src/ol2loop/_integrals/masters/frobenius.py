@@ -78,7 +78,10 @@ class SingularPoint:
         self._exact = [each * scale for each in matrix.numerators()]
         self._rounded = list(map(arb_mat, self._exact))
         self._unit = fmpq_mat([[int(i == j) for j in range(self._size)] for i in range(self._size)])
-        self._exponents = [root for root, _ in self._exact[0].charpoly().roots()]
+        roots = self._exact[0].charpoly().roots()
+        self._exponents = [root for root, _ in roots]
+        self.n_whole = sum(multiplicity for root, multiplicity in roots if root.q == 1)
+        """How many solutions have whole powers, with logarithms or without."""
 
     def solutions(self, exponent: fmpq) -> Series | None:
         """All solutions without logarithms whose powers differ from this one by whole numbers, or None if none does.

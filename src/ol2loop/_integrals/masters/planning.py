@@ -3,19 +3,33 @@
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
+from ol2loop._base.cache import Fields, cached
 from ol2loop._base.memo import memoised
+from ol2loop._base.residues import Residues
 from ol2loop._integrals.ibp.family import Indices, IntegralFamily, sector_of
 
-from .equations import EquationBuilder, Equations
-from .integral import Integral, Path, canonical, hardest_sector, with_invariants
+from .equations import EquationBuilder, SectorEquations
+from .integral import Integral, canonical, hardest_sector, in_own_invariants, with_invariants
+from .reconstruction import ExactMatrix, reconstructed
 from .regions import Region, chains_of, leading_regions, oriented
+from .storage import STAMP
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
-_ALONG_THE_MASS = Path((_ONE, _ZERO), (_ZERO, _ONE))
+
+
+class Equations(NamedTuple):
+    masters: Sequence[Indices]
+    """From simple to hard."""
+    others: Sequence[Indices]
+    """The integrals that are expressed by the masters."""
+    matrix: ExactMatrix
+    """The rows are the derivative of each master, and then the others. The columns are the masters."""
 
 
 class Boundary(NamedTuple):
@@ -44,7 +58,7 @@ class Planner:
     """Remembers what it has worked out. The family of a flow is at one point, as `family_at` gives it."""
 
     def __init__(self) -> None:
-        self.builder = EquationBuilder()
+        self._builder = EquationBuilder()
         self._families: dict[IntegralFamily, IntegralFamily] = {}
 
     @memoised
@@ -67,6 +81,16 @@ class Planner:
     def _with_a_form(self, region: Region) -> Region:
         return region._replace(small=self.form(region.small)) if isinstance(region.small, Integral) else region
 
+    def _equations(self, family: IntegralFamily, targets: tuple[Indices, ...], line: int) -> Equations:
+        def build() -> Fields:
+            sector = self._builder.equations(family, 1, targets, _Scalars(own, line))
+            matrix = reconstructed(partial(_sample, sector))
+            return {"masters": sector.masters, "others": sector.others, **matrix.fields()}
+
+        own, _ = in_own_invariants(family)
+        fields = cached(repr(("equation of a flow", family, targets, line)), STAMP, build)
+        return Equations(fields["masters"], fields["others"], ExactMatrix.of(fields))
+
     @memoised
     def _flow(
         self, family: IntegralFamily, targets: tuple[Indices, ...], line: int | None
@@ -75,7 +99,7 @@ class Planner:
         massive = with_invariants(family, lambda linear: (*linear, _ZERO))
         masses = tuple((mass[0], _ONE) if e == line else mass for e, mass in enumerate(massive.masses))
         massive = IntegralFamily(massive.momenta, masses, massive.gram)
-        equations = self.builder.equations(massive, _ALONG_THE_MASS, targets, _Scalars(massive, line))
+        equations = self._equations(massive, targets, line)
         integrals = [Integral(family, each) for each in (*equations.masters, *equations.others)]
         rows = {indices: row for row, (_, indices) in enumerate(integrals)}
         needed = {each for each in integrals[: len(equations.masters)] if each.indices[line] <= 0}
@@ -87,6 +111,15 @@ class Planner:
                 needed |= {each.small for each in regions if isinstance(each.small, Integral)}
                 boundary[row] = Boundary(rows.get(rest.indices), list(map(self._with_a_form, regions)))
         return Flow(line, equations, list(map(self.form, integrals)), boundary), needed
+
+
+def _sample(
+    sector: SectorEquations, prime: int, xs: Sequence[int], epsilons: Sequence[int], is_summed: bool
+) -> Residues:
+    rows, random = range(len(sector.masters) + len(sector.others)), Random(3)
+    sums = [{row: random.randrange(prime) for row in rows}] if is_summed else [{row: 1} for row in rows]
+    points = [(x,) for x in xs]
+    return sector.reduced(prime, points, epsilons, [sector.weights(prime, point, 0, sums) for point in points])
 
 
 def _best_line(family: IntegralFamily, indices: Indices) -> int:

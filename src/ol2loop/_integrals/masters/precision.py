@@ -6,7 +6,7 @@ All results are the midpoints of balls, since radii would grow far faster than t
 from collections.abc import Sequence
 
 import numpy as np
-from flint import acb, acb_mat, arb, ctx, fmpz_mat
+from flint import acb, acb_mat, arb, arb_mat, ctx, fmpz_mat
 
 from ol2loop._base.arrays import Array
 from ol2loop._base.errors import Error
@@ -14,7 +14,7 @@ from ol2loop._base.errors import Error
 GUARD_BITS = 48
 """The last bits of the working precision are left to rounding errors, and no series is summed to them."""
 NO_CONVERGENCE = "a series of the master integrals does not converge, so their precision is lost"
-_LOST_BITS = 48  # beyond the guard bits, to cancellations between regions. A result that has lost more is refused.
+_LOST_BITS = 80  # beyond the guard bits, to cancellations between regions. A result that has lost more is refused.
 
 
 def require_zero(differences: Sequence[acb | arb], values: Sequence[acb | arb], fault: str) -> None:
@@ -41,3 +41,20 @@ def from_fixed_point(whole: Array, exponent: int) -> acb_mat:
     """Rounds to the working precision."""
     real, imaginary = (acb_mat(fmpz_mat(*whole.shape[:2], whole[:, :, k].ravel().tolist())) for k in range(2))
     return ((real + imaginary * acb(0, 1)) * arb(2) ** exponent).mid()
+
+
+def fitted(equations: Sequence[tuple[list[arb], acb]], what: str) -> arb_mat:
+    """[constant, real and imaginary part], by least squares. The surplus equations must hold too."""
+    left = arb_mat([coefficients for coefficients, _ in equations]).mid()
+    right = arb_mat([[value.real, value.imag] for _, value in equations]).mid()
+    precision = ctx.prec
+    with ctx.workprec(3 * precision):
+        normal = left.transpose() * left
+        inverse = normal.solve(normal**0, nonstop=True)
+        # This product is 1/sin² of the angle between a column and the span of the others.
+        if not all(normal[k, k] * inverse[k, k] < arb(2) ** precision for k in range(normal.nrows())):
+            raise Error(f"{what} do not fix the master integrals")
+        constants = (inverse * (left.transpose() * right)).mid()
+        residuals = left * constants - right
+    require_zero(residuals.entries(), right.entries(), f"{what} contradict each other")
+    return constants

@@ -1,16 +1,11 @@
 """Sparse matrices of rational functions of one variable x, with exact coefficients."""
 
-from fractions import Fraction
 from typing import Any, NamedTuple
 
-from flint import acb, acb_mat, acb_poly, fmpq, fmpq_mat, fmpq_poly
+from flint import acb, acb_mat, acb_poly, fmpq_mat, fmpq_poly
 
 Row = dict[int, fmpq_poly]
 X, ONE = fmpq_poly([0, 1]), fmpq_poly([1])
-
-
-def exact(value: Fraction) -> fmpq:
-    return fmpq(value.numerator, value.denominator)
 
 
 def order_of(polynomial: fmpq_poly) -> int:
@@ -43,10 +38,6 @@ class RationalMatrix(NamedTuple):
         """The matrix at 1/x."""
         degree = self.degree
         return self._mapped(lambda entry: fmpq_poly(entry.coeffs()[::-1]).left_shift(degree - entry.degree()))
-
-    def of_complement(self) -> "RationalMatrix":
-        """The matrix at 1 - x."""
-        return self._mapped(lambda entry: entry(fmpq_poly([1, -1])))
 
     def transposed(self) -> "RationalMatrix":
         rows = [{i: row[j] for i, row in enumerate(self.rows) if j in row} for j in range(self.n_columns)]

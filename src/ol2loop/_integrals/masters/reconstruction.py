@@ -1,4 +1,7 @@
-"""Rebuilds a matrix of rational functions of x and ε, with whole coefficients, from its values modulo primes."""
+"""Rebuilds the matrix of a flow, with whole coefficients, from its values modulo primes.
+
+Its denominator has factors of high degree in both the mass x and ε, so it is interpolated too.
+"""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -13,15 +16,17 @@ from ol2loop._base.cache import Fields
 from ol2loop._base.errors import Error
 from ol2loop._base.residues import (
     Residues,
-    fraction_of,
+    as_bytes,
+    combined,
+    from_bytes,
     interpolation_matrix,
     matrix_product,
     primes,
     rational_function,
+    whole_multiple,
 )
 
 from .rational import RationalMatrix
-from .storage import as_bytes, from_bytes
 
 Sampler = Callable[[int, Sequence[int], Sequence[int], bool], Residues]
 """From a prime and values of x and ε to [x, ε, row, column]. The flag asks for one row: a fixed random sum of all."""
@@ -69,9 +74,9 @@ def reconstructed(sample: Sampler) -> ExactMatrix:
         if degrees is None:
             degrees, places = _degrees(sample, prime, random), np.argwhere(values)
         residues = _polynomials(sample, prime, random, degrees, places).astype(object)
-        known, modulus = known + modulus * ((residues - known) * pow(modulus, -1, prime) % prime), modulus * prime
-        whole = _whole_numbers(known, modulus)
-        matrix = None if whole is None else ExactMatrix(len(values), values.shape[1], places, whole)
+        known, modulus = combined(known, modulus, residues, prime), modulus * prime
+        whole = whole_multiple(known, modulus, _SPARE_BITS)
+        matrix = None if whole is None else ExactMatrix(len(values), values.shape[1], places, whole[0])
     raise AssertionError("`primes` raises when it runs out")
 
 
@@ -120,21 +125,6 @@ def _polynomials(sample: Sampler, prime: int, random: Random, degrees: list[tupl
         powers = matrix_product(interpolation_matrix(points, prime), grid.reshape(len(points), -1), prime)
         grid = np.moveaxis(powers.reshape(grid.shape), 0, -1)
     return np.asarray(grid.astype(object) * pow(int(grid[0][grid[0] != 0][-1]), -1, prime) % prime)
-
-
-def _whole_numbers(residues: Array, modulus: int) -> Array | None:
-    """The multiple of the residues in which all are small, or None if the modulus is too small to tell."""
-    limit, scale = modulus >> _SPARE_BITS, 1
-    while scale < limit:
-        whole = (residues * scale + modulus // 2) % modulus - modulus // 2
-        large = whole[np.abs(whole) > limit]
-        if not len(large):
-            return np.asarray(whole)
-        fractions = [fraction_of(value % modulus, modulus) for value in large[:: len(large) // 32 + 1]]
-        if not all(fractions):
-            return None
-        scale *= max(2, np.lcm.reduce(np.array([each.denominator for each in fractions if each], object)))
-    return None
 
 
 def _agrees(matrix: ExactMatrix, values: Residues, prime: int, x: int, epsilon: int) -> bool:

@@ -1,132 +1,150 @@
-"""Carries a solution of dI/dx = A(x) I towards x = 0, along the real or the imaginary axis, by Taylor series.
+"""Carries a solution of dI/dx = A(x) I along the positive real or the negative imaginary axis, by Taylor series.
 
 A step from x₀ expands in z = (x₀ - x)/(x₀ + x). In this variable the poles at 0 and at infinity are equally far away,
-so a series reaches further than one in x. The terms are whole numbers in fixed point, which are faster than balls.
+so a series reaches further than one in x. The solution is regular at a pole on its way, which is passed at a distance.
 """
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache, reduce
+from itertools import product
 from math import ceil, frexp, lcm
-from typing import Any
 
 import numpy as np
-from flint import acb, acb_mat, ctx, fmpz_mat, fmpz_poly
+from flint import acb, acb_mat, ctx, fmpq_poly, fmpz_mat, fmpz_poly
 
 from ol2loop._base.arrays import Array
 from ol2loop._base.errors import Error
+from ol2loop._base.residues import as_bytes
 
+from .gaussian import Gaussian
 from .precision import GUARD_BITS, NO_CONVERGENCE, as_fixed_point, from_fixed_point
 from .rational import RationalMatrix
+from .recurrence import LIMB_BYTES, Series
 
 _REACH = 0.44  # of a step in z, as a fraction of the distance to the nearest pole. The cost is least near √2 - 1.
 _SHORTEST_STEP = 1e-6
 _BITS_OF_A_POINT = 5  # where a step ends, so that the recurrence has small coefficients
-_TERMS_BETWEEN_CHECKS = 8
+_DETOUR = Gaussian(Fraction(1), Fraction(1, 2))  # times a pole
+_NEAR_THE_AXIS = 0.02  # the angle within which a pole is in the way
+_LIMB_BITS = 8 * LIMB_BYTES
+_SPARE_LIMBS = 3  # by which a term may outgrow the first one
 
 
 def transported(
     matrix: RationalMatrix, start: Fraction, values: list[acb], points: Sequence[Fraction], is_imaginary: bool = False
 ) -> list[list[acb]]:
-    """The solution at points below the start, in falling order. On the imaginary axis, each number y means x = -iy."""
-    equation = _Equation(matrix, is_imaginary)
-    poles = [pole * 1j if is_imaginary else pole for pole in matrix.poles()]
+    """The solution at these positive points. On the imaginary axis, each number y means x = -iy."""
+    equation, found = _Equation(matrix), {start: values}
+    ray = Gaussian(Fraction(0), Fraction(-1)) if is_imaginary else Gaussian(Fraction(1), Fraction(0))
+    turned = (pole / complex(ray) for pole in equation.poles)
+    poles = [pole.real for pole in turned if abs(pole.imag) < _NEAR_THE_AXIS * pole.real]
+
+    def between(first: Fraction, last: Fraction) -> list[float]:
+        return sorted((pole for pole in poles if min(first, last) < pole < max(first, last)), reverse=last < first)
+
+    for side in sorted({x for x in points if x < start}, reverse=True), sorted({x for x in points if x > start}):
+        here = start
+        while side:
+            reached, place, known = [x for x in side if not between(here, x)], ray * here, found[here]
+            for pole in between(here, side[0]):
+                above = ray * _DETOUR * _short(pole, 1.0)
+                (known,), place, reached = _walk(equation, place, known, [above]), above, side[:1]
+            found |= zip(reached, _walk(equation, place, known, [ray * x for x in reached]), strict=True)
+            here, side = reached[-1], side[len(reached) :]
+    return [found[x] for x in points]
+
+
+def _walk(equation: "_Equation", start: Gaussian, values: list[acb], points: list[Gaussian]) -> list[list[acb]]:
+    """The solution at one point, or at several that lie in this order on the ray from 0 through the start."""
     results: list[list[acb]] = []
     while len(results) < len(points):
-        reach = _REACH * min([1.0, *(abs((start - pole) / (start + pole)) for pole in poles if pole != -start)])
+        here, end = complex(start), points[-1]
+        reach = _REACH * min([1.0, *(abs((here - pole) / (here + pole)) for pole in equation.poles if pole != -here)])
         if reach < _SHORTEST_STEP:
             raise Error("the differential equation of the master integrals is singular on the way to this point")
-        end = max(points[-1], _short(float(start) * (1 - reach) / (1 + reach), reach))
-        zs = [(start - x) / (start + x) for x in [*(x for x in points[len(results) :] if x >= end), end]]
-        unit = _short(float(zs[-1]), 1.0)
-        whole, exponent = as_fixed_point(acb_mat([values]))
-        terms = equation.terms(start, unit, whole.ravel().tolist())
-        *reached, values = from_fixed_point(_sums(terms, [z / unit for z in zs]), exponent - ctx.prec).tolist()
+        if abs(z := complex((start - end) / (start + end))) > reach:
+            z *= reach / abs(z)
+            near = here * (1 - z) / (1 + z)
+            end = Gaussian(
+                *(_short(part, reach * abs(near / part)) if part else Fraction(0) for part in (near.real, near.imag))
+            )
+        *zs, last = ((start - x) / (start + x) for x in (*points[len(results) :], end))
+        unit = last if last.imag else Gaussian(_short(float(last.real), 1.0), Fraction(0))
+        ws = [(z / unit).real for z in (*(z for z in zs if z.norm <= last.norm and not (z / unit).imag), last)]
+        *reached, values = equation.solved(start, unit, values, ws)
         results, start = results + reached, end
     return results
 
 
 def _short(value: float, relative_step: float) -> Fraction:
-    """Rounds up to a few bits, but to enough of them to tell a step of this size."""
+    """Rounds away from 0 to a few bits, but to enough of them to tell a step of this size."""
     unit = Fraction(2) ** (frexp(value * relative_step)[1] - _BITS_OF_A_POINT)
-    return ceil(Fraction(value) / unit) * unit
-
-
-def _sums(terms: list[list[Any]], ws: list[Fraction]) -> Array:
-    """[w, unknown, real and imaginary part]: Σ_n terms[n] w^n, times 2 to the working precision."""
-    powers = []
-    for w in ws:
-        powers.append([1 << ctx.prec])
-        for _ in terms[1:]:
-            powers[-1].append(powers[-1][-1] * w.numerator // w.denominator)
-    return np.array(list(map(int, (fmpz_mat(powers) * fmpz_mat(terms)).entries())), object).reshape(len(ws), -1, 2)
+    return ceil(abs(Fraction(value)) / unit) * (unit if value > 0 else -unit)
 
 
 class _Equation:
-    """q(y) dI/dy = P(y) I along the axis, with whole coefficients."""
+    """q_i(x) x dI_i/dx = Σ_j P_ij(x) I_j, with whole coefficients. Each row has its own denominator."""
 
-    def __init__(self, matrix: RationalMatrix, is_imaginary: bool) -> None:
-        self._size = matrix.n_columns
-        self._places = [(i, j) for i, row in enumerate(matrix.rows) for j in row]
-        # These are q and then the entries of y P, so that the equation is one for y d/dy.
-        polynomials = [matrix.denominator, *(matrix.rows[i][j].left_shift(1) for i, j in self._places)]
-        scale = lcm(*(int(each.denom()) for each in polynomials))
-        lowest = 0 if matrix.denominator[0] else 1
-        self._degree = max(each.degree() for each in polynomials) - lowest
-        table = [[int((each[k + lowest] * scale).p) for k in range(self._degree + 1)] for each in polynomials]
-        phases = [[1, 0, -1, 0], [0, -1, 0, 1]] if is_imaginary else [[1, 1, 1, 1]]  # the parts of (-i)^k or of 1
-        self._parts = [fmpz_mat([[c * each[k % 4] for k, c in enumerate(row)] for row in table]) for each in phases]
+    def __init__(self, matrix: RationalMatrix) -> None:
+        self.poles, size, places = matrix.poles(), matrix.n_columns, []
+        self._rows: list[tuple[fmpz_mat, fmpz_mat]] = []
+        for i, row in enumerate(matrix.rows):
+            q, *p = _whole_coefficients([matrix.denominator, *(entry.left_shift(1) for entry in row.values())])
+            self._rows.append((fmpz_mat([q]), fmpz_mat(len(p), len(q), [c for each in p for c in each])))
+            places.append([*((size + i, k) for k in range(len(q) + 1)), *product(row, range(len(q)))])
+        self._starts = np.cumsum([0, *map(len, places)], dtype=np.int32)
+        self._columns, self._lags = np.concatenate(places).T
 
-    def terms(self, start: Fraction, unit: Fraction, first: list[Any]) -> list[list[Any]]:
-        """The c_n of I = Σ c_n w^n, with z = unit × w, until they are negligible. Real and imaginary parts alternate.
+    def solved(self, start: Gaussian, unit: Gaussian, values: list[acb], ws: list[Fraction]) -> list[list[acb]]:
+        """The solution at these w, from its series I = Σ c_n w^n with z = unit × w."""
+        whole, exponent = as_fixed_point(acb_mat([values]))
+        fraction = max(map(int.bit_length, whole.ravel())) // _LIMB_BITS + 1
+        coefficients = as_bytes(self._recurrence(start, unit, fraction * _LIMB_BITS), LIMB_BYTES)
+        first = as_bytes(whole[0], LIMB_BYTES * (fraction + _SPARE_LIMBS))
+        series = Series(self._starts, self._columns, self._lags, coefficients, fraction, first)
+        if not series.extend(ctx.prec - GUARD_BITS, GUARD_BITS, 8 * ctx.prec):
+            raise Error(NO_CONVERGENCE)
+        points = np.array([(w.numerator << fraction * _LIMB_BITS) // w.denominator for w in ws], object)
+        limbs = series.sums(as_bytes(points, LIMB_BYTES))
+        units = np.array([1 << _LIMB_BITS * limb for limb in range(limbs.shape[-1])], object)
+        return list(from_fixed_point(limbs.astype(object) @ units, exponent).tolist())
 
-        If q(w) dI/dw = P(w) I, then (n + 1) q_0 c_(n+1) = Σ_k [P_k + k q_(k+1) - n q_(k+1)] c_(n-k).
+    def _recurrence(self, start: Gaussian, unit: Gaussian, bits: int) -> Array:
+        """The coefficients [entry, part] of `Series`, with so many bits behind the point.
+
+        With x = start (1 - z)/(1 + z), the derivative x d/dx is -½ (1 - z²) d/dz. If then q(w) dI/dw = P(w) I, the
+        terms obey (n + 1) q_0 c_(n+1) = Σ_k [P_k c_(n-k) - q_(k+1) (n - k) c_(n-k)].
         """
-        depth, times_i = self._degree + 2, fmpz_mat([[0, 1], [-1, 0]])
-        (real, fixed, growing), *imaginary = self._recurrences(start, unit)
-        conjugate = fmpz_mat([[real, -imaginary[0][0]], [imaginary[0][0], real]]) if imaginary else None
-        divisor = conjugate.det() if conjugate is not None else real
-        terms, window, limits = [first], first + [0] * (len(first) * (depth - 1)), None
-        for n in range(8 * ctx.prec):
-            earlier = fmpz_mat(self._size * depth, 2, window)
-            total = fixed * earlier - growing * earlier * n
-            for _, other_fixed, other_growing in imaginary:
-                total = (total + (other_fixed * earlier - other_growing * earlier * n) * times_i) * conjugate
-            below = divisor * (n + 1)
-            terms.append([entry // below for entry in total.entries()])
-            window = terms[-1] + window[: -len(first)]
-            if n % _TERMS_BETWEEN_CHECKS == _TERMS_BETWEEN_CHECKS - 1:
-                if limits is None:
-                    limits = np.maximum(_bits(terms) + GUARD_BITS - ctx.prec, GUARD_BITS)
-                if (_bits(terms[-2:]) <= limits).all():
-                    return terms
-        raise Error(NO_CONVERGENCE)
+        (a, b), (c, d), found = unit.as_integer_ratio(), start.as_integer_ratio(), []
+        z, one = a * fmpz_poly([0, 1]), Gaussian(fmpz_poly([b]), fmpz_poly([]))
+        above, below = (one - z) * c, (one + z) * d
 
-    def _recurrences(self, start: Fraction, unit: Fraction) -> list[tuple[Any, Any, Any]]:
-        """The real and the imaginary part of q_0, of all P_k + k q_(k+1) side by side, and of all q_(k+1) likewise.
+        @cache
+        def substitutions(length: int) -> list[list[fmpz_mat]]:
+            """[real and imaginary part][q and P]."""
+            powers = [above**k * below ** (length - 1 - k) for k in range(length)]
+            factors = (one * one - z * z, length + 2), (a * (2 * b), length)
+            tables = [([each * factor for each in powers], width) for factor, width in factors]
+            return [
+                [fmpz_mat([[each[part][k] for k in range(n)] for each in own]) for own, n in tables] for part in (0, 1)
+            ]
 
-        With y = start (1 - z)/(1 + z), the derivative y d/dy is -½ (1 - z²) d/dz.
-        """
-        (a, b), size, depth = unit.as_integer_ratio(), self._size, self._degree + 2
-        above, below = fmpz_poly([b, -a]) * start.numerator, fmpz_poly([b, a]) * start.denominator
-        powers = [above**k * below ** (self._degree - k) for k in range(depth - 1)]
-        substitution = fmpz_mat([[power[k] for k in range(depth - 1)] for power in powers])
-        recurrences = []
-        for part in self._parts:
-            denominator, *numerators = (part * substitution).tolist()
-            q = fmpz_poly(denominator) * fmpz_poly([b * b, 0, -a * a])
-            fixed, growing = fmpz_mat(size, size * depth), fmpz_mat(size, size * depth)
-            for (i, j), numerator in zip(self._places, numerators, strict=True):
-                for k, coefficient in enumerate(numerator):
-                    fixed[i, k * size + j] = -2 * a * b * coefficient
-            for k in range(depth):
-                for i in range(size):
-                    fixed[i, k * size + i] += k * q[k + 1]
-                    growing[i, k * size + i] = q[k + 1]
-            recurrences.append((q[0], fixed, growing))
-        return recurrences
+        for row in self._rows:
+            parts = substitutions(length := row[0].ncols())[: 2 if a.imag or c.imag else 1]
+            numbers = np.zeros((2, (1 + row[1].nrows()) * length + 2), object)
+            for matrices, out in zip(parts, numbers, strict=False):
+                out[:] = [int(x) for own, each in zip(row, matrices, strict=True) for x in (own * each).entries()]
+            (real, imaginary), (x, y) = numbers[:, 0], numbers[:, 1:]
+            spare = max(map(int.bit_length, numbers.ravel()))
+            u, v = ((each << bits + spare) // (real**2 + imaginary**2) for each in (-real, imaginary))  # -1/q_0
+            found.append(np.column_stack([x * u - y * v, x * v + y * u]) >> spare)
+        return np.vstack(found)
 
 
-def _bits(terms: list[list[Any]]) -> Array:
-    """For each unknown, the length in bits of its largest part in these terms."""
-    lengths = np.array([[entry.bit_length() for entry in term] for term in terms])
-    return np.asarray(lengths.reshape(len(terms), -1, 2).max(axis=(0, 2)))
+def _whole_coefficients(polynomials: list[fmpq_poly]) -> list[list[int]]:
+    """[polynomial, power], after their common factors are taken out."""
+    common = reduce(fmpq_poly.gcd, polynomials)
+    reduced = [each // common for each in polynomials]
+    scale, length = lcm(*(int(each.denom()) for each in reduced)), max(each.length() for each in reduced)
+    return [[int((each[k] * scale).p) for k in range(length)] for each in reduced]

@@ -1,35 +1,35 @@
-"""Master integrals along a path, at a few small values of ε.
+"""Master integrals on a grid in a domain, at a few small values of ε.
 
-Auxiliary mass flow gives them at one point of the path, and their differential equation carries them to the others.
+Auxiliary mass flow gives them at one point, and their differential equations carry them to the others.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from concurrent.futures import as_completed
-from contextlib import contextmanager, nullcontext
+import threading
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from hashlib import sha256
-from math import ceil, log2
+from math import ceil, log2, prod
 
 from flint import acb, acb_mat, arb_mat, ctx, fmpq_mat
 
-from ol2loop._base.cache import Fields, load, store
+from ol2loop._base.cache import Fields, cached, load, store
 from ol2loop._base.errors import InputError
-from ol2loop._base.processes import process_pool
-from ol2loop._base.threads import available_cores, ignore
+from ol2loop._base.residues import exact
+from ol2loop._base.workers import Job, Runner, Workers
 from ol2loop._integrals.ibp.family import sector_of
 
 from .flow import flowed
-from .integral import Integral, Path, canonical, family_at, hardest_sector
+from .integral import Domain, Integral, canonical, family_at, hardest_sector
 from .planning import Flow, Planner
-from .rational import exact
 from .storage import STAMP, packed, unpacked
-from .system import BASE_POINT, System, system_for
+from .system import Axes, System, system_for
 
 __all__ = [
     "EPSILONS",
+    "Axes",
+    "Domain",
     "Integral",
-    "Path",
     "canonical",
     "estimated_seconds",
     "laurent_weights",
@@ -40,48 +40,38 @@ __all__ = [
 EPSILONS = tuple(Fraction(sign * k, 400_009) for k in range(1, 5) for sign in (1, -1))
 """D = 4 - 2ε. The denominator is prime, so no small multiple of an ε is a whole number."""
 _BITS_AT_THE_BASE = 224  # 50 for the result, 73 for the fit of ε⁴, 37 for poles 1/ε² that cancel, and 64 that are lost
-_HIGHEST_POLE = 5  # in x and in 1 - x, of the coefficients that multiply the masters
+_HIGHEST_POLE = 5  # in a coordinate and in its inverse, of the coefficients that multiply the masters
 _LEAST_BITS_OF_A_FLOW, _BITS_BETWEEN_FLOWS = 336, 128  # few precisions, so that many points share the cached flows
 _SECONDS_BY_LINES = 0.0, 0.05, 0.1, 0.2, 0.3, 0.5, 2.0, 4.0  # for each integral, by its number of lines
 _SECONDS_WORTH_A_POOL = 8.0
-_SHARES = 0.1, 0.5, 0.4  # of the time: the exact equations, the flows, and the way along the path
+_SHARES = 0.3, 0.4, 0.3  # of the time: the exact equations, the flows, and the way to the grid
+_ONE_JOB = threading.Lock()  # a worker of Dask may have several threads, which share the working precision
 Progress = Callable[[float], object]
-_Job = tuple[str, Callable[[], Fields]]
-"""A key for the cache, and the work that gives its entry."""
 
 
-def working_bits(xs: Sequence[Fraction]) -> int:
-    """The precision at which to multiply and add the masters at these points."""
-    return _BITS_AT_THE_BASE + ceil(-_HIGHEST_POLE * log2(min(min(x, 1 - x) for x in xs)))
+def working_bits(axes: Axes) -> int:
+    """The precision at which to multiply and add the masters on this grid."""
+    return _BITS_AT_THE_BASE + ceil(_HIGHEST_POLE * sum(log2(1 + max(max(each), 1 / min(each))) for each in axes))
 
 
-def master_values(
-    integrals: Sequence[Integral],
-    path: Path,
-    xs: Sequence[Fraction],
-    progress: Progress = ignore,
-    workers: int | None = None,
-) -> list[acb_mat]:
-    """For each of `EPSILONS` a matrix [integral, x], in the measure of `IntegralFamily`.
+def master_values(integrals: Sequence[Integral], domain: Domain, axes: Axes, workers: Workers) -> list[acb_mat]:
+    """For each of `EPSILONS` a matrix [integral, point of the grid], in the measure of `IntegralFamily`.
 
-    The entries are midpoints: their radii say nothing of their errors. `progress` is told the fraction that is done.
-    Long work is spread over so many processes, and by default over all cores.
+    The entries are midpoints: their radii say nothing of their errors.
     """
-    if not xs or not all(0 < x < 1 for x in xs):
-        raise InputError("master integrals need points x with 0 < x < 1")
-    forms, batches = list(map(canonical, integrals)), _stored_batches(path, xs)
+    if not all(nodes and min(nodes) > 0 for nodes in axes):
+        raise InputError("master integrals need points with positive coordinates")
+    forms, batches = list(map(canonical, integrals)), _stored_batches(domain, axes)
     entries = {name: _entries(name) for name, held in batches.items() if not held.keys().isdisjoint(map(repr, forms))}
     places = {form: (name, row) for name in entries if entries[name] for form, row in batches[name].items()}
     if missing := {repr(form): each for form, each in zip(forms, integrals, strict=True) if repr(form) not in places}:
-        name = sha256(repr((list(missing), path, tuple(xs))).encode()).hexdigest()
-        workers = min(workers or available_cores(), available_cores())
-        entries[name] = _computed(list(missing.values()), path, xs, _keys(name), progress, workers)
+        name = sha256(repr((list(missing), domain, axes)).encode()).hexdigest()
+        entries[name] = _computed(list(missing.values()), domain, axes, _keys(name), workers)
         batch = {form: row for row, form in enumerate(missing)}
-        store(_index_key(path, xs), STAMP, _stored_batches(path, xs) | {name: batch})
+        store(_index_key(domain, axes), STAMP, _stored_batches(domain, axes) | {name: batch})
         places |= {form: (name, row) for form, row in batch.items()}
-    progress(1.0)
     wanted = [places[repr(form)] for form in forms]
-    rows = {name: [unpacked(entry).tolist() for entry in entries[name]] for name, _ in dict(wanted).items()}
+    rows = {name: [unpacked(entry).tolist() for entry in entries[name]] for name in dict(wanted)}
     return [acb_mat([rows[name][k][row] for name, row in wanted]) for k in range(len(EPSILONS))]
 
 
@@ -95,9 +85,9 @@ def laurent_weights(n_terms: int, dropped: int = 0) -> arb_mat:
         return arb_mat(fmpq_mat([row + [0] * dropped for row in weights.tolist()[:n_terms]]))
 
 
-def estimated_seconds(integrals: Sequence[Integral], path: Path, xs: Sequence[Fraction]) -> float:
+def estimated_seconds(integrals: Sequence[Integral], domain: Domain, axes: Axes) -> float:
     """Roughly what `master_values` takes on one core."""
-    known = {form for held in _stored_batches(path, xs).values() for form in held}
+    known = {form for held in _stored_batches(domain, axes).values() for form in held}
     return _seconds({form: each for each in integrals if (form := repr(canonical(each))) not in known}.values())
 
 
@@ -106,16 +96,16 @@ def _seconds(integrals: Iterable[Integral]) -> float:
     return sum(_SECONDS_BY_LINES[each] for each in lines)
 
 
-def _stored_batches(path: Path, xs: Sequence[Fraction]) -> dict[str, dict[str, int]]:
+def _stored_batches(domain: Domain, axes: Axes) -> dict[str, dict[str, int]]:
     """A *batch* holds the integrals that one call has computed. For each, by name, this is the row of each form.
 
     Processes have most of their masters in common, so a later one computes only those that no batch has.
     """
-    return load(_index_key(path, xs), STAMP) or {}
+    return load(_index_key(domain, axes), STAMP) or {}
 
 
-def _index_key(path: Path, xs: Sequence[Fraction]) -> str:
-    return f"batches of master integrals: {path} {tuple(xs)}"
+def _index_key(domain: Domain, axes: Axes) -> str:
+    return f"batches of master integrals: {domain} {axes}"
 
 
 def _keys(batch: str) -> list[str]:
@@ -129,29 +119,43 @@ def _entries(batch: str) -> list[Fields]:
 
 
 def _computed(
-    integrals: Sequence[Integral], path: Path, xs: Sequence[Fraction], keys: list[str], progress: Progress, workers: int
+    integrals: Sequence[Integral], domain: Domain, axes: Axes, keys: list[str], workers: Workers
 ) -> list[Fields]:
-    bits, planner = working_bits(xs), Planner()
-    system, unknowns = system_for([Integral(family, tuple(map(int, a))) for family, a in integrals], path, planner)
+    progress = partial(workers.progress, f"{'two' if integrals[0].family.loops == 2 else 'one'}-loop master integrals")
+    bits, system = (
+        working_bits(axes),
+        system_for([Integral(family, tuple(map(int, a))) for family, a in integrals], domain.sign),
+    )
     progress(_SHARES[0] / 3)
-    families = {family: family_at(family, path, BASE_POINT) for family in {family for family, _ in unknowns}}
-    at_base = [Integral(families[family], indices) for family, indices in unknowns]
-    plans, places = _planned(at_base, planner, lambda done: progress(_SHARES[0] * (1 + 2 * done) / 3))
-    sources = dict(zip(unknowns.values(), (places.get(planner.form(each)) for each in at_base), strict=True))
+    families = {
+        family: family_at(family, domain.at(domain.base)) for family in {family for family, _ in system.unknowns}
+    }
+    at_base = [Integral(families[family], indices) for family, indices in system.unknowns]
     more = max(ceil((bits - _LEAST_BITS_OF_A_FLOW) / _BITS_BETWEEN_FLOWS), 0)
     flow_bits = _LEAST_BITS_OF_A_FLOW + more * _BITS_BETWEEN_FLOWS
-    with _runner(workers if _seconds(integrals) > _SECONDS_WORTH_A_POOL else 1) as run:
-        jobs: list[_Job] = [
-            (f"flow at ε = {epsilon} and {flow_bits} bits: {name}", partial(_flow, flows, epsilon, flow_bits))
-            for name, flows in plans.items()
-            for epsilon in EPSILONS
-        ]
-        results = run(jobs, lambda done: progress(_SHARES[0] + _SHARES[1] * done))
-        jobs = [
-            (key, partial(_along_the_path, system, epsilon, results[k :: len(EPSILONS)], sources, xs, bits))
-            for k, (key, epsilon) in enumerate(zip(keys, EPSILONS, strict=True))
-        ]
+    if _seconds(integrals) < _SECONDS_WORTH_A_POOL:
+        workers = replace(workers, cores=1)
+    with workers.runner(STAMP, holds_gil=True) as run:
+        flowing = partial(_flowed, at_base, flow_bits, run, progress)
+        start = cached(f"master integrals with {flow_bits} bits: {at_base}", STAMP, flowing)
+        jobs = [(key, partial(_on_the_grid, system, k, start, domain, axes, bits)) for k, key in enumerate(keys)]
         return run(jobs, lambda done: progress(1 - _SHARES[2] * (1 - done)))
+
+
+def _flowed(integrals: list[Integral], bits: int, run: Runner, progress: Progress) -> Fields:
+    """[ε, integral]."""
+    planner = Planner()
+    plans, places = _planned(integrals, planner, lambda done: progress(_SHARES[0] * (1 + 2 * done) / 3))
+    jobs: list[Job] = [
+        (f"flow at ε = {epsilon} and {bits} bits: {name}", partial(_flow, flows, epsilon, bits))
+        for name, flows in plans.items()
+        for epsilon in EPSILONS
+    ]
+    rows = [unpacked(each).entries() for each in run(jobs, lambda done: progress(_SHARES[0] + _SHARES[1] * done))]
+    sources, n = [places.get(planner.form(each)) for each in integrals], len(EPSILONS)
+    values = [rows[source[0] * n + k][source[1]] if source else acb(0) for k in range(n) for source in sources]
+    with ctx.workprec(bits):
+        return packed(acb_mat(n, len(integrals), values))
 
 
 def _planned(
@@ -170,43 +174,13 @@ def _planned(
 
 
 def _flow(flows: list[Flow], epsilon: Fraction, bits: int) -> Fields:
-    with ctx.workprec(bits):
+    with _ONE_JOB, ctx.workprec(bits):
         return packed(acb_mat([flowed(flows, epsilon)]))
 
 
-def _along_the_path(
-    system: System,
-    epsilon: Fraction,
-    flows: list[Fields],
-    sources: dict[int, tuple[int, int] | None],
-    xs: Sequence[Fraction],
-    bits: int,
-) -> Fields:
-    with ctx.workprec(bits):
-        rows = [unpacked(each).entries() for each in flows]
-        values = [rows[source[0]][source[1]] if source else acb(0) for _, source in sorted(sources.items())]
-        return packed(
-            system.solved(epsilon, BASE_POINT, values, xs) if values else acb_mat(len(system.wanted), len(xs))
-        )
-
-
-@contextmanager
-def _runner(workers: int) -> Iterator[Callable[[list[_Job], Progress], list[Fields]]]:
-    """Gives a function that does the jobs that the cache lacks, and stores each result as soon as it is there."""
-    with process_pool(workers) if workers > 1 else nullcontext() as pool:
-
-        def run(jobs: list[_Job], progress: Progress) -> list[Fields]:
-            found = {key: entry for key, _ in jobs if (entry := load(key, STAMP))}
-            missing = [(key, work) for key, work in jobs if key not in found]
-            if pool:
-                futures = {pool.submit(work): key for key, work in missing}
-                results = ((futures[future], future.result()) for future in as_completed(futures))
-            else:
-                results = ((key, work()) for key, work in missing)
-            for key, entry in results:
-                store(key, STAMP, entry)
-                found[key] = entry
-                progress(len(found) / len(jobs))
-            return [found[key] for key, _ in jobs]
-
-        yield run
+def _on_the_grid(system: System, k: int, start: Fields, domain: Domain, axes: Axes, bits: int) -> Fields:
+    """For the ε with the number k."""
+    with _ONE_JOB, ctx.workprec(bits):
+        if not system.unknowns:
+            return packed(acb_mat(len(system.wanted), prod(map(len, axes))))
+        return packed(system.solved(EPSILONS[k], domain, unpacked(start).tolist()[k], axes))

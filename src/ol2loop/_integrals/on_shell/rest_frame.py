@@ -14,9 +14,9 @@ from flint import acb, acb_mat, ctx, fmpq, fmpq_mat
 from ol2loop._base.arrays import Array
 from ol2loop._base.errors import Error
 from ol2loop._base.memo import memoised
+from ol2loop._base.residues import exact
 from ol2loop._integrals.families.templates import Template
 from ol2loop._integrals.ibp.family import Indices, IntegralFamily
-from ol2loop._integrals.masters.rational import exact
 from ol2loop._integrals.masters.values import EPSILONS, laurent_weights
 from ol2loop._integrals.scalar.placement import Crossing, family_of
 from ol2loop._integrals.scalar.substitution import Monomials

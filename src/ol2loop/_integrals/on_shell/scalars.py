@@ -5,20 +5,23 @@ from fractions import Fraction
 from itertools import groupby
 
 import numpy as np
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, ctx
 
 from ol2loop._base.arrays import Array
 from ol2loop._base.errors import Error
 from ol2loop._base.memo import memoised
+from ol2loop._base.residues import exact
+from ol2loop._base.threads import available_cores
+from ol2loop._base.workers import Workers
 from ol2loop._integrals.families.templates import Template
 from ol2loop._integrals.ibp.family import Indices, IntegralFamily, sector_of
 from ol2loop._integrals.ibp.reduction import Reduction
-from ol2loop._integrals.masters.values import EPSILONS, Integral, Path, master_values, working_bits
-from ol2loop._integrals.scalar.placement import Crossing, family_of, invariant, simplest_placement
+from ol2loop._integrals.masters.values import EPSILONS, Integral, master_values, working_bits
+from ol2loop._integrals.scalar.kinematics import ANGLES, invariant
+from ol2loop._integrals.scalar.placement import Crossing, family_of, simplest_placement
 from ol2loop._integrals.scalar.substitution import Monomials
 
 Reductions = Callable[[Template, Indices, int], Reduction]
-_PATH = Path(origin=(Fraction(1), Fraction(0)), direction=(Fraction(0), Fraction(-1)))
 _PRECISIONS = 2, 4, 8  # of the replay, as multiples of the precision of the masters
 
 
@@ -29,13 +32,14 @@ def reduction_of(template: Template, indices: Indices, rank: int) -> Reduction:
 
 
 def ball(value: Fraction | int) -> arb:
-    return arb(fmpq(value.numerator, value.denominator))
+    return arb(exact(value))
 
 
 class ScalarIntegrals:
     def __init__(self, x: Fraction, reductions: Reductions) -> None:
         self._x, self._reductions = x, reductions
-        self.bits = working_bits([x])
+        self._axes = ((x / (1 - x),),)
+        self.bits = working_bits(self._axes)
 
     def moments(self, template: Template, crossing: Crossing, indices: Indices, rank: int) -> Array:
         """[ε, monomial in the D_e]. The replay is repeated with more bits if its balls have grown too wide."""
@@ -58,7 +62,9 @@ class ScalarIntegrals:
     @memoised
     def _masters(self, family: IntegralFamily, masters: tuple[Indices, ...]) -> Array:
         """[ε, master]. Each sector is asked for by itself, so that all terms that have it share its values."""
-        values = master_values([Integral(family, indices) for indices in masters], _PATH, [self._x])
+        values = master_values(
+            [Integral(family, each) for each in masters], ANGLES, self._axes, Workers(available_cores())
+        )
         return np.array([matrix.entries() for matrix in values], object)
 
 

@@ -33,7 +33,7 @@ class OnShellIntegrals:
         if (placement := simplest_placement(legs.routing, legs.carried)) is None:
             return None
         _check_cancellation(term, legs)
-        template, crossing, indices, loop_momenta = placement
+        template, crossing, indices, loop_momenta = placement[:4]
         # Exchanging the legs in two pairs keeps s, t and u. Putting leg 0 first in this way leaves six crossings.
         momenta, crossing = legs.momenta[np.arange(4) ^ crossing[0]], tuple(leg ^ crossing[0] for leg in crossing)
         with FLINT_LOCK:

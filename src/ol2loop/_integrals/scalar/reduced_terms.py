@@ -1,25 +1,26 @@
 """The sum of a plan's terms in D dimensions, as a combination of master integrals, modulo a prime."""
 
 from collections.abc import Hashable, Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from ol2loop._base.arrays import Array
 from ol2loop._base.errors import Error
-from ol2loop._base.residues import Residues, interpolation_matrix, primes
-from ol2loop._integrals.families.templates import Template
+from ol2loop._base.residues import Residues, interpolation_matrix, primes, residue
 from ol2loop._integrals.ibp.family import IntegralFamily
 from ol2loop._integrals.ibp.identities import distinct_rows, sectors_of
 from ol2loop._integrals.ibp.reduction import Reduction
-from ol2loop._integrals.masters.values import Integral, canonical
+from ol2loop._integrals.masters.integral import Integral, canonical, value_of
 from ol2loop._kernels import modular
 from ol2loop._kernels.exact_evaluator import ExactEvaluator, signed_legs
-from ol2loop._phase_space.rational import RationalPoint
+from ol2loop._phase_space.rational import ExactPoint
 from ol2loop._plan.program.monomials import rank_of
 from ol2loop._plan.program.plan import Plan
 
-from .placement import Placement, family_of, placements
+from .kinematics import Kinematics
+from .placement import Placement, Propagators, placements
 from .substitution import Images, Monomials, horner_nodes
 from .transverse import TransverseAverage
 
@@ -30,7 +31,7 @@ class _Term(NamedTuple):
     entries: Array  # of the average
     n_averaged: int
     nodes: Array  # of Horner's scheme
-    places: Array  # of its integrals, among those of its template
+    places: Array  # of its integrals, among those of its uncrossed family
 
 
 class ReducedTerms:
@@ -39,24 +40,25 @@ class ReducedTerms:
     The integrals have the measure of `ibp.family`.
     """
 
-    def __init__(self, evaluators: Sequence[ExactEvaluator], n_legs: int) -> None:
-        self._evaluators, plan = evaluators, evaluators[0].plan
+    def __init__(self, evaluators: Sequence[ExactEvaluator], kinematics: Kinematics) -> None:
+        self._evaluators, self._kinematics, plan = evaluators, kinematics, evaluators[0].plan
         if any(_shape(each.plan) != _shape(plan) for each in evaluators):
             raise Error("the terms of a plan depend on its dimension")
         self.phase, loops = evaluators[0].phase, plan.routing.shape[1]
         rank = max(map(rank_of, plan.degrees), default=0)
-        self._average = TransverseAverage(loops, rank)
-        self._monomials = Monomials(loops * (loops + 7) // 2, rank)
-        self._integrals: dict[Template, Array] = {}
-        self._terms = self._placed(plan, loops, n_legs)
-        self._crossed = {term.placement.family: term.placement for term in self._terms}
-        self._reductions: dict[Template, Reduction] = {}
-        self._targets: dict[Template, Array] = {}
+        n_momenta = kinematics.n_places - 1
+        self._average = TransverseAverage(loops, rank, n_momenta)
+        self._monomials = Monomials(loops * (loops + 1) // 2 + loops * n_momenta, rank)
+        self._integrals: dict[IntegralFamily, Array] = {}
+        self._terms = self._placed(plan, loops)
+        self._crossed = {term.placement.family: term.placement.uncrossed for term in self._terms}
+        self._reductions: dict[IntegralFamily, Reduction] = {}
+        self._targets: dict[IntegralFamily, Array] = {}
         self._columns: dict[IntegralFamily, list[int]] = {}
         self.masters: list[Integral] = []
         self._record(plan.weights)
 
-    def at(self, point: RationalPoint, weights: Residues, epsilons: Sequence[int]) -> Residues:
+    def at(self, point: ExactPoint, weights: Residues, epsilons: Sequence[int]) -> Residues:
         """The coefficients [ε, row of the weights, master]. One run of the plans serves all values of ε."""
         prime, nodes = point.prime, self._average.epsilons
         powers = [
@@ -66,49 +68,51 @@ class ReducedTerms:
         to_epsilons = modular.matrix_product(prime, np.array(powers, np.uint64), interpolation_matrix(nodes, prime))
         total = np.zeros((len(epsilons), len(weights), len(self.masters)), np.uint64)
         for family, sums in self._scalar_integrals(point, weights).items():
-            template, *invariants = self._crossed[family].crossed
-            at_nodes = np.ascontiguousarray(sums[self._targets[template]].T).reshape(len(nodes), -1)
+            uncrossed, basis = self._crossed[family]
+            at_nodes = np.ascontiguousarray(sums[self._targets[uncrossed]].T).reshape(len(nodes), -1)
             given = modular.matrix_product(prime, to_epsilons, at_nodes).reshape(*total.shape[:2], -1)
-            s, t = ((a - b * point.x) % prime for a, b in invariants)
-            probes = [((4 - 2 * eps) % prime, s, t) for eps in epsilons]
-            reduced = self._reductions[template].reduced(prime, probes, given)
+            invariants = [residue(value_of(each, (1, *point.ratios)), prime) for each in basis]
+            probes = [((4 - 2 * eps) % prime, *invariants) for eps in epsilons]
+            reduced = self._reductions[uncrossed].reduced(prime, probes, given)
             for own, column in enumerate(self._columns[family]):
                 total[..., column] = (total[..., column] + reduced[..., own]) % np.uint64(prime)
         return total
 
-    def _scalar_integrals(self, point: RationalPoint, weights: Residues) -> dict[IntegralFamily, Residues]:
+    def _scalar_integrals(self, point: ExactPoint, weights: Residues) -> dict[IntegralFamily, Residues]:
         """For each crossing of each family, the coefficients [integral, row of the weights, node in ε]."""
         prime, shape = point.prime, (len(weights), len(self._average.epsilons))
         numerators = np.stack([each.coefficients(point, weights) for each in self._evaluators], axis=1)
         blocks = self._average.blocks(prime)
         sums = {
-            family: np.zeros((len(self._integrals[placement.template]), *shape), np.uint64)
-            for family, placement in self._crossed.items()
+            family: np.zeros((len(self._integrals[uncrossed]), *shape), np.uint64)
+            for family, (uncrossed, _) in self._crossed.items()
         }
         images: dict[Hashable, Images] = {}
         for placement, coefficients, entries, n_averaged, nodes, places in self._terms:
             averaged = np.zeros((n_averaged, *shape), np.uint64)
             modular.sparse_product(prime, entries, blocks, numerators[..., coefficients], averaged)
-            if (key := placement[:2]) not in images:
+            if (key := (placement.family, placement.crossing)) not in images:
                 images[key] = Images(placement, point, self._monomials)
             out, variables = sums[placement.family], images[key].of(placement.loop_momenta)
             flat = averaged.reshape(n_averaged, -1), out.reshape(len(out), -1)
             modular.substitute(prime, nodes, flat[0], variables, self._monomials.products, places, flat[1])
         return sums
 
-    def _placed(self, plan: Plan, loops: int, n_legs: int) -> list[_Term]:
+    def _placed(self, plan: Plan, loops: int) -> list[_Term]:
+        kinematics, n_legs = self._kinematics, len(self._kinematics.legs)
         legs = np.array([signed_legs(mask, n_legs) for mask in plan.offsets.tolist()]).reshape(-1, n_legs)
-        legs = legs[:, np.minimum(range(4), n_legs - 1)]  # the last of three legs stands for two
+        carried = legs @ np.array([np.isin(range(kinematics.n_places), each) for each in kinematics.legs], int)
         rows = [slice(first, first + n) for first, n in zip(plan.first_propagators, plan.term_propagators, strict=True)]
-        placed = placements([(plan.routing[each], legs[each]) for each in rows])
+        propagators = [Propagators(plan.routing[each], carried[each], plan.masses[each] != 0) for each in rows]
+        placed = placements(propagators, kinematics)
         averages = [self._average.of(degrees) for degrees in plan.degrees]
         trees = [horner_nodes(exponents, loops, self._monomials) for exponents, _ in averages]
         ends, terms = np.cumsum(plan.term_sizes), []
-        for template in dict.fromkeys(placement.template for placement in placed if placement):
-            own = [(index, each) for index, each in enumerate(placed) if each and each.template == template]
+        for uncrossed in dict.fromkeys(placement.uncrossed[0] for placement in placed if placement):
+            own = [(index, each) for index, each in enumerate(placed) if each and each.uncrossed[0] == uncrossed]
             sizes = [trees[plan.term_degrees[index]][-1, 3] for index, _ in own]
             integrals = [each.indices - self._monomials.exponents[:n] for (_, each), n in zip(own, sizes, strict=True)]
-            self._integrals[template], places = distinct_rows(np.vstack(integrals))
+            self._integrals[uncrossed], places = distinct_rows(np.vstack(integrals))
             for (index, each), at in zip(own, np.split(places.astype(np.int32), np.cumsum(sizes)), strict=False):
                 kind, coefficients = plan.term_degrees[index], slice(ends[index] - plan.term_sizes[index], ends[index])
                 terms.append(_Term(each, coefficients, averages[kind][1], len(averages[kind][0]), trees[kind], at))
@@ -117,16 +121,17 @@ class ReducedTerms:
     def _record(self, n_weights: int) -> None:
         """Solves the identities for the integrals that occur at a random point, and merges masters that are equal."""
         prime, generator = next(primes()), np.random.default_rng(2)
-        point = RationalPoint.of(prime, int(generator.integers(prime)))
+        ratios = (tuple(generator.integers(prime, size=self._kinematics.n_ratios).tolist()) for _ in count())
+        point = next(filter(None, (self._kinematics.point(prime, each) for each in ratios)))
         sums = self._scalar_integrals(point, generator.integers(prime, size=(1, n_weights), dtype=np.uint64))
-        for template, integrals in self._integrals.items():
-            own = [each.any(axis=(1, 2)) for family, each in sums.items() if self._crossed[family].template == template]
-            occurs = np.any(own, axis=0) & ~family_of(template).is_scaleless[sectors_of(integrals)]
-            (self._targets[template],) = np.nonzero(occurs)
-            self._reductions[template] = Reduction(family_of(template), integrals[occurs])
+        for uncrossed, integrals in self._integrals.items():
+            own = [each.any(axis=(1, 2)) for family, each in sums.items() if self._crossed[family][0] == uncrossed]
+            occurs = np.any(own, axis=0) & ~uncrossed.is_scaleless[sectors_of(integrals)]
+            (self._targets[uncrossed],) = np.nonzero(occurs)
+            self._reductions[uncrossed] = Reduction(uncrossed, integrals[occurs])
         known: dict[Hashable, int] = {}
-        for family, placement in self._crossed.items():
-            masters = [Integral(family, indices) for indices in self._reductions[placement.template].masters]
+        for family, (uncrossed, _) in self._crossed.items():
+            masters = [Integral(family, indices) for indices in self._reductions[uncrossed].masters]
             self._columns[family] = [known.setdefault(canonical(master), len(known)) for master in masters]
             for master, column in zip(masters, self._columns[family], strict=True):
                 self.masters[column:] = self.masters[column:] or [master]

@@ -5,16 +5,16 @@ from itertools import combinations_with_replacement
 from math import comb
 
 import numpy as np
-from flint import nmod_mat
 
 from ol2loop._base.arrays import Array
-from ol2loop._base.residues import Residues, residue
+from ol2loop._base.residues import Residues, as_matrix, residue
 from ol2loop._kernels import modular
-from ol2loop._phase_space.rational import RationalPoint
+from ol2loop._phase_space.rational import ExactPoint
 
 from .placement import Placement
+from .transverse import span_of
 
-_SPAN, _SIGNS = [0, 1, 3], np.array([1, -1, -1], object)  # the directions t, x and z, and their metric
+_SIGNS = np.array([1, -1, -1, -1], object)
 
 
 class Monomials:
@@ -37,6 +37,7 @@ class Monomials:
 def horner_nodes(exponents: Array, loops: int, monomials: Monomials) -> Array:
     """The tree for `modular.substitute`. The T_ij, whose images are the longest, are nearest to its root."""
     n_variables = exponents.shape[1]
+    n_components = n_variables - loops * (loops + 1) // 2
     words = [tuple(np.repeat(np.arange(n_variables), row)[::-1].tolist()) for row in exponents]
     rows = {word: row for row, word in enumerate(words)}
     children: dict[tuple[int, ...], set[tuple[int, ...]]] = {}
@@ -47,7 +48,7 @@ def horner_nodes(exponents: Array, loops: int, monomials: Monomials) -> Array:
 
     def visit(word: tuple[int, ...]) -> int:
         degree = max(
-            (visit(child) + (1 if child[-1] < 3 * loops else 2) for child in children.get(word, ())), default=0
+            (visit(child) + (1 if child[-1] < n_components else 2) for child in children.get(word, ())), default=0
         )
         nodes.append((len(word), rows.get(word, -1), word[-1] if word else 0, monomials.count(degree)))
         return degree
@@ -59,14 +60,16 @@ def horner_nodes(exponents: Array, loops: int, monomials: Monomials) -> Array:
 class Images:
     """The variables of `TransverseAverage` as polynomials in the D_e, at one point and in one crossing of a family."""
 
-    def __init__(self, placement: Placement, point: RationalPoint, monomials: Monomials) -> None:
+    def __init__(self, placement: Placement, point: ExactPoint, monomials: Monomials) -> None:
         family, self._prime = placement.family, point.prime
         prime, n_lines, self._loops = self._prime, family.n_lines, family.loops
         products = np.asarray(np.frompyfunc(residue, 2, 1)(family.scalar_products, prime))
-        constants = products[..., n_lines:] @ np.array([1, -point.x], object)
+        constants = products[..., n_lines:] @ np.array([1, *point.ratios], object)
         self._products = np.concatenate([constants[..., None], products[..., :n_lines]], axis=2) % prime
-        lowered = point.momenta[list(placement.crossing[:3])][:, _SPAN] * _SIGNS
-        inverse = np.array(list(map(int, nmod_mat(lowered.tolist(), prime).inv().entries())), object).reshape(3, 3)
+        span = span_of(size := len(family.gram))
+        self._signs = _SIGNS[span]
+        lowered = point.momenta[list(placement.crossing[:-1])][:, span] * self._signs
+        inverse = np.array(list(map(int, as_matrix(lowered, prime).inv().entries())), object).reshape(size, size)
         self._components = np.tensordot(inverse, self._products[self._loops :], 1).transpose(1, 0, 2) % prime
         """[momentum, direction, term]."""
         self._quadratic, self._width = monomials.products[: n_lines + 1, : n_lines + 1], monomials.count(2)
@@ -74,9 +77,10 @@ class Images:
 
     def of(self, loop_momenta: Array) -> Residues:
         """[variable, monomial], for a term with these loop momenta."""
-        images = np.zeros((3 * self._loops + len(self._transverse), self._width), np.uint64)
+        n_components = len(self._signs) * self._loops
+        images = np.zeros((n_components + len(self._transverse), self._width), np.uint64)
         components = np.tensordot(loop_momenta.astype(object), self._components, 1) % self._prime
-        images[: 3 * self._loops, : components.shape[2]] = components.reshape(3 * self._loops, -1)
+        images[:n_components, : components.shape[2]] = components.reshape(n_components, components.shape[2])
         # External momenta have no transverse part.
         a = loop_momenta.tolist()
         mixing = [
@@ -84,7 +88,7 @@ class Images:
             for i, j in self._pairs()
         ]
         factors = (np.array(mixing) % self._prime).astype(np.uint64)
-        images[3 * self._loops :] = modular.matrix_product(self._prime, factors, self._transverse)
+        images[n_components:] = modular.matrix_product(self._prime, factors, self._transverse)
         return images
 
     def _pairs(self) -> Iterator[tuple[int, int]]:
@@ -94,5 +98,5 @@ class Images:
         """k_i·k_j, less the product of their parts in the span of the external momenta."""
         polynomial = np.zeros(self._width, object)
         polynomial[: self._products.shape[2]] = self._products[i, j]
-        np.subtract.at(polynomial, self._quadratic, (self._components[i].T * _SIGNS) @ self._components[j])
+        np.subtract.at(polynomial, self._quadratic, (self._components[i].T * self._signs) @ self._components[j])
         return polynomial % self._prime

@@ -49,7 +49,7 @@ def states_of_legs(request: Request) -> Iterator[LegStates]:
             wave, is_real, spins, components = Wave.SCALAR, True, 1, range(1)
         elif spin is Spin.SPINOR:
             wave, spins, components = Wave.SPINOR if field > 0 else Wave.BARRED_SPINOR, 2, range(4 * copies)
-            is_real &= is_massless
+            is_real &= is_massless or copies > 1  # exact plans have imaginary masses
         else:
             wave, spins, components = Wave.VECTOR, 2 if is_massless else 3, range(1 if is_massless else 0, 4)
         states, multiplicity = range(spins), 1

@@ -19,7 +19,7 @@ from ol2loop._diagrams.trees import Forest, Junction
 from ol2loop._model.particles import COMPANIONS, FERMIONS, GENERATIONS, HIGGS, QUARKS, W, Z, name_of
 from ol2loop._model.process import Process
 from ol2loop._model.rules import COUNTERTERM, Rule
-from ol2loop._renormalisation.msbar_counterterms import NO_INSERTIONS, msbar_counterterms
+from ol2loop._renormalisation.msbar_counterterms import NO_INSERTIONS, mass_shifts, msbar_counterterms
 from ol2loop._renormalisation.on_shell_counterterms import on_shell_counterterms
 
 from .request import Request, Theory, Weighting
@@ -224,7 +224,9 @@ def forest_of(request: Request, max_order: int) -> Forest:
         rules += _on_shell_counterterms(request, rules, banned, max_order)
     if diagrams.is_electroweak:
         rules += theory.model.weak_ghosts
-    if diagrams.insertions.number:
+    if diagrams.insertions.shifts_mass:
+        rules += mass_shifts(theory.model, theory.spectrum, diagrams.group.order)
+    elif diagrams.insertions.number:
         rules += msbar_counterterms(diagrams.insertions, rules, theory.spectrum, theory.loop_fermions, banned)
     return Forest(
         request.process.fields,

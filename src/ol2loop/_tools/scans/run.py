@@ -19,8 +19,9 @@ from ol2loop._base.arrays import Floats
 from ol2loop._base.checks import one_of, positive_number, whole_number
 from ol2loop._base.errors import InputError
 from ol2loop._base.limits import MAX_SCAN_POINTS, MAX_SCAN_WORKERS
-from ol2loop._base.threads import StageProgress, available_cores
-from ol2loop._hard_functions.table import SCHEMES, ignore_stage
+from ol2loop._base.threads import StageProgress, available_cores, ignore_stage
+from ol2loop._base.workers import Workers
+from ol2loop._hard_functions.table import SCHEMES
 
 from .folder import ScanFolder
 from .measure import ErrorMeter
@@ -129,7 +130,8 @@ def scan(
         bound.check_energy(s, has_loops=loops > 0)
     folder.check(settings)
     if hard_function:
-        bound.tables(hard_function).reader(arguments.progress_of(table_progress, "a text and a number"))
+        table_progress = arguments.progress_of(table_progress, "a text and a number")
+        bound.tables(hard_function).reader(Workers(bound.threads, table_progress, scheduler))
     meter = ErrorMeter(settings)
     if given is None:
         settings.draw(settings.bind(), range(1))  # raises if the limit cannot be reached
@@ -179,8 +181,8 @@ def _check_reference(result: Scan, run: Runner) -> None:
 def _check_table(bound: BoundProcess, scheme: str, has_plain_options: bool) -> None:
     if not has_plain_options:
         raise InputError("a scan of a hard function has two loops, and no part, soft leg or collinear legs")
-    if bound.tables(scheme).coverage.massless.is_form_factor:
-        raise InputError(f"the loops of {bound.process} are a form factor, which has no table over the angle to scan")
+    if not bound.tables(scheme).has_angle:
+        raise InputError(f"a scan is for the table of a massless 2 -> 2 process, and {bound.process} has none")
 
 
 def _point_count(points: object) -> int:

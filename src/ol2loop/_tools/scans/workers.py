@@ -1,14 +1,13 @@
 """Runs the jobs of a scan in this process, on the cores of this machine, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
 from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-from ol2loop._base.errors import Error, InputError
-from ol2loop._base.processes import WORKER_DIED, process_pool
+from ol2loop._base.processes import cluster, process_pool
 
 from .measure import ErrorMeter
 from .settings import ScanSettings
@@ -24,7 +23,7 @@ def runner(settings: ScanSettings, meter: ErrorMeter, workers: int, scheduler: s
     if scheduler is None and workers == 1:
         yield lambda method, jobs: ((job, getattr(meter, method)(*job)) for job in jobs)
         return
-    with _pool(workers) if scheduler is None else _cluster(scheduler) as (executor, capacity):
+    with _pool(workers) if scheduler is None else cluster(scheduler) as (executor, capacity):
 
         def run(method: str, jobs: Iterable[Job]) -> Iterator[tuple[Job, Any]]:
             waiting = iter(jobs)
@@ -60,24 +59,3 @@ def _pool(workers: int) -> Iterator[tuple[Executor, Callable[[], int]]]:
     """Yields local worker processes, and a function that says how many jobs may be under way at once."""
     with process_pool(workers) as pool:
         yield pool, lambda: 3 * workers
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
-    """Yields the workers of a Dask cluster, and a function that says how many jobs may be under way at once."""
-    try:
-        import distributed
-    except ImportError:
-        raise Error("a scheduler needs Dask: run `pip install distributed`, here and on the workers") from None
-    try:
-        client = distributed.Client(address, set_as_default=False, timeout=10)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    try:
-        yield client.get_executor(pure=False), lambda: 4 + 3 * sum(client.nthreads().values())  # type: ignore[no-untyped-call]
-    except distributed.KilledWorker:
-        raise Error(WORKER_DIED) from None
-    except (OSError, CancelledError, distributed.client.ClosedClientError):
-        raise Error(f"the scheduler at {address} was lost. Finished work is kept: run again to resume") from None
-    finally:
-        client.close()  # type: ignore[no-untyped-call]

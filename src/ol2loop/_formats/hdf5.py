@@ -1,25 +1,80 @@
-"""Streaming rows to and from HDF5 datasets, with HDF5's failures turned into one-line errors."""
-
-from __future__ import annotations
+"""Opening HDF5 files and streaming rows to and from them, with HDF5's failures turned into one-line errors."""
 
 import os
 import re
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from types import FrameType
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
+import h5py
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from ol2loop._base.atomic import replacing
 from ol2loop._base.errors import Error, InputError
 
-if TYPE_CHECKING:
-    import h5py
-
 _CHUNK_BYTES = 2**19
+
+
+class Format(NamedTuple):
+    name: str
+    version: int
+    kind: str
+    """What a message calls such a file."""
+
+    def opened(self, name: str) -> h5py.File:
+        """Opens a file of this format, in this version or an earlier one."""
+        try:
+            Path(name).open("rb").close()  # Opening a pipe can block, so this comes before signals are held back.
+        except OSError as error:
+            raise InputError(f"cannot read {name}: {cause_of(error)}") from None
+        with reading(name), ExitStack() as on_failure:
+            if not h5py.is_hdf5(name):
+                raise InputError(
+                    f"{name} is not a {self.kind}: it is {'not HDF5' if Path(name).stat().st_size else 'empty'}"
+                )
+            file = on_failure.enter_context(h5py.File(name, "r"))
+            if (found := str(file.attrs.get("format"))) != self.name:
+                cause = (
+                    f"it is an {found}" if found.startswith("ol2loop") else "it is HDF5, but ol2loop did not write it"
+                )
+                raise InputError(f"{name} is not a {self.kind}: {cause}")
+            if (version := int(file.attrs["format_version"])) > self.version:
+                raise InputError(
+                    f"{name} has format version {version}, and this ol2loop reads up to {self.version}; upgrade it"
+                )
+            on_failure.pop_all()
+        return file
+
+
+@contextmanager
+def creating(name: str) -> Iterator[h5py.File]:
+    """Yields a new file, which appears if the block succeeds."""
+    with ExitStack() as cleanup:
+        try:
+            temporary = cleanup.enter_context(replacing(name))
+        except OSError as error:
+            cause = "its folder does not exist" if isinstance(error, FileNotFoundError) else cause_of(error)
+            raise InputError(f"cannot write {name}: {cause}") from None
+        with writing(name):
+            # Many cluster file systems have no locks. With no cache, a full disk shows at once and not on closing.
+            file = h5py.File(temporary, "w", locking=False, rdcc_nbytes=0)
+            cleanup.callback(_abandon, file)
+        yield file
+        with writing(name):
+            file.close()
+        with writing(name):  # This is a block of its own, so that a deferred Ctrl-C comes before the renaming.
+            cleanup.close()
+
+
+def _abandon(file: h5py.File) -> None:
+    """Closes a file that is about to be deleted, without hiding the error that led here."""
+    with suppress(OSError, RuntimeError):
+        file.close()
 
 
 class Appender:

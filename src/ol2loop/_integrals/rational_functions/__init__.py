@@ -1,0 +1,1 @@
+"""Rational functions of ε and of kinematic variables with exact coefficients, rebuilt from values modulo primes."""

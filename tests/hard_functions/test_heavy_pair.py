@@ -1,0 +1,58 @@
+"""The hard function of a heavy quark pair. Each patch takes many minutes to build."""
+
+import numpy as np
+import pytest
+from helpers import amplitude_of, approx, reference_cases, refuse_to_build
+
+from ol2loop import Amplitude, InputError, Parameters
+from ol2loop._amplitudes.amplitude import bound_of
+from ol2loop._amplitudes.hard_function import hard_function
+from ol2loop._hard_functions.cores.heavy_pair import HeavyPairCore
+from ol2loop._hard_functions.cores.regions import places_of
+from ol2loop._hard_functions.form_factors.remainder import domain_of, invariants_on
+
+CASES = {case.id: case.values[0] for case in reference_cases("two-loop-massive")}
+
+
+def test_the_coordinates_of_the_region_are_the_inverse_of_its_invariants():
+    core = HeavyPairCore(5, True)
+    for number, region in enumerate(core.regions):
+        invariants = invariants_on(domain_of(region), ((1, 7), (3, 40))).T.astype(float)
+        places = places_of(core.regions, invariants, 1e-16 * abs(invariants))
+        assert places.regions.tolist() == [number] * 4
+        assert np.exp(places.ys) == approx(np.array([[1, 3], [1, 40], [7, 3], [7, 40]]), rel=1e-11)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("process", ["u u~ -> t t~", "d~ d -> t t~"])
+def test_the_first_orders_of_a_top_pair_are_those_of_the_one_loop_program(process):
+    amplitude, point = Amplitude(process, Parameters(mu=70)), np.array(CASES["uu_tt_2"]["momenta"])
+    point = point if process.startswith("u") else point[[1, 0, 2, 3]]
+    hard, virtual = amplitude.hard_function(point), amplitude.virtual(point)
+    assert hard.one_loop == approx(virtual.finite - np.pi**2 / 12 * virtual.ir2, rel=1e-6)
+    assert hard.one_loop_squared == approx(amplitude.loop_squared(point).remainder, rel=1e-6)
+
+
+@pytest.mark.long
+def test_the_table_of_a_top_pair_agrees_with_a_direct_value_within_its_accuracy():
+    bound, point = bound_of(amplitude_of(CASES["uu_tt_2"])), CASES["uu_tt_2"]["momenta"]
+    read, direct = (hard_function(bound, point, is_direct=each) for each in (False, True))
+    assert abs(read.nnlo / direct.nnlo - 1) < read.accuracy < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("process", "options", "cause"),
+    [
+        (
+            "u u~ -> t t~",
+            {"parameters": Parameters(masses={5: 4.75}), "loop_fermions": [5, 6]},
+            "mass of b beside that of t",
+        ),
+        ("u(1) u~ -> t t~", {}, "single helicities"),
+        ("u t -> u t", {}, "the mass of t"),
+        ("a a -> a a", {"loop_fermions": [1, 6], "exclude": ["W"]}, "leave t out"),
+    ],
+)
+def test_what_has_more_scales_is_refused_before_any_work(process, options, cause):
+    with pytest.raises(InputError, match=cause):
+        Amplitude(process, **options).hard_function(None, progress=refuse_to_build)
