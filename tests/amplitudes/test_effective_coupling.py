@@ -176,7 +176,7 @@ def test_the_defaults_leave_the_top_quark_out_and_survive_a_pickle():
         ("g g -> H g", {"correction": "EW"}, "virtual", "QCD corrections only"),
         ("u g -> H u", {"correction": "QED"}, "i_operator", "QCD corrections only"),
         ("g g -> H g", {}, "counterterms", "no MS-bar counterterms"),
-        ("g g -> H g", {}, "hard_function", "massive leg H"),
+        ("g g -> H g g", {}, "hard_function", "5 legs"),
         ("g g -> H", {"parameters": {"masses": {6: 0}}}, "hard_function", "mass of t"),
     ],
 )

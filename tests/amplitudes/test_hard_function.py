@@ -142,6 +142,7 @@ def test_the_accuracy_includes_what_a_boost_does_to_the_born():
         ("g g -> H", {"parameters": Parameters(mass_scales={6: 163})}, "MS-bar mass of t"),
         ("H -> b b~", {"parameters": Parameters(yukawa_scales={5: 10})}, "running of the Yukawa mass"),
         ("g g -> H", {"parameters": Parameters(masses={5: 4.75}, alpha_s_flavours=5)}, "alpha_s_flavours=0"),
+        ("g g -> H", {"correction": "EW"}, "electroweak"),
         ("H -> a a", {"correction": "QED"}, "electroweak"),
         ("u d~ -> W+ H", {"loop_fermions": [*LIGHT, 6]}, "H couples to a loop of t"),
         ("u u~ -> Z Z g", {}, "more than one boson"),
@@ -176,6 +177,7 @@ def test_a_process_that_is_not_covered_is_refused_before_any_work(process, optio
         ({"scheme": "dr"}, "scheme must be"),
         ({"scheme": "qt"}, "colour singlet"),
         ({"on_error": "skip"}, "on_error must be"),
+        ({"scheduler": 5}, "scheduler must be an address"),
         ({"progress": 3}, "progress must be a function"),
     ],
 )

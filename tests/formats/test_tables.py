@@ -1,5 +1,6 @@
 """Files of the tables of hard functions, and tables that a Dask cluster builds."""
 
+import json
 import shutil
 
 import h5py
@@ -8,6 +9,7 @@ import pytest
 from helpers import DATA, point_of, refuse_to_build
 
 from ol2loop import Amplitude, InputError, Parameters, load_table, read_coefficients, save_table
+from ol2loop._amplitudes.amplitude import bound_of
 
 STORED, THREE_JETS = DATA / "table-v1.h5", "e- e+ -> u u~ g"
 
@@ -38,14 +40,45 @@ def test_a_saved_table_serves_all_processes_with_the_same_loops(process, other, 
     ("process", "options", "scheme", "cause"),
     [
         ("e- e+ -> u u~", {}, "msbar", "other legs or other masses"),
-        (THREE_JETS, {"parameters": Parameters(masses={5: 4.75})}, "msbar", "differ in n_flavours"),
-        (THREE_JETS, {}, "catani", "differ in scheme"),
-        ("u u~ -> H g", {"model": "heft"}, "msbar", "differ in source"),
+        (THREE_JETS, {"parameters": Parameters(masses={5: 4.75})}, "msbar", "differ in their closed loops$"),
+        (THREE_JETS, {}, "catani", "differ in their scheme$"),
+        ("u u~ -> H g", {"model": "heft"}, "msbar", "differ in their current$"),
     ],
 )
 def test_a_file_for_other_loops_is_refused(process, options, scheme, cause):
     with pytest.raises(InputError, match=cause):
         load_table(Amplitude(process, **options), STORED, scheme=scheme)
+
+
+@pytest.mark.parametrize("function", [save_table, load_table])
+def test_arguments_in_the_wrong_order_are_refused(function):
+    with pytest.raises(InputError, match="Amplitude and then a path"):
+        function("table.h5", Amplitude(THREE_JETS))
+
+
+@pytest.mark.parametrize(
+    ("process", "description"),
+    [
+        (
+            "t -> b W+",
+            '{"MS-bar Yukawa mass": false, "closed loops": {"massive": true, "massless": [2, 2, 2, 2, 2]}, '
+            '"correction": "QCD", "current": "vector", "legs": {"kind": 2, "masses": [0, 1]}, "massive flavour": 6, '
+            '"scheme": "msbar"}',
+        ),
+        (
+            "u u~ -> t t~",
+            '{"MS-bar Yukawa mass": false, "closed loops": {"massive": true, "massless quarks": 5}, '
+            '"legs": "q~ q Q Q~", "scheme": "msbar"}',
+        ),
+        (
+            "c c~ -> a a",
+            '{"closed loops": [1, 2, 3, 4, 5], "correction": "QCD", "order_ew": 2, '
+            '"process": "u u~ -> a a", "scheme": "msbar", "space-like": false}',
+        ),
+    ],
+)
+def test_each_kind_of_table_keeps_the_description_that_format_version_1_gave_it(process, description):
+    assert json.dumps(bound_of(Amplitude(process)).tables("msbar").tables[0].description, sort_keys=True) == description
 
 
 def test_there_is_nothing_to_save_before_a_build(tmp_path, another_machine):

@@ -80,7 +80,8 @@ def test_the_on_shell_constants_are_the_known_ones():
     assert [complex(msbar_over_pole[power][0].item()) for power in (-2, -1, 0)] == approx([0, 0, expected], abs=1e-11)
 
 
-@pytest.mark.parametrize("exclude", [WEAK, *long(["a", "H"])])
+@pytest.mark.long
+@pytest.mark.parametrize("exclude", [WEAK, ["a", "H"]])
 def test_a_light_top_quark_tends_to_a_massless_one_times_the_mass_factors(exclude):
     """At μ = m (Mitov and Moch, hep-ph/0612149; Hoang, Pathak, Pietrulewicz and Stewart, arXiv:1508.04137)."""
     mass, sqrt_s, a = 0.001, 1000.0, Parameters().alpha_s / (4 * PI)
@@ -103,6 +104,7 @@ def test_a_light_top_quark_tends_to_a_massless_one_times_the_mass_factors(exclud
     assert np.ravel(ratios(massive.hard_function(points_at(massive, sqrt_s)))) == approx(np.ravel(expected), rel=1e-9)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("process", "scheme"), [("g g -> H", "msbar"), ("g g -> H", "qt"), ("H -> g g", "catani")])
 def test_a_heavy_top_quark_tends_to_the_effective_theory(process, scheme):
     whole, limit = (
@@ -119,7 +121,7 @@ def test_the_lowest_order_of_a_higgs_boson_has_all_loops_and_qcd_corrects_each_q
     """With a Yukawa mass, the amplitude of the b quark scales, and so the results are quadratic in it."""
     results = []
     for factor in 1, 2, 3, 4:
-        amplitude = Amplitude(process, Parameters(masses={5: 50}, yukawas={5: 10 * factor}, yukawa_scales={5: 0}))
+        amplitude = Amplitude(process, Parameters(masses={5: 150}, yukawas={5: 40 * factor}, yukawa_scales={5: 0}))
         hard = amplitude.hard_function(point := amplitude.random_points(1, seed=1)[0])
         assert hard.one_loop_squared == approx(amplitude.loop_squared(point).finite, rel=1e-12)
         results.append(hard.loop_induced_nlo)
@@ -141,6 +143,7 @@ def test_a_yukawa_mass_can_be_a_pole_mass_or_an_ms_bar_mass(process):
     assert abs(sums[0] - sums[1]) < 1e-4 * abs(highest)
 
 
+@pytest.mark.long
 def test_the_threshold_has_its_coulomb_singularity():
     """The term 1/β² of the squared form factor is that of Sommerfeld's factor x/(1 - e^-x), with x = π C_F α_s/β."""
     amplitude, beta = Amplitude(TOP_PAIRS, exclude=WEAK), 1e-5

@@ -96,6 +96,14 @@ def test_a_bad_point_gives_nan(ol):
     assert ol.get_error() == 1
 
 
+@pytest.mark.parametrize(("flavours", "omits"), [(6, ""), (5, "closed loops of t")])
+def test_nf_also_limits_the_loops_of_a_massive_leg(monkeypatch, flavours, omits):
+    monkeypatch.setattr(openloops, "_session", type(openloops._session)())
+    openloops.set_parameter("nf", flavours)
+    number = openloops.register_process("t -> b W+", 11)
+    assert openloops._session.quantities(number).hard_functions.omits() == omits
+
+
 def test_the_python_module_gives_the_same(monkeypatch):
     monkeypatch.setattr(openloops, "_session", type(openloops._session)())
     openloops.set_parameter("ew_scheme", 2)

@@ -170,7 +170,7 @@ class BoundProcess:
     def tables(self, scheme: str) -> BoundTables:
         """The tables of the hard function. A process that has none is refused."""
         check_size(self.process, 2)
-        return tables_for(self.at(2).definition, scheme)
+        return tables_for(self.at(2).definition, scheme, has_given_fermions=self.definition.given_fermions is not None)
 
     @cached_property
     def counterterm_plans(self) -> CountertermPlans:

@@ -15,12 +15,12 @@ def light_quarks(bound: BoundProcess) -> list[int]:
 
 
 def coupling_dependence(bound: BoundProcess, *, regulates_dimensionally: bool) -> dict[str, Any]:
-    """The fields of the kernels' `CouplingDependence`, for a process with a Born.
+    """The fields of the kernels' `CouplingDependence`. A loop-induced process has only its quarks there.
 
     In the scheme α(0), the kernels let the fermion masses decide whether δZe has Δα. Here the caller decides:
     `regulates_dimensionally` asks for the δZe of the Thomson limit, in which massless fermions leave a pole.
     """
-    strong, weak = bound.plans.order_under("QCD"), bound.plans.order_under("QED")
+    strong, weak = (None if bound.is_loop_induced else bound.plans.order_under(each) for each in ("QCD", "QED"))
     dependence = {
         "power": 0 if strong is None else bound.tree_power - strong,
         "light": len(light_quarks(bound)),

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ol2loop._base.arrays import Array, Floats
+from ol2loop._base.errors import InputError
 from ol2loop._base.threads import StageProgress, ignore_stage
 from ol2loop._base.workers import Workers
 from ol2loop._hard_functions.reader import FIELDS
@@ -28,6 +29,8 @@ def hard_function(
     scheduler: str | None = None,
 ) -> HardFunction:
     """Reads the tables, and builds what they lack. With `is_direct`, all points are computed without them."""
+    if not isinstance(scheduler, str | None):
+        raise InputError(f"scheduler must be an address such as 'tcp://host:8786', not {scheduler!r}")
     tables, bound = bound.tables(scheme), bound.at(2)
     coverage, parameters = tables.coverage, bound.parameters
     batch = bound.batch(points, marks=marks, has_loops=True)

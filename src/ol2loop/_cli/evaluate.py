@@ -60,18 +60,19 @@ def run(options: argparse.Namespace) -> None:
     amplitude = amplitude_of(options)
     bound = bound_of(amplitude)
     is_hard = options.loops == 2
+    correction = bound.tables(hard_functions.scheme_of(options)).coverage.correction if is_hard else bound.correction
     if is_hard:
         bound = hard_functions.with_loops_in_use(bound, hard_functions.scheme_of(options))
     points = points_of(options, amplitude)
     rows = hard_functions.rows(amplitude, points, options, plot) if is_hard else _rows(amplitude, points, options)
-    described = in_use(bound)
+    described = in_use(bound) | {"correction": correction}
     with output.writing() if output else nullcontext(sys.stdout) as stream:
         for row in rows:
             if options.json or output:
                 print(json.dumps(without_nan(row) | described), file=stream)
             else:
                 if row["point"] == 0:
-                    print(heading(bound))
+                    print(heading(bound, correction))
                 print(*_lines(row), sep="\n")
 
 

@@ -56,8 +56,8 @@ def rows(
         if plot:  # what can be refused is refused before the table is built
             sqrt_s = _first_energy(bound_of(amplitude), points, marks=options.on_error == "mark")
             curve, file = points_at(bound_of(amplitude), sqrt_s, PLOTTED_ANGLES), stack.enter_context(plot.writing())
-        if options.save_table is not None and not Path(options.save_table).parent.is_dir():
-            raise InputError(f"cannot write {options.save_table}: its folder does not exist")
+        if (path := options.save_table) is not None and (Path(path).is_dir() or not Path(path).parent.is_dir()):
+            raise InputError(f"cannot write {path}: it is a folder, or its folder does not exist")
         progress = stack.enter_context(stage_bars())
         compute = partial(amplitude.hard_function, scheme=scheme, progress=progress, scheduler=options.scheduler)
         hard = compute(points, on_error=options.on_error)

@@ -47,8 +47,8 @@ def stage_bars() -> Iterator[StageProgress]:
         close()
 
 
-def heading(bound: BoundProcess) -> str:
-    """Four lines with the process and all the settings in use."""
+def heading(bound: BoundProcess, correction: str = "") -> str:
+    """Four lines with the process and all the settings in use. A hard function has a `correction` of its own."""
     parameters, request = bound.parameters, bound.definition.request
     excluded = f"; without {_names(bound.definition.excluded)}" if bound.definition.excluded else ""
     quarks = [code for code in request.theory.loop_fermions if code in QUARKS]
@@ -59,7 +59,7 @@ def heading(bound: BoundProcess) -> str:
     effective = ", with the effective Higgs coupling" if request.theory.model.operators else ""
     trilinear = "" if parameters.lambda_hhh == 1 else f"; lambda_hhh = {parameters.lambda_hhh:g}"
     lines = [
-        f"{bound.process}: {bound.correction} corrections at order_ew = {bound.order_ew}{effective}",
+        f"{bound.process}: {correction or bound.correction} corrections at order_ew = {bound.order_ew}{effective}",
         f"closed loops: {_names(closed)}{excluded}",
         f"alpha_s = {parameters.alpha_s:.6g} ({flavours} flavours), alpha = 1/{1 / parameters.alpha:.6g} ({scheme}); "
         f"in GeV: mu {parameters.mu:g}, {_masses(parameters)}",

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Sequence
 from importlib.metadata import version
 
 import numpy as np
@@ -9,7 +10,8 @@ import numpy as np
 from ol2loop._amplitudes.amplitude import Amplitude, bound_of
 from ol2loop._base.checks import one_of
 from ol2loop._base.errors import InputError
-from ol2loop._hard_functions.table import SCHEMES
+from ol2loop._hard_functions.patches import Patches
+from ol2loop._hard_functions.table import SCHEMES, Tables
 
 from .hdf5 import Format, creating, reading, writing
 
@@ -32,8 +34,8 @@ def save_table(amplitude: Amplitude, path: str | os.PathLike[str], *, scheme: st
     Raises:
         InputError: If nothing has been built yet, or if the file cannot be written.
     """
-    tables = bound_of(amplitude).tables(one_of("scheme", scheme, *SCHEMES)).tables
-    pieces, name = [table.pieces() for table in tables], os.fspath(path)
+    tables, name = _checked(amplitude, path, scheme)
+    pieces = [table.pieces() for table in tables]
     if not any(pieces):
         raise InputError(f"{amplitude.process} has no table to save yet: call hard_function at your points first")
     with creating(name) as file, writing(name):
@@ -59,11 +61,11 @@ def load_table(amplitude: Amplitude, path: str | os.PathLike[str], *, scheme: st
         InputError: If the file is for another process, other massive flavours or another scheme, or if it is missing,
             damaged, foreign or of a newer format version. Nothing is loaded then.
     """
-    tables, name = bound_of(amplitude).tables(one_of("scheme", scheme, *SCHEMES)).tables, os.fspath(path)
+    tables, name = _checked(amplitude, path, scheme)
     wanted = {json.dumps(table.description, sort_keys=True): table for table in tables}
     with FORMAT.opened(name) as file, reading(name):
         groups = {group.attrs["description"]: group for group in file["tables"].values()}
-        if not wanted.keys() <= groups.keys():
+        if wanted.keys().isdisjoint(groups):
             raise InputError(
                 f"{name} holds the table of {file.attrs['process']} in the scheme {file.attrs['scheme']}, which "
                 f"does not serve {amplitude.process} in the scheme {scheme}{_difference(list(groups), list(wanted))}"
@@ -71,18 +73,25 @@ def load_table(amplitude: Amplitude, path: str | os.PathLike[str], *, scheme: st
         pieces = [
             (table, piece, {field: np.ascontiguousarray(values) for field, values in fields.items()})
             for description, table in wanted.items()
-            for piece, fields in groups[description].items()
+            for piece, fields in groups.get(description, {}).items()
         ]
     for table, piece, fields in pieces:
-        if not (table.fits(piece, fields) and not any(np.isnan(each).any() for each in fields.values())):
+        if not table.fits(piece, fields):
             raise InputError(f"{name} is damaged: its piece {piece!r} is no part of a table")
     for table, piece, fields in pieces:
         table.adopt(piece, fields)
 
 
+def _checked(amplitude: object, path: object, scheme: str) -> tuple[Sequence[Tables | Patches], str]:
+    if not isinstance(amplitude, Amplitude) or not isinstance(path, str | os.PathLike):
+        given = f"a {type(amplitude).__name__} and a {type(path).__name__}"
+        raise InputError(f"a table file needs an ol2loop.Amplitude and then a path, not {given}")
+    return bound_of(amplitude).tables(one_of("scheme", scheme, *SCHEMES)).tables, os.fspath(path)
+
+
 def _difference(saved: list[str], wanted: list[str]) -> str:
-    """Names the entries in which a missing description differs from the nearest one of the file."""
-    missing = json.loads(next(each for each in wanted if each not in saved))
+    """Names the entries in which the first wanted description differs from the nearest one of the file."""
+    missing = json.loads(wanted[0])
     alike = [each for each in map(json.loads, saved) if each.keys() == missing.keys()]
     names = min(([key for key in missing if each[key] != missing[key]] for each in alike), key=len, default=[])
-    return f": they differ in {', '.join(names)}" if names else ": their loops have other legs or other masses"
+    return f": they differ in their {' and '.join(names)}" if names else ": their loops have other legs or other masses"

@@ -5,7 +5,7 @@ A patch is a square of width 4 in the coordinates y of a region, and holds a pro
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import product
@@ -53,12 +53,7 @@ class Patches:
     @property
     def description(self) -> dict[str, Any]:
         """All that the table depends on, for a file."""
-        fields = {name: getattr(value, "name", value) for name, value in asdict(self._core).items()}
-        return fields | {
-            "core": type(self._core).__name__,
-            "scheme": self._scheme,
-            "is_msbar_yukawa": self._is_msbar_yukawa,
-        }
+        return self._core.description | {"scheme": self._scheme, "MS-bar Yukawa mass": self._is_msbar_yukawa}
 
     def prepare(self, places: Places, workers: Workers) -> None:
         """Loads or builds the patches of these points. A thread that finds another one building waits for that."""
@@ -112,7 +107,8 @@ class Patches:
             return False
         (coefficients, errors), shape = Patch(**fields), (len(TERMS), len(self._core.structures))
         has_shapes = coefficients.shape[self._n_coordinates :] == errors.shape == shape and coefficients.size > 0
-        return bool(has_shapes and coefficients.dtype == complex and errors.dtype == float)
+        has_types = coefficients.dtype == complex and errors.dtype == float
+        return bool(has_shapes and has_types and np.isfinite(coefficients).all() and (errors >= 0).all())
 
     def adopt(self, name: str, fields: Fields) -> None:
         self._keep(self._labels()[name], Patch(**fields))

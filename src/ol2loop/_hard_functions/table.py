@@ -62,9 +62,9 @@ class Tables:
         massless = self._massless
         diagrams = {"process": str(massless.process), "correction": massless.correction, "order_ew": massless.order_ew}
         return diagrams | {
-            "loop_fermions": massless.loop_fermions,
+            "closed loops": massless.loop_fermions,
             "scheme": self._scheme,
-            "is_spacelike": self._is_spacelike,
+            "space-like": self._is_spacelike,
         }
 
     def whole(self, workers: Workers) -> Table:
@@ -91,7 +91,9 @@ class Tables:
             return False
         edges, coefficients, errors = Table(**fields)
         has_pieces = edges.shape == (len(errors) + 1,) == (len(coefficients) + 1,) and coefficients.size > 0
-        return has_pieces and coefficients.shape[2:] == errors.shape[1:] == _SHAPE
+        if not (has_pieces and coefficients.shape[2:] == errors.shape[1:] == _SHAPE):
+            return False
+        return bool(np.isfinite(coefficients).all() and (errors >= 0).all() and (edges[1:] > edges[:-1]).all())
 
     def adopt(self, name: str, fields: Fields) -> None:
         store(self._key, STAMP, fields)

@@ -50,18 +50,13 @@ class HardFunctions:
 
     @memoised
     def _tables(self, scheme: int) -> BoundTables:
-        """Unless the host lists the closed loops, they are those of the massless flavours up to `nf`."""
+        """Unless the host lists the closed loops, they are the default ones up to `nf`."""
         if not 1 <= scheme <= len(SCHEMES):
             raise InputError(f"a scheme is 1 for MS-bar, 2 for Catani's or 3 for qT, not {scheme}")
         registered, definition = self._registered, self._bound.definition
         process = with_switches(registered.process, self._settings, is_qed=registered.correction == "QED")
-        definition = replace(definition, process=process)
-        if registered.loop_fermions is None:
-            masses = definition.given.masses
-            has_all_massless = all(masses[code] for code in QUARKS[self._settings.flavours[registered.model] :])
-            active = tuple(code for code in definition.loop_fermions if not masses.get(code))
-            definition = replace(definition, given_fermions=None if has_all_massless else active)
-        return tables_for(definition, SCHEMES[scheme - 1])
+        is_listed = registered.loop_fermions is not None
+        return tables_for(replace(definition, process=process), SCHEMES[scheme - 1], has_given_fermions=is_listed)
 
     @property
     def _workers(self) -> Workers:

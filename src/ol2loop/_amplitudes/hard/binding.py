@@ -12,8 +12,9 @@ from .patched import PatchedTables
 BoundTables = MasslessTables | PatchedTables
 
 
-def tables_for(definition: ProcessDefinition, scheme: str) -> BoundTables:
-    request, has_given_fermions = definition.request, definition.given_fermions is not None
+def tables_for(definition: ProcessDefinition, scheme: str, *, has_given_fermions: bool) -> BoundTables:
+    """Unless the user has given the closed loops, those that cannot be computed are left out."""
+    request = definition.request
     coverage = coverage_of(request, definition.parameters, has_given_fermions=has_given_fermions)
     check_scheme(request, coverage, scheme)
     _check_options(definition, coverage)

@@ -58,7 +58,15 @@ class HeavyPairCore:
             _velocity_and_angle,
         ),
     )
-    nodes, seconds = 18, (2400, 650)
+    nodes, seconds = 20, (2400, 700)
+
+    @property
+    def description(self) -> dict[str, object]:
+        """For table files, so no entry may change."""
+        return {
+            "legs": "q~ q Q Q~",
+            "closed loops": {"massless quarks": self.n_flavours, "massive": self.has_heavy_loops},
+        }
 
     @property
     def light_loops(self) -> tuple[int, ...]:

@@ -66,6 +66,12 @@ class JetCore:
         return f"{'q q~ g' if self.has_quarks else 'g g g'} with {self.source.value}"
 
     @property
+    def description(self) -> dict[str, object]:
+        """For table files, so no entry may change."""
+        legs = "q q~ g" if self.has_quarks else "g g g"
+        return {"legs": legs, "current": self.source.value, "closed loops": {"massless quarks": self.n_flavours}}
+
+    @property
     def is_vector(self) -> bool:
         return self.source in (Source.VECTOR, Source.SINGLET)
 

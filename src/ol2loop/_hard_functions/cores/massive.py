@@ -95,6 +95,17 @@ class MassiveCore:
         kinds = ("vector", "axial") if not self.is_scalar else ("scalar", "pseudoscalar")
         return f"the {kinds[self.signs[1] < 0]} form factor with a mass"
 
+    @property
+    def description(self) -> dict[str, object]:
+        """For table files, so no entry may change."""
+        return {
+            "correction": self.correction,
+            "legs": {"kind": self.leg, "masses": self.signs},
+            "current": "scalar" if self.is_scalar else "vector",
+            "massive flavour": self.heavy,
+            "closed loops": {"massless": self.light_loops, "massive": self.has_heavy_loops},
+        }
+
     def request(self, loops: int, dimension: int, *, shifts_mass: bool = False) -> Request:
         closed = (self.heavy,) if self.is_loop_induced else self.loop_fermions
         theory = Theory(self._spectrum, (Z, W, HIGGS), closed, dimension, with_imaginary_masses(self._model))

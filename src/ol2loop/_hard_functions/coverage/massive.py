@@ -44,8 +44,8 @@ def form_factor(it: Candidate, heavy: int) -> Coverage:
 def higgs_loops(it: Candidate) -> Coverage:
     """Closed loops join a Higgs boson to two gluons or photons. QCD corrects that of each massive quark by itself."""
     boson = GLUON if GLUON in it.fields else PHOTON
-    if it.correction == "QED" or it.order != 1 + it.fields.count(PHOTON):
-        raise it.refusal('electroweak loops: only the correction of QCD has one, so give correction="QCD"')
+    if it.correction not in (("QCD",) if boson == GLUON else ("QCD", "EW")) or it.order != 1 + it.fields.count(PHOTON):
+        raise it.refusal("electroweak loops: only the correction of QCD has one, so leave correction and order_ew out")
     closed = it.request.theory.loop_fermions
     quarks = [code for code in closed if code in QUARKS]
     light = tuple(kind_of("QCD", code)[0] for code in quarks if not it.mass(code) and boson == GLUON)
