@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import amplitude_of, approx, reference_cases
 
-QUICK = "ee_uu", "H_bb", "H_gg", "uu_aa", "gg_H_top", "H_aa_top"
+QUICK = "ee_uu_", "H_bb", "H_gg", "uu_aa", "gg_H_top", "H_aa_top"
 TWO_VARIABLES = {"ud_Wg": 1e-8, "uu_Zg": 1e-8, "uu_tt": 1e-6}  # the accuracy of their tables
 CASES = [
     case if case.id.startswith(QUICK) else pytest.param(*case.values, id=case.id, marks=pytest.mark.long)

@@ -65,7 +65,7 @@ def load_table(amplitude: Amplitude, path: str | os.PathLike[str], *, scheme: st
     wanted = {json.dumps(table.description, sort_keys=True): table for table in tables}
     with FORMAT.opened(name) as file, reading(name):
         groups = {group.attrs["description"]: group for group in file["tables"].values()}
-        if wanted.keys().isdisjoint(groups):
+        if next(iter(wanted)) not in groups:  # the file may lack the others, as that of W + jet does for Z + jet
             raise InputError(
                 f"{name} holds the table of {file.attrs['process']} in the scheme {file.attrs['scheme']}, which "
                 f"does not serve {amplitude.process} in the scheme {scheme}{_difference(list(groups), list(wanted))}"
