@@ -5,31 +5,43 @@ them from -i∞ to 0, which is Feynman's prescription.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from math import ceil, floor, log2
 
-from flint import acb, acb_mat, arb, fmpq
+from flint import acb, acb_mat, arb, ctx, fmpq
 
 from ol2loop._base.errors import Error
 from ol2loop._base.residues import exact
 
 from .frobenius import Series, SingularPoint, expanded, fuchsian_form
 from .planning import Flow
-from .precision import fitted, require_zero
+from .precision import LostPrecision, fitted, require_zero
 from .rational import ONE, RationalMatrix, X, order_of
 from .regular_part import regular_part
 from .taylor import transported
 
 _MARGIN = 31  # the series at infinity and at 0 are summed at least this factor inside their circles of convergence
+_MORE_BITS = 112
 Values = dict[Hashable, acb]
 """By canonical form."""
 
 
 def flowed(flows: Sequence[Flow], epsilon: Fraction) -> list[acb]:
-    """The integrals of the last flow at η = 0. The flows before it give its boundary."""
+    """The integrals of the last flow at η = 0. The flows before it give its boundary.
+
+    Integrals that must be equal show how many bits were lost. If those are too many, all is done again with more.
+    """
+    with suppress(LostPrecision):
+        return _flowed(flows, epsilon, ctx.prec)
+    return _flowed(flows, epsilon, ctx.prec + _MORE_BITS)
+
+
+def _flowed(flows: Sequence[Flow], epsilon: Fraction, bits: int) -> list[acb]:
     known: Values = {}
     for flow in flows:
-        values = _solved(flow, epsilon, known)
+        with ctx.workprec(bits):
+            values = _solved(flow, epsilon, known)
         pairs = [(value, known.setdefault(form, value)) for form, value in zip(flow.forms, values, strict=True) if form]
         require_zero([a - b for a, b in pairs], values, "master integrals that must be equal differ")
     return values

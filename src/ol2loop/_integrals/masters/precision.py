@@ -17,11 +17,15 @@ NO_CONVERGENCE = "a series of the master integrals does not converge, so their p
 _LOST_BITS = 80  # beyond the guard bits, to cancellations between regions. A result that has lost more is refused.
 
 
+class LostPrecision(Error):
+    """Numbers that must cancel do not."""
+
+
 def require_zero(differences: Sequence[acb | arb], values: Sequence[acb | arb], fault: str) -> None:
     """The differences must be no more than rounding errors of the largest value."""
     limit = max(value.abs_upper() for value in values) * arb(2) ** (GUARD_BITS + _LOST_BITS - ctx.prec)
     if not all(difference.mid().abs_upper() <= limit for difference in differences):
-        raise Error(f"{fault}, so no result can be trusted")
+        raise LostPrecision(f"{fault}, so no result can be trusted")
 
 
 def as_fixed_point(matrix: acb_mat) -> tuple[Array, int]:
