@@ -76,7 +76,7 @@ cdef class Series:
         return False
 
     def sums(self, points):
-        """The limbs [point, unknown, part, limb] of Σ c_n w^n, for real w [point, byte] that are held as coefficients."""
+        """The limbs [point, unknown, part, limb] of Σ c_n w^n, for real w [point, byte], held as coefficients are."""
         cdef const int64_t[:, ::1] ws = limbs_of(points)
         result = np.zeros((ws.shape[0], self.size, 2, self.n_limbs), np.int64)
         cdef int64_t[:, :, ::1] out = result.reshape(ws.shape[0], -1, self.n_limbs)
