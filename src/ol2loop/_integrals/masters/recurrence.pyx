@@ -25,7 +25,7 @@ LIMB_BYTES = BYTES
 
 
 cdef class Series:
-    """With c_n for the terms and d_n = n c_n, the recurrence is d_(n+1)[row] = Σ coefficient × (c or d)_(n-lag)[column].
+    """With the terms c_n and d_n = n c_n, the recurrence is d_(n+1)[row] = Σ coefficient × (c or d)_(n-lag)[column].
 
     The columns of d follow those of c. The entries of each row begin at `starts`. Numbers come as bytes in two's
     complement, and the coefficients [entry, real and imaginary part, byte] have `fraction` limbs behind the point.
