@@ -146,7 +146,7 @@ def test_a_yukawa_mass_can_be_a_pole_mass_or_an_ms_bar_mass(process):
 @pytest.mark.long
 def test_the_threshold_has_its_coulomb_singularity():
     """The term 1/β² of the squared form factor is that of Sommerfeld's factor x/(1 - e^-x), with x = π C_F α_s/β."""
-    amplitude, beta = Amplitude(TOP_PAIRS, exclude=WEAK), 1e-5
+    amplitude, beta = Amplitude(TOP_PAIRS, exclude=WEAK), 1e-4
     hard = amplitude.hard_function(points_at(amplitude, 2 * 172 / np.sqrt(1 - beta**2)))
     x = PI * CF * amplitude.parameters.alpha_s / beta
     assert np.ravel(ratios(hard)) == approx([x / 2, x**2 / 12], rel=2e-3)
