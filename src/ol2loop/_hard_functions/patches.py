@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -99,11 +99,11 @@ class Patches:
 
     def pieces(self) -> dict[str, Fields]:
         """All patches that have been built, by name."""
-        return {name: patch._asdict() for name, label in self._labels().items() if (patch := self._stored(label))}
+        return {name: patch._asdict() for name, label in self._labels.items() if (patch := self._stored(label))}
 
     def fits(self, name: str, fields: Fields) -> bool:
         """Whether this could be one of the `pieces`."""
-        if name not in self._labels() or fields.keys() != {*Patch._fields}:
+        if name not in self._labels or fields.keys() != {*Patch._fields}:
             return False
         (coefficients, errors), shape = Patch(**fields), (len(TERMS), len(self._core.structures))
         has_shapes = coefficients.shape[self._n_coordinates :] == errors.shape == shape and coefficients.size > 0
@@ -111,12 +111,13 @@ class Patches:
         return bool(has_shapes and has_types and np.isfinite(coefficients).all() and (errors >= 0).all())
 
     def adopt(self, name: str, fields: Fields) -> None:
-        self._keep(self._labels()[name], Patch(**fields))
+        self._keep(self._labels[name], Patch(**fields))
 
     def _keep(self, label: Label, patch: Patch) -> None:
         store(self._key(label), STAMP, patch._asdict())
         self._patches[label] = patch
 
+    @cached_property
     def _labels(self) -> dict[str, Label]:
         corners = list(product(range(-FARTHEST // WIDTH, FARTHEST // WIDTH), repeat=self._n_coordinates))
         return {

@@ -53,23 +53,17 @@ class PatchedTables:
         self.tables, self._of_parts = list(distinct.values()), [distinct[key] for key in keys]
         order = definition.request.diagrams.order_ew
         self._process = {
-            **{
-                "incoming": len(definition.process.incoming),
-                "first_leg": coverage.legs[0],
-                "second_leg": coverage.legs[1],
-            },
-            **{
-                "has_angle": False,
-                "is_strong": coverage.correction == "QCD",
-                "is_loop_induced": coverage.is_loop_induced,
-            },
-            **{
-                "coupling_ratio": 1,
-                "alpha_power": order,
-                "alpha_s_power": len(definition.process.fields) - order,
-                "wilson_slope": 0,
-                "top_mass2": 0,
-            },
+            "incoming": len(definition.process.incoming),
+            "first_leg": coverage.legs[0],
+            "second_leg": coverage.legs[1],
+            "has_angle": False,
+            "is_strong": coverage.correction == "QCD",
+            "is_loop_induced": coverage.is_loop_induced,
+            "coupling_ratio": 1,
+            "alpha_power": order,
+            "alpha_s_power": len(definition.process.fields) - order,
+            "wilson_slope": 0,
+            "top_mass2": 0,
         }
 
     def values(

@@ -17,7 +17,7 @@ def coverage_of(request: Request, parameters: Parameters, *, has_given_fermions:
     """`request` is that of the one-loop interference."""
     check_effective_loops(request)
     it = Candidate(request, parameters, has_given_fermions)
-    if has_higgs_and_two(it.process, GLUON) + has_higgs_and_two(it.process, PHOTON) and it.orders.is_loop_induced():
+    if any(has_higgs_and_two(it.process, boson) for boson in (GLUON, PHOTON)) and it.orders.is_loop_induced():
         return massive.higgs_loops(it)
     if it.correction == "EW":
         raise it.refusal("electroweak loops: only those of QCD and, without a W in the Born, of QED have one")

@@ -26,10 +26,6 @@ class RegularPart(NamedTuple):
         series = expanded(self.outputs, self.point, self.series, fmpq(0))
         return [acb(0)] * len(self.outputs.rows) if series.exponent > 0 else _complex(acb_mat(series.terms[-1]))
 
-    def at(self, x: acb) -> list[acb]:
-        """The outputs, for x well within the distance to the next pole."""
-        return _complex(self.outputs.at(x) * self.point.value(self.series, x))
-
 
 def regular_part(derivative: RationalMatrix, outputs: RationalMatrix, x: acb, values: list[acb]) -> RegularPart | None:
     """From the values of the integrals at x, which are the first of the outputs. None if there is no such part."""
