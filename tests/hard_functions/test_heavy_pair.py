@@ -50,7 +50,7 @@ def test_the_table_of_a_top_pair_agrees_with_a_direct_value_within_its_accuracy(
         ),
         ("u(1) u~ -> t t~", {}, "single helicities"),
         ("u t -> u t", {}, "the mass of t"),
-        ("a a -> a a", {"loop_fermions": [1, 6], "exclude": ["W"]}, "leave t out"),
+        ("g g -> a a", {"loop_fermions": [1, 6]}, "leave t out"),
     ],
 )
 def test_what_has_more_scales_is_refused_before_any_work(process, options, cause):

@@ -1,7 +1,5 @@
 """The exact numerators in D dimensions, against those in four and against gauge invariance."""
 
-from itertools import count
-
 import numpy as np
 import pytest
 from flint import nmod
@@ -81,11 +79,11 @@ def test_in_four_dimensions_they_are_the_coefficients_of_the_integrands(process,
 )
 def test_a_polarisation_along_the_momentum_gives_zero_for_each_master(process, order, loops, leg):
     massless = MasslessProcess(Process.parse(process), "QCD", FLAVOURS, order)
-    reduced = ReducedTerms(evaluators := evaluators_of(massless, loops, given_leg=leg)[0], MASSLESS[4])
-    generator = np.random.default_rng(3)
-    weights = generator.integers(PRIME, size=(1, evaluators[0].plan.weights), dtype=np.uint64)
-    transfer, epsilon = generator.integers(PRIME, size=2).tolist()
-    point = next(filter(None, (RationalPoint.at(PRIME, (t,)) for t in count(transfer))))
-    coefficients = reduced.at(point, weights, [epsilon])
-    assert len(reduced.masters) > 2
-    assert not coefficients.any()
+
+    def masters(**output):
+        evaluators = evaluators_of(massless, loops, **output)[0]
+        weights = np.random.default_rng(3).integers(PRIME >> 1, size=(1, evaluators[0].plan.weights), dtype=np.uint64)
+        return ReducedTerms(evaluators, MASSLESS[4], lambda point: weights).masters
+
+    assert len(masters()) > 2
+    assert not masters(given_leg=leg)

@@ -54,8 +54,7 @@ class ExactAmplitudes(Recipe):
         """The coefficients of the `MasterSum` modulo a prime."""
         assert isinstance(point, RationalPoint)
         states, parities = self._states(loops)
-        weights = self._tree_weights(point) if self._is_interference(loops) else self._unit_weights[states]
-        values, prime = self._values(loops, point, weights, epsilons), point.prime
+        values, prime = self._values(loops, point, epsilons)[:, states if loops < 2 else slice(None)], point.prime
         factors = [pow(point.cosine**a * point.sine**b, -1, prime) for a, b in parities.tolist()]
         divided = values.astype(object) * np.array(factors, object)[:, None] % prime
         return np.asarray(divided.astype(np.uint64).reshape(len(epsilons), -1))
@@ -96,21 +95,20 @@ class ExactAmplitudes(Recipe):
 
     @memoised
     def _reduced(self, loops: int) -> list[ReducedTerms]:
-        return [ReducedTerms(each, self._kinematics) for each in self._evaluators(loops)]
+        return [ReducedTerms(each, self._kinematics, partial(self._weights, loops)) for each in self._evaluators(loops)]
 
-    @cached_property
-    def _unit_weights(self) -> Residues:
-        return np.eye(self.n_states, dtype=np.uint64)
-
-    def _values(self, loops: int, point: RationalPoint, weights: Residues, epsilons: Sequence[int]) -> Residues:
+    def _values(self, loops: int, point: ExactPoint, epsilons: Sequence[int]) -> Residues:
         """[ε, row of the weights, master]."""
         if loops:
-            return np.concatenate([part.at(point, weights, epsilons) for part in self._reduced(loops)], axis=2)
-        trees = sum(tree.coefficients(point, weights) for (tree,) in self._evaluators(0)) % np.uint64(point.prime)
-        return np.tile(trees, (len(epsilons), 1, 1))
+            return np.concatenate([part.at(point, epsilons) for part in self._reduced(loops)], axis=2)
+        trees = sum(tree.coefficients(point, self._weights(0, point)) for (tree,) in self._evaluators(0))
+        return np.tile(trees % np.uint64(point.prime), (len(epsilons), 1, 1))
 
-    def _tree_weights(self, point: RationalPoint) -> Residues:
-        trees = self._values(0, point, self._unit_weights, [0]).reshape(self._colours.size, -1)
+    def _weights(self, loops: int, point: ExactPoint) -> Residues:
+        """Below two loops, each state is a row."""
+        if not self._is_interference(loops):
+            return np.eye(self.n_states, dtype=np.uint64)[self._states(2)[0] if loops == 2 else slice(None)]
+        trees = self._values(0, point, [0]).reshape(self._colours.size, -1)
         sums = (self._colours.sums % point.prime).astype(np.uint64)
         return modular.matrix_product(point.prime, sums, trees).reshape(1, -1)
 
@@ -130,10 +128,10 @@ class ExactAmplitudes(Recipe):
         unit = pow(1 + _ANY_TANGENT**2, -1, prime := next(primes()))
         point = RationalPoint(prime, (1 - _ANY_TANGENT**2) * unit % prime, 2 * _ANY_TANGENT * unit % prime)
         epsilons = [point.sine]
-        (plain,) = self._values(loops, point, self._unit_weights, epsilons)
+        (plain,) = self._values(loops, point, epsilons)
         (states,) = np.nonzero(plain.any(axis=1))
         if not len(states):
             raise Error(f"the {'loops' if loops else 'trees'} of {self.massless.process} all vanish")
         mirrors = replace(point, cosine=point.prime - point.cosine), replace(point, sine=point.prime - point.sine)
-        mirrored = [self._values(loops, each, self._unit_weights[states], epsilons)[0] for each in mirrors]
+        mirrored = [self._values(loops, each, epsilons)[0, states] for each in mirrors]
         return states, np.column_stack([(each != plain[states]).any(axis=1) for each in mirrored]).astype(int)

@@ -19,8 +19,6 @@ from ol2loop._base.cache import Fields, load, store
 from ol2loop._base.threads import FLINT_LOCK, StageProgress
 from ol2loop._base.workers import Workers
 
-from .cores.heavy_pair import HeavyPairCore
-from .cores.jets import JetCore
 from .cores.kinds import Core
 from .cores.regions import FARTHEST, Places
 from .scales import Remainders
@@ -154,18 +152,9 @@ class Patches:
         return Patch(np.ascontiguousarray(coefficients), found)
 
     def _remainders(self, number: int, axes: tuple[tuple[Fraction, ...], ...], workers: Workers) -> Remainders:
-        # These load python-flint, which reading a table does not need.
-        from .form_factors.heavy_pair import heavy_pair_form_factors
-        from .form_factors.jets import jet_form_factors
-        from .form_factors.massive import MassiveFormFactors
+        from .form_factors.kinds import form_factors  # loads python-flint, which reading a table does not need
 
-        core, region = self._core, self._core.regions[number]
-        match core:
-            case JetCore():
-                return jet_form_factors(core, self._scheme, region, axes, workers)
-            case HeavyPairCore():
-                return heavy_pair_form_factors(core, region, axes, workers)
-        return MassiveFormFactors(core, self._is_msbar_yukawa, workers).at(self._scheme, region, axes)
+        return form_factors(self._core, self._scheme, self._is_msbar_yukawa, self._core.regions[number], axes, workers)
 
 
 def _of_a_patch(progress: StageProgress, number: int, count: int, stage: str, done: float) -> None:

@@ -99,6 +99,23 @@ class RationalPoint:
 
 
 @dataclass(frozen=True)
+class PointWithAMass(RationalPoint):
+    """The same, for loops with the mass m. The ratios are t and m²."""
+
+    mass: int
+    """m/i."""
+
+    @classmethod
+    def at(cls, prime: int, ratios: tuple[int, ...]) -> Self | None:
+        legs, mass = RationalPoint.at(prime, ratios), _square_root(-ratios[1], prime)
+        return cls(prime, legs.cosine, legs.sine, mass) if legs and mass else None
+
+    @property
+    def ratios(self) -> tuple[int, ...]:
+        return *super().ratios, -(self.mass**2) % self.prime
+
+
+@dataclass(frozen=True)
 class TwoBodyPoint:
     """Two legs with the masses `signs` × m, where m² = 1, and a third leg. All momenta lie in the plane of t and z."""
 

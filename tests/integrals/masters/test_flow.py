@@ -15,8 +15,8 @@ EPSILON = Fraction(1, 1009)
 FIVE_LINES = (0, 1, 1, 1, 0, 1, 1, 0, 0)
 
 
-def planned(family, indices, line=None):
-    return Planner().flows(family_at(family, (Fraction(1), Fraction(-1, 3))), (indices,), line)
+def planned(family, indices, heavy=None):
+    return Planner().flows(family_at(family, (Fraction(1), Fraction(-1, 3))), (indices,), heavy)
 
 
 def value_of(flows, indices):
@@ -34,7 +34,7 @@ def value_of(flows, indices):
     ],
 )
 def test_an_integral_does_not_depend_on_which_line_gets_the_mass(family, indices, lines):
-    first, second = (value_of(planned(family, indices, line), indices) for line in lines)
+    first, second = (value_of(planned(family, indices, (line,)), indices) for line in lines)
     with ctx.workprec(256):
         assert abs(first / second - 1) < 1e-48
 

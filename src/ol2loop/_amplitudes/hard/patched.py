@@ -14,19 +14,15 @@ from ol2loop._amplitudes.defaults import ProcessDefinition
 from ol2loop._base.arrays import Array, Floats
 from ol2loop._base.threads import in_pieces
 from ol2loop._base.workers import Workers
-from ol2loop._hard_functions.cores.jets import JetCore, Source
-from ol2loop._hard_functions.cores.massive import MassiveCore
 from ol2loop._hard_functions.cores.regions import NOWHERE, Places, places_of
 from ol2loop._hard_functions.coverage.candidate import Coverage
 from ol2loop._hard_functions.patches import Patches
 from ol2loop._hard_functions.reader import FIELDS, Reader
 from ol2loop._hard_functions.table import EMPTY, constant
 from ol2loop._kernels.status import Status
-from ol2loop._model.particles import TOP
-from ol2loop._renormalisation.effective_operator import wilson_terms
 
-from .jet_structures import JetStructures
-from .structures import CurrentStructures, HeavyPairStructures, LoopStructures, Structures
+from .structures.base import Invariants, Structures
+from .structures.kinds import structures_of
 
 _ROUNDING = 16 * np.finfo(float).eps  # of an amplitude at rest
 _SLOPE = 2  # a form factor changes with y by about this multiple of its size at most
@@ -36,18 +32,20 @@ _POINTS_AT_ONCE = 256
 class _Located(NamedTuple):
     """Points in the table of one part."""
 
+    invariants: Invariants
     places: Places
     logarithms: Floats
 
     def at(self, points: slice | Array) -> "_Located":
-        return _Located(Places(*(each[points] for each in self.places)), self.logarithms[points])
+        invariants, places = ([each[points] for each in arrays] for arrays in (self.invariants, self.places))
+        return _Located(Invariants(*invariants), Places(*places), self.logarithms[points])
 
 
 class PatchedTables:
     has_angle = False
 
     def __init__(self, definition: ProcessDefinition, coverage: Coverage, scheme: str) -> None:
-        self._definition, self.coverage, self._core = definition, coverage, coverage.parts[0].core
+        self._definition, self.coverage = definition, coverage
         keys = [(part.core, scheme, part.is_msbar_yukawa) for part in coverage.parts]
         distinct = {key: Patches(*key) for key in keys}
         self.tables, self._of_parts = list(distinct.values()), [distinct[key] for key in keys]
@@ -87,25 +85,18 @@ class PatchedTables:
 
     @cached_property
     def _structures(self) -> Structures:
-        match self._core:
-            case JetCore():
-                kind: type[Structures] = JetStructures
-            case MassiveCore():
-                kind = LoopStructures if self._core.is_loop_induced else CurrentStructures
-            case _:
-                kind = HeavyPairStructures
-        return kind(self._definition, self.coverage)
+        return structures_of(self._definition, self.coverage)
 
     def _quantities(self, batch: Batch, mu: Floats, workers: Workers, is_direct: bool) -> tuple[Floats, Floats]:
         """Both [point, quantity]. The points that lie in no region get their status."""
         (good,) = np.nonzero(batch.codes == Status.GOOD)
-        located = [self._located(batch.points[good], mu[good], number) for number in range(len(self._of_parts))]
+        located = self._located(batch.points[good], mu[good])
         is_inside = np.all([each.places.regions != NOWHERE for each in located], axis=0)
         batch.codes[good[~is_inside]] = Status.ON_A_THRESHOLD
         batch.refuse_bad_input()
         good, located = good[is_inside], [each.at(is_inside) for each in located]
-        for table, (places, _) in zip(self._of_parts, located, strict=True) if not is_direct else ():
-            table.prepare(places, workers)
+        for table, each in zip(self._of_parts, located, strict=True) if not is_direct else ():
+            table.prepare(each.places, workers)
         found = np.full((2, len(mu), 3), np.nan)
 
         def work(piece: slice, _: object) -> None:
@@ -118,14 +109,14 @@ class PatchedTables:
         in_pieces(work, len(good), 1 if is_direct else workers.cores)
         return found[0], found[1]
 
-    def _located(self, points: Floats, mu: Floats, part: int) -> _Located:
-        invariants, errors, scales = self._structures.invariants(points, part)
-        with np.errstate(
-            divide="ignore", invalid="ignore"
-        ):  # where a scale is not positive, the point lies in no region
-            return _Located(
-                places_of(self.coverage.parts[part].core.regions, invariants, errors), np.log(mu**2 / scales)
-            )
+    def _located(self, points: Floats, mu: Floats) -> list[_Located]:
+        """For each part. Those with the same mass have the same invariants."""
+        found = {}
+        for flavour, core in {part.flavour: part.core for part in self.coverage.parts}.items():
+            values, errors, scales = invariants = self._structures.invariants(points, flavour)
+            with np.errstate(divide="ignore", invalid="ignore"):  # a point without a positive scale is in no region
+                found[flavour] = _Located(invariants, places_of(core.regions, values, errors), np.log(mu**2 / scales))
+        return [found[part.flavour] for part in self.coverage.parts]
 
     def _evaluated(self, points: Floats, located: list[_Located], workers: Workers, is_direct: bool) -> Floats:
         """[values and absolute errors, point, quantity]."""
@@ -133,20 +124,17 @@ class PatchedTables:
         total = points[:, : len(self._definition.process.incoming)].sum(axis=1)
         rounding = _ROUNDING / abs(1 - (total[:, 1:] ** 2).sum(axis=1) / total[:, 0] ** 2)  # a boost costs γ²
         amplitudes, deviations = np.zeros((len(points), 3, 1), complex), np.zeros((len(points), 3))
-        for table, (places, logarithms), borns in zip(
-            self._of_parts, located, structures.amplitudes(points), strict=True
-        ):
-            factors, errors = (
-                table.directly_at(places, logarithms, workers) if is_direct else table.at(places, logarithms)
-            )
+        all_borns = structures.amplitudes(points, [each.invariants for each in located])
+        parts = zip(self._of_parts, located, all_borns, structures.strengths[..., None], strict=True)
+        for table, (_, places, logarithms), borns, strengths in parts:
+            found = table.directly_at(places, logarithms, workers) if is_direct else table.at(places, logarithms)
+            factors, errors = (each * strengths for each in found)
             errors += (rounding + _SLOPE * places.noise)[:, None, None] * abs(factors)
             amplitudes = amplitudes + (factors[..., None] * borns[:, None]).sum(axis=2)
             deviations += (errors * _norms(borns)[:, None]).sum(axis=2)
         amplitudes[:, 1] += structures.uncorrected
         quantities, errors = _products(amplitudes, deviations, self.coverage.is_loop_induced)
-        if isinstance(self._core, JetCore) and self._core.source is Source.OPERATOR:
-            ratios = structures.invariants(points, 0)[2] / self._definition.parameters.masses[TOP] ** 2
-            quantities[:, 1] += 2 * float(wilson_terms(self._core.n_flavours).slope) * np.log(ratios)
+        quantities[:, 1] += structures.beside_the_table(located[0].invariants)
         return np.array([quantities, errors])
 
 

@@ -160,6 +160,11 @@ class Candidate:
             )
         return scale is None
 
+    def check_corrected_loop(self, closed: tuple[int, ...]) -> None:
+        if not any(map(self.radiates, closed)):
+            kind = "fermion" if {*self.fields} == {PHOTON} else "massless fermion"
+            raise InputError(f"{self.process} has no {kind} in loop_fermions that feels {self.correction}")
+
     def check_wilson_coefficient(self) -> None:
         if not self.mass(TOP):
             raise InputError(f"the Wilson coefficient of {self.process} needs the mass of t, which is set to 0")

@@ -11,6 +11,7 @@ from . import massive, massless
 from .candidate import Candidate, Coverage
 from .heavy_pair import heavy_pair, is_heavy_pair
 from .jets import one_leg_off_shell
+from .photons import four_photons, needs_massive_loops
 
 
 def coverage_of(request: Request, parameters: Parameters, *, has_given_fermions: bool) -> Coverage:
@@ -22,7 +23,7 @@ def coverage_of(request: Request, parameters: Parameters, *, has_given_fermions:
     if it.correction == "EW":
         raise it.refusal("electroweak loops: only those of QCD and, without a W in the Born, of QED have one")
     if it.orders.is_loop_induced():
-        return massless.loop_induced(it)
+        return four_photons(it) if needs_massive_loops(it) else massless.loop_induced(it)
     if it.order != it.orders.lowest():
         raise it.refusal(f"corrections of mixed orders: use its lowest order, order_ew={it.orders.lowest()}")
     if not it.radiating:
@@ -60,5 +61,6 @@ def check_scheme(request: Request, coverage: Coverage, scheme: str) -> None:
         raise InputError(f'the scheme "qt" is for a colour singlet from two massless partons in QCD, unlike {process}')
     if scheme == "catani" and has_massive_legs:
         raise InputError('the scheme "catani" has no term for a massive leg: use "msbar"')
-    if scheme == "catani" and coverage.correction == "QED" and PHOTON in process.fields and coverage.loop_fermions:
+    photons_split = coverage.correction == "QED" and not all(map(masses, coverage.loop_fermions))
+    if scheme == "catani" and photons_split and PHOTON in process.fields:
         raise InputError('the scheme "catani" has no term for an external photon that can split: use "msbar"')

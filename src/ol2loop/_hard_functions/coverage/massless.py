@@ -1,6 +1,5 @@
 """The massless process that the loops see: a form factor, or 2 -> 2 scattering."""
 
-from ol2loop._base.errors import InputError
 from ol2loop._hard_functions.massless import MasslessProcess
 from ol2loop._model.particles import (
     CHARGED_LEPTONS,
@@ -38,7 +37,7 @@ def gluon_form_factor(it: Candidate) -> Coverage:
 
 
 def scattering(it: Candidate) -> Coverage:
-    _check_four_massless_legs(it)
+    check_four_massless_legs(it)
     if weak := sorted({abs(tree.field) for tree in it.inner} & {*WEAK_BOSONS}):
         raise it.refusal(f"two-loop boxes with the mass of {name_of(weak[0])}: exclude Z, W and H")
     if it.correction == "QED" and len(it.orders.of_square()) > 1:
@@ -52,14 +51,13 @@ def loop_induced(it: Candidate) -> Coverage:
     if HIGGS in it.fields:
         cure = ': model="heft" has the limit of a heavy top' if it.fields.count(HIGGS) == 1 and it.radiating else ""
         raise it.refusal(f"two-loop boxes with the mass of the particles to which H couples{cure}")
-    _check_four_massless_legs(it)
+    check_four_massless_legs(it)
     if not {*it.fields} <= {GLUON, PHOTON} or it.order != it.fields.count(PHOTON):
         raise it.refusal("electroweak loops")
     if it.correction == "QED" and GLUON in it.fields:
         raise it.refusal("corrections of mixed orders")
     closed = it.closed_loops(flavours := QUARKS if GLUON in it.fields else QUARKS + CHARGED_LEPTONS)
-    if not any(map(it.radiates, closed)):
-        raise InputError(f"{it.process} has no massless fermion in loop_fermions that feels {it.correction}")
+    it.check_corrected_loop(closed)
     massless = MasslessProcess(Process(it.process.incoming, it.process.outgoing), it.correction, closed, it.order, True)
     return _coverage(
         massless, it.omits(flavours, closed, *([] if GLUON in it.fields else ["closed loops of W bosons"]))
@@ -70,7 +68,7 @@ def _coverage(massless: MasslessProcess, omits: str, legs: tuple[int, ...] = (0,
     return Coverage(massless.correction, massless.loop_fermions, omits, legs, massless)
 
 
-def _check_four_massless_legs(it: Candidate) -> None:
+def check_four_massless_legs(it: Candidate) -> None:
     if len(it.fields) != 4 or len(it.process.incoming) != 2:
         raise it.refusal(f"two-loop integrals with {len(it.fields)} legs and more scales than massless 2 -> 2")
     for field in filter(it.mass, it.fields):

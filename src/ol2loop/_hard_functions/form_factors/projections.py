@@ -15,12 +15,15 @@ from ol2loop._hard_functions.cores.heavy_pair import HeavyPairCore
 from ol2loop._hard_functions.cores.jets import LONGITUDINAL, JetCore, Source
 from ol2loop._hard_functions.cores.kinds import Core
 from ol2loop._hard_functions.cores.massive import ALL_STRUCTURES, MassiveCore
+from ol2loop._hard_functions.cores.photons import FourPhotonCore
 from ol2loop._hard_functions.sampling import Recipe
 from ol2loop._integrals.masters.values import Integral
 from ol2loop._integrals.scalar.kinematics import (
+    MASSLESS,
     Kinematics,
     form_factor,
     heavy_pair,
+    massless_legs,
     one_leg_off_shell,
     zero_transfer,
 )
@@ -57,15 +60,18 @@ class Projection(Recipe):
 
     def sample(self, point: ExactPoint, epsilons: Sequence[int]) -> Residues:
         """[ε, (structure, master)]."""
-        weights = self._weights(point, self._evaluators[0].plan.weights)
         if not self.loops:
-            return np.tile(self._evaluators[0].coefficients(point, weights)[:, 0], (len(epsilons), 1))
-        return self._reduced.at(point, weights, epsilons).reshape(len(epsilons), -1)
+            return np.tile(self._evaluators[0].coefficients(point, self._weights(point))[:, 0], (len(epsilons), 1))
+        return self._reduced.at(point, epsilons).reshape(len(epsilons), -1)
+
+    @property
+    def _n_states(self) -> int:
+        return self._evaluators[0].plan.weights
 
     def _request(self, dimension: int) -> Request:
         return self.core.request(self.loops, dimension, shifts_mass=self.shifts_mass)
 
-    def _weights(self, point: ExactPoint, n_states: int) -> Residues:
+    def _weights(self, point: ExactPoint) -> Residues:
         """[structure, state]."""
         raise NotImplementedError
 
@@ -75,7 +81,7 @@ class Projection(Recipe):
 
     @cached_property
     def _reduced(self) -> ReducedTerms:
-        return ReducedTerms(self._evaluators, self.kinematics)
+        return ReducedTerms(self._evaluators, self.kinematics, self._weights)
 
 
 @dataclass(frozen=True)
@@ -90,9 +96,9 @@ class MassiveProjection(Projection):
     def kinematics(self) -> Kinematics:
         return zero_transfer(self.core.has_massive_legs) if self.has_zero_transfer else form_factor(self.core.signs)
 
-    def _weights(self, point: ExactPoint, n_states: int) -> Residues:
+    def _weights(self, point: ExactPoint) -> Residues:
         """They give 1 for the tree with one structure, and 0 for the others."""
-        units = np.eye(n_states, dtype=np.uint64)
+        units = np.eye(self._n_states, dtype=np.uint64)
         if self.core.is_loop_induced:  # both bosons are polarised along x
             return units[:1]
         trees = as_matrix([tree.coefficients(point, units)[:, 0] for tree in self._trees.values()], point.prime)
@@ -127,9 +133,9 @@ class JetProjection(Projection):
         n_vectors = len(structure) - (self.core.source is Source.YUKAWA) - structure.count(LONGITUDINAL)
         return bool(n_vectors % 2)
 
-    def _weights(self, point: ExactPoint, n_states: int) -> Residues:
+    def _weights(self, point: ExactPoint) -> Residues:
         assert isinstance(point, JetPoint)
-        core, weights = self.core, np.zeros((len(self.core.structures), n_states), np.uint64)
+        core, weights = self.core, np.zeros((len(self.core.structures), self._n_states), np.uint64)
         states: list[Array] = [np.eye(n, dtype=int).astype(object) for n in (2, 2, 2, 3)]
         if core.has_quarks:
             lines = ((), (_X, _Y)) if core.source is Source.YUKAWA else ((_X,), (_Y,))
@@ -150,7 +156,7 @@ class HeavyPairProjection(Projection):
     """
 
     core: HeavyPairCore
-    n_samples = 1200
+    n_samples = 360
 
     @property
     def kinematics(self) -> Kinematics:
@@ -162,7 +168,7 @@ class HeavyPairProjection(Projection):
         basis = trace_basis(core.fields)
         return sorted(range(len(basis)), key=lambda place: basis[place][0] == 1)
 
-    def _weights(self, point: ExactPoint, n_states: int) -> Residues:
+    def _weights(self, point: ExactPoint) -> Residues:
         assert isinstance(point, HeavyPairPoint)
         prime, (_, x, _, z) = point.prime, point.momenta[2]
         across = z, 0, -x
@@ -173,3 +179,17 @@ class HeavyPairProjection(Projection):
             [np.kron(point.bilinear(0, light), dual) * unit % prime for light, dual, unit in pairs], np.uint64
         )
         return np.kron(np.eye(2, dtype=np.uint64)[self.flows(self.core)[: 1 if self.loops == 2 else 2]], spins)
+
+
+@dataclass(frozen=True)
+class FourPhotonProjection(Projection):
+    core: FourPhotonCore
+    n_samples = 620
+
+    @property
+    def kinematics(self) -> Kinematics:
+        return massless_legs() if self.core.is_massive else MASSLESS[4]
+
+    def _weights(self, point: ExactPoint) -> Residues:
+        states = np.ravel_multi_index(tuple(np.transpose(self.core.structures)), (2,) * 4)
+        return np.eye(self._n_states, dtype=np.uint64).take(states, axis=0)

@@ -1,7 +1,7 @@
 """Auxiliary mass flow (Liu, Ma and Wang, arXiv:1711.09572; Liu and Ma, arXiv:2107.01864).
 
-One line gets the further squared mass η. The integrals are simple at large η, and their differential equation brings
-them from -i∞ to 0, which is Feynman's prescription.
+One line, or a closed massive loop, gets the further squared mass η. The integrals are simple at large η, and their
+differential equation brings them from -i∞ to 0, which is Feynman's prescription.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
@@ -9,6 +9,7 @@ from contextlib import suppress
 from fractions import Fraction
 from math import ceil, floor, log2
 
+import numpy as np
 from flint import acb, acb_mat, arb, ctx, fmpq
 
 from ol2loop._base.errors import Error
@@ -17,7 +18,7 @@ from ol2loop._base.residues import exact
 from .frobenius import Series, SingularPoint, expanded, fuchsian_form
 from .planning import Flow
 from .precision import LostPrecision, fitted, require_zero
-from .rational import ONE, RationalMatrix, X, order_of
+from .rational import ONE, RationalMatrix, X, order_of, roots_of
 from .regular_part import regular_part
 from .taylor import transported
 
@@ -51,11 +52,13 @@ def _solved(flow: Flow, epsilon: Fraction, known: Values) -> list[acb]:
     rows, denominator, size = flow.equations.matrix.at(epsilon)
     derivative = RationalMatrix(rows[:size], denominator, size).in_lowest_terms()
     outputs = RationalMatrix([*({j: denominator} for j in range(size)), *rows[size:]], denominator, size)
-    distances = [abs(pole) for pole in derivative.poles() if pole] or [1.0]
+    distances = [abs(pole) for pole in roots_of(derivative.denominator) if pole] or [1.0]
     far = Fraction(2) ** ceil(log2(_MARGIN * max(distances)))
     near = Fraction(2) ** floor(log2(min(distances) / _MARGIN))
     at_far = _from_infinity(flow, exact(epsilon), known, derivative, outputs, acb(0, -exact(far)))
-    (at_near,) = transported(derivative, far, at_far, [near], is_imaginary=True)
+    (at_near,) = transported(
+        [(row, derivative.denominator) for row in derivative.rows], far, at_far, [near], is_imaginary=True
+    )
     return _limit(derivative, outputs, acb(0, -exact(near)), at_near)
 
 
@@ -96,9 +99,10 @@ def _leading_terms(
         entries = {} if row is None else outputs.rows[row]
         return sum((known[flow.forms[j]] * (entry[lowest] / unit) for j, entry in entries.items()), acb(0))
 
-    terms = [{row: (0, constant(row)) for row, indices in enumerate(integrals) if not indices[flow.line]}, {}, {}]
+    powers = np.take(integrals, flow.heavy, axis=1)
+    terms = [{row: (0, constant(row)) for row in np.flatnonzero(~powers.any(axis=1)).tolist()}, {}, {}]
     for row, (rest, regions) in flow.boundary.items():
-        power = integrals[row][flow.line]
+        power = int(powers[row].sum())
         terms[0][row] = power, (-1) ** power * constant(rest)
         for region in regions:
             value = region.vacuum_integral(epsilon) * (known[region.small] if region.small else acb(1))

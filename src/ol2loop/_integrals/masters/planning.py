@@ -17,7 +17,7 @@ from ol2loop._integrals.ibp.family import Indices, IntegralFamily, sector_of
 from .equations import EquationBuilder, SectorEquations
 from .integral import Integral, canonical, hardest_sector, in_own_invariants, with_invariants
 from .reconstruction import ExactMatrix, reconstructed
-from .regions import Region, chains_of, leading_regions, oriented
+from .regions import Heavy, Region, chains_of, leading_regions, oriented
 from .storage import STAMP
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
@@ -33,16 +33,16 @@ class Equations(NamedTuple):
 
 
 class Boundary(NamedTuple):
-    without_the_line: int | None
-    """Which of the flow's integrals is left when the line with η is removed, or None if that is scaleless."""
+    without_the_mass: int | None
+    """Which of the flow's integrals is left when the heavy lines are removed, or None if that is scaleless."""
     regions: list[Region]
     """The leading regions with large loops. Their small loops are canonical forms."""
 
 
 class Flow(NamedTuple):
-    """The equation in the squared mass η of one line. Its *integrals* are the masters and then the others."""
+    """The equation in the squared mass η of its heavy lines. Its *integrals* are the masters and then the others."""
 
-    line: int
+    heavy: Heavy
     equations: Equations
     forms: list[Hashable]
     """The canonical form of each integral at η = 0, or None if it is scaleless there."""
@@ -67,9 +67,9 @@ class Planner:
         integral = Integral(self._families.setdefault(integral.family, integral.family), integral.indices)
         return None if integral.is_scaleless else canonical(integral)
 
-    def flows(self, family: IntegralFamily, targets: tuple[Indices, ...], line: int | None = None) -> list[Flow]:
+    def flows(self, family: IntegralFamily, targets: tuple[Indices, ...], heavy: Heavy | None = None) -> list[Flow]:
         """A flow for targets of one sector, after the flows of the simpler integrals that its boundary needs."""
-        flow, needed = self._flow(family, targets, line)
+        flow, needed = self._flow(family, targets, heavy)
         flows = [flow]
         while needed:
             flow, further = self._flow(*hardest_sector(needed), None)
@@ -81,36 +81,36 @@ class Planner:
     def _with_a_form(self, region: Region) -> Region:
         return region._replace(small=self.form(region.small)) if isinstance(region.small, Integral) else region
 
-    def _equations(self, family: IntegralFamily, targets: tuple[Indices, ...], line: int) -> Equations:
+    def _equations(self, family: IntegralFamily, targets: tuple[Indices, ...], heavy: Heavy) -> Equations:
         def build() -> Fields:
-            sector = self._builder.equations(family, 1, targets, _Scalars(own, line))
+            sector = self._builder.equations(family, 1, targets, _Scalars(own, heavy))
             matrix = reconstructed(partial(_sample, sector))
             return {"masters": sector.masters, "others": sector.others, **matrix.fields()}
 
         own, _ = in_own_invariants(family)
-        fields = cached(repr(("equation of a flow", family, targets, line)), STAMP, build)
+        fields = cached(repr(("equation of a flow", family, targets, heavy)), STAMP, build)
         return Equations(fields["masters"], fields["others"], ExactMatrix.of(fields))
 
     @memoised
     def _flow(
-        self, family: IntegralFamily, targets: tuple[Indices, ...], line: int | None
+        self, family: IntegralFamily, targets: tuple[Indices, ...], heavy: Heavy | None
     ) -> tuple[Flow, set[Integral]]:
-        line = _best_line(family, targets[0]) if line is None else line
+        heavy = heavy or _closed_loop(family, targets[0]) or (_best_line(family, targets[0]),)
         massive = with_invariants(family, lambda linear: (*linear, _ZERO))
-        masses = tuple((mass[0], _ONE) if e == line else mass for e, mass in enumerate(massive.masses))
+        masses = tuple((mass[0], _ONE) if e in heavy else mass for e, mass in enumerate(massive.masses))
         massive = IntegralFamily(massive.momenta, masses, massive.gram)
-        equations = self._equations(massive, targets, line)
+        equations = self._equations(massive, targets, heavy)
         integrals = [Integral(family, each) for each in (*equations.masters, *equations.others)]
         rows = {indices: row for row, (_, indices) in enumerate(integrals)}
-        needed = {each for each in integrals[: len(equations.masters)] if each.indices[line] <= 0}
+        needed = {each for each in integrals[: len(equations.masters)] if max(np.take(each.indices, heavy)) <= 0}
         boundary = {}
         for row, integral in enumerate(integrals):
-            rest = Integral(family, _without(integral.indices, line))
+            rest = Integral(family, _without(integral.indices, heavy))
             if min(integral.indices) >= 0 and (rest.indices in rows or rest.is_scaleless):
-                regions = leading_regions(integral, line)
+                regions = leading_regions(integral, heavy)
                 needed |= {each.small for each in regions if isinstance(each.small, Integral)}
                 boundary[row] = Boundary(rows.get(rest.indices), list(map(self._with_a_form, regions)))
-        return Flow(line, equations, list(map(self.form, integrals)), boundary), needed
+        return Flow(heavy, equations, list(map(self.form, integrals)), boundary), needed
 
 
 def _sample(
@@ -120,6 +120,12 @@ def _sample(
     sums = [{row: random.randrange(prime) for row in rows}] if is_summed else [{row: 1} for row in rows]
     points = [(x,) for x in xs]
     return sector.reduced(prime, points, epsilons, [sector.weights(prime, point, 0, sums) for point in points])
+
+
+def _closed_loop(family: IntegralFamily, indices: Indices) -> Heavy:
+    """Two chains whose lines are all massive, if there are such. Their masses stay equal, so few masters are added."""
+    massive = [chain for chain in chains_of(family, indices) if all(any(family.masses[line]) for line in chain)]
+    return (*massive[0], *massive[1]) if len(massive) == 2 else ()
 
 
 def _best_line(family: IntegralFamily, indices: Indices) -> int:
@@ -138,10 +144,10 @@ def _best_line(family: IntegralFamily, indices: Indices) -> int:
 
 @dataclass(frozen=True)
 class _Scalars:
-    """The integrals without numerators whose leading terms fix the boundary, and each of them without the line."""
+    """The integrals without numerators whose leading terms fix the boundary, and each of them without the heavy lines."""
 
     family: IntegralFamily
-    line: int
+    heavy: Heavy
 
     def __call__(self, masters: Sequence[Indices]) -> Iterator[Indices]:
         corners = [tuple(int(index > 0) for index in master) for master in masters]
@@ -149,10 +155,10 @@ class _Scalars:
             scalars = [corner]
             if corners.count(corner) > 1:
                 scalars += [(*corner[:e], 2, *corner[e + 1 :]) for e, index in enumerate(corner) if index]
-            for each in *scalars, *(_without(each, self.line) for each in scalars):
+            for each in *scalars, *(_without(each, self.heavy) for each in scalars):
                 if not self.family.is_scaleless[sector_of(each)]:
                     yield each
 
 
-def _without(indices: Indices, line: int) -> Indices:
-    return (*indices[:line], 0, *indices[line + 1 :])
+def _without(indices: Indices, heavy: Heavy) -> Indices:
+    return tuple(0 if line in heavy else index for line, index in enumerate(indices))

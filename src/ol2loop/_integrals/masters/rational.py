@@ -13,6 +13,10 @@ def order_of(polynomial: fmpq_poly) -> int:
     return next(power for power in range(polynomial.length()) if polynomial[power])
 
 
+def roots_of(polynomial: fmpq_poly) -> list[complex]:
+    return [complex(root) for root, _ in polynomial.complex_roots()]
+
+
 class RationalMatrix(NamedTuple):
     rows: list[Row]
     """The numerators that are not zero, by column."""
@@ -58,9 +62,6 @@ class RationalMatrix(NamedTuple):
             for j, entry in row.items():
                 matrix[i, j] = acb_poly(entry)(x)
         return matrix / acb_poly(self.denominator)(x)
-
-    def poles(self) -> list[complex]:
-        return [complex(root) for root, _ in self.denominator.complex_roots()]
 
     def _mapped(self, function: Any) -> "RationalMatrix":
         rows = [{column: function(entry) for column, entry in row.items()} for row in self.rows]

@@ -15,9 +15,9 @@ from ol2loop._integrals.rational_functions.reconstruction import Sampler, recons
 
 from .equations import EquationBuilder, SectorEquations, identities_of
 from .integral import Domain, Integral, canonical, fields_of, hardest_sector, integrals_of
-from .rational import ONE, RationalMatrix, Row, X
+from .rational import ONE, Row, X
 from .storage import STAMP
-from .taylor import transported
+from .taylor import Fractions, transported
 
 Axes = tuple[tuple[Fraction, ...], ...]
 """The values of each coordinate. Their combinations form a grid, in which the last coordinate changes fastest."""
@@ -45,18 +45,23 @@ class System(NamedTuple):
         entries = [0 if unknown is None else column[unknown] for unknown in self.wanted for _, column in found]
         return acb_mat(len(self.wanted), len(found), entries)
 
-    def _along(self, matrices: AtEpsilon, domain: Domain, point: tuple[Fraction, ...], axis: int) -> RationalMatrix:
+    def _along(self, matrices: AtEpsilon, domain: Domain, point: tuple[Fraction, ...], axis: int) -> list[Fractions]:
         """The equation in one coordinate, where the others are those of the point."""
         first, *others = domain.polynomials([X if k == axis else exact(each) * ONE for k, each in enumerate(point)])
-        unit, size = first * domain.sign, len(self.unknowns)
-        numerators, denominator = matrices.along(others, unit)
-        rows: list[Row] = [{} for _ in range(size)]
-        for invariant, places in zip(others, self.matrices.distinct.reshape(-1, size, size).tolist(), strict=True):
-            slope = invariant.derivative() * unit - invariant * unit.derivative()
-            for row, own in zip(rows, places, strict=True) if slope else ():
-                row |= {j: row.get(j, 0) + numerators[k] * slope for j, k in enumerate(own) if numerators[k]}
-        rows = [{j: entry for j, entry in row.items() if entry} for row in rows]
-        return RationalMatrix(rows, denominator * unit**2, size).in_lowest_terms()
+        unit, size, rows = first * domain.sign, len(self.unknowns), []
+        curve, slopes = (
+            matrices.along(others, unit),
+            [each.derivative() * unit - each * unit.derivative() for each in others],
+        )
+        is_used = np.isin(self.matrices.distinct, self.matrices.numerators.terms[:, 0]).reshape(-1, size, size)
+        is_used[[not slope for slope in slopes]] = False
+        for i, functions in enumerate(self.matrices.distinct.reshape(-1, size, size).swapaxes(0, 1)):
+            numerators, denominator = curve.over_one_denominator(functions[is_used[:, i]])
+            row: Row = {}
+            for (invariant, j), numerator in zip(np.argwhere(is_used[:, i]).tolist(), numerators, strict=True):
+                row[j] = row.get(j, 0) + numerator * slopes[invariant]
+            rows.append(({j: entry for j, entry in row.items() if entry}, denominator * unit**2))
+        return rows
 
 
 class _Block(NamedTuple):

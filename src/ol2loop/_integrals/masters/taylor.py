@@ -11,7 +11,7 @@ from itertools import product
 from math import ceil, frexp, lcm
 
 import numpy as np
-from flint import acb, acb_mat, ctx, fmpq_poly, fmpz_mat, fmpz_poly
+from flint import acb, acb_mat, ctx, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
 from ol2loop._base.arrays import Array
 from ol2loop._base.errors import Error
@@ -19,7 +19,7 @@ from ol2loop._base.residues import as_bytes
 
 from .gaussian import Gaussian
 from .precision import GUARD_BITS, NO_CONVERGENCE, as_fixed_point, from_fixed_point
-from .rational import RationalMatrix
+from .rational import ONE, Row, roots_of
 from .recurrence import LIMB_BYTES, Series
 
 _REACH = 0.44  # of a step in z, as a fraction of the distance to the nearest pole. The cost is least near √2 - 1.
@@ -29,10 +29,16 @@ _DETOUR = Gaussian(Fraction(1), Fraction(1, 2))  # times a pole
 _NEAR_THE_AXIS = 0.02  # the angle within which a pole is in the way
 _LIMB_BITS = 8 * LIMB_BYTES
 _SPARE_LIMBS = 3  # by which a term may outgrow the first one
+Fractions = tuple[Row, fmpq_poly]
+"""A row of A, and its denominator."""
 
 
 def transported(
-    matrix: RationalMatrix, start: Fraction, values: list[acb], points: Sequence[Fraction], is_imaginary: bool = False
+    matrix: Sequence[Fractions],
+    start: Fraction,
+    values: list[acb],
+    points: Sequence[Fraction],
+    is_imaginary: bool = False,
 ) -> list[list[acb]]:
     """The solution at these positive points. On the imaginary axis, each number y means x = -iy."""
     equation, found = _Equation(matrix), {start: values}
@@ -86,13 +92,15 @@ def _short(value: float, relative_step: float) -> Fraction:
 class _Equation:
     """q_i(x) x dI_i/dx = Σ_j P_ij(x) I_j, with whole coefficients. Each row has its own denominator."""
 
-    def __init__(self, matrix: RationalMatrix) -> None:
-        self.poles, size, places = matrix.poles(), matrix.n_columns, []
+    def __init__(self, matrix: Sequence[Fractions]) -> None:
+        size, places, common = len(matrix), [], ONE
         self._rows: list[tuple[fmpz_mat, fmpz_mat]] = []
-        for i, row in enumerate(matrix.rows):
-            q, *p = _whole_coefficients([matrix.denominator, *(entry.left_shift(1) for entry in row.values())])
+        for i, (row, denominator) in enumerate(matrix):
+            q, *p = _whole_coefficients([denominator, *(entry.left_shift(1) for entry in row.values())])
             self._rows.append((fmpz_mat([q]), fmpz_mat(len(p), len(q), [c for each in p for c in each])))
             places.append([*((size + i, k) for k in range(len(q) + 1)), *product(row, range(len(q)))])
+            common *= fmpq_poly(q) // common.gcd(fmpq_poly(q))
+        self.poles = roots_of(common)
         self._starts = np.cumsum([0, *map(len, places)], dtype=np.int32)
         self._columns, self._lags = np.concatenate(places).T
 
@@ -131,20 +139,30 @@ class _Equation:
             ]
 
         for row in self._rows:
-            parts = substitutions(length := row[0].ncols())[: 2 if a.imag or c.imag else 1]
-            numbers = np.zeros((2, (1 + row[1].nrows()) * length + 2), object)
-            for matrices, out in zip(parts, numbers, strict=False):
-                out[:] = [int(x) for own, each in zip(row, matrices, strict=True) for x in (own * each).entries()]
-            (real, imaginary), (x, y) = numbers[:, 0], numbers[:, 1:]
-            spare = max(map(int.bit_length, numbers.ravel()))
-            u, v = ((each << bits + spare) // (real**2 + imaginary**2) for each in (-real, imaginary))  # -1/q_0
-            found.append(np.column_stack([x * u - y * v, x * v + y * u]) >> spare)
+            parts = substitutions(row[0].ncols())[: 2 if a.imag or c.imag else 1]
+            numbers = [[int(x) for k in (0, 1) for x in (row[k] * part[k]).entries()] for part in parts]
+            found.append(_over_the_first(np.array(numbers, object), bits))
         return np.vstack(found)
 
 
-def _whole_coefficients(polynomials: list[fmpq_poly]) -> list[list[int]]:
+def _over_the_first(parts: Array, bits: int) -> Array:
+    """[number, part]: the other numbers over minus the first, with so many bits behind the point.
+
+    They come as their real parts, and perhaps their imaginary ones.
+    """
+    if len(parts) == 1:
+        return np.column_stack([(parts[0, 1:] << bits) // -parts[0, 0], np.zeros(parts.size - 1, object)])
+    real, imaginary = parts
+    spare, norm = max(map(int.bit_length, parts.ravel())), real[0] ** 2 + imaginary[0] ** 2
+    (u, v), x, y = ((each << bits + spare) // norm for each in (-real[0], imaginary[0])), real[1:], imaginary[1:]
+    return np.column_stack([x * u - y * v, x * v + y * u]) >> spare
+
+
+def _whole_coefficients(polynomials: list[fmpq_poly]) -> list[list[fmpz]]:
     """[polynomial, power], after their common factors are taken out."""
     common = reduce(fmpq_poly.gcd, polynomials)
     reduced = [each // common for each in polynomials]
     scale, length = lcm(*(int(each.denom()) for each in reduced)), max(each.length() for each in reduced)
-    return [[int((each[k] * scale).p) for k in range(length)] for each in reduced]
+    whole = [(each * scale).numer() for each in reduced]
+    content = reduce(fmpz.gcd, (each.content() for each in whole))
+    return [(each / content).coeffs() + [fmpz(0)] * (length - each.length()) for each in whole]

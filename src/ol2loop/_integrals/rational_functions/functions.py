@@ -7,10 +7,11 @@ from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly, fmpz_mat
+from flint import arb, arb_mat, fmpq_mat, fmpq_poly, fmpz_mat
 
 from ol2loop._base.arrays import Array
 from ol2loop._base.cache import Fields
+from ol2loop._base.memo import memoised
 from ol2loop._base.residues import as_bytes, exact, from_bytes
 
 Point = Sequence[Fraction]
@@ -118,21 +119,34 @@ class AtEpsilon(NamedTuple):
     numerators: tuple[fmpz_mat, int]
     letters: tuple[fmpz_mat, int]
 
-    def along(self, variables: Sequence[fmpq_poly], unit: fmpq_poly) -> tuple[list[fmpq_poly], fmpq_poly]:
-        """The distinct functions on the curve variables/unit, as numerators over a common denominator."""
+    def along(self, variables: Sequence[fmpq_poly], unit: fmpq_poly) -> "OnACurve":
+        """On the curve variables/unit."""
         _, numerators, scales, letters, powers = self.functions
         above, below = (
             _on_a_curve(*each, variables, unit) for each in ((numerators, *self.numerators), (letters, *self.letters))
         )
-        factors = np.empty((len(below) + 1, 1), object)
-        for row, factor in zip(factors, [*below, unit], strict=True):
-            row[0] = factor
         powers = np.column_stack([powers, numerators.degrees - powers @ letters.degrees])
-        highest = powers.max(axis=0, initial=0)
-        common, *lacking = products_of(factors, np.vstack([highest, highest - powers]), fmpq_poly([1]))[:, 0]
-        return [
-            each * factor * fmpq(1, scale) for each, factor, scale in zip(above, lacking, scales.tolist(), strict=True)
-        ], common
+        return OnACurve(
+            [each / scale for each, scale in zip(above, scales.tolist(), strict=True)], [*below, unit], powers
+        )
+
+
+class OnACurve:
+    """The distinct function k is numerators[k] / Π_l factors[l]^powers[k, l], where a power can be negative."""
+
+    def __init__(self, numerators: list[fmpq_poly], factors: list[fmpq_poly], powers: Array) -> None:
+        self._numerators, self._factors, self._powers = numerators, factors, powers
+
+    def over_one_denominator(self, functions: Array) -> tuple[list[fmpq_poly], fmpq_poly]:
+        highest = self._powers[functions].max(axis=0, initial=0)
+        lacking = zip(functions.tolist(), (highest - self._powers[functions]).tolist(), strict=True)
+        return [self._numerators[k] * self._product(*each) for k, each in lacking], self._product(*highest.tolist())
+
+    @memoised
+    def _product(self, *powers: int) -> fmpq_poly:
+        if not powers:
+            return fmpq_poly([1])
+        return self._product(*powers[:-1]) * self._factors[len(powers) - 1] ** powers[-1]
 
 
 def _on_a_curve(

@@ -10,7 +10,14 @@ import numpy as np
 
 from ol2loop._integrals.ibp.family import Linear
 from ol2loop._integrals.masters.integral import Domain
-from ol2loop._phase_space.rational import ExactPoint, HeavyPairPoint, JetPoint, RationalPoint, TwoBodyPoint
+from ol2loop._phase_space.rational import (
+    ExactPoint,
+    HeavyPairPoint,
+    JetPoint,
+    PointWithAMass,
+    RationalPoint,
+    TwoBodyPoint,
+)
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
 _S, _T, _U = (1, 0), (0, 1), (-1, -1)
@@ -65,6 +72,12 @@ MASSLESS = {4: _massless((0,), (1,), (2,), (3,)), 3: _massless((0,), (1,), (2, 3
 """By the number of legs. The invariants are s and t, and the last of three legs stands for two massless ones."""
 ANGLES = Domain((((0,), (1, 0)), ((1,), (1, -1))), (_ONE,))
 """Their physical region, with s = 1. Its coordinate is t/u."""
+
+
+def massless_legs() -> Kinematics:
+    """Massless 2 -> 2 scattering through loops with the mass m. The invariants are s, t and m²."""
+    gram = tuple(tuple((*each, _ZERO) for each in row) for row in MASSLESS[4].gram)
+    return Kinematics(gram, MASSLESS[4].legs, (_ZERO, _ZERO, _ONE), PointWithAMass.at)
 
 
 def form_factor(signs: tuple[int, int]) -> Kinematics:

@@ -1,6 +1,7 @@
 """The sum of a plan's terms in D dimensions, as a combination of master integrals, modulo a prime."""
 
-from collections.abc import Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -37,11 +38,16 @@ class _Term(NamedTuple):
 class ReducedTerms:
     """The `evaluators` have the same terms, each in one of the dimensions of `dimensions_for`.
 
-    The integrals have the measure of `ibp.family`.
+    The integrals have the measure of `ibp.family`. Each crossing of a family keeps its own masters, also where those of
+    others are equal to them: the sum of their coefficients would have about twice the degree. A coefficient is set to 0
+    if that sum vanishes.
     """
 
-    def __init__(self, evaluators: Sequence[ExactEvaluator], kinematics: Kinematics) -> None:
-        self._evaluators, self._kinematics, plan = evaluators, kinematics, evaluators[0].plan
+    def __init__(
+        self, evaluators: Sequence[ExactEvaluator], kinematics: Kinematics, weights: Callable[[ExactPoint], Residues]
+    ) -> None:
+        """`weights` gives the rows [row, state] from which the plans start at a point."""
+        self._evaluators, self._kinematics, self._weights, plan = evaluators, kinematics, weights, evaluators[0].plan
         if any(_shape(each.plan) != _shape(plan) for each in evaluators):
             raise Error("the terms of a plan depend on its dimension")
         self.phase, loops = evaluators[0].phase, plan.routing.shape[1]
@@ -54,33 +60,35 @@ class ReducedTerms:
         self._crossed = {term.placement.family: term.placement.uncrossed for term in self._terms}
         self._reductions: dict[IntegralFamily, Reduction] = {}
         self._targets: dict[IntegralFamily, Array] = {}
-        self._columns: dict[IntegralFamily, list[int]] = {}
-        self.masters: list[Integral] = []
-        self._record(plan.weights)
+        self._record()
 
-    def at(self, point: ExactPoint, weights: Residues, epsilons: Sequence[int]) -> Residues:
+    def at(self, point: ExactPoint, epsilons: Sequence[int]) -> Residues:
         """The coefficients [ε, row of the weights, master]. One run of the plans serves all values of ε."""
+        return np.asarray(self._reduced(point, self._scalar_integrals(point), epsilons)[..., self._kept] * self._counts)
+
+    def _reduced(
+        self, point: ExactPoint, integrals: dict[IntegralFamily, Residues], epsilons: Sequence[int]
+    ) -> Residues:
+        """The same for all masters of all crossings."""
         prime, nodes = point.prime, self._average.epsilons
         powers = [
             [pow(eps, k, prime) * pow(self._average.denominator(eps), -1, prime) % prime for k in nodes]
             for eps in epsilons
         ]
         to_epsilons = modular.matrix_product(prime, np.array(powers, np.uint64), interpolation_matrix(nodes, prime))
-        total = np.zeros((len(epsilons), len(weights), len(self.masters)), np.uint64)
-        for family, sums in self._scalar_integrals(point, weights).items():
+        found = [np.zeros((len(epsilons), self._n_rows, 0), np.uint64)]
+        for family, sums in integrals.items():
             uncrossed, basis = self._crossed[family]
             at_nodes = np.ascontiguousarray(sums[self._targets[uncrossed]].T).reshape(len(nodes), -1)
-            given = modular.matrix_product(prime, to_epsilons, at_nodes).reshape(*total.shape[:2], -1)
+            given = modular.matrix_product(prime, to_epsilons, at_nodes).reshape(len(epsilons), self._n_rows, -1)
             invariants = [residue(value_of(each, (1, *point.ratios)), prime) for each in basis]
             probes = [((4 - 2 * eps) % prime, *invariants) for eps in epsilons]
-            reduced = self._reductions[uncrossed].reduced(prime, probes, given)
-            for own, column in enumerate(self._columns[family]):
-                total[..., column] = (total[..., column] + reduced[..., own]) % np.uint64(prime)
-        return total
+            found.append(self._reductions[uncrossed].reduced(prime, probes, given))
+        return np.concatenate(found, axis=2)
 
-    def _scalar_integrals(self, point: ExactPoint, weights: Residues) -> dict[IntegralFamily, Residues]:
+    def _scalar_integrals(self, point: ExactPoint) -> dict[IntegralFamily, Residues]:
         """For each crossing of each family, the coefficients [integral, row of the weights, node in ε]."""
-        prime, shape = point.prime, (len(weights), len(self._average.epsilons))
+        prime, weights, shape = point.prime, self._weights(point), (self._n_rows, len(self._average.epsilons))
         numerators = np.stack([each.coefficients(point, weights) for each in self._evaluators], axis=1)
         blocks = self._average.blocks(prime)
         sums = {
@@ -118,23 +126,30 @@ class ReducedTerms:
                 terms.append(_Term(each, coefficients, averages[kind][1], len(averages[kind][0]), trees[kind], at))
         return terms
 
-    def _record(self, n_weights: int) -> None:
-        """Solves the identities for the integrals that occur at a random point, and merges masters that are equal."""
+    def _record(self) -> None:
+        """Solves the identities for the integrals that occur at a random point, and finds the masters that count."""
         prime, generator = next(primes()), np.random.default_rng(2)
         ratios = (tuple(generator.integers(prime, size=self._kinematics.n_ratios).tolist()) for _ in count())
         point = next(filter(None, (self._kinematics.point(prime, each) for each in ratios)))
-        sums = self._scalar_integrals(point, generator.integers(prime, size=(1, n_weights), dtype=np.uint64))
+        self._n_rows = len(self._weights(point))
+        sums = self._scalar_integrals(point)
         for uncrossed, integrals in self._integrals.items():
             own = [each.any(axis=(1, 2)) for family, each in sums.items() if self._crossed[family][0] == uncrossed]
             occurs = np.any(own, axis=0) & ~uncrossed.is_scaleless[sectors_of(integrals)]
             (self._targets[uncrossed],) = np.nonzero(occurs)
             self._reductions[uncrossed] = Reduction(uncrossed, integrals[occurs])
-        known: dict[Hashable, int] = {}
-        for family, (uncrossed, _) in self._crossed.items():
-            masters = [Integral(family, indices) for indices in self._reductions[uncrossed].masters]
-            self._columns[family] = [known.setdefault(canonical(master), len(known)) for master in masters]
-            for master, column in zip(masters, self._columns[family], strict=True):
-                self.masters[column:] = self.masters[column:] or [master]
+        masters = [
+            Integral(family, indices)
+            for family, (uncrossed, _) in self._crossed.items()
+            for indices in self._reductions[uncrossed].masters
+        ]
+        (values,) = self._reduced(point, sums, [int(generator.integers(prime))])
+        forms, totals = list(map(canonical, masters)), defaultdict[Hashable, Array](lambda: np.zeros(1, object))
+        for form, column in zip(forms, values.T.astype(object), strict=True):
+            totals[form] = (totals[form] + column) % prime
+        counts = (values != 0) & np.array([totals[form] != 0 for form in forms], bool).reshape(-1, len(values)).T
+        (self._kept,) = np.nonzero(counts.any(axis=0))
+        self._counts, self.masters = counts[:, self._kept], [masters[each] for each in self._kept]
 
 
 def _shape(plan: Plan) -> tuple[object, ...]:

@@ -9,12 +9,13 @@ from ol2loop._base.arrays import Array, Floats
 from ol2loop._hard_functions.cores.currents import with_open_index
 from ol2loop._hard_functions.cores.jets import JetCore, Source, Y
 from ol2loop._model.dirac import METRIC_SIGNS
-from ol2loop._model.particles import anti
+from ol2loop._model.particles import TOP, anti
 from ol2loop._model.process import Process
 from ol2loop._plan.recursion.leg_states import HELICITIES, states_of_legs
 from ol2loop._plan.request.request import Request, Weighting
+from ol2loop._renormalisation.effective_operator import wilson_terms
 
-from .structures import EPSILON, Structures, dot
+from .base import Invariants, Structures, dot, light_like_products
 
 _PAIRS = [0, 0, 1], [1, 2, 2]
 
@@ -22,20 +23,21 @@ _PAIRS = [0, 0, 1], [1, 2, 2]
 class JetStructures(Structures):
     """The current of a vector boson comes from the process with a quark and an antiquark in place of the partons."""
 
-    def invariants(self, points: Floats, part: int) -> tuple[Floats, Floats, Floats]:
-        """2 p·q = E_p E_q |n_p - n_q|² for the directions n, in which nothing cancels at small angles."""
-        first, second = (self._incoming(points)[:, each] for each in _PAIRS)
-        distances = np.sqrt(((first / first[..., :1] - second / second[..., :1]) ** 2).sum(axis=2))
-        energies = first[..., 0] * second[..., 0]
-        invariants = energies * distances**2
-        return invariants, 4 * EPSILON * abs(energies) * distances, invariants.sum(axis=1)
+    def invariants(self, points: Floats, flavour: int) -> Invariants:
+        values, errors = light_like_products(*(self._incoming(points)[:, each] for each in _PAIRS))
+        return Invariants(values, errors, values.sum(axis=1))
 
-    def amplitudes(self, points: Floats) -> list[Array]:
-        core = self._coverage.parts[0].core
-        assert isinstance(core, JetCore)
-        if not core.is_vector:
-            return super().amplitudes(points)
-        axes, reduced = self._axes(points), self._with_two_partons(points)
+    def beside_the_table(self, invariants: Invariants) -> Floats | int:
+        """The table has the Wilson coefficient of m_t² = Q²."""
+        if self._core.source is not Source.OPERATOR:
+            return 0
+        ratios = invariants.scales / self._parameters.masses[TOP] ** 2
+        return np.asarray(2 * float(wilson_terms(self._core.n_flavours).slope) * np.log(ratios))
+
+    def amplitudes(self, points: Floats, invariants: list[Invariants]) -> list[Array]:
+        if not (core := self._core).is_vector:
+            return super().amplitudes(points, invariants)
+        axes, reduced = self._axes(points, invariants[0].values), self._with_two_partons(points, invariants[0].values)
         found = []
         for requests in self._requests:
             currents = np.stack([self._trees(each, reduced) for each in requests], axis=2)
@@ -46,10 +48,16 @@ class JetStructures(Structures):
             found.append(amplitudes.reshape(len(points), len(core.structures), -1))
         return found
 
-    def _axes(self, points: Floats) -> Floats:
+    @property
+    def _core(self) -> JetCore:
+        core = self._coverage.parts[0].core
+        assert isinstance(core, JetCore)
+        return core
+
+    def _axes(self, points: Floats, invariants: Floats) -> Floats:
         """[point, state, μ]: e_x, y and e_z."""
         p1, p2, p3 = self._incoming(points).swapaxes(0, 1)
-        s12, s13, s23 = self.invariants(points, 0)[0].T[..., None]
+        s12, s13, s23 = invariants.T[..., None]
         transverse, mass, along = np.sqrt(s13 * s23 / s12), np.sqrt(s12 + s13 + s23), 2 * p1 / (s12 + s13)
         x = (p3 - (s23 * p1 + s13 * p2) / s12) / transverse
         matrices = np.stack([p1, p2, x], axis=1)
@@ -57,11 +65,11 @@ class JetStructures(Structures):
         y = 2 * minors * METRIC_SIGNS / s12
         return np.stack([x + transverse * along, y, mass * along - (p1 + p2 + p3) / mass], axis=1)
 
-    def _with_two_partons(self, points: Floats) -> Floats:
+    def _with_two_partons(self, points: Floats, invariants: Floats) -> Floats:
         """Two light-like momenta with the sum ±Q take the place of the three partons."""
         partons, sign = self._incoming(points), 1 if self._is_production else -1
         total, first = sign * partons.sum(axis=1), points[:, self._coverage.legs[0]]
-        s12, s13, _ = (invariants := self.invariants(points, 0)[0]).T
+        s12, s13, _ = invariants.T
         first = first * (invariants.sum(axis=1) / abs(s12 + s13))[:, None]
         pair, others = np.stack([first, total - first], axis=1), points[:, self._others]
         return np.concatenate([pair, others] if self._is_production else [others, pair], axis=1)
