@@ -10,6 +10,8 @@ from ol2loop._integrals.masters.flow import flowed
 from ol2loop._integrals.masters.integral import family_at
 from ol2loop._integrals.masters.planning import Planner
 from ol2loop._integrals.masters.reconstruction import reconstructed
+from ol2loop._integrals.scalar.kinematics import massless_legs
+from ol2loop._integrals.scalar.placement import UNCROSSED, family_of
 
 EPSILON = Fraction(1, 1009)
 FIVE_LINES = (0, 1, 1, 1, 0, 1, 1, 0, 0)
@@ -19,8 +21,8 @@ def planned(family, indices, heavy=None):
     return Planner().flows(family_at(family, (Fraction(1), Fraction(-1, 3))), (indices,), heavy)
 
 
-def value_of(flows, indices):
-    with ctx.workprec(256):
+def value_of(flows, indices, bits=256):
+    with ctx.workprec(bits):
         return flowed(flows, EPSILON)[flows[-1].integrals.index(indices)]
 
 
@@ -37,6 +39,18 @@ def test_an_integral_does_not_depend_on_which_line_gets_the_mass(family, indices
     first, second = (value_of(planned(family, indices, (line,)), indices) for line in lines)
     with ctx.workprec(256):
         assert abs(first / second - 1) < 1e-48
+
+
+@pytest.mark.parametrize(
+    "indices", [(1, 0, 1, 0, 1, 0, 1, 0, 0), (0, 1, 0, 0, 1, 1, 0, 0, 1), (1, 1, 0, 0, 0, 1, 1, 0, 1)]
+)
+@pytest.mark.parametrize("mass2", [Fraction(1, 7), Fraction(2)])
+def test_a_closed_massive_loop_gives_the_same_as_one_of_its_lines(indices, mass2):
+    family = family_at(family_of((4, 0, 0), UNCROSSED, massless_legs(), 255), (Fraction(1), Fraction(-1, 3), mass2))
+    whole, single = (Planner().flows(family, (indices,), heavy) for heavy in (None, (indices.index(1),)))
+    assert len(whole[-1].heavy) > 1
+    with ctx.workprec(256):
+        assert abs(value_of(whole, indices, 336) / value_of(single, indices, 336) - 1) < 1e-48
 
 
 def test_a_boundary_without_full_rank_is_refused():

@@ -1,7 +1,6 @@
-"""Laporta's algorithm (hep-ph/0102033): chooses the seeds, solves their identities once, and replays that."""
+"""Laporta's algorithm (hep-ph/0102033): solves the identities of some seeds once, and replays that."""
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations_with_replacement
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,11 +15,9 @@ from .basis import best_basis
 from .elimination import Elimination
 from .family import Indices, IntegralFamily, sector_of
 from .identities import dots_of, ranks_of, sectors_of, system_of
+from .seeds import Seeds, candidates_for_masters
 
 _MOST_WIDENINGS = 8
-_HIGHEST_RANK_OF_A_MASTER = 2
-Bounds = dict[int, list[int]]
-"""For each sector, the highest rank of its seeds with no dot, with one dot, and so on."""
 
 
 class Reduction:
@@ -39,16 +36,15 @@ class Reduction:
         if not len(self._kept):
             return
         wanted, chosen = self.targets[self._kept], set[Indices]()
-        bounds = _first_bounds(family, wanted)
-        if dotted_seeds:
-            bounds = {sector: [max(rank, 2), 1] for sector, (rank,) in bounds.items()}
+        seeds = Seeds(family, wanted, dotted_seeds)
         for _ in range(_MOST_WIDENINGS):
-            masters = self._solve(wanted, bounds, chosen)
-            if _widen(bounds, masters[[tuple(each) not in chosen for each in masters.tolist()]]):
+            masters = self._solve(wanted, seeds.integrals, chosen)
+            if seeds.widen(masters[[tuple(each) not in chosen for each in masters.tolist()]]):
                 continue
             self.masters = list(map(tuple, masters.tolist()))
-            several = {sector_of(each) for each in self.masters if min(each) < 0} if chooses_masters else ()
-            better = {each for sector in several for each in remembered(family, _basis_of, sector)}
+            ranks = dict(sorted(zip(sectors_of(masters).tolist(), ranks_of(masters).tolist(), strict=True)))
+            several = [each for each in ranks.items() if each[1] and chooses_masters]
+            better = {each for highest in several for each in remembered(family, _basis_of, *highest)}
             if better <= chosen:
                 return
             chosen |= better
@@ -79,11 +75,8 @@ class Reduction:
     def _forms_at(self, prime: int, probes: Sequence[Sequence[int]]) -> Residues:
         return matrix_product(np.array([[1, *probe] for probe in probes], object), self._forms.T, prime)
 
-    def _solve(self, targets: Array, bounds: Bounds, chosen: set[Indices]) -> Array:
-        seeds = [seed for sector, ranks in bounds.items() for seed in _seeds(self.family.n_lines, sector, ranks)]
-        system = system_of(
-            self.family, np.unique(np.vstack([*seeds, targets[dots_of(targets) > 0]]), axis=0), targets, chosen
-        )
+    def _solve(self, targets: Array, seeds: Array, chosen: set[Indices]) -> Array:
+        system = system_of(self.family, seeds, targets, chosen)
         self._forms, prime, generator = system.forms, next(primes()), np.random.default_rng(1)
         (forms,) = self._forms_at(prime, [generator.integers(prime, size=1 + self.family.n_invariants).tolist()])
         weights = generator.integers(1, prime, len(targets), np.uint64)
@@ -92,9 +85,9 @@ class Reduction:
         return np.asarray(system.integrals[self._elimination.masters])
 
 
-def _basis_of(family: IntegralFamily, sector: int) -> list[Indices]:
-    """Masters for a sector that are better than Laporta's, if there are any."""
-    candidates = np.vstack([*_seeds(family.n_lines, sector, [0, 0]), *list(_seeds(family.n_lines, sector, [2]))[1:]])
+def _basis_of(family: IntegralFamily, sector: int, rank: int) -> list[Indices]:
+    """Masters for a sector that are better than Laporta's, if there are any. `rank` is the highest of his."""
+    candidates = candidates_for_masters(tuple(sector >> line & 1 for line in range(family.n_lines)), rank)
     reduction = Reduction(family, candidates, dotted_seeds=True, chooses_masters=False)
     own, names = [k for k, each in enumerate(reduction.masters) if sector_of(each) == sector], candidates.tolist()
 
@@ -105,41 +98,3 @@ def _basis_of(family: IntegralFamily, sector: int) -> list[Indices]:
     first = [names.index(list(reduction.masters[k])) for k in own]
     best = best_basis(reduced, family.n_invariants, first, (dots_of(candidates) > 0).tolist()) if own else first
     return [] if best == first else [tuple(names[k]) for k in best]
-
-
-def _first_bounds(family: IntegralFamily, targets: Array) -> Bounds:
-    """Seeds have no dot, and one rank more than the targets. Each line that is cancelled takes one rank with it."""
-    ranks = np.full(1 << family.n_lines, -family.n_lines - 1)
-    np.maximum.at(ranks, sectors_of(targets), ranks_of(targets) + 1)
-    bounds: Bounds = {}
-    for sector in reversed(range(len(ranks))):
-        above = [sector | 1 << line for line in range(family.n_lines) if not sector >> line & 1]
-        rank = max([ranks[sector], *(max(bounds[each][0] - 1, 1) for each in above if each in bounds)])
-        if rank > 0 and not family.is_scaleless[sector]:
-            bounds[sector] = [int(rank)]
-    return bounds
-
-
-def _widen(bounds: Bounds, masters: Array) -> bool:
-    """Adds seeds where a master looks as if only identities were missing to reduce it. Says whether there was one."""
-    doubtful: dict[int, int] = {}
-    for sector, dots, rank in zip(*(each(masters).tolist() for each in (sectors_of, dots_of, ranks_of)), strict=True):
-        if dots or rank > _HIGHEST_RANK_OF_A_MASTER or rank >= bounds[sector][0]:
-            doubtful[sector] = max(dots, doubtful.get(sector, 0))
-    for sector, dots in doubtful.items():
-        ranks = bounds[sector]
-        bounds[sector] = [ranks[0] + 1, *[ranks[0]] * max(dots, len(ranks) - 1)]
-    return bool(doubtful)
-
-
-def _seeds(n_lines: int, sector: int, ranks: list[int]) -> Iterator[Array]:
-    corner = sector >> np.arange(n_lines) & 1
-
-    def spread(lines: Array, total: int) -> Array:
-        choices = combinations_with_replacement(lines.tolist(), total)
-        return np.array([np.bincount(np.array(choice, int), minlength=n_lines) for choice in choices], int)
-
-    for dots, highest in enumerate(ranks):
-        raised = corner + spread(np.flatnonzero(corner), dots)
-        for rank in range(highest + 1 if not corner.all() else 1):
-            yield (raised[:, None] - spread(np.flatnonzero(1 - corner), rank)).reshape(-1, n_lines)

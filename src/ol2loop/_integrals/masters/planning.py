@@ -78,16 +78,25 @@ class Planner:
             needed = {each for each in needed if self.form(each) not in given} | further
         return flows[::-1]
 
+    def sector(
+        self, family: IntegralFamily, targets: tuple[Indices, ...], heavy: Heavy | None = None
+    ) -> SectorEquations:
+        """The equation of a flow, modulo primes."""
+        heavy = heavy or _heavy_lines(family, targets[0])
+        massive = with_invariants(family, lambda linear: (*linear, _ZERO))
+        masses = tuple((mass[0], _ONE) if e in heavy else mass for e, mass in enumerate(massive.masses))
+        massive = IntegralFamily(massive.momenta, masses, massive.gram)
+        return self._builder.equations(massive, 1, targets, _Scalars(in_own_invariants(massive)[0], heavy))
+
     def _with_a_form(self, region: Region) -> Region:
         return region._replace(small=self.form(region.small)) if isinstance(region.small, Integral) else region
 
     def _equations(self, family: IntegralFamily, targets: tuple[Indices, ...], heavy: Heavy) -> Equations:
         def build() -> Fields:
-            sector = self._builder.equations(family, 1, targets, _Scalars(own, heavy))
-            matrix = reconstructed(partial(_sample, sector))
+            sector = self.sector(family, targets, heavy)
+            matrix = reconstructed(partial(sample_of, sector))
             return {"masters": sector.masters, "others": sector.others, **matrix.fields()}
 
-        own, _ = in_own_invariants(family)
         fields = cached(repr(("equation of a flow", family, targets, heavy)), STAMP, build)
         return Equations(fields["masters"], fields["others"], ExactMatrix.of(fields))
 
@@ -95,11 +104,8 @@ class Planner:
     def _flow(
         self, family: IntegralFamily, targets: tuple[Indices, ...], heavy: Heavy | None
     ) -> tuple[Flow, set[Integral]]:
-        heavy = heavy or _closed_loop(family, targets[0]) or (_best_line(family, targets[0]),)
-        massive = with_invariants(family, lambda linear: (*linear, _ZERO))
-        masses = tuple((mass[0], _ONE) if e in heavy else mass for e, mass in enumerate(massive.masses))
-        massive = IntegralFamily(massive.momenta, masses, massive.gram)
-        equations = self._equations(massive, targets, heavy)
+        heavy = heavy or _heavy_lines(family, targets[0])
+        equations = self._equations(family, targets, heavy)
         integrals = [Integral(family, each) for each in (*equations.masters, *equations.others)]
         rows = {indices: row for row, (_, indices) in enumerate(integrals)}
         needed = {each for each in integrals[: len(equations.masters)] if max(np.take(each.indices, heavy)) <= 0}
@@ -113,7 +119,7 @@ class Planner:
         return Flow(heavy, equations, list(map(self.form, integrals)), boundary), needed
 
 
-def _sample(
+def sample_of(
     sector: SectorEquations, prime: int, xs: Sequence[int], epsilons: Sequence[int], is_summed: bool
 ) -> Residues:
     rows, random = range(len(sector.masters) + len(sector.others)), Random(3)
@@ -122,10 +128,10 @@ def _sample(
     return sector.reduced(prime, points, epsilons, [sector.weights(prime, point, 0, sums) for point in points])
 
 
-def _closed_loop(family: IntegralFamily, indices: Indices) -> Heavy:
-    """Two chains whose lines are all massive, if there are such. Their masses stay equal, so few masters are added."""
+def _heavy_lines(family: IntegralFamily, indices: Indices) -> Heavy:
+    """Two chains whose lines are all massive, if there are such: their masses stay equal, so few masters are added."""
     massive = [chain for chain in chains_of(family, indices) if all(any(family.masses[line]) for line in chain)]
-    return (*massive[0], *massive[1]) if len(massive) == 2 else ()
+    return (*massive[0], *massive[1]) if len(massive) == 2 else (_best_line(family, indices),)
 
 
 def _best_line(family: IntegralFamily, indices: Indices) -> int:
@@ -144,7 +150,7 @@ def _best_line(family: IntegralFamily, indices: Indices) -> int:
 
 @dataclass(frozen=True)
 class _Scalars:
-    """The integrals without numerators whose leading terms fix the boundary, and each of them without the heavy lines."""
+    """The integrals without numerators whose leading terms fix the boundary, and each without the heavy lines."""
 
     family: IntegralFamily
     heavy: Heavy

@@ -20,11 +20,11 @@ from ol2loop._base.residues import (
     combined,
     from_bytes,
     interpolation_matrix,
-    matrix_product,
     primes,
     rational_function,
     whole_multiple,
 )
+from ol2loop._kernels.modular import matrix_product
 
 from .rational import RationalMatrix
 
@@ -72,22 +72,25 @@ def reconstructed(sample: Sampler) -> ExactMatrix:
         if matrix and _agrees(matrix, values, prime, x, epsilon):
             return matrix
         if degrees is None:
-            degrees, places = _degrees(sample, prime, random), np.argwhere(values)
-        residues = _polynomials(sample, prime, random, degrees, places).astype(object)
-        known, modulus = combined(known, modulus, residues, prime), modulus * prime
-        whole = whole_multiple(known, modulus, _SPARE_BITS)
-        matrix = None if whole is None else ExactMatrix(len(values), values.shape[1], places, whole[0])
+            degrees, places = degrees_of(sample, prime, random), np.argwhere(values)
+        residues = _polynomials(sample, prime, random, degrees, places)
+        known, terms = known + np.zeros(residues.shape, object), (known != 0) | (residues != 0)
+        known[terms], modulus = combined(known[terms], modulus, residues[terms].astype(object), prime), modulus * prime
+        matrix = None
+        if lifted := whole_multiple(known[terms], modulus, _SPARE_BITS):
+            matrix = ExactMatrix(len(values), values.shape[1], places, np.zeros_like(known))
+            matrix.polynomials[terms] = lifted[0]
     raise AssertionError("`primes` raises when it runs out")
 
 
 def _on_lines(sample: Sampler, prime: int, xs: list[int], epsilons: list[int]) -> Array:
     """[x, ε]: a random sum of all entries, whose denominator is their common one."""
-    values = sample(prime, xs, epsilons, True)[:, :, 0].astype(object)
-    random = Random(2)
-    return np.asarray(values @ np.array([random.randrange(prime) for _ in range(values.shape[2])], object) % prime)
+    values, random = sample(prime, xs, epsilons, True), Random(2)
+    weights = np.array([[random.randrange(prime)] for _ in range(values.shape[3])], np.uint64)
+    return np.asarray(matrix_product(prime, values.reshape(-1, len(weights)), weights).reshape(values.shape[:2]))
 
 
-def _degrees(sample: Sampler, prime: int, random: Random) -> list[tuple[int, int]]:
+def degrees_of(sample: Sampler, prime: int, random: Random) -> list[tuple[int, int]]:
     """The degrees of the numerators and of the denominator, in x and in ε."""
 
     def along(axis: int) -> tuple[int, int]:
@@ -118,13 +121,16 @@ def _polynomials(sample: Sampler, prime: int, random: Random, degrees: list[tupl
     elif epsilons[2:]:
         lines += [denominator(long_xs, values) for values in _on_lines(sample, prime, long_xs, epsilons[2:]).T]
     scaled = [line * (across(epsilon) / line(xs[0])) for line, epsilon in zip(lines, epsilons, strict=True)]
-    denominators = np.array([[[int(line(x))] for line in scaled] for x in xs], object)
-    entries = sample(prime, xs, epsilons, False)[:, :, places[:, 0], places[:, 1]].astype(object)
-    grid = np.concatenate([denominators, entries * denominators % prime], axis=2)
+    denominators = np.array([[[[int(line(x))]] for line in scaled] for x in xs], np.uint64)
+    grid = np.empty((len(xs), len(epsilons), 1 + len(places)), np.uint64)
+    for x, factors, out in zip(xs, denominators, grid, strict=True):
+        entries = np.insert(sample(prime, [x], epsilons, False)[0][:, places[:, 0], places[:, 1]], 0, 1, axis=1)
+        out[:] = [matrix_product(prime, factor, row[None])[0] for factor, row in zip(factors, entries, strict=True)]
     for points in xs, epsilons:  # each pass turns the first axis into powers, and moves it to the end
-        powers = matrix_product(interpolation_matrix(points, prime), grid.reshape(len(points), -1), prime)
+        powers = matrix_product(prime, interpolation_matrix(points, prime), grid.reshape(len(points), -1))
         grid = np.moveaxis(powers.reshape(grid.shape), 0, -1)
-    return np.asarray(grid.astype(object) * pow(int(grid[0][grid[0] != 0][-1]), -1, prime) % prime)
+    unit = np.array([[pow(int(grid[0][grid[0] != 0][-1]), -1, prime)]], np.uint64)
+    return np.asarray(matrix_product(prime, unit, grid.reshape(1, -1)).reshape(grid.shape))
 
 
 def _agrees(matrix: ExactMatrix, values: Residues, prime: int, x: int, epsilon: int) -> bool:

@@ -22,7 +22,8 @@ from .precision import GUARD_BITS, NO_CONVERGENCE, as_fixed_point, from_fixed_po
 from .rational import ONE, Row, roots_of
 from .recurrence import LIMB_BYTES, Series
 
-_REACH = 0.44  # of a step in z, as a fraction of the distance to the nearest pole. The cost is least near √2 - 1.
+_REACH = 0.44  # of a step in z. The cost is least near √2 - 1.
+_REACH_TO_A_POLE = 0.75  # as a fraction of its distance. Most poles nearer than 0 and infinity are not the solution's.
 _SHORTEST_STEP = 1e-6
 _BITS_OF_A_POINT = 5  # where a step ends, so that the recurrence has small coefficients
 _DETOUR = Gaussian(Fraction(1), Fraction(1, 2))  # times a pole
@@ -66,7 +67,8 @@ def _walk(equation: "_Equation", start: Gaussian, values: list[acb], points: lis
     results: list[list[acb]] = []
     while len(results) < len(points):
         here, end = complex(start), points[-1]
-        reach = _REACH * min([1.0, *(abs((here - pole) / (here + pole)) for pole in equation.poles if pole != -here)])
+        distances = (abs((here - pole) / (here + pole)) for pole in equation.poles if pole != -here)
+        reach = min(_REACH, _REACH_TO_A_POLE * min(distances, default=1.0))
         if reach < _SHORTEST_STEP:
             raise Error("the differential equation of the master integrals is singular on the way to this point")
         if abs(z := complex((start - end) / (start + end))) > reach:
