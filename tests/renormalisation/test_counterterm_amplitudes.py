@@ -5,7 +5,8 @@ import pytest
 from helpers import WEAK, approx, point_of
 from plain import constants
 
-from ol2loop import Amplitude, InputError, LegFactor, Parameters
+from ol2loop import Amplitude, InputError, LegFactor, Parameters, self_energy
+from ol2loop._hard_functions.series import LaurentSeries, exponential, power_of, product_of
 
 LIGHT = [1, 2, 3, 4, 5]
 
@@ -73,22 +74,40 @@ def test_a_heavy_flavour_adds_the_on_shell_constant_to_the_leg_factor_of_a_light
     )
 
 
-@pytest.mark.parametrize(
-    ("process", "flavours", "cause"),
-    [
-        ("u u~ -> t t~", LIGHT, "as t is massive"),
-        ("g g -> g g", None, "Z3 of g, with the massive t"),
-    ],
-)
-def test_leg_factors_with_masses_name_the_missing_constant(process, flavours, cause):
-    with pytest.raises(InputError, match=cause):
-        Amplitude(process, loop_fermions=flavours).leg_factors()
+def test_a_heavy_flavour_gives_the_photon_the_residue_of_its_propagator():
+    """R = 1/(1 + Π(0)), whose two-loop term comes from the integrands and counterterms of the self-energy here."""
+    parameters = Parameters(masses={13: 3.0, 15: 7.0}, mu=20)
+    leg = Amplitude("e- e+ -> a a", parameters, loop_fermions=[13, 15], exclude=WEAK).leg_factors()[2]
+    at_zero = self_energy("a", 0.0, parameters, correction="QED", loop_fermions=[13, 15])
+    assert leg.one_loop[0] == approx(-at_zero.one_loop / 2, rel=1e-11)
+    assert leg.two_loop[0] == approx(3 * at_zero.one_loop**2 / 8 - at_zero.two_loop / 2, rel=1e-11)
+
+
+def test_the_residue_of_a_gluon_is_the_bare_one_over_the_constant_of_its_field():
+    """Z3 R = 1/(1 + Π0), where the bare Π0 has the factor (μ²/m0²)^ε for each loop, and no other logarithm."""
+
+    def bare_two_loop_term(mu):
+        parameters = Parameters(mu=mu)
+        a, leg = parameters.alpha_s / (4 * np.pi), Amplitude("g g -> g g", parameters).leg_factors()[0]
+        z = constants.renormalisation_constants(4 / 3, 3, 3)
+        root = LaurentSeries({0: 1}), LaurentSeries(leg.one_loop) * (1 / a), LaurentSeries(leg.two_loop) * a**-2
+        field = LaurentSeries({0: 1}), *(LaurentSeries({-k: z["gluon"][n, k] for k in range(1, n + 1)}) for n in (1, 2))
+        _, first, second = product_of(power_of(root, -2), power_of(field, -1))
+        # The bare coupling has Z_g² = 1 - β0 a/ε, and the bare mass 1 - 3 C_F a/ε.
+        second = (second - first * {-1: -7, 0: 8}) * exponential({1: -4 * np.log(mu / 172)})
+        return [float(second[power]) for power in (-2, -1, 0)]
+
+    assert bare_two_loop_term(30) == approx(bare_two_loop_term(900), rel=1e-11)
+
+
+def test_a_massive_leg_has_no_factor():
+    with pytest.raises(InputError, match="as t is massive"):
+        Amplitude("u u~ -> t t~", loop_fermions=LIGHT).leg_factors()
 
 
 @pytest.mark.parametrize(
     ("process", "options", "cause"),
     [
-        ("Z -> u u~", {"loop_fermions": LIGHT}, "vertex g g Z on a closed fermion loop.*whole doublets"),
         ("u u~ -> Z g", {}, "vertex g g g Z on a closed"),
         ("u u~ -> W+ W-", {}, "on a closed"),
         ("u u~ -> d d~", {"correction": "QED", "exclude": WEAK}, "mixes QED and QCD"),

@@ -9,7 +9,7 @@ from ol2loop._renormalisation.photons import delta_alphas
 from .bound_process import BoundProcess
 
 
-def light_quarks(bound: BoundProcess) -> list[int]:
+def light_loop_quarks(bound: BoundProcess) -> list[int]:
     """The massless quarks in loops."""
     return [code for code in _loop_fermions(bound) if code in QUARKS and not bound.parameters.masses[code]]
 
@@ -23,7 +23,7 @@ def coupling_dependence(bound: BoundProcess, *, regulates_dimensionally: bool) -
     strong, weak = (None if bound.is_loop_induced else bound.plans.order_under(each) for each in ("QCD", "QED"))
     dependence = {
         "power": 0 if strong is None else bound.tree_power - strong,
-        "light": len(light_quarks(bound)),
+        "light": len(light_loop_quarks(bound)),
         "masses": [bound.parameters.masses[code] if code in _loop_fermions(bound) else 0 for code in QUARKS],
     }
     if weak is None or not bound.plans.request(1).diagrams.is_electroweak:

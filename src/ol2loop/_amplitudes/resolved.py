@@ -21,7 +21,7 @@ from ol2loop._renormalisation.groups import GROUPS
 
 from .batch import Codes
 from .bound_process import BoundProcess
-from .coupling_dependence import light_quarks
+from .coupling_dependence import light_loop_quarks
 from .random_points import random_points
 from .rescue import RESULT, Results, is_noise
 
@@ -69,7 +69,7 @@ class ResolvedAmplitudes:
 
     def dipoles(self) -> tuple[Floats, NDArray[np.int32], Floats]:
         """For the I-operator of QCD: (T², γ, K) of each leg, and the term and the weight of each pair of legs."""
-        emitters = dipoles.emitters(GROUPS["QCD"], self._bound.process, light_quarks(self._bound))
+        emitters = dipoles.emitters(GROUPS["QCD"], self._bound.process, light_loop_quarks(self._bound))
         return emitters, self._bound.plans.pairs(), dipoles.strong_weights(emitters[:, 0])
 
     def trees(self, points: Floats, couplings: Couplings) -> Complexes:

@@ -14,12 +14,12 @@ Laurent = dict[int, complex]
 SCHEME = (
     "MS-bar, amputated: couplings and masses are the running ones at mu, all loop flavours are active, each loop "
     "carries e^(gamma eps) mu^(2 eps), and there are no factors for the external legs. "
-    "This is not the scheme of virtual."
+    "The axial current of a closed loop is that of Larin's scheme. This is not the scheme of virtual."
 )
 CAVEAT = (
     "These terms restore the rational parts of ultraviolet origin only. Those of infrared origin are an open problem: "
     "where there are infrared poles, as with any on-shell leg that radiates, the sum is not the complete amplitude. "
-    "With a massive flavour on closed loops, such a term can be missing even where the poles cancel."
+    "With a massive or an axial closed loop, such a term can be missing even where the poles cancel."
 )
 
 
@@ -190,6 +190,8 @@ class Counterterms:
 @dataclass(frozen=True)
 class LegFactor:
     """The factor Z^(-1/2) = 1 + one_loop + two_loop of one leg, where Z is the MS-bar constant of the leg's field.
+
+    With heavy flavours on closed loops, it also has their self-energy on shell.
 
     Attributes:
         one_loop: The one-loop term with its couplings, as {power of ε: coefficient}.

@@ -1,7 +1,7 @@
 """The MS-bar counterterms of one and two loops, as the vertices that renormalise a two-loop amplitude.
 
 Each vertex is a UV counterterm plus a rational term, which restores what four-dimensional numerators miss (Pozzorini,
-Zhang and Zoller, arXiv:2001.11388). All numbers come from `msbar_table`.
+Zhang and Zoller, arXiv:2001.11388). The numbers come from `msbar_table`, but for those of `axial_loops`.
 """
 
 from collections.abc import Collection, Iterator
@@ -12,10 +12,11 @@ from ol2loop._base.arithmetic import Context, Number
 from ol2loop._model.couplings import ONE, Coupling, coupling_value
 from ol2loop._model.model import Model
 from ol2loop._model.parameters import Parameters
-from ol2loop._model.particles import FERMIONS
+from ol2loop._model.particles import FERMIONS, GLUON
 from ol2loop._model.rules import COUNTERTERM, Rule
 from ol2loop._model.spectrum import Spectrum
 
+from .axial_loops import singlet_counterterms, triangle_counterterms, unpaired_quarks
 from .groups import GROUPS
 from .msbar_table import Pole, RuleBuilder, closed_loop_weights, table
 from .table_format import CLOSED_LOOP, QTILDE2, VertexRow
@@ -51,6 +52,10 @@ def msbar_counterterms(
         chosen = {vertex: [row for row in rows if is_wanted(row, group.boson)] for vertex, rows in table(group).items()}
         closed = {code: (weight, ONE) for code, weight in closed_loop_weights(group, loop_fermions).items()}
         rules += RuleBuilder(group, trees, spectrum, closed).rules(chosen, list(filter(group.casimir, FERMIONS)))
+    if wanted.loops == 2 and GLUON not in banned:
+        rules += singlet_counterterms(trees, loop_fermions)
+    elif wanted.loops == 1 and not wanted.qtilde2 and unpaired_quarks(loop_fermions):
+        rules += triangle_counterterms(trees, spectrum, loop_fermions)
     return rules
 
 

@@ -12,7 +12,6 @@ from ol2loop._model.particles import (
     GLUON,
     HIGGS,
     PHOTON,
-    QUARKS,
     WEAK_BOSONS,
     Z,
     anticommutes,
@@ -45,8 +44,6 @@ def check_coverage(request: Request) -> None:
 class _Coverage:
     def __init__(self, request: Request) -> None:
         self._request = request
-        # What a Z's axial coupling adds to a counterterm needs no mass, and so cancels within each doublet.
-        self._has_doublets = not sum((-1) ** code for code in request.theory.loop_fermions if code in QUARKS)
 
     def check(self, diagram: Drawing) -> None:
         whole = diagram.inner_ports
@@ -73,9 +70,11 @@ class _Coverage:
         if is_two_loop and PHOTON in bosons and (GLUON in bosons or (is_closed and GLUON in legs)):
             return "that mixes QED and QCD, which ol2loop does not have"
         is_higgs = set(weak) == {HIGGS} and legs.count(GLUON) >= 2
-        if is_closed and weak and not is_higgs and not (legs == (GLUON, GLUON, Z) and self._has_doublets):
-            cure = "whole doublets of quarks, or none" if legs == (GLUON, GLUON, Z) else "no flavour with that vertex"
-            return f"on a closed fermion loop, which ol2loop does not have: give loop_fermions {cure}"
+        is_axial = legs == (GLUON, GLUON, Z) and not is_two_loop
+        if is_closed and weak and not is_higgs and not is_axial:
+            return (
+                "on a closed fermion loop, which ol2loop does not have: give loop_fermions no flavour with that vertex"
+            )
         return ""
 
 
