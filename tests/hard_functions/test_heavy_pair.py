@@ -8,14 +8,15 @@ from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._amplitudes.hard_function import hard_function
 from ol2loop._hard_functions.cores.heavy_pair import HeavyPairCore
+from ol2loop._hard_functions.cores.photons import FourPhotonCore
 from ol2loop._hard_functions.cores.regions import places_of
 from ol2loop._hard_functions.form_factors.remainder import domain_of, invariants_on
 
 CASES = {case.id: case.values[0] for case in reference_cases("two-loop-massive")}
 
 
-def test_the_coordinates_of_the_region_are_the_inverse_of_its_invariants():
-    core = HeavyPairCore(5, True)
+@pytest.mark.parametrize("core", [HeavyPairCore(5, True), FourPhotonCore(True)])
+def test_the_coordinates_of_a_region_are_the_inverse_of_its_invariants(core):
     for number, region in enumerate(core.regions):
         invariants = invariants_on(domain_of(region), ((1, 7), (3, 40))).T.astype(float)
         places = places_of(core.regions, invariants, 1e-16 * abs(invariants))
@@ -49,6 +50,8 @@ def test_the_table_of_a_top_pair_agrees_with_a_direct_value_within_its_accuracy(
             "mass of b beside that of t",
         ),
         ("u(1) u~ -> t t~", {}, "single helicities"),
+        ("g g -> t t~", {}, r"the mass of t, and by our estimate \d+ hours"),
+        ("g g -> H H", {}, r"to which H couples, and by our estimate \d+ hours"),
         ("u t -> u t", {}, "the mass of t"),
         ("g g -> a a", {"loop_fermions": [1, 6]}, "leave t out"),
     ],

@@ -24,8 +24,14 @@ from ol2loop._model.particles import (
 from ol2loop._plan.request.request import Request
 from ol2loop._plan.request.resonances import propagators
 from ol2loop._plan.request.selection import CouplingOrders
+from ol2loop._renormalisation.axial_loops import unpaired_quarks
 
 OMITTED_BY_THE_OPERATOR = "the Yukawa couplings of the lighter quarks", "all powers of 1/m_t"
+
+
+def hours_of_work(hours: int) -> str:
+    """For a refusal. The estimates are those of `benchmarks/beyond_reach.py`."""
+    return f"by our estimate {hours} hours or more on one core for its first point"
 
 
 class Part(NamedTuple):
@@ -125,7 +131,7 @@ class Candidate:
             return []
         if self.correction == "QED":
             return ["closed loops on the Z"]
-        if self.has_given_fermions and (any(map(self.mass, closed)) or sum((-1) ** code for code in closed)):
+        if self.has_given_fermions and (any(map(self.mass, closed)) or unpaired_quarks(closed)):
             raise self.refusal(
                 "an axial closed loop, and for that a scheme for γ5: list as many up-type as down-type quarks in "
                 "loop_fermions, all massless, or leave loop_fermions out to omit that loop"

@@ -8,7 +8,7 @@ from ol2loop._plan.request.effective import check_effective_loops
 from ol2loop._plan.request.request import Request
 
 from . import massive, massless
-from .candidate import Candidate, Coverage
+from .candidate import Candidate, Coverage, hours_of_work
 from .heavy_pair import heavy_pair, is_heavy_pair
 from .jets import one_leg_off_shell
 from .photons import four_photons, needs_massive_loops
@@ -40,7 +40,8 @@ def coverage_of(request: Request, parameters: Parameters, *, has_given_fermions:
     if is_heavy_pair(it):
         return heavy_pair(it)
     for field in filter(it.mass, legs):
-        raise it.refusal(f"two-loop boxes with the mass of {name_of(abs(field))}{it.advice(field)}")
+        cost = f", and {hours_of_work(2)}" if sorted(it.fields) == [-abs(field), abs(field), GLUON, GLUON] else ""
+        raise it.refusal(f"two-loop boxes with the mass of {name_of(abs(field))}{cost}{it.advice(field)}")
     others = [field for leg, field in enumerate(it.fields) if leg not in it.radiating]
     if it.correction == "QCD" and len(legs) == 3 and others not in ([], [PHOTON]):
         return one_leg_off_shell(it)

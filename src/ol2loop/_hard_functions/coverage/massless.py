@@ -16,7 +16,7 @@ from ol2loop._model.particles import (
 )
 from ol2loop._model.process import Process
 
-from .candidate import OMITTED_BY_THE_OPERATOR, Candidate, Coverage
+from .candidate import OMITTED_BY_THE_OPERATOR, Candidate, Coverage, hours_of_work
 
 
 def form_factor(it: Candidate) -> Coverage:
@@ -50,7 +50,8 @@ def scattering(it: Candidate) -> Coverage:
 def loop_induced(it: Candidate) -> Coverage:
     if HIGGS in it.fields:
         cure = ': model="heft" has the limit of a heavy top' if it.fields.count(HIGGS) == 1 and it.radiating else ""
-        raise it.refusal(f"two-loop boxes with the mass of the particles to which H couples{cure}")
+        cost = f", and {hours_of_work(5)}" if sorted(it.fields) == [GLUON, GLUON, HIGGS, HIGGS] else ""
+        raise it.refusal(f"two-loop boxes with the mass of the particles to which H couples{cost}{cure}")
     check_four_massless_legs(it)
     if not {*it.fields} <= {GLUON, PHOTON} or it.order != it.fields.count(PHOTON):
         raise it.refusal("electroweak loops")

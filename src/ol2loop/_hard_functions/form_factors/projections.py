@@ -122,7 +122,7 @@ class JetProjection(Projection):
     """The boson's longitudinal state is p1 here, and what is odd in p_x of the third parton is divided by that."""
 
     core: JetCore
-    n_samples = 600
+    n_samples = 300
 
     @property
     def kinematics(self) -> Kinematics:
@@ -170,15 +170,20 @@ class HeavyPairProjection(Projection):
 
     def _weights(self, point: ExactPoint) -> Residues:
         assert isinstance(point, HeavyPairPoint)
-        prime, (_, x, _, z) = point.prime, point.momenta[2]
-        across = z, 0, -x
-        heavy = as_matrix([point.bilinear(2, *each) for each in ((across,), (), (_Y,), (across, _Y))], prime)
-        odd, duals = pow(point.transverse * point.mass, -1, prime), as_residues(heavy.inv()).T.astype(object)
+        prime, odd, duals = point.prime, pow(point.transverse * point.mass, -1, point.prime), heavy_duals(point)
         pairs = zip((_X, _X, _Y, _Y), duals, (1, odd, 1, odd), strict=True)
         spins = np.array(
             [np.kron(point.bilinear(0, light), dual) * unit % prime for light, dual, unit in pairs], np.uint64
         )
         return np.kron(np.eye(2, dtype=np.uint64)[self.flows(self.core)[: 1 if self.loops == 2 else 2]], spins)
+
+
+def heavy_duals(point: HeavyPairPoint) -> Array:
+    """[structure, state of the heavy pair]: what projects onto ū e̸ v, ū v, ū y̸ v and ū e̸ y̸ v."""
+    _, x, _, z = point.momenta[2]
+    across = z, 0, -x
+    structures = as_matrix([point.bilinear(2, *each) for each in ((across,), (), (_Y,), (across, _Y))], point.prime)
+    return as_residues(structures.inv()).T.astype(object)
 
 
 @dataclass(frozen=True)
@@ -192,4 +197,4 @@ class FourPhotonProjection(Projection):
 
     def _weights(self, point: ExactPoint) -> Residues:
         states = np.ravel_multi_index(tuple(np.transpose(self.core.structures)), (2,) * 4)
-        return np.eye(self._n_states, dtype=np.uint64).take(states, axis=0)
+        return np.asarray(np.eye(self._n_states, dtype=np.uint64)[states])
