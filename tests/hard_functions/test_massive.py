@@ -48,6 +48,11 @@ def test_the_poles_cancel_and_the_first_orders_are_those_of_the_one_loop_program
     assert hard.accuracy.max() < 1e-9
 
 
+def test_a_higgs_decay_into_photons_may_have_only_massive_charged_fermions():
+    amplitude = Amplitude("H -> a a", Parameters.measured(widths={6: 0}, alpha_s_flavours=0))
+    assert len(bound_of(amplitude).tables("msbar").coverage.parts) == 6
+
+
 def test_the_on_shell_constants_are_the_known_ones():
     """Gray, Broadhurst, Grafe and Schilcher, Z. Phys. C48 (1990) 673, and C52 (1991) 111, with five light quarks."""
     constants = on_shell_constants(MassiveCore("QCD", 2, (1, 1), False, 6, (2,) * 5, True), True, 2, Workers())

@@ -1,12 +1,20 @@
 """Light-by-light scattering through massive loops. The laws use direct values, since each patch takes minutes."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
-from helpers import WEAK, approx, points_at_angles, refuse_to_build
+from helpers import WEAK, approx, lorentz_matrix, points_at_angles, refuse_to_build
 
 from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
 from ol2loop._amplitudes.hard_function import hard_function
+from ol2loop._base.workers import Workers
+from ol2loop._hard_functions.cores.photons import FourPhotonCore
+from ol2loop._hard_functions.form_factors.bare import bare_series
+from ol2loop._hard_functions.form_factors.projections import FourPhotonProjection
+from ol2loop._hard_functions.form_factors.remainder import domain_of
+from ol2loop._hard_functions.series import LaurentSeries, exponential
 
 PROCESS = "a a -> a a"
 
@@ -17,6 +25,36 @@ def direct(amplitude, points):
 
 def correction_of(hard):
     return hard.loop_induced_nlo / hard.one_loop_squared
+
+
+def helicity_amplitudes(loops, shifts_mass, s):
+    """Over α² and a, for a top quark with m = 1, at t/u = 3/7 above the threshold. [++++, +++-, and three ++--]."""
+    core, axes = FourPhotonCore(True), ((s / 4 - 1,), (Fraction(3, 7),))
+    series = bare_series(FourPhotonProjection(core, loops, shifts_mass), domain_of(core.regions[1]), axes, Workers())
+    signs = np.array([[1, 1, -2, -2, -2], [1, -1, 0, 0, 0], [1, 1, -2, 2, 2], [1, 1, 2, -2, 2], [1, 1, 2, 2, -2]])
+    return LaurentSeries({power: signs @ each[0].ravel() / 2 for power, each in series.items()})
+
+
+def test_the_exact_loop_is_that_of_the_one_loop_program():
+    amplitude = Amplitude(PROCESS, correction="QCD", loop_fermions=[6], exclude=WEAK)
+    squares = abs(helicity_amplitudes(1, False, Fraction(9))[0]) ** 2 * amplitude.parameters.alpha**4
+    expected = amplitude.loop_squared(points_at_angles([0.3], 3 * 172.0)[0]).finite
+    assert float(squares @ [2, 8, 2, 2, 2] / 8) == approx(expected, rel=1e-11)
+
+
+@pytest.mark.long
+def test_the_helicity_amplitudes_far_above_the_threshold_are_those_of_gammaloop():
+    """The targets of its examples/cli/aa_aa/2L/aa_aa.toml, whose mass is the MS-bar one at 91.188 GeV."""
+    s = Fraction(410.186270246002225)
+    targets = [
+        *(-0.000015704948157359166 + 2.900596409937903e-6j, -0.000013020225233215451 + 6.35418776663792e-6j),
+        *(0.00004307676090475245 - 0.000018107981811865167j, -7.09523165496091e-6 - 0.000020695888189878644j),
+        -7.754173638277812e-6 - 0.000043612263623801745j,
+    ]
+    # The bare mass is m (1 - 3 C_F a/ε) at that scale, and the series have μ² = s.
+    shift = helicity_amplitudes(1, True, s) * exponential({1: np.log(float(s) * (173 / 91.188) ** 2)}) * {-1: -4}
+    found = (helicity_amplitudes(2, False, s) + shift)[0] * 0.118 / (4 * np.pi) / 137.036**2
+    assert abs(found).astype(float) == approx(np.abs(targets), rel=1e-7)
 
 
 @pytest.mark.long
@@ -59,6 +97,20 @@ def test_the_table_agrees_with_direct_values_within_its_accuracy():
     read, exact = amplitude.hard_function(points), direct(amplitude, points)
     assert (abs(read.loop_induced_nlo / exact.loop_induced_nlo - 1) < read.accuracy).all()
     assert read.accuracy.max() < 1e-8
+
+
+def test_a_right_angle_lies_in_the_patch_of_the_other_angles():
+    amplitude = Amplitude(PROCESS, correction="QCD", loop_fermions=[6], exclude=WEAK)
+    points = (
+        points_at_angles([0.5] * 4 + [0.3, 0.7], 200.0)
+        @ lorentz_matrix(np.array([0.3, 0.1, -0.2]), np.array([1.0, 2.0, 0.5])).T
+    )
+
+    def announce(stage, done):
+        raise InterruptedError(stage)
+
+    with pytest.raises(InterruptedError, match="building a patch"):
+        amplitude.hard_function(points, progress=announce)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import approx, point_of
 
-from ol2loop import Amplitude, GreenFunction, InputError, Parameters
+from ol2loop import Amplitude, GreenFunction, InputError, Parameters, TensorIntegrals, contract
 
 PARAMETERS = Parameters(mu=100.0, masses={6: 0})
 UNIT = 2 / 3 * (PARAMETERS.alpha_s / (4 * np.pi)) ** 2  # C_F T_F a²
@@ -36,6 +36,19 @@ def test_the_counterterms_of_drell_yan_are_a_sum_over_the_flavours():
     five, with_top = counterterms([1, 2, 3, 4, 5]), counterterms([1, 2, 3, 4, 6])
     assert (five + with_top) / 2 == approx((counterterms([1, 2, 3, 4]) + counterterms([1, 2, 3, 4, 5, 6])) / 2)
     assert five[1:] != approx(with_top[1:], rel=1e-3)
+
+
+@pytest.mark.long
+def test_the_poles_of_the_axial_loop_cancel_on_shell():
+    def renormalised(flavour):
+        amplitude, integrals = Amplitude("Z -> u u~", PARAMETERS, loop_fermions=[flavour]), TensorIntegrals(100.0)
+        point = amplitude.random_points(1, seed=1)[0]
+        found, bare = amplitude.counterterms(point), amplitude.integrands(point, loops=2, part="all")
+        parts = contract(bare, integrals), contract(found.ct11, integrals), found.ct02, found.ct011
+        return np.array([sum(part.get(n, 0) for part in parts) for n in range(-4, 1)]) / amplitude.tree(point) / UNIT
+
+    *poles, finite = renormalised(4) - renormalised(5)
+    assert poles == approx([0] * 4, abs=1e-12 * abs(finite))
 
 
 def test_the_triangle_itself_has_no_two_loop_counterterm():

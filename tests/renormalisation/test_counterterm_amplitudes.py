@@ -100,6 +100,22 @@ def test_the_residue_of_a_gluon_is_the_bare_one_over_the_constant_of_its_field()
     assert bare_two_loop_term(30) == approx(bare_two_loop_term(900), rel=1e-11)
 
 
+def test_a_heavy_flavour_decouples_from_the_gluon_with_the_published_constant():
+    """ζ3 = 1 + (α_s/π)² 91/1152 at μ = m (Chetyrkin, Kniehl and Steinhauser, hep-ph/9708255).
+
+    The one-loop ζ3 of order ε changes the gauge parameter in the pole of the light flavours' Z3, which is finite too.
+    """
+    parameters = Parameters(mu=172)
+    leg, a = Amplitude("g g -> g g", parameters).leg_factors()[0], parameters.alpha_s / (4 * np.pi)
+    root = LaurentSeries({0: 1}), LaurentSeries(leg.one_loop), LaurentSeries(leg.two_loop)
+    assert float(power_of(root, -2)[2][0]) / a**2 == approx(91 / 72 - 3 / 2 * np.pi**2 / 18, rel=1e-12)
+
+
+def test_a_photon_that_has_the_thomson_coupling_already_gets_no_heavy_loops():
+    with pytest.raises(InputError, match="write a for it"):
+        Amplitude("e- e+ -> aon a", correction="QED", loop_fermions=[6], exclude=WEAK).leg_factors()
+
+
 def test_a_massive_leg_has_no_factor():
     with pytest.raises(InputError, match="as t is massive"):
         Amplitude("u u~ -> t t~", loop_fermions=LIGHT).leg_factors()

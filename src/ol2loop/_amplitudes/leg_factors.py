@@ -9,9 +9,9 @@ from math import log, pi
 
 from ol2loop._base.errors import InputError
 from ol2loop._hard_functions.anomalous_dimensions import AnomalousDimensions
-from ol2loop._hard_functions.series import ZETA, LaurentSeries, exponential, power_of
+from ol2loop._hard_functions.series import LaurentSeries, exponential, power_of
 from ol2loop._model.parameters import Parameters
-from ol2loop._model.particles import name_of
+from ol2loop._model.particles import PHOTON, name_of
 from ol2loop._plan.request.request import Request
 from ol2loop._renormalisation.msbar_table import field_constant
 
@@ -34,6 +34,11 @@ def leg_factors(request: Request, parameters: Parameters) -> tuple[LegFactor, ..
             raise InputError(
                 f"{request.process} has no leg factors, as {name_of(leg)} is massive: with its MS-bar mass it is not "
                 f"on shell. A hard function has on-shell masses"
+            )
+        if heavy and leg == PHOTON and any(each.charge == "alpha0" for each in request.process.photons.values()):
+            raise InputError(
+                f"with the massive {name_of(heavy[0])} in loop_fermions, a photon's leg factor takes the MS-bar α to "
+                f"α(0), which aon has already: write a for it"
             )
         first, second = _msbar_constant(correction, leg, [f for f in flavours if leg != group.boson or f not in heavy])
         for code in heavy:
@@ -67,8 +72,8 @@ def _decoupling_of_the_boson(correction: str, heavy: int, logarithm: float) -> T
     """
     gammas = AnomalousDimensions(correction, (heavy,))
     t, ca, cf = gammas.t, gammas.ca, gammas.casimir(heavy)
-    loop = exponential({1: logarithm} | {k: (-1) ** k * zeta / k for k, zeta in ZETA.items()})
-    first = LaurentSeries({power: 4 * t * loop[power + 1] / 3 for power in range(3)})
+    bare = gammas.polarisation * exponential({1: logarithm})
+    first = LaurentSeries({power: bare[power] for power in range(3)})
     second = t * (ca * logarithm**2 + (5 * ca - 4 * cf) * logarithm + 13 * (4 * cf - ca) / 12)
     return first, first * {-1: -ca / 2} + {0: second}
 

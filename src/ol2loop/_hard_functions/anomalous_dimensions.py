@@ -10,7 +10,7 @@ from typing import Any
 from ol2loop._base.arithmetic import context
 from ol2loop._model.particles import FERMIONS, GLUON, PHOTON, QUARKS, charge_of, particle
 
-from .series import PI, ZETA, extended
+from .series import PI, ZETA, LaurentSeries, exponential, extended
 
 TwoOrders = tuple[Any, Any]
 _BITS = 256  # the terms of the cusp cancel at small angles
@@ -48,6 +48,11 @@ class AnomalousDimensions:
     @property
     def cusp(self) -> TwoOrders:
         return 4, ((268 - 12 * PI**2) * self.ca - 80 * self.t) / 9
+
+    @property
+    def polarisation(self) -> LaurentSeries:
+        """1 - Z3 at one loop and on shell, if the flavours have the mass μ. It is 4/3 T e^(γε) Γ(ε)."""
+        return exponential({k: (-1) ** k * zeta / k for k, zeta in ZETA.items()}) * {-1: 4 * self.t / 3}
 
     def massive(self, field: int) -> TwoOrders:
         """What a massive leg has in place of `collinear` (Becher and Neubert, arXiv:0904.1021)."""

@@ -30,7 +30,7 @@ TERMS = tuple((order, power) for order in range(3) for power in range(2 * order 
 """The orders in a, each with the powers of L that it has."""
 _ROUNDING = 8 * np.finfo(float).eps
 Label = tuple[int, ...]
-"""Of a patch: the number of its region, and floor(y/4) for each coordinate."""
+"""Of a patch: the number of its region, and for each coordinate the whole number n with 4n < y ≤ 4n + 4."""
 
 
 class Patch(NamedTuple):
@@ -163,7 +163,7 @@ def _of_a_patch(progress: StageProgress, number: int, count: int, stage: str, do
 
 def _by_patch(places: Places) -> Iterator[tuple[Label, Array]]:
     """Each patch with the points in it."""
-    labels = np.column_stack([places.regions, np.floor(places.ys / WIDTH).astype(int)])
+    labels = np.column_stack([places.regions, np.ceil(places.ys / WIDTH).astype(int) - 1])
     _, firsts, numbers = np.unique(
         labels @ (4 * FARTHEST) ** np.arange(labels.shape[1]), return_index=True, return_inverse=True
     )

@@ -10,7 +10,7 @@ from ol2loop._integrals.masters.flow import flowed
 from ol2loop._integrals.masters.integral import family_at
 from ol2loop._integrals.masters.planning import Planner
 from ol2loop._integrals.masters.reconstruction import reconstructed
-from ol2loop._integrals.scalar.kinematics import massless_legs
+from ol2loop._integrals.scalar.kinematics import with_massive_loops
 from ol2loop._integrals.scalar.placement import UNCROSSED, family_of
 
 EPSILON = Fraction(1, 1009)
@@ -46,7 +46,9 @@ def test_an_integral_does_not_depend_on_which_line_gets_the_mass(family, indices
 )
 @pytest.mark.parametrize("mass2", [Fraction(1, 7), Fraction(2)])
 def test_a_closed_massive_loop_gives_the_same_as_one_of_its_lines(indices, mass2):
-    family = family_at(family_of((4, 0, 0), UNCROSSED, massless_legs(), 255), (Fraction(1), Fraction(-1, 3), mass2))
+    family = family_at(
+        family_of((4, 0, 0), UNCROSSED, with_massive_loops(), 255), (Fraction(1), Fraction(-1, 3), mass2)
+    )
     whole, single = (Planner().flows(family, (indices,), heavy) for heavy in (None, (indices.index(1),)))
     assert len(whole[-1].heavy) > 1
     with ctx.workprec(256):

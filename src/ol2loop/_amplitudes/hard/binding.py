@@ -26,8 +26,7 @@ def _check_options(definition: ProcessDefinition, coverage: Coverage) -> None:
     process, parameters, is_strong = definition.process, definition.parameters, coverage.correction == "QCD"
     if (boson := GLUON if is_strong else PHOTON) in definition.excluded:
         raise InputError(f"the hard function of {process} needs {name_of(boson)}, which is excluded")
-    has_light_loops = not all(parameters.masses[code] for code in coverage.loop_fermions)
-    if not is_strong and has_light_loops and not all(photon.splits for photon in process.photons.values()):
+    if coverage.photons_split(definition.request) and not all(photon.splits for photon in process.photons.values()):
         raise InputError("the photons of a hard function in QED can split into its massless fermions: write a for aon")
     flavours = parameters.alpha_s_flavours
     active = [code for code in QUARKS[:flavours] if code in definition.request.theory.loop_fermions]

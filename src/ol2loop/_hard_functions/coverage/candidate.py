@@ -60,6 +60,10 @@ class Coverage(NamedTuple):
     def is_loop_induced(self) -> bool:
         return (self.massless or self.parts[0].core).is_loop_induced
 
+    def photons_split(self, request: Request) -> bool:
+        """Whether the correction has massless closed loops, into which an external photon can split."""
+        return self.correction == "QED" and not all(map(request.theory.spectrum.mass_of, self.loop_fermions))
+
 
 class Candidate:
     """`request` is that of the one-loop interference."""

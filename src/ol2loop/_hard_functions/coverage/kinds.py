@@ -40,7 +40,8 @@ def coverage_of(request: Request, parameters: Parameters, *, has_given_fermions:
     if is_heavy_pair(it):
         return heavy_pair(it)
     for field in filter(it.mass, legs):
-        cost = f", and {hours_of_work(2)}" if sorted(it.fields) == [-abs(field), abs(field), GLUON, GLUON] else ""
+        is_estimated = it.correction == "QCD" and sorted(it.fields) == [-abs(field), abs(field), GLUON, GLUON]
+        cost = f", and {hours_of_work(2)}" if is_estimated else ""
         raise it.refusal(f"two-loop boxes with the mass of {name_of(abs(field))}{cost}{it.advice(field)}")
     others = [field for leg, field in enumerate(it.fields) if leg not in it.radiating]
     if it.correction == "QCD" and len(legs) == 3 and others not in ([], [PHOTON]):
@@ -62,6 +63,5 @@ def check_scheme(request: Request, coverage: Coverage, scheme: str) -> None:
         raise InputError(f'the scheme "qt" is for a colour singlet from two massless partons in QCD, unlike {process}')
     if scheme == "catani" and has_massive_legs:
         raise InputError('the scheme "catani" has no term for a massive leg: use "msbar"')
-    photons_split = coverage.correction == "QED" and not all(map(masses, coverage.loop_fermions))
-    if scheme == "catani" and photons_split and PHOTON in process.fields:
+    if scheme == "catani" and coverage.photons_split(request) and PHOTON in process.fields:
         raise InputError('the scheme "catani" has no term for an external photon that can split: use "msbar"')

@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 
 from ol2loop._base.threads import FLINT_LOCK
 from ol2loop._base.workers import Workers
-from ol2loop._hard_functions.anomalous_dimensions import AnomalousDimensions
 from ol2loop._hard_functions.cores.currents import Dirac
 from ol2loop._hard_functions.cores.massive import MassiveCore, kind_of
-from ol2loop._hard_functions.series import HIGHEST, ZETA, LaurentSeries, Orders, exponential, power_of, product_of
+from ol2loop._hard_functions.series import HIGHEST, LaurentSeries, Orders, exponential, power_of, product_of
 from ol2loop._integrals.masters.values import Domain
 
 from .bare import bare_series
@@ -63,12 +62,6 @@ def at_scale(orders: Orders, logarithm: Any) -> Orders:
     """From μ² = 1 to μ² = exp(logarithm)."""
     loop = exponential({1: logarithm})
     return orders[0], (orders[1] * loop).through(2), (orders[2] * (loop * loop)).through(0)
-
-
-def heavy_polarisation(core: MassiveCore) -> LaurentSeries:
-    """1 - Z3 at one loop, from the heavy flavour at μ = m. It is 4/3 T e^(γε) Γ(ε)."""
-    index = AnomalousDimensions(core.correction, (core.heavy,) if core.has_heavy_loops else ()).t
-    return exponential({k: (-1) ** k * zeta / k for k, zeta in ZETA.items()}) * {-1: 4 * index / 3}
 
 
 def _geometric(n: int) -> LaurentSeries:

@@ -16,7 +16,7 @@ from ol2loop._integrals.masters.values import Axes
 from ol2loop._model.particles import TOP
 
 from .bare import bare_series
-from .constants import ONE, at_scale, heavy_polarisation, on_shell_constants
+from .constants import ONE, at_scale, on_shell_constants
 from .projections import HeavyPairProjection
 from .remainder import L, domain_of, finite_form_factors, invariants_on
 
@@ -59,7 +59,7 @@ def _decoupled(amplitude: Orders, current: MassiveCore, logarithm: Array) -> Ord
     """
     gammas = AnomalousDimensions("QCD", (TOP,) * current.has_heavy_loops)
     t, ca, cf = gammas.t, gammas.ca, gammas.casimir(TOP)
-    first = at_scale((ONE, heavy_polarisation(current), ONE), logarithm)[1] + {-1: -4 * t / 3}
+    first = at_scale((ONE, gammas.polarisation, ONE), logarithm)[1] + {-1: -4 * t / 3}
     second = (4 * t * logarithm / 3) ** 2 + t * ((20 * ca / 3 + 4 * cf) * logarithm + 15 * cf - 32 * ca / 9)
     tree, one_loop, two_loops = amplitude
     return (

@@ -21,7 +21,7 @@ from ol2loop._integrals.masters.values import Axes, Domain
 from ol2loop._model.particles import PHOTON
 
 from .bare import bare_series
-from .constants import ONE, OnShellConstants, at_scale, heavy_polarisation, on_shell_constants
+from .constants import ONE, OnShellConstants, at_scale, on_shell_constants
 from .projections import MassiveProjection
 from .remainder import L, domain_of, finite_form_factors, invariants_on
 
@@ -67,7 +67,8 @@ class MassiveFormFactors:
         if core.leg == PHOTON:  # the lowest order has no a
             running = -gammas.beta[0], -gammas.beta[1]
         if not core.is_loop_induced:  # for two gluons, their Z3 cancels this change of the coupling
-            polarisation = at_scale((ONE, heavy_polarisation(core), ONE), mu2)[1]
+            heavy = AnomalousDimensions(core.correction, (core.heavy,) * core.has_heavy_loops)
+            polarisation = at_scale((ONE, heavy.polarisation, ONE), mu2)[1]
             amplitude = *amplitude[:2], (amplitude[2] + polarisation * amplitude[1]).through(0)
         return renormalised(amplitude, running, gammas.beta)
 

@@ -23,8 +23,8 @@ from ol2loop._integrals.scalar.kinematics import (
     Kinematics,
     form_factor,
     heavy_pair,
-    massless_legs,
     one_leg_off_shell,
+    with_massive_loops,
     zero_transfer,
 )
 from ol2loop._integrals.scalar.reduced_terms import ReducedTerms
@@ -193,7 +193,7 @@ class FourPhotonProjection(Projection):
 
     @property
     def kinematics(self) -> Kinematics:
-        return massless_legs() if self.core.is_massive else MASSLESS[4]
+        return with_massive_loops() if self.core.is_massive else MASSLESS[4]
 
     def _weights(self, point: ExactPoint) -> Residues:
         states = np.ravel_multi_index(tuple(np.transpose(self.core.structures)), (2,) * 4)

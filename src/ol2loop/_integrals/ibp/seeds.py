@@ -16,17 +16,17 @@ _USUAL_RANK = 2  # the highest of a master. One with more is believed only if it
 
 
 class Seeds:
-    def __init__(self, family: IntegralFamily, targets: Array, with_dots: bool) -> None:
+    def __init__(self, family: IntegralFamily, targets: Array, dotted_seeds: bool) -> None:
         """Corners without a dot get one rank more than the targets, and those with a dot the same rank.
 
-        `with_dots` adds a dot on each line at a low rank, which suits the derivatives of masters.
+        `dotted_seeds` adds a dot on each line at a low rank, which suits the derivatives of masters.
         """
         self._family, self._ranks, self._widened = family, dict[Indices, int](), set[Indices]()
         for corner, rank in zip(map(tuple, np.maximum(targets, 0).tolist()), ranks_of(targets).tolist(), strict=True):
             self._include(_without_dots(corner), rank + 1)
-            if not with_dots:
+            if not dotted_seeds:
                 self._include(corner, rank)
-        for corner in list(self._ranks) if with_dots else ():
+        for corner in list(self._ranks) if dotted_seeds else ():
             self._ranks |= {corner: max(self._ranks[corner], 2)} | dict.fromkeys(_dotted(corner, 1), 1)
         self._dotted_targets = targets[dots_of(targets) > 0]
 

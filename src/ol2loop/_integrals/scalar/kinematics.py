@@ -74,7 +74,7 @@ ANGLES = Domain((((0,), (1, 0)), ((1,), (1, -1))), (_ONE,))
 """Their physical region, with s = 1. Its coordinate is t/u."""
 
 
-def massless_legs() -> Kinematics:
+def with_massive_loops() -> Kinematics:
     """Massless 2 -> 2 scattering through loops with the mass m. The invariants are s, t and m²."""
     gram = tuple(tuple((*each, _ZERO) for each in row) for row in MASSLESS[4].gram)
     return Kinematics(gram, MASSLESS[4].legs, (_ZERO, _ZERO, _ONE), PointWithAMass.at)
