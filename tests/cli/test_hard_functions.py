@@ -37,6 +37,15 @@ def test_eval_saves_a_table_that_spares_another_machine_the_build(run, tmp_path,
     assert json.loads(first)["loop_induced_nlo"] > 0
 
 
+def test_eval_computes_a_point_directly_and_builds_no_table(run, tmp_path, monkeypatch):
+    line = 'eval "H -> a a" --loops 2 --json'
+    read = json.loads(run(line)[1])
+    monkeypatch.setenv("OL2LOOP_CACHE", str(tmp_path / "empty"))
+    status, out, errors = run(f"{line} --direct")
+    assert (status, "patch" in errors) == (0, False)
+    assert abs(json.loads(out)["loop_induced_nlo"] / read["loop_induced_nlo"] - 1) < read["accuracy"]
+
+
 def test_eval_marks_a_bad_point(run):
     points = Amplitude("u u~ -> e- e+").random_points(2, seed=1)
     points[0, 2, 0] *= 2

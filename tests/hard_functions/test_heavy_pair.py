@@ -5,8 +5,6 @@ import pytest
 from helpers import amplitude_of, approx, reference_cases, refuse_to_build
 
 from ol2loop import Amplitude, InputError, Parameters
-from ol2loop._amplitudes.amplitude import bound_of
-from ol2loop._amplitudes.hard_function import hard_function
 from ol2loop._hard_functions.cores.heavy_pair import HeavyPairCore
 from ol2loop._hard_functions.cores.photons import FourPhotonCore
 from ol2loop._hard_functions.cores.regions import places_of
@@ -36,8 +34,8 @@ def test_the_first_orders_of_a_top_pair_are_those_of_the_one_loop_program(proces
 
 @pytest.mark.long
 def test_the_table_of_a_top_pair_agrees_with_a_direct_value_within_its_accuracy():
-    bound, point = bound_of(amplitude_of(CASES["uu_tt_2"])), CASES["uu_tt_2"]["momenta"]
-    read, direct = (hard_function(bound, point, is_direct=each) for each in (False, True))
+    amplitude, point = amplitude_of(CASES["uu_tt_2"]), CASES["uu_tt_2"]["momenta"]
+    read, direct = (amplitude.hard_function(point, direct=each) for each in (False, True))
     assert abs(read.nnlo / direct.nnlo - 1) < read.accuracy < 1e-6
 
 

@@ -6,7 +6,6 @@ from helpers import DATA, METRIC, amplitude_of, approx, lorentz_matrix, referenc
 
 from ol2loop import Amplitude, InputError, Parameters, load_table
 from ol2loop._amplitudes.amplitude import bound_of
-from ol2loop._amplitudes.hard_function import hard_function
 
 LIGHT = [1, 2, 3, 4, 5]
 CASES = {case.id: case.values[0] for case in reference_cases("two-loop-massive")}
@@ -92,5 +91,5 @@ def test_the_poles_cancel_and_the_first_orders_are_those_of_the_one_loop_program
 def test_the_table_agrees_with_direct_values_within_its_accuracy():
     amplitude = Amplitude("u d~ -> e+ ve g")
     points = in_the_stored_patch(amplitude)[:2]
-    read, direct = (hard_function(bound_of(amplitude), points, is_direct=each) for each in (False, True))
+    read, direct = (amplitude.hard_function(points, direct=each) for each in (False, True))
     assert (abs(read.nnlo / direct.nnlo - 1) < np.minimum(read.accuracy, 1e-8)).all()

@@ -7,7 +7,6 @@ from mpmath import zeta
 
 from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
-from ol2loop._amplitudes.hard_function import hard_function
 from ol2loop._base.workers import Workers
 from ol2loop._hard_functions.cores.massive import MassiveCore
 from ol2loop._hard_functions.form_factors.constants import on_shell_constants
@@ -162,7 +161,7 @@ def test_the_threshold_has_its_coulomb_singularity():
 def test_the_table_agrees_with_direct_values_within_its_accuracy(process):
     amplitude = Amplitude(process)
     points = points_at(amplitude, 344.5, 487.0, 2500.0)
-    read, direct = (hard_function(bound_of(amplitude), points, is_direct=each) for each in (False, True))
+    read, direct = (amplitude.hard_function(points, direct=each) for each in (False, True))
     assert (abs(read.nnlo / direct.nnlo - 1) < read.accuracy).all()
     assert read.accuracy.max() < 1e-9
 

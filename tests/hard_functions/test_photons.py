@@ -8,7 +8,6 @@ from helpers import WEAK, approx, lorentz_matrix, points_at_angles, refuse_to_bu
 
 from ol2loop import Amplitude, InputError, Parameters
 from ol2loop._amplitudes.amplitude import bound_of
-from ol2loop._amplitudes.hard_function import hard_function
 from ol2loop._base.workers import Workers
 from ol2loop._hard_functions.cores.photons import FourPhotonCore
 from ol2loop._hard_functions.form_factors.bare import bare_series
@@ -17,10 +16,6 @@ from ol2loop._hard_functions.form_factors.remainder import domain_of
 from ol2loop._hard_functions.series import LaurentSeries, exponential
 
 PROCESS = "a a -> a a"
-
-
-def direct(amplitude, points):
-    return hard_function(bound_of(amplitude), points, is_direct=True)
 
 
 def correction_of(hard):
@@ -63,7 +58,7 @@ def test_low_energies_have_the_two_loop_lagrangian_of_euler_and_heisenberg(proce
     """The two helicity amplitudes have the weights 121 and 18, and the factors of Ritus, JETP 42 (1975) 774."""
     parameters = Parameters(masses={flavour: 2e4})
     amplitude = Amplitude(process, parameters, correction=correction, loop_fermions=[flavour], exclude=WEAK)
-    hard = direct(amplitude, points_at_angles([0.3], 2.0)[0])
+    hard = amplitude.hard_function(points_at_angles([0.3], 2.0)[0], direct=True)
     coupling = 4 / 3 * parameters.alpha_s if correction == "QCD" else parameters.alpha
     assert correction_of(hard) == approx(2 * coupling / np.pi * (121 * 1955 / 396 + 18 * 25 / 4) / 139, rel=1e-8)
 
@@ -76,7 +71,7 @@ def test_a_light_flavour_tends_to_a_massless_one(correction):
         points_at_angles([0.7], 1e3)[0],
     )
     light, massless = (Amplitude(PROCESS, Parameters(masses={4: mass}), **options) for mass in (1e-4, 0))
-    found, expected = direct(light, point), massless.hard_function(point)
+    found, expected = light.hard_function(point, direct=True), massless.hard_function(point)
     assert (found.one_loop_squared, found.loop_induced_nlo) == approx(
         (expected.one_loop_squared, expected.loop_induced_nlo), rel=1e-8
     )
@@ -87,14 +82,16 @@ def test_a_light_flavour_tends_to_a_massless_one(correction):
 def test_the_lowest_order_is_that_of_the_one_loop_program_on_both_sides_of_a_threshold(energy):
     amplitude = Amplitude("aon a -> a a", correction="QCD", loop_fermions=[2, 6, 11], exclude=WEAK)
     point = points_at_angles([0.2], energy)[0]
-    assert direct(amplitude, point).one_loop_squared == approx(amplitude.loop_squared(point).finite, rel=1e-10)
+    assert amplitude.hard_function(point, direct=True).one_loop_squared == approx(
+        amplitude.loop_squared(point).finite, rel=1e-10
+    )
 
 
 @pytest.mark.long
 def test_the_table_agrees_with_direct_values_within_its_accuracy():
     amplitude = Amplitude(PROCESS, correction="QCD", loop_fermions=[6], exclude=WEAK)
-    points = np.vstack([points_at_angles([0.03], 50.0), points_at_angles([0.55], 240.0)])
-    read, exact = amplitude.hard_function(points), direct(amplitude, points)
+    points = np.vstack([points_at_angles([0.03], 50.0), points_at_angles([0.5, 0.6], 240.0)])
+    read, exact = amplitude.hard_function(points), amplitude.hard_function(points, direct=True)
     assert (abs(read.loop_induced_nlo / exact.loop_induced_nlo - 1) < read.accuracy).all()
     assert read.accuracy.max() < 1e-8
 

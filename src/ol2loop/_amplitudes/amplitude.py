@@ -231,6 +231,7 @@ class Amplitude:
         alpha_s: ArrayLike | None = None,
         mu: ArrayLike | None = None,
         scheme: str = "msbar",
+        direct: bool = False,
         on_error: str = "raise",
         progress: StageProgress = ignore_stage,
         scheduler: str | None = None,
@@ -245,6 +246,7 @@ class Amplitude:
                 parameters.
             mu: The scale of the renormalisation and of the infrared subtraction, in GeV, given in the same way.
             scheme: How the infrared poles are removed: "msbar", "catani" or, for a colour singlet, "qt".
+            direct: Whether to compute each point by itself, without a table. That is quicker for a few points.
             progress: While a table is built, this is called with a text that names the stage, and with the fraction of
                 that stage that is done. Calls with the fraction 0 say what the build will cost. Any thread may call.
             scheduler: The address of a Dask scheduler, whose workers then build the table.
@@ -259,6 +261,7 @@ class Amplitude:
             mu,
             one_of("scheme", scheme, *SCHEMES),
             marks=arguments.marks(on_error),
+            is_direct=direct,
             progress=arguments.progress_of(progress, "a text and a number"),
             scheduler=scheduler,
         )

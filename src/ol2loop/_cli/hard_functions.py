@@ -19,12 +19,13 @@ from ol2loop._tools.angles import PLOTTED_ANGLES, plotted, points_at
 from .outputs import Output
 from .report import stage_bars
 
-OPTIONS = "scheme", "plot", "load-table", "save-table", "scheduler"
+OPTIONS = "scheme", "direct", "plot", "load-table", "save-table", "scheduler"
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("hard functions, with --loops 2").add_argument
     add("--scheme", choices=SCHEMES, help="of the infrared subtraction (default: msbar)")
+    add("--direct", action="store_true", default=None, help="compute each point by itself, and build no table")
     add("--plot", metavar="FILE", help="plot the hard function against the angle, as SVG, PDF or PNG")
     add("--load-table", metavar="FILE", help="first put the table in this file into the cache")
     add("--save-table", metavar="FILE", help="afterwards save all that is built of the table, as HDF5")
@@ -47,11 +48,11 @@ def rows(
     amplitude: Amplitude, points: Floats, options: argparse.Namespace, plot: Output | None
 ) -> Iterator[dict[str, Any]]:
     """Yields the results of each point. The plot is at the energy of the first good point."""
-    from ol2loop._formats import tables  # HDF5 is slow to import
-
     scheme = scheme_of(options)
     if options.load_table is not None:
-        tables.load_table(amplitude, options.load_table, scheme=scheme)
+        from ol2loop._formats.tables import load_table  # HDF5 is slow to import
+
+        load_table(amplitude, options.load_table, scheme=scheme)
     with ExitStack() as stack:
         if plot:  # what can be refused is refused before the table is built
             sqrt_s = _first_energy(bound_of(amplitude), points, marks=options.on_error == "mark")
@@ -60,12 +61,14 @@ def rows(
             raise InputError(f"cannot write {path}: it is a folder, or its folder does not exist")
         progress = stack.enter_context(stage_bars())
         compute = partial(amplitude.hard_function, scheme=scheme, progress=progress, scheduler=options.scheduler)
-        hard = compute(points, on_error=options.on_error)
+        hard = compute(points, direct=bool(options.direct), on_error=options.on_error)
         if plot:
             title = f"{amplitude.process}: √s = {sqrt_s:g} GeV, μ = {amplitude.parameters.mu:g} GeV, scheme {scheme}"
             file.buffer.write(plotted(compute(curve), title, plot.format.lower()))
     if options.save_table is not None:
-        tables.save_table(amplitude, options.save_table, scheme=scheme)
+        from ol2loop._formats.tables import save_table
+
+        save_table(amplitude, options.save_table, scheme=scheme)
     fields = {name: values.tolist() for name, values in vars(hard).items() if name != "omits"}
     if not amplitude.is_loop_induced:
         del fields["loop_induced_nlo"]

@@ -30,7 +30,7 @@ TERMS = tuple((order, power) for order in range(3) for power in range(2 * order 
 """The orders in a, each with the powers of L that it has."""
 _ROUNDING = 8 * np.finfo(float).eps
 Label = tuple[int, ...]
-"""Of a patch: the number of its region, and for each coordinate the whole number n with 4n < y ≤ 4n + 4."""
+"""Of a patch: the number of its region, and floor(y/4) for each coordinate."""
 
 
 class Patch(NamedTuple):
@@ -67,7 +67,7 @@ class Patches:
         with FLINT_LOCK:
             for number, label in enumerate(labels, 1):
                 if not self._stored(label):
-                    own = replace(workers, progress=partial(_of_a_patch, workers.progress, number, len(labels)))
+                    own = replace(workers, progress=partial(_one_of, workers.progress, "patch", number, len(labels)))
                     self._keep(label, self._built(label, own))
 
     def at(self, places: Places, logarithms: Floats) -> tuple[Array, Floats]:
@@ -86,12 +86,12 @@ class Patches:
         return _at_the_scale(values, errors, logarithms)
 
     def directly_at(self, places: Places, logarithms: Floats, workers: Workers) -> tuple[Array, Floats]:
-        """The same without a patch, as a check of it."""
+        """The same without a patch."""
+        found, count = [], len(logarithms)
         with FLINT_LOCK:
-            found = [
-                _as_terms(self._remainders(region, tuple((Fraction(math.exp(y)),) for y in ys), workers))
-                for region, ys in zip(places.regions.tolist(), places.ys.tolist(), strict=True)
-            ]
+            for number, (region, ys) in enumerate(zip(places.regions.tolist(), places.ys.tolist(), strict=True), 1):
+                own = replace(workers, progress=partial(_one_of, workers.progress, "point", number, count))
+                found.append(_as_terms(self._remainders(region, tuple((Fraction(math.exp(y)),) for y in ys), own)))
         values, errors = map(np.concatenate, zip(*found, strict=True))
         return _at_the_scale(values, errors, logarithms)
 
@@ -157,13 +157,13 @@ class Patches:
         return form_factors(self._core, self._scheme, self._is_msbar_yukawa, self._core.regions[number], axes, workers)
 
 
-def _of_a_patch(progress: StageProgress, number: int, count: int, stage: str, done: float) -> None:
-    progress(f"patch {number} of {count}: {stage}" if count > 1 else stage, done)
+def _one_of(progress: StageProgress, kind: str, number: int, count: int, stage: str, done: float) -> None:
+    progress(f"{kind} {number} of {count}: {stage}" if count > 1 else stage, done)
 
 
 def _by_patch(places: Places) -> Iterator[tuple[Label, Array]]:
     """Each patch with the points in it."""
-    labels = np.column_stack([places.regions, np.ceil(places.ys / WIDTH).astype(int) - 1])
+    labels = np.column_stack([places.regions, np.floor(places.ys / WIDTH).astype(int)])
     _, firsts, numbers = np.unique(
         labels @ (4 * FARTHEST) ** np.arange(labels.shape[1]), return_index=True, return_inverse=True
     )

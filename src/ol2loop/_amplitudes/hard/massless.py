@@ -12,7 +12,7 @@ from ol2loop._base.threads import in_pieces
 from ol2loop._base.workers import Workers
 from ol2loop._hard_functions.coverage.candidate import Coverage
 from ol2loop._hard_functions.reader import FIELDS, OUTSIDE, Reader, angle_invariants
-from ol2loop._hard_functions.table import Tables
+from ol2loop._hard_functions.table import EMPTY, Tables
 from ol2loop._kernels.status import Status
 from ol2loop._model.particles import TOP
 from ol2loop._renormalisation.effective_operator import wilson_terms
@@ -44,7 +44,8 @@ class MasslessTables:
         self, batch: Batch, trees: Floats, alpha_s: Floats, mu: Floats, workers: Workers, is_direct: bool
     ) -> Floats:
         """[field, point]. Points outside the table are computed directly, and with `is_direct` all of them."""
-        values, whole = np.empty((len(FIELDS), len(trees))), self.reader(workers)
+        values = np.empty((len(FIELDS), len(trees)))
+        whole = Reader(EMPTY, self._process) if is_direct and self.has_angle else self.reader(workers)
 
         def read(reader: Reader, at: slice) -> None:
             reader.evaluate(
@@ -52,8 +53,6 @@ class MasslessTables:
             )
 
         in_pieces(lambda piece, _: read(whole, piece), len(trees), workers.cores)
-        if is_direct and self.has_angle:
-            batch.codes[batch.codes == Status.GOOD] = OUTSIDE
         outside = np.flatnonzero(batch.codes == OUTSIDE).tolist()
         batch.codes[outside] = Status.GOOD
         batch.refuse_bad_input()

@@ -24,7 +24,7 @@ from .recurrence import LIMB_BYTES, Series
 
 _REACH = 0.44  # of a step in z. The cost is least near √2 - 1.
 _REACH_TO_A_POLE = 0.75  # as a fraction of its distance. Most poles nearer than 0 and infinity are not the solution's.
-_SHORTEST_STEP = 1e-6
+_SHORTEST_STEP = 1e-10
 _BITS_OF_A_POINT = 5  # where a step ends, so that the recurrence has small coefficients
 _DETOUR = Gaussian(Fraction(1), Fraction(1, 2))  # times a pole
 _NEAR_THE_AXIS = 0.02  # the angle within which a pole is in the way
@@ -70,7 +70,9 @@ def _walk(equation: "_Equation", start: Gaussian, values: list[acb], points: lis
         distances = (abs((here - pole) / (here + pole)) for pole in equation.poles if pole != -here)
         reach = min(_REACH, _REACH_TO_A_POLE * min(distances, default=1.0))
         if reach < _SHORTEST_STEP:
-            raise Error("the differential equation of the master integrals is singular on the way to this point")
+            raise Error(
+                "the differential equation of the master integrals is singular at this point or on the way to it"
+            )
         if abs(z := complex((start - end) / (start + end))) > reach:
             z *= reach / abs(z)
             near = here * (1 - z) / (1 + z)

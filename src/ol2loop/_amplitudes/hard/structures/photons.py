@@ -14,6 +14,8 @@ from ol2loop._renormalisation.photons import coupling_ratio
 from .base import EPSILON, Invariants, Structures, light_like_products
 
 _MULTIPLICITIES = np.array([1, 1, 2, 2, 2])  # how many polarisations have each form factor
+# The masters are dependent at t = u. The result is even about that point, so a step off it is no more than rounding.
+_NEARLY_HALF = 0.5 - 2**-27
 
 
 class FourPhotonStructures(Structures):
@@ -22,7 +24,7 @@ class FourPhotonStructures(Structures):
         products, errors = light_like_products(*(self._incoming(points)[:, each] for each in ([0, 0, 0], [1, 2, 3])))
         is_forward = (products[:, 1] >= products[:, 2])[:, None]
         values, errors = (np.where(is_forward, each[:, :2], each[:, ::2]) for each in (products, errors))
-        values[:, 1] = np.maximum(values[:, 1], -values[:, 0] / 2)  # so that rounding takes no right angle past y = 0
+        values[:, 1] = np.maximum(values[:, 1], -_NEARLY_HALF * values[:, 0])
         if flavour:
             mass2 = np.full(len(points), self._parameters.masses[flavour] ** 2)
             values, errors = np.column_stack([values, mass2]), np.column_stack([errors, EPSILON * mass2])
