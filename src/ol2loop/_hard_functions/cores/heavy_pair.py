@@ -58,7 +58,7 @@ class HeavyPairCore:
             _velocity_and_angle,
         ),
     )
-    nodes, seconds = 20, (2400, 700)
+    nodes, seconds = 20, (800, 400)
 
     @property
     def description(self) -> dict[str, object]:

@@ -58,7 +58,7 @@ class JetCore:
     correction, regions, is_loop_induced = "QCD", REGIONS, False
     nodes = 24
     """Of a patch, on each axis."""
-    seconds = 450, 120
+    seconds = 250, 150
     """Roughly what one core takes for the steps that all patches share, and for each patch."""
 
     @property

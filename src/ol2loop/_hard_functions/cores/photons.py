@@ -73,7 +73,7 @@ class FourPhotonCore:
 
     @property
     def seconds(self) -> tuple[int, int]:
-        return (600, 200) if self.is_massive else (30, 5)
+        return (600, 400) if self.is_massive else (30, 5)
 
     @property
     def regions(self) -> tuple[Region, ...]:
