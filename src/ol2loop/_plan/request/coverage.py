@@ -17,6 +17,7 @@ from ol2loop._model.particles import (
     anticommutes,
     name_of,
 )
+from ol2loop._renormalisation.axial_loops import unpaired_quarks
 from ol2loop._renormalisation.msbar_counterterms import NO_INSERTIONS
 
 from .request import Request
@@ -44,6 +45,8 @@ def check_coverage(request: Request) -> None:
 class _Coverage:
     def __init__(self, request: Request) -> None:
         self._request = request
+        # What a Z's axial coupling adds to a counterterm needs no mass, and so cancels within each doublet.
+        self._has_unpaired_quarks = bool(unpaired_quarks(request.theory.loop_fermions))
 
     def check(self, diagram: Drawing) -> None:
         whole = diagram.inner_ports
@@ -70,7 +73,7 @@ class _Coverage:
         if is_two_loop and PHOTON in bosons and (GLUON in bosons or (is_closed and GLUON in legs)):
             return "that mixes QED and QCD, which ol2loop does not have"
         is_higgs = set(weak) == {HIGGS} and legs.count(GLUON) >= 2
-        is_axial = legs == (GLUON, GLUON, Z) and not is_two_loop
+        is_axial = legs == (GLUON, GLUON, Z) and not (is_two_loop and self._has_unpaired_quarks)
         if is_closed and weak and not is_higgs and not is_axial:
             return (
                 "on a closed fermion loop, which ol2loop does not have: give loop_fermions no flavour with that vertex"
