@@ -31,6 +31,8 @@ def hard_function(
     """Reads the tables, and builds what they lack. With `is_direct`, all points are computed without them."""
     if not isinstance(scheduler, str | None):
         raise InputError(f"scheduler must be an address such as 'tcp://host:8786', not {scheduler!r}")
+    if not isinstance(is_direct, bool | np.bool_):
+        raise InputError(f"direct must be True or False, not {is_direct!r}")
     tables, bound = bound.tables(scheme), bound.at(2)
     coverage, parameters = tables.coverage, bound.parameters
     batch = bound.batch(points, marks=marks, has_loops=True)

@@ -41,7 +41,8 @@ class LoopContent(Enum):
             return PHOTON in path or (path.issubset(FERMIONS) and not has_weak_vertex)
         if not path.isdisjoint(WEAK_BOSONS):
             if self is LoopContent.INDUCED or all(particle(code).colours == 1 for code in path):
-                raise InputError('the loops of this order include electroweak ones: use correction="EW"')
+                other = ", or exclude Z, W and H" if self is LoopContent.INDUCED else ""
+                raise InputError(f'the loops of this order include electroweak ones: use correction="EW"{other}')
             if self is LoopContent.MIXING and propagators <= 3 and path & {W, PHI}:
                 raise InputError(
                     "with quark mixing the correction includes electroweak loops that change flavour, which ol2loop "

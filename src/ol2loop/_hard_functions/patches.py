@@ -61,9 +61,8 @@ class Patches:
         name, (first, each) = self._core.name, self._core.seconds
         count = f"{len(labels)} patches" if labels[1:] else "a patch"
         workers.progress(f"building {count} of the two-loop table of {name}, for the cache", 0.0)
-        workers.progress(
-            f"on one core that takes about {in_words(each * len(labels))}, and {in_words(first)} more at first", 0.0
-        )
+        shared = f"and {in_words(first)} more unless the cache has the steps that all patches share"
+        workers.progress(f"on one core that takes about {in_words(each * len(labels))}, {shared}", 0.0)
         with FLINT_LOCK:
             for number, label in enumerate(labels, 1):
                 if not self._stored(label):

@@ -18,6 +18,8 @@ def tables_for(definition: ProcessDefinition, scheme: str, *, has_given_fermions
     coverage = coverage_of(request, definition.parameters, has_given_fermions=has_given_fermions)
     check_scheme(request, coverage, scheme)
     _check_options(definition, coverage)
+    if coverage.parts and coverage.is_loop_induced and GLUON not in request.process.fields:
+        scheme = "msbar"  # without infrared poles, all schemes are one
     return (MasslessTables if coverage.massless else PatchedTables)(definition, coverage, scheme)
 
 

@@ -31,7 +31,7 @@ OMITTED_BY_THE_OPERATOR = "the Yukawa couplings of the lighter quarks", "all pow
 
 def hours_of_work(hours: int) -> str:
     """For a refusal. The estimates are those of `benchmarks/beyond_reach.py`."""
-    return f"by our estimate {hours} hours or more on one core for its first point"
+    return f" (they are not implemented, and would take at least {hours} hours on one core for a first point)"
 
 
 class Part(NamedTuple):
@@ -137,8 +137,8 @@ class Candidate:
             return ["closed loops on the Z"]
         if self.has_given_fermions and (any(map(self.mass, closed)) or unpaired_quarks(closed)):
             raise self.refusal(
-                "an axial closed loop, and for that a scheme for γ5: list as many up-type as down-type quarks in "
-                "loop_fermions, all massless, or leave loop_fermions out to omit that loop"
+                "an axial closed loop, and for that a scheme for γ5 in its tables: list as many up-type as down-type "
+                "quarks in loop_fermions, all massless, or leave loop_fermions out to omit that loop"
             )
         light = {code for code in closed if not self.mass(code)}
         doublets = [(down + 1, down) for down in QUARKS[::2] if not {down, down + 1} <= light]
@@ -159,7 +159,7 @@ class Candidate:
             raise self.refusal(f"two-loop integrals with the width of {name}: give widths={{{flavour}: 0}}")
         if mass_scale(self.parameters, flavour):
             raise self.refusal(
-                f"two-loop integrals with an MS-bar mass of {name}: give a scale to its Yukawa mass alone"
+                f"two-loop integrals with an MS-bar mass of {name}: give its pole mass, which has no scale"
             )
 
     def has_msbar_yukawa(self, flavour: int) -> bool:

@@ -41,7 +41,7 @@ def coverage_of(request: Request, parameters: Parameters, *, has_given_fermions:
         return heavy_pair(it)
     for field in filter(it.mass, legs):
         is_estimated = it.correction == "QCD" and sorted(it.fields) == [-abs(field), abs(field), GLUON, GLUON]
-        cost = f", and {hours_of_work(2)}" if is_estimated else ""
+        cost = hours_of_work(2) if is_estimated else ""
         raise it.refusal(f"two-loop boxes with the mass of {name_of(abs(field))}{cost}{it.advice(field)}")
     others = [field for leg, field in enumerate(it.fields) if leg not in it.radiating]
     if it.correction == "QCD" and len(legs) == 3 and others not in ([], [PHOTON]):

@@ -50,7 +50,7 @@ def scattering(it: Candidate) -> Coverage:
 def loop_induced(it: Candidate) -> Coverage:
     if HIGGS in it.fields:
         cure = ': model="heft" has the limit of a heavy top' if it.fields.count(HIGGS) == 1 and it.radiating else ""
-        cost = f", and {hours_of_work(6)}" if sorted(it.fields) == [GLUON, GLUON, HIGGS, HIGGS] else ""
+        cost = hours_of_work(6) if sorted(it.fields) == [GLUON, GLUON, HIGGS, HIGGS] else ""
         raise it.refusal(f"two-loop boxes with the mass of the particles to which H couples{cost}{cure}")
     check_four_massless_legs(it)
     if not {*it.fields} <= {GLUON, PHOTON} or it.order != it.fields.count(PHOTON):
