@@ -66,11 +66,12 @@ def test_low_energies_have_the_two_loop_lagrangian_of_euler_and_heisenberg(proce
 @pytest.mark.long
 @pytest.mark.parametrize("correction", ["QCD", "QED"])
 def test_a_light_flavour_tends_to_a_massless_one(correction):
+    """The difference falls as m² ln⁴ m."""
     options, point = (
         {"correction": correction, "loop_fermions": [1, 4, 11], "exclude": WEAK},
         points_at_angles([0.7], 1e3)[0],
     )
-    light, massless = (Amplitude(PROCESS, Parameters(masses={4: mass}), **options) for mass in (1e-4, 0))
+    light, massless = (Amplitude(PROCESS, Parameters(masses={4: mass}), **options) for mass in (1e-5, 0))
     found, expected = light.hard_function(point, direct=True), massless.hard_function(point)
     assert (found.one_loop_squared, found.loop_induced_nlo) == approx(
         (expected.one_loop_squared, expected.loop_induced_nlo), rel=1e-8
