@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ol2loop._base.arithmetic import KERNEL_BITS, context
+from ol2loop._base.arrays import Array
 
 _mp = context(KERNEL_BITS)
 HIGHEST = 4  # a power of ε beyond this one never reaches a finite part
@@ -17,6 +18,10 @@ def extended(value: Any) -> np.longdouble:
     """From a fraction or a number of mpmath."""
     exact = _mp.mpf(value.numerator) / value.denominator if isinstance(value, Fraction | int) else value
     return np.longdouble(float(exact)) + float(exact - float(exact))
+
+
+def extended_array(fractions: Array) -> Array:
+    return np.asarray(np.frompyfunc(extended, 1, 1)(fractions), np.longdouble)
 
 
 PI, EULER = extended(_mp.pi), extended(_mp.euler)

@@ -8,7 +8,8 @@ Colour is written with t = √2 T, for which Tr(t^a t^b) = δ^ab, and g/√2 is 
 F^abc = Tr([t^a, t^b] t^c) that turns g T^a into t^a and g f^abc into -i F^abc.
 """
 
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -16,7 +17,7 @@ from itertools import pairwise
 from ol2loop._base.arrays import Complexes
 
 from .couplings import ONE, Coupling, Factor, product_of
-from .lorentz import Lorentz, components
+from .lorentz import DIRAC_AXIS, GAMMA5_AXIS, Axes, Lorentz, components
 from .particles import WEAK_BOSONS, Spin, anti, particle
 
 Word = tuple[tuple[int, int], ...]
@@ -110,3 +111,16 @@ class Rule:
             return summand.tensor
         spins = (*(particle(port).spin for port in self.ports), *(Spin.VECTOR for _ in summand.momenta))
         return components(summand.tensor, spins, dimension)
+
+
+def dirac_parts(rule: Rule, has_gamma: bool, has_gamma5: Collection[bool]) -> Iterator[Structure]:
+    """The summands of a rule with or without γ^μ, and with or without γ5."""
+
+    def has(axes: Axes, axis: int) -> bool:
+        return any(axis in pair for pair in axes)
+
+    for summand in rule.structures:
+        assert isinstance(summand.tensor, Lorentz)
+        terms = (each for each in summand.tensor.terms if has(each[0], DIRAC_AXIS) == has_gamma)
+        if kept := tuple(each for each in terms if has(each[0], GAMMA5_AXIS) in has_gamma5):
+            yield replace(summand, tensor=Lorentz(kept))

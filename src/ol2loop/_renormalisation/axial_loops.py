@@ -16,9 +16,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from ol2loop._model.lorentz import GAMMA5_AXIS, Lorentz
 from ol2loop._model.particles import GLUON, QUARKS, Z
-from ol2loop._model.rules import COUNTERTERM, Rule, Structure
+from ol2loop._model.rules import COUNTERTERM, Rule, dirac_parts
 from ol2loop._model.spectrum import Spectrum
 
 from .constants import split_counterterm
@@ -45,7 +44,7 @@ def singlet_counterterms(trees: list[Rule], loop_fermions: Collection[int]) -> I
         weight = surplus * (-1) ** quark * QCD.casimir(quark) * QCD.index(quark)
         summands = (
             replace(each, factor=each.factor * weight * (_UV[n] + _RATIONAL[n]), coupling=each.coupling * Pole(n))
-            for each in _axial_part(tree)
+            for each in dirac_parts(tree, True, (True,))
             for n in (0, 1)
         )
         yield Rule(tree.ports, tree.order, tuple(summands), COUNTERTERM)
@@ -54,10 +53,3 @@ def singlet_counterterms(trees: list[Rule], loop_fermions: Collection[int]) -> I
 def unpaired_quarks(loop_fermions: Collection[int]) -> int:
     """The up-type quarks less the down-type ones."""
     return sum(-1 if code % 2 else 1 for code in loop_fermions if code in QUARKS)
-
-
-def _axial_part(vertex: Rule) -> Iterator[Structure]:
-    for summand in vertex.structures:
-        assert isinstance(summand.tensor, Lorentz)
-        if terms := tuple(term for term in summand.tensor.terms if (GAMMA5_AXIS, GAMMA5_AXIS) in term[0]):
-            yield replace(summand, tensor=Lorentz(terms))

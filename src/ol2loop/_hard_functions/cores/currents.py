@@ -12,11 +12,11 @@ from enum import Enum
 import numpy as np
 
 from ol2loop._model.couplings import ONE, Factor, Mass
-from ol2loop._model.lorentz import DIRAC_AXIS, GAMMA5_AXIS, IDENTITY, Axes, Lorentz, components, gamma
+from ol2loop._model.lorentz import DIRAC_AXIS, IDENTITY, Axes, Lorentz, components, gamma
 from ol2loop._model.model import Model
 from ol2loop._model.particles import GLUON, HIGGS, QUARKS, Spin
 from ol2loop._model.process import Process
-from ol2loop._model.rules import Rule, Structure, colour_delta, structure
+from ol2loop._model.rules import Rule, Structure, colour_delta, dirac_parts, structure
 from ol2loop._model.theories.standard_model import standard_model
 from ol2loop._plan.request.request import Diagrams, Output, Request, Theory, Weighting
 from ol2loop._renormalisation.msbar_counterterms import MASS_SHIFT
@@ -77,7 +77,7 @@ def with_vertex(model: Model, fermions: Collection[int], dirac: Dirac, has_gamma
     """
 
     def changed(rule: Rule) -> Iterator[Structure]:
-        for summand in _parts(rule, dirac is not Dirac.UNIT, (has_gamma5,)):
+        for summand in dirac_parts(rule, dirac is not Dirac.UNIT, (has_gamma5,)):
             if dirac in (Dirac.GAMMA, Dirac.UNIT):
                 yield summand
                 continue
@@ -96,10 +96,10 @@ def with_open_index(model: Model, index: int, singlet: Collection[int] | None = 
     """
 
     def changed(rule: Rule) -> Iterator[Structure]:
-        summands: Iterable[Structure] = _parts(rule, True, (False, True))
+        summands: Iterable[Structure] = dirac_parts(rule, True, (False, True))
         if singlet is not None:
             loops = (each for f in singlet for each in model.vertices if each.ports == (-f, f, rule.ports[2]))
-            summands = (summand for each in loops for summand in _parts(each, True, (False,)))
+            summands = (summand for each in loops for summand in dirac_parts(each, True, (False,)))
         for summand in summands:
             spinors = _with_axes(summand, lambda axes: tuple(pair for pair in axes if DIRAC_AXIS not in pair))
             yield replace(
@@ -119,19 +119,6 @@ def _with_changed_vertices(
         for rule in model.vertices
     )
     return replace(model, vertices=tuple(rule for rule in rules if rule.structures))
-
-
-def _parts(rule: Rule, has_gamma: bool, has_gamma5: Collection[bool]) -> Iterator[Structure]:
-    """The summands of a rule with or without γ^μ, and with or without γ5."""
-
-    def has(axes: Axes, axis: int) -> bool:
-        return any(axis in pair for pair in axes)
-
-    for summand in rule.structures:
-        assert isinstance(summand.tensor, Lorentz)
-        terms = (each for each in summand.tensor.terms if has(each[0], DIRAC_AXIS) == has_gamma)
-        if kept := tuple(each for each in terms if has(each[0], GAMMA5_AXIS) in has_gamma5):
-            yield replace(summand, tensor=Lorentz(kept))
 
 
 def _with_axes(summand: Structure, changed: Callable[[Axes], Axes]) -> Lorentz:

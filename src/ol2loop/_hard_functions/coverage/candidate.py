@@ -116,9 +116,12 @@ class Candidate:
     def refusal(self, lack: str) -> InputError:
         return InputError(f"ol2loop has no hard function for {self.process}, which needs {lack}")
 
+    def loops_among(self, flavours: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(code for code in self.request.theory.loop_fermions if code in flavours)
+
     def closed_loops(self, flavours: tuple[int, ...], heavy: int = 0) -> tuple[int, ...]:
         """The massless ones among the flavours, and perhaps a heavy one. Any other is left out, unless it was given."""
-        wanted = [code for code in self.request.theory.loop_fermions if code in flavours]
+        wanted = self.loops_among(flavours)
         massive = [code for code in wanted if self.mass(code) and code != heavy]
         if massive and self.has_given_fermions:
             name, beside = name_of(massive[0]), f" beside that of {name_of(heavy)}" if heavy else ""

@@ -11,7 +11,7 @@ _CHARGED = QUARKS + CHARGED_LEPTONS
 
 def needs_massive_loops(it: Candidate) -> bool:
     """Whether the user has listed a massive flavour, or no massless one feels the correction."""
-    closed = _closed_loops(it)
+    closed = it.loops_among(_CHARGED)
     is_wanted = it.has_given_fermions or all(it.mass(code) for code in closed if it.radiates(code))
     return it.fields == (PHOTON,) * it.order and is_wanted and any(map(it.mass, closed))
 
@@ -19,7 +19,7 @@ def needs_massive_loops(it: Candidate) -> bool:
 def four_photons(it: Candidate) -> Coverage:
     """Each massive flavour is a part, and so are the massless ones together."""
     check_four_massless_legs(it)
-    closed, parts = _closed_loops(it), []
+    closed, parts = it.loops_among(_CHARGED), []
     it.check_corrected_loop(closed)
     for flavour in filter(it.mass, closed):
         it.check_pole_mass(flavour)
@@ -28,7 +28,3 @@ def four_photons(it: Candidate) -> Coverage:
         parts.append(Part(FourPhotonCore(False)))
     omits = it.omits(_CHARGED, closed, "closed loops of W bosons")
     return Coverage(it.correction, closed, omits, (0, 1, 2, 3), parts=tuple(parts))
-
-
-def _closed_loops(it: Candidate) -> tuple[int, ...]:
-    return tuple(code for code in it.request.theory.loop_fermions if code in _CHARGED)

@@ -10,7 +10,7 @@ from ol2loop._hard_functions.cores.heavy_pair import HeavyPairCore
 from ol2loop._hard_functions.cores.massive import MassiveCore
 from ol2loop._hard_functions.cores.regions import Region
 from ol2loop._hard_functions.scales import Remainders, logarithms_of
-from ol2loop._hard_functions.series import LaurentSeries, Orders, extended, product_of
+from ol2loop._hard_functions.series import LaurentSeries, Orders, extended_array, product_of
 from ol2loop._hard_functions.subtraction import Dipole, Infrared, renormalised
 from ol2loop._integrals.masters.values import Axes
 from ol2loop._model.particles import TOP
@@ -46,7 +46,7 @@ def heavy_pair_form_factors(core: HeavyPairCore, region: Region, axes: Axes, wor
     amplitude = _decoupled(renormalised(amplitude, beta, beta), current, over_mass2)
     infrared = Infrared(core.fields, _dipoles(core, t1, mass2), gammas, 2, core.fields[2:])
     colours = np.array([[np.sqrt(np.longdouble(8)), 0], [1, 3]])  # from the flows to the octet and the singlet
-    factors = np.tile(_lengths(*np.frompyfunc(extended, 1, 1)(np.array([t1, mass2])).astype(np.longdouble)), 2)
+    factors = np.tile(_lengths(*extended_array(np.array([t1, mass2]))), 2)
     return finite_form_factors(
         amplitude, infrared, "msbar", core.name, 1 / factors[:, None], colours=(colours, colours, colours * [[1], [0]])
     )

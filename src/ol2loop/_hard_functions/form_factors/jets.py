@@ -10,7 +10,7 @@ from ol2loop._hard_functions.anomalous_dimensions import AnomalousDimensions
 from ol2loop._hard_functions.cores.jets import JetCore, Source
 from ol2loop._hard_functions.cores.regions import Region
 from ol2loop._hard_functions.scales import Remainders, logarithms_of
-from ol2loop._hard_functions.series import LaurentSeries, extended
+from ol2loop._hard_functions.series import LaurentSeries, extended_array
 from ol2loop._hard_functions.subtraction import Dipole, Infrared, renormalised, with_operator
 from ol2loop._integrals.masters.values import Axes
 
@@ -44,7 +44,7 @@ def jet_form_factors(core: JetCore, scheme: str, region: Region, axes: Axes, wor
         )
         for (i, j), s in zip(combinations(range(3), 2), invariants, strict=True)
     ]
-    factors = _normalisation(JetProjection(core, 0), *np.frompyfunc(extended, 1, 1)(invariants).astype(np.longdouble))
+    factors = _normalisation(JetProjection(core, 0), *extended_array(invariants))
     return finite_form_factors(
         amplitude, Infrared(partons, dipoles, gammas, 1), scheme, core.name, 1 / factors[:, None]
     )

@@ -8,7 +8,7 @@ from ol2loop._hard_functions.cores.massive import MassiveCore
 from ol2loop._hard_functions.cores.photons import FourPhotonCore, softness
 from ol2loop._hard_functions.cores.regions import Region
 from ol2loop._hard_functions.scales import Remainders, logarithms_of
-from ol2loop._hard_functions.series import LaurentSeries, extended
+from ol2loop._hard_functions.series import LaurentSeries, extended_array
 from ol2loop._hard_functions.subtraction import Infrared
 from ol2loop._integrals.masters.values import Axes
 from ol2loop._model.particles import TOP
@@ -30,6 +30,6 @@ def four_photon_form_factors(core: FourPhotonCore, region: Region, axes: Axes, w
         invariants, quark = invariants_on(domain, axes), MassiveCore("QCD", 2, (1, 1), False, TOP, (), False)
         _, delta, _ = at_scale(on_shell_constants(quark, True, 1, workers).mass, -logarithms_of(invariants[2]))
         two_loops = (two_loops + delta * bare(1, True)).through(0)
-        unit = softness(np.frompyfunc(extended, 1, 1)(invariants.T).astype(np.longdouble))
+        unit = softness(extended_array(invariants.T))
     infrared = Infrared(core.fields, [], AnomalousDimensions("QCD", ()), 1)
     return finite_form_factors((LaurentSeries(), bare(1), two_loops), infrared, "msbar", core.name, unit[:, None, None])

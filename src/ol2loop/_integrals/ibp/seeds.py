@@ -23,11 +23,11 @@ class Seeds:
         """
         self._family, self._ranks, self._widened = family, dict[Indices, int](), set[Indices]()
         for corner, rank in zip(map(tuple, np.maximum(targets, 0).tolist()), ranks_of(targets).tolist(), strict=True):
-            self._include(_without_dots(corner), rank + 1)
+            self._include(without_dots(corner), rank + 1)
             if not dotted_seeds:
                 self._include(corner, rank)
         for corner in list(self._ranks) if dotted_seeds else ():
-            self._ranks |= {corner: max(self._ranks[corner], 2)} | dict.fromkeys(_dotted(corner, 1), 1)
+            self._ranks |= {corner: max(self._ranks[corner], 2)} | dict.fromkeys(with_dots(corner, 1), 1)
         self._dotted_targets = targets[dots_of(targets) > 0]
 
     @property
@@ -39,10 +39,10 @@ class Seeds:
         """Adds seeds where a master looks as if only identities were missing to reduce it. Says whether one did."""
         wanted: dict[Indices, int] = {}
         for master, dots, rank in zip(masters, dots_of(masters).tolist(), ranks_of(masters).tolist(), strict=True):
-            corner = _without_dots(tuple(master.tolist()))
+            corner = without_dots(tuple(master.tolist()))
             if dots or rank >= self._ranks[corner] or (rank > _USUAL_RANK and corner not in self._widened):
                 wanted[corner] = self._ranks[corner] + 1
-                for each in (each for count in range(1, dots + 1) for each in _dotted(corner, count)):
+                for each in (each for count in range(1, dots + 1) for each in with_dots(corner, count)):
                     wanted[each] = max(wanted.get(each, 0), self._ranks.get(each, 0) + 1, rank)
         for corner, rank in wanted.items():
             self._include(corner, rank)
@@ -65,14 +65,14 @@ def with_numerators(corner: Indices, highest: int) -> Array:
 
 def candidates_for_masters(corner: Indices, rank: int) -> Array:
     """The corner, then each with a dot, and then each with numerators, for a sector with masters up to this rank."""
-    return np.vstack([corner, *_dotted(corner, 1), *with_numerators(corner, max(rank, _USUAL_RANK))[1:]])
+    return np.vstack([corner, *with_dots(corner, 1), *with_numerators(corner, max(rank, _USUAL_RANK))[1:]])
 
 
-def _dotted(corner: Indices, dots: int) -> list[Indices]:
+def with_dots(corner: Indices, dots: int) -> list[Indices]:
     return list(map(tuple, (corner + _spread(np.flatnonzero(corner).tolist(), dots, len(corner))).tolist()))
 
 
-def _without_dots(indices: Indices) -> Indices:
+def without_dots(indices: Indices) -> Indices:
     return tuple(int(index > 0) for index in indices)
 
 

@@ -19,7 +19,7 @@ from .frobenius import Series, SingularPoint, expanded, fuchsian_form
 from .planning import Flow
 from .precision import LostPrecision, fitted, require_zero
 from .rational import ONE, RationalMatrix, X, order_of, roots_of
-from .regular_part import regular_part
+from .regular_part import limit_at_zero
 from .taylor import transported
 
 _MARGIN = 31  # the series at infinity and at 0 are summed at least this factor inside their circles of convergence
@@ -59,7 +59,7 @@ def _solved(flow: Flow, epsilon: Fraction, known: Values) -> list[acb]:
     (at_near,) = transported(
         [(row, derivative.denominator) for row in derivative.rows], far, at_far, [near], is_imaginary=True
     )
-    return _limit(derivative, outputs, acb(0, -exact(near)), at_near)
+    return limit_at_zero(derivative, outputs, acb(0, -exact(near)), at_near)
 
 
 def _from_infinity(
@@ -117,10 +117,3 @@ def _equations(series: Series, first: int, leading: dict[int, tuple[int, acb]]) 
     for row, (order, value) in leading.items():
         yield from ((table[row], acb(0)) for table in tables[: max(order - first, 0)])
         yield tables[order - first][row] if order >= first else [arb(0)] * len(tables[0][row]), value
-
-
-def _limit(derivative: RationalMatrix, outputs: RationalMatrix, eta: acb, masters: list[acb]) -> list[acb]:
-    """The term η⁰ of each output. In dimensional regularisation, the powers of η with ε in them vanish at 0."""
-    if (regular := regular_part(derivative, outputs, eta, masters)) is None:
-        return [acb(0)] * len(outputs.rows)
-    return regular.at_zero()

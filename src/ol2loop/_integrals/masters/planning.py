@@ -13,6 +13,7 @@ from ol2loop._base.cache import Fields, cached
 from ol2loop._base.memo import memoised
 from ol2loop._base.residues import Residues
 from ol2loop._integrals.ibp.family import Indices, IntegralFamily, sector_of
+from ol2loop._integrals.ibp.seeds import with_dots, without_dots
 
 from .equations import EquationBuilder, SectorEquations
 from .integral import Integral, canonical, hardest_sector, in_own_invariants, with_invariants
@@ -156,11 +157,11 @@ class _Scalars:
     heavy: Heavy
 
     def __call__(self, masters: Sequence[Indices]) -> Iterator[Indices]:
-        corners = [tuple(int(index > 0) for index in master) for master in masters]
+        corners = list(map(without_dots, masters))
         for corner in set(corners):
             scalars = [corner]
             if corners.count(corner) > 1:
-                scalars += [(*corner[:e], 2, *corner[e + 1 :]) for e, index in enumerate(corner) if index]
+                scalars += with_dots(corner, 1)
             for each in *scalars, *(_without(each, self.heavy) for each in scalars):
                 if not self.family.is_scaleless[sector_of(each)]:
                     yield each

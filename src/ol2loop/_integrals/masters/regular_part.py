@@ -6,33 +6,24 @@ has no logarithm, but other solutions may have one, and then some of the W have 
 """
 
 from itertools import count
-from typing import NamedTuple
 
 from flint import acb, acb_mat, arb_mat, fmpq
 
-from .frobenius import Series, SingularPoint, expanded, fuchsian_form
+from .frobenius import SingularPoint, expanded, fuchsian_form
 from .precision import fitted
 from .rational import ONE, RationalMatrix, X
 
 
-class RegularPart(NamedTuple):
-    point: SingularPoint
-    series: Series
-    """Of the unknowns J. Its two columns are the real and the imaginary part."""
-    outputs: RationalMatrix
+def limit_at_zero(derivative: RationalMatrix, outputs: RationalMatrix, x: acb, values: list[acb]) -> list[acb]:
+    """The term x⁰ of each output, from the values of the integrals at x, which are the first of the outputs.
 
-    def at_zero(self) -> list[acb]:
-        """The term x⁰ of each output."""
-        series = expanded(self.outputs, self.point, self.series, fmpq(0))
-        return [acb(0)] * len(self.outputs.rows) if series.exponent > 0 else _complex(acb_mat(series.terms[-1]))
-
-
-def regular_part(derivative: RationalMatrix, outputs: RationalMatrix, x: acb, values: list[acb]) -> RegularPart | None:
-    """From the values of the integrals at x, which are the first of the outputs. None if there is no such part."""
+    In dimensional regularisation, the powers of x with ε in them vanish at 0.
+    """
+    zeros = [acb(0)] * len(outputs.rows)
     matrix, outputs = fuchsian_form(derivative.times(X, ONE), outputs)
     point, size = SingularPoint(matrix), matrix.n_columns
     if (solutions := point.solutions(fmpq(0))) is None:
-        return None
+        return zeros
     for logarithms in count():
         dual_point = SingularPoint(_with_logarithms(matrix.transposed().times(-ONE, ONE), logarithms))
         if (duals := dual_point.solutions(fmpq(0))) and duals.terms[0].ncols() == point.n_whole:
@@ -47,7 +38,8 @@ def regular_part(derivative: RationalMatrix, outputs: RationalMatrix, x: acb, va
     stacked = acb_mat([[factor * each] for factor in factors for each in unknowns.entries()])
     products = (dual_point.value(duals, x).transpose() * stacked).entries()
     constants = fitted(list(zip(sum(rest, first).tolist(), products, strict=True)), "the solutions with whole powers")
-    return RegularPart(point, solutions.times(constants), outputs)
+    series = expanded(outputs, point, solutions.times(constants), fmpq(0))
+    return zeros if series.exponent > 0 else _complex(acb_mat(series.terms[-1]))
 
 
 def _with_logarithms(matrix: RationalMatrix, highest: int) -> RationalMatrix:

@@ -24,7 +24,8 @@ class JetStructures(Structures):
     """The current of a vector boson comes from the process with a quark and an antiquark in place of the partons."""
 
     def invariants(self, points: Floats, flavour: int) -> Invariants:
-        values, errors = light_like_products(*(self._incoming(points)[:, each] for each in _PAIRS))
+        partons = self._incoming(points)
+        values, errors = light_like_products(*(partons[:, each] for each in _PAIRS))
         return Invariants(values, errors, values.sum(axis=1))
 
     def beside_the_table(self, invariants: Invariants) -> Floats | int:

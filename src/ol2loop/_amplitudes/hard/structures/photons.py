@@ -21,7 +21,8 @@ _NEARLY_HALF = 0.5 - 2**-27
 class FourPhotonStructures(Structures):
     def invariants(self, points: Floats, flavour: int) -> Invariants:
         """The sum over all polarisations is symmetric in t and u, so t is the one that is nearer to 0."""
-        products, errors = light_like_products(*(self._incoming(points)[:, each] for each in ([0, 0, 0], [1, 2, 3])))
+        momenta = self._incoming(points)
+        products, errors = light_like_products(momenta[:, :1], momenta[:, 1:])
         is_forward = (products[:, 1] >= products[:, 2])[:, None]
         values, errors = (np.where(is_forward, each[:, :2], each[:, ::2]) for each in (products, errors))
         values[:, 1] = np.maximum(values[:, 1], -_NEARLY_HALF * values[:, 0])
@@ -31,13 +32,16 @@ class FourPhotonStructures(Structures):
         return Invariants(values, errors, values[:, 0])
 
     def amplitudes(self, points: Floats, invariants: list[Invariants]) -> list[Array]:
-        """A form factor is half the amplitude. The square is averaged over four polarisations, and has 1/2!."""
-        ratio = coupling_ratio(self._definition.process.photons.values(), self._parameters, context(KERNEL_BITS))
-        states = np.diag(2 * np.sqrt(float(ratio) * _MULTIPLICITIES / 8))
         return [
-            (softness(values) if part.flavour else np.ones(len(points)))[:, None, None] * states
+            (softness(values) if part.flavour else np.ones(len(points)))[:, None, None] * self._states
             for part, (values, _, _) in zip(self._coverage.parts, invariants, strict=True)
         ]
+
+    @cached_property
+    def _states(self) -> Floats:
+        """A form factor is half the amplitude. The square is averaged over four polarisations, and has 1/2!."""
+        ratio = coupling_ratio(self._definition.process.photons.values(), self._parameters, context(KERNEL_BITS))
+        return np.diag(2 * np.sqrt(float(ratio) * _MULTIPLICITIES / 8))
 
     @cached_property
     def strengths(self) -> Floats:
